@@ -1,0 +1,1 @@
+"""Running methods, comparing them with bounds, and benchmarks."""

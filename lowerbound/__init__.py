@@ -1,0 +1,1 @@
+"""Lower bounds by column generation, and proved optima by branch-cut-and-price."""

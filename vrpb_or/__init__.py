@@ -1,0 +1,72 @@
+"""Routes, lower bounds and proved optima for the Vehicle Routing Problem with Backhauls.
+
+The names in ``__all__`` are the public interface. They load on first use, so that importing
+the package costs nothing.
+"""
+
+import importlib
+import os
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+# In a checkout, models/, lowerbound/ and experiments/ lie beside this folder, not inside it.
+_checkout = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+if all(os.path.exists(os.path.join(_checkout, name)) for name in ("lowerbound", "pyproject.toml")):
+    __path__.append(_checkout)
+
+if TYPE_CHECKING:
+    from .checker import CheckResult as CheckResult
+    from .checker import Violation as Violation
+    from .checker import check as check
+    from .errors import InputError as InputError
+    from .experiments.gap import GapReport as GapReport
+    from .experiments.gap import gap as gap
+    from .experiments.methods import solve as solve
+    from .generator import generate as generate
+    from .instance import Instance as Instance
+    from .io import read as read
+    from .io import read_solution as read_solution
+    from .io import write as write
+    from .io import write_solution as write_solution
+    from .lowerbound.bound import lower_bound as lower_bound
+    from .experiments.exact import solve_exact as solve_exact
+    from .results import BoundResult as BoundResult
+    from .results import ExactResult as ExactResult
+    from .results import SolveResult as SolveResult
+    from .results import Status as Status
+    from .rules import Rules as Rules
+
+_HOMES = {
+    "BoundResult": "results",
+    "CheckResult": "checker",
+    "ExactResult": "results",
+    "GapReport": "experiments.gap",
+    "InputError": "errors",
+    "Instance": "instance",
+    "Rules": "rules",
+    "SolveResult": "results",
+    "Status": "results",
+    "Violation": "checker",
+    "check": "checker",
+    "gap": "experiments.gap",
+    "generate": "generator",
+    "lower_bound": "lowerbound.bound",
+    "read": "io",
+    "read_solution": "io",
+    "solve": "experiments.methods",
+    "solve_exact": "experiments.exact",
+    "write": "io",
+    "write_solution": "io",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

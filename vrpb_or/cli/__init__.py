@@ -1,0 +1,54 @@
+"""The ``vrpb`` command: a thin layer over the library.
+
+Commands import the library inside their bodies, so that ``vrpb --help`` loads nothing heavy.
+"""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from ..errors import InputError
+from . import bounds, routes
+from .output import EXIT_BAD_INPUT, EXIT_INTERRUPTED, announce_compiling
+
+app = typer.Typer(
+    help="How far from optimal is this solution? Routes, lower bounds and proved optima for the "
+    "Vehicle Routing Problem with Backhauls.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (bounds.gap, routes.solve, bounds.bound, bounds.exact, routes.check):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"vrpb-or {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    announce_compiling()
+
+
+def main() -> None:
+    try:
+        app(prog_name="vrpb")
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(EXIT_BAD_INPUT)
+    except MemoryError:
+        print("error: the instance is too large for this computer's memory", file=sys.stderr)
+        sys.exit(EXIT_BAD_INPUT)
+    except KeyboardInterrupt:
+        sys.exit(EXIT_INTERRUPTED)

@@ -1,0 +1,126 @@
+"""Commands about bounds: ``gap``, ``bound`` and ``exact``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import vrpb_or as vr
+
+from .options import Json, MemoryLimit, Output, Seed, TimeLimit, reads_instance
+from .output import exit_with, finish_with_routes, print_facts, print_json, progress_line
+
+
+@reads_instance
+def gap(
+    instance: "vr.Instance",
+    *,
+    method: Annotated[
+        list[str] | None,
+        typer.Option("--method", "-m", metavar="M", help="A heuristic. Repeatable. Default: lhbh."),
+    ] = None,
+    solution: Annotated[
+        list[Path] | None, typer.Option("--solution", "-s", metavar="FILE", help="Your routes. Repeatable.")
+    ] = None,
+    level: Annotated[str, typer.Option(metavar="lp|cuts|exact", help="Climb no further.")] = "exact",
+    time_limit: TimeLimit = 10.0,
+    memory_limit: MemoryLimit = 2.0,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Show routes, bounds and the gaps between them in one table."""
+    solutions = {str(path): vr.read_solution(path) for path in solution or []}
+    with progress_line() as progress:
+        report = vr.gap(
+            instance,
+            method,
+            solutions=solutions,
+            level=level,
+            time_limit=time_limit,
+            memory_limit=memory_limit,
+            seed=seed,
+            progress=progress,
+        )
+    if as_json:
+        print_json(report.to_dict())
+    else:
+        print(report)
+    exit_with(report.verdict)
+
+
+@reads_instance
+def bound(
+    instance: "vr.Instance",
+    *,
+    level: Annotated[str, typer.Option(metavar="lp|cuts", help="lp is LoBnd; cuts is stronger.")] = "lp",
+    time_limit: TimeLimit = None,
+    memory_limit: MemoryLimit = 2.0,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Compute a lower bound by column generation."""
+    from ..formatting import number
+
+    with progress_line() as progress:
+        result = vr.lower_bound(
+            instance, level, time_limit=time_limit, memory_limit=memory_limit, seed=seed, progress=progress
+        )
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        facts = {"Level": result.level, "Status": result.status, "Note": result.message}
+        print_facts(
+            instance, {**facts, "Lower bound": number(result.value), "Seconds": f"{result.seconds:.2f}"}
+        )
+    exit_with(result.status)
+
+
+@reads_instance
+def exact(
+    instance: "vr.Instance",
+    *,
+    engine: Annotated[str, typer.Option(metavar="bcp", help="Branch-cut-and-price.")] = "bcp",
+    upper_bound: Annotated[
+        float | None, typer.Option(metavar="X", help="Look only for routes that cost less than this.")
+    ] = None,
+    solution: Annotated[
+        Path | None, typer.Option("--solution", "-s", metavar="FILE", help="Routes to start from.")
+    ] = None,
+    target_gap: Annotated[
+        float, typer.Option(metavar="PERCENT", help="Stop once the routes are proved this close.")
+    ] = 0.0,
+    output: Output = None,
+    time_limit: TimeLimit = None,
+    memory_limit: MemoryLimit = 2.0,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Prove the optimum, or give the best routes and bound at a limit."""
+    from ..formatting import number, percent
+    from ..io.files import naming, require_writable
+
+    if output:
+        require_writable(output)
+    start = None
+    if solution:
+        start = vr.read_solution(solution)
+        with naming(solution):
+            vr.check(instance, start).require_feasible()
+    with progress_line() as progress:
+        result = vr.solve_exact(
+            instance,
+            engine=engine,
+            upper_bound=upper_bound,
+            start=start,
+            target_gap=target_gap,
+            time_limit=time_limit,
+            memory_limit=memory_limit,
+            seed=seed,
+            progress=progress,
+        )
+    facts: dict[str, object] = {
+        "Cost": number(result.cost),
+        "Lower bound": number(result.lower_bound),
+        "Gap": percent(result.gap_percent),
+    }
+    finish_with_routes(result, facts, output, as_json)

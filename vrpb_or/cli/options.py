@@ -1,0 +1,75 @@
+"""Options that several commands share."""
+
+import functools
+import inspect
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import vrpb_or as vr
+
+from ..errors import InputError
+
+Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+Seed = Annotated[int, typer.Option(metavar="N", help="Seed of the random choices.")]
+TimeLimit = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="Stop then, with the best answer so far.")
+]
+MemoryLimit = Annotated[float, typer.Option(metavar="GB", help="Memory for labels and enumerated paths.")]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the routes as a .sol file.")
+]
+
+
+def _read_instance(
+    instance: Annotated[Path, typer.Argument(metavar="INSTANCE", help="A VRPLIB file.")],
+    *,
+    fleet: Annotated[
+        str | None,
+        typer.Option(metavar="exact|at-most|free", help="Default: exact if K is known, else free."),
+    ] = None,
+    vehicles: Annotated[int | None, typer.Option(metavar="K", help="Replace the file's fleet size.")] = None,
+    capacity: Annotated[str | None, typer.Option(metavar="Q", help="Replace the file's capacity.")] = None,
+    rounding: Annotated[
+        str | None, typer.Option(metavar="none|nearest|floor", help="Of distances. Default: by the file.")
+    ] = None,
+    allow_backhaul_only: Annotated[
+        bool | None,
+        typer.Option("--allow-backhaul-only/--forbid-backhaul-only", help="Routes with no delivery."),
+    ] = None,
+) -> "vr.Instance":
+    rules: dict[str, Any] = {"fleet": fleet, "vehicles": vehicles, "capacity": capacity, "rounding": rounding}
+    return vr.read(instance, allow_backhaul_only=allow_backhaul_only, **rules)
+
+
+def reads_instance(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the INSTANCE argument and the rule options, in place of its first parameter."""
+    path, *rules = inspect.signature(_read_instance).parameters.values()
+    _, *own = inspect.signature(command).parameters.values()
+
+    @functools.wraps(command)
+    def run(instance: Path, **options: Any) -> None:
+        command(_read_instance(instance, **{rule.name: options.pop(rule.name) for rule in rules}), **options)
+
+    parameters = [path, *own, *rules]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
+def parse_method_options(settings: list[str] | None) -> dict[str, Any]:
+    """``NAME=VALUE`` pairs, where a value is JSON or else plain text."""
+    options = {}
+    for setting in settings or []:
+        name, equals, value = setting.partition("=")
+        name = name.strip().replace("-", "_")
+        if not equals or name in ("instance", "method", "seed", "time_limit"):
+            raise InputError(f"--option takes NAME=VALUE for an option of the method, not {setting!r}")
+        try:
+            options[name] = json.loads(value)
+        except ValueError:
+            options[name] = value
+    return options

@@ -1,0 +1,91 @@
+"""What commands print, and their exit statuses."""
+
+import json
+import logging
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import typer
+
+import vrpb_or as vr
+
+if TYPE_CHECKING:
+    from ..results import Progress
+
+EXIT_NO = 1
+EXIT_BAD_INPUT = 2
+EXIT_INTERRUPTED = 130
+
+_EXIT_OF_STATUS = {
+    "infeasible": EXIT_NO,
+    "not_found": EXIT_NO,
+    "rejected": EXIT_NO,
+    "interrupted": EXIT_INTERRUPTED,
+}
+
+
+def exit_with(status: str) -> NoReturn:
+    raise typer.Exit(_EXIT_OF_STATUS.get(status, 0))
+
+
+def print_json(content: dict[str, Any]) -> None:
+    print(json.dumps(content, allow_nan=False))
+
+
+def print_facts(instance: "vr.Instance", facts: dict[str, object]) -> None:
+    """The instance, its rules, and a line for each fact that is not None."""
+    from ..formatting import facts_text, instance_facts
+
+    print(facts_text(instance_facts(instance) | facts))
+
+
+def finish_with_routes(
+    result: "vr.SolveResult", facts: dict[str, object], output: Path | None, as_json: bool
+) -> NoReturn:
+    from ..io.sol import format_solution
+
+    # Printing comes first, so that a full disk does not lose the answer.
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        head = {"Method": result.method, "Status": result.status, "Note": result.message}
+        print_facts(result.instance, head | facts | {"Seconds": f"{result.seconds:.2f}"})
+        if result.routes:
+            print("\n" + format_solution(result.routes, None), end="")
+    if output and result.routes:
+        vr.write_solution(result.routes, output, cost=result.cost)
+    elif output:
+        print(f"{output} was not written: there are no routes", file=sys.stderr)
+    exit_with(result.status)
+
+
+def announce_compiling() -> None:
+    class Once(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            log.removeHandler(self)
+            print("Compiling kernels; later runs will start at once.", file=sys.stderr, flush=True)
+
+    log = logging.getLogger("vrpb_or.jit")
+    log.setLevel(logging.INFO)
+    log.addHandler(Once())
+
+
+@contextmanager
+def progress_line() -> Iterator[Callable[["Progress"], None] | None]:
+    """A callback that shows a run's bounds on one line of a terminal; None elsewhere."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+
+    from ..formatting import number
+
+    def show(moment: "Progress") -> None:
+        best = "" if moment.upper_bound is None else f", best cost {number(moment.upper_bound)}"
+        line.update(f"{moment.seconds:.0f} s, {moment.stage}: lower bound {number(moment.lower_bound)}{best}")
+
+    with Console(stderr=True).status("solving") as line:
+        yield show

@@ -1,0 +1,30 @@
+"""The error that bad input raises, and checks of plain arguments."""
+
+import math
+import numbers
+from collections.abc import Collection
+
+
+class InputError(ValueError):
+    """A file or an argument cannot be used. The message names the place and the cause."""
+
+
+def require_whole(name: str, value: object, least: int = 0) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    return int(value)
+
+
+def require_number(name: str, value: object, *, positive: bool = False) -> float:
+    """`value` as a finite float that is not negative."""
+    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    number = float(value) if real else math.nan  # type: ignore[arg-type]
+    if not math.isfinite(number) or number < 0 or (positive and number == 0):
+        wanted = "above 0" if positive else "of at least 0"
+        raise InputError(f"{name} must be a finite number {wanted}, not {value!r}")
+    return number
+
+
+def require_choice(name: str, value: object, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")

@@ -1,0 +1,39 @@
+"""Numbers and tables as plain text."""
+
+from collections.abc import Container, Mapping, Sequence
+
+from .instance import Instance
+
+
+def number(value: float | None) -> str | None:
+    """Two decimals, or more where that would leave fewer than five digits."""
+    if value is None:
+        return None
+    return f"{value:.2f}" if abs(value) >= 100 or value == 0 else f"{value:#.5g}"
+
+
+def percent(value: float | None) -> str | None:
+    return None if value is None else f"{value:.2f}%"
+
+
+def instance_facts(instance: Instance) -> dict[str, object]:
+    counts = f"{len(instance.linehauls)} linehauls, {len(instance.backhauls)} backhauls"
+    return {"Instance": f"{instance.name} ({counts})", "Rules": instance.rules}
+
+
+def facts_text(facts: Mapping[str, object]) -> str:
+    """A line for each fact that is not None."""
+    known = {name: value for name, value in facts.items() if value is not None}
+    width = max(map(len, known))
+    return "\n".join(f"{name:<{width}}  {value}" for name, value in known.items())
+
+
+def table_text(header: Sequence[str], rows: Sequence[Sequence[object]], left: Container[int] = (0,)) -> str:
+    """Aligned columns, to the right except those in `left`. None is shown as a dash."""
+    cells = [list(header), *(["-" if cell is None else str(cell) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    cells.insert(1, ["-" * width for width in widths])
+    return "\n".join(
+        "  ".join(f"{cell:{'<' if i in left else '>'}{widths[i]}}" for i, cell in enumerate(row)).rstrip()
+        for row in cells
+    )

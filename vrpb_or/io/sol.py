@@ -1,0 +1,29 @@
+"""CVRPLIB solution files: ``Route #1: 4 2 7`` on each line, then ``Cost: 123``."""
+
+import re
+
+from ..errors import InputError
+from ..solution import Routes
+from .words import Word, content_lines, number_text
+
+_ROUTE = re.compile(r"route\s*#?\s*\d+\s*:(.*)", re.IGNORECASE)
+
+
+def parse_solution(text: str) -> Routes:
+    routes = []
+    for line in content_lines(text):
+        if match := _ROUTE.fullmatch(line.text):
+            routes.append([word.whole("a customer") for word in Word(match[1], line.line).split()])
+        elif not line.text[0].isalpha() or re.match(r"route(?!s)", line.text, re.IGNORECASE):
+            # Lines such as "Cost: 123" are passed over, but not one that may hold customers.
+            raise line.error(f"expected a line such as 'Route #1: 4 2 7', not {line.shown}")
+    if not routes:
+        raise InputError("there are no routes; expected lines such as 'Route #1: 4 2 7'")
+    return routes
+
+
+def format_solution(routes: Routes, cost: float | None) -> str:
+    lines = [f"Route #{number}: {' '.join(map(str, route))}" for number, route in enumerate(routes, 1)]
+    if cost is not None:
+        lines.append(f"Cost: {number_text(cost)}")
+    return "\n".join(lines) + "\n"

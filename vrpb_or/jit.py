@@ -1,0 +1,50 @@
+"""Numba kernels: cached on disk, and compiled off the clock.
+
+Numba's cache misses edits in other files, so after changing a kernel that another file's kernel
+calls, delete the ``__pycache__`` folders.
+"""
+
+import logging
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from .budget import pause_clocks, resume_clocks
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_log = logging.getLogger(__name__)
+
+
+def _compiled(function: _Function, **options: Any) -> _Function:
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    try:
+        return cast(_Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # no folder is writable, not even the user's cache
+        return cast(_Function, numba.njit(**options)(function))
+
+
+def kernel(function: _Function) -> _Function:
+    return _compiled(function)
+
+
+def inline(function: _Function) -> _Function:
+    """For small helpers of hot loops, which LLVM then merges into their callers."""
+    return _compiled(function, forceinline=True)
+
+
+class _Listener(event.Listener):  # type: ignore[misc]
+    def __init__(self, start: Callable[[], None], end: Callable[[], None] = lambda: None) -> None:
+        self._start, self._end = start, end
+
+    def on_start(self, _: object) -> None:
+        self._start()
+
+    def on_end(self, _: object) -> None:
+        self._end()
+
+
+# The compiler's lock is held both to compile and to load from the cache.
+event.register("numba:compiler_lock", _Listener(pause_clocks, resume_clocks))
+event.register("numba:compile", _Listener(lambda: _log.info("compiling a kernel")))

@@ -1,0 +1,149 @@
+"""What the solvers return. `to_dict` gives the keys of the command line's JSON."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+from .instance import Instance
+from .rules import Rules
+from .solution import Routes
+
+SCHEMA_VERSION = 1
+
+
+class Status(StrEnum):
+    """How a run ended. Each member equals its lower-case name."""
+
+    FEASIBLE = "feasible"
+    OPTIMAL = "optimal"
+    CONVERGED = "converged"
+    TIME_LIMIT = "time_limit"
+    MEMORY_LIMIT = "memory_limit"
+    INTERRUPTED = "interrupted"
+    INFEASIBLE = "infeasible"  # proved
+    CUTOFF = "cutoff"  # proved: nothing costs less than the given upper bound
+    GAP_REACHED = "gap_reached"
+    NOT_FOUND = "not_found"  # a heuristic gave up
+    REJECTED = "rejected"  # the user's routes break a rule
+    NUMERICAL_TROUBLE = "numerical_trouble"  # the LP solver failed; the bound is still valid
+
+    def __repr__(self) -> str:
+        return repr(self.value)
+
+
+def gap_percent(cost: float | None, bound: float | None) -> float | None:
+    """100 (cost - bound) / bound, as in the paper; None where that has no meaning."""
+    if cost is None or bound is None:
+        return None
+    if cost <= bound:
+        return 0.0
+    return 100 * (cost - bound) / bound if bound > 0 else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """`seconds` is the time spent solving, without start-up or compiling."""
+
+    instance: Instance
+    seconds: float
+
+    @property
+    def rules(self) -> Rules:
+        return self.instance.rules
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "schema_version": SCHEMA_VERSION,
+            "instance": self.instance.name,
+            "rules": self.rules.to_dict(),
+            "seconds": self.seconds,
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolveResult(Result):
+    """One method's answer. `routes` and `cost` are None unless the routes passed the checker."""
+
+    method: str
+    status: Status
+    cost: float | None = None
+    routes: Routes | None = None
+    message: str | None = None
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {
+            "method": self.method,
+            "status": self.status.value,
+            "cost": self.cost,
+            "routes": self.routes,
+            "message": self.message,
+            "details": dict(self.details),
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExactResult(SolveResult):
+    """The best routes and a lower bound on all solutions, which is None if there are none."""
+
+    lower_bound: float | None = None
+
+    @property
+    def gap_percent(self) -> float | None:
+        return gap_percent(self.cost, self.lower_bound)
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"lower_bound": self.lower_bound, "gap_percent": self.gap_percent}
+
+
+class Progress(NamedTuple):
+    """A moment of a run. `lower_bound` is valid; `lp_value`, the restricted master's, is no bound."""
+
+    seconds: float
+    stage: str
+    lower_bound: float
+    lp_value: float | None = None
+    upper_bound: float | None = None
+
+
+class RouteColumn(NamedTuple):
+    """A route of the LP solution and the share of a vehicle that drives it."""
+
+    route: list[int]
+    weight: float
+    cost: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class BoundResult(Result):
+    """A lower bound that holds whatever the status; `value` is None if no solution exists.
+
+    At level `lp`, once converged, `duals[c]` prices customer c and `duals[0]` the fleet row, and
+    `columns` is an optimal solution of the set-partitioning LP. See docs/bounds.md for other cases.
+    """
+
+    level: str
+    status: Status
+    value: float | None
+    message: str | None = None
+    duals: tuple[float, ...] = field(default=(), repr=False)
+    columns: tuple[RouteColumn, ...] = field(default=(), repr=False)
+    history: tuple[Progress, ...] = field(default=(), repr=False)
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def lower_bound(self) -> float | None:
+        return self.value
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {
+            "level": self.level,
+            "status": self.status.value,
+            "lower_bound": self.value,
+            "message": self.message,
+            "duals": list(self.duals),
+            "columns": [column._asdict() for column in self.columns],
+            "history": [moment._asdict() for moment in self.history],
+            "details": dict(self.details),
+        }
