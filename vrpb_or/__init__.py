@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .checker import Violation as Violation
     from .checker import check as check
     from .errors import InputError as InputError
+    from .experiments.exact import solve_exact as solve_exact
     from .experiments.gap import GapReport as GapReport
     from .experiments.gap import gap as gap
     from .experiments.methods import solve as solve
@@ -30,7 +31,6 @@ if TYPE_CHECKING:
     from .io import write as write
     from .io import write_solution as write_solution
     from .lowerbound.bound import lower_bound as lower_bound
-    from .experiments.exact import solve_exact as solve_exact
     from .results import BoundResult as BoundResult
     from .results import ExactResult as ExactResult
     from .results import SolveResult as SolveResult
