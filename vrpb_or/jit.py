@@ -34,6 +34,16 @@ def inline(function: _Function) -> _Function:
     return _compiled(function, forceinline=True)
 
 
+def lean_kernel(function: _Function) -> _Function:
+    """A kernel that creates and returns no arrays, and so can skip reference counting."""
+    return _compiled(function, _nrt=False)
+
+
+def lean_inline(function: _Function) -> _Function:
+    """A helper that only lean kernels call."""
+    return _compiled(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
+
+
 class _Listener(event.Listener):  # type: ignore[misc]
     def __init__(self, start: Callable[[], None], end: Callable[[], None] = lambda: None) -> None:
         self._start, self._end = start, end
