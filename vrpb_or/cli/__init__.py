@@ -10,7 +10,7 @@ import typer
 
 from .. import __version__
 from ..errors import InputError
-from . import bounds, routes
+from . import bounds, generate, routes
 from .output import EXIT_BAD_INPUT, EXIT_INTERRUPTED, announce_compiling
 
 app = typer.Typer(
@@ -22,7 +22,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (bounds.gap, routes.solve, bounds.bound, bounds.exact, routes.check):
+for command in (bounds.gap, routes.solve, bounds.bound, bounds.exact, routes.check, generate.generate):
     app.command()(command)
 
 

@@ -1,0 +1,192 @@
+"""Random instances, drawn as in section 4.6 of Jacobs-Blecha and Goetschalckx (1992)."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Floats, Ints
+from .errors import InputError, require_choice, require_number, require_whole
+from .instance import MAX_MAGNITUDE, Instance
+
+REGION = (24000, 32000)
+NAMED_DEPOTS = {"centre": (12000, 16000), "edge": (0, 16000), "corner": (0, 0)}
+MEAN_QUANTITY = 500
+QUANTITY_DEVIATION = 200
+CLUSTER_DEVIATION = 1500
+CUSTOMERS_PER_CLUSTER = 15
+DEFAULT_ROUTE_LENGTH = 8
+MAX_CUSTOMERS = 100_000
+MAX_DRAWS = 200
+
+
+class Shape(NamedTuple):
+    linehauls: int
+    backhauls: int
+    capacity: int
+    vehicles: int
+
+
+# The paper's Table 2: a group's linehauls and backhauls, then each case's capacity and vehicles.
+_GROUPS = {
+    "A": (20, 5, [(1550, 8), (2550, 5), (4050, 4), (4050, 3)]),
+    "B": (20, 10, [(1600, 7), (2600, 5), (4000, 3)]),
+    "C": (20, 20, [(1800, 7), (2600, 5), (4150, 5), (4150, 4)]),
+    "D": (30, 8, [(1700, 12), (1700, 11), (2750, 7), (4075, 5)]),
+    "E": (30, 15, [(2650, 7), (4300, 4), (5225, 4)]),
+    "F": (30, 30, [(3000, 6), (3000, 7), (4400, 5), (5500, 4)]),
+    "G": (45, 12, [(2700, 10), (4300, 6), (5300, 5), (5300, 6), (6400, 5), (8000, 4)]),
+    "H": (45, 23, [(4000, 6), (5100, 5), (6100, 4), (6100, 5), (7100, 4), (7100, 5)]),
+    "I": (45, 45, [(3000, 10), (4000, 7), (5700, 5), (5700, 6), (5700, 7)]),
+    "J": (75, 19, [(4400, 10), (5600, 8), (8200, 6), (6600, 7)]),
+    "K": (75, 38, [(4100, 10), (5200, 8), (5200, 9), (6200, 7)]),
+    "L": (75, 75, [(4000, 10), (5000, 8), (5000, 9), (6000, 7), (6000, 8)]),
+    "M": (100, 25, [(5200, 10), (5200, 11), (6200, 9), (8000, 7)]),
+    "N": (100, 50, [(5700, 10), (5700, 11), (6600, 9), (6600, 10), (8500, 7), (8500, 8)]),
+}
+SHAPES = {
+    f"{group}{number}": Shape(linehauls, backhauls, *case)
+    for group, (linehauls, backhauls, cases) in _GROUPS.items()
+    for number, case in enumerate(cases, 1)
+}
+
+
+def generate(
+    linehauls: int | None = None,
+    backhauls: int | None = None,
+    *,
+    shape: str | None = None,
+    capacity: int | None = None,
+    vehicles: int | None = None,
+    route_length: float | None = None,
+    clustered: bool = False,
+    clusters: int | None = None,
+    depot: str | Sequence[float] = "centre",
+    seed: int = 0,
+    name: str | None = None,
+) -> Instance:
+    """A random instance with an exact fleet. It always has a solution.
+
+    Give the numbers of customers, or the `shape` of a case of the paper's Table 2, such as "A1".
+    `route_length` sets the capacity to that many mean quantities. Whichever of the capacity and
+    the fleet is left out is chosen to suit the other. `depot` is centre, edge, corner or (x, y).
+    """
+    if route_length is not None:
+        if capacity is not None:
+            raise InputError("give a capacity or a route length, not both")
+        capacity = math.ceil(MEAN_QUANTITY * min(_route_length(route_length), MAX_CUSTOMERS))
+    if shape is not None:
+        if linehauls is not None or backhauls is not None:
+            raise InputError("give a shape or the numbers of customers, not both")
+        require_choice("the shape", shape, SHAPES)
+        linehauls, backhauls = SHAPES[shape][:2]
+        if capacity is None and vehicles is None:
+            capacity, vehicles = SHAPES[shape][2:]
+    if linehauls is None or backhauls is None:
+        raise InputError("give the numbers of linehauls and backhauls, or a shape such as A1")
+    linehauls, backhauls = require_whole("linehauls", linehauls, 1), require_whole("backhauls", backhauls)
+    customers = linehauls + backhauls
+    if customers > MAX_CUSTOMERS:
+        raise InputError(f"at most {MAX_CUSTOMERS} customers can be generated, not {customers}")
+    if capacity is not None:
+        capacity = require_whole("the capacity", capacity, MEAN_QUANTITY)
+    if vehicles is not None and (vehicles := require_whole("vehicles", vehicles, 1)) > linehauls:
+        raise InputError(f"each of the {vehicles} vehicles needs a linehaul, but there are {linehauls}")
+    if clusters is not None and require_whole("clusters", clusters, 1) > customers:
+        raise InputError(f"{clusters} clusters are too many for {customers} customers")
+    if clustered and clusters is None:
+        clusters = max(2, round(customers / CUSTOMERS_PER_CLUSTER))
+
+    places, amounts = np.random.default_rng(require_whole("the seed", seed)).spawn(2)
+    coordinates = np.vstack([_depot_point(depot), _customer_points(places, customers, clusters)])
+    quantities, capacity, vehicles = _feasible_loads(amounts, linehauls, backhauls, capacity, vehicles)
+    return Instance(
+        quantities=[0, *quantities.tolist()],
+        is_backhaul=np.arange(customers + 1) > linehauls,
+        coordinates=coordinates,
+        capacity=capacity,
+        vehicles=vehicles,
+        name=name or f"random-{shape or f'{linehauls}-{backhauls}'}-seed{seed}",
+    )
+
+
+def _route_length(value: object) -> float:
+    length = require_number("the route length", value, positive=True)
+    if length < 1:
+        raise InputError(f"the route length must be at least 1, not {value!r}")
+    return length
+
+
+def _depot_point(depot: str | Sequence[float]) -> Floats:
+    try:
+        point = np.array(NAMED_DEPOTS[depot] if isinstance(depot, str) else depot, np.float64)
+    except (KeyError, TypeError, ValueError, OverflowError):
+        point = np.empty(0)
+    if point.shape != (2,) or not (np.abs(point) <= MAX_MAGNITUDE).all():
+        raise InputError(f"the depot must be {', '.join(NAMED_DEPOTS)} or two coordinates, not {depot!r}")
+    return point
+
+
+def _customer_points(rng: np.random.Generator, count: int, clusters: int | None) -> Floats:
+    if clusters is None:
+        return np.round(rng.uniform(0, REGION, (count, 2)))
+    centres = rng.uniform(0, REGION, (clusters, 2))[np.arange(count) % clusters]
+    points: Floats = np.full((count, 2), -1.0)
+    while (outside := ((points < 0) | (points > REGION)).any(axis=1)).any():
+        points[outside] = rng.normal(centres[outside], CLUSTER_DEVIATION)
+    return np.round(points)
+
+
+def _draw_quantities(rng: np.random.Generator, count: int, most: float) -> Ints:
+    amounts = np.zeros(count)
+    while (unusable := (amounts < 1) | (amounts > most)).any():
+        amounts[unusable] = np.round(rng.normal(MEAN_QUANTITY, QUANTITY_DEVIATION, int(unusable.sum())))
+    return amounts.astype(np.int64)
+
+
+def _feasible_loads(
+    rng: np.random.Generator, linehauls: int, backhauls: int, capacity: int | None, vehicles: int | None
+) -> tuple[Ints, int, int]:
+    """Quantities, a capacity and a fleet. A packing of each side proves that routes exist."""
+    for _ in range(MAX_DRAWS):
+        amounts = _draw_quantities(rng, linehauls + backhauls, min(capacity or math.inf, MAX_MAGNITUDE))
+        sides = amounts[:linehauls], amounts[linehauls:]
+        room = capacity or DEFAULT_ROUTE_LENGTH * MEAN_QUANTITY
+        if capacity is None and vehicles is not None:
+            return amounts, _capacity_for(sides, vehicles), vehicles
+        most = vehicles or linehauls
+        if max(int(side.sum()) for side in sides) <= room * most:
+            needed = _vehicles_for(sides, room)
+            if needed <= most:
+                return amounts, room, vehicles or needed
+        if capacity is None:  # so many pickups that every linehaul has its own route
+            return amounts, _capacity_for(sides, linehauls), linehauls
+    fleet = f"{vehicles} vehicles" if vehicles else f"{linehauls} vehicles (one for each linehaul)"
+    raise InputError(
+        f"{fleet} of capacity {capacity} cannot carry {max(linehauls, backhauls)} quantities "
+        f"of about {MEAN_QUANTITY}; raise the capacity or the fleet, or leave one of them out"
+    )
+
+
+def _vehicles_for(sides: Sequence[Ints], capacity: int) -> int:
+    """The vehicles that first-fit decreasing fills on the heavier side."""
+    needed = 0
+    for side in sides:
+        room = np.full(len(side) + 1, min(capacity, int(side.sum())))
+        used = 0
+        for amount in np.sort(side)[::-1]:
+            vehicle = int(np.argmax(room[: used + 1] >= amount))
+            room[vehicle] -= amount
+            used = max(used, vehicle + 1)
+        needed = max(needed, used)
+    return needed
+
+
+def _capacity_for(sides: Sequence[Ints], vehicles: int) -> int:
+    """A round capacity that the fleet fills to about 90%, which is usual in Table 2."""
+    least = max(max(side.sum() / vehicles / 0.9, side.max(initial=0)) for side in sides)
+    capacity = 50 * math.ceil(least / 50)
+    while _vehicles_for(sides, capacity) > vehicles:
+        capacity += 50
+    return capacity
