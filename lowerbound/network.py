@@ -1,0 +1,98 @@
+"""An instance as the master and the pricers see it.
+
+A route is a delivery path, a link and a pickup path. The link joins the last linehaul to the first
+backhaul; where a side is empty, the depot stands in for its customer.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..feasibility import route_count_range
+from ..instance import Instance
+from . import tolerances
+
+_SHORT_ARC = 1024.0
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """The linehauls or the backhauls, numbered from 1 after the depot.
+
+    On both sides a path runs outward from the depot to its link, so pickup paths run backwards.
+    """
+
+    is_pickup: bool
+    nodes: Ints  # the instance's node for each vertex
+    loads: Ints
+    capacity: int
+    most_stops: int
+
+    def outward(self, matrix: Floats) -> Floats:
+        """This side's part of a matrix over all arcs."""
+        part: Floats = matrix[self.nodes[:, None], self.nodes]
+        return np.ascontiguousarray(part.T) if self.is_pickup else part
+
+    def forbid_unused(self, arcs: Bools, used: Bools) -> None:
+        """Keep in `arcs` only those of this side's outward arcs that are `used`. Links stay."""
+        used[:, 0] = True
+        arcs[self.nodes[:, None], self.nodes] &= used.T if self.is_pickup else used
+
+
+class Network:
+    """Costs are the distances times `scale`, a power of two, so that tolerances mean the same everywhere."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.size = instance.num_customers + 1
+        self.is_backhaul = instance.is_backhaul.copy()
+        self.is_linehaul = ~self.is_backhaul
+        self.is_linehaul[0] = False
+        self.sides = (_side(instance, is_pickup=False), _side(instance, is_pickup=True))
+        self.link_ends = np.ix_(self.sides[0].nodes, self.sides[1].nodes)
+        self.fewest_routes, self.most_routes = route_count_range(instance)
+
+        self.arcs: Bools = ~np.eye(self.size, dtype=np.bool_)
+        self.arcs[np.ix_(instance.backhauls, instance.linehauls)] = False
+        self.arcs[0, instance.backhauls] = instance.rules.allow_backhaul_only
+
+        distances = instance.distances
+        self.scale = _scale(distances)
+        self.costs: Floats = distances * self.scale
+        self.has_whole_costs = bool((distances == np.floor(distances)).all())
+        # Every solution, fractional ones too, costs less; so a bound that reaches this proves infeasibility.
+        dearest_entries = np.where(self.arcs, self.costs, 0).max(axis=0)
+        dearest = float(dearest_entries[1:].sum() + self.most_routes * dearest_entries[0])
+        self.ceiling = 1.01 * dearest + _SHORT_ARC
+
+    def degree_bound(self) -> float:
+        """A first bound: each linehaul is entered once, each backhaul is left once, each route has a link."""
+        costs = np.where(self.arcs, self.costs, np.inf)
+        total = self.fewest_routes * float(costs[self.link_ends].min())
+        for side in self.sides:
+            total += float(side.outward(costs)[:, 1:].min(axis=0).sum())
+        return total * (1 - tolerances.ROUNDING_MARGIN)
+
+    def rounded_up(self, bound: float) -> float:
+        """A scaled bound on the solutions as a distance, raised to a whole number if all costs are whole."""
+        distance = bound / self.scale
+        if self.has_whole_costs and math.isfinite(distance):
+            return max(distance, float(math.ceil(distance - tolerances.WHOLE_COST)))
+        return distance
+
+
+def _side(instance: Instance, *, is_pickup: bool) -> Side:
+    nodes = np.concatenate(([0], instance.backhauls if is_pickup else instance.linehauls))
+    loads = instance.loads[nodes]
+    most_stops = int(np.searchsorted(np.sort(loads[1:]).cumsum(), instance.load_limit, side="right"))
+    return Side(is_pickup, nodes, loads, instance.load_limit, most_stops)
+
+
+def _scale(distances: Floats) -> float:
+    apart = np.where(np.eye(len(distances), dtype=np.bool_), np.inf, distances)
+    nearest = (apart.min(axis=0).mean() + apart.min(axis=1).mean()) / 2
+    depot = np.sort(distances[0, 1:] + distances[1:, 0])
+    typical = float(max(nearest, depot[(len(depot) - 1) // 2] / 16)) or float(distances.max()) or 1.0
+    return float(2.0 ** min(900, round(math.log2(_SHORT_ARC) - math.log2(typical))))

@@ -1,0 +1,51 @@
+"""One side's pricing problem."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats
+from ..counters import Counters
+from ..walks import Walks
+
+
+class Effort(IntEnum):
+    """How hard a pricer looks. Only EXACT gives a bound."""
+
+    GREEDY = 0
+    BEAM = 1
+    EXACT = 2
+
+
+@dataclass(frozen=True)
+class SideGraph:
+    """Reduced costs of the outward arcs, infinite where forbidden.
+
+    ``costs[v, 0]`` is what it costs to end a path at v, so a path is priced like a closed tour.
+    `prizes` are the cover duals, which `costs` already holds on the arcs into each vertex.
+    """
+
+    costs: Floats
+    prizes: Floats
+    counters: Counters
+
+    def ending_with(self, end_costs: Floats) -> "SideGraph":
+        costs = self.costs.copy()
+        costs[1:, 0] = end_costs[1:]
+        return SideGraph(costs, self.prizes, self.counters)
+
+
+class Found(NamedTuple):
+    """Paths of negative reduced cost, as outward vertices without the depot, and the best by end vertex.
+
+    No path ending at v costs less than ``least[v]``, if the search was exact. ``least[0]`` is 0.
+    """
+
+    paths: Walks
+    least: Floats
+
+
+def nothing_found(size: int) -> Found:
+    return Found(np.empty((0, 1), np.int16), np.zeros(size))

@@ -1,0 +1,165 @@
+"""Pricing one side by labeling, and the passes behind arc fixing and enumeration."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints
+from ...budget import Budget, Stopped
+from ...results import Status
+from .. import tolerances
+from ..counters import Counters
+from ..network import Side
+from . import labels as store
+from .graph import Effort, Found, SideGraph, nothing_found
+from .labeling import Cursor, Outcome, Task, extend
+from .labels import NO_COMPLETIONS, Completions, Labels
+from .neighbourhoods import Neighbourhoods
+
+_LEVELS_PER_STOP = 3
+_MOST_LEVELS = 96
+_FIRST_SLOTS = 250
+# By effort: the labels kept per vertex and level, and the arcs kept into each vertex.
+_BEAM = {Effort.GREEDY: 1, Effort.BEAM: 4}
+_ARCS = {Effort.GREEDY: 12, Effort.BEAM: 16}
+
+
+class Survey(NamedTuple):
+    """What paths within a gap can use. `least[v]` bounds those that end at v, without the end cost."""
+
+    used: Bools
+    least: Floats
+    completions: Completions
+
+
+class Labeler:
+    """`work` is the effort of the latest exact search, roughly in comparisons of labels."""
+
+    def __init__(self, side: Side, neighbourhoods: Neighbourhoods, budget: Budget, memory: float) -> None:
+        self.side = side
+        self.work = 0
+        self._neighbourhoods, self._budget, self._memory = neighbourhoods, budget, memory
+        self._slots = _FIRST_SLOTS
+        self._inward_share = 0.5
+
+        total = int(side.loads.sum())
+        stops = min(side.most_stops, side.capacity * (len(side.nodes) - 1) / max(total, 1))
+        unit = max(1.0, side.capacity / min(_MOST_LEVELS, max(1, _LEVELS_PER_STOP * stops)))
+        self._steps = np.maximum(1, np.rint(side.loads / unit)).astype(np.int64)
+        # No elementary path climbs higher, as each stop rounds up by at most one level.
+        self._top_level = int(side.capacity / unit) + 1 + side.most_stops
+
+    def price(self, graph: SideGraph, effort: Effort) -> Found:
+        """The cheapest path to each end vertex, where it is negative."""
+        size = len(self.side.nodes)
+        if size == 1:
+            return nothing_found(size)
+        threshold = -tolerances.REDUCED_COST
+        if effort == Effort.EXACT:
+            labels = self._meet_in_the_middle(graph, threshold)
+        else:
+            costs = _sparse(graph, _ARCS[effort])
+            labels, _ = self._sweep(costs, graph.counters, self.side.capacity, beam=_BEAM[effort])
+        costs, slots = _cheapest(labels)
+        least = np.minimum(costs + graph.costs[:, 0], threshold)
+        least[0] = 0
+        ends = np.flatnonzero(least < threshold)
+        ends = ends[np.argsort(least[ends], kind="stable")]
+        paths = np.empty((len(ends), self._top_level + 1), np.int16)
+        longest = store.trace(labels, ends, slots[ends], paths)
+        return Found(paths[:, :longest], least)
+
+    def survey(self, graph: SideGraph, gap: float) -> Survey:
+        """Label all that can end below `gap`, outward and then inward, each pass pruned by the one before."""
+        outward = self._meet_in_the_middle(graph, gap)
+        capacity = self.side.capacity
+        completions = store.as_completions(outward, capacity)
+        inward, cursor = self._sweep(graph.costs.T, graph.counters, capacity, gap, completions)
+        used = cursor.used.T.copy()
+        first_stops, _ = _cheapest(inward)
+        used[0] = first_stops + graph.costs[0] < gap
+        least, _ = _cheapest(outward)
+        least[least + graph.costs[:, 0] >= gap] = np.inf
+        least[0] = 0
+        return Survey(used, least, store.as_completions(inward, capacity))
+
+    def _meet_in_the_middle(self, graph: SideGraph, threshold: float) -> Labels:
+        """Inward labels up to about half the capacity prune the outward ones beyond that point."""
+        side = self.side
+        limit = min(side.capacity, int(self._inward_share * side.capacity + side.loads.mean() / 2))
+        inward, first = self._sweep(graph.costs.T, graph.counters, limit)
+        completions = store.as_completions(inward, limit)
+        outward, second = self._sweep(graph.costs, graph.counters, side.capacity, threshold, completions)
+        inward_work, outward_work = int(first.place[-1]), int(second.place[-1])
+        if threshold < 0:
+            self.work = inward_work + outward_work
+            imbalance = (outward_work - inward_work) / (self.work + 1)
+            self._inward_share = min(0.75, max(0.25, self._inward_share + 0.03 * imbalance))
+        return outward
+
+    def _sweep(
+        self,
+        costs: Floats,
+        counters: Counters,
+        load_limit: int,
+        threshold: float = np.inf,
+        completions: Completions = NO_COMPLETIONS,
+        beam: int = 0,
+    ) -> tuple[Labels, Cursor]:
+        side, size = self.side, len(costs)
+        neighbours = self._neighbourhoods.masks(side)
+        first_arc, tails, arc_costs = adjacency(costs.T)
+        task = Task(
+            first_arc, tails, arc_costs, side.loads, self._steps, neighbours,
+            side.capacity, load_limit, threshold, beam,
+        )  # fmt: skip
+        words = neighbours.shape[1] + len(counters.bias)
+        slots = _FIRST_SLOTS if beam else self._slots
+        labels = store.allocate(size, self._affordable(slots, 2, words), words)
+        labels.cost[0, 0] = labels.load[0, 0] = labels.bits[0, 0] = 0
+        labels.count[0] = 1
+        cursor = Cursor(
+            np.array([1, 1, first_arc[1], 0, 0], np.int64),
+            np.zeros((self._top_level + 1, size), np.int64),
+            np.empty(labels.cost.shape[1], np.int64),
+            np.zeros((size, size), np.bool_),
+        )
+        cursor.level_end[0, 0] = 1
+        while (outcome := extend(task, counters, completions, labels, cursor)) != Outcome.DONE:
+            self._budget.check()
+            if outcome == Outcome.FULL:
+                slots = labels.cost.shape[1]
+                labels = store.enlarged(labels, self._affordable(2 * slots + 1, slots + 1, words))
+                cursor = cursor._replace(order=np.empty(labels.cost.shape[1], np.int64))
+        if not beam:
+            self._slots = max(_FIRST_SLOTS, int(0.9 * self._slots), int(1.3 * labels.count.max())) | 1
+        return labels, cursor
+
+    def _affordable(self, wanted: int, needed: int, words: int) -> int:
+        """Slots per vertex, within a third of the memory: two directions, and a copy while growing."""
+        slots = min(wanted, int(self._memory / 3 / store.bytes_needed(len(self.side.nodes), 1, words)))
+        if slots < needed:
+            raise Stopped(Status.MEMORY_LIMIT, "pricing needs more labels than the memory limit allows")
+        return slots
+
+
+def adjacency(costs: Floats) -> tuple[Ints, Ints, Floats]:
+    """The finite entries by row: where each row starts, their columns and their values."""
+    size = len(costs)
+    places = np.flatnonzero(costs < np.inf)
+    return np.searchsorted(places, np.arange(size + 1) * size), places % size, costs.take(places)
+
+
+def _cheapest(labels: Labels) -> tuple[Floats, Ints]:
+    costs, slots = np.full(len(labels.count), np.inf), np.zeros(len(labels.count), np.int64)
+    store.find_cheapest(labels, costs, slots)
+    return costs, slots
+
+
+def _sparse(graph: SideGraph, degree: int) -> Floats:
+    """The depot's arcs, and the most promising arcs into each vertex."""
+    if len(graph.costs) <= degree + 2:
+        return graph.costs
+    merit = graph.costs - graph.prizes[:, None] / 2
+    merit[0] = -np.inf
+    return np.where(merit <= np.partition(merit, degree, axis=0)[degree], graph.costs, np.inf)

@@ -1,0 +1,96 @@
+"""ng-neighbourhoods (Baldacci, Mingozzi and Roberti, 2011), grown along the cycles of LP solutions.
+
+A path remembers a visit for as long as the vertices that follow have it in their neighbourhood, and may
+not return to what it remembers. Every elementary path is such a path, so pricing them gives a bound.
+"""
+
+import numpy as np
+
+from ...arrays import Bools, Ints, Words
+from ...jit import lean_kernel
+from ..network import Network, Side
+from ..walks import END, Walks
+
+FIRST_SIZE = 8
+
+
+class Neighbourhoods:
+    """``remembers[i, j]``: a path that enters node i keeps node j in its memory."""
+
+    def __init__(self, network: Network, first_size: int = FIRST_SIZE) -> None:
+        self.remembers = np.eye(network.size, dtype=np.bool_)
+        for side in network.sides:
+            customers = side.nodes[1:]
+            costs = network.costs[np.ix_(customers, customers)]
+            nearest = np.argsort(costs + costs.T, axis=1, kind="stable")[:, :first_size]
+            self.remembers[customers[:, None], customers[nearest]] = True
+        self._masks: dict[Side, Words] = {}
+
+    def masks(self, side: Side) -> Words:
+        """[vertex, word]: as many words as the side needs."""
+        if side not in self._masks:
+            size = len(side.nodes)
+            flags = np.zeros((size, 64 * -(-size // 64)), np.bool_)
+            flags[:, :size] = self.remembers[np.ix_(side.nodes, side.nodes)]
+            self._masks[side] = np.packbits(flags, axis=1, bitorder="little").view("<u8").astype(np.uint64)
+        return self._masks[side]
+
+    def forbid_cycles(self, walks: Walks, largest: int) -> bool:
+        """Grow neighbourhoods, to at most `largest`, against the walks' cycles. True if any grew."""
+        sizes = self.remembers.sum(axis=1)
+        before = sizes.sum()
+        _forbid_cycles(walks, self.remembers, sizes, largest)
+        if sizes.sum() > before:
+            self._masks.clear()
+        return bool(sizes.sum() > before)
+
+    def broken_by(self, walks: Walks) -> Bools:
+        return _returning(walks, self.remembers)
+
+
+def have_cycles(walks: Walks, size: int) -> Bools:
+    return _returning(walks, np.ones((size, size), np.bool_))
+
+
+def _returning(walks: Walks, remembers: Bools) -> Bools:
+    returns = np.zeros(len(walks), np.bool_)
+    _find_returns(walks, remembers, returns)
+    return returns
+
+
+@lean_kernel
+def _find_returns(walks: Walks, remembers: Bools, returns: Bools) -> None:
+    for row in range(len(walks)):
+        for start in range(walks.shape[1]):
+            node = walks[row, start]
+            if node == END:
+                break
+            for place in range(start + 1, walks.shape[1]):
+                if walks[row, place] == END or not remembers[walks[row, place], node]:
+                    break
+                if walks[row, place] == node:
+                    returns[row] = True
+
+
+@lean_kernel
+def _forbid_cycles(walks: Walks, remembers: Bools, sizes: Ints, largest: int) -> None:
+    """Only each walk's shortest cycle is forbidden: that is enough to remove the walk."""
+    width = walks.shape[1]
+    for row in range(len(walks)):
+        first, length = 0, width
+        for start in range(width):
+            node = walks[row, start]
+            if node == END:
+                break
+            for place in range(start + 1, min(width, start + length)):
+                other = walks[row, place]
+                if other == node:
+                    first, length = start, place - start
+                    break
+                if other == END or (sizes[other] >= largest and not remembers[other, node]):
+                    break
+        if length < width:
+            for place in range(first + 1, first + length):
+                if not remembers[walks[row, place], walks[row, first]]:
+                    remembers[walks[row, place], walks[row, first]] = True
+                    sizes[walks[row, place]] += 1

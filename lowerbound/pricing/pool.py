@@ -1,0 +1,96 @@
+"""Pricing one side by scanning its enumerated paths."""
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints
+from ...jit import lean_kernel
+from .. import counters as rank1
+from .. import tolerances
+from ..counters import Counters
+from ..walks import END, Walks
+from .graph import Effort, Found, SideGraph
+
+_SHORTLIST = 4000
+
+
+class Pool:
+    """All the paths that a better solution could use. Never changed, so nodes share it.
+
+    The paths lie in order of their reduced cost when the pool was made; heuristic pricing scans the first.
+    """
+
+    def __init__(self, paths: Walks) -> None:
+        self.paths = paths
+        self._ends: Ints = paths[np.arange(len(paths)), (paths != END).sum(axis=1) - 1].astype(np.int64)
+
+    def __len__(self) -> int:
+        return len(self.paths)
+
+    @property
+    def nbytes(self) -> int:
+        return self.paths.nbytes + self._ends.nbytes
+
+    def is_exact_at(self, effort: Effort) -> bool:
+        return effort == Effort.EXACT or len(self) <= _SHORTLIST
+
+    def price(self, graph: SideGraph, effort: Effort) -> Found:
+        threshold = -tolerances.REDUCED_COST
+        costs = self._costs(graph, threshold, len(self) if self.is_exact_at(effort) else _SHORTLIST)
+        negative = np.flatnonzero(costs < threshold)
+        negative = negative[np.argsort(costs[negative], kind="stable")]
+        ends, firsts = np.unique(self._ends[negative], return_index=True)
+        least = np.full(len(graph.costs), threshold)
+        least[0], least[ends] = 0, costs[negative[firsts]]
+        return Found(self.paths[negative[np.sort(firsts)]], least)
+
+    def within(self, graph: SideGraph, gap: float) -> tuple["Pool", Bools, Floats]:
+        """The pool of paths below `gap`, the arcs that they use, and their least cost before the end cost."""
+        costs = self._costs(graph, gap, len(self))
+        kept = np.flatnonzero(costs < gap)
+        kept = kept[np.argsort(costs[kept])]
+        pool = Pool(self.paths[kept])
+        used = np.zeros(graph.costs.shape, np.bool_)
+        _mark_arcs(pool.paths, used)
+        least = np.full(len(used), np.inf)
+        np.minimum.at(least, pool._ends, costs[kept] - graph.costs[pool._ends, 0])
+        least[0] = 0
+        return pool, used, least
+
+    def _costs(self, graph: SideGraph, threshold: float, count: int) -> Floats:
+        costs = np.empty(count)
+        _scan(self.paths, graph.costs, graph.counters, threshold, costs)
+        return costs
+
+
+@lean_kernel
+def _scan(paths: Walks, arc_costs: Floats, counters: Counters, threshold: float, costs: Floats) -> None:
+    """Reduced costs, exact below `threshold`. Every cut has full memory here."""
+    for row in range(len(costs)):
+        cost, tail, stops = 0.0, np.uint64(0), 0
+        while stops < paths.shape[1] and paths[row, stops] != END:
+            head = np.uint64(paths[row, stops])
+            cost, tail, stops = cost + arc_costs[tail, head], head, stops + 1
+        cost += arc_costs[tail, 0]
+        for word in range(len(counters.bias)):
+            if cost >= threshold:
+                break
+            state = once = rank1.NONE
+            for place in range(stops):
+                weights = counters.weights[np.uint64(paths[row, place]), word]
+                state, wrapped = rank1.add(counters, word, state, weights)
+                if once & wrapped:
+                    cost += rank1.penalty(counters, word, once & wrapped)
+                once |= wrapped
+            cost += rank1.penalty(counters, word, once)
+        costs[row] = cost
+
+
+@lean_kernel
+def _mark_arcs(paths: Walks, used: Bools) -> None:
+    for row in range(len(paths)):
+        tail = 0
+        for place in range(paths.shape[1]):
+            if paths[row, place] == END:
+                break
+            used[tail, paths[row, place]] = True
+            tail = paths[row, place]

@@ -1,0 +1,99 @@
+"""The relaxation at one node: a master, the arcs and paths still allowed, and the bound proved so far."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ..arrays import Bools, Floats
+from ..budget import Budget
+from ..instance import Instance
+from . import walks
+from .master import LpSolution, Master, MasterState
+from .network import Network
+from .pricing.graph import Effort
+from .pricing.labeler import Labeler
+from .pricing.neighbourhoods import Neighbourhoods
+from .pricing.pool import Pool
+from .pricing.prices import Prices, as_walks
+from .walks import Walks
+
+_PATHS_PER_ROUND = 30  # on each side
+
+
+class Run:
+    """What all nodes of one run share. `memory` is in bytes."""
+
+    def __init__(self, instance: Instance, budget: Budget, memory: float) -> None:
+        self.network = Network(instance)
+        self.budget, self.memory = budget, memory
+        self.neighbourhoods = Neighbourhoods(self.network)
+        self.labelers = [Labeler(side, self.neighbourhoods, budget, memory) for side in self.network.sides]
+        # A node whose bound reaches this holds nothing of interest.
+        self.cutoff = self.network.ceiling
+        self.on_progress: Callable[[Relaxation], None] = lambda relaxation: None
+
+
+class Round(NamedTuple):
+    """A pricing round. `value` is a bound, and `least` bounds the paths by end, only if it was exact."""
+
+    prices: Prices
+    least: tuple[Floats, Floats]
+    columns: Walks
+    value: float
+    is_exact: bool
+
+
+@dataclass
+class Relaxation:
+    """`bound` holds for every solution of this node that costs less than the cutoff."""
+
+    run: Run
+    master: Master
+    arcs: Bools
+    bound: float
+    pools: list[Pool | None] = field(default_factory=lambda: [None, None])
+    best_round: Round | None = None  # the exact round with the highest value
+    solution: LpSolution | None = None
+
+    @classmethod
+    def root(cls, run: Run) -> "Relaxation":
+        network = run.network
+        return cls(run, Master(network, run.budget), network.arcs.copy(), network.degree_bound())
+
+    @property
+    def is_pruned(self) -> bool:
+        return self.bound >= self.run.cutoff
+
+    @property
+    def is_enumerated(self) -> bool:
+        return None not in self.pools
+
+    def price(self, duals: Floats, effort: Effort) -> Round:
+        """The only place where `bound` rises."""
+        network = self.run.network
+        prices = Prices(network, self.master, self.arcs, duals)
+        least, columns, is_exact = [], [prices.negative_links()], True
+        for labeler, pool, graph in zip(self.run.labelers, self.pools, prices.graphs, strict=True):
+            found = (labeler if pool is None else pool).price(graph, effort)
+            is_exact &= effort == Effort.EXACT or (pool is not None and pool.is_exact_at(effort))
+            least.append(found.least)
+            columns.append(as_walks(labeler.side, found.paths[:_PATHS_PER_ROUND]))
+        result = Round(prices, (least[0], least[1]), walks.stack(*columns), prices.lagrangian(*least), is_exact)
+        if is_exact:
+            self.bound = max(self.bound, result.value)
+            if self.best_round is None or result.value >= self.best_round.value:
+                self.best_round = result
+        self.run.on_progress(self)
+        return result
+
+    def forbid_cycles(self, largest_neighbourhood: int) -> bool:
+        """Tighten the ng-relaxation against the LP solution. False if it cannot be."""
+        assert self.solution is not None
+        neighbourhoods = self.run.neighbourhoods
+        if not neighbourhoods.forbid_cycles(self.solution.walks, largest_neighbourhood):
+            return False
+        self.master.ban(neighbourhoods.broken_by(self.master.walks))
+        return True
+
+    def restart_master(self, state: MasterState) -> None:
+        self.master = Master(self.run.network, self.run.budget, state)
