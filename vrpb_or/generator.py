@@ -186,7 +186,7 @@ def _vehicles_for(sides: Sequence[Ints], capacity: int) -> int:
 def _capacity_for(sides: Sequence[Ints], vehicles: int) -> int:
     """A round capacity that the fleet fills to about 90%, which is usual in Table 2."""
     least = max(max(side.sum() / vehicles / 0.9, side.max(initial=0)) for side in sides)
-    capacity = 50 * math.ceil(least / 50)
+    capacity = 50 * math.ceil(float(least) / 50)
     while _vehicles_for(sides, capacity) > vehicles:
         capacity += 50
     return capacity

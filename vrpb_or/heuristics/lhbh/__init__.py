@@ -1,0 +1,110 @@
+"""LHBH, the heuristic of Jacobs-Blecha and Goetschalckx (1992), section 3.
+
+1. initialization.py: seed radials by ring-radial location-allocation.
+2. clustering.py and lagrangean.py: route primitives, regret assignment, Lagrangean improvement.
+3. routing.py: artificial interface points, cheapest insertion, 2-opt and 3-opt.
+4. and 5. iteration.py: new radials from the clusters, until they rest.
+
+This file holds what we add around them: restarts, and the choice of a fleet that is not fixed.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...arrays import Floats
+from ...budget import Budget
+from ...errors import InputError, require_whole
+from ...feasibility import route_count_range
+from ...instance import Instance
+from ...solution import routes_cost
+from .. import Attempt
+from .iteration import Search
+from .options import Options
+
+DEFAULT_RESTARTS = 24
+# Beyond this many customers the default falls in proportion, since each run takes longer.
+FULL_RESTARTS_UP_TO = 200
+
+
+def lhbh(
+    instance: Instance,
+    budget: Budget,
+    seed: int,
+    *,
+    radials: Sequence[float] | None = None,
+    relocate: bool = True,
+    near_degrees: float = 10.0,
+    iterations: int = 6,
+    lagrangean_steps: int = 10,
+    restarts: int | None = None,
+    repair: bool = True,
+) -> Attempt:
+    """The best routes of one run of the paper's algorithm and `restarts` more from turned radials.
+
+    `radials` are the dispatcher's starting angles, one per route, in degrees anticlockwise from
+    the x axis; without `relocate`, step 1 leaves them where they are. `near_degrees` is the reach
+    of a route primitive. `iterations` and `lagrangean_steps` cap the two loops. `repair` mends
+    clusters that the regret heuristic overloads. ``restarts=0, repair=False`` is the paper's method.
+    """
+    options = Options(near_degrees, iterations, lagrangean_steps, relocate, repair)
+    fewest, most = route_count_range(instance)
+    given = None if radials is None else _given_radials(radials, fewest, most)
+    if restarts is None:
+        share = min(1, FULL_RESTARTS_UP_TO / instance.num_customers)
+        restarts = int(DEFAULT_RESTARTS * share) if given is None else 0
+    restarts = require_whole("restarts", restarts)
+
+    search = Search(instance, options, budget)
+    if given is None:
+        start = _uniform(_run_over_fleet_sizes(search, fewest, most))
+    else:
+        search.run(start := given)
+    rng = np.random.default_rng(seed)
+    for _ in range(restarts):
+        if budget.stop_reason:
+            break
+        turns = rng.random() + rng.uniform(-0.5, 0.5, len(start))
+        search.run((start + turns * math.tau / len(start)) % math.tau)
+    if search.best is None and repair:
+        search.run(start, repack=True)
+    if search.best is None:
+        return Attempt(None, {"passes": search.passes})
+    details = {
+        "cost_before_opt": routes_cost(instance, search.best.before_opt),
+        "radials": np.degrees(search.best.radials).tolist(),
+        "passes": search.passes,
+    }
+    return Attempt(search.best.routes, details)
+
+
+def _uniform(count: int) -> Floats:
+    return np.linspace(0.0, math.tau, count, endpoint=False)
+
+
+def _run_over_fleet_sizes(search: Search, fewest: int, most: int) -> int:
+    """Run with more and more radials, until that has twice not paid. Returns the best number."""
+    least, best_count, count, setbacks = math.inf, most, fewest, 0
+    while True:
+        cost = search.run(_uniform(count))
+        if cost < least:
+            least, best_count, setbacks = cost, count, 0
+        elif search.best is not None:
+            setbacks += 1
+        if count == most or setbacks == 2 or search.budget.stop_reason:
+            return best_count
+        count = min(most, count + max(1, (count - fewest) // 2, count // 25))
+
+
+def _given_radials(radials: Sequence[float], fewest: int, most: int) -> Floats:
+    try:
+        degrees = np.array(radials, np.float64)
+    except (TypeError, ValueError, OverflowError):
+        degrees = np.array(np.nan)
+    if degrees.ndim != 1 or not np.isfinite(degrees).all():
+        raise InputError(f"radials must be a list of angles in degrees, not {radials!r}")
+    if not fewest <= len(degrees) <= most:
+        wanted = fewest if fewest == most else f"between {fewest} and {most}"
+        raise InputError(f"radials must have {wanted} angles, one for each route, not {len(degrees)}")
+    return np.radians(degrees % 360)

@@ -1,0 +1,56 @@
+"""Step 2, clustering: route primitives, then the assignment problem of each side (3.3)."""
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...budget import Budget
+from ...jit import lean_kernel
+from ..exchanges import swappoint
+from ..geometry import Plane, angle_between
+from ..regret import assign_by_regret
+from ..repair import make_feasible
+from ..tours import UNROUTED, Problem, Tours, fits, insert, insert_cheaply, make_tours
+from .lagrangean import lagrangean_improvement
+from .options import Options
+
+
+def cluster(
+    problem: Problem, plane: Plane, radials: Floats, options: Options, budget: Budget, repack: bool
+) -> Tours | None:
+    """A feasible cluster for each radial, or None if the loads would not fit."""
+    tours = make_tours(problem, [[] for _ in radials])
+    farthest_first = np.argsort(-plane.radius[1:], kind="stable") + 1
+    route_primitives(problem, tours, plane.angle, farthest_first, radials, np.radians(options.near_degrees))
+    assign_by_regret(problem, tours)
+    if not make_feasible(
+        problem, tours, budget, options.relief_rounds(repack), repack=repack and options.repair
+    ):
+        return None
+    swappoint(problem, tours)  # Martello and Toth's second phase
+    return lagrangean_improvement(problem, tours, options, budget)
+
+
+@lean_kernel
+def route_primitives(
+    problem: Problem, tours: Tours, angles: Floats, farthest_first: Ints, radials: Floats, near: float
+) -> None:
+    """Fill empty tours with the customers near just one radial: linehauls outwards, backhauls inwards."""
+    for customer in farthest_first:
+        route, matches = 0, 0
+        for k in range(len(radials)):
+            if angle_between(angles[customer], radials[k]) <= near:
+                route, matches = k, matches + 1
+        if matches == 1 and fits(problem, tours, route, customer):
+            last = 1 + tours.sizes[route, 0] + tours.sizes[route, 1]
+            insert(problem, tours, route, customer, last if problem.side[customer] else 1)
+    # An empty primitive would forget its radial, so it takes the customer nearest in angle.
+    for route in range(len(radials)):
+        if tours.sizes[route, 0] + tours.sizes[route, 1] > 0:
+            continue
+        least, nearest = np.inf, 0
+        for customer in farthest_first:
+            apart = angle_between(angles[customer], radials[route])
+            if tours.route_of[customer] == UNROUTED and apart < least:
+                least, nearest = apart, customer
+        if nearest:
+            insert_cheaply(problem, tours, route, nearest)

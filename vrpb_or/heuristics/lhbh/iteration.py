@@ -1,0 +1,76 @@
+"""Steps 4 and 5, iteration and convergence: new radials from the clusters, until they rest (3.5)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Floats
+from ...budget import Budget
+from ...instance import Instance
+from ...solution import Routes, routes_cost
+from ..geometry import plane_of
+from ..tours import Tours, make_problem
+from .clustering import cluster
+from .initialization import locate, seed_radials
+from .options import Options
+from .routing import Sequenced, sequence
+
+
+@dataclass(frozen=True)
+class Pass:
+    """What one pass through steps 2 and 3 made of its radials."""
+
+    radials: Floats
+    routes: Routes
+    cost: float
+    before_opt: Routes
+
+
+class Search:
+    """Runs of the five steps on one instance. They share what they have already worked out."""
+
+    def __init__(self, instance: Instance, options: Options, budget: Budget) -> None:
+        self.instance, self.options, self.budget = instance, options, budget
+        self.problem, self.plane = make_problem(instance), plane_of(instance)
+        self.best: Pass | None = None
+        self.passes = 0
+        self._seen: set[bytes] = set()
+        self._sequenced: dict[tuple[int, ...], Sequenced] = {}
+
+    def run(self, radials: Floats, *, repack: bool = False) -> float:
+        """The paper's algorithm from these starting radials. Returns the least cost that it met."""
+        least = math.inf
+        if self.options.relocate:
+            radials = seed_radials(self.problem, self.plane, radials, self.budget)
+        for _ in range(self.options.iterations):
+            # Radials met before would only repeat themselves; those at rest are the paper's case.
+            key = np.sort(radials).tobytes()
+            if (key in self._seen and not repack) or (self.budget.stop_reason and self.passes):
+                break
+            self._seen.add(key)
+            self.passes += 1
+            tours = cluster(self.problem, self.plane, radials, self.options, self.budget, repack)
+            if tours is None:
+                break
+            latest = self._route(tours, radials)
+            least, repack = min(least, latest.cost), False
+            if self.best is None or latest.cost < self.best.cost:
+                self.best = latest
+            radials = self._reseed(tours, radials)
+        return least
+
+    def _route(self, tours: Tours, radials: Floats) -> Pass:
+        clusters = [tuple(sorted(route)) for route in tours.routes() if route]
+        for members in clusters:
+            if members not in self._sequenced:
+                self._sequenced[members] = sequence(self.problem, self.plane, list(members), self.budget)
+        routes = [self._sequenced[members].route for members in clusters]
+        before_opt = [self._sequenced[members].before_opt for members in clusters]
+        return Pass(radials, routes, routes_cost(self.instance, routes), before_opt)
+
+    def _reseed(self, tours: Tours, radials: Floats) -> Floats:
+        membership = tours.route_of == np.arange(len(radials))[:, None]
+        radials = radials.copy()
+        locate(self.plane.angle, membership * self.plane.radius, radials)
+        return radials

@@ -1,0 +1,162 @@
+"""Step 2, second stage: the Lagrangean heuristic that improves the clusters (3.3).
+
+"Each customer once" is dualised, which leaves a 0-1 knapsack for each side of each route. Its
+value bounds only the assignment problem with estimated costs, so it is never reported.
+"""
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...budget import Budget
+from ...jit import kernel, lean_kernel
+from ..exchanges import swappoint
+from ..regret import assign_by_regret
+from ..repair import make_feasible
+from ..tours import (
+    LEAST_GAIN,
+    UNROUTED,
+    Problem,
+    Tours,
+    cheapest_insertion,
+    detour_at,
+    insert_cheaply,
+    remove,
+    total_cost,
+)
+from .options import Options
+
+CLOSE_ENOUGH = 1e-4  # between the bounds, as a share of the routes' cost
+STEP_DECAY = 0.9
+MAX_KNAPSACK_NODES = 2000
+
+
+def lagrangean_improvement(problem: Problem, tours: Tours, options: Options, budget: Budget) -> Tours:
+    """The best of `tours` and the feasible assignments made from the relaxation's solutions."""
+    count, nodes = len(tours.sizes), len(tours.route_of)
+    cost, stale, pace = total_cost(problem, tours), True, 1.0
+    estimates, multipliers = np.zeros((count, nodes)), np.zeros(nodes)
+    homes, slack = np.empty(nodes, np.int64), np.empty(nodes)
+    for _ in range(options.lagrangean_steps if count > 1 else 0):
+        if budget.stop_reason:
+            break
+        if stale:
+            upper, stale = _estimate_costs(problem, tours, estimates, multipliers), False
+        lower = _solve_relaxation(problem, estimates, multipliers, homes, slack)
+        if upper - lower <= CLOSE_ENOUGH * cost:
+            break
+        trial = tours.copy()
+        _move_to(problem, trial, homes)
+        assign_by_regret(problem, trial)
+        if make_feasible(problem, trial, budget, options.relief_rounds(False)):
+            swappoint(problem, trial)
+            if (trial_cost := total_cost(problem, trial)) < cost * (1 - LEAST_GAIN):
+                tours, cost, stale = trial, trial_cost, True
+                continue
+        if not (norm := slack @ slack):
+            break
+        multipliers += pace * (upper - lower) / norm * slack
+        pace *= STEP_DECAY
+    return tours
+
+
+@lean_kernel
+def _estimate_costs(problem: Problem, tours: Tours, estimates: Floats, multipliers: Floats) -> float:
+    """Write each customer's detour on each route, and first multipliers between its best two.
+
+    Returns the estimated cost of the present assignment.
+    """
+    present = 0.0
+    for home in range(len(tours.sizes)):
+        for position in range(1, 1 + tours.sizes[home, 0] + tours.sizes[home, 1]):
+            customer, best, second = tours.stops[home, position], np.inf, np.inf
+            for route in range(len(tours.sizes)):
+                if route == home:
+                    detour = detour_at(problem, tours, home, position)
+                    present += detour
+                else:
+                    detour = cheapest_insertion(problem, tours, route, customer)[0]
+                estimates[route, customer] = detour
+                best, second = min(best, detour), min(second, max(best, detour))
+            multipliers[customer] = (best + second) / 2
+    return present
+
+
+@kernel
+def _solve_relaxation(
+    problem: Problem, estimates: Floats, multipliers: Floats, homes: Ints, slack: Floats
+) -> float:
+    """The relaxation's value. Writes the subgradient, and each customer's cheapest taker."""
+    nodes, value = len(homes), 0.0
+    items, taken = np.empty(nodes, np.int64), np.empty(nodes, np.int64)
+    profits, yields = np.empty(nodes, np.float64), np.empty(nodes, np.float64)
+    slack[0] = 0.0
+    for customer in range(1, nodes):
+        homes[customer], slack[customer] = UNROUTED, 1.0
+        value += multipliers[customer]
+    for cell in range(2 * len(estimates)):
+        route, size = cell // 2, 0
+        for customer in range(1, nodes):
+            profits[customer] = multipliers[customer] - estimates[route, customer]
+            if problem.side[customer] == cell % 2 and profits[customer] > 0:
+                yields[customer] = profits[customer] / problem.loads[customer]  # infinite for no load
+                place = size
+                while place > 0 and yields[items[place - 1]] < yields[customer]:
+                    items[place] = items[place - 1]
+                    place -= 1
+                items[place] = customer
+                size += 1
+        for index in range(knapsack(items[:size], profits, problem.loads, problem.limit, taken)):
+            customer = taken[index]
+            value -= profits[customer]
+            slack[customer] -= 1
+            if (
+                homes[customer] == UNROUTED
+                or estimates[route, customer] < estimates[homes[customer], customer]
+            ):
+                homes[customer] = route
+    return value
+
+
+@kernel
+def knapsack(items: Ints, profits: Floats, loads: Ints, room: int, taken: Ints) -> int:
+    """Branch and bound over `items`, sorted by falling profit per load. Returns how many are `taken`."""
+    stack = np.empty(len(items), np.int64)
+    depth, start, profit, best, best_size = 0, 0, 0.0, 0.0, 0
+    for _ in range(MAX_KNAPSACK_NODES):
+        bound, left = profit, room
+        for index in range(start, len(items)):
+            item = items[index]
+            if loads[item] > left:
+                bound += profits[item] * left / loads[item]
+                break
+            bound, left = bound + profits[item], left - loads[item]
+        if bound > best:
+            for index in range(start, len(items)):
+                if loads[items[index]] <= room:
+                    stack[depth] = index
+                    depth, room, profit = (
+                        depth + 1,
+                        room - loads[items[index]],
+                        profit + profits[items[index]],
+                    )
+            if profit > best:
+                best, best_size = profit, depth
+                for index in range(depth):
+                    taken[index] = items[stack[index]]
+        if depth == 0:
+            break
+        depth -= 1
+        item, start = items[stack[depth]], stack[depth] + 1
+        room, profit = room + loads[item], profit - profits[item]
+    return best_size
+
+
+@lean_kernel
+def _move_to(problem: Problem, tours: Tours, homes: Ints) -> None:
+    """Put customers on their `homes`. Those that have none are left unrouted."""
+    for customer in range(1, len(homes)):
+        if tours.route_of[customer] != homes[customer]:
+            remove(problem, tours, customer)
+    for customer in range(1, len(homes)):
+        if tours.route_of[customer] != homes[customer]:
+            insert_cheaply(problem, tours, homes[customer], customer)

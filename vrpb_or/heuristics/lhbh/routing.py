@@ -1,0 +1,52 @@
+"""Step 3, routing: cheapest insertion from an artificial interface link, then 2-opt and 3-opt (3.4)."""
+
+import math
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from ...budget import Budget
+from ..geometry import Plane
+from ..paths import cheapest_insertion_path, improve_route
+from ..tours import Problem
+
+Point = tuple[float, float]
+
+
+class Sequenced(NamedTuple):
+    before_opt: list[int]
+    route: list[int]
+
+
+def sequence(problem: Problem, plane: Plane, cluster: list[int], budget: Budget) -> Sequenced:
+    """One cluster's route, before and after 2-opt and 3-opt."""
+    d, members = problem.distances, np.array(cluster, np.int64)
+    sides = problem.side[members]
+    deliveries, pickups = members[sides == 0], members[sides == 1]
+    from_depot, to_depot = d[0].copy(), d[:, 0].copy()
+    to_interface, from_interface = to_depot, from_depot
+    if len(deliveries) and len(pickups):
+        last, first = artificial_interface_points(plane, deliveries.tolist(), pickups.tolist())
+        to_interface = np.hypot(plane.x - last[0], plane.y - last[1])
+        from_interface = np.hypot(plane.x - first[0], plane.y - first[1])
+    cheapest_insertion_path(d, deliveries, from_depot, to_interface)
+    cheapest_insertion_path(d, pickups, from_interface, to_depot)
+    route = deliveries.tolist() + pickups.tolist()
+    return Sequenced(route, improve_route(problem, route, budget))
+
+
+def artificial_interface_points(
+    plane: Plane, deliveries: list[int], pickups: list[int]
+) -> tuple[Point, Point]:
+    """The closest two corners, one of the delivery sector and one of the pickup sector."""
+    pairs = product(sector_corners(plane, deliveries), sector_corners(plane, pickups))
+    return min(pairs, key=lambda pair: math.dist(*pair))
+
+
+def sector_corners(plane: Plane, customers: list[int]) -> list[Point]:
+    """The outer corners of the smallest slice, anchored at the depot, that holds the customers."""
+    angles, radius = sorted(plane.angle[customers].tolist()), max(plane.radius[customers].tolist())
+    widest_gap = max(range(len(angles)), key=lambda i: (angles[i] - angles[i - 1]) + (0 if i else math.tau))
+    edges = angles[widest_gap], angles[widest_gap - 1]
+    return [(radius * math.cos(angle), radius * math.sin(angle)) for angle in edges]

@@ -1,0 +1,139 @@
+"""Making loads fit: exchanges that relieve overloaded routes, and bin packing as a last resort."""
+
+import math
+import random
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Floats
+from ..budget import Budget
+from ..jit import kernel
+from .tours import Problem, Tours, cheapest_insertion, detour_at, insert_cheaply, remove, total_cost
+
+FIRST_PRICE = 0.5  # of a mean load too much, in mean arcs
+PRICE_GROWTH = 1.3
+MAX_PACKING_STEPS = 1_000_000
+
+
+def relieve_overloads(problem: Problem, tours: Tours, budget: Budget, rounds: int) -> bool:
+    """Move and swap customers until every load fits. False if that takes more than `rounds`.
+
+    Each side of each route has a price for excess load, which rises while it is overloaded. So
+    near moves come first, and an excess can pass through full routes to one that has room.
+    """
+    if tours.loads.max() <= problem.limit:
+        return True
+    price = FIRST_PRICE * (total_cost(problem, tours) or 1.0) / float(problem.loads.sum())
+    prices = np.full(tours.loads.shape, price)
+    for _ in range(rounds):
+        if _relieve_each_route(problem, tours, prices):
+            return True
+        if budget.stop_reason:
+            break
+    return False
+
+
+@kernel
+def _relieve_each_route(problem: Problem, tours: Tours, prices: Floats) -> bool:
+    """Make the best exchange out of every overloaded side. True if there was no such side."""
+    all_fit = True
+    going = np.empty(len(tours.route_of), np.float64)
+    for cell in range(2 * len(tours.sizes)):
+        home, side = cell // 2, cell % 2
+        excess = tours.loads[home, side] - problem.limit
+        if excess <= 0:
+            continue
+        all_fit = False
+        prices[home, side] *= PRICE_GROWTH
+        least, leaver, target, comer = 0.0, 0, 0, 0
+        start = 1 + side * tours.sizes[home, 0]
+        end = start + tours.sizes[home, side]
+        for route in range(len(tours.sizes)):
+            if route == home:
+                continue
+            for position in range(start, end):
+                going[position] = cheapest_insertion(problem, tours, route, tours.stops[home, position])[0]
+                going[position] -= detour_at(problem, tours, home, position)
+            room = problem.limit - tours.loads[route, side]
+            first = 1 + side * tours.sizes[route, 0]
+            for place in range(first - 1, first + tours.sizes[route, side]):
+                partner, coming = 0, 0.0  # the depot stands for no partner
+                if place >= first:
+                    partner = tours.stops[route, place]
+                    coming = cheapest_insertion(problem, tours, home, partner)[0]
+                    coming -= detour_at(problem, tours, route, place)
+                for position in range(start, end):
+                    moved = problem.loads[tours.stops[home, position]] - problem.loads[partner]
+                    change = going[position] + coming - prices[home, side] * min(moved, excess)
+                    change += prices[route, side] * max(0, min(moved, moved - room))
+                    if moved > 0 and change < least:
+                        least, leaver, target, comer = change, tours.stops[home, position], route, partner
+        for customer, route in ((leaver, target), (comer, home)):
+            if customer:
+                remove(problem, tours, customer)
+                insert_cheaply(problem, tours, route, customer)
+    return all_fit
+
+
+def pack(loads: dict[int, int], count: int, limit: int, budget: Budget) -> list[list[int]] | None:
+    """The keys of `loads` in `count` bins, or None if none was found.
+
+    A depth-first search fills one bin at a time, starting with the largest load left, and never
+    wastes more than the bins have to spare. It starts again in another order when it takes long.
+    """
+    rng, steps_left, allowance = random.Random(0), MAX_PACKING_STEPS, 20 * len(loads) + 2000
+    order = sorted(loads, key=lambda item: -loads[item])
+    while steps_left > 0 and not budget.stop_reason:
+        search = _BinSearch(loads, limit, allowance)
+        bins = search.fill(order, count)
+        if bins is not None:
+            return bins + [[] for _ in range(count - len(bins))]
+        if search.steps > 0:  # every packing was tried
+            break
+        steps_left -= allowance
+        allowance = math.ceil(1.1 * allowance)
+        order.sort(key=lambda item: -loads[item] * rng.uniform(0.7, 1.0))
+    return None
+
+
+class _BinSearch:
+    def __init__(self, loads: dict[int, int], limit: int, steps: int) -> None:
+        self.loads, self.limit, self.steps = loads, limit, steps
+
+    def fill(self, items: list[int], count: int) -> list[list[int]] | None:
+        if not items:
+            return []
+        bins: list[list[int]] = []
+        levels = [self._first_bins(items, count)]
+        while levels:
+            del bins[len(levels) - 1 :]
+            if (found := next(levels[-1], None)) is None:
+                levels.pop()
+                continue
+            bins.append(found[0])
+            if not found[1]:
+                return bins
+            levels.append(self._first_bins(found[1], count - len(bins)))
+        return None
+
+    def _first_bins(self, items: list[int], count: int) -> Iterator[tuple[list[int], list[int]]]:
+        """Each way to fill a bin that holds the first item, with the items that it leaves."""
+        sizes = [self.loads[item] for item in items]
+        spare = count * self.limit - sum(sizes)
+        taken, room, index = [0], self.limit - sizes[0], 1
+        while spare >= 0 and self.steps > 0:
+            self.steps -= 1 + (len(items) - index) // 16
+            for later in range(index, len(items)):
+                if sizes[later] <= room:
+                    taken.append(later)
+                    room -= sizes[later]
+            if room <= spare:
+                inside = set(taken)
+                yield [items[i] for i in taken], [item for i, item in enumerate(items) if i not in inside]
+            if len(taken) == 1:
+                return
+            dropped = taken.pop()
+            room, index = room + sizes[dropped], dropped + 1
+            while index < len(items) and sizes[index] == sizes[dropped]:
+                index += 1

@@ -1,0 +1,151 @@
+"""Paths with both ends fixed: cheapest insertion, 2-opt and 3-opt. Costs may be asymmetric."""
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..budget import Budget
+from ..jit import kernel, lean_inline, lean_kernel
+from .tours import LEAST_GAIN, Problem
+
+# Moves that a kernel tries before it lets its caller look at the budget: a few hundredths of a second.
+MOVES_PER_CALL = 4_000_000
+
+
+@lean_inline
+def _detour(d: Floats, from_start: Floats, to_end: Floats, before: int, node: int, after: int) -> float:
+    """Here 0 stands for the path's start, or its end. The arc from start to end counts as free."""
+    detour: float = from_start[node] if before == 0 else d[before, node]
+    detour += to_end[node] if after == 0 else d[node, after]
+    if before != 0:
+        detour -= to_end[before] if after == 0 else d[before, after]
+    elif after != 0:
+        detour -= from_start[after]
+    return detour
+
+
+@kernel
+def cheapest_insertion_path(d: Floats, members: Ints, from_start: Floats, to_end: Floats) -> None:
+    """Order the customers in `members` in place between two ends, which need not be nodes.
+
+    `from_start` and `to_end` give each node's distance from the one end and to the other.
+    """
+    following = np.empty(len(d), np.int64)
+    best_before, detours = np.empty(len(d), np.int64), np.empty(len(d), np.float64)
+    following[0] = newest = split = 0
+    for size in range(len(members)):
+        chosen = size
+        for index in range(size, len(members)):
+            node = members[index]
+            # Only the two arcs at the newest customer are new, unless the best arc was just split.
+            before, stop = split, following[newest]
+            if size == 0 or best_before[node] == split:
+                before, stop, best_before[node], detours[node] = 0, 0, 0, np.inf
+            while True:
+                detour = _detour(d, from_start, to_end, before, node, following[before])
+                if detour < detours[node]:
+                    detours[node], best_before[node] = detour, before
+                before = following[before]
+                if before == stop:
+                    break
+            if detours[node] < detours[members[chosen]]:
+                chosen = index
+        newest, members[chosen] = members[chosen], members[size]
+        split = best_before[newest]
+        following[newest], following[split] = following[split], newest
+    node = 0
+    for index in range(len(members)):
+        members[index] = node = following[node]
+
+
+@lean_kernel
+def _reverse(path: Ints, first: int, last: int) -> None:
+    while first < last:
+        path[first], path[last] = path[last], path[first]
+        first, last = first + 1, last - 1
+
+
+@lean_kernel
+def _exchange_arcs(d: Floats, path: Ints, three: bool, cursor: Ints) -> bool:
+    """Apply improving moves to `path`, and return True once there is none.
+
+    A move cuts out the piece i..j (and for 3-opt the next piece j+1..k), and puts it back turned
+    or in the other order. `cursor` holds i, the values of i tried in vain, and the moves made.
+    """
+    inner, tried = len(path) - 2, 0
+    while cursor[1] < inner:
+        if tried > MOVES_PER_CALL:
+            return False
+        i = cursor[0] % inner + 1
+        before, a = path[i - 1], path[i]
+        most, best_j, best_k, best_way = 0.0, 0, 0, 0
+        a_along = a_against = 0.0
+        for j in range(i, inner + 1):
+            b, c = path[j], path[j + 1]
+            if j > i:
+                a_along += d[path[j - 1], b]
+                a_against += d[b, path[j - 1]]
+            old = d[before, a] + a_along + d[b, c]
+            gain = old * (1 - LEAST_GAIN) - (d[before, b] + a_against + d[a, c])
+            if gain > most:
+                most, best_j, best_k, best_way = gain, j, j, 1
+            c_along = c_against = 0.0
+            for k in range(j + 1, inner + 1 if three else 0):
+                e, after = path[k], path[k + 1]
+                if k > j + 1:
+                    c_along += d[path[k - 1], e]
+                    c_against += d[e, path[k - 1]]
+                # By bit: turn the first piece, turn the second, swap them.
+                new, way = d[before, b] + a_against + d[a, e] + c_against + d[c, after], 3
+                other = d[before, c] + c_along + d[e, a] + a_along + d[b, after]
+                if other < new:
+                    new, way = other, 4
+                other = d[before, c] + c_along + d[e, b] + a_against + d[a, after]
+                if other < new:
+                    new, way = other, 5
+                other = d[before, e] + c_against + d[c, a] + a_along + d[b, after]
+                if other < new:
+                    new, way = other, 6
+                gain = (old + c_along + d[e, after]) * (1 - LEAST_GAIN) - new
+                if gain > most:
+                    most, best_j, best_k, best_way = gain, j, k, way
+            tried += inner + 1 - j if three else 1
+        if best_way == 0:
+            cursor[0] += 1
+            cursor[1] += 1
+            continue
+        swapped = best_way >= 4  # turning the whole swaps the pieces, and turns each
+        if (best_way & 1 != 0) != swapped:
+            _reverse(path, i, best_j)
+        if (best_way & 2 != 0) != swapped:
+            _reverse(path, best_j + 1, best_k)
+        if swapped:
+            _reverse(path, i, best_k)
+        cursor[1] = 0
+        cursor[2] += 1
+    return True
+
+
+def improve_path(d: Floats, path: Ints, budget: Budget, *, three_opt: bool = True) -> bool:
+    """2-opt and then 3-opt in place, with both ends pinned. True if the path changed."""
+    moves = 0
+    for three in (False, True) if three_opt else (False,):
+        cursor = np.zeros(3, np.int64)
+        while not _exchange_arcs(d, path, three, cursor) and not budget.stop_reason:
+            pass
+        moves += cursor[2]
+    return bool(moves)
+
+
+def improve_route(problem: Problem, route: list[int], budget: Budget, *, three_opt: bool = True) -> list[int]:
+    """Improve the two sides in turn, each pinned to the other's interface point, until both rest."""
+    walk = np.array([0, *route, 0], np.int64)
+    deliveries = len(route) - int(problem.side[walk].sum())
+    sides = walk[: deliveries + 2], walk[deliveries:]
+    improve_path(problem.distances, sides[0], budget, three_opt=three_opt)
+    turn = 1
+    while not budget.stop_reason and improve_path(
+        problem.distances, sides[turn], budget, three_opt=three_opt
+    ):
+        turn = 1 - turn
+    improved: list[int] = walk[1:-1].tolist()
+    return improved

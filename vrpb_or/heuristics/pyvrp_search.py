@@ -1,0 +1,91 @@
+"""The method ``pyvrp``: PyVRP's iterated local search, under our rules."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+import pyvrp
+from pyvrp.exceptions import PenaltyBoundWarning
+
+from ..budget import Budget
+from ..checker import check
+from ..errors import require_whole
+from ..feasibility import route_count_range
+from ..instance import Instance
+from ..solution import Routes, RoutesLike, as_routes, routes_cost
+from . import Attempt
+from .integer_costs import TYPICAL_COST, forbidden_arcs, search_costs
+from .repair import repair
+
+DEFAULT_ITERATIONS = 5000
+FORBIDDEN_COST = 2**43
+# The range of the price of a mean load too much, in typical arcs. The search starts midway.
+LOAD_PRICES = (0.01, 100.0)
+
+
+def pyvrp_search(
+    instance: Instance,
+    budget: Budget,
+    seed: int,
+    *,
+    iterations: int | None = None,
+    start: RoutesLike | None = None,
+) -> Attempt:
+    """Search for `iterations`: by default until the time limit, or 5000 if there is none.
+
+    The answer is never worse than `start`, which must keep the rules.
+    """
+    if iterations is None:
+        allowed = DEFAULT_ITERATIONS if budget.limit == math.inf else math.inf
+    else:
+        allowed = require_whole("iterations", iterations)
+    data, initial, known = _problem_data(instance), None, None
+    if start is not None:
+        known = [route for route in as_routes(start) if route]
+        check(instance, known).require_feasible()
+        initial = pyvrp.Solution(data, [[customer - 1 for customer in route] for route in known])
+
+    asked = 0
+
+    def stop(best_cost: int) -> bool:
+        nonlocal asked
+        asked += 1
+        return asked > allowed or budget.stop_reason is not None
+
+    unit = TYPICAL_COST / max(1.0, float(instance.loads[1:].mean()))
+    penalty = pyvrp.PenaltyParams(min_penalty=LOAD_PRICES[0] * unit, max_penalty=LOAD_PRICES[1] * unit)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", PenaltyBoundWarning)
+        result = pyvrp.solve(
+            data,
+            stop,
+            seed=seed % 2**32,
+            collect_stats=False,
+            params=pyvrp.SolveParams(penalty=penalty),
+            initial_solution=initial,
+        )
+    routes, broken = repair(instance, _routes_of(instance, result.best), budget)
+    if known and (routes is None or routes_cost(instance, known) < routes_cost(instance, routes)):
+        routes, broken = known, []
+    return Attempt(routes, {"iterations": result.num_iterations, "repaired": broken})
+
+
+def _problem_data(instance: Instance) -> pyvrp.ProblemData:
+    # PyVRP limits the load on board, which with deliveries first is our limit on each side.
+    clients = [
+        pyvrp.Client(node, delivery=[0 if is_pickup else load], pickup=[load if is_pickup else 0])
+        for node, (load, is_pickup) in enumerate(
+            zip(instance.loads.tolist(), instance.is_backhaul, strict=True)
+        )
+        if node
+    ]
+    costs: Any = np.where(forbidden_arcs(instance), FORBIDDEN_COST, search_costs(instance))
+    fleet = pyvrp.VehicleType(route_count_range(instance)[1], capacity=[instance.load_limit])
+    places = [pyvrp.Location(0, 0) for _ in costs]
+    return pyvrp.ProblemData(places, clients, [pyvrp.Depot(0)], [fleet], [costs], [np.zeros_like(costs)])
+
+
+def _routes_of(instance: Instance, solution: pyvrp.Solution) -> Routes:
+    routes = [[stop.idx + 1 for stop in route if stop.is_client()] for route in solution.routes()]
+    return [sorted(route, key=lambda customer: bool(instance.is_backhaul[customer])) for route in routes]

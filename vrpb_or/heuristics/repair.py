@@ -1,0 +1,111 @@
+"""The repair step that all methods share: the right number of routes, and none that is forbidden."""
+
+import numpy as np
+
+from ..budget import Budget
+from ..checker import check
+from ..feasibility import route_count_range
+from ..instance import Instance
+from ..jit import lean_kernel
+from ..solution import Routes
+from .packing import pack, relieve_overloads
+from .regret import assign_by_regret
+from .tours import (
+    Problem,
+    Tours,
+    cheapest_insertion,
+    detour_at,
+    insert_cheaply,
+    is_allowed,
+    make_problem,
+    make_tours,
+    remove,
+)
+
+# Prices grow by a factor each round, and stay far from overflow within this many.
+RELIEF_ROUNDS = 1000
+
+
+def repair(instance: Instance, routes: Routes, budget: Budget) -> tuple[Routes | None, list[str]]:
+    """Routes that keep the rules (None if none were found), and the rules that `routes` broke.
+
+    `routes` must visit every customer once, deliveries first.
+    """
+    routes = [route for route in routes if route]
+    broken = sorted({violation.rule for violation in check(instance, routes).violations})
+    if not broken:
+        return routes, broken
+    problem = make_problem(instance)
+    fewest, most = route_count_range(instance)
+    allowed = sum(problem.allow_backhaul_only or not problem.side[route[0]] for route in routes)
+    count = min(max(allowed, fewest), most)
+    # Forbidden routes are dissolved first, then the lightest.
+    routes.sort(
+        key=lambda route: (
+            bool(problem.side[route[0]]) and not problem.allow_backhaul_only,
+            -int(problem.loads[route].sum()),
+        )
+    )
+    while True:
+        tours = make_tours(problem, routes[:count] + [[] for _ in range(count - len(routes))])
+        assign_by_regret(problem, tours)
+        if make_feasible(problem, tours, budget, RELIEF_ROUNDS, repack=count == most):
+            return [route for route in tours.routes() if route], broken
+        if count == most or budget.stop_reason:
+            return None, broken
+        count = min(most, count + 1 + count // 20)
+
+
+def make_feasible(
+    problem: Problem, tours: Tours, budget: Budget, rounds: int, *, repack: bool = False
+) -> bool:
+    """Mend complete tours in place. With `repack`, a side that will not fit is packed afresh."""
+    if not relieve_overloads(problem, tours, budget, rounds):
+        for side in (0, 1):
+            overloaded = tours.loads[:, side].max() > problem.limit
+            if overloaded and not (repack and _repack(problem, tours, side, budget)):
+                return False
+    return fill_forbidden_routes(problem, tours)
+
+
+def _repack(problem: Problem, tours: Tours, side: int, budget: Budget) -> bool:
+    customers = [c for c in np.flatnonzero(problem.side == side).tolist() if c]
+    bins = pack({c: int(problem.loads[c]) for c in customers}, len(tours.sizes), problem.limit, budget)
+    if bins is None:
+        return False
+    former = tours.route_of.copy()
+    for customer in customers:
+        remove(problem, tours, customer)
+    free = list(range(len(bins)))
+    for members in bins:
+        route = free.pop(int(np.argmax(np.bincount(former[members], minlength=len(bins))[free])))
+        for customer in members:
+            insert_cheaply(problem, tours, route, customer)
+    return True
+
+
+@lean_kernel
+def fill_forbidden_routes(problem: Problem, tours: Tours) -> bool:
+    """Give each empty or backhaul-only route that the rules forbid the customer that costs least.
+
+    That customer is alone on its side of the route, so it fits.
+    """
+    for route in range(len(tours.sizes)):
+        if is_allowed(problem, tours.sizes[route, 0], tours.sizes[route, 1]):
+            continue
+        least, chosen = np.inf, 0
+        for donor in range(len(tours.sizes)):
+            linehauls, backhauls = tours.sizes[donor, 0], tours.sizes[donor, 1]
+            for position in range(1, 1 + linehauls + (backhauls if problem.allow_backhaul_only else 0)):
+                customer = tours.stops[donor, position]
+                side = problem.side[customer]
+                if is_allowed(problem, linehauls - 1 + side, backhauls - side):
+                    change = cheapest_insertion(problem, tours, route, customer)[0]
+                    change -= detour_at(problem, tours, donor, position)
+                    if change < least:
+                        least, chosen = change, customer
+        if chosen == 0:
+            return False
+        remove(problem, tours, chosen)
+        insert_cheaply(problem, tours, route, chosen)
+    return True
