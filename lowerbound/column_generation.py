@@ -18,7 +18,7 @@ def generate_columns(relaxation: Relaxation, top_effort: Effort = Effort.EXACT) 
     spare = int(_SPARE_COLUMNS_PER_NODE * relaxation.run.network.size) + 50
     purged_at, stalls = np.inf, 0
     while True:
-        relaxation.solution = solution = master.solve()
+        solution = relaxation.solve_master()
         # Purging only after progress rules out cycling.
         if len(master.walks) > len(master.lower) + 2 * spare and solution.value < purged_at:
             master.purge_columns(spare)

@@ -6,8 +6,10 @@ backhaul; where a side is empty, the depot stands in for its customer.
 
 import math
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Bools, Floats, Ints
 from ..feasibility import route_count_range
@@ -15,6 +17,7 @@ from ..instance import Instance
 from . import tolerances
 
 _SHORT_ARC = 1024.0
+_Entry = TypeVar("_Entry", bound=np.generic)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,9 +33,9 @@ class Side:
     capacity: int
     most_stops: int
 
-    def outward(self, matrix: Floats) -> Floats:
+    def outward(self, matrix: NDArray[_Entry]) -> NDArray[_Entry]:
         """This side's part of a matrix over all arcs."""
-        part: Floats = matrix[self.nodes[:, None], self.nodes]
+        part = matrix[self.nodes[:, None], self.nodes]
         return np.ascontiguousarray(part.T) if self.is_pickup else part
 
     def forbid_unused(self, arcs: Bools, used: Bools) -> None:
@@ -93,6 +96,6 @@ def _side(instance: Instance, *, is_pickup: bool) -> Side:
 def _scale(distances: Floats) -> float:
     apart = np.where(np.eye(len(distances), dtype=np.bool_), np.inf, distances)
     nearest = (apart.min(axis=0).mean() + apart.min(axis=1).mean()) / 2
-    depot = np.sort(distances[0, 1:] + distances[1:, 0])
-    typical = float(max(nearest, depot[(len(depot) - 1) // 2] / 16)) or float(distances.max()) or 1.0
+    # Least values only: a matrix may mark most of its arcs as forbidden by a huge cost.
+    typical = float(max(nearest, (apart[0].min() + apart[:, 0].min()) / 16)) or float(distances.max()) or 1.0
     return float(2.0 ** min(900, round(math.log2(_SHORT_ARC) - math.log2(typical))))

@@ -1,7 +1,7 @@
 """The relaxation at one node: a master, the arcs and paths still allowed, and the bound proved so far."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..arrays import Bools, Floats
@@ -15,9 +15,12 @@ from .pricing.labeler import Labeler
 from .pricing.neighbourhoods import Neighbourhoods
 from .pricing.pool import Pool
 from .pricing.prices import Prices, as_walks
+from .statistics import Statistics
 from .walks import Walks
 
 _PATHS_PER_ROUND = 30  # on each side
+_EFFORT_PER_PIVOT_AND_ROW = 1.5e-7
+_EFFORT_PER_ROUND = 1e-3
 
 
 class Run:
@@ -27,7 +30,10 @@ class Run:
         self.network = Network(instance)
         self.budget, self.memory = budget, memory
         self.neighbourhoods = Neighbourhoods(self.network)
-        self.labelers = [Labeler(side, self.neighbourhoods, budget, memory) for side in self.network.sides]
+        self.statistics = Statistics()
+        self.labelers = [
+            Labeler(side, self.neighbourhoods, budget, memory, self.statistics) for side in self.network.sides
+        ]
         # A node whose bound reaches this holds nothing of interest.
         self.cutoff = self.network.ceiling
         self.on_progress: Callable[[Relaxation], None] = lambda relaxation: None
@@ -51,14 +57,16 @@ class Relaxation:
     master: Master
     arcs: Bools
     bound: float
-    pools: list[Pool | None] = field(default_factory=lambda: [None, None])
+    pools: list[Pool | None]  # by side, once it is enumerated
     best_round: Round | None = None  # the exact round with the highest value
     solution: LpSolution | None = None
+    reduced_at: float = float("inf")  # the gap at the latest arc fixing
 
     @classmethod
     def root(cls, run: Run) -> "Relaxation":
         network = run.network
-        return cls(run, Master(network, run.budget), network.arcs.copy(), network.degree_bound())
+        pools = [None if len(side.nodes) > 1 else Pool(walks.NO_WALKS) for side in network.sides]
+        return cls(run, Master(network, run.budget), network.arcs.copy(), network.degree_bound(), pools)
 
     @property
     def is_pruned(self) -> bool:
@@ -68,23 +76,36 @@ class Relaxation:
     def is_enumerated(self) -> bool:
         return None not in self.pools
 
+    def solve_master(self) -> LpSolution:
+        statistics = self.run.statistics
+        with statistics.timing("lp"):
+            self.solution = self.master.solve()
+        statistics.simplex_iterations += self.solution.iterations
+        statistics.effort += _EFFORT_PER_PIVOT_AND_ROW * self.solution.iterations * len(self.solution.duals)
+        return self.solution
+
     def price(self, duals: Floats, effort: Effort) -> Round:
         """The only place where `bound` rises."""
-        network = self.run.network
-        prices = Prices(network, self.master, self.arcs, duals)
+        statistics = self.run.statistics
+        with statistics.timing("pricing"):
+            result = self._search(Prices(self.run.network, self.master, self.arcs, duals), effort)
+        statistics.pricing_rounds += 1
+        statistics.effort += _EFFORT_PER_ROUND
+        if result.is_exact:
+            self.bound = max(self.bound, result.value)
+            if self.best_round is None or result.value >= self.best_round.value:
+                self.best_round = result
+        self.run.on_progress(self)
+        return result
+
+    def _search(self, prices: Prices, effort: Effort) -> Round:
         least, columns, is_exact = [], [prices.negative_links()], True
         for labeler, pool, graph in zip(self.run.labelers, self.pools, prices.graphs, strict=True):
             found = (labeler if pool is None else pool).price(graph, effort)
             is_exact &= effort == Effort.EXACT or (pool is not None and pool.is_exact_at(effort))
             least.append(found.least)
             columns.append(as_walks(labeler.side, found.paths[:_PATHS_PER_ROUND]))
-        result = Round(prices, (least[0], least[1]), walks.stack(*columns), prices.lagrangian(*least), is_exact)
-        if is_exact:
-            self.bound = max(self.bound, result.value)
-            if self.best_round is None or result.value >= self.best_round.value:
-                self.best_round = result
-        self.run.on_progress(self)
-        return result
+        return Round(prices, (least[0], least[1]), walks.stack(*columns), prices.lagrangian(*least), is_exact)
 
     def forbid_cycles(self, largest_neighbourhood: int) -> bool:
         """Tighten the ng-relaxation against the LP solution. False if it cannot be."""

@@ -41,6 +41,16 @@ def gap_percent(cost: float | None, bound: float | None) -> float | None:
     return 100 * (cost - bound) / bound if bound > 0 else None
 
 
+class Progress(NamedTuple):
+    """A moment of a run. `lower_bound` is valid; `lp_value`, the restricted master's, is no bound."""
+
+    seconds: float
+    stage: str
+    lower_bound: float
+    lp_value: float | None = None
+    upper_bound: float | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """`seconds` is the time spent solving, without start-up or compiling."""
@@ -88,6 +98,7 @@ class ExactResult(SolveResult):
     """The best routes and a lower bound on all solutions, which is None if there are none."""
 
     lower_bound: float | None = None
+    history: tuple[Progress, ...] = field(default=(), repr=False)
 
     @property
     def gap_percent(self) -> float | None:
@@ -95,16 +106,6 @@ class ExactResult(SolveResult):
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"lower_bound": self.lower_bound, "gap_percent": self.gap_percent}
-
-
-class Progress(NamedTuple):
-    """A moment of a run. `lower_bound` is valid; `lp_value`, the restricted master's, is no bound."""
-
-    seconds: float
-    stage: str
-    lower_bound: float
-    lp_value: float | None = None
-    upper_bound: float | None = None
 
 
 class RouteColumn(NamedTuple):

@@ -4,8 +4,6 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
-import numpy as np
-
 from ...arrays import Floats
 from ..counters import Counters
 from ..walks import Walks
@@ -45,7 +43,3 @@ class Found(NamedTuple):
 
     paths: Walks
     least: Floats
-
-
-def nothing_found(size: int) -> Found:
-    return Found(np.empty((0, 1), np.int16), np.zeros(size))

@@ -10,8 +10,9 @@ from ...results import Status
 from .. import tolerances
 from ..counters import Counters
 from ..network import Side
+from ..statistics import Statistics
 from . import labels as store
-from .graph import Effort, Found, SideGraph, nothing_found
+from .graph import Effort, Found, SideGraph
 from .labeling import Cursor, Outcome, Task, extend
 from .labels import NO_COMPLETIONS, Completions, Labels
 from .neighbourhoods import Neighbourhoods
@@ -19,6 +20,7 @@ from .neighbourhoods import Neighbourhoods
 _LEVELS_PER_STOP = 3
 _MOST_LEVELS = 96
 _FIRST_SLOTS = 250
+_EFFORT_PER_WORK = 3e-9
 # By effort: the labels kept per vertex and level, and the arcs kept into each vertex.
 _BEAM = {Effort.GREEDY: 1, Effort.BEAM: 4}
 _ARCS = {Effort.GREEDY: 12, Effort.BEAM: 16}
@@ -35,10 +37,11 @@ class Survey(NamedTuple):
 class Labeler:
     """`work` is the effort of the latest exact search, roughly in comparisons of labels."""
 
-    def __init__(self, side: Side, neighbourhoods: Neighbourhoods, budget: Budget, memory: float) -> None:
+    def __init__(self, side: Side, neighbourhoods: Neighbourhoods, budget: Budget, memory: float, statistics: Statistics) -> None:
         self.side = side
         self.work = 0
         self._neighbourhoods, self._budget, self._memory = neighbourhoods, budget, memory
+        self._statistics = statistics
         self._slots = _FIRST_SLOTS
         self._inward_share = 0.5
 
@@ -51,9 +54,6 @@ class Labeler:
 
     def price(self, graph: SideGraph, effort: Effort) -> Found:
         """The cheapest path to each end vertex, where it is negative."""
-        size = len(self.side.nodes)
-        if size == 1:
-            return nothing_found(size)
         threshold = -tolerances.REDUCED_COST
         if effort == Effort.EXACT:
             labels = self._meet_in_the_middle(graph, threshold)
@@ -131,6 +131,7 @@ class Labeler:
                 slots = labels.cost.shape[1]
                 labels = store.enlarged(labels, self._affordable(2 * slots + 1, slots + 1, words))
                 cursor = cursor._replace(order=np.empty(labels.cost.shape[1], np.int64))
+        self._statistics.effort += _EFFORT_PER_WORK * int(cursor.place[-1])
         if not beam:
             self._slots = max(_FIRST_SLOTS, int(0.9 * self._slots), int(1.3 * labels.count.max())) | 1
         return labels, cursor

@@ -64,7 +64,11 @@ class Pool:
 
 @lean_kernel
 def _scan(paths: Walks, arc_costs: Floats, counters: Counters, threshold: float, costs: Floats) -> None:
-    """Reduced costs, exact below `threshold`. Every cut has full memory here."""
+    """Reduced costs, exact below `threshold`. Every cut has full memory here.
+
+    Under the duals of a round from before the enumeration, that is valid too: full memory only raises a
+    cut's coefficients, and the cut still holds with them.
+    """
     for row in range(len(costs)):
         cost, tail, stops = 0.0, np.uint64(0), 0
         while stops < paths.shape[1] and paths[row, stops] != END:

@@ -10,7 +10,7 @@ import typer
 
 from .. import __version__
 from ..errors import InputError
-from . import bounds, generate, routes
+from . import benchmark, bounds, generate, routes
 from .output import EXIT_BAD_INPUT, EXIT_INTERRUPTED, announce_compiling
 
 app = typer.Typer(
@@ -24,6 +24,7 @@ app = typer.Typer(
 )
 for command in (bounds.gap, routes.solve, bounds.bound, bounds.exact, routes.check, generate.generate):
     app.command()(command)
+app.add_typer(benchmark.app, name="benchmark")
 
 
 def _show_version(wanted: bool) -> None:

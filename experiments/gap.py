@@ -1,0 +1,187 @@
+"""The main job: routes, bounds and the gaps between them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..budget import Budget
+from ..errors import require_choice
+from ..feasibility import plain_infeasibility
+from ..formatting import facts_text, instance_facts, number, percent, table_text
+from ..heuristics import Attempt
+from ..instance import Instance
+from ..lowerbound.bound import NO_PACKING
+from ..lowerbound.solver import Listener, Solver
+from ..results import Result, SolveResult, Status, gap_percent
+from ..solution import Routes, RoutesLike, as_routes
+from .methods import Method, judge, load_method, solve
+
+LEVELS = ("lp", "cuts", "exact")
+
+
+@dataclass(frozen=True, kw_only=True)
+class GapRow(SolveResult):
+    """A method's result with its gaps, in percent of the best bound and of LoBnd."""
+
+    gap_percent: float | None
+    lobnd_gap_percent: float | None
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {
+            "gap_percent": self.gap_percent,
+            "lobnd_gap_percent": self.lobnd_gap_percent,
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class GapReport(Result):
+    """Print it for the table.
+
+    `lobnd` is None unless the LP converged, and `optimum` unless it was proved. `lower_bound` is the best
+    bound reached, and `bound_level` says where it came from. `best_routes` are the cheapest that any method
+    or the exact search met.
+    """
+
+    status: Status
+    results: tuple[GapRow, ...] = ()
+    lobnd: float | None = None
+    lower_bound: float | None = None
+    bound_level: str | None = None
+    optimum: float | None = None
+    best_cost: float | None = None
+    best_routes: Routes | None = None
+    message: str | None = None
+
+    @property
+    def verdict(self) -> Status:
+        """What decides the exit status: rejected routes, or none at all, are a no."""
+        if self.status in (Status.INTERRUPTED, Status.INFEASIBLE):
+            return self.status
+        if any(row.status == Status.REJECTED for row in self.results):
+            return Status.REJECTED
+        return (
+            Status.NOT_FOUND if self.results and not any(row.routes for row in self.results) else self.status
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        names = ("lobnd", "lower_bound", "bound_level", "optimum", "best_cost", "best_routes", "message")
+        rows = [row.to_dict() for row in self.results]
+        return (
+            super().to_dict()
+            | {"status": self.status.value, "results": rows}
+            | {n: getattr(self, n) for n in names}
+        )
+
+    def __str__(self) -> str:
+        facts = instance_facts(self.instance)
+        if self.status == Status.INFEASIBLE:
+            facts["Infeasible"] = self.message
+        else:
+            facts["LoBnd"] = number(self.lobnd) or "not reached"
+            if self.optimum is None:
+                ending = "" if self.status == Status.CONVERGED else f"; stopped: {self.status}"
+                facts["Best bound"] = (
+                    f"{number(self.lower_bound)} ({_SOURCES[str(self.bound_level)]}{ending})"
+                )
+                facts["Best cost"] = number(self.best_cost)
+            else:
+                facts["Optimum"] = f"{number(self.optimum)} (proved)"
+            facts["Note"] = self.message
+        target = "best bound" if self.optimum is None else "optimum"
+        header = ("Method", "Status", "Cost", "Routes", "Gap to LoBnd", f"Gap to {target}", "Seconds")
+        rows = [
+            (row.method, row.status, number(row.cost), len(row.routes) if row.routes else None,
+             percent(row.lobnd_gap_percent), percent(row.gap_percent), f"{row.seconds:.2f}")
+            for row in self.results
+        ]  # fmt: skip
+        parts = [facts_text(facts), table_text(header, rows, left=(0, 1)) if rows else ""]
+        for row in self.results:
+            heading = f"{row.method}: {row.message}" if row.message else f"{row.method}:"
+            routes = [f"  {' '.join(map(str, route))}" for route in row.routes or []]
+            if routes or (row.message and row.status != Status.INFEASIBLE):
+                parts.append("\n".join((heading, *routes)))
+        return "\n\n".join(part for part in parts if part)
+
+
+_SOURCES = {
+    "lagrangian": "Lagrangian, before the LP converged",
+    "lp": "LoBnd",
+    "cuts": "LP with cuts",
+    "tree": "branch-cut-and-price",
+}
+
+
+def gap(
+    instance: Instance,
+    methods: Method | Iterable[Method] | None = None,
+    *,
+    solutions: Mapping[str, RoutesLike] | Iterable[RoutesLike] = (),
+    level: str = "exact",
+    time_limit: float | None = 10.0,
+    memory_limit: float = 2.0,
+    seed: int = 0,
+    progress: Listener | None = None,
+) -> GapReport:
+    """How far from optimal are these methods' routes, and these `solutions`? With neither, LHBH's.
+
+    The bound climbs from LoBnd through cuts to the optimum, as far as `level` and the time limit let it.
+    The limit covers everything; named methods share half of it.
+    """
+    require_choice("the level", level, LEVELS)
+    if not isinstance(solutions, Mapping):
+        solutions = {f"solution {k}": routes for k, routes in enumerate(solutions, 1)}
+    if methods is None:
+        methods = [] if solutions else ["lhbh"]
+    methods = [methods] if isinstance(methods, str) or callable(methods) else list(methods)
+    for method in methods:
+        if not callable(method):
+            load_method(method)
+
+    with Budget(time_limit) as budget:
+        results = [solve(instance, m, seed=seed, time_limit=budget.limit / 2 / len(methods)) for m in methods]
+        results += [
+            judge(instance, name, Attempt(as_routes(routes)), 0.0) for name, routes in solutions.items()
+        ]
+        if reason := plain_infeasibility(instance):
+            report = GapReport(instance=instance, seconds=0.0, status=Status.INFEASIBLE, message=reason)
+        else:
+            solver = Solver(instance, budget, memory_limit=memory_limit, seed=seed, progress=progress)
+            report = _climb(solver, level, [result.routes for result in results if result.routes])
+        return replace(
+            report, seconds=budget.elapsed, results=tuple(_row(result, report) for result in results)
+        )
+
+
+def _climb(solver: Solver, level: str, starts: list[Routes]) -> GapReport:
+    instance = solver.run.network.instance
+    solver.solve_lp()
+    bound = solver.bound
+    lobnd = None if solver.stopped else bound
+    best = solver.aim(starts)
+    if level != "lp":
+        solver.add_cuts()
+    if level == "exact":
+        solver.branch()
+    if solver.is_infeasible:
+        return GapReport(instance=instance, seconds=0.0, status=Status.INFEASIBLE, message=NO_PACKING)
+    stopped = None if solver.is_optimal else solver.stopped
+    return GapReport(
+        instance=instance,
+        seconds=0.0,
+        status=stopped.status if stopped else Status.OPTIMAL if solver.is_optimal else Status.CONVERGED,
+        lobnd=lobnd,
+        lower_bound=bound if level == "lp" and not solver.is_optimal else solver.bound,
+        bound_level="lagrangian" if lobnd is None else solver.history[-1].stage,
+        optimum=best.cost if solver.is_optimal else None,
+        best_cost=best.cost if best.routes else None,
+        best_routes=best.routes,
+        message=stopped.message if stopped else None,
+    )
+
+
+def _row(result: SolveResult, report: GapReport) -> GapRow:
+    return GapRow(
+        **vars(result),
+        gap_percent=gap_percent(result.cost, report.lower_bound),
+        lobnd_gap_percent=gap_percent(result.cost, report.lobnd),
+    )

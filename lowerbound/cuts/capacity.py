@@ -1,0 +1,72 @@
+"""Rounded capacity cuts on one side.
+
+A set S needs k = ceil(load / Q) paths at least, and at least one, so at most |S| - k arcs lie inside it.
+"""
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints
+from ...jit import lean_kernel
+from .. import tolerances
+from ..network import Side
+from ..rows import ArcRow
+
+_MOST_CUTS = 25
+_MOST_OVERLAP = 0.85  # of two cuts added together, as shared customers over all of theirs
+
+
+def separate_capacity_cuts(side: Side, flows: Floats) -> list[ArcRow]:
+    """The most violated sets among those met by growing from each customer and shrinking the whole side."""
+    customers, loads = side.nodes[1:], side.loads[1:]
+    count = len(customers)
+    if count < 2:
+        return []
+    edges = flows[np.ix_(customers, customers)]
+    edges = edges + edges.T
+    sets, violations = np.zeros((3 * count, count), np.bool_), np.zeros(3 * count)
+    _search(edges, loads, side.capacity, sets, violations, np.zeros(count, np.bool_), np.zeros(count))
+
+    found = np.flatnonzero(violations > tolerances.CUT_VIOLATION)
+    sets = sets[found[np.lexsort((sets[found].sum(axis=1), -violations[found].round(6)))]]
+    cuts: list[ArcRow] = []
+    while len(sets) and len(cuts) < _MOST_CUTS:
+        inside = sets[0]
+        members = tuple(customers[inside].tolist())
+        paths = max(1, -(-int(loads[inside].sum()) // side.capacity))
+        cuts.append(ArcRow(members, members, upper=len(members) - paths))
+        sets = sets[(sets & inside).sum(axis=1) <= _MOST_OVERLAP * (sets | inside).sum(axis=1)]
+    return cuts
+
+
+@lean_kernel
+def _search(
+    edges: Floats, loads: Ints, capacity: int, sets: Bools, violations: Floats, inside: Bools, pull: Floats
+) -> None:
+    """`pull` is each customer's flow to and from the current set. Each walk records its best set."""
+    count = len(loads)
+    for walk in range(len(sets)):
+        growing = walk < 2 * count
+        # Every other growth favours heavy customers, which reach the next vehicle sooner.
+        load_bonus = (walk // count == 1) / capacity
+        load, size, flow = 0, 0, 0.0
+        for v in range(count):
+            inside[v], pull[v] = not growing, 0.0
+            if not growing:
+                for w in range(count):
+                    pull[v] += edges[v, w]
+                load, size, flow = load + loads[v], size + 1, flow + pull[v] / 2
+        mover, sign = walk % count, 1 if growing else -1
+        for _ in range(count):
+            violation = flow - size + max(1, (load + capacity - 1) // capacity)
+            if size > 1 and violation > violations[walk] + tolerances.INTEGRALITY:
+                violations[walk] = violation
+                for v in range(count):
+                    sets[walk, v] = inside[v]
+            inside[mover] = growing
+            load, size, flow = load + sign * loads[mover], size + sign, flow + sign * pull[mover]
+            best, moved = -np.inf, mover
+            for v in range(count):
+                pull[v] += sign * edges[moved, v]
+                merit = sign * pull[v] + load_bonus * loads[v]
+                if inside[v] != growing and merit > best:
+                    best, mover = merit, v

@@ -1,0 +1,215 @@
+"""Separation of limited-memory rank-1 cuts on one side (Pecin, Pessoa, Poggi, Uchoa and Santos, 2017)."""
+
+import os
+from collections import Counter
+from collections.abc import Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Ints, Words
+from ...jit import lean_inline, lean_kernel
+from ...xorshift import uniform
+from .. import tolerances, walks
+from ..counters import MOST_MEMBERS, Rank1Cut
+from ..master import LpSolution
+from ..network import Network, Side
+from ..rows import Row
+
+# Weights and denominator: the subset rows, then the other undominated cuts on up to five customers.
+PATTERNS = (
+    ((1, 1, 1), 2),
+    ((2, 1, 1, 1), 3),
+    ((1, 1, 1, 1, 1), 3),
+    ((1, 1, 1, 1, 1), 2),
+    ((2, 2, 1, 1, 1), 4),
+    ((3, 1, 1, 1, 1), 4),
+    ((3, 2, 2, 1, 1), 5),
+    ((2, 2, 2, 1, 1), 3),
+    ((3, 3, 2, 2, 1), 4),
+)
+_STARTS_PER_CUSTOMER = int(os.environ.get("ST", 4))
+_CUTS_PER_CUSTOMER = int(os.environ.get("CPC", 5))  # in one round, which spreads the cuts over the side
+
+
+class _Support(NamedTuple):
+    """The fractional paths: their customers, and each customer's paths, a visit an entry."""
+
+    weights: Floats
+    first_stop: Ints
+    stops: Ints
+    first_visit: Ints
+    visits: Ints
+
+
+def separate_rank1_cuts(
+    network: Network,
+    side: Side,
+    solution: LpSolution,
+    rows: Sequence[Row],
+    *,
+    patterns: int,
+    most: int,
+    full_memory: bool,
+    random: Words,
+) -> list[Rank1Cut]:
+    """Up to `most` violated cuts of the first `patterns` kinds, found by local search from random starts."""
+    fractional = solution.weights < 1 - tolerances.INTEGRALITY
+    chosen = fractional & walks.on_side(solution.walks, network.is_backhaul, side.is_pickup)
+    if not chosen.any():
+        return []
+    paths = solution.walks[chosen]
+    support = _support(paths, solution.weights[chosen], network.size)
+    customers = np.flatnonzero(np.diff(support.first_visit))
+    candidates = {}
+    for rank, (weights, denominator) in enumerate(PATTERNS[:patterns]):
+        if len(weights) > len(customers):
+            break
+        seeds = np.tile(customers, _STARTS_PER_CUSTOMER * (3 if rank == 0 else 1))
+        members, sides = np.zeros((len(seeds), len(weights)), np.int64), np.zeros(len(seeds))
+        sums, scores = np.zeros(len(paths), np.int64), np.zeros(network.size)
+        _search(support, np.array(weights), denominator, seeds, random, sums, scores, members, sides)
+        violations = sides - sum(weights) // denominator
+        for start in np.flatnonzero(violations > tolerances.CUT_VIOLATION).tolist():
+            order = sorted(zip(members[start].tolist(), weights, strict=True))
+            # At equal violation a cut on fewer customers, with a smaller right side, is cheaper and deeper.
+            merit = violations[start] / (sum(weights) // denominator) ** 0.5 - 1e-3 * len(weights)
+            candidates[(*zip(*order, strict=True), denominator)] = merit
+
+    known = {(r.members, r.weights, r.denominator): r.memory for r in rows if isinstance(r, Rank1Cut)}
+    cuts: list[Rank1Cut] = []
+    uses: Counter[int] = Counter()
+    for key in sorted(candidates, key=candidates.__getitem__, reverse=True):
+        if len(cuts) == most:
+            break
+        if max(uses[member] for member in key[0]) < _CUTS_PER_CUSTOMER:
+            uses.update(key[0])
+            memory = None if full_memory else _memory(support, *key, known.get(key) or ())
+            cuts.append(Rank1Cut(*key, memory))
+    return cuts
+
+
+def _support(paths: walks.Walks, weights: Floats, size: int) -> _Support:
+    owners, places = np.nonzero(paths > 0)
+    stops = paths[owners, places].astype(np.int64)
+    by_customer = np.argsort(stops, kind="stable")
+    first_stop = np.searchsorted(owners, np.arange(len(paths) + 1))
+    first_visit = np.searchsorted(stops[by_customer], np.arange(size + 1))
+    return _Support(weights, first_stop, stops, first_visit, owners[by_customer])
+
+
+def _memory(
+    support: _Support,
+    members: tuple[int, ...],
+    weights: tuple[int, ...],
+    denominator: int,
+    earlier: tuple[tuple[int, int], ...],
+) -> tuple[tuple[int, int], ...]:
+    """Few edges, but enough that the LP's paths keep the coefficients that full memory gives them."""
+    weight_of = np.zeros(len(support.first_visit), np.int64)
+    weight_of[list(members)] = weights
+    needed = np.zeros(len(support.stops), np.int64)
+    _mark_needed_arcs(support, weight_of, denominator, needed)
+    places = np.flatnonzero(needed)
+    tails, heads = support.stops[places - 1], support.stops[places]
+    edges = zip(np.minimum(tails, heads).tolist(), np.maximum(tails, heads).tolist(), strict=True)
+    return tuple({*earlier, *combinations(members, 2), *edges})
+
+
+@lean_kernel
+def _mark_needed_arcs(support: _Support, weight_of: Ints, denominator: int, needed: Ints) -> None:
+    """Mark, by its head's place, each arc of the shortest stretch of a path that earns its whole coefficient."""
+    for path in range(len(support.weights)):
+        begin, end = support.first_stop[path], support.first_stop[path + 1]
+        total = 0
+        for place in range(begin, end):
+            total += weight_of[support.stops[place]]
+        wanted = total - total % denominator
+        if wanted == 0:
+            continue
+        best_first, best_last, first, total = begin, end - 1, begin, 0
+        for last in range(begin, end):
+            total += weight_of[support.stops[last]]
+            while total - weight_of[support.stops[first]] >= wanted:
+                total -= weight_of[support.stops[first]]
+                first += 1
+            if total >= wanted and last - first < best_last - best_first:
+                best_first, best_last = first, last
+        for place in range(best_first + 1, best_last + 1):
+            needed[place] = 1
+
+
+@lean_kernel
+def _search(
+    support: _Support,
+    weights: Ints,
+    denominator: int,
+    seeds: Ints,
+    random: Words,
+    sums: Ints,
+    scores: Floats,
+    members: Ints,
+    sides: Floats,
+) -> None:
+    """From each seed, draw members along its paths, then replace one at a time by the best other customer.
+
+    `sums` holds each path's weight in the current cut; `sides` gets each cut's left-hand side.
+    """
+    size = len(weights)
+    for start in range(len(seeds)):
+        chosen = members[start]
+        for path in range(len(sums)):
+            sums[path] = 0
+        for k in range(size):
+            chosen[k] = _draw(support, chosen, k, random) if k else seeds[start]
+            _count(support, chosen[k], weights[k], sums)
+        k, settled = size - 1, 0
+        while settled < size:
+            _count(support, chosen[k], -weights[k], sums)
+            for customer in range(len(scores)):
+                scores[customer] = 0.0
+            for path in range(len(sums)):
+                if sums[path] and np.uint32(sums[path]) % np.uint32(denominator) + weights[k] >= denominator:
+                    for place in range(support.first_stop[path], support.first_stop[path + 1]):
+                        scores[np.uint64(support.stops[place])] += support.weights[path]
+            best, top = chosen[k], scores[chosen[k]] + tolerances.INTEGRALITY if chosen[k] else 0.0
+            for other in range(size):
+                scores[chosen[other]] = 0.0
+            for customer in range(1, len(scores)):
+                if scores[customer] > top:
+                    best, top = customer, scores[customer] + tolerances.INTEGRALITY
+            settled = settled + 1 if best == chosen[k] else 1
+            chosen[k] = best
+            _count(support, best, weights[k], sums)
+            k = (k - 1) % size
+        for path in range(len(sums)):
+            sides[start] += support.weights[path] * (sums[path] // denominator)
+        for k in range(size):
+            if chosen[k] == 0:
+                sides[start] = 0.0
+
+
+@lean_inline
+def _draw(support: _Support, chosen: Ints, count: int, random: Words) -> int:
+    """A new customer that shares a path with one of the first `count` chosen, or 0 if the draws find none."""
+    for _ in range(2 * MOST_MEMBERS):
+        member = chosen[int(uniform(random) * count)]
+        first, end = support.first_visit[member], support.first_visit[member + 1]
+        if first == end:
+            continue
+        path = support.visits[first + int(uniform(random) * (end - first))]
+        first, end = support.first_stop[path], support.first_stop[path + 1]
+        customer = support.stops[first + int(uniform(random) * (end - first))]
+        for k in range(count):
+            if chosen[k] == customer:
+                break
+        else:
+            return int(customer)
+    return 0
+
+
+@lean_inline
+def _count(support: _Support, customer: int, weight: int, sums: Ints) -> None:
+    for visit in range(support.first_visit[customer], support.first_visit[customer + 1]):
+        sums[support.visits[visit]] += weight

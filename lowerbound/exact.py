@@ -1,0 +1,60 @@
+"""The engine `bcp`: branch-cut-and-price."""
+
+from ..budget import Budget
+from ..instance import Instance
+from ..results import ExactResult, Status
+from ..solution import Routes
+from .bound import NO_PACKING
+from .solver import Listener, Solver
+from .strengthening import Techniques
+
+
+def branch_cut_and_price(
+    instance: Instance,
+    budget: Budget,
+    *,
+    start: Routes | None = None,
+    upper_bound: float | None = None,
+    target_gap: float = 0.0,
+    memory_limit: float = 2.0,
+    seed: int = 0,
+    progress: Listener | None = None,
+    techniques: Techniques = Techniques(),  # noqa: B008
+) -> ExactResult:
+    solver = Solver(instance, budget, memory_limit=memory_limit, seed=seed, progress=progress, techniques=techniques)
+    solver.aim([start] if start else [], upper_bound, target_gap)
+    solver.add_cuts()
+    solver.branch()
+    return exact_result(solver, upper_bound)
+
+
+def exact_result(solver: Solver, upper_bound: float | None = None) -> ExactResult:
+    """The status comes from the bound, not from how the search ended."""
+    best, run = solver.incumbent, solver.run
+    assert best is not None
+    routes, message = best.routes, None
+    bound: float | None = solver.bound
+    if solver.is_optimal:
+        status = Status.OPTIMAL
+    elif solver.is_infeasible:
+        status, bound, message = Status.INFEASIBLE, None, NO_PACKING
+    elif upper_bound is not None and solver.scaled_bound >= best.cutoff_below(upper_bound):
+        status, routes, bound = Status.CUTOFF, None, max(upper_bound, solver.bound)
+        message = f"no solution costs less than {upper_bound:.12g}"
+    elif solver.scaled_bound >= run.cutoff:
+        status = Status.GAP_REACHED
+    else:
+        assert solver.stopped is not None
+        status, message = solver.stopped.status, solver.stopped.message
+    return ExactResult(
+        instance=run.network.instance,
+        seconds=run.budget.elapsed,
+        method="bcp",
+        status=status,
+        cost=best.cost if routes else None,
+        routes=routes,
+        lower_bound=bound,
+        message=message,
+        history=tuple(solver.history),
+        details=run.statistics.to_dict(),
+    )

@@ -1,0 +1,77 @@
+"""Arc fixing and enumeration by reduced cost.
+
+Under the duals of an exact round, a solution costs at least that round's bound plus the reduced cost of
+any one of its routes. So a route whose reduced cost fills the gap to the cutoff is in no better solution.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats
+from . import tolerances, walks
+from .counters import Rank1Cut
+from .pricing.enumeration import bytes_per_path, enumerate_paths
+from .pricing.graph import SideGraph
+from .pricing.neighbourhoods import have_cycles
+from .pricing.pool import Pool
+from .relaxation import Relaxation
+
+
+def reduce_by_cost(relaxation: Relaxation, most_paths: tuple[int, int]) -> None:
+    """Drop the arcs and paths beyond the gap. Enumerate each side that needs at most `most_paths` partial paths."""
+    proof, network = relaxation.best_round, relaxation.run.network
+    assert proof is not None
+    prices = proof.prices
+    gap = relaxation.run.cutoff - proof.value + tolerances.REDUCED_COST
+    was_pooled = [pool is not None for pool in relaxation.pools]
+    link_costs = np.where(relaxation.arcs[network.link_ends], prices.link_costs, np.inf)
+    # No path to each end vertex costs less, before its link. The first side's sharpen the second's links.
+    least = [found - ends for found, ends in zip(proof.least, prices.end_costs, strict=True)]
+    for index in sorted((0, 1), key=lambda i: (not was_pooled[i], len(network.sides[i].nodes))):
+        end_costs = ((link_costs.T if index else link_costs) + least[1 - index]).min(axis=1)
+        graph = prices.graphs[index].ending_with(end_costs)
+        graph.costs[:, 1:][~network.sides[index].outward(relaxation.arcs)[:, 1:]] = np.inf
+        least[index] = _reduce_side(relaxation, index, graph, gap, most_paths[index])
+    relaxation.arcs[network.link_ends] &= least[0][:, None] + link_costs + least[1] < gap
+
+    master = relaxation.master
+    unwanted = walks.totals(master.walks, (~relaxation.arcs).astype(float)) > 0
+    for side, pool, known in zip(network.sides, relaxation.pools, was_pooled, strict=True):
+        if pool is not None and not known:
+            on_side = walks.on_side(master.walks, network.is_backhaul, side.is_pickup)
+            unwanted |= on_side & have_cycles(master.walks, network.size)
+    master.ban(unwanted)
+    if was_pooled != [pool is not None for pool in relaxation.pools]:
+        _give_cuts_full_memory(relaxation)
+
+
+def _reduce_side(relaxation: Relaxation, index: int, graph: SideGraph, gap: float, most_paths: int) -> Floats:
+    run, pool = relaxation.run, relaxation.pools[index]
+    side = run.network.sides[index]
+    if pool is None:
+        used, least, completions = run.labelers[index].survey(graph, gap)
+        graph.costs[:, 1:][~used[:, 1:]] = np.inf
+        most = min(most_paths, int(run.memory / 3 / bytes_per_path(side, len(graph.counters.bias))))
+        if most:
+            distances = side.outward(run.network.costs)
+            paths = enumerate_paths(side, graph, distances, completions, gap, most, run.budget)
+            pool = None if paths is None else Pool(paths)
+    if pool is not None:
+        relaxation.pools[index], used, least = pool.within(graph, gap)
+    side.forbid_unused(relaxation.arcs, used)
+    return least
+
+
+def _give_cuts_full_memory(relaxation: Relaxation) -> None:
+    """Memory only spares the labeling; a scanned pool takes the stronger cuts for free."""
+    state, is_backhaul = relaxation.master.state(), relaxation.run.network.is_backhaul
+    rows = tuple(
+        replace(row, memory=None)
+        if isinstance(row, Rank1Cut) and relaxation.pools[int(is_backhaul[row.members[0]])] is not None
+        else row
+        for row in state.rows
+    )
+    if rows != state.rows:
+        state.basis.alien = True  # it may be singular now
+        relaxation.restart_master(state._replace(rows=rows))

@@ -1,0 +1,145 @@
+"""One run's climb from LoBnd to the cuts to a proof, on one master."""
+
+import math
+from collections.abc import Callable
+from typing import TypeAlias
+
+from ..budget import Budget, Stopped
+from ..errors import require_number, require_whole
+from ..feasibility import plain_infeasibility
+from ..heuristics.ruin_recreate import RuinRecreate
+from ..instance import Instance
+from ..results import Progress, Status
+from ..solution import Routes
+from . import walks
+from .column_generation import generate_columns
+from .incumbent import Incumbent
+from .relaxation import Relaxation, Run
+from .strengthening import Strengthener, Techniques
+from .tree import Tree
+
+Listener: TypeAlias = Callable[[Progress], None]
+
+_WARM_START_STEPS = 30  # per customer
+_REPORT_SECONDS = 0.25
+
+
+class Solver:
+    """Call any of the stages, in the order in which they stand here.
+
+    A stage that ends early sets `stopped`, and later ones then do nothing. `bound` is valid at any moment.
+    The instance must have passed `plain_infeasibility`.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        budget: Budget,
+        *,
+        memory_limit: float,
+        seed: int,
+        progress: Listener | None = None,
+        techniques: Techniques = Techniques(),  # noqa: B008
+    ) -> None:
+        assert plain_infeasibility(instance) is None
+        memory = 1e9 * require_number("the memory limit", memory_limit, positive=True)
+        self._seed, self._techniques, self._listener = require_whole("the seed", seed), techniques, progress
+        self.run = Run(instance, budget, memory)
+        self.root = Relaxation.root(self.run)
+        self.incumbent: Incumbent | None = None
+        self.tree: Tree | None = None
+        self.stopped: Stopped | None = None
+        self.history: list[Progress] = []
+        self._stage, self._reported_at = "lp", 0.0
+        self._search = RuinRecreate(instance, seed)
+        self._first_routes: Routes | None = None
+        self.run.on_progress = self._report
+        self._attempt("lp", self._warm_start)
+
+    @property
+    def scaled_bound(self) -> float:
+        return self.tree.bound if self.tree else min(self.root.bound, self.run.cutoff)
+
+    @property
+    def is_infeasible(self) -> bool:
+        return self.scaled_bound >= self.run.network.ceiling
+
+    @property
+    def is_optimal(self) -> bool:
+        best = self.incumbent
+        return best is not None and best.routes is not None and self.scaled_bound >= best.cutoff_below(best.cost)
+
+    @property
+    def bound(self) -> float:
+        """In the instance's distances. LoBnd is the LP's value as it is; later bounds are rounded up."""
+        if self.incumbent is None:
+            return self.scaled_bound / self.run.network.scale
+        return self.incumbent.cost if self.is_optimal else self.run.network.rounded_up(self.scaled_bound)
+
+    def solve_lp(self) -> None:
+        """LoBnd: ng-paths, with neighbourhoods grown until the LP solution has no cycle."""
+
+        def converge() -> None:
+            generate_columns(self.root)
+            while not self.root.is_pruned and self.root.forbid_cycles(self.run.network.size):
+                generate_columns(self.root)
+
+        self._attempt("lp", converge)
+
+    def aim(self, starts: list[Routes], upper_bound: float | None = None, target_gap: float = 0.0) -> Incumbent:
+        """From here on, only solutions that beat these routes and this cost count."""
+        self.incumbent = Incumbent(self.run, self._search, upper_bound, target_gap)
+        for routes in (*starts, self._first_routes):
+            self.incumbent.offer(routes)
+        return self.incumbent
+
+    def add_cuts(self) -> None:
+        self._attempt("cuts", lambda: self._strengthener().strengthen(self.root, is_root=True))
+
+    def branch(self) -> None:
+        self.tree = Tree(self.root, self._strengthener())
+        self._attempt("tree", self.tree.search)
+
+    def _strengthener(self) -> Strengthener:
+        return Strengthener(self.incumbent or self.aim([]), self._techniques, self._seed)
+
+    def _warm_start(self) -> None:
+        network = self.run.network
+        if self._techniques.heuristics:
+            self._first_routes = self._search.search([], _WARM_START_STEPS * network.size, 1.0, self.run.budget)
+        if self._first_routes:
+            self.root.master.add_columns(walks.from_routes(self._first_routes, network.is_backhaul))
+
+    def _attempt(self, stage: str, work: Callable[[], None]) -> None:
+        if self.stopped:
+            return
+        self._stage = stage
+        try:
+            work()
+        except Stopped as stop:
+            self.stopped = stop
+        except MemoryError:
+            self.stopped = Stopped(Status.MEMORY_LIMIT, "the computer ran out of memory")
+        self._report(self.root)
+
+    def _report(self, relaxation: Relaxation) -> None:
+        if self.is_infeasible:
+            return
+        seconds, bound, solution = self.run.budget.elapsed, self.bound, relaxation.solution
+        has_risen = not self.history or bound > self.history[-1].lower_bound
+        is_due = self._listener is not None and seconds > self._reported_at + _REPORT_SECONDS
+        if not (has_risen or is_due):
+            return
+        cost = self.incumbent.cost if self.incumbent else math.inf
+        moment = Progress(
+            seconds,
+            self._stage,
+            bound,
+            solution.value / self.run.network.scale if solution and not self.tree else None,
+            cost if cost < math.inf else None,
+        )
+        if has_risen:
+            self.history.append(moment)
+        if self._listener:
+            self._reported_at = seconds
+            self._listener(moment)

@@ -1,0 +1,112 @@
+"""The best-first search over the nodes of branch-cut-and-price."""
+
+import heapq
+import itertools
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Bools
+from ..budget import Stopped
+from ..results import Status
+from .branching import Brancher
+from .master import Master, MasterState
+from .pricing.pool import Pool
+from .relaxation import Relaxation
+from .rows import ArcRow
+from .strengthening import LOG, Strengthener
+
+_BYTES_PER_ROW = 200
+
+
+@dataclass(frozen=True)
+class _Parent:
+    """A node's final state, which its two children share."""
+
+    master: MasterState
+    arcs: Bools
+    pools: tuple[Pool | None, ...]
+    reduced_at: float
+
+    @property
+    def nbytes(self) -> int:
+        arrays = sum(part.nbytes for part in (self.master.walks, self.arcs, *self.pools) if part is not None)
+        return arrays + _BYTES_PER_ROW * len(self.master.centre)
+
+
+@dataclass(frozen=True, order=True)
+class _Node:
+    bound: float
+    age: int
+    branch: ArcRow = field(compare=False)
+    parent: _Parent = field(compare=False)
+
+
+class Tree:
+    """Starts from a root whose cut loop has ended."""
+
+    def __init__(self, root: Relaxation, strengthener: Strengthener) -> None:
+        self._run, self._strengthener = root.run, strengthener
+        self._brancher = Brancher(root.run.network)
+        self._current: Relaxation | None = root
+        self._open: list[_Node] = []
+        self._open_bytes = 0
+        self._numbers = itertools.count()
+        self._given_up = math.inf  # the least bound of the nodes in which the LP failed
+
+    @property
+    def bound(self) -> float:
+        """Valid at every moment: a solution below the cutoff lies in a node that is counted here."""
+        current = self._current.bound if self._current else math.inf
+        return min(current, self._open[0].bound if self._open else math.inf, self._given_up, self._run.cutoff)
+
+    def search(self) -> None:
+        trouble, is_root = None, True
+        while (relaxation := self._current) is not None:
+            self._run.statistics.nodes += 1
+            try:
+                if not is_root:
+                    self._strengthener.strengthen(relaxation, is_root=False)
+                if LOG:
+                    r = relaxation
+                    print(f"{self._run.budget.elapsed:6.2f} node {self._run.statistics.nodes} open {len(self._open)} global {100 * (1 - self.bound / self._run.cutoff):.3f} gap {100 * (1 - r.bound / self._run.cutoff):.3f} ub {self._run.cutoff / self._run.network.scale:.1f} rows {len(r.master.rows.rows)} work {[l.work // 1000 for l in self._run.labelers]} pools {[p and len(p) for p in r.pools]}")
+                if not relaxation.is_pruned:
+                    self._branch(relaxation)
+            except Stopped as stop:
+                if stop.status != Status.NUMERICAL_TROUBLE:
+                    raise
+                trouble, self._given_up = stop, min(self._given_up, relaxation.bound)
+            is_root = False
+            self._take_next()
+        if trouble and self._given_up < self._run.cutoff:
+            raise trouble
+
+    def _branch(self, relaxation: Relaxation) -> None:
+        with self._run.statistics.timing("branching"):
+            choice = self._brancher.choose(relaxation)
+        if choice is None:
+            raise Stopped(Status.NUMERICAL_TROUBLE, "rounding errors keep a node's bound below its LP value")
+        if LOG:
+            print("   branch", len(choice.tails), choice.value)
+        relaxation.master.purge_columns(2 * self._run.network.size)
+        parent = _Parent(relaxation.master.state(), relaxation.arcs, tuple(relaxation.pools), relaxation.reduced_at)
+        for row in choice.rows:
+            heapq.heappush(self._open, _Node(relaxation.bound, -next(self._numbers), row, parent))
+            self._open_bytes += parent.nbytes
+        if self._open_bytes > self._run.memory:
+            raise Stopped(Status.MEMORY_LIMIT, "the open nodes need more than the memory limit allows")
+
+    def _take_next(self) -> None:
+        run = self._run
+        if not self._open or self._open[0].bound >= run.cutoff:
+            self._current = None
+            return
+        bound, branch, parent = self._open[0].bound, self._open[0].branch, self._open[0].parent
+        master, arcs = Master(run.network, run.budget, parent.master), parent.arcs.copy()
+        master.add_rows([branch])
+        if branch.upper == 0:
+            arcs[np.ix_(branch.tails, branch.heads)] = False
+        self._current = Relaxation(run, master, arcs, bound, list(parent.pools), reduced_at=parent.reduced_at)
+        heapq.heappop(self._open)
+        self._open_bytes -= parent.nbytes
