@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from .experiments.exact import solve_exact as solve_exact
     from .experiments.gap import GapReport as GapReport
     from .experiments.gap import gap as gap
+    from .experiments.methods import improve as improve
     from .experiments.methods import solve as solve
     from .generator import generate as generate
     from .instance import Instance as Instance
@@ -51,6 +52,7 @@ _HOMES = {
     "check": "checker",
     "gap": "experiments.gap",
     "generate": "generator",
+    "improve": "experiments.methods",
     "lower_bound": "lowerbound.bound",
     "read": "io",
     "read_solution": "io",

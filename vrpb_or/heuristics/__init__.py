@@ -13,3 +13,4 @@ class Attempt:
 
     routes: Routes | None
     details: Mapping[str, Any] = field(default_factory=dict)
+    note: str | None = None  # what the user should know, such as a step that was cut short

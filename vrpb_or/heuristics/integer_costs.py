@@ -1,4 +1,4 @@
-"""Arc costs for outside heuristics, which take integers and can cap a fleet but not fix it."""
+"""Arc costs for outside heuristics, which take integers."""
 
 import numpy as np
 
@@ -10,19 +10,12 @@ TYPICAL_COST = 100_000
 LARGEST_COST = 2**32
 
 
-def search_costs(instance: Instance) -> Ints:
-    """Scaled distances. They guide a search; its routes have to be costed again.
-
-    With an exact fleet, each arc between customers pays a toll above what splitting a route there
-    can cost. So the best solution uses every vehicle, and all that do so pay the same tolls.
-    """
+def scaled_costs(instance: Instance) -> Ints:
+    """Rounded distances. They only guide a search; its routes have to be costed again."""
     distances = instance.distances
     positive = distances[distances > 0]
     typical = np.quantile(positive, 0.25) if positive.size else 1.0
     costs: Ints = np.rint(np.minimum(distances / typical * TYPICAL_COST, LARGEST_COST)).astype(np.int64)
-    if instance.rules.fleet == "exact":
-        costs[1:, 1:] += costs[0].max() + costs[:, 0].max() + 1
-        np.fill_diagonal(costs, 0)
     return costs
 
 

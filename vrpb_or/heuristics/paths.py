@@ -149,3 +149,12 @@ def improve_route(problem: Problem, route: list[int], budget: Budget, *, three_o
         turn = 1 - turn
     improved: list[int] = walk[1:-1].tolist()
     return improved
+
+
+def shortest_tour(d: Floats, customers: list[int], budget: Budget) -> list[int]:
+    """A short tour from the depot through customers of one kind: cheapest insertion, 2-opt, 3-opt."""
+    path = np.array([0, *customers, 0], np.int64)
+    cheapest_insertion_path(d, path[1:-1], d[0].copy(), d[:, 0].copy())
+    improve_path(d, path, budget)
+    tour: list[int] = path[1:-1].tolist()
+    return tour

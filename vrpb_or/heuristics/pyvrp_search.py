@@ -15,8 +15,8 @@ from ..feasibility import route_count_range
 from ..instance import Instance
 from ..solution import Routes, RoutesLike, as_routes, routes_cost
 from . import Attempt
-from .integer_costs import TYPICAL_COST, forbidden_arcs, search_costs
-from .repair import repair
+from .integer_costs import TYPICAL_COST, forbidden_arcs, scaled_costs
+from .repair import repair, repair_note
 
 DEFAULT_ITERATIONS = 5000
 FORBIDDEN_COST = 2**43
@@ -68,7 +68,7 @@ def pyvrp_search(
     routes, broken = repair(instance, _routes_of(instance, result.best), budget)
     if known and (routes is None or routes_cost(instance, known) < routes_cost(instance, routes)):
         routes, broken = known, []
-    return Attempt(routes, {"iterations": result.num_iterations, "repaired": broken})
+    return Attempt(routes, {"iterations": result.num_iterations, "repaired": broken}, repair_note(broken))
 
 
 def _problem_data(instance: Instance) -> pyvrp.ProblemData:
@@ -80,7 +80,13 @@ def _problem_data(instance: Instance) -> pyvrp.ProblemData:
         )
         if node
     ]
-    costs: Any = np.where(forbidden_arcs(instance), FORBIDDEN_COST, search_costs(instance))
+    costs: Any = scaled_costs(instance)
+    if instance.rules.fleet == "exact":
+        # PyVRP only caps the fleet. Under a toll above what splitting a route at an arc can cost,
+        # the best solution uses every vehicle, and all that do so pay the same tolls.
+        costs[1:, 1:] += costs[0].max() + costs[:, 0].max() + 1
+        np.fill_diagonal(costs, 0)
+    costs[forbidden_arcs(instance)] = FORBIDDEN_COST
     fleet = pyvrp.VehicleType(route_count_range(instance)[1], capacity=[instance.load_limit])
     places = [pyvrp.Location(0, 0) for _ in costs]
     return pyvrp.ProblemData(places, clients, [pyvrp.Depot(0)], [fleet], [costs], [np.zeros_like(costs)])

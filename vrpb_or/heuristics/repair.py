@@ -56,6 +56,13 @@ def repair(instance: Instance, routes: Routes, budget: Budget) -> tuple[Routes |
         count = min(most, count + 1 + count // 20)
 
 
+def repair_note(broken: list[str]) -> str | None:
+    """What a result says about the rules that its method's own answer broke."""
+    faults = {"fleet": "the wrong number of routes", "backhaul_only": "a backhaul-only route"}
+    found = sorted({faults.get(rule, "an overloaded route") for rule in broken})
+    return f"repaired: the method's own answer had {' and '.join(found)}" if found else None
+
+
 def make_feasible(
     problem: Problem, tours: Tours, budget: Budget, rounds: int, *, repack: bool = False
 ) -> bool:

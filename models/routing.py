@@ -1,0 +1,95 @@
+"""The method ``ortools``: the routing solver of OR-Tools with guided local search."""
+
+import math
+from typing import Any
+
+import numpy as np
+from ortools.constraint_solver import pywrapcp, routing_enums_pb2
+
+from ..budget import Budget
+from ..checker import check
+from ..errors import require_whole
+from ..feasibility import route_count_range
+from ..heuristics import Attempt
+from ..heuristics.integer_costs import forbidden_arcs, scaled_costs
+from ..heuristics.lhbh import lhbh
+from ..instance import Instance
+from ..solution import Routes, RoutesLike, as_routes, routes_cost
+
+DEFAULT_SECONDS_PER_CUSTOMER = 0.02
+SPARE_VEHICLES = 3  # beyond the start's, where the fleet is not fixed
+LONGEST_SECONDS = 1e8  # the solver's clock overflows some way beyond
+
+
+def ortools_routing(
+    instance: Instance,
+    budget: Budget,
+    seed: int,
+    *,
+    solutions: int | None = None,
+    start: RoutesLike | None = None,
+) -> Attempt:
+    """Search from `start`, by default LHBH's routes, and never return worse ones.
+
+    It runs to the time limit, or for 0.02 s a customer if there is none, and stops sooner once it
+    has passed through `solutions` solutions.
+    """
+    if solutions is not None:
+        solutions = require_whole("solutions", solutions, 1)
+    if start is None:
+        known = lhbh(instance, budget, seed).routes
+    else:
+        known = [route for route in as_routes(start) if route]
+        check(instance, known).require_feasible()
+    if budget.stop_reason:
+        return Attempt(known)
+    most = route_count_range(instance)[1]
+    manager, model = _routing_model(instance, min(most, len(known) + SPARE_VEHICLES) if known else most)
+    # Being back in Python is also what lets the Ctrl-C handler run.
+    model.AddAtSolutionCallback(lambda: model.CancelSearch() if budget.stop_reason else None)
+
+    seconds = (
+        DEFAULT_SECONDS_PER_CUSTOMER * instance.num_customers
+        if budget.limit == math.inf
+        else budget.remaining
+    )
+    parameters = pywrapcp.DefaultRoutingSearchParameters()
+    parameters.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
+    parameters.time_limit.FromMilliseconds(math.ceil(1000 * min(seconds, LONGEST_SECONDS)))
+    if solutions is not None:
+        parameters.solution_limit = min(solutions, 2**62)
+    model.CloseModelWithParameters(parameters)
+    initial = None
+    if known:
+        initial = model.ReadAssignmentFromRoutes([list(map(manager.NodeToIndex, r)) for r in known], True)
+    found = model.SolveFromAssignmentWithParameters(initial, parameters)
+    candidates = [routes for routes in (known, found and _routes_of(manager, model, found)) if routes]
+    best = min(candidates, key=lambda routes: routes_cost(instance, routes), default=None)
+    return Attempt(best, {"start_cost": routes_cost(instance, known) if known else None})
+
+
+def _routing_model(instance: Instance, vehicles: int) -> tuple[Any, Any]:
+    manager = pywrapcp.RoutingIndexManager(instance.num_customers + 1, vehicles, 0)
+    model = pywrapcp.RoutingModel(manager)
+    model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(scaled_costs(instance).tolist()))
+    for name, on_side in (("delivered", ~instance.is_backhaul), ("picked up", instance.is_backhaul)):
+        loads = model.RegisterUnaryTransitVector((instance.loads * on_side).tolist())
+        model.AddDimension(loads, 0, instance.load_limit, True, name)
+    forbidden = forbidden_arcs(instance)
+    for index in range(model.Size()):
+        heads = np.flatnonzero(forbidden[manager.IndexToNode(index)]).tolist()
+        model.NextVar(index).RemoveValues([manager.NodeToIndex(head) for head in heads])
+    if instance.rules.fleet == "exact":
+        for vehicle in range(vehicles):
+            model.NextVar(model.Start(vehicle)).RemoveValue(model.End(vehicle))
+    return manager, model
+
+
+def _routes_of(manager: Any, model: Any, assignment: Any) -> Routes:
+    routes = []
+    for vehicle in range(model.vehicles()):
+        route, index = [], model.Start(vehicle)
+        while not model.IsEnd(index := assignment.Value(model.NextVar(index))):
+            route.append(manager.IndexToNode(index))
+        routes.append(route)
+    return [route for route in routes if route]

@@ -1,0 +1,84 @@
+"""The method ``cw``: Clarke and Wright's savings with the penalty of Deif and Bodin (4.1)."""
+
+from collections.abc import Sequence
+from numbers import Real
+
+import numpy as np
+
+from ..budget import Budget
+from ..errors import InputError, require_number
+from ..instance import Instance
+from ..solution import Routes
+from . import Attempt
+from .finish import finish
+
+DEFAULT_PENALTIES = tuple(step / 20 for step in range(21))
+PAIRS_PER_LOOK = 200_000  # at the budget
+
+
+def clarke_wright(
+    instance: Instance, budget: Budget, seed: int, *, penalty: float | Sequence[float] = DEFAULT_PENALTIES
+) -> Attempt:
+    """The best routes over the values of `penalty`.
+
+    A link from a delivery to a pickup loses `penalty` times the largest saving, so it is made late.
+    """
+    values = [penalty] if isinstance(penalty, Real | str) or not np.iterable(penalty) else list(penalty)
+    if not values:
+        raise InputError("penalty must be a number or a list of numbers, not an empty list")
+    penalties = [require_number("penalty", value) for value in values]
+    answers = (Attempt(savings_routes(instance, alpha, budget), {"penalty": alpha}) for alpha in penalties)
+    return finish(instance, answers, budget)
+
+
+def savings_routes(instance: Instance, penalty: float, budget: Budget) -> Routes:
+    """Start with a route for each customer, and join ends in the order of their savings."""
+    d, side = instance.distances, instance.is_backhaul.astype(np.int64)
+    savings = d[:, :1] + d[:1, :] - d
+    np.fill_diagonal(savings, -np.inf)
+    savings[0, :] = savings[:, 0] = -np.inf
+    tails, heads = np.nonzero((savings >= 0) & (side[:, None] <= side[None, :]))
+    worth = savings[tails, heads] - penalty * savings.max(initial=0) * (side[tails] != side[heads])
+    order = np.argsort(-worth, kind="stable")
+
+    routes = _OpenRoutes(instance)
+    for first in range(0, len(order), PAIRS_PER_LOOK):
+        if first and budget.stop_reason:
+            break
+        batch = order[first : first + PAIRS_PER_LOOK]
+        is_end = np.isin(np.arange(len(d)), list(routes.ending_at))
+        batch = batch[is_end[tails[batch]] & is_end[heads[batch]]]
+        for tail, head in zip(tails[batch].tolist(), heads[batch].tolist(), strict=True):
+            if tail in routes.ending_at and head in routes.ending_at:
+                routes.join(tail, head)
+    return [route for end, (route, _, _) in routes.ending_at.items() if end == route[0]]
+
+
+class _OpenRoutes:
+    """Each route, with its delivery and pickup loads, under its first and its last customer."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.is_backhaul, self.limit = instance.is_backhaul.tolist(), instance.load_limit
+        self.symmetric = instance.is_symmetric
+        self.ending_at: dict[int, tuple[list[int], int, int]] = {
+            customer: ([customer], 0, load) if self.is_backhaul[customer] else ([customer], load, 0)
+            for customer, load in enumerate(instance.loads.tolist())
+            if customer
+        }
+
+    def join(self, tail: int, head: int) -> None:
+        """Add the arc from `tail` to `head`, if the result is one route that keeps the rules."""
+        (front, *front_loads), (back, *back_loads) = self.ending_at[tail], self.ending_at[head]
+        delivered, picked_up = front_loads[0] + back_loads[0], front_loads[1] + back_loads[1]
+        if front is back or max(delivered, picked_up) > self.limit:
+            return
+        if (front[-1] != tail and not self._can_turn(front)) or (
+            back[0] != head and not self._can_turn(back)
+        ):
+            return
+        route = (front if front[-1] == tail else front[::-1]) + (back if back[0] == head else back[::-1])
+        del self.ending_at[tail], self.ending_at[head]
+        self.ending_at[route[0]] = self.ending_at[route[-1]] = route, delivered, picked_up
+
+    def _can_turn(self, route: list[int]) -> bool:
+        return self.symmetric and self.is_backhaul[route[0]] is self.is_backhaul[route[-1]]

@@ -1,0 +1,31 @@
+"""How the paper's comparison methods end: repair where needed, then 2-opt and 3-opt (4.3.1)."""
+
+import math
+from collections.abc import Iterable
+
+from ..budget import Budget
+from ..instance import Instance
+from ..solution import routes_cost
+from . import Attempt
+from .paths import improve_route
+from .repair import repair, repair_note
+from .tours import make_problem
+
+
+def finish(instance: Instance, candidates: Iterable[Attempt], budget: Budget) -> Attempt:
+    """The best of a method's natural answers, once each is mended and improved."""
+    problem = make_problem(instance)
+    least, best = math.inf, Attempt(None)
+    for candidate in candidates:
+        assert candidate.routes is not None
+        mended, broken = repair(instance, candidate.routes, budget)
+        if mended is None:
+            break  # the loads could not be packed at all, and other routes would not change that
+        routes = [improve_route(problem, route, budget) for route in mended]
+        if (cost := routes_cost(instance, routes)) < least:
+            facts = {"cost_before_opt": routes_cost(instance, mended), "repaired": broken}
+            note = "; ".join(filter(None, [candidate.note, repair_note(broken)])) or None
+            least, best = cost, Attempt(routes, {**candidate.details, **facts}, note)
+        if budget.stop_reason:
+            break
+    return best

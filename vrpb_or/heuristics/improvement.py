@@ -1,0 +1,45 @@
+"""The paper's exchange heuristics (4.3), for any feasible solution."""
+
+from collections.abc import Iterable
+from typing import TypeAlias
+
+from ..budget import Budget
+from ..errors import InputError, require_choice
+from ..instance import Instance
+from ..solution import Routes
+from .exchanges import swappair, swappoint
+from .paths import improve_route
+from .tours import make_problem, make_tours
+
+STEPS = ("2-opt", "3-opt", "swappair", "swappoint")
+Steps: TypeAlias = bool | str | Iterable[str]
+
+
+def chosen_steps(steps: Steps) -> list[str]:
+    """True is every step, False none, and text a list with commas."""
+    if isinstance(steps, bool):
+        return list(STEPS) if steps else []
+    if not isinstance(steps, Iterable):
+        raise InputError(f"improve must be true, false or some of {', '.join(STEPS)}, not {steps!r}")
+    names = [name.strip().lower() for name in steps.split(",")] if isinstance(steps, str) else list(steps)
+    for name in names:
+        require_choice("an improvement step", name, STEPS)
+    return [step for step in STEPS if step in names]
+
+
+def improve_routes(instance: Instance, routes: Routes, steps: list[str], budget: Budget) -> Routes:
+    """Apply the steps in turn until none of them gains. The routes stay feasible throughout."""
+    problem = make_problem(instance)
+    while not budget.stop_reason:
+        if "2-opt" in steps or "3-opt" in steps:
+            routes = [improve_route(problem, route, budget, three_opt="3-opt" in steps) for route in routes]
+        tours = make_tours(problem, routes)
+        moved = "swappoint" in steps and swappoint(problem, tours)
+        for customer in range(1, instance.num_customers + 1) if "swappair" in steps else ():
+            if budget.stop_reason:
+                break
+            moved |= swappair(problem, tours, customer)
+        routes = [route for route in tours.routes() if route]
+        if not moved:
+            break
+    return routes

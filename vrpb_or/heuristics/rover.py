@@ -1,0 +1,107 @@
+"""The methods ``rvr`` and ``rvrbst``: Fisher and Jaikumar's heuristic on each side, then pairing (4.2)."""
+
+import math
+
+import highspy
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..budget import Budget
+from ..errors import require_number
+from ..feasibility import route_count_range, vehicles_needed
+from ..highs import Row, load_program, run_within
+from ..instance import Instance
+from ..solution import Routes
+from . import Attempt
+from .finish import finish
+from .geometry import Plane, plane_of
+from .pairing import pair_routes
+from .paths import shortest_tour
+
+# A seed lies on the arc that has this share of its cone's load inside.
+LOAD_INSIDE_SEED = 0.75
+
+
+def rvr(instance: Instance, budget: Budget, seed: int, *, assignment_seconds: float = 10.0) -> Attempt:
+    """Routes are linked at their ends. Each side's assignment problem gets `assignment_seconds`."""
+    return _rover(instance, budget, assignment_seconds, every_link=False)
+
+
+def rvrbst(instance: Instance, budget: Budget, seed: int, *, assignment_seconds: float = 10.0) -> Attempt:
+    """As `rvr`, but every link between two routes is tried, with both sides sequenced for it."""
+    return _rover(instance, budget, assignment_seconds, every_link=True)
+
+
+def _rover(instance: Instance, budget: Budget, seconds: float, *, every_link: bool) -> Attempt:
+    seconds = require_number("assignment_seconds", seconds, positive=True)
+    plane, (fewest, most) = plane_of(instance), route_count_range(instance)
+    # Delivery routes set the size of the fleet; pickups take as few routes as they fit in.
+    sides = {
+        "delivery": (instance.linehauls, min(fewest, len(instance.linehauls))),
+        "pickup": (instance.backhauls, vehicles_needed(instance, instance.backhauls)),
+    }
+    routes, cut_short = [], []
+    for name, (customers, count) in sides.items():
+        clusters, finished = _clusters(instance, plane, customers, range(count, most + 1), budget, seconds)
+        routes.append([shortest_tour(instance.distances, members, budget) for members in clusters])
+        if not finished:
+            cut_short.append(name)
+    paired = pair_routes(instance, routes[0], routes[1], budget, every_link=every_link)
+    note = f"the {' and the '.join(cut_short)} assignment was cut short" if cut_short else None
+    return finish(instance, [Attempt(paired, {"assignments_cut_short": cut_short}, note)], budget)
+
+
+def _clusters(
+    instance: Instance, plane: Plane, customers: Ints, counts: range, budget: Budget, seconds: float
+) -> tuple[Routes, bool]:
+    """Clusters for the first of `counts` that has any, and whether the search ran to its end."""
+    if len(customers) == 0:
+        return [], True
+    deadline, shares = budget.elapsed + seconds, instance.loads[customers] / instance.load_limit
+    for count in counts:
+        seeds = cone_seeds(plane, customers, shares, count)
+        points = plane.x[customers] + 1j * plane.y[customers]
+        detours = np.abs(points)[:, None] + np.abs(points[:, None] - seeds) - np.abs(seeds)
+        choices, finished = assign_exactly(detours, shares, budget, max(0.0, deadline - budget.elapsed))
+        if choices is not None or not finished:
+            break
+    if choices is None:
+        choices = detours.argmin(axis=1)  # overloaded, and left to the repair step
+    return [customers[choices == k].tolist() for k in np.unique(choices)], finished
+
+
+def cone_seeds(plane: Plane, customers: Ints, shares: Floats, count: int) -> np.ndarray:
+    """Seed points as complex numbers, one on the bisector of each of `count` cones of equal load."""
+    order = np.argsort(plane.angle[customers], kind="stable")
+    angles, radii = plane.angle[customers][order], plane.radius[customers][order]
+    weights = shares[order] + 1e-9  # so that customers with no load still fill cones
+    # Each customer's load is spread over the angles that are nearer to it than to its neighbours.
+    around = np.concatenate([[angles[-1] - math.tau], angles, [angles[0] + math.tau]])
+    borders, loads_so_far = (around[:-1] + around[1:]) / 2, np.concatenate([[0], np.cumsum(weights)])
+    cuts = np.linspace(0, loads_so_far[-1], count + 1)
+    edges, outwards = np.interp(cuts, loads_so_far, borders), np.argsort(radii, kind="stable")
+    seeds = np.empty(count, np.complex128)
+    for k in range(count):
+        inside = np.cumsum(np.diff(np.clip(loads_so_far, cuts[k], cuts[k + 1]))[outwards])
+        radius = radii[outwards[np.searchsorted(inside, LOAD_INSIDE_SEED * inside[-1])]]
+        seeds[k] = radius * np.exp(0.5j * (edges[k] + edges[k + 1]))
+    return seeds
+
+
+def assign_exactly(costs: Floats, shares: Floats, budget: Budget, seconds: float) -> tuple[Ints | None, bool]:
+    """Each row's column in the generalized assignment problem with capacities of 1, if one was found.
+
+    Also whether the solver finished, so that the answer is optimal, or there is none.
+    """
+    items, count = costs.shape
+    columns = np.arange(items * count).reshape(items, count)
+    rows = [Row(1, row.tolist(), [1] * count, 1) for row in columns]
+    rows += [Row(-np.inf, column.tolist(), shares.tolist(), 1) for column in columns.T]
+    scaled = costs.ravel() * (1000 / (costs.mean() or 1.0))
+    highs = load_program(scaled, np.zeros(costs.size), np.ones(costs.size), columns.ravel(), rows)
+    values = run_within(highs, budget, seconds)
+    finished = highs.getModelStatus() in (
+        highspy.HighsModelStatus.kOptimal,
+        highspy.HighsModelStatus.kInfeasible,
+    )
+    return None if values is None else values.reshape(items, count).argmax(axis=1), finished

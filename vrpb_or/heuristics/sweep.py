@@ -1,0 +1,48 @@
+"""The method ``sweep``: Gillett and Miller's clusters, cut when either side is full (2.2)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..budget import Budget
+from ..errors import require_whole
+from ..instance import Instance
+from ..solution import Routes
+from . import Attempt
+from .finish import finish
+from .geometry import plane_of
+from .tours import insert_cheaply, make_problem, make_tours
+
+
+def sweep(instance: Instance, budget: Budget, seed: int, *, starts: int = 12) -> Attempt:
+    """The best of the sweeps, in both directions, from `starts` evenly spaced customers."""
+    starts = min(require_whole("starts", starts, 1), instance.num_customers)
+    problem, angles = make_problem(instance), plane_of(instance).angle
+    by_angle = np.argsort(angles[1:], kind="stable") + 1
+
+    def answers() -> Iterator[Attempt]:
+        for start in range(starts):
+            around = np.roll(by_angle, -(start * len(by_angle) // starts)).tolist()
+            for clockwise in (False, True):
+                order = around[:1] + around[:0:-1] if clockwise else around
+                clusters = swept_clusters(instance, order)
+                tours = make_tours(problem, [[] for _ in clusters])
+                for route, members in enumerate(clusters):
+                    for customer in members:
+                        insert_cheaply(problem, tours, route, customer)
+                yield Attempt(tours.routes(), {"first_customer": order[0], "clockwise": clockwise})
+
+    return finish(instance, answers(), budget)
+
+
+def swept_clusters(instance: Instance, order: list[int]) -> Routes:
+    clusters: Routes = [[]]
+    carried = [0, 0]
+    for customer in order:
+        side, load = int(instance.is_backhaul[customer]), int(instance.loads[customer])
+        if carried[side] + load > instance.load_limit:
+            clusters.append([])
+            carried = [0, 0]
+        clusters[-1].append(customer)
+        carried[side] += load
+    return clusters
