@@ -20,18 +20,24 @@ if TYPE_CHECKING:
     from .checker import Violation as Violation
     from .checker import check as check
     from .errors import InputError as InputError
+    from .errors import InputWarning as InputWarning
     from .experiments.exact import solve_exact as solve_exact
     from .experiments.gap import GapReport as GapReport
     from .experiments.gap import gap as gap
     from .experiments.methods import improve as improve
     from .experiments.methods import solve as solve
+    from .experiments.savings import backhauling_savings as backhauling_savings
     from .generator import generate as generate
     from .instance import Instance as Instance
     from .io import read as read
     from .io import read_solution as read_solution
     from .io import write as write
     from .io import write_solution as write_solution
+    from .io.download import fetch as fetch
+    from .io.known import published as published
     from .lowerbound.bound import lower_bound as lower_bound
+    from .models.milp import build_model as build_model
+    from .models.milp import export_model as export_model
     from .results import BoundResult as BoundResult
     from .results import ExactResult as ExactResult
     from .results import SolveResult as SolveResult
@@ -44,16 +50,22 @@ _HOMES = {
     "ExactResult": "results",
     "GapReport": "experiments.gap",
     "InputError": "errors",
+    "InputWarning": "errors",
     "Instance": "instance",
     "Rules": "rules",
     "SolveResult": "results",
     "Status": "results",
     "Violation": "checker",
+    "backhauling_savings": "experiments.savings",
+    "build_model": "models.milp",
     "check": "checker",
+    "export_model": "models.milp",
+    "fetch": "io.download",
     "gap": "experiments.gap",
     "generate": "generator",
     "improve": "experiments.methods",
     "lower_bound": "lowerbound.bound",
+    "published": "io.known",
     "read": "io",
     "read_solution": "io",
     "solve": "experiments.methods",

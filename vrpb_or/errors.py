@@ -1,4 +1,4 @@
-"""The error that bad input raises, and checks of plain arguments."""
+"""The error and the warning about bad input, and checks of plain arguments."""
 
 import math
 import numbers
@@ -7,6 +7,10 @@ from collections.abc import Collection
 
 class InputError(ValueError):
     """A file or an argument cannot be used. The message names the place and the cause."""
+
+
+class InputWarning(UserWarning):
+    """A file was read as it stands, but may not mean what its user thinks."""
 
 
 def require_whole(name: str, value: object, least: int = 0) -> int:
@@ -18,7 +22,10 @@ def require_whole(name: str, value: object, least: int = 0) -> int:
 def require_number(name: str, value: object, *, positive: bool = False) -> float:
     """`value` as a finite float that is not negative."""
     real = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    number = float(value) if real else math.nan  # type: ignore[arg-type]
+    try:
+        number = float(value) if real else math.nan  # type: ignore[arg-type]
+    except OverflowError:
+        number = math.inf
     if not math.isfinite(number) or number < 0 or (positive and number == 0):
         wanted = "above 0" if positive else "of at least 0"
         raise InputError(f"{name} must be a finite number {wanted}, not {value!r}")

@@ -1,6 +1,6 @@
 """An immutable problem instance."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Set
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NoReturn, TypeVar
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .arrays import Bools, Floats, Ints
-from .errors import InputError
+from .errors import InputError, require_whole
 from .quantities import Quantity, exact_quantity, integer_loads
 from .rules import Fleet, Rounding, Rules
 
@@ -25,10 +25,12 @@ class Instance:
     `quantities` and `is_backhaul` have one entry per node, the depot's first. Give `coordinates`
     (n + 1 by 2), `distances` (n + 1 by n + 1, from row to column) or both; with both, the matrix
     gives the costs. Distances may be asymmetric and non-metric, and their diagonal is ignored.
-    The fleet is `exact` if `vehicles` is given and `free` otherwise.
+    The fleet is `exact` if `vehicles` is given and `free` otherwise. `depot_node` is the depot's
+    place, from 1, in the file that the instance came from; only LKH tours need it.
     """
 
     name: str
+    depot_node: int
     rules: Rules
     quantities: tuple[Fraction, ...]
     is_backhaul: Bools
@@ -50,19 +52,23 @@ class Instance:
         rounding: Rounding = "none",
         allow_backhaul_only: bool = False,
         name: str = "instance",
+        depot_node: int = 1,
     ) -> None:
         if fleet is None:
             fleet = "free" if vehicles is None else "exact"
         rules = Rules(
-            exact_quantity("the capacity", capacity), fleet, vehicles, rounding, bool(allow_backhaul_only)
+            exact_quantity("the capacity", capacity), fleet, vehicles, rounding, allow_backhaul_only
         )
         amounts = _amounts(quantities)
         size = len(amounts)
         if coordinates is None and distances is None:
             raise InputError("an instance needs coordinates or distances")
+        if require_whole("depot_node", depot_node, 1) > size:
+            raise InputError(f"depot_node is {depot_node}, but there are only {size} nodes")
         loads, load_limit = integer_loads(amounts, rules.capacity)
         self.__dict__.update(
             name=str(name),
+            depot_node=int(depot_node),
             rules=rules,
             quantities=amounts,
             is_backhaul=_kinds(is_backhaul, size),
@@ -135,6 +141,7 @@ class Instance:
             "coordinates": self.coordinates,
             "distances": self.matrix,
             "name": self.name,
+            "depot_node": self.depot_node,
         }
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -162,7 +169,7 @@ def _frozen(array: NDArray[_Scalar]) -> NDArray[_Scalar]:
 
 
 def _amounts(quantities: Iterable[Quantity]) -> tuple[Fraction, ...]:
-    if not isinstance(quantities, Iterable):
+    if not isinstance(quantities, Iterable) or isinstance(quantities, str | Mapping | Set):
         raise InputError("quantities must be a list with one number per node, the depot's first")
     amounts = tuple(exact_quantity(f"quantities[{node}]", q) for node, q in enumerate(quantities))
     if len(amounts) < 2:

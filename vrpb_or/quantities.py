@@ -18,7 +18,7 @@ MAX_EXPONENT = 100
 
 def exact_quantity(name: str, value: object) -> Fraction:
     """The number as it is written: the float 0.1 stands for one tenth."""
-    if isinstance(value, numbers.Rational):
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         amount = Fraction(int(value.numerator), int(value.denominator))
     else:
         try:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias, get_args
 
-from .errors import InputError, require_choice, require_whole
+from .errors import InputError, require_choice, require_flag, require_whole
 from .quantities import exact_quantity, plain_number, quantity_text
 
 Fleet: TypeAlias = Literal["exact", "at-most", "free"]
@@ -30,6 +30,9 @@ class Rules:
             raise InputError("the capacity must be above 0")
         require_choice("fleet", self.fleet, get_args(Fleet))
         require_choice("rounding", self.rounding, get_args(Rounding))
+        if self.allow_backhaul_only not in (True, False):  # bool("no") is True
+            require_flag("allow_backhaul_only", self.allow_backhaul_only)
+        object.__setattr__(self, "allow_backhaul_only", bool(self.allow_backhaul_only))
         if self.vehicles is not None:
             object.__setattr__(self, "vehicles", require_whole("vehicles", self.vehicles, 1))
         elif self.fleet != "free":

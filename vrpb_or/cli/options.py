@@ -19,13 +19,19 @@ TimeLimit = Annotated[
     float | None, typer.Option(metavar="SECONDS", help="Stop then, with the best answer so far.")
 ]
 MemoryLimit = Annotated[float, typer.Option(metavar="GB", help="Memory for labels and enumerated paths.")]
+Improve = Annotated[bool, typer.Option("--improve", help="Apply 2-opt, 3-opt, swappair and swappoint.")]
+ImproveWith = Annotated[
+    str | None, typer.Option(metavar="STEP,STEP", help="Apply only these of the four steps.")
+]
 Output = Annotated[
-    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the routes as a .sol file.")
+    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the routes as .sol or .json.")
 ]
 
 
 def _read_instance(
-    instance: Annotated[Path, typer.Argument(metavar="INSTANCE", help="A VRPLIB file.")],
+    instance: Annotated[
+        Path, typer.Argument(metavar="INSTANCE", help="VRPLIB, CSV, xlsx, XML, JSON or columns.")
+    ],
     *,
     fleet: Annotated[
         str | None,
@@ -40,9 +46,13 @@ def _read_instance(
         bool | None,
         typer.Option("--allow-backhaul-only/--forbid-backhaul-only", help="Routes with no delivery."),
     ] = None,
+    decimal: Annotated[
+        str | None, typer.Option(metavar="point|comma", help="A table's decimal mark, where it is unclear.")
+    ] = None,
 ) -> "vr.Instance":
     rules: dict[str, Any] = {"fleet": fleet, "vehicles": vehicles, "capacity": capacity, "rounding": rounding}
-    return vr.read(instance, allow_backhaul_only=allow_backhaul_only, **rules)
+    rules |= {"allow_backhaul_only": allow_backhaul_only, "decimal": decimal}
+    return vr.read(instance, **rules)
 
 
 def reads_instance(command: Callable[..., None]) -> Callable[..., None]:
@@ -66,7 +76,7 @@ def parse_method_options(settings: list[str] | None) -> dict[str, Any]:
     for setting in settings or []:
         name, equals, value = setting.partition("=")
         name = name.strip().replace("-", "_")
-        if not equals or name in ("instance", "method", "seed", "time_limit"):
+        if not equals or name in ("instance", "method", "seed", "time_limit", "improve"):
             raise InputError(f"--option takes NAME=VALUE for an option of the method, not {setting!r}")
         try:
             options[name] = json.loads(value)

@@ -3,6 +3,7 @@
 import json
 import logging
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,8 +13,10 @@ import typer
 
 import vrpb_or as vr
 
+from ..errors import InputWarning
+
 if TYPE_CHECKING:
-    from ..results import Progress
+    from ..results import Progress, Result
 
 EXIT_NO = 1
 EXIT_BAD_INPUT = 2
@@ -23,6 +26,9 @@ _EXIT_OF_STATUS = {
     "infeasible": EXIT_NO,
     "not_found": EXIT_NO,
     "rejected": EXIT_NO,
+    "error": EXIT_NO,
+    "crashed": EXIT_NO,
+    "hung": EXIT_NO,
     "interrupted": EXIT_INTERRUPTED,
 }
 
@@ -35,11 +41,17 @@ def print_json(content: dict[str, Any]) -> None:
     print(json.dumps(content, allow_nan=False))
 
 
+def print_result(result: "Result") -> None:
+    """A result as JSON, with the published cost if the instance is a known one."""
+    known = vr.published(result.instance)
+    print_json(result.to_dict() | {"published": known and known.to_dict()})
+
+
 def print_facts(instance: "vr.Instance", facts: dict[str, object]) -> None:
     """The instance, its rules, and a line for each fact that is not None."""
     from ..formatting import facts_text, instance_facts
 
-    print(facts_text(instance_facts(instance) | facts))
+    print(facts_text(instance_facts(instance) | facts | {"Published": vr.published(instance)}))
 
 
 def finish_with_routes(
@@ -49,7 +61,7 @@ def finish_with_routes(
 
     # Printing comes first, so that a full disk does not lose the answer.
     if as_json:
-        print_json(result.to_dict())
+        print_result(result)
     else:
         head = {"Method": result.method, "Status": result.status, "Note": result.message}
         print_facts(result.instance, head | facts | {"Seconds": f"{result.seconds:.2f}"})
@@ -71,6 +83,20 @@ def announce_compiling() -> None:
     log = logging.getLogger("vrpb_or.jit")
     log.setLevel(logging.INFO)
     log.addHandler(Once())
+
+
+def announce_warnings() -> None:
+    """Warnings about input as plain lines on standard error, whatever filters the environment sets."""
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *rest: Any, **named: Any) -> None:
+        if issubclass(category, InputWarning):
+            print(f"warning: {message}", file=sys.stderr)
+        else:
+            usual(message, category, *rest, **named)
+
+    warnings.simplefilter("always", InputWarning)
+    warnings.showwarning = show
 
 
 @contextmanager

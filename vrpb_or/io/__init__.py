@@ -1,19 +1,31 @@
-"""Reading and writing instances and solutions."""
+"""Reading and writing instances and solutions. docs/formats.md describes the layouts."""
 
+import os
+import warnings
+from decimal import Decimal
 from pathlib import Path
 from typing import Literal, TypeAlias, get_args
 
-from ..errors import InputError, require_choice
+from ..checker import check
+from ..errors import InputError, InputWarning, require_choice, require_number
+from ..formatting import number
 from ..instance import Instance
 from ..quantities import Quantity
 from ..rules import Fleet, Rounding
 from ..solution import Routes, RoutesLike, as_routes
-from .files import PathLike, naming, read_text, write_text
-from .sol import format_solution, parse_solution
-from .vrplib_reader import parse_instance
-from .vrplib_writer import format_instance
+from .decimal_marks import DecimalMark
+from .files import PathLike, naming, read_bytes, write_bytes, write_text
+from .json_format import format_json_solution
+from .known import published
+from .readers import parse_instance, parse_routes
+from .sol import format_solution
+from .words import Word
+from .writers import Format, instance_bytes, losses
 
 Dialect: TypeAlias = Literal["nodes", "quantities"]
+
+# Programs that sum in single precision, or cut decimals off, state costs that are this far out.
+_STATED_COST_TOLERANCE = 1e-5
 
 
 def read(
@@ -24,37 +36,110 @@ def read(
     capacity: Quantity | None = None,
     rounding: Rounding | None = None,
     allow_backhaul_only: bool | None = None,
+    decimal: DecimalMark | None = None,
 ) -> Instance:
-    """Read a VRPLIB file in either dialect. The keywords replace the file's rules.
+    """Read an instance in any known layout, told by its content. The rule keywords replace the file's rules.
 
+    `decimal` names the decimal mark of a table in which a number such as 1,550 could mean two things.
     The instance is named after the file, since the NAME inside benchmark files is often wrong.
+    An InputWarning reports a benchmark instance that is a faulty copy or has other rules than published.
+    """
+    if decimal is not None:
+        require_choice("decimal", decimal, get_args(DecimalMark))
+    overrides = {
+        "fleet": fleet,
+        "vehicles": vehicles,
+        "capacity": capacity,
+        "rounding": rounding,
+        "allow_backhaul_only": allow_backhaul_only,
+    }
+    with naming(path):
+        draft = parse_instance(read_bytes(path), decimal)
+        instance = draft.build(Path(path).stem, overrides)
+    if (known := published(instance)) and known.differences:
+        draft.warnings.append(
+            f"costs cannot be compared with the published {number(known.cost)} of {known.name}: "
+            + "; ".join(known.differences)
+        )
+    for message in draft.warnings:
+        _warn(path, message)
+    return instance
+
+
+def write(
+    instance: Instance,
+    path: PathLike,
+    *,
+    format: Format | None = None,
+    dialect: Dialect | None = None,
+    allow_loss: bool = False,
+) -> None:
+    """Write an instance in the format that the extension names; VRPLIB if it names none.
+
+    In VRPLIB, BACKHAUL_SECTION gives `quantities` (as PyVRP does; the default) or lists `nodes` (as LKH-3).
+    If the format cannot hold everything, nothing is written, unless `allow_loss` makes that a warning.
+    """
+    extension = Path(path).suffix.lower().removeprefix(".")
+    kind = format or (extension if extension in get_args(Format) else "vrplib")
+    require_choice("the format", kind, get_args(Format))
+    if dialect is not None:
+        require_choice("dialect", dialect, get_args(Dialect))
+        if kind != "vrplib":
+            raise InputError(f"only VRPLIB has dialects, and the format here is {kind}")
+    notes = []
+    if kind == "vrplib" and dialect is None and not all(instance.quantities[c] for c in instance.backhauls):
+        dialect = "nodes"
+        notes.append("a backhaul of quantity 0 needs the dialect 'nodes', which vrplib and PyVRP misread")
+    if instance.depot_node != 1:
+        notes.append(
+            f"the depot moves from node {instance.depot_node} to the front; customers keep their numbers, "
+            "but LKH tours for the original file do not fit this one"
+        )
+    with naming(path):
+        if format is None and extension in ("sol", "tour", "xls", "ods", "gz", "zip"):
+            raise InputError(f"instances are not written as .{extension}; use {', '.join(get_args(Format))}")
+        data = instance_bytes(instance, kind, as_quantities=dialect != "nodes")
+        if lost := " and ".join(losses(instance, data)):
+            if not allow_loss:
+                raise InputError(f"{kind} would lose {lost}; write VRPLIB or JSON, or give --allow-loss")
+            notes.append(f"written without {lost}")
+        write_bytes(path, data)
+    for message in notes:
+        _warn(path, message)
+
+
+def read_solution(path: PathLike, instance: Instance | None = None) -> Routes:
+    """The routes, unchecked, of a ``.sol`` file, an LKH tour, a "detailed solution" or our JSON.
+
+    A tour needs its `instance`. With one, an InputWarning reports a stated cost that is not the true cost.
     """
     with naming(path):
-        arguments = parse_instance(read_text(path))
-        if capacity is not None:
-            arguments["capacity"] = capacity
-        if arguments["capacity"] is None:
-            raise InputError("there is no CAPACITY; add one, or give --capacity")
-        instance = Instance(name=Path(path).stem, **arguments)
-        return instance.with_rules(
-            fleet=fleet, vehicles=vehicles, rounding=rounding, allow_backhaul_only=allow_backhaul_only
+        routes, stated = parse_routes(read_bytes(path), instance)
+    cost = None if instance is None or stated is None else check(instance, routes).cost
+    if stated is not None and cost is not None and _contradicts(stated, cost):
+        question = "do the rounding and the order of the customers match?"
+        _warn(
+            path, f"the file states a cost of {stated.text}, but its routes cost {number(cost)}; {question}"
         )
-
-
-def write(instance: Instance, path: PathLike, *, dialect: Dialect = "nodes") -> None:
-    """Write a VRPLIB file whose BACKHAUL_SECTION lists `nodes` (as LKH-3) or `quantities` (as PyVRP)."""
-    require_choice("dialect", dialect, get_args(Dialect))
-    with naming(path):
-        write_text(path, format_instance(instance, as_quantities=dialect == "quantities"))
-
-
-def read_solution(path: PathLike) -> Routes:
-    """The routes of a CVRPLIB ``.sol`` file, unchecked."""
-    with naming(path):
-        return parse_solution(read_text(path))
+    return routes
 
 
 def write_solution(routes: RoutesLike, path: PathLike, *, cost: float | None = None) -> None:
-    """Write a CVRPLIB ``.sol`` file."""
+    """Write a CVRPLIB ``.sol`` file, or our JSON if the name ends in ``.json``."""
+    formatted = format_json_solution if Path(path).suffix.lower() == ".json" else format_solution
     with naming(path):
-        write_text(path, format_solution(as_routes(routes), cost))
+        cost = None if cost is None else require_number("the cost", cost)
+        write_text(path, formatted(as_routes(routes), cost))
+
+
+def _contradicts(stated: Word, cost: float) -> bool:
+    try:
+        value = float(stated.quantity("the cost"))
+    except InputError:  # the cost is never used, so one that cannot be read does no harm
+        return False
+    last_digit = 10.0 ** int(Decimal(stated.text).as_tuple().exponent)
+    return abs(value - cost) >= max(last_digit, _STATED_COST_TOLERANCE * cost)
+
+
+def _warn(path: PathLike, message: str) -> None:
+    warnings.warn(f"{os.fspath(path)}: {message}", InputWarning, stacklevel=3)

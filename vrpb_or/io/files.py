@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from ..errors import InputError
+from .limits import MAX_FILE_BYTES, MAX_LINES, require_within
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -16,6 +17,10 @@ PathLike: TypeAlias = str | os.PathLike[str]
 _MARKED_ENCODINGS = (
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+)
+_FOREIGN_FILES = (
+    ((b"\x1f\x8b", b"\xfd7zXZ", b"PK\x03\x04"), "a compressed file; unpack it first"),
+    ((b"\xd0\xcf\x11\xe0",), "an old or password-protected Office file; save it as plain xlsx or CSV"),
 )
 
 
@@ -30,14 +35,45 @@ def naming(path: PathLike) -> Iterator[None]:
         raise InputError(f"{os.fspath(path)}: {error.strerror or error}") from None
 
 
+def read_bytes(path: PathLike) -> bytes:
+    with open(path, "rb") as file:
+        require_within("the file's size in bytes", os.fstat(file.fileno()).st_size, MAX_FILE_BYTES)
+        data = file.read(MAX_FILE_BYTES + 1)  # a pipe has no size
+    require_within("the file's size in bytes", len(data), MAX_FILE_BYTES)
+    return data
+
+
 def read_text(path: PathLike) -> str:
-    data = Path(path).read_bytes()
-    encoding = next((name for marks, name in _MARKED_ENCODINGS if data.startswith(marks)), "utf-8-sig")
-    # Keywords and numbers are ASCII, so an unknown code page can only garble comments.
-    text = data.decode(encoding, errors="replace")
+    return decode(read_bytes(path))
+
+
+def decode(data: bytes) -> str:
+    """The text of a file in any usual encoding, with ``\\n`` for every line end."""
+    for marks, kind in _FOREIGN_FILES:
+        if data.startswith(marks):
+            raise InputError(f"this is {kind}")
+    try:
+        text = data.decode(_encoding(data))
+    except UnicodeDecodeError:
+        # Keywords and numbers are ASCII, so the wrong code page can only garble comments.
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
     if "\0" in text:
-        raise InputError("this is not a text file, or it is UTF-16 without a byte-order mark")
+        raise InputError("this is not a text file, or it is damaged")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    require_within("the number of lines", text.count("\n"), MAX_LINES)
     return text
+
+
+def _encoding(data: bytes) -> str:
+    for marks, name in _MARKED_ENCODINGS:
+        if data.startswith(marks):
+            return name
+    # Without a mark, UTF-16 shows as a zero beside each ASCII character.
+    head = data[:400]
+    for name, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if 2 * high_bytes.count(0) > len(high_bytes):
+            return name
+    return "utf-8-sig"
 
 
 def require_writable(path: PathLike) -> None:
@@ -70,3 +106,8 @@ def replacing(path: PathLike) -> Iterator[Path]:
 def write_text(path: PathLike, text: str) -> None:
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8")
+
+
+def write_bytes(path: PathLike, data: bytes) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(data)

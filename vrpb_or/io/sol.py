@@ -6,20 +6,24 @@ from ..errors import InputError
 from ..solution import Routes
 from .words import Word, content_lines, number_text
 
-_ROUTE = re.compile(r"route\s*#?\s*\d+\s*:(.*)", re.IGNORECASE)
+_ROUTE = re.compile(r"route[\s#]*\d+\s*:(.*)", re.IGNORECASE)
+_COST = re.compile(r"cost[\s:=]+(\S+)", re.IGNORECASE)
 
 
-def parse_solution(text: str) -> Routes:
-    routes = []
+def parse_solution(text: str) -> tuple[Routes, Word | None]:
+    """The routes, and the cost if the file states one."""
+    routes, cost = [], None
     for line in content_lines(text):
         if match := _ROUTE.fullmatch(line.text):
             routes.append([word.whole("a customer") for word in Word(match[1], line.line).split()])
+        elif match := _COST.fullmatch(line.text):
+            cost = Word(match[1], line.line)
         elif not line.text[0].isalpha() or re.match(r"route(?!s)", line.text, re.IGNORECASE):
-            # Lines such as "Cost: 123" are passed over, but not one that may hold customers.
+            # Lines such as "Time: 12" are passed over, but not one that may hold customers.
             raise line.error(f"expected a line such as 'Route #1: 4 2 7', not {line.shown}")
     if not routes:
         raise InputError("there are no routes; expected lines such as 'Route #1: 4 2 7'")
-    return routes
+    return routes, cost
 
 
 def format_solution(routes: Routes, cost: float | None) -> str:

@@ -1,13 +1,11 @@
 """An Instance to VRPLIB text. Rules that VRPLIB cannot state go into keys of our own."""
 
 from collections.abc import Iterable
-from fractions import Fraction
 
 from ..errors import InputError
 from ..instance import Instance
-from ..quantities import quantity_text
 from .vrplib_reader import FORMAT_VERSION, ROUNDING_OF_TYPE
-from .words import number_text
+from .words import decimal_text, number_text
 
 
 def format_instance(instance: Instance, *, as_quantities: bool) -> str:
@@ -16,7 +14,7 @@ def format_instance(instance: Instance, *, as_quantities: bool) -> str:
         lines += _section("NODE_COORD", (" ".join(map(number_text, xy)) for xy in instance.coordinates))
     if instance.matrix is not None:
         lines += ["EDGE_WEIGHT_SECTION", *(" ".join(map(number_text, row)) for row in instance.matrix)]
-    amounts = [_decimal(amount) for amount in instance.quantities]
+    amounts = [decimal_text(amount) for amount in instance.quantities]
     if as_quantities:
         for customer in instance.backhauls:
             if not instance.quantities[customer]:
@@ -35,16 +33,20 @@ def format_instance(instance: Instance, *, as_quantities: bool) -> str:
 def _header(instance: Instance) -> dict[str, object]:
     rules = instance.rules
     header: dict[str, object] = {
-        "NAME": " ".join(instance.name.split()),
+        # The vrplib package takes these words for structure wherever they stand.
+        "NAME": " ".join(instance.name.split()).replace("EOF", "eof").replace("_SECTION", "_section"),
         "TYPE": "VRPB",
         "DIMENSION": instance.num_customers + 1,
-        "CAPACITY": _decimal(rules.capacity),
+        "CAPACITY": decimal_text(rules.capacity),
     }
     own: dict[str, object] = {}
     if rules.vehicles is not None:
-        header["VEHICLES"] = rules.vehicles
         if rules.fleet != "exact":
             own["FLEET"] = rules.fleet
+        if rules.fleet == "free":  # other programs would take VEHICLES as a cap
+            own["NOMINAL_VEHICLES"] = rules.vehicles
+        else:
+            header["VEHICLES"] = rules.vehicles
     if instance.matrix is None:
         header["EDGE_WEIGHT_TYPE"] = next(t for t, r in ROUNDING_OF_TYPE.items() if r == rules.rounding)
     else:
@@ -59,10 +61,3 @@ def _header(instance: Instance) -> dict[str, object]:
 
 def _section(name: str, values: Iterable[str]) -> list[str]:
     return [f"{name}_SECTION", *(f"{node} {value}" for node, value in enumerate(values, 1))]
-
-
-def _decimal(amount: Fraction) -> str:
-    text = quantity_text(amount)
-    if "/" in text:
-        raise InputError(f"the quantity {text} has no decimal form; scale the quantities and the capacity")
-    return text

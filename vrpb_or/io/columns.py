@@ -1,0 +1,57 @@
+"""The two layouts of bare numbers in which the Goetschalckx and Jacobs-Blecha instances circulate."""
+
+from itertools import dropwhile
+
+from .draft import Draft, Node, coded_kind, joined_by_id, one_sided, point, require_customers, stated_rules
+from .words import Word, content_lines
+
+
+def column_lines(text: str) -> list[Word] | None:
+    """The lines below any title, if the first holds a lone count as in both layouts."""
+    lines = list(dropwhile(lambda line: line.text[0].isalpha(), content_lines(text)))
+    return lines if len(lines) > 2 and lines[0].text.isdecimal() else None
+
+
+def parse_columns(lines: list[Word]) -> Draft:
+    count = lines[0].at_least(1, "the count")
+    return _deliveries_and_pickups(lines, count) if len(lines[1].split()) == 1 else _typed_nodes(lines, count)
+
+
+def _fields(line: Word, names: str, hint: str = "") -> list[Word]:
+    words = line.split()
+    if len(words) != len(names.split()):
+        raise line.error(f"expected '{names}', not {line.shown}{hint}")
+    return words
+
+
+def _deliveries_and_pickups(lines: list[Word], count: int) -> Draft:
+    """Customers; depots; vehicles; ``x y 0 Q``; then ``x y delivery pickup 0`` for each customer."""
+    require_customers(count, lines[0])
+    if (depots := lines[1].whole("the number of depots")) != 1:
+        raise lines[1].error(f"there are {depots} depots, but there must be one")
+    if len(lines) - 4 != count:
+        raise lines[0].error(f"the count of customers is {count}, but {max(0, len(lines) - 4)} are listed")
+    x, y, amount, capacity = _fields(lines[3], "x y 0 capacity")
+    nodes = [Node("depot", amount.quantity("the depot's quantity"), point(x, y), x)]
+    for line in lines[4:]:
+        x, y, delivery, pickup, last = _fields(line, "x y delivery pickup 0")
+        if last.quantity("the fifth value"):
+            raise last.error(f"the fifth value must be 0, not {last.shown}; its meaning is not known")
+        kind, quantity = one_sided(delivery.quantity("a delivery"), pickup.quantity("a pickup"), line)
+        nodes.append(Node(kind, quantity, point(x, y), line))
+    return Draft(nodes, stated_rules({"vehicles": lines[2], "capacity": capacity}))
+
+
+def _typed_nodes(lines: list[Word], count: int) -> Draft:
+    """Nodes; ``type id x y`` for each; ``K Q``; then ``id quantity`` for each customer."""
+    require_customers(count - 1, lines[0])
+    hint = f"; {lines[0].place} counts {count} nodes"
+    places = []
+    for line in lines[1 : count + 1]:
+        code, name, x, y = _fields(line, "type id x y", hint)
+        places.append((name, coded_kind(code), point(x, y)))
+    if len(lines) < count + 2:
+        raise lines[-1].error(f"the file ends before the line 'vehicles capacity'{hint}")
+    vehicles, capacity = _fields(lines[count + 1], "vehicles capacity", hint)
+    amounts = [(row[0], row[1]) for row in (_fields(line, "id quantity") for line in lines[count + 2 :])]
+    return Draft(joined_by_id(places, amounts), stated_rules({"vehicles": vehicles, "capacity": capacity}))

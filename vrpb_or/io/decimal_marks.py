@@ -1,0 +1,59 @@
+"""Decimal commas and thousands separators in tables: 1,550 is read only where its meaning is certain."""
+
+import re
+from collections.abc import Callable, Iterable
+from typing import Literal, TypeAlias
+
+from .words import Word
+
+DecimalMark: TypeAlias = Literal["point", "comma"]
+
+_MARKS: dict[DecimalMark, str] = {"point": ".", "comma": ","}
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_DECIMAL = re.compile(r"[+-]?\d*([.,])\d+([eE][+-]?\d+)?", re.ASCII)
+_GROUPED = {
+    "point": re.compile(r"[+-]?[1-9]\d{0,2}([, '\u202f]\d{3})+(\.\d+)?", re.ASCII),
+    "comma": re.compile(r"[+-]?[1-9]\d{0,2}([. '\u202f]\d{3})+(,\d+)?", re.ASCII),
+}
+
+
+class StoredNumber(Word):
+    """A workbook's cell that holds a number, not text, and so has no locale."""
+
+    __slots__ = ()
+
+
+def number_reader(cells: Iterable[Word], given: DecimalMark | None, usual: bool) -> Callable[[Word], Word]:
+    """A function that rewrites a cell with a decimal point. `usual` says that 1.550 needs no evidence."""
+    mark = given or _evident_mark([cell for cell in cells if not isinstance(cell, StoredNumber)], usual)
+
+    def rewritten(cell: Word) -> Word:
+        text = cell.text
+        if isinstance(cell, StoredNumber) or text.isdigit():
+            return cell
+        if given and _GROUPED[given].fullmatch(text):
+            text = re.sub(rf"[^-+\d{_MARKS[given]}]", "", text)
+        elif _MARKS["comma" if mark == "point" else "point"] in text and re.fullmatch(r"[-+\d.,]+", text):
+            raise cell.error(
+                f"{cell.shown} does not fit a table with decimal {mark}s"
+                + ("" if given else f"; if it has thousands separators, give --decimal {mark}")
+            )
+        return cell._replace(text=text.replace(",", ".") if mark == "comma" else text)
+
+    return rewritten
+
+
+def _evident_mark(cells: list[Word], usual: bool) -> DecimalMark:
+    unsure = None
+    for cell in cells:
+        if _EITHER.fullmatch(cell.text):
+            if unsure is None and not (usual and "." in cell.text):
+                unsure = cell
+        elif match := _DECIMAL.fullmatch(cell.text):
+            return "point" if match[1] == "." else "comma"
+    if unsure:
+        raise unsure.error(
+            f"{unsure.shown} may have decimals or a thousands separator; "
+            "name the decimal mark with --decimal point or --decimal comma"
+        )
+    return "point"

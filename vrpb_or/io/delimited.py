@@ -1,0 +1,60 @@
+"""CSV and TSV text to rows of cells, and back."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from ..errors import InputError
+from .draft import require_customers
+from .headers import HEADER_SEARCH_ROWS, Row, is_header
+from .limits import MAX_COLUMNS, require_within
+from .words import Word, trimmed
+
+_SEPARATORS = ",;\t|"
+_LONGEST_HEADER = 20_000
+
+
+def find_header(text: str) -> tuple[int, str] | None:
+    """The number of lines above the header, and the separator that makes it one."""
+    filled = (pair for pair in enumerate(io.StringIO(text)) if pair[1].strip(_SEPARATORS + " \n"))
+    for above, line in islice(filled, HEADER_SEARCH_ROWS):
+        for separator in _SEPARATORS:
+            if is_header(next(_reader([line[:_LONGEST_HEADER]], separator))):
+                return above, separator
+    return None
+
+
+def delimited_rows(text: str, above: int, separator: str) -> list[Row]:
+    """The header and every row below it that holds something."""
+    reader = _reader(islice(io.StringIO(text), above, None), separator)
+    rows: list[Row] = []
+    line = above + 1
+    try:
+        for cells in reader:
+            while cells and not cells[-1].strip():
+                cells.pop()
+            require_within(f"line {line}: the number of columns", len(cells), MAX_COLUMNS)
+            if cells and not (rows and _is_comment(cells)):
+                rows.append([Word(trimmed(cell), line) for cell in cells])
+                require_customers(len(rows) - 2)
+            for cell in cells:
+                if "\n" in cell and cell.count(separator) >= len(rows[0]) - 1:
+                    raise InputError(f"line {line}: a quotation mark is not closed, and swallows other rows")
+            line = above + reader.line_num + 1  # type: ignore[attr-defined]
+    except csv.Error as error:
+        raise InputError(f"line {line}: {error}; is a quotation mark not closed?") from None
+    return rows
+
+
+def _is_comment(cells: list[str]) -> bool:
+    """An id such as ``#7`` starts no comment."""
+    return cells[0].lstrip().startswith("#") and not any(cell.strip()[-1:].isdigit() for cell in cells[1:])
+
+
+def _reader(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def format_delimited(rows: list[list[str]], separator: str) -> str:
+    return "".join(separator.join(row) + "\n" for row in rows)

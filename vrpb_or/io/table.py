@@ -1,0 +1,191 @@
+"""An instance as a table with a row for each node, whether it came from CSV, TSV or a workbook."""
+
+from fractions import Fraction
+from itertools import pairwise
+from typing import TypeAlias
+
+from ..instance import Instance
+from .decimal_marks import DecimalMark, number_reader
+from .draft import ONLY_LOADS, Draft, Kind, Node, coded_kind, kind_of, one_sided, point, stated_rules
+from .headers import Row, meaning
+from .words import Word, decimal_text, number_text
+
+FORMAT_VERSION = 1
+
+Record: TypeAlias = dict[str, Word]  # a row's cells by their column's meaning
+
+_NUMBERS = ("x", "y", "quantity", "delivery", "pickup", "capacity")
+_SETTINGS = ("capacity", "vehicles", "fleet", "rounding", "backhaul_only_routes", "linehauls", "backhauls")
+_KIND_OF_WORD: dict[str, Kind] = {
+    **dict.fromkeys(("depot", "d"), "depot"),
+    **dict.fromkeys(("linehaul", "l", "lh", "delivery"), "linehaul"),
+    **dict.fromkeys(("backhaul", "b", "bh", "pickup"), "backhaul"),
+}
+_FLAGS = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False, "": False}
+
+
+def parse_table(rows: list[Row], decimal: DecimalMark | None, *, usual_points: bool) -> Draft:
+    """`rows` starts with the header."""
+    header, *body = rows
+    if not body:
+        raise header[0].error("there are no rows below the header")
+    warnings: list[str] = []
+    columns = _columns(header, warnings)
+    records = [_record(row, header, columns) for row in body]
+    if version := _setting(records, "version"):
+        version.require_version(FORMAT_VERSION)
+    numbers = [(record, name) for record in records for name in _NUMBERS if name in record]
+    rewritten = number_reader((record[name] for record, name in numbers), decimal, usual_points)
+    for record, name in numbers:
+        record[name] = rewritten(record[name])
+
+    nodes = _nodes(records, warnings)
+    settings = {name: word for name in _SETTINGS if (word := _setting(records, name))}
+    for kind in ("linehaul", "backhaul"):
+        found = sum(node.kind == kind for node in nodes)
+        if (word := settings.get(f"{kind}s")) and word.whole(f"the count of {kind}s") != found:
+            raise word.error(f"the count of {kind}s is {word.text}, but {found} are listed")
+    if "id" in columns:
+        _check_ids([r["id"] for r, n in zip(records, nodes, strict=True) if n.kind != "depot"], warnings)
+    return Draft(nodes, stated_rules(settings), warnings=warnings)
+
+
+def _columns(header: Row, warnings: list[str]) -> dict[str, int]:
+    columns: dict[str, int] = {}
+    meanings = [meaning(title.text) for title in header]
+    for index, (title, name) in enumerate(zip(header, meanings, strict=True)):
+        if name == "times":
+            raise title.error(f"the column {title.shown} is not supported: {ONLY_LOADS}; remove it")
+        if name == "degrees" and "x" not in meanings:
+            raise title.error(f"the column {title.shown} holds degrees; project them to columns x and y")
+        if name in columns and name != "id":
+            raise title.error(f"the columns {header[columns[name]].shown} and {title.shown} mean the same")
+        if name is None and title.text:
+            warnings.append(f"{title.place}: the column {title.shown} is not known, and is ignored")
+        elif name and name not in ("remark", "degrees"):
+            columns.setdefault(name, index)
+    _require_columns(header[0], columns)
+    return columns
+
+
+def _require_columns(header: Word, columns: dict[str, int]) -> None:
+    for name in ("x", "y"):
+        if name not in columns:
+            raise header.error(f"there is no column '{name}'")
+    if "quantity" in columns and "delivery" in columns:
+        raise header.error("there are columns for both 'demand' and 'delivery'; keep one")
+    if not columns.keys() & {"quantity", "delivery"}:
+        raise header.error("there is no column 'demand' or 'delivery'")
+    if not columns.keys() & {"type", "is_backhaul", "pickup"}:
+        raise header.error("no column tells the backhauls from the linehauls; add 'type' or 'pickup'")
+    if "is_backhaul" in columns and columns.keys() & {"type", "pickup"}:
+        raise header.error("several columns tell the backhauls from the linehauls; keep one")
+
+
+def _record(row: Row, header: Row, columns: dict[str, int]) -> Record:
+    if len(row) > len(header):
+        cause = f"this row has {len(row)} values and the header {len(header)}; is a separator in a value?"
+        raise row[0].error(cause)
+    blank = Word("", row[0].line, row[0].unit)
+    return {name: row[index] if index < len(row) else blank for name, index in columns.items()}
+
+
+def _setting(records: list[Record], name: str) -> Word | None:
+    """A value for the whole instance, which may stand on any row or on all."""
+    given = [record[name] for record in records if name in record and record[name].text]
+    for word in given:
+        if word.text.lower() != given[0].text.lower():
+            raise word.error(f"'{name}' is {word.shown} here, but {given[0].shown} on {given[0].place}")
+    return given[0] if given else None
+
+
+def _nodes(records: list[Record], warnings: list[str]) -> list[Node]:
+    kinds = _stated_kinds(records)
+    nodes = [_node(record, kind) for record, kind in zip(records, kinds, strict=True)]
+    depot = None if "type" in records[0] else _unmarked_depot(nodes, warnings)
+    if depot is not None:
+        nodes[depot] = nodes[depot]._replace(kind="depot")
+    for record, node in zip(records, nodes, strict=True):
+        amounts = (record[name].text for name in ("quantity", "delivery", "pickup") if name in record)
+        if node.kind != "depot" and not any(amounts):
+            raise node.source.error("this customer has no quantity; write 0 if that is meant")
+    return nodes
+
+
+def _stated_kinds(records: list[Record]) -> list[Kind | None]:
+    if "is_backhaul" in records[0]:
+        flags = (_FLAGS[record["is_backhaul"].choice("is_backhaul", _FLAGS)] for record in records)
+        return ["backhaul" if flag else "linehaul" for flag in flags]
+    if "type" not in records[0]:
+        return [None] * len(records)
+    words = [record["type"] for record in records]
+    # Files count their types from -1 or from 0, and the depot has the lowest.
+    shift = any(word.text.startswith("-1") for word in words)
+    return [_kind(word, shift) for word in words]
+
+
+def _kind(word: Word, shift: bool) -> Kind:
+    if kind := _KIND_OF_WORD.get("".join(filter(str.isalnum, word.text.lower()))):
+        return kind
+    if not word.text.lstrip("+-")[:1].isdigit():
+        raise word.error(f"the type must be depot, linehaul or backhaul, or a code for one, not {word.shown}")
+    if not shift:
+        return coded_kind(word)
+    if (code := word.whole("the type")) not in (-1, 0, 1):
+        raise word.error(f"with a depot of type -1, a type must be 0 (linehaul) or 1 (backhaul), not {code}")
+    return coded_kind(word._replace(text=str(code + 1)))
+
+
+def _node(record: Record, stated: Kind | None) -> Node:
+    def amount(name: str) -> Fraction:
+        return record[name].quantity(f"the {name}") if name in record and record[name].text else Fraction()
+
+    source = record["x"]
+    where = point(source, record["y"])
+    kind, quantity = one_sided(amount("quantity") + amount("delivery"), amount("pickup"), source)
+    is_two_sided = "pickup" in record or "delivery" in record
+    if stated not in (None, "depot", kind) and quantity and is_two_sided:
+        raise source.error(f"this customer is marked as a {stated}, but its quantity is that of a {kind}")
+    return Node(stated or kind, quantity, where, source)
+
+
+def _unmarked_depot(nodes: list[Node], warnings: list[str]) -> int:
+    empty = [index for index, node in enumerate(nodes) if not node.quantity and node.kind == "linehaul"]
+    if not empty or (empty[0] and len(empty) > 1):
+        cause = "which row is the depot? Put it first, with quantities of 0, or add a column 'type'"
+        raise nodes[0].source.error(cause)
+    if len(empty) > 1:
+        place = nodes[empty[1]].source.place
+        warnings.append(f"{place}: rows with no load after the first are read as linehauls, not as depots")
+    return empty[0]
+
+
+def _check_ids(ids: list[Word], warnings: list[str]) -> None:
+    seen: dict[str, Word] = {}
+    for word in ids:
+        if word.text and seen.setdefault(word.text, word) is not word:
+            raise word.error(f"the id {word.shown} is already on {seen[word.text].place}")
+    numbers = [int(word.text) for word in ids if word.text.isdecimal() and len(word.text) < 19]
+    if any(before > after for before, after in pairwise(numbers)):
+        warnings.append("the ids are not in rising order; routes number the customers by row, from 1")
+
+
+def table_rows(instance: Instance) -> list[list[str]]:
+    """The header and a row for each node. The rules stand on the depot's row."""
+    assert instance.coordinates is not None
+    rules = instance.rules
+    settings = {
+        "capacity": decimal_text(rules.capacity),
+        "vehicles": str(rules.vehicles or ""),
+        "fleet": rules.fleet,
+        "rounding": rules.rounding,
+        "backhaul_only_routes": "allowed" if rules.allow_backhaul_only else "forbidden",
+        "linehauls": str(len(instance.linehauls)),
+        "backhauls": str(len(instance.backhauls)),
+        "vrpb_or_version": str(FORMAT_VERSION),
+    }
+    rows = [["id", "type", "x", "y", "demand", *settings]]
+    for node, (xy, amount) in enumerate(zip(instance.coordinates, instance.quantities, strict=True)):
+        rest = [""] * len(settings) if node else settings.values()
+        rows.append([str(node), kind_of(instance, node), *map(number_text, xy), decimal_text(amount), *rest])
+    return rows

@@ -1,0 +1,67 @@
+"""Solutions that walk through the depot: LKH tours, and "detailed solution" reports."""
+
+import re
+from itertools import groupby
+
+from ..errors import InputError
+from ..instance import Instance
+from ..solution import Routes
+from .tsplib import split_parts
+from .words import Word, content_lines
+
+_SEQUENCE = re.compile(r"vertex\s+sequence\s*:?(.*)", re.IGNORECASE)
+_TOTAL = re.compile(r"(total\s+cost|routes\s+of\s+the\s+solution)\s*[=:]\s*(\S+)", re.IGNORECASE)
+
+
+def parse_tour(text: str, instance: Instance | None) -> Routes:
+    """One cycle through the nodes of the instance's file. Numbers past its last are copies of the depot."""
+    if instance is None:
+        raise InputError("a tour needs its instance, to tell customers from depots: pass instance=")
+    keys, sections = split_parts(text, ("type", "dimension"), ("tour",))
+    if "tour" not in sections or not (words := sections["tour"].words()):
+        raise InputError("there is no tour below TOUR_SECTION")
+    if words.pop().text != "-1":
+        raise sections["tour"].lines[-1].error("the tour does not end in -1; is the file cut short?")
+    if "dimension" in keys and keys["dimension"].whole("DIMENSION") != len(words):
+        raise keys["dimension"].error(
+            f"DIMENSION is {keys['dimension'].text}, but the tour has {len(words)} nodes"
+        )
+    size, depot = instance.num_customers + 1, instance.depot_node
+    if len(words) < size:
+        raise InputError(f"the tour has {len(words)} nodes and the instance {size}; is it for another one?")
+    walk = []
+    for word in words:
+        if not 1 <= (node := word.whole("a node")) <= len(words):
+            raise word.error(f"there is no node {node} in a tour of {len(words)} nodes")
+        walk.append(0 if node == depot or node > size else node - (node > depot))
+    if 0 not in walk:
+        raise InputError(f"the tour never visits the depot, which is node {depot}")
+    start = walk.index(0)
+    return _between_depots(walk[start:] + walk[:start])
+
+
+def parse_detailed(text: str) -> tuple[Routes, Word | None]:
+    """A ``Vertex Sequence`` from 0 to 0 for each route. Its loads and per-route costs are not read."""
+    routes: Routes = []
+    totals: dict[str, Word] = {}
+    sequences = 0
+    lines = content_lines(text)
+    for line in lines:
+        if match := _TOTAL.fullmatch(line.text):
+            totals[match[1].split()[0].lower()] = Word(match[2], line.line)
+        elif match := _SEQUENCE.fullmatch(line.text):
+            listed = Word(match[1], line.line) if match[1] else next(lines, Word("", line.line))
+            walk = [word.at_least(0, "a vertex") for word in listed.split() if word.text != "-"]
+            if len(walk) < 2 or walk[0] or walk[-1]:
+                raise listed.error("a vertex sequence must start and end at the depot, 0, on one line")
+            routes += _between_depots(walk)
+            sequences += 1
+    if (count := totals.get("routes")) and count.whole("the count of routes") != sequences:
+        raise count.error(f"the count of routes is {count.text}, but {sequences} are listed")
+    if not routes:
+        raise InputError("there are no routes; expected customers below each 'Vertex Sequence :'")
+    return routes, totals.get("total")
+
+
+def _between_depots(walk: list[int]) -> Routes:
+    return [list(stops) for is_customer, stops in groupby(walk, bool) if is_customer]

@@ -1,0 +1,52 @@
+"""An instance as a file's bytes, and what that file would lose."""
+
+from collections.abc import Iterator
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from ..errors import InputError
+from ..instance import Instance
+from .delimited import format_delimited
+from .json_format import format_json_instance
+from .readers import parse_instance
+from .table import table_rows
+from .vrplib_writer import format_instance
+from .vrprep import format_vrprep
+
+Format: TypeAlias = Literal["vrplib", "json", "csv", "tsv", "xlsx", "xml"]
+
+
+def instance_bytes(instance: Instance, kind: str, *, as_quantities: bool) -> bytes:
+    if kind == "vrplib":
+        text = format_instance(instance, as_quantities=as_quantities)
+    elif kind == "json":
+        text = format_json_instance(instance)
+    elif instance.coordinates is None:
+        raise InputError(
+            f"{kind} holds coordinates, and this instance has only a matrix; write VRPLIB or JSON"
+        )
+    elif kind == "xml":
+        text = format_vrprep(instance)
+    elif kind == "xlsx":
+        from .workbook import format_workbook  # openpyxl takes a while to load
+
+        return format_workbook(table_rows(instance))
+    else:
+        text = format_delimited(table_rows(instance), "," if kind == "csv" else "\t")
+    return text.encode(errors="replace")
+
+
+def losses(instance: Instance, data: bytes) -> Iterator[str]:
+    """Found by reading the bytes back, so that no writer can drop something unnoticed."""
+    try:
+        copy = parse_instance(data).build(instance.name, {})
+    except InputError as error:
+        raise InputError(f"the file could not be read back: {error}") from None
+    parts = {"quantities": "quantities", "is_backhaul": "kinds", "coordinates": "coordinates"}
+    for attribute, name in (parts | {"matrix": "distance matrix"}).items():
+        if not np.array_equal(getattr(instance, attribute), getattr(copy, attribute)):
+            yield f"the {name}"
+    for rule, value in vars(instance.rules).items():
+        if getattr(copy.rules, rule) != value:
+            yield f"the rule {rule} = {value}"
