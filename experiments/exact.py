@@ -1,8 +1,10 @@
 """`solve_exact`: every exact engine behind one call."""
 
-from ..budget import Budget
+import math
+
+from ..budget import Budget, off_the_clock
 from ..checker import check
-from ..errors import require_choice, require_number
+from ..errors import InputError, require_choice, require_number, require_whole
 from ..feasibility import plain_infeasibility
 from ..instance import Instance
 from ..lowerbound.exact import branch_cut_and_price
@@ -10,7 +12,7 @@ from ..lowerbound.solver import Listener
 from ..results import ExactResult, Status
 from ..solution import RoutesLike, as_routes
 
-ENGINES = ("bcp",)
+ENGINES = ("bcp", "mip", "cpsat")
 
 
 def solve_exact(
@@ -24,13 +26,20 @@ def solve_exact(
     memory_limit: float = 2.0,
     seed: int = 0,
     progress: Listener | None = None,
+    formulation: str | None = None,
+    solver: str | None = None,
 ) -> ExactResult:
     """The optimum; or, at a limit or on Ctrl-C, the best routes and a valid lower bound.
 
     With `upper_bound`, only cheaper solutions are sought, and the status `cutoff` proves that there are
     none. `start` gives feasible routes to beat. The search ends once the gap is at most `target_gap` percent.
+
+    The engine `mip` takes a `formulation` (two-index or three-index) and the name of a PuLP `solver`
+    (HiGHS by default). `memory_limit` and `progress` apply to `bcp` alone.
     """
     require_choice("the engine", engine, ENGINES)
+    if engine != "mip" and (formulation is not None or solver is not None):
+        raise InputError(f"a formulation or a solver can be chosen for the engine mip, not for {engine}")
     if upper_bound is not None:
         upper_bound = require_number("the upper bound", upper_bound)
     target_gap = require_number("the target gap", target_gap)
@@ -42,6 +51,15 @@ def solve_exact(
             return ExactResult(
                 instance=instance, seconds=0.0, method=engine, status=Status.INFEASIBLE, message=reason
             )
+        if engine != "bcp":
+            with off_the_clock():
+                from ..models.engines import solve_with_model
+                from ..models.search import Goal
+            ceiling = math.inf if upper_bound is None else upper_bound
+            goal = Goal(
+                routes and [r for r in routes if r], ceiling, target_gap, require_whole("the seed", seed)
+            )
+            return solve_with_model(instance, engine, goal, budget, formulation, solver)
         return branch_cut_and_price(
             instance,
             budget,

@@ -1,8 +1,9 @@
 """The main job: routes, bounds and the gaps between them."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..budget import Budget
 from ..errors import require_choice
@@ -10,13 +11,21 @@ from ..feasibility import plain_infeasibility
 from ..formatting import facts_text, instance_facts, number, percent, table_text
 from ..heuristics import Attempt
 from ..instance import Instance
+from ..io.known import published
 from ..lowerbound.bound import NO_PACKING
 from ..lowerbound.solver import Listener, Solver
 from ..results import Result, SolveResult, Status, gap_percent
 from ..solution import Routes, RoutesLike, as_routes
-from .methods import Method, judge, load_method, solve
+from .methods import Method, improved, improvement_steps, judge, require_method, solve
+from .savings import Plan, Savings, separate_plans
+
+if TYPE_CHECKING:
+    from ..heuristics.improvement import Steps
 
 LEVELS = ("lp", "cuts", "exact")
+# Shares of the time limit.
+IMPROVEMENT_SHARE = 0.1
+SAVINGS_SHARE = 0.25
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,14 +60,16 @@ class GapReport(Result):
     best_cost: float | None = None
     best_routes: Routes | None = None
     message: str | None = None
+    savings: Savings | None = None
 
     @property
     def verdict(self) -> Status:
-        """What decides the exit status: rejected routes, or none at all, are a no."""
+        """What decides the exit status: a failed method, or no routes at all, are a no."""
         if self.status in (Status.INTERRUPTED, Status.INFEASIBLE):
             return self.status
-        if any(row.status == Status.REJECTED for row in self.results):
-            return Status.REJECTED
+        for row in self.results:
+            if row.status in (Status.REJECTED, Status.ERROR, Status.CRASHED, Status.HUNG):
+                return row.status
         return (
             Status.NOT_FOUND if self.results and not any(row.routes for row in self.results) else self.status
         )
@@ -66,10 +77,13 @@ class GapReport(Result):
     def to_dict(self) -> dict[str, Any]:
         names = ("lobnd", "lower_bound", "bound_level", "optimum", "best_cost", "best_routes", "message")
         rows = [row.to_dict() for row in self.results]
+        known = published(self.instance)
         return (
             super().to_dict()
+            | {"published": known and known.to_dict()}
             | {"status": self.status.value, "results": rows}
             | {n: getattr(self, n) for n in names}
+            | {"savings": self.savings and self.savings.to_dict()}
         )
 
     def __str__(self) -> str:
@@ -86,7 +100,9 @@ class GapReport(Result):
                 facts["Best cost"] = number(self.best_cost)
             else:
                 facts["Optimum"] = f"{number(self.optimum)} (proved)"
+            facts |= self.savings.facts() if self.savings else {}
             facts["Note"] = self.message
+        facts["Published"] = published(self.instance)
         target = "best bound" if self.optimum is None else "optimum"
         header = ("Method", "Status", "Cost", "Routes", "Gap to LoBnd", f"Gap to {target}", "Seconds")
         rows = [
@@ -116,6 +132,8 @@ def gap(
     methods: Method | Iterable[Method] | None = None,
     *,
     solutions: Mapping[str, RoutesLike] | Iterable[RoutesLike] = (),
+    improve: "Steps" = False,
+    savings: bool = False,
     level: str = "exact",
     time_limit: float | None = 10.0,
     memory_limit: float = 2.0,
@@ -125,31 +143,53 @@ def gap(
     """How far from optimal are these methods' routes, and these `solutions`? With neither, LHBH's.
 
     The bound climbs from LoBnd through cuts to the optimum, as far as `level` and the time limit let it.
-    The limit covers everything; named methods share half of it.
+    The limit covers everything; named methods share half of it. `improve` adds a row for each of them
+    after the exchange steps, and `savings` compares with separate delivery and pickup fleets.
     """
+    steps = improvement_steps(improve)
     require_choice("the level", level, LEVELS)
     if not isinstance(solutions, Mapping):
         solutions = {f"solution {k}": routes for k, routes in enumerate(solutions, 1)}
     if methods is None:
         methods = [] if solutions else ["lhbh"]
-    methods = [methods] if isinstance(methods, str) or callable(methods) else list(methods)
+    methods = [methods] if isinstance(methods, str) or not isinstance(methods, Iterable) else list(methods)
     for method in methods:
-        if not callable(method):
-            load_method(method)
+        require_method(method, None if time_limit == math.inf else time_limit, {})
 
     with Budget(time_limit) as budget:
         results = [solve(instance, m, seed=seed, time_limit=budget.limit / 2 / len(methods)) for m in methods]
         results += [
             judge(instance, name, Attempt(as_routes(routes)), 0.0) for name, routes in solutions.items()
         ]
+        if steps:
+            results = _with_improved(results, steps, Budget(budget.limit * IMPROVEMENT_SHARE))
         if reason := plain_infeasibility(instance):
             report = GapReport(instance=instance, seconds=0.0, status=Status.INFEASIBLE, message=reason)
         else:
+            apart = separate_plans(instance, Budget(budget.limit * SAVINGS_SHARE), seed) if savings else None
             solver = Solver(instance, budget, memory_limit=memory_limit, seed=seed, progress=progress)
             report = _climb(solver, level, [result.routes for result in results if result.routes])
+            if apart and report.status != Status.INFEASIBLE:
+                report = replace(report, savings=_savings(report, *apart, budget.elapsed))
         return replace(
             report, seconds=budget.elapsed, results=tuple(_row(result, report) for result in results)
         )
+
+
+def _with_improved(results: list[SolveResult], steps: list[str], budget: Budget) -> list[SolveResult]:
+    rows = []
+    for result in results:
+        rows.append(result)
+        if result.routes:
+            rows.append(improved(replace(result, method=f"{result.method} improved"), steps, budget))
+    return rows
+
+
+def _savings(report: GapReport, deliveries: Plan, pickups: Plan, seconds: float) -> Savings:
+    combined = Plan(report.best_cost, report.lower_bound, report.best_routes, report.optimum is not None)
+    return Savings(
+        instance=report.instance, seconds=seconds, combined=combined, deliveries=deliveries, pickups=pickups
+    )
 
 
 def _climb(solver: Solver, level: str, starts: list[Routes]) -> GapReport:

@@ -2,7 +2,10 @@
 
 import importlib
 import inspect
-from collections.abc import Callable
+import math
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -14,11 +17,13 @@ from ..heuristics import Attempt
 from ..instance import Instance
 from ..results import SolveResult, Status
 from ..solution import RoutesLike, as_routes
+from .own import own_method
+from .own.base import Call, MethodFailed, OwnMethod
 
 if TYPE_CHECKING:
     from ..heuristics.improvement import Steps
 
-Method: TypeAlias = str | Callable[[Instance], RoutesLike | SolveResult | None]
+Method: TypeAlias = str | os.PathLike[str] | OwnMethod | Callable[..., RoutesLike | SolveResult | None]
 
 # Module and function by name, so that a method's libraries load only when it is used.
 METHODS = {
@@ -44,20 +49,21 @@ def solve(
     improve: "Steps" = False,
     **options: Any,
 ) -> SolveResult:
-    """Run one heuristic: a method's name, or any function from an instance to routes.
+    """Run one heuristic: a method's name, or your own function, program or folder of solutions.
 
     `options` go to the method; docs/methods.md lists them. At the time limit or on Ctrl-C, a named
-    method returns the best routes that it has. A function is called as it is, with no seed or limit.
+    method returns the best routes that it has. docs/own-methods.md says how your own are called.
     `improve` passes the routes through the exchange steps, as the function `improve` does.
     """
     if improve is not False:
-        steps = _improvement().chosen_steps(improve)
+        steps = improvement_steps(improve)
         with Budget(time_limit) as budget:
             # A method that runs until it is stopped must leave time for the steps.
             share = None if time_limit is None else budget.limit * (1 - IMPROVEMENT_SHARE)
-            return _improved(solve(instance, method, seed=seed, time_limit=share, **options), steps, budget)
-    if callable(method):
-        return _run_function(instance, method, options)
+            result = solve(instance, method, seed=seed, time_limit=share, **options)
+            return improved(result, steps, budget)
+    if not (isinstance(method, str) and method in METHODS):
+        return _run_own(instance, method, seed, time_limit, options)
     heuristic = load_method(method)
     _require_options(method, heuristic, options)
     seed = require_whole("the seed", seed)
@@ -74,10 +80,10 @@ def improve(
     instance: Instance, routes: RoutesLike, steps: "Steps" = True, *, time_limit: float | None = None
 ) -> SolveResult:
     """Improve feasible routes by 2-opt, 3-opt, swappair and swappoint, or by the `steps` named."""
-    chosen, given = _improvement().chosen_steps(steps), as_routes(routes)
+    chosen, given = improvement_steps(steps), as_routes(routes)
     check(instance, given).require_feasible()
     with Budget(time_limit) as budget:
-        return _improved(judge(instance, "given", Attempt(given), 0.0), chosen, budget)
+        return improved(judge(instance, "given", Attempt(given), 0.0), chosen, budget)
 
 
 def _improvement() -> ModuleType:
@@ -85,13 +91,20 @@ def _improvement() -> ModuleType:
         return importlib.import_module("vrpb_or.heuristics.improvement")
 
 
-def _improved(result: SolveResult, steps: list[str], budget: Budget) -> SolveResult:
+def improvement_steps(steps: "Steps") -> list[str]:
+    return [] if steps is False else list(_improvement().chosen_steps(steps))
+
+
+def improved(result: SolveResult, steps: list[str], budget: Budget) -> SolveResult:
+    """The result after the exchange steps, with their time added."""
     if result.routes is None or not steps:
         return result
+    began = budget.elapsed
     routes = _improvement().improve_routes(result.instance, result.routes, steps, budget)
     details = {**result.details, "improved_by": steps, "cost_before_improving": result.cost}
     attempt = Attempt(routes, details, result.message)
-    return judge(result.instance, result.method, attempt, budget.elapsed, budget.stop_reason)
+    seconds = result.seconds + budget.elapsed - began
+    return judge(result.instance, result.method, attempt, seconds, budget.stop_reason)
 
 
 def load_method(name: str) -> Callable[..., Attempt]:
@@ -126,12 +139,34 @@ def judge(
     )
 
 
-def _run_function(instance: Instance, function: Callable[..., Any], options: dict[str, Any]) -> SolveResult:
+def require_method(method: Method, time_limit: float | None, options: Mapping[str, Any]) -> None:
+    """Raise now the InputError that `solve` would raise for this method, or for the names of its options."""
+    options = {name: value for name, value in options.items() if name != "improve"}
+    if isinstance(method, str) and method in METHODS:
+        _require_options(method, load_method(method), options)
+    else:
+        own_method(method, METHODS).require_call(Call(0, time_limit, options))
+
+
+def _run_own(
+    instance: Instance, method: Method, seed: int, time_limit: float | None, options: dict[str, Any]
+) -> SolveResult:
+    own, limit = own_method(method, METHODS), Budget(time_limit).limit
+    call = Call(require_whole("the seed", seed), None if limit == math.inf else limit, options)
+    own.require_call(call)
     budget = Budget()
-    answer = function(instance, **options)
-    routes = answer.routes if isinstance(answer, SolveResult) else answer
-    name = getattr(function, "__name__", type(function).__name__)
-    return judge(instance, name, Attempt(None if routes is None else as_routes(routes)), budget.elapsed)
+    try:
+        attempt = own.attempt(instance, call)
+    except MethodFailed as failure:
+        if callable(method) and failure.__cause__:  # the caller's own function: a traceback helps most
+            raise failure.__cause__ from None
+        status = Status.INTERRUPTED if budget.stop_reason else failure.status
+        return SolveResult(
+            instance=instance, seconds=budget.elapsed, method=own.name, status=status, message=str(failure)
+        )
+    result = judge(instance, own.name, attempt, budget.elapsed)
+    is_rejected = result.status == Status.REJECTED
+    return replace(result, details={"rejected_routes": attempt.routes}) if is_rejected else result
 
 
 def _require_options(name: str, heuristic: Callable[..., Attempt], options: dict[str, Any]) -> None:

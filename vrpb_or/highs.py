@@ -47,7 +47,10 @@ def run_within(highs: highspy.Highs, budget: Budget, seconds: float = np.inf) ->
     highs.setOptionValue("time_limit", min(seconds, budget.remaining))
     for hook in (highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
         hook.subscribe(poll)
-    highs.run()
+    if highs.run() == highspy.HighsStatus.kError:
+        # HiGHS has one pool of threads a process, and refuses another size once it is made.
+        highs.setOptionValue("threads", 0)
+        highs.run()
     if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
         return None
     return np.array(highs.getSolution().col_value)

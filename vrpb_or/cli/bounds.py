@@ -7,8 +7,9 @@ import typer
 
 import vrpb_or as vr
 
-from .options import Json, MemoryLimit, Output, Seed, TimeLimit, reads_instance
-from .output import exit_with, finish_with_routes, print_facts, print_json, progress_line
+from ..errors import InputError
+from .options import Improve, ImproveWith, Json, MemoryLimit, Output, Seed, TimeLimit, reads_instance
+from .output import exit_with, finish_with_routes, print_facts, print_json, print_result, progress_line
 
 
 @reads_instance
@@ -22,6 +23,11 @@ def gap(
     solution: Annotated[
         list[Path] | None, typer.Option("--solution", "-s", metavar="FILE", help="Your routes. Repeatable.")
     ] = None,
+    improve: Improve = False,
+    improve_with: ImproveWith = None,
+    savings: Annotated[
+        bool, typer.Option("--savings", help="Compare with separate delivery and pickup fleets.")
+    ] = False,
     level: Annotated[str, typer.Option(metavar="lp|cuts|exact", help="Climb no further.")] = "exact",
     time_limit: TimeLimit = 10.0,
     memory_limit: MemoryLimit = 2.0,
@@ -29,12 +35,14 @@ def gap(
     as_json: Json = False,
 ) -> None:
     """Show routes, bounds and the gaps between them in one table."""
-    solutions = {str(path): vr.read_solution(path) for path in solution or []}
+    solutions = {str(path): vr.read_solution(path, instance) for path in solution or []}
     with progress_line() as progress:
         report = vr.gap(
             instance,
             method,
             solutions=solutions,
+            improve=improve if improve_with is None else improve_with,
+            savings=savings,
             level=level,
             time_limit=time_limit,
             memory_limit=memory_limit,
@@ -53,6 +61,9 @@ def bound(
     instance: "vr.Instance",
     *,
     level: Annotated[str, typer.Option(metavar="lp|cuts", help="lp is LoBnd; cuts is stronger.")] = "lp",
+    formulation: Annotated[
+        str | None, typer.Option(metavar="two-index|three-index", help="This model's LP relaxation instead.")
+    ] = None,
     time_limit: TimeLimit = None,
     memory_limit: MemoryLimit = 2.0,
     seed: Seed = 0,
@@ -61,12 +72,24 @@ def bound(
     """Compute a lower bound by column generation."""
     from ..formatting import number
 
-    with progress_line() as progress:
-        result = vr.lower_bound(
-            instance, level, time_limit=time_limit, memory_limit=memory_limit, seed=seed, progress=progress
-        )
+    if formulation is None:
+        with progress_line() as progress:
+            result = vr.lower_bound(
+                instance,
+                level,
+                time_limit=time_limit,
+                memory_limit=memory_limit,
+                seed=seed,
+                progress=progress,
+            )
+    elif level == "lp":
+        from ..models.milp import relaxation_bound
+
+        result = relaxation_bound(instance, formulation, time_limit)
+    else:
+        raise InputError(f"--formulation gives a plain LP relaxation, so it cannot go with --level {level}")
     if as_json:
-        print_json(result.to_dict())
+        print_result(result)
     else:
         facts = {"Level": result.level, "Status": result.status, "Note": result.message}
         print_facts(
@@ -79,7 +102,15 @@ def bound(
 def exact(
     instance: "vr.Instance",
     *,
-    engine: Annotated[str, typer.Option(metavar="bcp", help="Branch-cut-and-price.")] = "bcp",
+    engine: Annotated[
+        str, typer.Option(metavar="bcp|mip|cpsat", help="Branch-cut-and-price, a MILP, or CP-SAT.")
+    ] = "bcp",
+    formulation: Annotated[
+        str | None, typer.Option(metavar="two-index|three-index", help="For mip. Default: two-index.")
+    ] = None,
+    solver: Annotated[
+        str | None, typer.Option(metavar="NAME", help="For mip: any PuLP solver. Default: HiGHS.")
+    ] = None,
     upper_bound: Annotated[
         float | None, typer.Option(metavar="X", help="Look only for routes that cost less than this.")
     ] = None,
@@ -103,13 +134,15 @@ def exact(
         require_writable(output)
     start = None
     if solution:
-        start = vr.read_solution(solution)
+        start = vr.read_solution(solution, instance)
         with naming(solution):
             vr.check(instance, start).require_feasible()
     with progress_line() as progress:
         result = vr.solve_exact(
             instance,
             engine=engine,
+            formulation=formulation,
+            solver=solver,
             upper_bound=upper_bound,
             start=start,
             target_gap=target_gap,

@@ -52,7 +52,7 @@ def generate(
         vr.write(instance, output)
         print_facts(instance, {"Written to": output})
     else:
-        print(format_instance(instance, as_quantities=False), end="")
+        print(format_instance(instance, as_quantities=True), end="")
 
 
 def _coordinates(text: str) -> list[float]:

@@ -14,13 +14,13 @@ MOVES_PER_CALL = 4_000_000
 @lean_inline
 def _detour(d: Floats, from_start: Floats, to_end: Floats, before: int, node: int, after: int) -> float:
     """Here 0 stands for the path's start, or its end. The arc from start to end counts as free."""
-    detour: float = from_start[node] if before == 0 else d[before, node]
+    detour = from_start[node] if before == 0 else d[before, node]
     detour += to_end[node] if after == 0 else d[node, after]
     if before != 0:
         detour -= to_end[before] if after == 0 else d[before, after]
     elif after != 0:
         detour -= from_start[after]
-    return detour
+    return float(detour)
 
 
 @kernel

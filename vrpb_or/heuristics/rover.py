@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..budget import Budget
 from ..errors import require_number
-from ..feasibility import route_count_range, vehicles_needed
+from ..feasibility import route_count_range
 from ..highs import Row, load_program, run_within
 from ..instance import Instance
 from ..solution import Routes
@@ -35,13 +35,9 @@ def rvrbst(instance: Instance, budget: Budget, seed: int, *, assignment_seconds:
 def _rover(instance: Instance, budget: Budget, seconds: float, *, every_link: bool) -> Attempt:
     seconds = require_number("assignment_seconds", seconds, positive=True)
     plane, (fewest, most) = plane_of(instance), route_count_range(instance)
-    # Delivery routes set the size of the fleet; pickups take as few routes as they fit in.
-    sides = {
-        "delivery": (instance.linehauls, min(fewest, len(instance.linehauls))),
-        "pickup": (instance.backhauls, vehicles_needed(instance, instance.backhauls)),
-    }
     routes, cut_short = [], []
-    for name, (customers, count) in sides.items():
+    for name, customers in {"delivery": instance.linehauls, "pickup": instance.backhauls}.items():
+        count = min(fewest, len(customers))
         clusters, finished = _clusters(instance, plane, customers, range(count, most + 1), budget, seconds)
         routes.append([shortest_tour(instance.distances, members, budget) for members in clusters])
         if not finished:

@@ -1,0 +1,98 @@
+"""The VRPB for CP-SAT: routes as circuits through the depot, and a running load at each customer."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from ..budget import Budget
+from ..feasibility import route_count_range, vehicles_needed
+from ..instance import Instance
+from .arcs import Arc, arcs_of, coarse_loads, usable_arcs
+from .search import Answer, Goal
+
+# The ceiling on the cost is scaled to at most this. Rounding then loses under a billionth of it
+# on a hundred arcs, and the sum of all arcs' costs stays within 64 bits.
+LARGEST_OBJECTIVE = 2**38
+POLL_SECONDS = 0.05
+
+
+class CpSatEngine:
+    """Costs are scaled by a power of two and rounded down, so every bound holds for the true costs."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self._cuts: list[tuple[set[int], int]] = []
+        if instance.linehauls.size:
+            self.require_entries(instance.linehauls.tolist(), vehicles_needed(instance, instance.linehauls))
+        if instance.backhauls.size:
+            self.require_entries(instance.backhauls.tolist(), vehicles_needed(instance, instance.backhauls))
+
+    def require_entries(self, customers: list[int], entries: int) -> None:
+        self._cuts.append((set(customers), entries))
+
+    def run(self, goal: Goal, budget: Budget) -> Answer:
+        arcs = usable_arcs(self.instance, goal.ceiling)
+        nodes = set(range(self.instance.num_customers + 1))
+        if {tail for tail, _ in arcs} != nodes or {head for _, head in arcs} != nodes:
+            return Answer(None, math.inf, True)
+        model, used = self._routes_model(arcs, budget)
+        distances = [float(self.instance.distances[arc]) for arc in arcs]
+        reach = min(goal.ceiling, 2 * len(nodes) * max(distances))
+        scale = 2.0 ** math.floor(math.log2(LARGEST_OBJECTIVE / max(reach, 1e-200)))
+        if all(distance.is_integer() for distance in distances):
+            scale = min(scale, 1.0)
+        total = cp_model.LinearExpr.weighted_sum(list(used.values()), [int(d * scale) for d in distances])
+        model.add(total <= math.ceil(reach * scale))
+        model.minimize(total)
+        if goal.start:
+            hinted = set(arcs_of(goal.start))
+            for arc, variable in used.items():
+                model.add_hint(variable, arc in hinted)
+
+        solver = cp_model.CpSolver()
+        status = _solve_within(solver, model, goal, budget)
+        if status == cp_model.INFEASIBLE:
+            return Answer(None, math.inf, True)
+        has_solution = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+        chosen = [arc for arc, variable in used.items() if solver.value(variable)] if has_solution else None
+        return Answer(chosen, solver.best_objective_bound / scale, status == cp_model.OPTIMAL)
+
+    def _routes_model(self, arcs: list[Arc], budget: Budget) -> tuple[Any, dict[Arc, Any]]:
+        model, is_pickup = cp_model.CpModel(), self.instance.is_backhaul.tolist()
+        loads, limit = coarse_loads(self.instance)
+        so_far = [model.new_int_var(load, limit, f"load_{node}") for node, load in enumerate(loads)]
+        used = {}
+        for i, j in arcs:
+            budget.check()
+            used[i, j] = model.new_bool_var(f"x_{i}_{j}")
+            if i and j and is_pickup[i] == is_pickup[j]:
+                model.add(so_far[j] >= so_far[i] + loads[j]).only_enforce_if(used[i, j])
+        model.add_multiple_circuit([(i, j, variable) for (i, j), variable in used.items()])
+        departures = sum(variable for (i, _), variable in used.items() if i == 0)
+        model.add_linear_constraint(departures, *route_count_range(self.instance))
+        for inside, entries in self._cuts:
+            model.add(sum(v for (i, j), v in used.items() if j in inside and i not in inside) >= entries)
+        return model, used
+
+
+def _solve_within(solver: Any, model: Any, goal: Goal, budget: Budget) -> Any:
+    parameters = solver.parameters
+    parameters.num_workers = 1
+    parameters.linearization_level = 2  # one worker uses the LP and its routing cuts only then
+    parameters.random_seed = goal.seed % 2**31
+    parameters.max_time_in_seconds = budget.remaining
+    parameters.relative_gap_limit = 0.999 * goal.target_gap / (100 + goal.target_gap)
+    parameters.catch_sigint_signal = False
+    # The solver runs in a thread of its own, so that this one can notice Ctrl-C.
+    with ThreadPoolExecutor(1) as pool:
+        solving = pool.submit(solver.solve, model)
+        try:
+            while not wait([solving], POLL_SECONDS).done and not budget.stop_reason:
+                pass
+        finally:
+            while not solving.done():
+                solver.stop_search()
+                wait([solving], POLL_SECONDS)
+        return solving.result()

@@ -1,0 +1,223 @@
+"""The VRPB as a PuLP model that can be extended, solved, relaxed and exported."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pulp
+
+from ..budget import Budget, Stopped
+from ..checker import check
+from ..errors import InputError, require_choice, require_number, require_whole
+from ..feasibility import plain_infeasibility, route_count_range
+from ..heuristics.integer_costs import typical_distance
+from ..instance import Instance
+from ..io.files import PathLike, naming, replacing
+from ..results import BoundResult, ExactResult, Status
+from ..solution import Routes, RoutesLike, as_routes
+from .arcs import LARGEST_LIMIT, Arc, arcs_of, coarse_loads, trace, usable_arcs
+from .formulations import FORMULATIONS, Data
+from .pulp_solvers import Ending, solve_with_highs, solve_with_other, solver_class
+from .search import BOUND_MARGIN, Answer, Goal, search
+
+MAX_ARC_VARIABLES = 1_200_000
+# Solvers' tolerances are absolute, so they see costs on this scale, and none above the cap.
+TYPICAL_COST = 1000.0
+LARGEST_COST = 1e12
+INTEGRALITY = 1e-4
+
+
+def build_model(instance: Instance, formulation: str = "two-index") -> "Model":
+    """The instance as a mixed-integer program: `two-index`, or the paper's `three-index`."""
+    return Model(instance, formulation, Budget())
+
+
+def export_model(instance: Instance, path: PathLike, formulation: str = "two-index") -> None:
+    """Write a formulation as an .lp or .mps file, for any solver."""
+    _file_format(path)
+    Model(instance, formulation, Budget(), true_loads=True).write(path)
+
+
+def relaxation_bound(instance: Instance, formulation: str, time_limit: float | None) -> BoundResult:
+    """As `Model.relaxation`, with the building of the model under the time limit too."""
+    require_choice("the formulation", formulation, FORMULATIONS)
+    with Budget(time_limit) as budget:
+        return _relaxation(instance, formulation, lambda: Model(instance, formulation, budget), budget)
+
+
+def _relaxation(
+    instance: Instance, formulation: str, make_model: Callable[[], "Model"], budget: Budget
+) -> BoundResult:
+    reason = plain_infeasibility(instance)
+    try:
+        answer = Answer(None, math.inf, True) if reason else MipEngine(make_model, "HiGHS").relax(budget)
+    except Stopped:
+        answer = Answer(None, 0.0, False)
+    solved = Status.INFEASIBLE if answer.bound == math.inf else Status.CONVERGED
+    return BoundResult(
+        instance=instance,
+        seconds=budget.elapsed,
+        level=formulation,
+        status=solved if answer.finished else budget.stop_reason or Status.NUMERICAL_TROUBLE,
+        value=None if answer.bound == math.inf else answer.bound * (1 - BOUND_MARGIN),
+        message=reason,
+    )
+
+
+class Model:
+    """`problem` is the PuLP problem, to which constraints may be added.
+
+    `x` holds its binary variables by (tail, head), or by (tail, head, vehicle) in the three-index
+    formulation. Arcs that no feasible route can use have none.
+    """
+
+    def __init__(
+        self, instance: Instance, formulation: str, budget: Budget, *, true_loads: bool = False
+    ) -> None:
+        require_choice("the formulation", formulation, FORMULATIONS)
+        if reason := plain_infeasibility(instance):
+            raise InputError(f"there is no model, since the instance has no solution: {reason}")
+        arcs = usable_arcs(instance)
+        size = len(arcs) * (route_count_range(instance)[1] if formulation == "three-index" else 1)
+        if size > MAX_ARC_VARIABLES:
+            raise InputError(
+                f"the {formulation} model would have about {size:,} arc variables, "
+                f"and at most {MAX_ARC_VARIABLES:,} are built"
+            )
+        data = Data(instance, arcs, *coarse_loads(instance), budget)
+        if true_loads and instance.load_limit > LARGEST_LIMIT:
+            loads = (instance.loads * (LARGEST_LIMIT / instance.load_limit)).tolist()
+            data = data._replace(loads=loads, limit=LARGEST_LIMIT)
+        self.instance, self.formulation = instance, formulation
+        self.problem: Any = pulp.LpProblem("vrpb", pulp.LpMinimize)
+        self.x: dict[tuple[int, ...], Any] = FORMULATIONS[formulation](self.problem, data)
+        self._on_arc: dict[Arc, list[Any]] = defaultdict(list)
+        for (tail, head, *_), variable in self.x.items():
+            self._on_arc[tail, head].append(variable)
+        distances = instance.distances.tolist()
+        self.problem.setObjective(pulp.lpSum(distances[i][j] * v for (i, j, *_), v in self.x.items()))
+        self._distances = self._objective_terms()
+
+    def arc(self, tail: int, head: int) -> Any:
+        """An expression that is 1 if any route goes from `tail` straight to `head`. The depot is 0."""
+        for node in (tail, head):
+            if require_whole("a node", node) > self.instance.num_customers:
+                raise InputError(f"nodes are 0 to {self.instance.num_customers}, not {node}")
+        return pulp.lpSum(self._on_arc.get((tail, head), []))
+
+    def solve(
+        self,
+        solver: str = "HiGHS",
+        *,
+        start: RoutesLike | None = None,
+        target_gap: float = 0.0,
+        time_limit: float | None = None,
+        seed: int = 0,
+    ) -> ExactResult:
+        """Solve with a PuLP solver, by name. The status and the bound hold for the model as it now is."""
+        routes = None if start is None else as_routes(start)
+        if routes is not None:
+            check(self.instance, routes).require_feasible()
+        goal = Goal(
+            routes, math.inf, require_number("the target gap", target_gap), require_whole("the seed", seed)
+        )
+        with Budget(time_limit) as budget:
+            return search(self.instance, "mip", MipEngine(lambda: self, solver), goal, budget)
+
+    def relaxation(self, *, time_limit: float | None = None) -> BoundResult:
+        """The value of the LP relaxation, to compare with LoBnd. It is 0 if the LP was stopped."""
+        with Budget(time_limit) as budget:
+            return _relaxation(self.instance, self.formulation, lambda: self, budget)
+
+    def routes(self) -> Routes:
+        """The checked routes in the variables' values, for instance after ``model.problem.solve(...)``."""
+        if (arcs := self._used_arcs()) is None:
+            raise InputError("the model's variables hold no whole-numbered solution; solve it first")
+        routes = trace(arcs)[0]
+        check(self.instance, routes).require_feasible()
+        return routes
+
+    def write(self, path: PathLike) -> None:
+        """Write the model as it now is, as an .lp or .mps file."""
+        write = self.problem.writeLP if _file_format(path) == ".lp" else self.problem.writeMPS
+        with naming(path), replacing(path) as scratch:
+            write(str(scratch))
+
+    def _used_arcs(self) -> list[Arc] | None:
+        values = {key: variable.varValue for key, variable in self.x.items()}
+        if any(value is None or abs(value - round(value)) > INTEGRALITY for value in values.values()):
+            return None
+        return [(tail, head) for (tail, head, *_), value in values.items() if value > 0.5]
+
+    def _objective_terms(self) -> dict[str, float]:
+        return {variable.name: cost for variable, cost in self.problem.objective.items() if cost}
+
+
+def _file_format(path: PathLike) -> str:
+    if (suffix := Path(path).suffix.lower()) not in (".lp", ".mps"):
+        raise InputError(f"{path}: the name of a model's file must end in .lp or .mps")
+    return suffix
+
+
+class MipEngine:
+    """A model and a solver, in the form that `search` drives."""
+
+    def __init__(self, make_model: Callable[[], Model], solver: str) -> None:
+        self._make_model = make_model
+        self.solver = None if str(solver).lower() == "highs" else solver_class(solver)
+
+    @cached_property
+    def model(self) -> Model:
+        """Built on first use, since a budget can run out on the way."""
+        model = self._make_model()
+        if model._objective_terms() != model._distances or model.problem.sense != pulp.LpMinimize:
+            raise InputError(
+                "the objective is no longer the least distance; "
+                "use model.problem.solve(...) and then model.routes()"
+            )
+        return model
+
+    @cached_property
+    def scale(self) -> float:
+        return 2.0 ** round(math.log2(TYPICAL_COST / typical_distance(self.model.instance)))
+
+    @cached_property
+    def costs(self) -> dict[str, float]:
+        """Capping only lowers costs, so bounds stay valid."""
+        return {name: min(cost * self.scale, LARGEST_COST) for name, cost in self.model._distances.items()}
+
+    def run(self, goal: Goal, budget: Budget) -> Answer:
+        problem = self.model.problem
+        if self.solver is None:
+            scaled = goal._replace(ceiling=goal.ceiling * self.scale)
+            return self._answer(
+                solve_with_highs(problem, self.costs, scaled, budget, start=self._values(goal.start))
+            )
+        relaxed = self.relax(budget)
+        if relaxed.bound == math.inf or budget.stop_reason:
+            return Answer(None, relaxed.bound, relaxed.bound == math.inf)
+        answer = self._answer(solve_with_other(problem, self.costs, self.solver, budget))
+        return answer._replace(bound=max(answer.bound, relaxed.bound))
+
+    def relax(self, budget: Budget) -> Answer:
+        return self._answer(solve_with_highs(self.model.problem, self.costs, Goal(), budget, relaxed=True))
+
+    def require_entries(self, customers: list[int], entries: int) -> None:
+        inside = set(customers)
+        crossing = (v for (i, j, *_), v in self.model.x.items() if j in inside and i not in inside)
+        self.model.problem += pulp.lpSum(crossing) >= entries
+
+    def _answer(self, ending: Ending) -> Answer:
+        arcs = self.model._used_arcs() if ending.has_solution else None
+        return Answer(arcs, ending.bound / self.scale, ending.finished)
+
+    def _values(self, routes: Routes | None) -> dict[str, float] | None:
+        """The arc variables of these routes, by name. The solver fills in the others."""
+        if routes is None:
+            return None
+        by_vehicle = enumerate(sorted(filter(None, routes), key=min))
+        used = {key for k, route in by_vehicle for arc in arcs_of([route]) for key in (arc, (*arc, k))}
+        return {variable.name: float(key in used) for key, variable in self.model.x.items()}

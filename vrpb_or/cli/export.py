@@ -1,0 +1,30 @@
+"""The command ``export``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import vrpb_or as vr
+
+from ..errors import InputError
+from .options import reads_instance
+from .output import print_facts
+
+
+@reads_instance
+def export(
+    instance: "vr.Instance",
+    file: Annotated[Path | None, typer.Argument(metavar="FILE", help="An .lp or .mps file to write.")] = None,
+    *,
+    formulation: Annotated[str, typer.Option(metavar="two-index|three-index")] = "two-index",
+    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="The same.")] = None,
+) -> None:
+    """Write the instance as a mixed-integer program, for any solver."""
+    from ..io.files import require_writable
+
+    if (path := file or output) is None or (file and output):
+        raise InputError("name one file to write, ending in .lp or .mps")
+    require_writable(path)
+    vr.export_model(instance, path, formulation)
+    print_facts(instance, {"Formulation": formulation, "Written to": path})
