@@ -29,6 +29,7 @@ PATTERNS = (
     ((2, 2, 2, 1, 1), 3),
     ((3, 3, 2, 2, 1), 4),
 )
+_SWEEPS = 4
 _STARTS_PER_CUSTOMER = int(os.environ.get("ST", 4))
 _CUTS_PER_CUSTOMER = int(os.environ.get("CPC", 5))  # in one round, which spreads the cuts over the side
 
@@ -165,7 +166,9 @@ def _search(
             chosen[k] = _draw(support, chosen, k, random) if k else seeds[start]
             _count(support, chosen[k], weights[k], sums)
         k, settled = size - 1, 0
-        while settled < size:
+        for _ in range(_SWEEPS * size):  # scores are only estimates on paths with cycles, so this may not settle
+            if settled == size:
+                break
             _count(support, chosen[k], -weights[k], sums)
             for customer in range(len(scores)):
                 scores[customer] = 0.0
