@@ -111,7 +111,11 @@ def solve_with_other(problem: Any, costs: dict[str, float], solver: Any, budget:
         optimal, infeasible = problem.sol_status == pulp.LpSolutionOptimal, report == pulp.LpStatusInfeasible
     else:
         has_solution = report.has_solution
-        optimal, infeasible = (report.status.name == name for name in ("Optimal", "Infeasible"))
+        at_zero_gap = report.status.name == "GapLimit" and "gapRel" in accepted
+        optimal, infeasible = (
+            report.status.name == "Optimal" or at_zero_gap,
+            report.status.name == "Infeasible",
+        )
     in_time = not budget.stop_reason and budget.elapsed - began < TRUSTED_SHARE_OF_LIMIT * seconds
     if not in_time or not (optimal or infeasible):
         return Ending(has_solution, 0.0, False)

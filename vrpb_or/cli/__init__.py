@@ -10,8 +10,8 @@ import typer
 
 from .. import __version__
 from ..errors import InputError
-from . import benchmark, bounds, generate, routes
-from .output import EXIT_BAD_INPUT, EXIT_INTERRUPTED, announce_compiling
+from . import benchmark, bounds, export, files, generate, routes, tables
+from .output import EXIT_BAD_INPUT, EXIT_INTERRUPTED, announce_compiling, announce_warnings
 
 app = typer.Typer(
     help="How far from optimal is this solution? Routes, lower bounds and proved optima for the "
@@ -22,8 +22,19 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (bounds.gap, routes.solve, bounds.bound, bounds.exact, routes.check, generate.generate):
+for command in (
+    bounds.gap,
+    routes.solve,
+    bounds.bound,
+    bounds.exact,
+    routes.check,
+    generate.generate,
+    export.export,
+    tables.tables,
+):
     app.command()(command)
+app.command()(files.convert)
+app.command()(files.fetch)
 app.add_typer(benchmark.app, name="benchmark")
 
 
@@ -40,6 +51,7 @@ def _before_any_command(
     ] = False,
 ) -> None:
     announce_compiling()
+    announce_warnings()
 
 
 def main() -> None:

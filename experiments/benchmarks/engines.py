@@ -1,0 +1,28 @@
+"""The exact engines side by side."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from ...formatting import number, percent
+from ...instance import Instance
+from ...results import Status
+from ..exact import solve_exact
+
+
+def engine_times(
+    cases: Mapping[str, Instance], engines: Sequence[str], time_limit: float, seed: int
+) -> Iterator[tuple[object, ...]]:
+    """For each case: its name, its optimum, and each engine's seconds, or its gap at the limit."""
+    for name, instance in cases.items():
+        optimum, cells = None, []
+        for engine in engines:
+            result = solve_exact(instance, engine=engine, time_limit=time_limit, seed=seed)
+            if result.status == Status.INTERRUPTED:
+                raise KeyboardInterrupt
+            if result.status == Status.OPTIMAL:
+                optimum = result.cost
+                cells.append(f"{result.seconds:.2f}")
+            else:
+                cells.append(
+                    result.status if result.gap_percent is None else f"gap {percent(result.gap_percent)}"
+                )
+        yield name, number(optimum), *cells

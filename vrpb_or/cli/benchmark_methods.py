@@ -1,0 +1,62 @@
+"""``vrpb benchmark lhbh``, ``methods`` and ``engines``."""
+
+from typing import Annotated
+
+import typer
+
+from .options import Seed, parse_method_options
+from .tables import Folder, Groups
+
+PAPER_METHODS = ("lhbh", "cw", "rvr", "rvrbst", "spcfill", "sweep", "route-first")
+
+
+def lhbh(seed: Seed = 0) -> None:
+    """LHBH's time at 30, 150 and 1000 customers."""
+    from ..experiments.benchmarks.lhbh import TIME_COLUMNS, lhbh_times
+    from ..formatting import table_text
+
+    print(table_text(TIME_COLUMNS, list(lhbh_times(seed)), left=()))
+
+
+def methods(
+    folder: Folder = None,
+    *,
+    method: Annotated[
+        list[str] | None,
+        typer.Option("--method", "-m", metavar="M", help="Repeatable. Default: the paper's."),
+    ] = None,
+    option: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=VALUE", help="An option of the methods. Repeatable.")
+    ] = None,
+    groups: Groups = None,
+    seed: Seed = 0,
+) -> None:
+    """The heuristics' costs against the paper's Table 3, and their longest times."""
+    from ..experiments.benchmarks.lhbh import COST_COLUMNS, against_table_3
+    from ..experiments.paper.cases import load_cases
+    from ..formatting import table_text
+
+    cases, options = load_cases(folder, groups, seed), parse_method_options(option)
+    rows = against_table_3(cases, method or PAPER_METHODS, seed, options, compare=folder is not None)
+    print(table_text(COST_COLUMNS, list(rows)))
+
+
+def engines(
+    folder: Folder = None,
+    *,
+    engine: Annotated[
+        list[str] | None, typer.Option(metavar="bcp|mip|cpsat", help="Repeatable. Default: all three.")
+    ] = None,
+    groups: Groups = "ABCDE",
+    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each run.")] = 10.0,
+    seed: Seed = 0,
+) -> None:
+    """Seconds that each exact engine needs to prove the optimum."""
+    from ..experiments.benchmarks.engines import engine_times
+    from ..experiments.exact import ENGINES
+    from ..experiments.paper.cases import load_cases
+    from ..formatting import table_text
+
+    chosen = engine or ENGINES
+    rows = engine_times(load_cases(folder, groups, seed), chosen, time_limit, seed)
+    print(table_text(("Case", "Optimum", *chosen), list(rows)))
