@@ -16,6 +16,11 @@ def percent(value: float | None) -> str | None:
     return None if value is None else f"{value:.2f}%"
 
 
+def printable(text: str) -> str:
+    """Text from a user on one line, with escapes for the characters that could steer a terminal."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
 def instance_facts(instance: Instance) -> dict[str, object]:
     counts = f"{len(instance.linehauls)} linehauls, {len(instance.backhauls)} backhauls"
     return {"Instance": f"{instance.name} ({counts})", "Rules": instance.rules}
@@ -25,12 +30,12 @@ def facts_text(facts: Mapping[str, object]) -> str:
     """A line for each fact that is not None."""
     known = {name: value for name, value in facts.items() if value is not None}
     width = max(map(len, known))
-    return "\n".join(f"{name:<{width}}  {value}" for name, value in known.items())
+    return "\n".join(f"{name:<{width}}  {printable(str(value))}" for name, value in known.items())
 
 
 def table_text(header: Sequence[str], rows: Sequence[Sequence[object]], left: Container[int] = (0,)) -> str:
     """Aligned columns, to the right except those in `left`. None is shown as a dash."""
-    cells = [list(header), *(["-" if cell is None else str(cell) for cell in row] for row in rows)]
+    cells = [list(header), *(["-" if cell is None else printable(str(cell)) for cell in row] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     cells.insert(1, ["-" * width for width in widths])
     return "\n".join(

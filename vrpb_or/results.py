@@ -26,6 +26,9 @@ class Status(StrEnum):
     GAP_REACHED = "gap_reached"
     NOT_FOUND = "not_found"  # a heuristic gave up
     REJECTED = "rejected"  # the user's routes break a rule
+    ERROR = "error"  # the user's method raised, or its program ended with an error
+    CRASHED = "crashed"  # the method's process died
+    HUNG = "hung"  # the method was stopped from outside, well past its limit
     NUMERICAL_TROUBLE = "numerical_trouble"  # the LP solver failed; the bound is still valid
 
     def __repr__(self) -> str:

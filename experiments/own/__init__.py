@@ -1,0 +1,42 @@
+"""The user's own method: a function, a program or a folder of solutions."""
+
+import os
+import shlex
+from collections.abc import Collection
+from pathlib import Path
+
+from ...errors import InputError
+from .base import OwnMethod
+from .folders import Folder
+from .functions import LiveFunction, NamedFunction
+from .programs import Program
+
+
+def own_method(method: object, built_in: Collection[str], folder: Path | None = None) -> OwnMethod:
+    """What `method` stands for, given that it is not one of `built_in`. Paths start at `folder`."""
+    folder = folder or Path.cwd()
+    if isinstance(method, OwnMethod):
+        return method
+    if callable(method):
+        return LiveFunction(method)
+    if isinstance(method, os.PathLike):
+        return Folder(folder / method)
+    if isinstance(method, str) and method.strip() and "\0" not in method:
+        if "{instance}" in method:
+            return Program(_words(method))
+        if os.path.isdir(folder / method):
+            return Folder(folder / method)
+        place, _, function = method.rpartition(":")
+        if place and function.isidentifier():
+            return NamedFunction(place, function, folder)
+    raise InputError(
+        f"the method must be one of {', '.join(built_in)}, or your own (FILE.py:FUNCTION, MODULE:FUNCTION, "
+        f"a command with {{instance}} in it, or a folder of solutions), not {method!r}"
+    )
+
+
+def _words(command: str) -> list[str]:
+    try:
+        return shlex.split(command.replace("\\", "\\\\") if os.name == "nt" else command)
+    except ValueError as error:
+        raise InputError(f"the command {command!r} cannot be split into arguments: {error}") from None

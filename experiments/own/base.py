@@ -1,0 +1,64 @@
+"""What the kinds of the user's own method have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import IO, Any
+
+from ...heuristics import Attempt
+from ...instance import Instance
+from ...results import Status
+
+GRACE_SECONDS = 5.0
+GRACE_SHARE = 0.1
+_SHOWN_BYTES = 600
+
+
+@dataclass(frozen=True)
+class Call:
+    """The settings of one run."""
+
+    seed: int = 0
+    time_limit: float | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+
+class MethodFailed(Exception):
+    """The user's method gave nothing that the checker could look at."""
+
+    def __init__(self, status: Status, message: str) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+class OwnMethod(ABC):
+    name: str
+
+    @abstractmethod
+    def attempt(self, instance: Instance, call: Call) -> Attempt:
+        """Unchecked routes. Raises MethodFailed."""
+
+    @abstractmethod
+    def require_call(self, call: Call) -> None:
+        """Raise an InputError if the method cannot be run with these settings."""
+
+    @abstractmethod
+    def fingerprint(self) -> str:
+        """Changes when the method is edited, apart from edits to its `files`."""
+
+    def files(self, folder: Path) -> list[Path]:
+        """The files that it needs when it is started in `folder`."""
+        return []
+
+
+def with_grace(time_limit: float) -> float:
+    """When a method that was told this limit counts as hung."""
+    return time_limit * (1 + GRACE_SHARE) + GRACE_SECONDS
+
+
+def last_words(log: IO[bytes]) -> str:
+    """The end of what a process wrote, as a clause to end a message with."""
+    log.seek(max(0, log.seek(0, 2) - _SHOWN_BYTES))
+    text = " ".join(log.read().decode(errors="replace").split())
+    return f"; its last output: {text}" if text else ""

@@ -1,0 +1,66 @@
+"""Solutions that were computed elsewhere."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...errors import InputError
+from ...heuristics import Attempt
+from ...instance import Instance
+from ...io import read_solution
+from ...io.files import naming
+from ...results import Status
+from ...solution import Routes
+from .base import Call, MethodFailed, OwnMethod
+from .fingerprints import digest
+
+
+@dataclass(frozen=True)
+class Answer(OwnMethod):
+    """What a folder holds for one run: routes, an unreadable file, or nothing."""
+
+    name: str
+    routes: Routes | None = None
+    failure: tuple[Status, str] | None = None
+
+    def attempt(self, instance: Instance, call: Call) -> Attempt:
+        if self.failure:
+            raise MethodFailed(*self.failure)
+        return Attempt(self.routes)
+
+    def require_call(self, call: Call) -> None:
+        if call.options:
+            raise InputError(f"{self.name!r} is a folder of solutions, which takes no options")
+
+    def fingerprint(self) -> str:
+        return digest(self.routes, self.failure)
+
+
+class Folder(OwnMethod):
+    """``NAME.SEED.sol``, or else ``NAME.sol``, holds the routes for the instance called NAME."""
+
+    def __init__(self, path: Path) -> None:
+        self.name = path.resolve().name
+        # Names are looked up in the listing, so that an instance's name cannot lead out of the folder.
+        with naming(path):
+            self._files = {file.name: file for file in path.iterdir() if file.suffix == ".sol"}
+            if not self._files:
+                raise InputError("this folder has no .sol files")
+
+    def answer(self, instance: Instance, seed: int) -> Answer:
+        plain = f"{instance.name}.sol"
+        file = self._files.get(f"{instance.name}.{seed}.sol") or self._files.get(plain)
+        if file is None:
+            return Answer(self.name, failure=(Status.NOT_FOUND, f"the folder has no file {plain!r}"))
+        try:
+            return Answer(self.name, read_solution(file, instance))
+        except InputError as error:
+            return Answer(self.name, failure=(Status.REJECTED, str(error)))
+
+    def attempt(self, instance: Instance, call: Call) -> Attempt:
+        return self.answer(instance, call.seed).attempt(instance, call)
+
+    def require_call(self, call: Call) -> None:
+        Answer(self.name).require_call(call)
+
+    def fingerprint(self) -> str:
+        return digest(sorted(self._files))

@@ -1,0 +1,148 @@
+"""A program in any language, started from an argument list, with no shell."""
+
+import contextlib
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from ...budget import off_the_clock
+from ...errors import InputError
+from ...heuristics import Attempt
+from ...instance import Instance
+from ...io import write
+from ...io.files import read_text
+from ...io.sol import parse_solution
+from ...results import Status
+from .base import Call, MethodFailed, OwnMethod, last_words, with_grace
+from .fingerprints import digest
+
+_PLACEHOLDER = re.compile(r"\{(\{[A-Za-z_]\w*\}|[A-Za-z_]\w*)\}")
+_GIVEN = ("instance", "output", "seed", "time_limit")
+
+
+class Program(OwnMethod):
+    """A method that is a program: ``Program(["./solver", "{instance}", "{output}", "{seed}"])``.
+
+    ``{instance}`` becomes a VRPLIB file, ``{output}`` the ``.sol`` file to write (without it, standard
+    output is read), ``{seed}`` and ``{time_limit}`` numbers, and any other ``{name}`` that option's value.
+    """
+
+    is_supervised = False  # in a worker, which has its own deadline
+
+    def __init__(self, arguments: Sequence[str | os.PathLike[str]], *, name: str | None = None) -> None:
+        is_list = isinstance(arguments, Sequence) and not isinstance(arguments, str)
+        if not is_list or not all(isinstance(a, str | os.PathLike) and "\0" not in str(a) for a in arguments):
+            raise InputError(f"a command must be a list of strings, not {arguments!r}")
+        self.arguments = tuple(map(os.fspath, arguments))
+        self._wanted = {n for a in self.arguments for n in _PLACEHOLDER.findall(a) if n.isidentifier()}
+        if "instance" not in self._wanted or _PLACEHOLDER.search(self.arguments[0]):
+            raise InputError(f"a command needs a program and then {{instance}}, not {list(self.arguments)}")
+        # In "python solver.py" or "java -jar solver.jar", the second file is the telling one.
+        scripts = [a for a in self.arguments[1:3] if re.fullmatch(r"[^-{][^{\s]*\.(py|jl|jar|R|sh|js)", a)]
+        self.name = name or Path([*scripts, self.arguments[0]][0]).name
+
+    def __repr__(self) -> str:
+        return f"Program({list(self.arguments)!r})"
+
+    def require_call(self, call: Call) -> None:
+        if unknown := sorted(self._wanted - {*_GIVEN, *call.options}):
+            known = ", ".join(f"{{{name}}}" for name in _GIVEN)
+            raise InputError(
+                f"the command has {{{unknown[0]}}}, which is neither an option nor one of {known}"
+            )
+        if unused := sorted(set(call.options) - (self._wanted - set(_GIVEN))):
+            raise InputError(f"the command has no placeholder for the option {unused[0]!r}")
+        if "time_limit" in self._wanted and call.time_limit is None:
+            raise InputError("the command has {time_limit}, so it needs a time limit")
+
+    def fingerprint(self) -> str:
+        return digest(self.arguments)
+
+    def files(self, folder: Path) -> list[Path]:
+        named = [folder / part for a in self.arguments[1:] for part in {a, a.partition("=")[2]}]
+        return [self._executable(folder), *sorted(path for path in named if os.path.isfile(path))]
+
+    def _executable(self, folder: Path) -> Path:
+        program = self.arguments[0]
+        found = shutil.which(folder / program if os.path.dirname(program) else program)
+        if found is None:
+            hint = f"; for a file in this folder, write ./{program}" if not os.path.dirname(program) else ""
+            raise InputError(f"the program {program!r} does not exist or may not be run{hint}")
+        return Path(found)
+
+    def attempt(self, instance: Instance, call: Call) -> Attempt:
+        self._executable(Path.cwd())
+        with tempfile.TemporaryDirectory(prefix="vrpb-", ignore_cleanup_errors=True) as scratch:
+            problem, output = Path(scratch, "instance.vrpb"), Path(scratch, "routes.sol")
+            with off_the_clock():
+                # The usual dialect cannot tell a backhaul of quantity 0 from a linehaul.
+                has_zero = not all(instance.quantities[customer] for customer in instance.backhauls)
+                write(instance, problem, dialect="nodes" if has_zero else None)
+            limit = call.time_limit and float(call.time_limit)
+            values = {**call.options, "instance": str(problem), "output": str(output), "seed": call.seed}
+            # Many programs read their limit as a whole number.
+            values["time_limit"] = int(limit) if limit is not None and limit % 1 == 0 else limit
+            kill_after = None if limit is None or self.is_supervised else with_grace(limit)
+            self._run([_filled(argument, values) for argument in self.arguments], output, kill_after)
+            try:
+                text = read_text(output) if output.exists() else ""
+                if not text.strip():
+                    raise MethodFailed(Status.NOT_FOUND, "the program wrote no routes")
+                return Attempt(parse_solution(text)[0])
+            except (InputError, OSError) as error:
+                raise MethodFailed(Status.REJECTED, f"the program's output: {error}") from None
+
+    def _run(self, command: list[str], output: Path, kill_after: float | None) -> None:
+        with contextlib.ExitStack() as stack:
+            log = stack.enter_context(tempfile.TemporaryFile())
+            printed = log if "output" in self._wanted else stack.enter_context(output.open("wb"))
+            try:
+                process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=printed, stderr=log)
+            except OSError as error:
+                raise MethodFailed(Status.ERROR, f"the program did not start: {error.strerror}") from None
+            try:
+                code = process.wait(kill_after)
+            except subprocess.TimeoutExpired:
+                message = f"the program was stopped after {kill_after:g} s{last_words(log)}"
+                raise MethodFailed(Status.HUNG, message) from None
+            finally:
+                kill_tree(process)
+            if code:
+                status = Status.CRASHED if code < 0 else Status.ERROR
+                raise MethodFailed(status, f"the program {ending(code)}{last_words(log)}")
+
+
+def _filled(argument: str, values: Mapping[str, object]) -> str:
+    def text(match: re.Match[str]) -> str:
+        value = values.get(match[1], match[1])  # {{name}} stands for a plain {name}
+        return value if isinstance(value, str) else json.dumps(value, default=str)
+
+    return _PLACEHOLDER.sub(text, argument)
+
+
+def ending(code: int) -> str:
+    if code >= 0:
+        return f"ended with exit status {code}"
+    return f"was ended by signal {-code} ({signal.strsignal(-code)})"
+
+
+def kill_tree(process: "subprocess.Popen[bytes]") -> None:
+    """End a process that is still running, and all that it has started."""
+    if process.poll() is not None:
+        return
+    import psutil
+
+    descendants = []
+    with contextlib.suppress(psutil.Error):
+        descendants = psutil.Process(process.pid).children(recursive=True)
+    process.kill()
+    for descendant in descendants:
+        with contextlib.suppress(psutil.Error):
+            descendant.kill()
+    process.wait()
