@@ -26,8 +26,16 @@ if TYPE_CHECKING:
     from .experiments.gap import gap as gap
     from .experiments.methods import improve as improve
     from .experiments.methods import solve as solve
+    from .experiments.own.programs import Program as Program
     from .experiments.savings import backhauling_savings as backhauling_savings
+    from .experiments.study.report import StudyReport as StudyReport
+    from .experiments.study.report import read_study as read_study
+    from .experiments.study.running import StudyRun as StudyRun
+    from .experiments.study.running import run_study as run_study
+    from .experiments.validation import validate as validate
+    from .experiments.validation.report import ValidationReport as ValidationReport
     from .generator import generate as generate
+    from .graph import to_networkx as to_networkx
     from .instance import Instance as Instance
     from .io import read as read
     from .io import read_solution as read_solution
@@ -38,6 +46,10 @@ if TYPE_CHECKING:
     from .lowerbound.bound import lower_bound as lower_bound
     from .models.milp import build_model as build_model
     from .models.milp import export_model as export_model
+    from .plots.bounds import plot_bounds as plot_bounds
+    from .plots.bounds import plot_lp as plot_lp
+    from .plots.lhbh import plot_lhbh as plot_lhbh
+    from .plots.routes import plot_routes as plot_routes
     from .results import BoundResult as BoundResult
     from .results import ExactResult as ExactResult
     from .results import SolveResult as SolveResult
@@ -52,9 +64,13 @@ _HOMES = {
     "InputError": "errors",
     "InputWarning": "errors",
     "Instance": "instance",
+    "Program": "experiments.own.programs",
     "Rules": "rules",
     "SolveResult": "results",
     "Status": "results",
+    "StudyReport": "experiments.study.report",
+    "StudyRun": "experiments.study.running",
+    "ValidationReport": "experiments.validation.report",
     "Violation": "checker",
     "backhauling_savings": "experiments.savings",
     "build_model": "models.milp",
@@ -65,11 +81,19 @@ _HOMES = {
     "generate": "generator",
     "improve": "experiments.methods",
     "lower_bound": "lowerbound.bound",
+    "plot_bounds": "plots.bounds",
+    "plot_lhbh": "plots.lhbh",
+    "plot_lp": "plots.bounds",
+    "plot_routes": "plots.routes",
     "published": "io.known",
     "read": "io",
     "read_solution": "io",
+    "read_study": "experiments.study.report",
+    "run_study": "experiments.study.running",
     "solve": "experiments.methods",
     "solve_exact": "experiments.exact",
+    "to_networkx": "graph",
+    "validate": "experiments.validation",
     "write": "io",
     "write_solution": "io",
 }

@@ -10,7 +10,7 @@ import typer
 
 from .. import __version__
 from ..errors import InputError
-from . import benchmark, bounds, export, files, generate, routes, tables
+from . import benchmark, bounds, export, files, generate, plot, routes, studies, tables
 from .output import EXIT_BAD_INPUT, EXIT_INTERRUPTED, announce_compiling, announce_warnings
 
 app = typer.Typer(
@@ -35,6 +35,9 @@ for command in (
     app.command()(command)
 app.command()(files.convert)
 app.command()(files.fetch)
+app.command()(plot.plot)
+app.command()(studies.validate)
+app.add_typer(studies.app, name="study")
 app.add_typer(benchmark.app, name="benchmark")
 
 

@@ -1,0 +1,1 @@
+"""Studies: instances by methods by seeds, stored in SQLite, and their reports."""

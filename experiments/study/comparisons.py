@@ -1,0 +1,85 @@
+"""Methods against each other, instance by instance. A failure counts as infinitely bad."""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from ...arrays import Floats
+from ...lowerbound.tolerances import OPTIMALITY
+from .summaries import Row
+
+# A relative difference is at most 2, so a loss by failure ranks above every other.
+_FAILURE = 3.0
+_TIE_DECIMALS = 11
+
+
+def scores(instances: Iterable[Row], measure: str) -> dict[str, Floats]:
+    """Each method's `measure` on each instance: infinite after a failed run, NaN while unknown."""
+    values: dict[str, list[float]] = {}
+    for row in instances:
+        unknown = row["missing"] or row[measure] is None
+        values.setdefault(row["method"], []).append(
+            math.inf if row["failed"] else math.nan if unknown else row[measure]
+        )
+    return {method: np.array(column) for method, column in values.items()}
+
+
+def profile_ratios(values: dict[str, Floats]) -> dict[str, Floats]:
+    """Each value as a multiple of the best, on the instances for which all are known."""
+    table = np.array(list(values.values()))
+    table = table[:, ~np.isnan(table).any(axis=0)]
+    best = table.min(axis=0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratios = np.where(table <= best * (1 + OPTIMALITY), 1.0, table / best)
+    ratios[np.isinf(table)] = np.inf
+    return dict(zip(values, ratios, strict=True))
+
+
+def paired_tests(costs: dict[str, Floats]) -> list[Row]:
+    """Two-sided Wilcoxon signed-rank tests on relative differences in cost, with ties dropped."""
+    rows = []
+    for first, second in combinations(costs, 2):
+        differences = _relative_differences(costs[first], costs[second])
+        untied = differences[differences != 0]
+        rows.append(
+            {
+                "first": first,
+                "second": second,
+                "instances": len(differences),
+                "first_wins": int((untied < 0).sum()),
+                "ties": len(differences) - len(untied),
+                "second_wins": int((untied > 0).sum()),
+                "p_value": _wilcoxon(untied),
+            }
+        )
+    for row, corrected in zip(rows, holm([row["p_value"] for row in rows]), strict=True):
+        row["holm_p_value"] = corrected
+    return rows
+
+
+def _relative_differences(first: Floats, second: Floats) -> Floats:
+    known = ~(np.isnan(first) | np.isnan(second))
+    first, second = first[known], second[known]
+    with np.errstate(invalid="ignore"):
+        differences: Floats = np.round(2 * (first - second) / (first + second), _TIE_DECIMALS)
+    differences[np.isinf(first)], differences[np.isinf(second)] = _FAILURE, -_FAILURE
+    differences[(first == second) | (np.abs(differences) <= OPTIMALITY)] = 0.0
+    return differences
+
+
+def _wilcoxon(differences: Floats) -> float:
+    if len(differences) < 2:
+        return 1.0
+    from scipy.stats import wilcoxon
+
+    return float(wilcoxon(differences).pvalue)
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Holm's step-down correction: the chance of any false finding stays below the level chosen."""
+    corrected, floor = [1.0] * len(p_values), 0.0
+    for rank, index in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
+        floor = corrected[index] = max(floor, min(1.0, (len(p_values) - rank) * p_values[index]))
+    return corrected

@@ -1,0 +1,218 @@
+"""A study file, or a dict of the same shape, checked and with its instances loaded."""
+
+import glob
+import hashlib
+import inspect
+import os
+import tomllib
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError, require_choice, require_number, require_whole
+from ...generator import generate
+from ...instance import Instance
+from ...io import read
+from ...io.files import PathLike, naming, read_text
+from ..own.fingerprints import digest
+from ..own.programs import Program
+from ..workers.jobs import Contestant
+
+FORMAT_VERSION = 1
+MAX_RUNS = 10_000_000
+
+_LIMITS = ("time_limit", "kill_after")
+_RULES = ("fleet", "vehicles", "capacity", "rounding", "allow_backhaul_only")
+_BOUND_DEFAULTS = {"level": "exact", "time_limit": 60.0, "memory_limit": 2.0}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """An instance of the study. `key` stands for its content and rules."""
+
+    group: str
+    instance: Instance
+    key: str
+
+
+@dataclass(frozen=True)
+class Definition:
+    entries: list[Entry]
+    methods: dict[str, tuple[Contestant, Sequence[int]]]  # each with its seeds
+    bound: dict[str, Any] | None
+
+
+def load_definition(study: PathLike | Mapping[str, Any]) -> Definition:
+    """Paths start at the study file's folder, or for a dict at the current one."""
+    if isinstance(study, Mapping):
+        return _definition(study, Path.cwd())
+    if not isinstance(study, str | os.PathLike):
+        raise InputError(f"a study is a TOML file or a dict, not {study!r}")
+    with naming(study):
+        try:
+            table = tomllib.loads(read_text(study))
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(f"this is not valid TOML: {error}") from None
+        return _definition(table, Path(os.path.abspath(study)).parent)
+
+
+def instance_key(instance: Instance) -> str:
+    # Coordinates count even beside a matrix, since methods that sweep by angle read them.
+    arrays = [
+        None if array is None else hashlib.sha256(np.ascontiguousarray(array, "<f8").data).hexdigest()
+        for array in (instance.is_backhaul, instance.coordinates, instance.matrix)
+    ]
+    amounts = [str(amount) for amount in (instance.rules.capacity, *instance.quantities)]
+    return digest(instance.rules.to_dict(), amounts, arrays)
+
+
+def _definition(table: Mapping[str, Any], folder: Path) -> Definition:
+    if (version := require_whole("version", table.get("version", 1), 1)) > FORMAT_VERSION:
+        raise InputError(f"this study has version {version}, which needs a later vrpb-or")
+    _require_keys(table, ("version", "instances", "methods", "seeds", "bound", *_LIMITS))
+    shared = {"seeds": _seeds(table.get("seeds", 1))} | {k: table[k] for k in _LIMITS if k in table}
+    with _at("bound"):
+        bound = _bound(table.get("bound", {}))
+    methods: dict[str, tuple[Contestant, Sequence[int]]] = {}
+    for number, item in enumerate(_items(table, "methods"), 1):
+        with _at(f"methods, entry {number}"):
+            settings = shared | (dict(item) if isinstance(item, Mapping) else {"method": item})
+            contestant = _contestant(settings, folder)
+            name = _text("name", settings.get("name", contestant.name))
+            if name in methods:
+                raise InputError(f"two methods are called {name!r}; give each its own name")
+            methods[name] = contestant, _seeds(settings["seeds"])
+    entries: dict[tuple[str, str], Entry] = {}
+    for number, item in enumerate(_items(table, "instances"), 1):
+        with _at(f"instances, entry {number}"):
+            for entry in _entries(item, folder):
+                name = entry.instance.name
+                if entries.setdefault((entry.group, name), entry).key != entry.key:
+                    message = f"two different instances of the group {entry.group!r} are called {name!r}"
+                    raise InputError(f"{message}; give each entry its own group")
+    if (runs := len(entries) * sum(len(seeds) for _, seeds in methods.values())) > MAX_RUNS:
+        raise InputError(f"the study has {runs} runs, and at most {MAX_RUNS} are possible")
+    return Definition(list(entries.values()), methods, bound)
+
+
+@contextmanager
+def _at(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def _require_keys(table: object, known: Collection[str]) -> None:
+    if not isinstance(table, Mapping):
+        raise InputError(f"expected a table with keys among {', '.join(known)}, not {table!r}")
+    for key in table:
+        if key not in known:
+            raise InputError(f"there is no setting {key!r}; there are {', '.join(known)}")
+
+
+def _items(table: Mapping[str, Any], key: str) -> Sequence[Any]:
+    items = table.get(key)
+    if not isinstance(items, list | tuple) or not items:
+        raise InputError(f"{key} must be a list with at least one entry, such as a [[{key}]] table")
+    return items
+
+
+def _text(name: str, value: object) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{name} must be some text, not {value!r}")
+    return value
+
+
+def _paths(value: object) -> list[str]:
+    values = value if isinstance(value, list | tuple) else [value]
+    if not all(isinstance(v, str | os.PathLike) and str(v) and "\0" not in str(v) for v in values):
+        raise InputError(f"files must be a path, a pattern or a list of them, not {value!r}")
+    return [os.fspath(v) for v in values]
+
+
+def _matches(patterns: object, folder: Path) -> Iterator[Path]:
+    for pattern in _paths(patterns):
+        pattern = os.path.expanduser(pattern)
+        is_plain = os.path.isfile(folder / pattern)  # a name may hold [ or *
+        names = [pattern] if is_plain else sorted(glob.glob(pattern, root_dir=folder, recursive=True))
+        if not (files := [folder / name for name in names if os.path.isfile(folder / name)]):
+            raise InputError(f"no file matches {pattern!r} in {folder}")
+        yield from files
+
+
+def _seeds(value: object) -> Sequence[int]:
+    """A list of seeds, or how many there are, from 0."""
+    if not isinstance(value, list | tuple | range):
+        if (count := require_whole("seeds", value, 1)) > MAX_RUNS:
+            raise InputError(f"{count} seeds are too many")
+        return range(count)
+    seeds = [require_whole("a seed", seed) for seed in value]
+    if not seeds or len(set(seeds)) < len(seeds) or max(seeds) >= 2**63:
+        raise InputError(f"seeds must be one or more different numbers below 2^63, not {value!r}")
+    return seeds
+
+
+def _bound(table: Any) -> dict[str, Any] | None:
+    _require_keys(table, _BOUND_DEFAULTS)
+    settings = _BOUND_DEFAULTS | dict(table)
+    require_choice("level", settings["level"], ("none", "lp", "cuts", "exact"))
+    for limit in ("time_limit", "memory_limit"):
+        settings[limit] = require_number(limit, settings[limit], positive=True)
+    return None if settings["level"] == "none" else settings
+
+
+def _contestant(settings: dict[str, Any], folder: Path) -> Contestant:
+    _require_keys(settings, ("method", "command", "name", "options", "files", "seeds", *_LIMITS))
+    if ("method" in settings) == ("command" in settings):
+        raise InputError("give either method or command")
+    method = settings["method"] if "method" in settings else Program(settings["command"])
+    files = list(_matches(settings.get("files", []), folder))
+    return Contestant(method, folder, files=files, **{k: settings.get(k) for k in ("options", *_LIMITS)})
+
+
+def _entries(item: Any, folder: Path) -> Iterator[Entry]:
+    if not isinstance(item, Mapping):
+        item = {"instance" if isinstance(item, Instance) else "files": item}
+    _require_keys(item, ("files", "generate", "instance", "count", "group", *_RULES))
+    if sum(source in item for source in ("files", "generate", "instance")) != 1:
+        raise InputError("give either files or generate")
+    if "count" in item and "generate" not in item:
+        raise InputError("count goes with generate")
+    rules = {rule: item[rule] for rule in _RULES if rule in item}
+    if not isinstance(rules.get("allow_backhaul_only", False), bool):
+        raise InputError(f"allow_backhaul_only must be true or false, not {rules['allow_backhaul_only']!r}")
+    if "files" in item:
+        found = [
+            (path.resolve().parent.name, read(path, **rules)) for path in _matches(item["files"], folder)
+        ]
+    elif "generate" in item:
+        found = [(group, each.with_rules(**rules)) for group, each in _generated(item)]
+    elif isinstance(item["instance"], Instance):
+        found = [("instances", item["instance"].with_rules(**rules))]
+    else:
+        raise InputError(f"instance takes an Instance, not {item['instance']!r}; for a path, use files")
+    if not found:
+        raise InputError("files is empty")
+    for group, instance in found:
+        yield Entry(_text("group", item.get("group", group or "instances")), instance, instance_key(instance))
+
+
+def _generated(item: Mapping[str, Any]) -> Iterator[tuple[str, Instance]]:
+    with _at("generate"):
+        _require_keys(
+            item["generate"], [name for name in inspect.signature(generate).parameters if name != "name"]
+        )
+        arguments = dict(item["generate"])
+        first = require_whole("seed", arguments.pop("seed", 0))
+        if not isinstance(arguments.get("clustered", False), bool):
+            raise InputError(f"clustered must be true or false, not {arguments['clustered']!r}")
+    if (count := require_whole("count", item.get("count", 1), 1)) > MAX_RUNS:
+        raise InputError(f"{count} instances are too many")
+    for seed in range(first, first + count):
+        instance = generate(**arguments, seed=seed)
+        yield instance.name.removesuffix(f"-seed{seed}"), instance

@@ -1,0 +1,125 @@
+"""A report's tables as people read them: headings, rounded numbers and notes."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from ...formatting import number, printable
+from .summaries import Row
+
+PARTIAL = "*"
+_LONGEST_MESSAGE = 160
+
+
+class Column(NamedTuple):
+    key: str
+    heading: str
+    show: Callable[[Any], str | None] | None = None  # None for text, which is set to the left
+
+
+class Sheet(NamedTuple):
+    """Cells are printable text, not yet escaped for any format."""
+
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    left: list[int]
+    notes: list[str]
+
+
+def _hundredths(value: float) -> str:
+    return f"{value:.2f}"
+
+
+def _seconds(value: float) -> str:
+    return f"{value:.3f}" if value < 10 else f"{value:.1f}"
+
+
+def _probability(value: float) -> str:
+    return f"{value:.4f}" if value >= 1e-4 else "<0.0001"
+
+
+def _yes_or_no(value: bool) -> str:
+    return "yes" if value else "no"
+
+
+_GROUP, _INSTANCE, _METHOD = (
+    Column("group", "Group"),
+    Column("instance", "Instance"),
+    Column("method", "Method"),
+)
+_BOUND, _STATUS = Column("lower_bound", "Bound", number), Column("status", "Status")
+_COUNTS = (Column("runs", "Runs", str), Column("failed", "Failed", str), Column("missing", "Missing", str))
+_QUALITY = (
+    Column("best_cost", "Best", number),
+    Column("mean_cost", "Mean", number),
+    Column("best_gap_percent", "Best gap %", _hundredths),
+    Column("mean_gap_percent", "Mean gap %", _hundredths),
+)
+_TIME = Column("mean_seconds", "Seconds", _seconds)
+
+TABLES: dict[str, tuple[str, Sequence[Column]]] = {
+    "bounds": (
+        "Bounds",
+        (_GROUP, _INSTANCE, Column("customers", "Customers", str), _STATUS, Column("lobnd", "LoBnd", number),
+         _BOUND, Column("optimum", "Optimum", number)),
+    ),
+    "instances": (
+        "By instance",
+        (_GROUP, _INSTANCE, _METHOD, *_COUNTS, _BOUND, Column("proved", "Proved", _yes_or_no), *_QUALITY,
+         Column("optimal_runs", "Optimal", str), _TIME),
+    ),
+    "groups": (
+        "By group",
+        (_GROUP, _METHOD, Column("instances", "Instances", str), *_COUNTS, *_QUALITY,
+         Column("proved", "Proved", str), Column("optima_found", "Optima", str), _TIME),
+    ),
+    "tests": (
+        "Paired tests",
+        (Column("first", "First"), Column("second", "Second"), Column("instances", "Instances", str),
+         Column("first_wins", "First wins", str), Column("ties", "Ties", str),
+         Column("second_wins", "Second wins", str), Column("p_value", "p", _probability),
+         Column("holm_p_value", "Holm p", _probability)),
+    ),
+    "failures": (
+        "Failures",
+        (_METHOD, _STATUS, _COUNTS[0], Column("instance", "First on"), Column("seed", "Seed", str),
+         Column("message", "Message")),
+    ),
+    "runs": (
+        "Runs",
+        (_GROUP, _INSTANCE, _METHOD, Column("seed", "Seed", str), _STATUS, Column("cost", "Cost", number),
+         Column("gap_percent", "Gap %", _hundredths), Column("seconds", "Seconds", _seconds)),
+    ),
+}  # fmt: skip
+
+_GAPS = "Gaps are to the lower bound, which is the optimum where that is proved."
+_NOTES = {
+    "groups": f"Means over instances. {_GAPS}",
+    "instances": _GAPS,
+    "tests": "Two-sided Wilcoxon signed-rank tests on the instances' mean costs. A failure is the worst loss.",
+}
+
+
+def sheet(name: str, rows: Sequence[Row]) -> Sheet:
+    title, columns = TABLES[name]
+    columns = [c for c in columns if c.key != "missing" or any(row["missing"] for row in rows)]
+    cells = [_cells(column, rows) for column in columns]
+    left = [index for index, column in enumerate(columns) if column.show is None]
+    notes = [_NOTES[name]] if name in _NOTES else []
+    if any(text.endswith(PARTIAL) for i, texts in enumerate(cells) if i not in left for text in texts):
+        notes.append(f"{PARTIAL} Leaves out failed or missing runs or bounds, and so is not comparable.")
+    return Sheet(title, [c.heading for c in columns], list(map(list, zip(*cells, strict=True))), left, notes)
+
+
+def _cells(column: Column, rows: Sequence[Row]) -> list[str]:
+    key, show = column.key, column.show or (_message if column.key == "message" else printable)
+    partial = f"feasible_{key}"
+
+    def blank(row: Row) -> str:
+        return "-" if row.get(partial) is None else f"{show(row[partial])}{PARTIAL}"
+
+    return [blank(row) if row[key] is None else show(row[key]) or "" for row in rows]
+
+
+def _message(text: str) -> str:
+    return printable(text if len(text) <= _LONGEST_MESSAGE else f"{text[: _LONGEST_MESSAGE - 3]}...")

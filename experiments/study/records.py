@@ -1,0 +1,75 @@
+"""The planned runs of a study, read back with their outcomes."""
+
+import json
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ...errors import InputError
+from ...io.files import PathLike
+from ...lowerbound.tolerances import OPTIMALITY
+from ...results import Status
+from .store import open_store
+
+MISSING = "missing"
+
+
+class Run(NamedTuple):
+    seed: int
+    status: str
+    cost: float | None
+    seconds: float | None
+    message: str | None
+
+
+@dataclass(frozen=True)
+class Case:
+    """An instance, its bounds, and each method's runs on it."""
+
+    group: str
+    name: str
+    customers: int
+    rules: str
+    bound_status: str | None
+    lobnd: float | None
+    lower_bound: float | None
+    optimum: float | None
+    runs: dict[str, list[Run]]
+
+    @property
+    def is_infeasible(self) -> bool:
+        statuses = (run.status for runs in self.runs.values() for run in runs)
+        return self.bound_status == Status.INFEASIBLE or Status.INFEASIBLE in statuses
+
+
+def meets_bound(cost: float | None, bound: float | None) -> bool:
+    """Whether the bound proves this cost optimal."""
+    return cost is not None and bound is not None and cost - bound <= OPTIMALITY * cost
+
+
+def read_cases(path: PathLike) -> tuple[list[Case], list[dict[str, Any]]]:
+    """The cases, and the versions and hardware that their runs had."""
+    with open_store(path) as store:
+        query = store.connection.execute
+        query("BEGIN")  # one view of a study that may still be running
+        cases = {}
+        for number, group, name, customers, rules, status, details in query(
+            "SELECT number, group_name, name, customers, planned_instances.rules, "
+            "CASE WHEN bound_key IS NULL THEN NULL ELSE coalesce(status, ?) END, details "
+            "FROM planned_instances LEFT JOIN bounds ON key = bound_key ORDER BY number",
+            (MISSING,),
+        ):
+            values = map(json.loads(details or "{}").get, ("lobnd", "lower_bound", "optimum"))
+            lobnd, lower_bound, optimum = values
+            cases[number] = Case(group, name, customers, rules, status, lobnd, lower_bound, optimum, {})
+        used = set()
+        for number, method, environment, *run in query(
+            "SELECT instance, method, environment, seed, coalesce(status, ?), cost, seconds, message "
+            "FROM planned_runs LEFT JOIN runs ON key = run_key ORDER BY planned_runs.rowid",
+            (MISSING,),
+        ):
+            cases[number].runs.setdefault(method, []).append(Run(*run))
+            used.add(environment)
+        environments = [json.loads(text) for key, text in query("SELECT * FROM environments") if key in used]
+    if not cases:
+        raise InputError(f"{path}: no study has been started in this database")
+    return list(cases.values()), environments

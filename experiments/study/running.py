@@ -1,0 +1,116 @@
+"""`run_study`: do the runs that the database lacks."""
+
+import time
+from collections import Counter
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ... import __version__
+from ...errors import InputError
+from ...io.files import PathLike, require_writable
+from ...results import SCHEMA_VERSION, Status
+from ..own.fingerprints import digest
+from ..workers.cluster import cluster_workers
+from ..workers.jobs import Job, Tally, Workers, bound_job
+from ..workers.local import local_workers
+from .definition import Definition, load_definition
+from .store import PlannedInstance, PlannedRun, Store, database_of, open_store
+
+FAILURES = (Status.NOT_FOUND, Status.REJECTED, Status.ERROR, Status.CRASHED, Status.HUNG)
+
+
+@dataclass(frozen=True)
+class StudyRun:
+    """What one call did. `computed` and `reused` count runs and bounds; `statuses` counts all runs."""
+
+    database: Path
+    computed: int
+    reused: int
+    missing: int
+    statuses: dict[str, int]
+    interrupted: bool
+    seconds: float
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"schema_version": SCHEMA_VERSION} | asdict(self) | {"database": str(self.database)}
+
+
+class _Work(NamedTuple):
+    job: Job
+    instance_key: str
+    settings: Mapping[str, Any]
+
+
+def run_study(
+    study: PathLike | Mapping[str, Any],
+    database: PathLike | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    retry_failed: bool = False,
+    progress: Tally | None = None,
+) -> StudyRun:
+    """Run every method on every instance with every seed, storing each run as it finishes.
+
+    `study` is a TOML file, whose `database` is by default ``NAME.sqlite`` beside it, or a dict of the same
+    shape, which may hold Instances and functions. The runs go to `workers` local processes (default: one a
+    core), or to the Dask `scheduler` at that address. `progress` is told the jobs done and their total.
+    """
+    start = time.perf_counter()
+    if workers is not None and scheduler is not None:
+        raise InputError("give a number of local workers or a scheduler, not both")
+    definition = load_definition(study)
+    if database is None:
+        if isinstance(study, Mapping):
+            raise InputError("a study that is a dict needs the path of a database")
+        database = database_of(study)
+    require_writable(database)
+    pool: AbstractContextManager[Workers]
+    pool = local_workers(workers) if scheduler is None else cluster_workers(scheduler)
+    with pool as running, open_store(database, create=True) as store:
+        work, run_keys = _plan(definition, store)
+        stored = {k: s for k, s in store.statuses().items() if not (retry_failed and s in FAILURES)}
+        jobs = [item.job for key, item in work.items() if key not in stored]
+        reused, computed, interrupted = len(work) - len(jobs), 0, False
+        tell = progress or (lambda done, total: None)
+        try:
+            tell(reused, len(work))
+            for job, outcome in running.run(jobs):
+                store.add(job, outcome, work[job.key].instance_key, work[job.key].settings)
+                store.commit()
+                computed += 1
+                tell(reused + computed, len(work))
+        except KeyboardInterrupt:
+            interrupted = True
+        stored = store.statuses()
+    statuses = dict(Counter(stored.get(key, "missing") for key in run_keys))
+    seconds = time.perf_counter() - start
+    return StudyRun(Path(database), computed, reused, len(jobs) - computed, statuses, interrupted, seconds)
+
+
+def _plan(definition: Definition, store: Store) -> tuple[dict[str, _Work], list[str]]:
+    """Store the plan. Returns the jobs by their keys, and the key of each planned run."""
+    bounds: dict[str, _Work] = {}
+    work: dict[str, _Work] = {}
+    instances, runs = [], []
+    for number, entry in enumerate(definition.entries):
+        instance, bound_key = entry.instance, None
+        if definition.bound:
+            bound_key = digest(entry.key, definition.bound, __version__)
+            bounds[bound_key] = _Work(
+                bound_job(bound_key, instance, **definition.bound), entry.key, definition.bound
+            )
+        facts = entry.group, instance.name, instance.num_customers, str(instance.rules)
+        instances.append(PlannedInstance(number, *facts, bound_key))
+        for name, (contestant, seeds) in definition.methods.items():
+            for seed in seeds:
+                job = contestant.job(entry.key, instance, seed)
+                identity = {"method": contestant.name, "fingerprint": contestant.fingerprint, "seed": seed}
+                work[job.key] = _Work(job, entry.key, identity | contestant.settings)
+                runs.append(PlannedRun(number, name, seed, job.key))
+    store.set_plan(instances, runs)
+    # Bounds go first: they are often the longest jobs, and one begun last would leave the other cores idle.
+    return bounds | work, [run.run_key for run in runs]

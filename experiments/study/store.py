@@ -1,0 +1,132 @@
+"""A study's SQLite file. Runs are only added, so going back to earlier settings costs nothing."""
+
+import json
+import sqlite3
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...errors import InputError
+from ...io.files import PathLike, naming
+from ..own.fingerprints import digest
+from ..workers.jobs import Job, Outcome
+
+FORMAT_VERSION = 1
+APPLICATION_ID = int.from_bytes(b"VRPB")
+BUSY_SECONDS = 120
+
+_OUTCOME_COLUMNS = """
+    key TEXT PRIMARY KEY, instance_key TEXT NOT NULL, status TEXT NOT NULL, cost REAL, seconds REAL,
+    message TEXT, environment TEXT NOT NULL REFERENCES environments, finished TEXT NOT NULL,
+    rules TEXT NOT NULL, settings TEXT NOT NULL, details TEXT NOT NULL, routes TEXT"""
+_SCHEMA = f"""
+BEGIN IMMEDIATE;
+CREATE TABLE IF NOT EXISTS environments (key TEXT PRIMARY KEY, description TEXT NOT NULL);
+CREATE TABLE IF NOT EXISTS runs ({_OUTCOME_COLUMNS});
+CREATE TABLE IF NOT EXISTS bounds ({_OUTCOME_COLUMNS});
+CREATE TABLE IF NOT EXISTS planned_instances (
+    number INTEGER PRIMARY KEY, group_name TEXT NOT NULL, name TEXT NOT NULL, customers INTEGER NOT NULL,
+    rules TEXT NOT NULL, bound_key TEXT);
+CREATE TABLE IF NOT EXISTS planned_runs (
+    instance INTEGER NOT NULL REFERENCES planned_instances, method TEXT NOT NULL, seed INTEGER NOT NULL,
+    run_key TEXT NOT NULL);
+PRAGMA application_id = {APPLICATION_ID};
+PRAGMA user_version = {FORMAT_VERSION};
+COMMIT;
+"""
+
+
+class PlannedInstance(NamedTuple):
+    number: int
+    group: str
+    name: str
+    customers: int
+    rules: str
+    bound_key: str | None
+
+
+class PlannedRun(NamedTuple):
+    instance: int
+    method: str
+    seed: int
+    run_key: str
+
+
+class Store:
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self.connection = connection
+
+    def set_plan(self, instances: Iterable[PlannedInstance], runs: Iterable[PlannedRun]) -> None:
+        """Names live only here. A report shows the runs of the latest plan."""
+        with self.connection as database:
+            database.execute("DELETE FROM planned_runs")
+            database.execute("DELETE FROM planned_instances")
+            database.executemany(
+                "INSERT INTO planned_instances VALUES (?,?,?,?,?,?)", map(_storable, instances)
+            )
+            database.executemany("INSERT INTO planned_runs VALUES (?,?,?,?)", map(_storable, runs))
+
+    def statuses(self) -> dict[str, str]:
+        return dict(
+            self.connection.execute("SELECT key, status FROM runs UNION ALL SELECT key, status FROM bounds")
+        )
+
+    def add(self, job: Job, outcome: Outcome, instance_key: str, settings: Mapping[str, Any]) -> None:
+        """Not yet committed."""
+        environment = digest(outcome.environment)
+        self.connection.execute(
+            "INSERT OR IGNORE INTO environments VALUES (?,?)", (environment, json.dumps(outcome.environment))
+        )
+        finished = datetime.now(UTC).isoformat(timespec="seconds")
+        head = job.key, instance_key, outcome.status.value, outcome.cost, outcome.seconds, outcome.message
+        documents = [
+            json.dumps(dict(part)) for part in (job.instance.rules.to_dict(), settings, outcome.details)
+        ]
+        routes = None if outcome.routes is None else json.dumps(outcome.routes, separators=(",", ":"))
+        self.connection.execute(
+            f"INSERT OR REPLACE INTO {'bounds' if job.bound else 'runs'} VALUES (?,?,?,?,?,?,?,?,?,?,?,?)",
+            _storable((*head, environment, finished, *documents, routes)),
+        )
+
+    def commit(self) -> None:
+        self.connection.commit()
+
+
+def _storable(row: tuple[object, ...]) -> list[object]:
+    # A file's name need not be valid Unicode.
+    return [v.encode(errors="backslashreplace").decode() if isinstance(v, str) else v for v in row]
+
+
+@contextmanager
+def open_store(path: PathLike, *, create: bool = False) -> Iterator[Store]:
+    """The journal is SQLite's default one, because a write-ahead log fails on a cluster's network disks."""
+    with naming(path):
+        if not create:
+            Path(path).stat()
+    address = f"{Path(path).absolute().as_uri()}?mode={'rwc' if create else 'rw'}"
+    try:
+        with closing(sqlite3.connect(address, uri=True, timeout=BUSY_SECONDS)) as connection:
+            with naming(path):
+                _require_format(connection, create)
+            yield Store(connection)
+    except sqlite3.DatabaseError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _require_format(connection: sqlite3.Connection, create: bool) -> None:
+    def value(query: str) -> int:
+        return int(connection.execute(query).fetchone()[0])
+
+    if create and not value("SELECT count(*) FROM sqlite_master"):
+        connection.executescript(_SCHEMA)
+    if value("PRAGMA application_id") != APPLICATION_ID:
+        raise InputError("this is not the database of a study")
+    if (version := value("PRAGMA user_version")) > FORMAT_VERSION:
+        raise InputError(f"this database has version {version}, which needs a later vrpb-or")
+
+
+def database_of(study: PathLike) -> Path:
+    """``NAME.sqlite`` lies beside ``NAME.toml``."""
+    return Path(study).parent / f"{Path(study).stem}.sqlite"

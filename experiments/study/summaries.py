@@ -1,0 +1,125 @@
+"""The rows of a report: runs, instances and groups. A failed run is counted, and spoils a plain mean."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, TypeAlias
+
+from ...results import Status, gap_percent
+from .records import MISSING, Case, Run, meets_bound
+
+Row: TypeAlias = dict[str, Any]
+ALL_GROUPS = "(all)"
+_NOT_FAILURES = (Status.FEASIBLE.value, Status.INFEASIBLE.value, MISSING)
+
+
+def mean(values: Iterable[float | None]) -> float | None:
+    """Of the values that are not None."""
+    known = [value for value in values if value is not None]
+    return math.fsum(known) / len(known) if known else None
+
+
+def full_mean(values: Sequence[float | None]) -> float | None:
+    return None if None in values else mean(values)
+
+
+def run_rows(cases: Iterable[Case]) -> Iterator[Row]:
+    for case in cases:
+        for method, runs in case.runs.items():
+            for run in runs:
+                yield {
+                    "group": case.group,
+                    "instance": case.name,
+                    "method": method,
+                    "seed": run.seed,
+                    "status": run.status,
+                    "cost": run.cost,
+                    "lower_bound": case.lower_bound,
+                    "gap_percent": gap_percent(run.cost, case.lower_bound),
+                    "lobnd_gap_percent": gap_percent(run.cost, case.lobnd),
+                    "optimal": meets_bound(run.cost, case.lower_bound),
+                    "seconds": run.seconds,
+                    "message": run.message,
+                }
+
+
+def bound_rows(cases: Iterable[Case]) -> Iterator[Row]:
+    for case in cases:
+        yield {
+            "group": case.group,
+            "instance": case.name,
+            "customers": case.customers,
+            "status": Status.INFEASIBLE.value if case.is_infeasible else case.bound_status,
+            "lobnd": case.lobnd,
+            "lower_bound": case.lower_bound,
+            "optimum": case.optimum,
+            "rules": case.rules,
+        }
+
+
+def instance_rows(cases: Iterable[Case]) -> Iterator[Row]:
+    for case in cases:
+        if not case.is_infeasible:
+            for method, runs in case.runs.items():
+                yield _instance_row(case, method, runs)
+
+
+def _instance_row(case: Case, method: str, runs: Sequence[Run]) -> Row:
+    costs, bound = [run.cost for run in runs if run.cost is not None], case.lower_bound
+    missing = sum(run.status == MISSING for run in runs)
+    best, typical = min(costs, default=None), mean(costs)
+    gap, is_whole = gap_percent(typical, bound), len(costs) == len(runs)
+    return {
+        "group": case.group,
+        "instance": case.name,
+        "method": method,
+        "runs": len(runs),
+        "failed": len(runs) - len(costs) - missing,
+        "missing": missing,
+        "lower_bound": bound,
+        "proved": case.optimum is not None,
+        "optimal_runs": sum(meets_bound(cost, bound) for cost in costs),
+        "best_cost": best,
+        "mean_cost": typical if is_whole else None,
+        "best_gap_percent": gap_percent(best, bound),
+        "mean_gap_percent": gap if is_whole else None,
+        "mean_seconds": mean(run.seconds for run in runs),
+        "feasible_mean_cost": typical,
+        "feasible_mean_gap_percent": gap,
+    }
+
+
+def group_rows(instances: Sequence[Row]) -> Iterator[Row]:
+    """Means over instances, so that each instance counts once whatever the number of seeds."""
+    groups: dict[str, dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
+    everything: dict[str, list[Row]] = defaultdict(list)
+    for row in instances:
+        groups[row["group"]][row["method"]].append(row)
+        everything[row["method"]].append(row)
+    for group, methods in [*groups.items(), *([(ALL_GROUPS, everything)] if len(groups) > 1 else [])]:
+        for method, rows in methods.items():
+            summary: Row = {"group": group, "method": method, "instances": len(rows)}
+            summary |= {n: sum(row[n] for row in rows) for n in ("runs", "failed", "missing", "proved")}
+            summary["optima_found"] = sum(row["optimal_runs"] > 0 for row in rows)
+            for name in ("best_cost", "mean_cost", "best_gap_percent", "mean_gap_percent"):
+                summary[name] = full_mean([row[name] for row in rows])
+            summary["mean_seconds"] = mean(row["mean_seconds"] for row in rows)
+            for name in ("best_cost", "mean_cost", "best_gap_percent", "mean_gap_percent"):
+                source = f"feasible_{name}" if name.startswith("mean") else name
+                summary[f"feasible_{name}"] = mean(row[source] for row in rows)
+            yield summary
+
+
+def failure_rows(cases: Iterable[Case]) -> Iterator[Row]:
+    """Each method's failures by kind, with the first as an example."""
+    counts: Counter[tuple[str, str]] = Counter()
+    first: dict[tuple[str, str], Row] = {}
+    for case in cases:
+        for method, runs in case.runs.items():
+            for run in runs:
+                if run.status not in _NOT_FAILURES and not case.is_infeasible:
+                    counts[method, run.status] += 1
+                    example = {"instance": case.name, "seed": run.seed, "message": run.message}
+                    first.setdefault((method, run.status), example)
+    for (method, status), count in counts.items():
+        yield {"method": method, "status": status, "runs": count} | first[method, status]

@@ -1,0 +1,128 @@
+"""What a validation found."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...errors import require_number
+from ...formatting import facts_text, number, percent, table_text
+from ...io.files import PathLike
+from ...results import SCHEMA_VERSION
+from ..study.summaries import mean
+from .trials import Trial
+
+_QUANTILES = {"least": 0, "q25": 25, "median": 50, "q75": 75, "q90": 90, "worst": 100}
+_WORST_SHOWN = 3
+_LONGEST_MESSAGE = 200
+
+
+@dataclass(frozen=True)
+class ValidationReport:
+    """Print it for the summary. `shrunk` holds a small trial for each fault that could be shrunk."""
+
+    method: str
+    seed: int
+    seconds: float
+    trials: tuple[Trial, ...] = field(repr=False)
+    shrunk: Mapping[str, Trial] = field(repr=False)
+
+    @property
+    def feasible_share(self) -> float:
+        return sum(not trial.faults for trial in self.trials) / len(self.trials)
+
+    @property
+    def optimal_share(self) -> float:
+        """Of all instances, the failed ones included."""
+        return sum(trial.is_optimal for trial in self.trials) / len(self.trials)
+
+    @property
+    def gaps(self) -> dict[str, float]:
+        """The mean and the quantiles of the feasible runs' gaps, in percent. Empty if there are none."""
+        gaps = [trial.gap_percent for trial in self.trials if trial.gap_percent is not None]
+        if not gaps:
+            return {}
+        quantiles = np.percentile(gaps, list(_QUANTILES.values())).tolist()
+        return {"mean": float(np.mean(gaps)), **dict(zip(_QUANTILES, quantiles, strict=True))}
+
+    @property
+    def faults(self) -> dict[str, int]:
+        """On how many instances each rule was broken, or the method failed in another way."""
+        return dict(Counter(fault for trial in self.trials for fault in trial.faults).most_common())
+
+    def worst(self, count: int = _WORST_SHOWN) -> list[Trial]:
+        """The feasible runs with the largest gaps above zero."""
+        short = [trial for trial in self.trials if trial.gap_percent]
+        return sorted(short, key=lambda trial: -(trial.gap_percent or 0))[:count]
+
+    def passes(self, max_gap: float | None = None) -> bool:
+        """Whether every run is feasible, and proved to be within `max_gap` percent of the optimum."""
+        if max_gap is None:
+            return not self.faults
+        limit = require_number("the largest gap", max_gap)
+        return all(trial.gap_percent is not None and trial.gap_percent <= limit for trial in self.trials)
+
+    def save(self, folder: PathLike, worst: int = _WORST_SHOWN) -> None:
+        """Write the worst and the failing cases, each with the routes and a picture, and ``report.json``."""
+        from .saving import save_cases
+
+        save_cases(self, folder, worst)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "schema_version": SCHEMA_VERSION,
+            "method": self.method,
+            "seed": self.seed,
+            "seconds": self.seconds,
+            "count": len(self.trials),
+            "proved": sum(trial.is_proved for trial in self.trials),
+            "feasible_share": self.feasible_share,
+            "optimal_share": self.optimal_share,
+            "gap_percent": self.gaps,
+            "faults": self.faults,
+            "trials": [trial.to_dict() for trial in self.trials],
+            "shrunk": {fault: trial.to_dict() for fault, trial in self.shrunk.items()},
+        }
+
+    def __str__(self) -> str:
+        total, sizes = len(self.trials), sorted({trial.instance.num_customers for trial in self.trials})
+        unproved = sum(not trial.is_proved for trial in self.trials)
+        gaps, seconds = self.gaps, mean(trial.run.seconds for trial in self.trials)
+        facts: dict[str, object] = {
+            "Method": self.method,
+            "Instances": f"{total} of {' or '.join(map(str, sizes))} customers, "
+            f"fleet {self.trials[0].instance.rules.fleet}, seed {self.seed}",
+            "Optima proved": f"{total - unproved} of {total}"
+            + ("; the other gaps are to a lower bound, and may be too high" if unproved else ""),
+        }
+        for name, share in (("Feasible", self.feasible_share), ("Optimal", self.optimal_share)):
+            facts[name] = f"{round(share * total)} of {total} ({share:.1%})"
+        facts["Seconds a run"] = None if seconds is None else f"{seconds:.3f}"
+        parts = [facts_text(facts)]
+        if gaps:
+            header = ["", "Mean", "Least", "25%", "Median", "75%", "90%", "Worst"]
+            name = "Gap of the feasible runs" if self.faults else "Gap"
+            parts.append(table_text(header, [[name, *map(percent, gaps.values())]]))
+        if worst := self.worst():
+            rows = [
+                (t.instance.name, number(t.run.cost), number(t.lower_bound), percent(t.gap_percent))
+                for t in worst
+            ]
+            parts.append(table_text(("Worst cases", "Cost", "Bound" if unproved else "Optimum", "Gap"), rows))
+        if self.faults:
+            header = ["Fault", "Instances", "Example", "Customers", "What happens there"]
+            parts.append(
+                table_text(header, [self._fault_row(*item) for item in self.faults.items()], (0, 2, 4))
+            )
+        return "\n\n".join(parts)
+
+    def first_with(self, fault: str) -> Trial:
+        return next(trial for trial in self.trials if fault in trial.faults)
+
+    def _fault_row(self, fault: str, count: int) -> list[object]:
+        trial = self.shrunk.get(fault) or self.first_with(fault)
+        message = trial.run.message or "the method returned no routes"
+        shown = message if len(message) <= _LONGEST_MESSAGE else f"{message[:_LONGEST_MESSAGE]}..."
+        return [fault, count, trial.instance.name, trial.instance.num_customers, shown]

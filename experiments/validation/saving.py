@@ -1,0 +1,75 @@
+"""The folder of a validation's worst and failing cases."""
+
+import json
+import os
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ...errors import InputError, require_whole
+from ...io import write, write_solution
+from ...io.files import PathLike, naming, read_text, write_text
+from ...results import SCHEMA_VERSION
+from .trials import Trial
+
+if TYPE_CHECKING:
+    from .report import ValidationReport
+
+INDEX = "report.json"
+
+
+def earlier_files(folder: PathLike) -> list[Path]:
+    """What an earlier validation wrote here. A folder that holds anything but a validation is refused."""
+    with naming(folder):
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        if not os.access(folder, os.W_OK):
+            raise InputError("no permission to write here")
+        present = list(Path(folder).iterdir())
+        if not present:
+            return []
+        try:
+            index = json.loads(read_text(Path(folder, INDEX)))
+            is_later, names = index["schema_version"] > SCHEMA_VERSION, set(index["files"])
+        except (OSError, ValueError, KeyError, TypeError):
+            raise InputError("this folder holds other files; name a new or empty one") from None
+        if is_later:
+            raise InputError("a later vrpb-or wrote this folder; name a new or empty one")
+        return [path for path in present if path.name in names]
+
+
+def save_cases(report: "ValidationReport", folder: PathLike, worst: int) -> None:
+    cases = {f"worst-{k}": trial for k, trial in enumerate(report.worst(require_whole("worst", worst)), 1)}
+    cases |= {f"failed-{fault}": report.first_with(fault) for fault in report.faults}
+    cases |= {f"small-{fault}": trial for fault, trial in report.shrunk.items()}
+    earlier = earlier_files(folder)
+    # The earlier files stay until all the new ones are complete.
+    with naming(folder), tempfile.TemporaryDirectory(dir=folder, prefix=".") as scratch:
+        for stem, trial in cases.items():
+            _save_case(report.method, trial, Path(scratch), stem)
+        fresh = sorted(Path(scratch).iterdir())
+        for path in fresh:
+            if (target := Path(folder, path.name)).exists() and target not in earlier:
+                raise InputError(f"{path.name} is not from a validation, and would be replaced")
+        for path in earlier:
+            path.unlink()
+        index = report.to_dict() | {"files": [path.name for path in fresh]}
+        write_text(Path(folder, INDEX), json.dumps(index, allow_nan=False) + "\n")
+        for path in fresh:
+            path.replace(Path(folder, path.name))
+
+
+def _save_case(method: str, trial: Trial, folder: Path, stem: str) -> None:
+    from ...plots.canvas import save
+    from ...plots.routes import plot_routes
+
+    instance, panels = trial.instance, {}
+    write(instance, folder / f"{stem}.vrpb")
+    if trial.routes:
+        write_solution(trial.routes, folder / f"{stem}.sol", cost=trial.run.cost)
+        if "unknown_customer" not in trial.faults:
+            panels[f"{method} on {instance.name}"] = trial.routes
+    if trial.proof.routes:
+        quality = "optimal" if trial.is_proved else "best"
+        write_solution(trial.proof.routes, folder / f"{stem}-{quality}.sol", cost=trial.proof.cost)
+        panels[f"{quality} routes"] = trial.proof.routes
+    save(plot_routes(instance, panels or ()), folder / f"{stem}.png")

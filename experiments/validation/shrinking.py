@@ -1,0 +1,62 @@
+"""Delta debugging: drop customers and vehicles for as long as the method fails in the same way."""
+
+import time
+from collections.abc import Iterator
+
+from ...feasibility import plain_infeasibility, vehicles_needed
+from ...instance import Instance
+from .trials import Examiner, Trial, faults_of
+
+MOST_RUNS = 400
+MOST_SECONDS = 30.0
+
+
+def shrink(trial: Trial, fault: str, examiner: Examiner) -> Trial:
+    """A trial with the same fault. Its instance has a solution, so the failure is the method's."""
+    name, runs, deadline = f"small-{fault}", 0, time.monotonic() + MOST_SECONDS
+    while True:
+        for smaller in _smaller(trial.instance, name):
+            if runs == MOST_RUNS or time.monotonic() > deadline:
+                return trial
+            if plain_infeasibility(smaller):
+                continue
+            runs += 1
+            run = examiner.run(smaller)
+            if fault in faults_of(smaller, run) and (proof := examiner.prove(smaller)).routes:
+                trial = Trial(smaller, run, proof)
+                break
+        else:
+            return trial
+
+
+def _smaller(instance: Instance, name: str) -> Iterator[Instance]:
+    """Without a half of the customers, then a quarter, and so on; at last without a vehicle."""
+    customers = list(range(1, instance.num_customers + 1))
+    size = len(customers) // 2
+    while size:
+        for start in range(0, len(customers), size):
+            yield from _fleets(_part(instance, customers[:start] + customers[start + size :], name))
+        size //= 2
+    if instance.rules.fleet != "free" and (vehicles := instance.rules.vehicles or 0) > 1:
+        yield _part(instance, customers, name).with_rules(vehicles=vehicles - 1)
+
+
+def _fleets(instance: Instance) -> Iterator[Instance]:
+    """With the fleet that the loads need, since a roomy one hides overloading; then with the old one."""
+    if instance.rules.fleet != "free":
+        needed = max(vehicles_needed(instance, side) for side in (instance.linehauls, instance.backhauls))
+        if needed < (instance.rules.vehicles or 0):
+            yield instance.with_rules(vehicles=needed)
+    yield instance
+
+
+def _part(instance: Instance, customers: list[int], name: str) -> Instance:
+    nodes = [0, *customers]
+    assert instance.coordinates is not None  # as in all generated instances
+    return Instance(
+        quantities=[instance.quantities[node] for node in nodes],
+        is_backhaul=instance.is_backhaul[nodes],
+        coordinates=instance.coordinates[nodes],
+        name=name,
+        **vars(instance.rules),
+    )

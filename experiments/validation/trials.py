@@ -1,0 +1,100 @@
+"""A method's run beside the exact solver's, on one instance."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ...checker import check
+from ...instance import Instance
+from ...results import Status, gap_percent
+from ...solution import Routes
+from ..study.records import meets_bound
+from ..workers.jobs import Contestant, Job, Outcome, Tally, Workers, bound_job
+
+
+def faults_of(instance: Instance, run: Outcome) -> tuple[str, ...]:
+    """The rules that the run's routes break, or else how it failed. Empty for feasible routes."""
+    if (routes := run.details.get("rejected_routes")) is not None:
+        return tuple(dict.fromkeys(violation.rule for violation in check(instance, routes).violations))
+    return () if run.routes is not None else (run.status.value,)
+
+
+@dataclass(frozen=True)
+class Trial:
+    instance: Instance
+    run: Outcome
+    proof: Outcome
+
+    @cached_property
+    def faults(self) -> tuple[str, ...]:
+        return faults_of(self.instance, self.run)
+
+    @property
+    def routes(self) -> Routes | None:
+        """What the method returned, feasible or not."""
+        return self.run.routes or self.run.details.get("rejected_routes")
+
+    @property
+    def lower_bound(self) -> float | None:
+        return self.proof.details.get("lower_bound")
+
+    @property
+    def is_proved(self) -> bool:
+        return self.proof.status == Status.OPTIMAL
+
+    @property
+    def is_optimal(self) -> bool:
+        return meets_bound(self.run.cost, self.lower_bound)
+
+    @property
+    def gap_percent(self) -> float | None:
+        """The true gap if the optimum is proved, and otherwise at least that."""
+        return 0.0 if self.is_optimal else gap_percent(self.run.cost, self.lower_bound)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "instance": self.instance.name,
+            "customers": self.instance.num_customers,
+            "rules": self.instance.rules.to_dict(),
+            "status": self.run.status.value,
+            "faults": list(self.faults),
+            "message": self.run.message,
+            "cost": self.run.cost,
+            "routes": self.run.routes,
+            "lower_bound": self.lower_bound,
+            "optimum": self.proof.details.get("optimum"),
+            "gap_percent": self.gap_percent,
+            "seconds": self.run.seconds,
+        }
+
+
+@dataclass(frozen=True)
+class Examiner:
+    """Runs one method, always with the same seed, and the exact solver."""
+
+    workers: Workers
+    contestant: Contestant
+    seed: int
+    proof_time_limit: float
+
+    def trials(self, instances: Sequence[Instance], progress: Tally | None = None) -> list[Trial]:
+        pairs = [(self._proof_job(k, each), self._run_job(k, each)) for k, each in enumerate(instances)]
+        outcomes = {}
+        for job, outcome in self.workers.run([job for pair in pairs for job in pair]):
+            outcomes[job.key] = outcome
+            if progress:
+                progress(len(outcomes), 2 * len(pairs))
+        return [Trial(run.instance, outcomes[run.key], outcomes[proof.key]) for proof, run in pairs]
+
+    def run(self, instance: Instance) -> Outcome:
+        return next(self.workers.run([self._run_job(0, instance)]))[1]
+
+    def prove(self, instance: Instance) -> Outcome:
+        return next(self.workers.run([self._proof_job(0, instance)]))[1]
+
+    def _run_job(self, number: int, instance: Instance) -> Job:
+        return self.contestant.job(str(number), instance, self.seed)
+
+    def _proof_job(self, number: int, instance: Instance) -> Job:
+        return bound_job(str(number), instance, "exact", self.proof_time_limit)

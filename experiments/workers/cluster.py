@@ -1,0 +1,111 @@
+"""Workers on a Dask cluster. Each job carries all that it needs, so no files are shared."""
+
+import contextlib
+import itertools
+import os
+import uuid
+from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ... import __version__
+from ...errors import InputError
+from ...io.files import naming
+from .jobs import Job, Outcome
+from .sandbox import Sandboxes
+
+CONNECT_SECONDS = 10
+JOBS_IN_FLIGHT = 2000
+
+# On a Dask worker: the processes of each study that is using it.
+_sandboxes: dict[str, Sandboxes] = {}
+
+
+def _run_on_worker(study: str, version: str, job: Job) -> Outcome:
+    if version != __version__:
+        raise InputError(f"it has vrpb-or {__version__}, and the client has {version}")
+    return _sandboxes.setdefault(study, Sandboxes()).run(job)
+
+
+def _close_on_worker(study: str) -> None:
+    if study in _sandboxes:
+        _sandboxes[study].close()  # and kept, so that a late job starts no new process
+
+
+class ClusterWorkers:
+    def __init__(self, client: Any) -> None:
+        self._client, self.study = client, uuid.uuid4().hex
+        self._shipments: dict[tuple[Path, ...], dict[str, tuple[bytes, int]]] = {}
+
+    def run(self, jobs: Sequence[Job]) -> Iterator[tuple[Job, Outcome]]:
+        from distributed import KilledWorker, as_completed
+
+        waiting, running, finished = iter(jobs), {}, as_completed(loop=self._client.loop)
+
+        def submit(count: int) -> None:
+            for job in itertools.islice(waiting, count):
+                key, sent = f"vrpb-{self.study}{job.key}", self._self_contained(job)
+                future = self._client.submit(_Task(self.study, sent), key=key)
+                running[key] = job
+                finished.add(future)
+
+        submit(JOBS_IN_FLIGHT)
+        for future in finished:
+            try:
+                outcome = future.result()
+            except KilledWorker:  # no fault of the method's, so the run stays missing
+                outcome = None
+            except (CancelledError, OSError) as error:
+                raise InputError(f"the scheduler was lost ({error}); the finished runs are stored") from None
+            except Exception as error:
+                raise InputError(f"a Dask worker cannot run the study: {error}") from None
+            job = running.pop(future.key)
+            future.release()
+            if outcome is not None:
+                yield job, outcome.rechecked(job.instance)
+            submit(1)
+
+    def _self_contained(self, job: Job) -> Job:
+        if job.files not in self._shipments:
+            shipment = self._shipments[job.files] = {}
+            for path in job.files:
+                name = os.path.relpath(path, job.folder)
+                if not name.startswith(os.pardir):  # what lies elsewhere must be installed on the workers
+                    with naming(path):
+                        shipment[Path(name).as_posix()] = path.read_bytes(), path.stat().st_mode & 0o777
+        return replace(job, folder=None, files=(), shipped=self._shipments[job.files])
+
+
+class _Task:
+    """Hides the job from Dask, which would search a dataclass for futures and rebuild it."""
+
+    def __init__(self, study: str, job: Job) -> None:
+        self._arguments = study, __version__, job
+
+    def __call__(self) -> Outcome:
+        return _run_on_worker(*self._arguments)
+
+
+@contextlib.contextmanager
+def cluster_workers(address: str) -> Iterator[ClusterWorkers]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("a scheduler needs Dask: install vrpb-or with the extra [dask]") from None
+    if not isinstance(address, str) or not address.strip():
+        raise InputError(f"the scheduler must be an address such as tcp://HOST:8786, not {address!r}")
+    connect: Any = Client
+    try:
+        client = connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"no Dask scheduler answers at {address!r}: {error}") from None
+    workers = ClusterWorkers(client)
+    try:
+        yield workers
+    finally:
+        if client.status == "running":
+            with contextlib.suppress(Exception):  # the cluster may be going down
+                client.run(_close_on_worker, workers.study, on_error="ignore")
+        client.close()

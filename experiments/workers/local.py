@@ -1,0 +1,58 @@
+"""Workers on this computer's cores."""
+
+import itertools
+import pickle
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+
+from ...errors import require_whole
+from ...generator import generate
+from ..methods import METHODS
+from ..own.base import Call
+from .jobs import DEFAULT_KILL_AFTER, Job, Outcome, available_cores, bound_job
+from .sandbox import Sandboxes
+
+_REHEARSAL_SECONDS = 0.1
+
+
+class LocalWorkers:
+    def __init__(self, threads: ThreadPoolExecutor, sandboxes: Sandboxes, count: int) -> None:
+        self._threads, self._sandboxes, self._count = threads, sandboxes, count
+
+    def run(self, jobs: Sequence[Job]) -> Iterator[tuple[Job, Outcome]]:
+        if min(self._count, len(jobs)) > 1:
+            for rehearsal in _rehearsals(jobs):
+                self._threads.submit(self._sandboxes.run, rehearsal).result()
+        waiting = iter(jobs)
+        running: dict[Future[Outcome], Job] = {}
+        while True:
+            # No job waits in a queue, so a slow disk cannot leave finished runs piling up unstored.
+            for job in itertools.islice(waiting, self._count - len(running)):
+                running[self._threads.submit(self._sandboxes.run, job)] = job
+            if not running:
+                return
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                job = running.pop(future)
+                yield job, future.result().rechecked(job.instance)
+
+
+def _rehearsals(jobs: Sequence[Job]) -> Iterator[Job]:
+    """Tiny jobs with the same kernels, so that one process fills Numba's cache and the others read it."""
+    instance, methods = generate(12, 6, route_length=4), {job.method for job in jobs}
+    if any(job.bound for job in jobs):
+        yield bound_job("", instance, "exact", _REHEARSAL_SECONDS)
+    for method in methods.intersection(map(pickle.dumps, METHODS)):
+        yield Job("", instance, DEFAULT_KILL_AFTER, method, Call(time_limit=_REHEARSAL_SECONDS))
+
+
+@contextmanager
+def local_workers(count: int | None) -> Iterator[LocalWorkers]:
+    """By default, one for each core that this process may use."""
+    count = available_cores() if count is None else require_whole("workers", count, 1)
+    sandboxes = Sandboxes()
+    with ThreadPoolExecutor(count) as threads:
+        try:
+            yield LocalWorkers(threads, sandboxes, count)
+        finally:
+            sandboxes.close()

@@ -1,0 +1,120 @@
+"""The inside of a worker process: it reads jobs from standard input, until that closes."""
+
+import contextlib
+import functools
+import importlib.metadata
+import logging
+import os
+import pickle
+import platform
+import signal
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from ... import __version__
+from ...errors import InputError
+from ...results import Status
+from ..methods import METHODS, require_method, solve
+from ..own.folders import Answer
+from ..own.functions import describe_error
+from ..own.programs import Program
+from .jobs import Job, Outcome, available_cores
+from .sandbox import COMPILING, STARTED
+
+_LIBRARIES = ("highspy", "numba", "numpy", "ortools", "pyvrp")
+
+
+def serve(parent: int) -> None:
+    # The pipes move out of the way, so that whatever a method prints or reads leaves them alone.
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+
+    def reply(message: object) -> None:
+        replies.write(pickle.dumps(message))
+        replies.flush()
+
+    class Compiling(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            reply(COMPILING)
+
+    log = logging.getLogger("vrpb_or.jit")
+    log.setLevel(logging.INFO)
+    log.addHandler(Compiling())
+    if os.name == "posix":
+        threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+    with contextlib.suppress(EOFError, BrokenPipeError):
+        while True:
+            job = pickle.load(requests)
+            reply(_perform(job, lambda: reply(STARTED)))
+
+
+def _end_with(parent: int) -> None:
+    """A client that was killed cannot end its workers, nor the programs that they started."""
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os.killpg(0, signal.SIGKILL)
+
+
+def _perform(job: Job, started: Callable[[], None]) -> Outcome:
+    try:
+        with _working_folder(job):
+            return _bound(job, started) if job.bound else _run(job, started)
+    except (Exception, KeyboardInterrupt) as error:
+        message = str(error) if isinstance(error, InputError) else describe_error(error)
+        return Outcome(Status.ERROR, message=message, environment=environment())
+
+
+def _run(job: Job, started: Callable[[], None]) -> Outcome:
+    method, call = pickle.loads(job.method), job.call
+    if isinstance(method, Program):
+        method.is_supervised = True
+    if method not in METHODS:
+        require_method(method, call.time_limit, call.options)  # imports it, before the clock starts
+    started()
+    result = solve(job.instance, method, seed=call.seed, time_limit=call.time_limit, **call.options)
+    seconds = None if isinstance(method, Answer) else result.seconds
+    found = result.cost, result.routes, result.message, dict(result.details)
+    return Outcome(result.status, seconds, *found, environment())
+
+
+def _bound(job: Job, started: Callable[[], None]) -> Outcome:
+    from ..gap import gap
+
+    started()
+    report = gap(job.instance, [], **(job.bound or {}))
+    details = {name: getattr(report, name) for name in ("lobnd", "lower_bound", "bound_level", "optimum")}
+    found = report.best_cost, report.best_routes, report.message, details
+    return Outcome(report.status, report.seconds, *found, environment())
+
+
+@contextlib.contextmanager
+def _working_folder(job: Job) -> Iterator[None]:
+    with contextlib.ExitStack() as stack:
+        folder = job.folder or Path.cwd()
+        if job.shipped is not None:
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="vrpb-")))
+            for name, (content, mode) in job.shipped.items():
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).write_bytes(content)
+                (folder / name).chmod(mode)
+        stack.enter_context(contextlib.chdir(folder))
+        yield
+
+
+@functools.cache
+def environment() -> dict[str, Any]:
+    """The versions and the hardware, as stored with every run."""
+    versions = {"vrpb-or": __version__, "python": platform.python_version()}
+    for library in _LIBRARIES:
+        with contextlib.suppress(importlib.metadata.PackageNotFoundError):
+            versions[library] = importlib.metadata.version(library)
+    processor = platform.machine()
+    with contextlib.suppress(OSError, StopIteration), open("/proc/cpuinfo") as lines:
+        processor = next(line for line in lines if line.startswith("model name")).partition(":")[2].strip()
+    hardware = {"processor": processor, "cores": available_cores(), "system": platform.platform()}
+    return {"versions": versions, **hardware, "host": platform.node()}

@@ -1,0 +1,55 @@
+"""The benchmarks ``validate``, ``workers`` and ``report``."""
+
+from typing import Annotated, Any
+
+import typer
+
+from .options import Json
+from .output import print_json
+
+
+def _show(facts: dict[str, Any], as_json: bool) -> None:
+    from ..formatting import facts_text
+    from ..results import SCHEMA_VERSION
+
+    if as_json:
+        print_json({"schema_version": SCHEMA_VERSION} | facts)
+    else:
+        print(
+            facts_text(
+                {k.replace("_", " "): f"{v:.2f}" if isinstance(v, float) else v for k, v in facts.items()}
+            )
+        )
+
+
+def validate(
+    count: Annotated[int, typer.Option(metavar="N", min=1, help="Instances.")] = 100, as_json: Json = False
+) -> None:
+    """Time `vrpb validate lhbh`."""
+    from ..experiments.benchmarks.studies import time_validation
+
+    _show(time_validation(count), as_json)
+
+
+def workers(
+    instances: Annotated[int, typer.Option(metavar="N", min=1, help="Each has ten runs.")] = 24,
+    workers: Annotated[int, typer.Option(metavar="N", min=1, help="To compare with one.")] = 2,
+    as_json: Json = False,
+) -> None:
+    """Time a study with one local worker and with several."""
+    from ..experiments.benchmarks.studies import time_workers
+
+    _show(time_workers(instances, workers), as_json)
+
+
+def report(
+    runs: Annotated[int, typer.Option(metavar="N", min=1, help="Stored runs, of five methods.")] = 100_000,
+    seeds: Annotated[int, typer.Option(metavar="N", min=1, help="Fewer make longer tables.")] = 10,
+    as_json: Json = False,
+) -> None:
+    """Time `vrpb study report` in each format, on made-up runs."""
+    from ..experiments.benchmarks.studies import time_reports
+
+    _show(
+        {"runs": runs} | {f"{name}_seconds": seconds for name, seconds in time_reports(runs, seeds)}, as_json
+    )

@@ -1,0 +1,130 @@
+"""The command ``plot``."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import vrpb_or as vr
+
+from ..errors import InputError, require_choice
+from .options import Seed, TimeLimit, parse_method_options, reads_instance
+from .output import exit_with, print_facts, progress_line
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# The options that each kind of picture takes.
+_KINDS = {
+    "routes": ("--method", "--solution", "--option", "--optimal"),
+    "customers": (),
+    "lhbh": ("--option",),
+    "lp": ("--level",),
+    "bounds": (),
+}
+
+
+@reads_instance
+def plot(
+    instance: "vr.Instance",
+    *,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf.")],
+    kind: Annotated[str, typer.Option(metavar="|".join(_KINDS), help="What to draw.")] = "routes",
+    method: Annotated[
+        list[str] | None,
+        typer.Option("--method", "-m", metavar="M", help="Draw its routes. Repeatable. Default: lhbh."),
+    ] = None,
+    solution: Annotated[
+        list[Path] | None, typer.Option("--solution", "-s", metavar="FILE", help="Draw these. Repeatable.")
+    ] = None,
+    optimal: Annotated[bool, typer.Option("--optimal", help="Draw the exact solver's routes.")] = False,
+    option: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=VALUE", help="An option of the method. Repeatable.")
+    ] = None,
+    level: Annotated[str | None, typer.Option(metavar="lp|cuts", help="Of the LP. Default: lp.")] = None,
+    time_limit: TimeLimit = None,
+    seed: Seed = 0,
+) -> None:
+    """Draw routes, LHBH's geometry, the LP solution or the bounds over time."""
+    from ..plots.canvas import require_picture_path, save
+
+    require_choice("--kind", kind, _KINDS)
+    given = {
+        "--method": method,
+        "--solution": solution,
+        "--option": option,
+        "--optimal": optimal,
+        "--level": level,
+    }
+    for name, value in given.items():
+        if value and name not in _KINDS[kind]:
+            raise InputError(f"{name} does not go with --kind {kind}")
+    require_picture_path(output)
+    limits: dict[str, Any] = {"time_limit": time_limit, "seed": seed}
+    options = parse_method_options(option)
+    if kind == "routes":
+        methods = method or ([] if solution or optimal else ["lhbh"])
+        if options and not methods:
+            raise InputError("--option needs a --method")
+        figure = _routes(instance, solution or [], methods, options, optimal, limits)
+    elif kind == "customers":
+        figure = vr.plot_routes(instance)
+    elif kind == "lhbh":
+        result = vr.solve(instance, "lhbh", **limits, **options)
+        _require(result, result.routes)
+        figure = vr.plot_lhbh(result, **{k: v for k, v in options.items() if k == "near_degrees"})
+    else:
+        figure = _lp(instance, level or "lp", limits) if kind == "lp" else _bounds(instance, limits)
+    save(figure, output)
+    print_facts(instance, {"Written to": output})
+
+
+def _require(result: "vr.SolveResult | vr.BoundResult", drawable: object) -> None:
+    """Having nothing to draw is an answer of no, not bad input."""
+    if not drawable:
+        facts = {"Method": getattr(result, "method", None), "Status": result.status, "Note": result.message}
+        print_facts(result.instance, facts | {"Written to": "no file: there is nothing to draw"})
+        exit_with("interrupted" if result.status == "interrupted" else "not_found")
+
+
+def _routes(
+    instance: "vr.Instance",
+    solutions: list[Path],
+    methods: list[str],
+    options: dict[str, Any],
+    optimal: bool,
+    limits: dict[str, Any],
+) -> "Figure":
+    from ..graph import known_routes
+    from ..io.files import naming
+
+    panels = {}
+    for path in solutions:
+        panels[str(path)] = vr.read_solution(path, instance)
+        with naming(path):
+            known_routes(instance, panels[str(path)])
+    for method in methods:
+        result = vr.solve(instance, method, **limits, **options)
+        routes = result.routes or result.details.get("rejected_routes") or []
+        _require(result, routes)
+        panels[method if len(methods) > 1 else result.method] = routes
+    if optimal:
+        with progress_line() as progress:
+            best = vr.solve_exact(instance, progress=progress, **limits)
+        _require(best, best.routes)
+        panels["optimal routes" if best.status == "optimal" else "best routes found"] = best.routes or []
+    return vr.plot_routes(instance, panels)
+
+
+def _lp(instance: "vr.Instance", level: str, limits: dict[str, Any]) -> "Figure":
+    with progress_line() as progress:
+        bound = vr.lower_bound(instance, level, progress=progress, **limits)
+    _require(bound, bound.columns)
+    return vr.plot_lp(bound)
+
+
+def _bounds(instance: "vr.Instance", limits: dict[str, Any]) -> "Figure":
+    with progress_line() as progress:
+        result = vr.solve_exact(instance, progress=progress, **limits)
+    _require(result, result.history and result.lower_bound is not None)
+    return vr.plot_bounds(result)

@@ -1,0 +1,56 @@
+"""Routes as a NetworkX graph."""
+
+from itertools import pairwise
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from .checker import check
+from .errors import InputError
+from .instance import Instance
+from .quantities import plain_number
+from .solution import Routes, RoutesLike, as_routes
+
+
+def known_routes(instance: Instance, routes: RoutesLike) -> Routes:
+    """The routes that are not empty. They may break rules, but not name customers that do not exist."""
+    routes = as_routes(routes)
+    for violation in check(instance, routes).violations:
+        if violation.rule == "unknown_customer":
+            raise InputError(violation.message)
+    return [route for route in routes if route]
+
+
+def arc_kind(instance: Instance, tail: int, head: int) -> str:
+    """`delivery`, `interface` (from a linehaul to a backhaul), `pickup`, or `misordered`."""
+    from_backhaul, to_backhaul = instance.is_backhaul[tail], instance.is_backhaul[head]
+    if from_backhaul:
+        return "pickup" if to_backhaul or head == 0 else "misordered"
+    if to_backhaul:
+        return "interface" if tail else "pickup"
+    return "delivery"
+
+
+def to_networkx(instance: Instance, routes: RoutesLike) -> "nx.DiGraph[int]":
+    """Feasible routes as a directed graph on the nodes 0 to n.
+
+    Nodes have `kind` (depot, linehaul or backhaul), `quantity` and, with coordinates, `x` and `y`. Arcs have
+    `weight` (the cost), `route` (from 1) and `kind` (delivery, interface or pickup).
+    """
+    routes = as_routes(routes)
+    check(instance, routes).require_feasible()
+    graph: nx.DiGraph[int] = nx.DiGraph(name=instance.name)
+    for node, amount in enumerate(instance.quantities):
+        kind = "depot" if node == 0 else "backhaul" if instance.is_backhaul[node] else "linehaul"
+        facts: dict[str, Any] = {"kind": kind, "quantity": plain_number(amount)}
+        if instance.coordinates is not None:
+            facts["x"], facts["y"] = instance.coordinates[node].tolist()
+        graph.add_node(node, **facts)
+    for number, route in enumerate(routes, 1):
+        if route:
+            walk = [0, *route, 0]
+            costs = instance.arc_costs(np.array(walk[:-1]), np.array(walk[1:])).tolist()
+            for (tail, head), cost in zip(pairwise(walk), costs, strict=True):
+                graph.add_edge(tail, head, weight=cost, route=number, kind=arc_kind(instance, tail, head))
+    return graph

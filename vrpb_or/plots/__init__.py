@@ -1,0 +1,1 @@
+"""Pictures. Each function returns a Matplotlib Figure; none needs a screen or touches pyplot's state."""

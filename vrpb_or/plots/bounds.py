@@ -1,0 +1,75 @@
+"""The LP solution's arcs, and the bounds over time."""
+
+from collections import defaultdict
+from itertools import pairwise
+
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from ..errors import InputError
+from ..formatting import number
+from ..results import BoundResult, ExactResult
+from .canvas import BLUE, MOST_NUMBERED, PLAIN, RED, label, legend, map_legend, maps, panels, places
+
+_WHOLE = 1e-6  # a flow this close to a whole number is drawn as whole
+_STAGE_NAMES = {"lp": "LP", "cuts": "cuts", "tree": "branching"}
+
+
+def plot_lp(bound: BoundResult) -> Figure:
+    """The flow on each link in the LP solution, both directions added. Fractional ones stand out."""
+    if not bound.columns:
+        raise InputError(f"there is no LP solution to plot: the bound ended as {bound.status}")
+    instance = bound.instance
+    flows: dict[tuple[int, int], float] = defaultdict(float)
+    for column in bound.columns:
+        for arc in pairwise([0, *column.route, 0]):
+            flows[min(arc), max(arc)] += column.weight
+    fractional = {link: flow for link, flow in flows.items() if abs(flow - round(flow)) > _WHOLE}
+    points = places(instance)
+    figure, (panel,) = maps(instance, points, 1)
+    whole = [points[list(link)] for link, flow in flows.items() if link not in fractional and flow > _WHOLE]
+    panel.add_collection(LineCollection(whole, color=BLUE, linewidth=2.2))
+    widths = [0.4 + 1.8 * min(1.0, flow) for flow in fractional.values()]
+    panel.add_collection(LineCollection([points[list(link)] for link in fractional], color=RED, lw=widths))
+    if len(fractional) <= MOST_NUMBERED:
+        box = {"facecolor": "white", "edgecolor": "none", "pad": 0.4, "alpha": 0.85}
+        for link, flow in fractional.items():
+            x, y = points[list(link)].mean(axis=0)
+            panel.text(x, y, f"{flow:.2f}", size=6, color=RED, ha="center", va="center", bbox=box)
+    caption = f"bound {number(bound.value)} ({bound.status}), {len(fractional)} fractional links"
+    panel.set_title(f"{label(instance.name)}\n{caption}", size=10, **PLAIN)
+    map_legend(figure, {"whole": {"color": BLUE, "lw": 2.2}, "fractional": {"color": RED, "lw": 1.2}})
+    return figure
+
+
+def plot_bounds(result: BoundResult | ExactResult) -> Figure:
+    """The valid lower bound, and the cost of the best routes, against solving time."""
+    history = getattr(result, "history", ())
+    if not history or result.lower_bound is None:
+        raise InputError(f"there is no history of bounds to plot: the run ended as {result.status}")
+    figure, (panel,) = panels(1, 1, 6.4, 3.8)
+    end = max(result.seconds, history[-1].seconds)
+    lower = [(moment.seconds, moment.lower_bound) for moment in history] + [(end, result.lower_bound)]
+    upper = [(moment.seconds, moment.upper_bound) for moment in history if moment.upper_bound is not None]
+    if isinstance(result, ExactResult) and result.cost is not None:
+        upper.append((end, result.cost))
+    curves = {
+        name: panel.step(*zip(*moments, strict=True), where="post", color=tint, marker=".", ms=3)[0]
+        for name, moments, tint in (("lower bound", lower, BLUE), ("best cost", upper, RED))
+        if moments
+    }
+    for before, after in pairwise(history):
+        if before.stage != after.stage:
+            panel.axvline(before.seconds, color="0.7", lw=0.8, zorder=0)
+            name = f" {_STAGE_NAMES.get(after.stage, after.stage)}"
+            panel.text(before.seconds, 0.02, name, transform=panel.get_xaxis_transform(), size=8, color="0.4")
+    # The first bounds are far below the rest, and would flatten the part that matters.
+    floor, top = 0.85 * result.lower_bound, max(value for _, value in lower + upper)
+    if 0 <= lower[0][1] < floor:
+        panel.set_ylim(floor, top + 0.06 * (top - floor))
+    panel.set(xlabel="seconds", ylabel="cost", xlim=(0, None))
+    panel.ticklabel_format(axis="y", useOffset=False)
+    caption = f"lower bound {number(result.lower_bound)} ({result.status})"
+    panel.set_title(f"{label(result.instance.name)}: {caption}", size=10, **PLAIN)
+    legend(figure, list(curves.values()), list(curves))
+    return figure

@@ -1,0 +1,112 @@
+"""What the pictures share: colours, the map of customers, plain labels and saving."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..formatting import printable
+from ..instance import Instance
+from ..io.files import PathLike, naming, replacing, require_writable
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
+COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, "#666666", "#882255", "#999933", "#332288")
+FORMATS = (".png", ".svg", ".pdf")
+PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
+MOST_NUMBERED = 60
+_LONGEST_LABEL = 48
+
+
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def label(text: str) -> str:
+    """A user's name, fit to be drawn with the settings PLAIN."""
+    text = printable(text)
+    return text if len(text) <= _LONGEST_LABEL else f"{text[:20]}…{text[21 - _LONGEST_LABEL :]}"
+
+
+def panels(count: int, columns: int, width: float, height: float) -> tuple[Figure, list[Axes]]:
+    columns = min(count, columns)
+    rows = -(-count // columns)
+    figure = Figure(figsize=(columns * width, rows * height + 0.5), layout="constrained")
+    return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+
+
+def places(instance: Instance) -> Floats:
+    if instance.coordinates is not None:
+        return instance.coordinates
+    from ..heuristics.geometry import embed
+
+    return embed(instance.distances)
+
+
+def maps(instance: Instance, points: Floats, count: int, columns: int = 3) -> tuple[Figure, list[Axes]]:
+    """Panels of the customers' proportions, each with the customers on it."""
+    across, up = points.max(axis=0) - points.min(axis=0)
+    ratio = min(1.25, max(0.6, up / across)) if across else 1.0
+    figure, axes = panels(count, columns, 5.2, 5.2 * ratio)
+    size = min(30.0, max(4.0, 2000 / len(points)))
+    for panel in axes:
+        style: dict[str, Any] = {"s": size, "edgecolors": "black", "linewidths": 0.7, "zorder": 4}
+        panel.scatter(*points[instance.linehauls].T, marker="o", c="black", **style)
+        panel.scatter(*points[instance.backhauls].T, marker="^", c="white", **style | {"s": size * 1.4})
+        panel.scatter(*points[0], marker="s", c="gold", **style | {"s": 70, "zorder": 5})
+        if instance.num_customers <= MOST_NUMBERED:
+            for customer, (x, y) in enumerate(points[1:], 1):
+                panel.annotate(str(customer), (x, y), (4, 3), textcoords="offset points", size=7, zorder=6)
+        panel.set(xticks=[], yticks=[])
+        panel.set_aspect("equal", adjustable="datalim")
+        panel.spines[:].set_color("0.8")
+        if instance.coordinates is None:
+            panel.set_xlabel("places estimated from the distances", size=8)
+    return figure, axes
+
+
+def map_legend(figure: Figure, lines: dict[str, dict[str, Any]]) -> None:
+    marks = {"depot": ("s", "gold"), "linehaul": ("o", "black"), "backhaul": ("^", "white")}
+    handles = [Line2D([], [], ls="", marker=m, mfc=fill, mec="black") for m, fill in marks.values()]
+    handles += [Line2D([], [], **{"color": "0.3"} | style) for style in lines.values()]
+    legend(figure, handles, [*marks, *lines])
+
+
+def legend(figure: Figure, handles: Sequence[Artist], names: Sequence[str]) -> None:
+    longest = max(len(label(name)) for name in names)
+    fitting = max(1, int(figure.get_figwidth() / (0.7 + 0.065 * longest)))
+    rows = -(-len(names) // fitting)
+    drawn = figure.legend(
+        handles, ["-"] * len(names), loc="outside lower center", ncols=-(-len(names) // rows), frameon=False
+    )
+    for text, name in zip(drawn.get_texts(), names, strict=True):
+        text.set(text=label(name), fontsize=8, **PLAIN)
+
+
+def require_picture_path(path: PathLike) -> None:
+    if Path(path).suffix.lower() not in FORMATS:
+        raise InputError(f"{path}: a picture's name must end in {', '.join(FORMATS)}")
+    require_writable(path)
+
+
+@contextmanager
+def rendering() -> Iterator[None]:
+    # Publishers refuse Type 3 fonts. A letter that the font lacks is drawn as a box, which says enough.
+    with warnings.catch_warnings(), matplotlib.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "vrpb"}):
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def save(figure: Figure, path: PathLike) -> None:
+    require_picture_path(path)
+    with naming(path), replacing(path) as scratch, rendering():
+        figure.savefig(scratch, format=Path(path).suffix.lower()[1:], dpi=130)
