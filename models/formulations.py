@@ -58,7 +58,7 @@ def two_index(problem: Any, data: Data) -> dict[Any, Any]:
         problem += pulp.lpSum(out_of[customer]) == 1, f"leave_{customer}"
         problem += pulp.lpSum(handled[customer]) == loads[customer], f"handle_{customer}"
     # The flow cannot see a cycle of customers who have no load.
-    _forbid_cycles(problem, x, [customer for customer in range(1, len(loads)) if not loads[customer]])
+    _forbid_cycles(problem, x, [customer for customer in range(1, len(loads)) if not loads[customer]], budget)
     return x
 
 
@@ -95,7 +95,7 @@ def three_index(problem: Any, data: Data) -> dict[Any, Any]:
         problem += pulp.lpSum(serving[customer]) == 1, f"serve_{customer}"
     usage = {arc: pulp.lpSum(variables) for arc, variables in on_arc.items()}
     for side in (instance.linehauls, instance.backhauls):
-        _forbid_cycles(problem, usage, side.tolist())
+        _forbid_cycles(problem, usage, side.tolist(), budget)
     return x
 
 
@@ -107,12 +107,13 @@ def _by_end(arcs: Iterable[tuple[Arc, Any]]) -> tuple[dict[int, list[Any]], dict
     return into, out_of
 
 
-def _forbid_cycles(problem: Any, usage: dict[Arc, Any], customers: list[int]) -> None:
+def _forbid_cycles(problem: Any, usage: dict[Arc, Any], customers: list[int], budget: Budget) -> None:
     """Miller, Tucker and Zemlin's ranks, which rise along each arc among these customers."""
     count = len(customers)
     rank = {customer: problem.add_variable(f"rank_{customer}", 1, count) for customer in customers}
     for (i, j), used in usage.items():
         if i in rank and j in rank:
+            budget.check()
             lifted = count * used + (count - 2) * usage.get((j, i), 0)
             problem += rank[i] - rank[j] + lifted <= count - 1, f"order_{i}_{j}"
 

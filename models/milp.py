@@ -24,9 +24,11 @@ from .pulp_solvers import Ending, solve_with_highs, solve_with_other, solver_cla
 from .search import BOUND_MARGIN, Answer, Goal, search
 
 MAX_ARC_VARIABLES = 1_200_000
-# Solvers' tolerances are absolute, so they see costs on this scale, and none above the cap.
-TYPICAL_COST = 1000.0
-LARGEST_COST = 1e12
+# Solvers' tolerances are absolute. So a solution costs about this much to them, no arc costs more
+# than the cap, and their bounds lose a margin.
+SCALED_TOTAL = 1e5
+LARGEST_COST = 1e10
+ABSOLUTE_MARGIN = 1e-4
 INTEGRALITY = 1e-4
 
 
@@ -97,6 +99,7 @@ class Model:
         self._on_arc: dict[Arc, list[Any]] = defaultdict(list)
         for (tail, head, *_), variable in self.x.items():
             self._on_arc[tail, head].append(variable)
+        budget.check()
         distances = instance.distances.tolist()
         self.problem.setObjective(pulp.lpSum(distances[i][j] * v for (i, j, *_), v in self.x.items()))
         self._distances = self._objective_terms()
@@ -180,39 +183,37 @@ class MipEngine:
             )
         return model
 
-    @cached_property
-    def scale(self) -> float:
-        return 2.0 ** round(math.log2(TYPICAL_COST / typical_distance(self.model.instance)))
-
-    @cached_property
-    def costs(self) -> dict[str, float]:
-        """Capping only lowers costs, so bounds stay valid."""
-        return {name: min(cost * self.scale, LARGEST_COST) for name, cost in self.model._distances.items()}
-
     def run(self, goal: Goal, budget: Budget) -> Answer:
-        problem = self.model.problem
+        problem, (scale, costs) = self.model.problem, self._scaled_costs(goal.ceiling)
         if self.solver is None:
-            scaled = goal._replace(ceiling=goal.ceiling * self.scale)
-            return self._answer(
-                solve_with_highs(problem, self.costs, scaled, budget, start=self._values(goal.start))
-            )
-        relaxed = self.relax(budget)
-        if relaxed.bound == math.inf or budget.stop_reason:
-            return Answer(None, relaxed.bound, relaxed.bound == math.inf)
-        answer = self._answer(solve_with_other(problem, self.costs, self.solver, budget))
-        return answer._replace(bound=max(answer.bound, relaxed.bound))
+            scaled = goal._replace(ceiling=goal.ceiling * scale)
+            ending = solve_with_highs(problem, costs, scaled, budget, start=self._values(goal.start))
+        else:
+            relaxed = solve_with_highs(problem, costs, Goal(), budget, relaxed=True)
+            if relaxed.bound == math.inf or budget.stop_reason:
+                ending = Ending(False, relaxed.bound, relaxed.bound == math.inf)
+            else:
+                ending = solve_with_other(problem, costs, self.solver, budget)
+                ending = ending._replace(bound=max(ending.bound, relaxed.bound))
+        arcs = self.model._used_arcs() if ending.has_solution else None
+        return Answer(arcs, (ending.bound - ABSOLUTE_MARGIN) / scale, ending.finished)
 
     def relax(self, budget: Budget) -> Answer:
-        return self._answer(solve_with_highs(self.model.problem, self.costs, Goal(), budget, relaxed=True))
+        scale, costs = self._scaled_costs(math.inf)
+        ending = solve_with_highs(self.model.problem, costs, Goal(), budget, relaxed=True)
+        return Answer(None, ending.bound / scale, ending.finished)
 
     def require_entries(self, customers: list[int], entries: int) -> None:
         inside = set(customers)
         crossing = (v for (i, j, *_), v in self.model.x.items() if j in inside and i not in inside)
         self.model.problem += pulp.lpSum(crossing) >= entries
 
-    def _answer(self, ending: Ending) -> Answer:
-        arcs = self.model._used_arcs() if ending.has_solution else None
-        return Answer(arcs, ending.bound / self.scale, ending.finished)
+    def _scaled_costs(self, ceiling: float) -> tuple[float, dict[str, float]]:
+        """A power of two, and the costs times it. Capping only lowers costs, so bounds stay valid."""
+        instance = self.model.instance
+        total = ceiling if 0 < ceiling < math.inf else typical_distance(instance) * instance.num_customers
+        scale = 2.0 ** round(math.log2(SCALED_TOTAL / max(total, 1e-200)))
+        return scale, {name: min(cost * scale, LARGEST_COST) for name, cost in self.model._distances.items()}
 
     def _values(self, routes: Routes | None) -> dict[str, float] | None:
         """The arc variables of these routes, by name. The solver fills in the others."""

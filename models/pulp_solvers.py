@@ -3,6 +3,7 @@
 import inspect
 import math
 import warnings
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import highspy
@@ -34,15 +35,7 @@ def solve_with_highs(
     """Minimise `costs`, by variable name. PuLP's own link to HiGHS would hide the bound and Ctrl-C."""
     variables = problem.variables()
     column = {variable.name: index for index, variable in enumerate(variables)}
-    rows = (
-        Row(
-            _bound_or(constraint.getLb(), -math.inf),
-            [column[variable.name] for variable, _ in constraint.items()],
-            [coefficient for _, coefficient in constraint.items()],
-            _bound_or(constraint.getUb(), math.inf),
-        )
-        for constraint in problem.constraints()
-    )
+    rows = _rows(problem, column, budget)
     highs: Any = load_program(
         [costs.get(name, 0.0) for name in column],
         [_bound_or(variable.lowBound, -math.inf) for variable in variables],
@@ -70,6 +63,18 @@ def solve_with_highs(
         return Ending(finished, info.objective_function_value if finished else 0.0, finished)
     trusted = (finished or stopped) and math.isfinite(info.mip_dual_bound)
     return Ending(values is not None, info.mip_dual_bound if trusted else 0.0, finished)
+
+
+def _rows(problem: Any, column: dict[str, int], budget: Budget) -> Iterator[Row]:
+    for constraint in problem.constraints():
+        budget.check()
+        terms = list(constraint.items())
+        yield Row(
+            _bound_or(constraint.getLb(), -math.inf),
+            [column[variable.name] for variable, _ in terms],
+            [coefficient for _, coefficient in terms],
+            _bound_or(constraint.getUb(), math.inf),
+        )
 
 
 def _bound_or(bound: float | None, default: float) -> float:

@@ -48,24 +48,25 @@ def ortools_routing(
     # Being back in Python is also what lets the Ctrl-C handler run.
     model.AddAtSolutionCallback(lambda: model.CancelSearch() if budget.stop_reason else None)
 
-    seconds = (
-        DEFAULT_SECONDS_PER_CUSTOMER * instance.num_customers
-        if budget.limit == math.inf
-        else budget.remaining
-    )
     parameters = pywrapcp.DefaultRoutingSearchParameters()
     parameters.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
-    parameters.time_limit.FromMilliseconds(math.ceil(1000 * min(seconds, LONGEST_SECONDS)))
     if solutions is not None:
         parameters.solution_limit = min(solutions, 2**62)
+    parameters.time_limit.FromMilliseconds(_milliseconds(instance, budget))
     model.CloseModelWithParameters(parameters)
     initial = None
     if known:
         initial = model.ReadAssignmentFromRoutes([list(map(manager.NodeToIndex, r)) for r in known], True)
+    parameters.time_limit.FromMilliseconds(_milliseconds(instance, budget))  # what the setting up has left
     found = model.SolveFromAssignmentWithParameters(initial, parameters)
     candidates = [routes for routes in (known, found and _routes_of(manager, model, found)) if routes]
     best = min(candidates, key=lambda routes: routes_cost(instance, routes), default=None)
     return Attempt(best, {"start_cost": routes_cost(instance, known) if known else None})
+
+
+def _milliseconds(instance: Instance, budget: Budget) -> int:
+    default = DEFAULT_SECONDS_PER_CUSTOMER * instance.num_customers
+    return 1 + int(1000 * (default if budget.limit == math.inf else min(budget.remaining, LONGEST_SECONDS)))
 
 
 def _routing_model(instance: Instance, vehicles: int) -> tuple[Any, Any]:

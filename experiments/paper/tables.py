@@ -133,12 +133,10 @@ class PaperTables:
         return "\n\n".join(parts)
 
     def _notes(self) -> list[str]:
-        notes = [
-            "These are generated instances of the paper's shapes, so costs differ from the paper's by chance."
-        ]
-        notes = notes if self.generated else []
+        drawn = "These instances are generated. Only their shapes are the paper's, so costs differ by chance."
+        notes = [drawn] if self.generated else []
         notes += [
-            f"Row {row.groups} has {row.cases} of its {row.cases_in_paper} cases; the paper's means are of all."
+            f"Row {row.groups} has {row.cases} of its {row.cases_in_paper} cases; the paper's has all."
             for row in self.rows
             if row.cases < row.cases_in_paper
         ]

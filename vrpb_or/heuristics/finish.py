@@ -18,6 +18,8 @@ def finish(instance: Instance, candidates: Iterable[Attempt], budget: Budget) ->
     least, best = math.inf, Attempt(None)
     for candidate in candidates:
         assert candidate.routes is not None
+        if best.routes and budget.stop_reason:
+            break  # this one may have been cut short
         mended, broken = repair(instance, candidate.routes, budget)
         if mended is None:
             break  # the loads could not be packed at all, and other routes would not change that

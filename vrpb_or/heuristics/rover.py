@@ -4,6 +4,7 @@ import math
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints
 from ..budget import Budget
@@ -20,6 +21,8 @@ from .paths import shortest_tour
 
 # A seed lies on the arc that has this share of its cone's load inside.
 LOAD_INSIDE_SEED = 0.75
+# Of the time left, so that the other side and the pairing get some too.
+ASSIGNMENT_SHARE = 0.3
 
 
 def rvr(instance: Instance, budget: Budget, seed: int, *, assignment_seconds: float = 10.0) -> Attempt:
@@ -53,7 +56,8 @@ def _clusters(
     """Clusters for the first of `counts` that has any, and whether the search ran to its end."""
     if len(customers) == 0:
         return [], True
-    deadline, shares = budget.elapsed + seconds, instance.loads[customers] / instance.load_limit
+    deadline = budget.elapsed + min(seconds, ASSIGNMENT_SHARE * budget.remaining)
+    shares = instance.loads[customers] / instance.load_limit
     for count in counts:
         seeds = cone_seeds(plane, customers, shares, count)
         points = plane.x[customers] + 1j * plane.y[customers]
@@ -61,12 +65,27 @@ def _clusters(
         choices, finished = assign_exactly(detours, shares, budget, max(0.0, deadline - budget.elapsed))
         if choices is not None or not finished:
             break
-    if choices is None:
-        choices = detours.argmin(axis=1)  # overloaded, and left to the repair step
+    if choices is None or not finished:
+        # HiGHS's first solutions are poor. A route beyond the seeds is priced as a trip of its own.
+        prices, items = np.column_stack([detours, 2 * plane.radius[customers]]), np.arange(len(customers))
+        options = [c for c in (choices, _assign_greedily(detours, shares)) if c is not None]
+        choices = min(options, key=lambda c: prices[items, np.minimum(c, count)].sum())
     return [customers[choices == k].tolist() for k in np.unique(choices)], finished
 
 
-def cone_seeds(plane: Plane, customers: Ints, shares: Floats, count: int) -> np.ndarray:
+def _assign_greedily(costs: Floats, shares: Floats) -> Ints:
+    """Largest first, each to the cheapest seed with room, or else to a route beyond the seeds."""
+    items, count = costs.shape
+    room, choices = np.ones(count + items), np.empty(items, np.int64)
+    for item in np.argsort(-shares, kind="stable"):
+        fitting = np.flatnonzero(room >= shares[item])
+        seeded = fitting[fitting < count]
+        choices[item] = seeded[costs[item, seeded].argmin()] if seeded.size else fitting[0]
+        room[choices[item]] -= shares[item]
+    return choices
+
+
+def cone_seeds(plane: Plane, customers: Ints, shares: Floats, count: int) -> NDArray[np.complex128]:
     """Seed points as complex numbers, one on the bisector of each of `count` cones of equal load."""
     order = np.argsort(plane.angle[customers], kind="stable")
     angles, radii = plane.angle[customers][order], plane.radius[customers][order]
