@@ -12,12 +12,13 @@ from ..errors import require_number
 from ..feasibility import route_count_range
 from ..highs import Row, load_program, run_within
 from ..instance import Instance
-from ..solution import Routes
+from ..solution import Routes, routes_cost
 from . import Attempt
 from .finish import finish
 from .geometry import Plane, plane_of
 from .pairing import pair_routes
 from .paths import shortest_tour
+from .sweep import swept_clusters
 
 # A seed lies on the arc that has this share of its cone's load inside.
 LOAD_INSIDE_SEED = 0.75
@@ -41,8 +42,8 @@ def _rover(instance: Instance, budget: Budget, seconds: float, *, every_link: bo
     routes, cut_short = [], []
     for name, customers in {"delivery": instance.linehauls, "pickup": instance.backhauls}.items():
         count = min(fewest, len(customers))
-        clusters, finished = _clusters(instance, plane, customers, range(count, most + 1), budget, seconds)
-        routes.append([shortest_tour(instance.distances, members, budget) for members in clusters])
+        tours, finished = _one_side(instance, plane, customers, range(count, most + 1), budget, seconds)
+        routes.append(tours)
         if not finished:
             cut_short.append(name)
     paired = pair_routes(instance, routes[0], routes[1], budget, every_link=every_link)
@@ -50,10 +51,10 @@ def _rover(instance: Instance, budget: Budget, seconds: float, *, every_link: bo
     return finish(instance, [Attempt(paired, {"assignments_cut_short": cut_short}, note)], budget)
 
 
-def _clusters(
+def _one_side(
     instance: Instance, plane: Plane, customers: Ints, counts: range, budget: Budget, seconds: float
 ) -> tuple[Routes, bool]:
-    """Clusters for the first of `counts` that has any, and whether the search ran to its end."""
+    """Routes for the first of `counts` that has any, and whether the search ran to its end."""
     if len(customers) == 0:
         return [], True
     deadline = budget.elapsed + min(seconds, ASSIGNMENT_SHARE * budget.remaining)
@@ -65,24 +66,13 @@ def _clusters(
         choices, finished = assign_exactly(detours, shares, budget, max(0.0, deadline - budget.elapsed))
         if choices is not None or not finished:
             break
-    if choices is None or not finished:
-        # HiGHS's first solutions are poor. A route beyond the seeds is priced as a trip of its own.
-        prices, items = np.column_stack([detours, 2 * plane.radius[customers]]), np.arange(len(customers))
-        options = [c for c in (choices, _assign_greedily(detours, shares)) if c is not None]
-        choices = min(options, key=lambda c: prices[items, np.minimum(c, count)].sum())
-    return [customers[choices == k].tolist() for k in np.unique(choices)], finished
-
-
-def _assign_greedily(costs: Floats, shares: Floats) -> Ints:
-    """Largest first, each to the cheapest seed with room, or else to a route beyond the seeds."""
-    items, count = costs.shape
-    room, choices = np.ones(count + items), np.empty(items, np.int64)
-    for item in np.argsort(-shares, kind="stable"):
-        fitting = np.flatnonzero(room >= shares[item])
-        seeded = fitting[fitting < count]
-        choices[item] = seeded[costs[item, seeded].argmin()] if seeded.size else fitting[0]
-        room[choices[item]] -= shares[item]
-    return choices
+    options = [] if choices is None else [[customers[choices == k].tolist() for k in np.unique(choices)]]
+    if not (options and finished):  # the solver's first solutions can be far worse than plain cones
+        options.append(swept_clusters(instance, customers[np.argsort(plane.angle[customers])].tolist()))
+    toured = [
+        [shortest_tour(instance.distances, members, budget) for members in option] for option in options
+    ]
+    return min(toured, key=lambda routes: routes_cost(instance, routes)), finished
 
 
 def cone_seeds(plane: Plane, customers: Ints, shares: Floats, count: int) -> NDArray[np.complex128]:
