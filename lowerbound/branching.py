@@ -2,20 +2,22 @@
 
 import math
 import os
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from . import tolerances
-from .network import Network
+from .network import SHORT_ARC, Network
 from .relaxation import Relaxation
 from .rows import ArcRow
 
 E = lambda k, v: type(v)(os.environ.get(k, v))
-_PROBE_ITERATIONS = E("PI", 60)
+_PROBE_ITERATIONS = E("PI", 50)
+_PROBES, _PROBES_IN_POOLS = E("LC", 24), E("PC", 9)  # a third each: proven choices, sets and edges
+_LEAST_GAIN = 1e-3
 
 
 class Choice(NamedTuple):
@@ -45,51 +47,47 @@ class Brancher:
         self._scores: dict[tuple[tuple[int, ...], tuple[int, ...]], float] = {}
 
     def choose(self, relaxation: Relaxation) -> Choice | None:
-        """None if all arcs are whole, and so the LP solution is a solution."""
-        solution = relaxation.master.solve()
-        flows = solution.flows
-        edges = _fractional(self._edges(flows)) or _fractional(_arcs(flows))
-        if not edges:
+        """None if all arcs are whole, so that the LP solution is a set of routes."""
+        solution = relaxation.solve_master()
+        choices = self._shortlist(solution.flows, _PROBES_IN_POOLS if relaxation.is_enumerated else _PROBES)
+        if not choices:
             return None
-        sets = _fractional(self._sets(flows))
-        count = E("PC", 12) if relaxation.is_enumerated else E("LC", 24)
-        costs = self._network.costs
-        edges.sort(key=lambda c: -c.fraction * (costs[c.tails[0], c.heads[-1]] + 1024) ** 0.5)
-        sets.sort(key=lambda c: -c.fraction)
-        known = sorted((c for c in edges + sets if c[:2] in self._scores), key=lambda c: -self._scores[c[:2]])
-        choices = list(dict.fromkeys(known[: count // 3] + sets[: int(count * E("SS", 0.4))] + edges))[:count]
-        values = list(relaxation.master.probe([row for choice in choices for row in choice.rows], _PROBE_ITERATIONS))
-        gap = relaxation.run.cutoff - solution.value
-        gains = np.clip(np.array(values).reshape(-1, 2) - solution.value, 1e-3, max(gap, 1e-3))
-        scores = gains.prod(axis=1)
+        values = relaxation.master.probe([row for choice in choices for row in choice.rows], _PROBE_ITERATIONS)
+        gap = max(relaxation.run.cutoff - solution.value, _LEAST_GAIN)
+        scores = np.clip(np.array(values).reshape(-1, 2) - solution.value, _LEAST_GAIN, gap).prod(axis=1)
         for choice, score in zip(choices, scores.tolist(), strict=True):
             self._scores[choice[:2]] = (self._scores.get(choice[:2], score) + score) / 2
         return choices[int(scores.argmax())]
 
-    def _edges(self, flows: Floats) -> Iterator[Choice]:
-        if not self._network.instance.is_symmetric:
-            yield from _arcs(flows)
-            return
-        both_ways = np.triu(flows + flows.T)
-        for i, j in np.argwhere(both_ways > tolerances.ZERO).tolist():
-            yield Choice((i, j), (i, j), float(both_ways[i, j]))
+    def _shortlist(self, flows: Floats, count: int) -> list[Choice]:
+        # Whole edges may still be driven half in each direction; then the arcs decide.
+        edges = _fractional(_edges(flows)) if self._network.instance.is_symmetric else []
+        edges = edges or _fractional(_arcs(flows))
+        if not edges:
+            return []
+        costs = self._network.costs
+        edges.sort(key=lambda edge: -edge.fraction * (costs[edge.tails[0], edge.heads[-1]] + SHORT_ARC) ** 0.5)
+        sets = sorted(_fractional(self._sets(flows)), key=lambda choice: -choice.fraction)
+        proven = sorted((c for c in edges + sets if c[:2] in self._scores), key=lambda c: -self._scores[c[:2]])
+        return list(dict.fromkeys(proven[: count // 3] + sets[: count // 3] + edges))[:count]
 
     def _sets(self, flows: Floats) -> Iterator[Choice]:
-        """The arcs inside clusters of one side. For a whole side, that fixes its number of paths."""
-        network = self._network
-        yield Choice((0,), tuple(range(1, network.size)), float(flows[0].sum()))
-        if not hasattr(self, "_clusters"):
-            self._clusters = [c for side in network.sides for c in _clusters(network.costs, side.nodes[1:])]
+        """The number of routes, and the arcs inside clusters: for a whole side, that is its number of paths."""
+        yield Choice((0,), tuple(range(1, self._network.size)), float(flows[0].sum()))
         for members in self._clusters:
             yield Choice(members, members, float(flows[np.ix_(members, members)].sum()))
 
+    @cached_property
+    def _clusters(self) -> list[tuple[int, ...]]:
+        return [c for side in self._network.sides for c in _average_linkage(self._network.costs, side.nodes[1:])]
 
-def _clusters(costs, customers):
-    """Average-linkage clusters of more than two customers."""
+
+def _average_linkage(costs: Floats, customers: Ints) -> Iterator[tuple[int, ...]]:
+    """The clusters of more than two customers that arise by merging the two closest again and again."""
     apart = costs[np.ix_(customers, customers)]
     apart = apart + apart.T
     np.fill_diagonal(apart, np.inf)
-    groups = [(c,) for c in customers.tolist()]
+    groups: list[tuple[int, ...]] = [(customer,) for customer in customers.tolist()]
     for _ in range(len(groups) - 1):
         a, b = divmod(int(apart.argmin()), len(groups))
         apart[a] = apart[:, a] = np.average(apart[[a, b]], axis=0, weights=[len(groups[a]), len(groups[b])])
@@ -99,10 +97,15 @@ def _clusters(costs, customers):
             yield groups[a]
 
 
+def _edges(flows: Floats) -> Iterator[Choice]:
+    for (i,), (j,), value in _arcs(np.triu(flows + flows.T)):
+        yield Choice((i, j), (i, j), value)
+
+
 def _arcs(flows: Floats) -> Iterator[Choice]:
     for i, j in np.argwhere(flows > tolerances.ZERO).tolist():
         yield Choice((i,), (j,), float(flows[i, j]))
 
 
-def _fractional(choices: Iterator[Choice]) -> list[Choice]:
+def _fractional(choices: Iterable[Choice]) -> list[Choice]:
     return [choice for choice in choices if choice.fraction > tolerances.INTEGRALITY]

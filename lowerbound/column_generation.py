@@ -1,31 +1,41 @@
-"""Column generation with dual smoothing (Wentges, 1997)."""
+"""Column generation, stabilised by a box at the start and by dual smoothing (Wentges, 1997)."""
 
-import os
 import numpy as np
 
+from ..arrays import Floats
 from .master import LpSolution
+from .network import SHORT_ARC
 from .pricing.graph import Effort
 from .relaxation import Relaxation
+from .walks import Walks
 
-_SMOOTHING = float(os.environ.get("SM", 0.8))
-_SPARE_COLUMNS_PER_NODE = float(os.environ.get("SP", 2))
+_SMOOTHING = 0.6
+_SPARE_COLUMNS_PER_NODE = 2
 _STALLS = 3
+_FIRST_BOX = 0.3 * SHORT_ARC
+_BOXES = 8
 
 
-def generate_columns(relaxation: Relaxation, top_effort: Effort = Effort.EXACT) -> LpSolution:
-    """Solve the LP until pricing finds nothing, or the bound reaches the cutoff."""
+def generate_columns(relaxation: Relaxation, top_effort: Effort = Effort.EXACT, tail: float = 0.0) -> LpSolution:
+    """Solve the LP until pricing finds nothing, or the bound reaches the cutoff.
+
+    With a `tail`, stop too once the bound lacks only that share of the LP's distance to the cutoff.
+    """
     master, pricing = relaxation.master, _SmoothedPricing(relaxation, top_effort)
-    spare = int(_SPARE_COLUMNS_PER_NODE * relaxation.run.network.size) + 50
+    spare = _SPARE_COLUMNS_PER_NODE * relaxation.run.network.size + 50
     purged_at, stalls = np.inf, 0
     while True:
         solution = relaxation.solve_master()
+        gap = relaxation.run.cutoff - solution.value
+        if tail and gap > 0 and pricing.bound > solution.value - tail * gap and not solution.is_artificial:
+            return solution
         # Purging only after progress rules out cycling.
         if len(master.walks) > len(master.lower) + 2 * spare and solution.value < purged_at:
             master.purge_columns(spare)
             purged_at = solution.value - 1e-6 * abs(solution.value)
         # HiGHS may decline columns that rounding errors make look negative here.
         stalls = 0 if solution.iterations else stalls + 1
-        added = pricing.add_columns(solution, only_exact=stalls > _STALLS)
+        added = pricing.add_columns(solution, only_last=stalls > _STALLS)
         if relaxation.is_pruned:
             return solution
         if added and stalls <= _STALLS:
@@ -35,32 +45,48 @@ def generate_columns(relaxation: Relaxation, top_effort: Effort = Effort.EXACT) 
         master.raise_penalty()
 
 
+def warm_up(relaxation: Relaxation, estimate: Floats, seeds: Walks) -> None:
+    """Fill an empty master while its duals are boxed around `estimate`: that halves the pivots to LoBnd."""
+    master, centre, width = relaxation.master, estimate, _FIRST_BOX
+    master.centre[: len(estimate)] = estimate
+    with master.boxed() as move:
+        master.add_columns(seeds)
+        for _ in range(_BOXES):
+            move(centre, width)
+            solution = generate_columns(relaxation, Effort.GREEDY)
+            if not solution.is_artificial or relaxation.is_pruned:
+                break
+            centre, width = solution.duals, 1.5 * width
+
+
 class _SmoothedPricing:
     """Prices between the LP's duals and the best point so far, which damps their swings."""
 
     def __init__(self, relaxation: Relaxation, top_effort: Effort) -> None:
+        self.bound = -np.inf  # the best of this pricing's own exact rounds
         self._relaxation, self._top_effort = relaxation, top_effort
         self._centre_value = -np.inf
         self._smoothing = _SMOOTHING
 
-    def add_columns(self, solution: LpSolution, *, only_exact: bool) -> int:
+    def add_columns(self, solution: LpSolution, *, only_last: bool) -> int:
         """Try ever costlier searches until one improves the LP. The last prices the LP's own duals."""
         relaxation, master = self._relaxation, self._relaxation.master
-        effort = self._top_effort if only_exact else Effort.GREEDY
-        smoothing = 0.0 if only_exact else self._smoothing
+        effort = self._top_effort if only_last else Effort.GREEDY
+        smoothing = 0.0 if only_last else self._smoothing
         while True:
             duals = smoothing * master.centre + (1 - smoothing) * solution.duals
             result = relaxation.price(duals, effort)
             if relaxation.is_pruned:
                 return 0
+            if result.is_exact:
+                self.bound = max(self.bound, result.value)
             added = master.add_columns(result.columns, solution.duals)
             if result.value > self._centre_value or not added:
                 master.centre, self._centre_value = duals, result.value
             if added:
                 return added
             if smoothing:
-                smoothing = 0.0
-                self._smoothing = max(0.0, self._smoothing - 0.1)
+                smoothing, self._smoothing = 0.0, max(0.0, self._smoothing - 0.15)
             elif result.is_exact or effort == self._top_effort:
                 return 0
             else:

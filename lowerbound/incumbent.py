@@ -5,6 +5,7 @@ import os
 
 import numpy as np
 
+from ..budget import off_the_clock
 from ..checker import check
 from ..heuristics.ruin_recreate import RuinRecreate
 from ..solution import Routes
@@ -12,7 +13,11 @@ from . import tolerances, walks
 from .master import LpSolution
 from .relaxation import Run
 
-_HOT, _WARM = float(os.environ.get("HOT", 1.0)), float(os.environ.get("WARM", 0.2))
+_HEAT = float(os.environ.get("WARM", 0.2))  # low enough to stay near the LP's routes
+_SHARE, _SHARE_UNDER_CUTOFF, _RIVALS_SHARE = float(os.environ.get("HS", 0.2)), 0.05, 0.03  # of the run's effort
+_EFFORT_PER_STEP, _EFFORT_PER_PYVRP_ITERATION = 3e-6, 5e-4
+_LEAST_STEPS_PER_CUSTOMER = 20
+_FIRST_OPINION = 20.0
 
 
 class Incumbent:
@@ -21,7 +26,7 @@ class Incumbent:
     def __init__(self, run: Run, search: RuinRecreate, upper_bound: float | None, target_gap: float) -> None:
         self.routes: Routes | None = None
         self.cost = math.inf
-        self.steps = 0
+        self._effort_spent, self._next_opinion = 0.0, _FIRST_OPINION
         self._run, self._target_gap = run, target_gap
         self._search = search
         if upper_bound is not None:
@@ -45,21 +50,35 @@ class Incumbent:
             close_enough = self.cost / (1 + self._target_gap / 100) * (1 + 2 * tolerances.OPTIMALITY)
             run.cutoff = min(run.cutoff, self.cutoff_below(min(self.cost, close_enough)))
 
-    def search(self, steps: int) -> None:
-        """Ruin and recreate, from nothing."""
-        self._improve([], steps, _HOT)
-
-    def round(self, solution: LpSolution, steps: int) -> None:
-        """Take the LP's heaviest disjoint paths; if they are no solution, complete and improve them."""
-        routes = self._rounded(solution)
-        if steps:
-            self._improve(routes, steps, _WARM)
-        elif sum(map(len, routes)) == solution.size - 1:
+    def round(self, solution: LpSolution, *, improve: bool) -> None:
+        """Take the LP's heaviest disjoint paths; with `improve`, spend the heuristics' share of the effort."""
+        routes, effort = self._rounded(solution), self._run.statistics.effort
+        if sum(map(len, routes)) == solution.size - 1:
             self.offer(routes)
+        if not improve:
+            return
+        with self._run.statistics.timing("heuristics"):
+            # A cutoff that the user gave and that no routes have beaten is likely to be a good one.
+            share = _SHARE if self.cutoff_below(self.cost) <= self._run.cutoff else _SHARE_UNDER_CUTOFF
+            steps = int(share * (effort - self._effort_spent) / _EFFORT_PER_STEP)
+            if steps > _LEAST_STEPS_PER_CUSTOMER * solution.size:
+                self._effort_spent = effort
+                self.offer(self._search.search(routes, steps, _HEAT, self._run.budget))
+            if effort > self._next_opinion:
+                self._next_opinion *= 4
+                self._ask_rivals(effort)
 
-    def _improve(self, start: Routes, steps: int, heat: float) -> None:
-        self.steps += steps
-        self.offer(self._search.search(start, steps, heat, self._run.budget))
+    def _ask_rivals(self, effort: float) -> None:
+        """In a long run, methods that search differently are worth their start-up."""
+        with off_the_clock():
+            from ..heuristics.lhbh import lhbh
+            from ..heuristics.pyvrp_search import pyvrp_search
+
+        instance, budget, seed = self._run.network.instance, self._run.budget, int(effort)
+        if start := lhbh(instance, budget, seed).routes:
+            self.offer(self._search.search(start, int(_RIVALS_SHARE * effort / _EFFORT_PER_STEP), _HEAT, budget))
+        iterations = int(_RIVALS_SHARE * effort / _EFFORT_PER_PYVRP_ITERATION)
+        self.offer(pyvrp_search(instance, budget, seed, iterations=iterations, start=self.routes).routes)
 
     def _rounded(self, solution: LpSolution) -> Routes:
         network = self._run.network

@@ -1,6 +1,7 @@
 """The restricted master LP, kept warm in HiGHS."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -17,7 +18,8 @@ from .rows import ArcRow, Coefficients, Row, RowSet, core_bounds, core_coefficie
 from .walks import NO_WALKS, Walks
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
-_OPTIONS = {"output_flag": False, "presolve": "off", "solver": "simplex", "simplex_scale_strategy": 0}
+_OPTIONS = {"output_flag": False, "presolve": "off", "solver": "simplex", "simplex_scale_strategy": 0, "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest edge costs too much to set up at every call
+}
 _PENALTY_GROWTH = 8.0
 _LARGEST_PENALTY = 1e19  # HiGHS takes 1e20 for infinity
 _ITERATIONS_PER_CALL = 5000  # between looks at the budget
@@ -164,6 +166,34 @@ class Master:
             self._set_rows([rows[place] for place in np.delete(np.arange(len(rows)), slack)])
         return [rows[place] for place in slack]
 
+    @contextmanager
+    def boxed(self) -> Iterator[Callable[[Floats, float], None]]:
+        """Gives a function that holds the fleet and cover duals within a width of a centre, for this block.
+
+        The artificial columns' costs bound the duals from above. Extra columns, which cover a row less,
+        bound them from below; they are taken out again, so no other method need know of them.
+        """
+        size, first = self._network.size, self._artificials
+        assert len(self.walks) == 0
+        self._add(np.zeros(size), -np.eye(size, len(self.lower)))
+        self._artificials += size
+        above, below = np.arange(size, dtype=np.int32), np.arange(first, first + size, dtype=np.int32)
+        # A centre that is no feasible dual point would make the LP unbounded, were these not capped.
+        self._highs.changeColsBounds(size, below, np.zeros(size), np.ones(size))
+
+        def move(centre: Floats, width: float) -> None:
+            widths = np.full(size, width)
+            widths[0] *= 4
+            self._highs.changeColsCost(size, above, centre[:size] + widths)
+            self._highs.changeColsCost(size, below, widths - centre[:size])
+
+        try:
+            yield move
+        finally:
+            self._highs.changeColsCost(size, above, np.full(size, self._penalty))
+            self._highs.deleteCols(size, below)
+            self._artificials = first
+
     def raise_penalty(self) -> None:
         self._penalty *= _PENALTY_GROWTH
         if self._penalty > _LARGEST_PENALTY:
@@ -172,19 +202,20 @@ class Master:
         self._highs.changeColsCost(len(columns), columns, np.full(len(columns), self._penalty))
         self._strategy = _PRIMAL_SIMPLEX
 
-    def probe(self, rows: Sequence[ArcRow], iterations: int) -> Iterator[float]:
-        """Estimates of the LP value with each row alone added, without pricing. Run it to its end."""
+    def probe(self, rows: Sequence[ArcRow], iterations: int) -> list[float]:
+        """Estimates of the LP value with each row alone added, without pricing."""
         basis = self._highs.getBasis()
         self._highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
         self._highs.setOptionValue("simplex_iteration_limit", iterations)
+        values = []
         for row in rows:
             self._budget.check()
             self._append_rows([row])
             self._highs.run()
-            value = self._highs.getObjectiveValue()
+            values.append(self._highs.getObjectiveValue())
             self._highs.deleteRows(1, np.array([len(self.lower)], np.int32))
             self._highs.setBasis(basis)
-            yield value
+        return values
 
     def _optimise(self) -> int:
         """After any status but optimal no dual is trusted: start afresh by the other method, then give up."""

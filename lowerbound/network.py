@@ -12,11 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Bools, Floats, Ints
+from ..errors import InputError
 from ..feasibility import route_count_range
 from ..instance import Instance
 from . import tolerances
 
-_SHORT_ARC = 1024.0
+SHORT_ARC = 1024.0
+MOST_CUSTOMERS = 3000  # several matrices over all arcs are held, and passed over in every round
 _Entry = TypeVar("_Entry", bound=np.generic)
 
 
@@ -48,6 +50,8 @@ class Network:
     """Costs are the distances times `scale`, a power of two, so that tolerances mean the same everywhere."""
 
     def __init__(self, instance: Instance) -> None:
+        if instance.num_customers > MOST_CUSTOMERS:
+            raise InputError(f"bounds take up to {MOST_CUSTOMERS} customers, and {instance.name} has {instance.num_customers}")
         self.instance = instance
         self.size = instance.num_customers + 1
         self.is_backhaul = instance.is_backhaul.copy()
@@ -68,15 +72,7 @@ class Network:
         # Every solution, fractional ones too, costs less; so a bound that reaches this proves infeasibility.
         dearest_entries = np.where(self.arcs, self.costs, 0).max(axis=0)
         dearest = float(dearest_entries[1:].sum() + self.most_routes * dearest_entries[0])
-        self.ceiling = 1.01 * dearest + _SHORT_ARC
-
-    def degree_bound(self) -> float:
-        """A first bound: each linehaul is entered once, each backhaul is left once, each route has a link."""
-        costs = np.where(self.arcs, self.costs, np.inf)
-        total = self.fewest_routes * float(costs[self.link_ends].min())
-        for side in self.sides:
-            total += float(side.outward(costs)[:, 1:].min(axis=0).sum())
-        return total * (1 - tolerances.ROUNDING_MARGIN)
+        self.ceiling = 1.01 * dearest + SHORT_ARC
 
     def rounded_up(self, bound: float) -> float:
         """A scaled bound on the solutions as a distance, raised to a whole number if all costs are whole."""
@@ -98,4 +94,4 @@ def _scale(distances: Floats) -> float:
     nearest = (apart.min(axis=0).mean() + apart.min(axis=1).mean()) / 2
     # Least values only: a matrix may mark most of its arcs as forbidden by a huge cost.
     typical = float(max(nearest, (apart[0].min() + apart[:, 0].min()) / 16)) or float(distances.max()) or 1.0
-    return float(2.0 ** min(900, round(math.log2(_SHORT_ARC) - math.log2(typical))))
+    return float(2.0 ** min(900, round(math.log2(SHORT_ARC) - math.log2(typical))))

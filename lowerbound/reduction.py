@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Floats
 from . import tolerances, walks
 from .counters import Rank1Cut
+from .master import Master
 from .pricing.enumeration import bytes_per_path, enumerate_paths
 from .pricing.graph import SideGraph
 from .pricing.neighbourhoods import have_cycles
@@ -18,12 +19,13 @@ from .pricing.pool import Pool
 from .relaxation import Relaxation
 
 
-def reduce_by_cost(relaxation: Relaxation, most_paths: tuple[int, int]) -> None:
+def reduce_by_cost(relaxation: Relaxation, most_paths: int) -> None:
     """Drop the arcs and paths beyond the gap. Enumerate each side that needs at most `most_paths` partial paths."""
     proof, network = relaxation.best_round, relaxation.run.network
     assert proof is not None
     prices = proof.prices
     gap = relaxation.run.cutoff - proof.value + tolerances.REDUCED_COST
+    arcs_before = int(relaxation.arcs.sum())
     was_pooled = [pool is not None for pool in relaxation.pools]
     link_costs = np.where(relaxation.arcs[network.link_ends], prices.link_costs, np.inf)
     # No path to each end vertex costs less, before its link. The first side's sharpen the second's links.
@@ -32,8 +34,10 @@ def reduce_by_cost(relaxation: Relaxation, most_paths: tuple[int, int]) -> None:
         end_costs = ((link_costs.T if index else link_costs) + least[1 - index]).min(axis=1)
         graph = prices.graphs[index].ending_with(end_costs)
         graph.costs[:, 1:][~network.sides[index].outward(relaxation.arcs)[:, 1:]] = np.inf
-        least[index] = _reduce_side(relaxation, index, graph, gap, most_paths[index])
+        sharper = _reduce_side(relaxation, index, graph, gap, most_paths)
+        least[index] = least[index] if sharper is None else sharper
     relaxation.arcs[network.link_ends] &= least[0][:, None] + link_costs + least[1] < gap
+    relaxation.run.statistics.arcs_fixed += arcs_before - int(relaxation.arcs.sum())
 
     master = relaxation.master
     unwanted = walks.totals(master.walks, (~relaxation.arcs).astype(float)) > 0
@@ -46,17 +50,21 @@ def reduce_by_cost(relaxation: Relaxation, most_paths: tuple[int, int]) -> None:
         _give_cuts_full_memory(relaxation)
 
 
-def _reduce_side(relaxation: Relaxation, index: int, graph: SideGraph, gap: float, most_paths: int) -> Floats:
+def _reduce_side(relaxation: Relaxation, index: int, graph: SideGraph, gap: float, most_paths: int) -> Floats | None:
     run, pool = relaxation.run, relaxation.pools[index]
     side = run.network.sides[index]
     if pool is None:
-        used, least, completions = run.labelers[index].survey(graph, gap)
+        if (survey := run.labelers[index].survey(graph, gap)) is None:
+            return None
+        used, least, completions = survey
         graph.costs[:, 1:][~used[:, 1:]] = np.inf
         most = min(most_paths, int(run.memory / 3 / bytes_per_path(side, len(graph.counters.bias))))
         if most:
             distances = side.outward(run.network.costs)
             paths = enumerate_paths(side, graph, distances, completions, gap, most, run.budget)
-            pool = None if paths is None else Pool(paths)
+            if paths is not None:
+                pool = Pool(paths)
+                run.statistics.paths_enumerated += len(paths)
     if pool is not None:
         relaxation.pools[index], used, least = pool.within(graph, gap)
     side.forbid_unused(relaxation.arcs, used)
@@ -74,4 +82,4 @@ def _give_cuts_full_memory(relaxation: Relaxation) -> None:
     )
     if rows != state.rows:
         state.basis.alien = True  # it may be singular now
-        relaxation.restart_master(state._replace(rows=rows))
+        relaxation.master = Master(relaxation.run.network, relaxation.run.budget, state._replace(rows=rows))

@@ -8,13 +8,14 @@ from ..arrays import Bools, Floats
 from ..budget import Budget
 from ..instance import Instance
 from . import walks
-from .master import LpSolution, Master, MasterState
+from .master import LpSolution, Master
 from .network import Network
 from .pricing.graph import Effort
 from .pricing.labeler import Labeler
 from .pricing.neighbourhoods import Neighbourhoods
 from .pricing.pool import Pool
 from .pricing.prices import Prices, as_walks
+from .proof import Proof, degree_proof
 from .statistics import Statistics
 from .walks import Walks
 
@@ -56,7 +57,7 @@ class Relaxation:
     run: Run
     master: Master
     arcs: Bools
-    bound: float
+    proof: Proof
     pools: list[Pool | None]  # by side, once it is enumerated
     best_round: Round | None = None  # the exact round with the highest value
     solution: LpSolution | None = None
@@ -66,7 +67,11 @@ class Relaxation:
     def root(cls, run: Run) -> "Relaxation":
         network = run.network
         pools = [None if len(side.nodes) > 1 else Pool(walks.NO_WALKS) for side in network.sides]
-        return cls(run, Master(network, run.budget), network.arcs.copy(), network.degree_bound(), pools)
+        return cls(run, Master(network, run.budget), network.arcs.copy(), degree_proof(network), pools)
+
+    @property
+    def bound(self) -> float:
+        return self.proof.value
 
     @property
     def is_pruned(self) -> bool:
@@ -85,14 +90,15 @@ class Relaxation:
         return self.solution
 
     def price(self, duals: Floats, effort: Effort) -> Round:
-        """The only place where `bound` rises."""
+        """Only an exact round raises the bound."""
         statistics = self.run.statistics
         with statistics.timing("pricing"):
             result = self._search(Prices(self.run.network, self.master, self.arcs, duals), effort)
         statistics.pricing_rounds += 1
         statistics.effort += _EFFORT_PER_ROUND
         if result.is_exact:
-            self.bound = max(self.bound, result.value)
+            if result.value > self.bound:
+                self.proof = result.prices.proof(*result.least, result.value)
             if self.best_round is None or result.value >= self.best_round.value:
                 self.best_round = result
         self.run.on_progress(self)
@@ -104,7 +110,7 @@ class Relaxation:
             found = (labeler if pool is None else pool).price(graph, effort)
             is_exact &= effort == Effort.EXACT or (pool is not None and pool.is_exact_at(effort))
             least.append(found.least)
-            columns.append(as_walks(labeler.side, found.paths[:_PATHS_PER_ROUND]))
+            columns.append(as_walks(labeler.side, found.paths[: max(_PATHS_PER_ROUND, len(found.least) // 5)]))
         return Round(prices, (least[0], least[1]), walks.stack(*columns), prices.lagrangian(*least), is_exact)
 
     def forbid_cycles(self, largest_neighbourhood: int) -> bool:
@@ -115,6 +121,3 @@ class Relaxation:
             return False
         self.master.ban(neighbourhoods.broken_by(self.master.walks))
         return True
-
-    def restart_master(self, state: MasterState) -> None:
-        self.master = Master(self.run.network, self.run.budget, state)

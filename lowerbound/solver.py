@@ -12,7 +12,8 @@ from ..instance import Instance
 from ..results import Progress, Status
 from ..solution import Routes
 from . import walks
-from .column_generation import generate_columns
+from .ascent import estimate_duals
+from .column_generation import generate_columns, warm_up
 from .incumbent import Incumbent
 from .relaxation import Relaxation, Run
 from .strengthening import Strengthener, Techniques
@@ -97,7 +98,7 @@ class Solver:
         self._attempt("cuts", lambda: self._strengthener().strengthen(self.root, is_root=True))
 
     def branch(self) -> None:
-        self.tree = Tree(self.root, self._strengthener())
+        self.tree = Tree(self.root, self._strengthener(), keeps_cases=not self._techniques.fixing)
         self._attempt("tree", self.tree.search)
 
     def _strengthener(self) -> Strengthener:
@@ -107,8 +108,7 @@ class Solver:
         network = self.run.network
         if self._techniques.heuristics:
             self._first_routes = self._search.search([], _WARM_START_STEPS * network.size, 1.0, self.run.budget)
-        if self._first_routes:
-            self.root.master.add_columns(walks.from_routes(self._first_routes, network.is_backhaul))
+        warm_up(self.root, estimate_duals(network), walks.from_routes(self._first_routes or [], network.is_backhaul))
 
     def _attempt(self, stage: str, work: Callable[[], None]) -> None:
         if self.stopped:

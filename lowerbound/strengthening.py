@@ -1,15 +1,13 @@
-"""The cut loop of one node."""
+"""The cut loop of one node: solve, look for routes, fix and enumerate, cut, until that stops paying."""
 
+import math
 import os
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..xorshift import new_state
-from . import tolerances
 from .column_generation import generate_columns
 from .cuts.capacity import separate_capacity_cuts
-from .cuts.rank1 import PATTERNS, separate_rank1_cuts
+from .cuts.rank1 import separate_rank1_cuts
 from .incumbent import Incumbent
 from .master import LpSolution
 from .pricing.graph import Effort
@@ -18,26 +16,29 @@ from .relaxation import Relaxation
 from .rows import Row
 
 E = lambda k, v: type(v)(os.environ.get(k, v))
-LOG = E("LOG", 0)
+_LARGEST_NEIGHBOURHOOD = 20
+_CAPACITY_ROUNDS = 10
+_RANK1_PER_ROUND = E("R1", 50)  # on each side
+# Shares of the gap to the cutoff: what column generation may leave, and what makes a round of cuts slow.
+_TAIL = 0.02
+_SLOW_ROUND, _SLOW_ROUND_IN_POOLS = E("TAIL", 0.03), E("PTAIL", 0.05)
+_SLOW_ROUNDS_AT_ROOT = E("SR", 3)
+_WIDEST_GAP = 0.03  # a gap counts as no more than this share of the bound, so poor routes do not end the cuts
+_GAP_TO_FIX_AGAIN = 0.8
+# The longer a run has taken, the more it may spend on a try at enumeration.
+_FIRST_PATHS, _PATHS_PER_EFFORT = 5000, E("M1", 50_000)
 
 
 @dataclass(frozen=True)
 class Techniques:
-    """What the solver may use. Each is sound alone, and tests switch them off to make the others act."""
+    """What the solver may use. Each is sound alone."""
 
     capacity_cuts: bool = True
     rank1_cuts: bool = True
     fixing: bool = True
-    most_paths: int = E("MP", 300_000)  # partial paths of one side's enumeration; 0 for none
+    most_paths: int = E("MP", 1_000_000)  # partial paths of one side's enumeration, which needs `fixing`
     heuristics: bool = True
-
-
-_LARGEST_NEIGHBOURHOOD = E("NG", 20)
-_RANK1_PER_ROUND = E("R1", 40)
-_HARD_PRICING = E("HP", 60_000_000)
-_TAIL = E("TAIL", 0.03)
-_POOL_TAIL = E("PTAIL", 0.05)
-_REFIX = E("RF", 0.8)
+    hard_pricing: int = E("HP", 40_000_000)  # a side whose exact pricing takes this much work gets no more rank-1 cuts
 
 
 class Strengthener:
@@ -45,81 +46,78 @@ class Strengthener:
         self._incumbent, self._techniques = incumbent, techniques
         self._random = new_state(seed)
 
-    def strengthen(self, relaxation: Relaxation, is_root: bool) -> None:
-        run = relaxation.run
-        slow_rounds, previous = 0, -np.inf
-        patterns = 1 if is_root else len(PATTERNS)
-        while True:
-            solution = self._solve_robust(relaxation)
-            self._incumbent.round(solution, 0)
-            if LOG and (is_root or LOG > 1):
-                m = relaxation.master
-                print(f"{run.budget.elapsed:6.2f} lb {relaxation.bound / run.network.scale:.1f} gap {100 * (1 - relaxation.bound / run.cutoff):.3f} rcc {len(m.rows.arc_rows)} r1 {len(m.rows.cut_rows)} arcs {relaxation.arcs.sum()} work {[l.work // 1000 for l in run.labelers]} pools {[p and len(p) for p in relaxation.pools]} pat {patterns}")
+    def strengthen(self, relaxation: Relaxation, *, is_root: bool) -> None:
+        patience, previous = _SLOW_ROUNDS_AT_ROOT if is_root else 1, -math.inf
+        while not relaxation.is_pruned:
+            solution = self._solve_with_capacity_cuts(relaxation)
+            self._incumbent.round(solution, improve=self._techniques.heuristics and not relaxation.is_pruned)
+            if E("LOG", 0):
+                run, m = relaxation.run, relaxation.master
+                print(f"{run.budget.elapsed:6.2f} {run.statistics.effort:6.2f} n{run.statistics.nodes} ub {self._incumbent.cost:.1f} gap {100 * (1 - relaxation.bound / run.cutoff):.3f} rcc {len(m.rows.arc_rows)} r1 {len(m.rows.cut_rows)} arcs {relaxation.arcs.sum()} work {[l.work // 1000 for l in run.labelers]} pools {[p and len(p) for p in relaxation.pools]}")
             if relaxation.is_pruned:
                 return
-            self._search_routes(relaxation, is_root)
-            if relaxation.is_pruned:
-                return
-            gap = run.cutoff - relaxation.bound
-            if relaxation.bound - previous < (_POOL_TAIL if relaxation.is_enumerated else _TAIL) * gap:
-                slow_rounds += patterns > 1
-                patterns = len(PATTERNS)
+            gap = min(relaxation.run.cutoff - relaxation.bound, _WIDEST_GAP * abs(relaxation.bound))
+            slow = _SLOW_ROUND_IN_POOLS if relaxation.is_enumerated else _SLOW_ROUND
+            patience -= relaxation.bound - previous <= slow * gap
             previous = relaxation.bound
             relaxation.master.purge_cuts()
-            changed = self._reduce(relaxation, gap)
-            if slow_rounds >= (E("SR", 3) if is_root else E("SN", 1)) and not changed:
+            has_new_pool = self._reduce(relaxation)
+            if patience <= 0 and not has_new_pool:
                 return
-            cuts = self._rank1_cuts(relaxation, solution, patterns)
-            if not cuts and patterns == 1:
-                patterns = len(PATTERNS)
-                cuts = self._rank1_cuts(relaxation, solution, patterns)
-            if cuts:
-                relaxation.master.add_rows(cuts)
-            if not (relaxation.forbid_cycles(_LARGEST_NEIGHBOURHOOD) or cuts or changed):
+            has_new_cuts = self._add_rank1_cuts(relaxation, solution)
+            if not (relaxation.forbid_cycles(_LARGEST_NEIGHBOURHOOD) or has_new_cuts or has_new_pool):
                 return
 
-    def _search_routes(self, relaxation, is_root):
+    def settle(self, relaxation: Relaxation) -> None:
+        """Solve the LP to the end, and take its solution if that is whole."""
+        self._incumbent.round(generate_columns(relaxation), improve=False)
+
+    def _solve_with_capacity_cuts(self, relaxation: Relaxation) -> LpSolution:
+        """Pricing stays greedy for as long as there are capacity cuts to add."""
         run = relaxation.run
-        if not self._techniques.heuristics:
-            return
-        due = int(E("HS", 0.1) * run.statistics.effort / 4e-6) - self._incumbent.steps
-        if due > 20 * run.network.size:
-            self._incumbent.round(relaxation.solution, due)
-
-    def _solve_robust(self, relaxation: Relaxation) -> LpSolution:
-        """Column generation with capacity cuts; pricing is heuristic for as long as there are cuts to add."""
-        cuts = []
-        for _ in range(E("RR", 10)):
+        for _ in range(_CAPACITY_ROUNDS if self._techniques.capacity_cuts else 0):
             solution = generate_columns(relaxation, Effort.GREEDY)
-            if relaxation.is_pruned or solution.is_artificial or not self._techniques.capacity_cuts:
-                break
-            cuts = [cut for side in relaxation.run.network.sides for cut in separate_capacity_cuts(side, solution.flows)]
-            if not cuts:
+            if relaxation.is_pruned:
+                return solution
+            with run.statistics.timing("separation"):
+                cuts = [cut for side in run.network.sides for cut in separate_capacity_cuts(side, solution.flows)]
+            if not cuts or solution.is_artificial:
                 break
             relaxation.master.purge_cuts()
             relaxation.master.add_rows(cuts)
             relaxation.forbid_cycles(_LARGEST_NEIGHBOURHOOD)
-        if relaxation.is_pruned or (relaxation.is_enumerated and abs(relaxation.bound - solution.value) < 1e-3 and not cuts):
-            return solution
-        return generate_columns(relaxation)
+            run.statistics.capacity_cuts += len(cuts)
+        return generate_columns(relaxation, tail=_TAIL if run.cutoff < (1 + _WIDEST_GAP) * relaxation.bound else 0)
 
-    def _reduce(self, relaxation: Relaxation, gap: float) -> bool:
-        if not self._techniques.fixing:
+    def _reduce(self, relaxation: Relaxation) -> bool:
+        """True if a side was enumerated."""
+        run = relaxation.run
+        gap = run.cutoff - relaxation.bound
+        is_due = relaxation.is_enumerated or gap <= _GAP_TO_FIX_AGAIN * relaxation.reduced_at
+        if not (self._techniques.fixing and is_due):
             return False
-        if not relaxation.is_enumerated and gap > _REFIX * relaxation.reduced_at:
-            return False
-        relaxation.reduced_at = gap
-        before = relaxation.pools.count(None)
-        most = min(self._techniques.most_paths, int(E("M0", 5000) + relaxation.run.statistics.effort * E("M1", 50000)))
-        reduce_by_cost(relaxation, (most, most))
-        return relaxation.pools.count(None) < before
+        relaxation.reduced_at, unlisted = gap, relaxation.pools.count(None)
+        most = min(self._techniques.most_paths, int(_FIRST_PATHS + _PATHS_PER_EFFORT * run.statistics.effort))
+        with run.statistics.timing("fixing"):
+            reduce_by_cost(relaxation, most)
+        return relaxation.pools.count(None) < unlisted
 
-    def _rank1_cuts(self, relaxation: Relaxation, solution: LpSolution, patterns: int) -> list[Row]:
-        run, cuts = relaxation.run, []
+    def _add_rank1_cuts(self, relaxation: Relaxation, solution: LpSolution) -> bool:
+        run, master = relaxation.run, relaxation.master
+        cuts: list[Row] = []
         for labeler, pool in zip(run.labelers, relaxation.pools, strict=True):
-            if self._techniques.rank1_cuts and (pool is not None or labeler.work < _HARD_PRICING):
-                cuts += separate_rank1_cuts(
-                    run.network, labeler.side, solution, relaxation.master.rows.rows,
-                    patterns=patterns, most=_RANK1_PER_ROUND, full_memory=pool is not None, random=self._random,
-                )
-        return cuts
+            if self._techniques.rank1_cuts and (pool is not None or labeler.work < self._techniques.hard_pricing):
+                with run.statistics.timing("separation"):
+                    cuts += separate_rank1_cuts(
+                        run.network,
+                        labeler.side,
+                        solution,
+                        master.rows.rows,
+                        most=_RANK1_PER_ROUND,
+                        full_memory=pool is not None,
+                        random=self._random,
+                    )
+        if cuts:
+            master.add_rows(cuts)
+        run.statistics.rank1_cuts += len(cuts)
+        return bool(cuts)

@@ -13,9 +13,10 @@ from ..results import Status
 from .branching import Brancher
 from .master import Master, MasterState
 from .pricing.pool import Pool
+from .proof import Case, Proof
 from .relaxation import Relaxation
 from .rows import ArcRow
-from .strengthening import LOG, Strengthener
+from .strengthening import Strengthener
 
 _BYTES_PER_ROW = 200
 
@@ -28,6 +29,7 @@ class _Parent:
     arcs: Bools
     pools: tuple[Pool | None, ...]
     reduced_at: float
+    proof: Proof
 
     @property
     def nbytes(self) -> int:
@@ -41,15 +43,18 @@ class _Node:
     age: int
     branch: ArcRow = field(compare=False)
     parent: _Parent = field(compare=False)
+    case: Case = field(compare=False)
 
 
 class Tree:
     """Starts from a root whose cut loop has ended."""
 
-    def __init__(self, root: Relaxation, strengthener: Strengthener) -> None:
+    def __init__(self, root: Relaxation, strengthener: Strengthener, *, keeps_cases: bool) -> None:
         self._run, self._strengthener = root.run, strengthener
         self._brancher = Brancher(root.run.network)
         self._current: Relaxation | None = root
+        self._root_case = self._case = Case(root.proof)
+        self._keeps_cases = keeps_cases
         self._open: list[_Node] = []
         self._open_bytes = 0
         self._numbers = itertools.count()
@@ -61,6 +66,13 @@ class Tree:
         current = self._current.bound if self._current else math.inf
         return min(current, self._open[0].bound if self._open else math.inf, self._given_up, self._run.cutoff)
 
+    @property
+    def cases(self) -> Case:
+        """The tree of proofs as it stands, if it was kept."""
+        if self._current:
+            self._case.proof = self._current.proof
+        return self._root_case
+
     def search(self) -> None:
         trouble, is_root = None, True
         while (relaxation := self._current) is not None:
@@ -68,16 +80,13 @@ class Tree:
             try:
                 if not is_root:
                     self._strengthener.strengthen(relaxation, is_root=False)
-                if LOG:
-                    r = relaxation
-                    print(f"{self._run.budget.elapsed:6.2f} node {self._run.statistics.nodes} open {len(self._open)} global {100 * (1 - self.bound / self._run.cutoff):.3f} gap {100 * (1 - r.bound / self._run.cutoff):.3f} ub {self._run.cutoff / self._run.network.scale:.1f} rows {len(r.master.rows.rows)} work {[l.work // 1000 for l in self._run.labelers]} pools {[p and len(p) for p in r.pools]}")
                 if not relaxation.is_pruned:
                     self._branch(relaxation)
             except Stopped as stop:
                 if stop.status != Status.NUMERICAL_TROUBLE:
                     raise
                 trouble, self._given_up = stop, min(self._given_up, relaxation.bound)
-            is_root = False
+            is_root, self._case.proof = False, relaxation.proof
             self._take_next()
         if trouble and self._given_up < self._run.cutoff:
             raise trouble
@@ -86,13 +95,20 @@ class Tree:
         with self._run.statistics.timing("branching"):
             choice = self._brancher.choose(relaxation)
         if choice is None:
+            # The cut loop may have stopped short of convergence, or changed the LP in its last step.
+            self._strengthener.settle(relaxation)
+            if relaxation.is_pruned:
+                return
+            choice = self._brancher.choose(relaxation)
+        if choice is None:
             raise Stopped(Status.NUMERICAL_TROUBLE, "rounding errors keep a node's bound below its LP value")
-        if LOG:
-            print("   branch", len(choice.tails), choice.value)
         relaxation.master.purge_columns(2 * self._run.network.size)
-        parent = _Parent(relaxation.master.state(), relaxation.arcs, tuple(relaxation.pools), relaxation.reduced_at)
+        parent = _Parent(relaxation.master.state(), relaxation.arcs, tuple(relaxation.pools), relaxation.reduced_at, relaxation.proof)
         for row in choice.rows:
-            heapq.heappush(self._open, _Node(relaxation.bound, -next(self._numbers), row, parent))
+            case = Case(relaxation.proof)
+            if self._keeps_cases:
+                self._case.children.append((row, case))
+            heapq.heappush(self._open, _Node(relaxation.bound, -next(self._numbers), row, parent, case))
             self._open_bytes += parent.nbytes
         if self._open_bytes > self._run.memory:
             raise Stopped(Status.MEMORY_LIMIT, "the open nodes need more than the memory limit allows")
@@ -102,11 +118,13 @@ class Tree:
         if not self._open or self._open[0].bound >= run.cutoff:
             self._current = None
             return
-        bound, branch, parent = self._open[0].bound, self._open[0].branch, self._open[0].parent
+        node = self._open[0]
+        branch, parent = node.branch, node.parent
         master, arcs = Master(run.network, run.budget, parent.master), parent.arcs.copy()
         master.add_rows([branch])
         if branch.upper == 0:
             arcs[np.ix_(branch.tails, branch.heads)] = False
-        self._current = Relaxation(run, master, arcs, bound, list(parent.pools), reduced_at=parent.reduced_at)
+        self._current = Relaxation(run, master, arcs, parent.proof, list(parent.pools), reduced_at=parent.reduced_at)
+        self._case = node.case
         heapq.heappop(self._open)
         self._open_bytes -= parent.nbytes

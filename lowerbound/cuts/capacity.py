@@ -12,6 +12,7 @@ from ..network import Side
 from ..rows import ArcRow
 
 _MOST_CUTS = 25
+_SEEN_SETS = 1 << 14
 _MOST_OVERLAP = 0.85  # of two cuts added together, as shared customers over all of theirs
 
 
@@ -24,7 +25,8 @@ def separate_capacity_cuts(side: Side, flows: Floats) -> list[ArcRow]:
     edges = flows[np.ix_(customers, customers)]
     edges = edges + edges.T
     sets, violations = np.zeros((3 * count, count), np.bool_), np.zeros(3 * count)
-    _search(edges, loads, side.capacity, sets, violations, np.zeros(count, np.bool_), np.zeros(count))
+    keys, seen = np.random.default_rng(0).integers(1, 2**62, count), np.zeros(_SEEN_SETS, np.int64)
+    _search(edges, loads, side.capacity, sets, violations, np.zeros(count, np.bool_), np.zeros(count), keys, seen)
 
     found = np.flatnonzero(violations > tolerances.CUT_VIOLATION)
     sets = sets[found[np.lexsort((sets[found].sum(axis=1), -violations[found].round(6)))]]
@@ -40,15 +42,18 @@ def separate_capacity_cuts(side: Side, flows: Floats) -> list[ArcRow]:
 
 @lean_kernel
 def _search(
-    edges: Floats, loads: Ints, capacity: int, sets: Bools, violations: Floats, inside: Bools, pull: Floats
+    edges: Floats, loads: Ints, capacity: int, sets: Bools, violations: Floats, inside: Bools, pull: Floats, keys: Ints, seen: Ints
 ) -> None:
-    """`pull` is each customer's flow to and from the current set. Each walk records its best set."""
+    """`pull` is each customer's flow to and from the current set. Each walk records its best set.
+
+    Walks soon merge, so one ends on reaching a set whose key, the XOR of its customers', is in `seen`.
+    """
     count = len(loads)
     for walk in range(len(sets)):
         growing = walk < 2 * count
         # Every other growth favours heavy customers, which reach the next vehicle sooner.
         load_bonus = (walk // count == 1) / capacity
-        load, size, flow = 0, 0, 0.0
+        load, size, flow, key = 0, 0, 0.0, walk // count
         for v in range(count):
             inside[v], pull[v] = not growing, 0.0
             if not growing:
@@ -62,7 +67,10 @@ def _search(
                 violations[walk] = violation
                 for v in range(count):
                     sets[walk, v] = inside[v]
-            inside[mover] = growing
+            key ^= keys[mover]
+            if seen[key % _SEEN_SETS] == key:
+                break
+            seen[key % _SEEN_SETS], inside[mover] = key, growing
             load, size, flow = load + sign * loads[mover], size + sign, flow + sign * pull[mover]
             best, moved = -np.inf, mover
             for v in range(count):

@@ -1,6 +1,5 @@
 """Separation of limited-memory rank-1 cuts on one side (Pecin, Pessoa, Poggi, Uchoa and Santos, 2017)."""
 
-import os
 from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations
@@ -30,8 +29,10 @@ PATTERNS = (
     ((3, 3, 2, 2, 1), 4),
 )
 _SWEEPS = 4
-_STARTS_PER_CUSTOMER = int(os.environ.get("ST", 4))
-_CUTS_PER_CUSTOMER = int(os.environ.get("CPC", 5))  # in one round, which spreads the cuts over the side
+import os
+_LARGE_CUT_DISCOUNT = float(os.environ.get('LD', 0.6))  # they need more memory, which slows the labeling
+_STARTS_PER_CUSTOMER = 4
+_CUTS_PER_CUSTOMER = 5  # in one round, which spreads the cuts over the side
 
 
 class _Support(NamedTuple):
@@ -50,12 +51,11 @@ def separate_rank1_cuts(
     solution: LpSolution,
     rows: Sequence[Row],
     *,
-    patterns: int,
     most: int,
     full_memory: bool,
     random: Words,
 ) -> list[Rank1Cut]:
-    """Up to `most` violated cuts of the first `patterns` kinds, found by local search from random starts."""
+    """Up to `most` violated cuts, found by local search from random starts."""
     fractional = solution.weights < 1 - tolerances.INTEGRALITY
     chosen = fractional & walks.on_side(solution.walks, network.is_backhaul, side.is_pickup)
     if not chosen.any():
@@ -64,7 +64,7 @@ def separate_rank1_cuts(
     support = _support(paths, solution.weights[chosen], network.size)
     customers = np.flatnonzero(np.diff(support.first_visit))
     candidates = {}
-    for rank, (weights, denominator) in enumerate(PATTERNS[:patterns]):
+    for rank, (weights, denominator) in enumerate(PATTERNS):
         if len(weights) > len(customers):
             break
         seeds = np.tile(customers, _STARTS_PER_CUSTOMER * (3 if rank == 0 else 1))
@@ -76,6 +76,7 @@ def separate_rank1_cuts(
             order = sorted(zip(members[start].tolist(), weights, strict=True))
             # At equal violation a cut on fewer customers, with a smaller right side, is cheaper and deeper.
             merit = violations[start] / (sum(weights) // denominator) ** 0.5 - 1e-3 * len(weights)
+            merit *= 1 if rank == 0 or full_memory else _LARGE_CUT_DISCOUNT
             candidates[(*zip(*order, strict=True), denominator)] = merit
 
     known = {(r.members, r.weights, r.denominator): r.memory for r in rows if isinstance(r, Rank1Cut)}

@@ -7,7 +7,8 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints
 from ...budget import Budget, Stopped
 from ...results import Status
-from .. import tolerances
+from .. import tolerances, walks
+from ..walks import Walks
 from ..counters import Counters
 from ..network import Side
 from ..statistics import Statistics
@@ -15,7 +16,8 @@ from . import labels as store
 from .graph import Effort, Found, SideGraph
 from .labeling import Cursor, Outcome, Task, extend
 from .labels import NO_COMPLETIONS, Completions, Labels
-from .neighbourhoods import Neighbourhoods
+from .neighbourhoods import Neighbourhoods, have_cycles
+from .pool import Pool
 
 _LEVELS_PER_STOP = 3
 _MOST_LEVELS = 96
@@ -24,6 +26,12 @@ _EFFORT_PER_WORK = 3e-9
 # By effort: the labels kept per vertex and level, and the arcs kept into each vertex.
 _BEAM = {Effort.GREEDY: 1, Effort.BEAM: 4}
 _ARCS = {Effort.GREEDY: 12, Effort.BEAM: 16}
+_HARVEST = {Effort.GREEDY: 200, Effort.BEAM: 1000, Effort.EXACT: 1000}
+# The costlier searches leave their nearly negative paths behind, and greedy rounds scan those too.
+_NEARLY_NEGATIVE = 50.0
+_RECALLED_PER_VERTEX = 40
+# A survey is given up beyond this multiple of a pricing's work, plus a constant.
+_SURVEY_FACTOR, _SURVEY_WORK = 30, 50_000_000
 
 
 class Survey(NamedTuple):
@@ -44,6 +52,9 @@ class Labeler:
         self._statistics = statistics
         self._slots = _FIRST_SLOTS
         self._inward_share = 0.5
+        self._work_limit = np.inf
+        self._recalled = Pool(walks.NO_WALKS)
+        self._recall_size = _RECALLED_PER_VERTEX * len(side.nodes)
 
         total = int(side.loads.sum())
         stops = min(side.most_stops, side.capacity * (len(side.nodes) - 1) / max(total, 1))
@@ -54,36 +65,60 @@ class Labeler:
 
     def price(self, graph: SideGraph, effort: Effort) -> Found:
         """The cheapest path to each end vertex, where it is negative."""
-        threshold = -tolerances.REDUCED_COST
         if effort == Effort.EXACT:
-            labels = self._meet_in_the_middle(graph, threshold)
+            labels = self._meet_in_the_middle(graph, _NEARLY_NEGATIVE, is_pricing=True)
         else:
             costs = _sparse(graph, _ARCS[effort])
             labels, _ = self._sweep(costs, graph.counters, self.side.capacity, beam=_BEAM[effort])
-        costs, slots = _cheapest(labels)
-        least = np.minimum(costs + graph.costs[:, 0], threshold)
+        least = np.minimum(store.cheapest(labels) + graph.costs[:, 0], -tolerances.REDUCED_COST)
         least[0] = 0
-        ends = np.flatnonzero(least < threshold)
-        ends = ends[np.argsort(least[ends], kind="stable")]
-        paths = np.empty((len(ends), self._top_level + 1), np.int16)
-        longest = store.trace(labels, ends, slots[ends], paths)
-        return Found(paths[:, :longest], least)
+        paths = self._best_paths(labels, graph, _HARVEST[effort])
+        if effort == Effort.GREEDY:
+            recalled = self._recalled.price(graph, Effort.EXACT)
+            paths, least = walks.stack(paths, recalled.paths), np.minimum(least, recalled.least)
+        else:
+            elementary = paths[~have_cycles(paths, len(least))]
+            self._recalled = Pool(walks.stack(self._recalled.paths, elementary))
+            if len(self._recalled) > self._recall_size:
+                self._recalled = self._recalled.best(graph, self._recall_size // 2)
+        return Found(Pool(paths).price(graph, Effort.EXACT).paths, least)
 
-    def survey(self, graph: SideGraph, gap: float) -> Survey:
-        """Label all that can end below `gap`, outward and then inward, each pass pruned by the one before."""
-        outward = self._meet_in_the_middle(graph, gap)
+    def _best_paths(self, labels: Labels, graph: SideGraph, count: int) -> Walks:
+        total = int(labels.count[1:].sum())
+        costs, places = np.empty(total), np.empty(total, np.int64)
+        store.list_labels(labels, graph.costs[:, 0].copy(), costs, places)
+        if total > count:
+            places = places[np.argpartition(costs, count)[:count]]
+        paths = np.empty((len(places), self._top_level + 1), np.int16)
+        return np.ascontiguousarray(paths[:, : store.trace(labels, places, paths)])
+
+    def survey(self, graph: SideGraph, gap: float) -> Survey | None:
+        """Label all that can end below `gap`. None if the gap is too wide for that to pay."""
+        self._work_limit = _SURVEY_FACTOR * self.work + _SURVEY_WORK
+        try:
+            return self._survey(graph, gap)
+        except Stopped as stop:
+            if stop.status != Status.MEMORY_LIMIT:
+                raise
+            return None
+        finally:
+            self._work_limit = np.inf
+
+    def _survey(self, graph: SideGraph, gap: float) -> Survey:
+        """Outward and then inward, each pass pruned by the one before."""
+        outward = self._meet_in_the_middle(graph, gap, is_pricing=False)
         capacity = self.side.capacity
         completions = store.as_completions(outward, capacity)
         inward, cursor = self._sweep(graph.costs.T, graph.counters, capacity, gap, completions)
         used = cursor.used.T.copy()
-        first_stops, _ = _cheapest(inward)
+        first_stops = store.cheapest(inward)
         used[0] = first_stops + graph.costs[0] < gap
-        least, _ = _cheapest(outward)
+        least = store.cheapest(outward)
         least[least + graph.costs[:, 0] >= gap] = np.inf
         least[0] = 0
         return Survey(used, least, store.as_completions(inward, capacity))
 
-    def _meet_in_the_middle(self, graph: SideGraph, threshold: float) -> Labels:
+    def _meet_in_the_middle(self, graph: SideGraph, threshold: float, *, is_pricing: bool) -> Labels:
         """Inward labels up to about half the capacity prune the outward ones beyond that point."""
         side = self.side
         limit = min(side.capacity, int(self._inward_share * side.capacity + side.loads.mean() / 2))
@@ -91,7 +126,7 @@ class Labeler:
         completions = store.as_completions(inward, limit)
         outward, second = self._sweep(graph.costs, graph.counters, side.capacity, threshold, completions)
         inward_work, outward_work = int(first.place[-1]), int(second.place[-1])
-        if threshold < 0:
+        if is_pricing:
             self.work = inward_work + outward_work
             imbalance = (outward_work - inward_work) / (self.work + 1)
             self._inward_share = min(0.75, max(0.25, self._inward_share + 0.03 * imbalance))
@@ -127,6 +162,8 @@ class Labeler:
         cursor.level_end[0, 0] = 1
         while (outcome := extend(task, counters, completions, labels, cursor)) != Outcome.DONE:
             self._budget.check()
+            if cursor.place[-1] > self._work_limit:
+                raise Stopped(Status.MEMORY_LIMIT)
             if outcome == Outcome.FULL:
                 slots = labels.cost.shape[1]
                 labels = store.enlarged(labels, self._affordable(2 * slots + 1, slots + 1, words))
@@ -149,12 +186,6 @@ def adjacency(costs: Floats) -> tuple[Ints, Ints, Floats]:
     size = len(costs)
     places = np.flatnonzero(costs < np.inf)
     return np.searchsorted(places, np.arange(size + 1) * size), places % size, costs.take(places)
-
-
-def _cheapest(labels: Labels) -> tuple[Floats, Ints]:
-    costs, slots = np.full(len(labels.count), np.inf), np.zeros(len(labels.count), np.int64)
-    store.find_cheapest(labels, costs, slots)
-    return costs, slots
 
 
 def _sparse(graph: SideGraph, degree: int) -> Floats:

@@ -70,6 +70,13 @@ def enlarged(labels: Labels, slots: int) -> Labels:
     return larger
 
 
+def cheapest(labels: Labels) -> Floats:
+    """The least cost of a label at each vertex; infinite at the depot, and where there is none."""
+    costs = np.where(labels.count > 0, labels.least[np.arange(len(labels.count)), labels.count - 1], np.inf)
+    costs[0] = np.inf
+    return costs
+
+
 def as_completions(labels: Labels, load_limit: int) -> Completions:
     shape = (len(labels.count), LOAD_BUCKETS)
     shift = (max(load_limit, 0) // LOAD_BUCKETS).bit_length()
@@ -136,20 +143,21 @@ def can_complete(
 
 
 @lean_kernel
-def find_cheapest(labels: Labels, costs: Floats, slots: Ints) -> None:
-    """Fill in each vertex's cheapest label and its cost, which stays as it is where there is none."""
+def list_labels(labels: Labels, end_costs: Floats, costs: Floats, places: Ints) -> None:
+    """Fill in every label's cost as a finished path, and its place, coded like a parent."""
+    row = 0
     for vertex in range(1, len(labels.count)):
         for slot in range(labels.count[vertex]):
-            if labels.cost[vertex, slot] < costs[vertex]:
-                costs[vertex], slots[vertex] = labels.cost[vertex, slot], slot
+            costs[row], places[row] = labels.cost[vertex, slot] + end_costs[vertex], slot << VERTEX_BITS | vertex
+            row += 1
 
 
 @lean_kernel
-def trace(labels: Labels, vertices: Ints, slots: Ints, paths: Walks) -> int:
+def trace(labels: Labels, places: Ints, paths: Walks) -> int:
     """Write the labels' paths, in the order in which they grew. Returns the longest's length."""
     longest = 1
-    for row in range(len(vertices)):
-        vertex, slot, length = vertices[row], slots[row], 0
+    for row in range(len(places)):
+        vertex, slot, length = places[row] & VERTEX_MASK, places[row] >> VERTEX_BITS, 0
         while vertex:
             paths[row, length] = vertex
             parent = labels.parent[vertex, slot]

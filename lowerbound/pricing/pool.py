@@ -36,12 +36,11 @@ class Pool:
     def price(self, graph: SideGraph, effort: Effort) -> Found:
         threshold = -tolerances.REDUCED_COST
         costs = self._costs(graph, threshold, len(self) if self.is_exact_at(effort) else _SHORTLIST)
-        negative = np.flatnonzero(costs < threshold)
-        negative = negative[np.argsort(costs[negative], kind="stable")]
-        ends, firsts = np.unique(self._ends[negative], return_index=True)
-        least = np.full(len(graph.costs), threshold)
-        least[0], least[ends] = 0, costs[negative[firsts]]
-        return Found(self.paths[negative[np.sort(firsts)]], least)
+        least, rows = np.full(len(graph.costs), threshold), np.empty(len(graph.costs), np.int64)
+        least[0] = 0
+        _best_by_end(costs, self._ends, least, rows)
+        ends = np.flatnonzero(least < threshold)
+        return Found(self.paths[rows[ends[np.argsort(least[ends], kind="stable")]]], least)
 
     def within(self, graph: SideGraph, gap: float) -> tuple["Pool", Bools, Floats]:
         """The pool of paths below `gap`, the arcs that they use, and their least cost before the end cost."""
@@ -56,6 +55,11 @@ class Pool:
         least[0] = 0
         return pool, used, least
 
+    def best(self, graph: SideGraph, count: int) -> "Pool":
+        """The cheapest paths. Equal costs are taken for equal paths, so this is for heuristic use only."""
+        _, order = np.unique(self._costs(graph, np.inf, len(self)), return_index=True)
+        return Pool(self.paths[order[:count]])
+
     def _costs(self, graph: SideGraph, threshold: float, count: int) -> Floats:
         costs = np.empty(count)
         _scan(self.paths, graph.costs, graph.counters, threshold, costs)
@@ -64,11 +68,10 @@ class Pool:
 
 @lean_kernel
 def _scan(paths: Walks, arc_costs: Floats, counters: Counters, threshold: float, costs: Floats) -> None:
-    """Reduced costs, exact below `threshold`. Every cut has full memory here.
-
-    Under the duals of a round from before the enumeration, that is valid too: full memory only raises a
-    cut's coefficients, and the cut still holds with them.
-    """
+    """Reduced costs, exact below `threshold`."""
+    forgets = False
+    for word in range(len(counters.bias)):
+        forgets |= counters.denominators[word] & ~counters.kept_always[word] != 0
     for row in range(len(costs)):
         cost, tail, stops = 0.0, np.uint64(0), 0
         while stops < paths.shape[1] and paths[row, stops] != END:
@@ -78,10 +81,12 @@ def _scan(paths: Walks, arc_costs: Floats, counters: Counters, threshold: float,
         for word in range(len(counters.bias)):
             if cost >= threshold:
                 break
-            state = once = rank1.NONE
+            state = once = tail = rank1.NONE
             for place in range(stops):
-                weights = counters.weights[np.uint64(paths[row, place]), word]
-                state, wrapped = rank1.add(counters, word, state, weights)
+                head = np.uint64(paths[row, place])
+                if forgets:
+                    state, tail = rank1.remembered(counters, word, state, tail, head), head
+                state, wrapped = rank1.add(counters, word, state, counters.weights[head, word])
                 if once & wrapped:
                     cost += rank1.penalty(counters, word, once & wrapped)
                 once |= wrapped
@@ -98,3 +103,10 @@ def _mark_arcs(paths: Walks, used: Bools) -> None:
                 break
             used[tail, paths[row, place]] = True
             tail = paths[row, place]
+
+
+@lean_kernel
+def _best_by_end(costs: Floats, ends: Ints, least: Floats, rows: Ints) -> None:
+    for row in range(len(costs)):
+        if costs[row] < least[ends[row]]:
+            least[ends[row]], rows[ends[row]] = costs[row], row

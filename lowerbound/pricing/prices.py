@@ -6,6 +6,7 @@ from ...arrays import Bools, Floats, Ints
 from .. import counters, tolerances
 from ..master import Master
 from ..network import Network, Side
+from ..proof import Proof
 from ..walks import END, NO_WALKS, Walks
 from .graph import SideGraph
 
@@ -19,7 +20,7 @@ class Prices:
     """
 
     def __init__(self, network: Network, master: Master, arcs: Bools, duals: Floats) -> None:
-        self.duals, self._network = duals, network
+        self.duals, self._network, self._rows = duals, network, master.rows.rows
         size, extra = network.size, duals[master.core_rows :]
         terms = duals * np.where(duals > 0, master.lower, np.where(duals < 0, master.upper, 0))
         self._constant = float(terms.sum())
@@ -61,6 +62,13 @@ class Prices:
         by_end = np.concatenate((routes[1:].min(axis=1), routes[0, 1:]))
         gain = float(np.sort(np.minimum(by_end, 0))[: self._network.most_routes].sum())
         return self._constant + gain - tolerances.ROUNDING_MARGIN * (self._magnitude - gain)
+
+    def proof(self, least_delivery: Floats, least_pickup: Floats, value: float) -> Proof:
+        network = self._network
+        floors = np.zeros(network.size)
+        for side, least, end_costs in zip(network.sides, (least_delivery, least_pickup), self.end_costs, strict=True):
+            floors[side.nodes] = least - end_costs
+        return Proof(value, self.duals[: network.size], floors, self._rows, self.duals[2 * network.size - 1 :])
 
     def negative_links(self) -> Walks:
         """The best link of each customer, where its reduced cost is negative."""

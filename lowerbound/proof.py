@@ -1,0 +1,44 @@
+"""What stands behind a bound. A certificate is this, in integers."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Floats
+from . import tolerances
+from .network import Network
+from .rows import ArcRow, Row
+
+
+@dataclass(frozen=True)
+class Proof:
+    """Duals on the network's scale, under which no path that ends at node v costs less than ``floors[v]``.
+
+    `covers[0]` is the fleet row's dual, and `path_duals` price the numbers of delivery and pickup paths.
+    The paths are ng-paths, or with a `grid` q-paths whose loads are rounded down to that many units.
+    """
+
+    value: float
+    covers: Floats
+    floors: Floats
+    rows: tuple[Row, ...] = ()
+    row_duals: Floats = field(default_factory=lambda: np.zeros(0))
+    path_duals: tuple[float, float] = (0.0, 0.0)
+    grid: int | None = None
+
+
+@dataclass
+class Case:
+    """A node of the tree. Its two children, if it has any, split it by their rows."""
+
+    proof: Proof
+    children: list[tuple[ArcRow, "Case"]] = field(default_factory=list)
+
+
+def degree_proof(network: Network) -> Proof:
+    """The bound before any pricing: each linehaul is entered once, and each backhaul is left once."""
+    costs = np.where(network.arcs, network.costs, np.inf)
+    covers = np.zeros(network.size)
+    for side in network.sides:
+        covers[side.nodes[1:]] = side.outward(costs)[:, 1:].min(axis=0)
+    return Proof(float(covers.sum()) * (1 - tolerances.ROUNDING_MARGIN), covers, np.zeros(network.size), grid=1)
