@@ -10,10 +10,11 @@ DecimalMark: TypeAlias = Literal["point", "comma"]
 
 _MARKS: dict[DecimalMark, str] = {"point": ".", "comma": ","}
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
-_DECIMAL = re.compile(r"[+-]?\d*([.,])\d+([eE][+-]?\d+)?", re.ASCII)
+_DECIMAL = re.compile(r"[+-]?\d*[.,]\d+([eE][+-]?\d+)?", re.ASCII)
+_SPACED = re.compile(r"[+-]?[1-9]\d{0,2}([ '\u202f]\d{3})+([.,]\d+)?", re.ASCII)
 _GROUPED = {
-    "point": re.compile(r"[+-]?[1-9]\d{0,2}([, '\u202f]\d{3})+(\.\d+)?", re.ASCII),
-    "comma": re.compile(r"[+-]?[1-9]\d{0,2}([. '\u202f]\d{3})+(,\d+)?", re.ASCII),
+    "point": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?", re.ASCII),
+    "comma": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?", re.ASCII),
 }
 
 
@@ -31,6 +32,8 @@ def number_reader(cells: Iterable[Word], given: DecimalMark | None, usual: bool)
         text = cell.text
         if isinstance(cell, StoredNumber) or text.isdigit():
             return cell
+        if _SPACED.fullmatch(text):
+            text = re.sub(r"[ '\u202f]", "", text)
         if given and _GROUPED[given].fullmatch(text):
             text = re.sub(rf"[^-+\d{_MARKS[given]}]", "", text)
         elif _MARKS["comma" if mark == "point" else "point"] in text and re.fullmatch(r"[-+\d.,]+", text):
@@ -43,14 +46,19 @@ def number_reader(cells: Iterable[Word], given: DecimalMark | None, usual: bool)
     return rewritten
 
 
+def unmistakable(number: str) -> str:
+    """1.550 as 1.5500, which nobody takes for thousands."""
+    return number + "0" * bool(_EITHER.fullmatch(number))
+
+
 def _evident_mark(cells: list[Word], usual: bool) -> DecimalMark:
     unsure = None
     for cell in cells:
         if _EITHER.fullmatch(cell.text):
             if unsure is None and not (usual and "." in cell.text):
                 unsure = cell
-        elif match := _DECIMAL.fullmatch(cell.text):
-            return "point" if match[1] == "." else "comma"
+        elif _DECIMAL.fullmatch(cell.text) or (_SPACED.fullmatch(cell.text) and set(cell.text) & set(".,")):
+            return "point" if "." in cell.text else "comma"
     if unsure:
         raise unsure.error(
             f"{unsure.shown} may have decimals or a thousands separator; "

@@ -37,8 +37,9 @@ def naming(path: PathLike) -> Iterator[None]:
 
 def read_bytes(path: PathLike) -> bytes:
     with open(path, "rb") as file:
-        require_within("the file's size in bytes", os.fstat(file.fileno()).st_size, MAX_FILE_BYTES)
-        data = file.read(MAX_FILE_BYTES + 1)  # a pipe has no size
+        size = os.fstat(file.fileno()).st_size
+        require_within("the file's size in bytes", size, MAX_FILE_BYTES)
+        data = file.read() if size else file.read(MAX_FILE_BYTES + 1)  # a pipe has no size
     require_within("the file's size in bytes", len(data), MAX_FILE_BYTES)
     return data
 

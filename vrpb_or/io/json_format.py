@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import InputError, require_flag, require_whole
+from ..errors import InputError, require_flag
 from ..instance import Instance
 from ..quantities import quantity_text
 from ..results import SCHEMA_VERSION
 from ..solution import Routes
 from .draft import Draft, Kind, Node, kind_of, point, require_customers, stated_rules
-from .words import LATER_VERSION, Word, number_text, trimmed
+from .words import Word, number_text, trimmed
 
 FORMAT_VERSION = 1
 INSTANCE_FORMAT = "vrpb-or-instance"
@@ -83,8 +83,7 @@ def _text(value: object) -> str:
 
 
 def _require_version(version: object, latest: int) -> None:
-    if require_whole("the version", version, 1) > latest:
-        raise InputError(LATER_VERSION)
+    Word(_text(version), 0, '"version"').require_version(latest)
 
 
 def _object(value: object, name: str, keys: Collection[str]) -> dict[str, Any]:

@@ -28,7 +28,7 @@ _VRPLIB = _line_starting(r"DIMENSION[ \t:=]+\d|[A-Z_]{1,20}_SECTION\b")
 _TOUR = _line_starting(r"TOUR_SECTION\b")
 _DETAILED = _line_starting(r"vertex[^\S\n]+sequence\b")
 _SOL = _line_starting(r"route[ \t#]*\d+[ \t]*:")
-_JSON = re.compile(r"\s*(\{|\[\s*[\[\]{\d])")
+_JSON = re.compile(r"\s*(```json|//[^\n]*\n\s*\{|\{|\[\s*[\[\]{\d])")
 _XML = re.compile(r"\s*<")
 
 
@@ -36,7 +36,7 @@ def parse_instance(data: bytes, decimal: DecimalMark | None = None) -> Draft:
     if data.startswith(b"PK\x03\x04"):
         from .workbook import workbook_rows  # openpyxl takes a while to load
 
-        return parse_table(workbook_rows(data), decimal, usual_points=True)
+        return parse_table(workbook_rows(data), decimal, usual_points=False)
     text = _text(data)
     is_markup = _XML.match(text) or _JSON.match(text)
     if not is_markup and _VRPLIB.search(text) and not _TOUR.search(text):
@@ -46,7 +46,7 @@ def parse_instance(data: bytes, decimal: DecimalMark | None = None) -> Draft:
         return parse_vrprep(text) if _XML.match(text) else parse_json_instance(text)
     if header := find_header(text):
         above, separator = header
-        return parse_table(delimited_rows(text, above, separator), decimal, usual_points=separator != ";")
+        return parse_table(delimited_rows(text, above, separator), decimal, usual_points=separator == ",")
     if any(pattern.search(text) for pattern in (_TOUR, _DETAILED, _SOL)):
         raise InputError("this is a solution, but an instance is needed here")
     if lines := column_lines(text):

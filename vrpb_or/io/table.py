@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import TypeAlias
 
 from ..instance import Instance
-from .decimal_marks import DecimalMark, number_reader
+from .decimal_marks import DecimalMark, number_reader, unmistakable
 from .draft import ONLY_LOADS, Draft, Kind, Node, coded_kind, kind_of, one_sided, point, stated_rules
 from .headers import Row, meaning
 from .words import Word, decimal_text, number_text
@@ -29,6 +29,7 @@ def parse_table(rows: list[Row], decimal: DecimalMark | None, *, usual_points: b
     header, *body = rows
     if not body:
         raise header[0].error("there are no rows below the header")
+    _refuse_strays([row[0] for row in body])
     warnings: list[str] = []
     columns = _columns(header, warnings)
     records = [_record(row, header, columns) for row in body]
@@ -48,6 +49,15 @@ def parse_table(rows: list[Row], decimal: DecimalMark | None, *, usual_points: b
     if "id" in columns:
         _check_ids([r["id"] for r, n in zip(records, nodes, strict=True) if n.kind != "depot"], warnings)
     return Draft(nodes, stated_rules(settings), warnings=warnings)
+
+
+def _refuse_strays(first_cells: list[Word]) -> None:
+    """Rows that look like customers, and may not be."""
+    marked = [cell for cell in first_cells if cell.text.startswith("#")]
+    if 0 < len(marked) < len(first_cells) - 1:
+        raise marked[0].error("is this row a customer or a comment? Remove the '#', or the row")
+    if first_cells[-1].text.lower().rstrip(":") in ("total", "totals", "sum", "grand total"):
+        raise first_cells[-1].error("this is a row of totals, not a customer; remove it")
 
 
 def _columns(header: Row, warnings: list[str]) -> dict[str, int]:
@@ -188,4 +198,4 @@ def table_rows(instance: Instance) -> list[list[str]]:
     for node, (xy, amount) in enumerate(zip(instance.coordinates, instance.quantities, strict=True)):
         rest = [""] * len(settings) if node else settings.values()
         rows.append([str(node), kind_of(instance, node), *map(number_text, xy), decimal_text(amount), *rest])
-    return rows
+    return [[unmistakable(cell) for cell in row] for row in rows]

@@ -10,8 +10,6 @@ from ..instance import MAX_MAGNITUDE
 from ..quantities import exact_quantity, quantity_text
 from .limits import MAX_CUSTOMERS, require_within
 
-LATER_VERSION = "a later release of vrpb-or wrote this file; please upgrade"
-
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _WHOLE = re.compile(r"([+-]?\d{1,18})(\.0*)?", re.ASCII)
 _SHOWN_CHARACTERS = 40
@@ -70,7 +68,7 @@ class Word(NamedTuple):
 
     def require_version(self, latest: int) -> None:
         if self.at_least(1, "the format's version") > latest:
-            raise self.error(LATER_VERSION)
+            raise self.error("a later release of vrpb-or wrote this file; please upgrade")
 
     def split(self) -> list["Word"]:
         texts = self.text.split(maxsplit=_MAX_WORDS)
