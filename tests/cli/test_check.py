@@ -1,0 +1,51 @@
+import pytest
+
+import vrpb_or as vr
+
+from samples import INSTANCES, ROUTES, SOLUTIONS, saved, small
+from support import vrpb, vrpb_json
+
+
+@pytest.fixture
+def instance(tmp_path):
+    return saved(tmp_path, INSTANCES["nodes"], "small.vrpb")
+
+
+def test_a_feasible_tour(instance, tmp_path):
+    assert vrpb_json("check", instance, saved(tmp_path, SOLUTIONS["tour"])) == {
+        "schema_version": 1,
+        "instance": "small",
+        "rules": small().rules.to_dict(),
+        "seconds": 0,
+        "feasible": True,
+        "cost": vr.check(small(), ROUTES).cost,
+        "violations": [],
+        "published": None,
+    }
+
+
+def test_every_broken_rule_is_printed_with_the_true_cost(instance, tmp_path):
+    run = vrpb("check", instance, saved(tmp_path, "Route #1: 3 1 2\nCost: 5"))
+    assert run.returncode == 1
+    assert f"Feasible  no\nCost      {vr.check(small(), [[3, 1, 2]]).cost:.2f}\n" in run.stdout
+    assert [line for line in run.stdout.splitlines() if line.startswith("- ")] == [
+        "- customer 4 is on no route",
+        "- the number of routes is 1, but must be exactly 2",
+        "- route 1 delivers to 1 after the pickup at 3",
+    ]
+    assert run.stderr.startswith("warning: ") and "states a cost of 5" in run.stderr
+
+
+def test_the_rule_options(instance, tmp_path):
+    options = "--fleet at-most --vehicles 3 --capacity 1200.5 --rounding floor --allow-backhaul-only"
+    solution = saved(tmp_path, "Route #1: 1 2 4\nRoute #2: 3")
+    answer = vrpb_json("check", instance, solution, *options.split(), status=1)
+    assert list(answer["rules"].values()) == ["at-most", 3, 1200.5, "floor", True]
+    assert [violation["rule"] for violation in answer["violations"]] == ["delivery_capacity"]
+
+
+def test_bad_input_is_one_line_on_standard_error(instance, tmp_path):
+    solution = saved(tmp_path, "Route #1: 1 two")
+    run = vrpb("check", instance, solution, "--json")
+    assert (run.returncode, run.stdout) == (2, "")
+    assert run.stderr == f"error: {solution}: line 1: a customer must be a whole number, not 'two'\n"

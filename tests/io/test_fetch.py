@@ -1,0 +1,120 @@
+"""Every test here talks to a server of its own on the loopback address, never to the real hosts."""
+
+import hashlib
+import shutil
+import threading
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
+from types import SimpleNamespace
+
+import pytest
+
+import vrpb_or as vr
+from vrpb_or.io import download
+
+from samples import INSTANCES, SOLUTIONS, assert_same, saved, small
+from support import SHARED, needs_shared, vrpb
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    folder, requests = tmp_path / "served", []
+    folder.mkdir()
+
+    class Handler(SimpleHTTPRequestHandler):
+        def log_request(self, *arguments):
+            requests.append(self.path)
+
+        def log_error(self, *arguments):
+            pass
+
+    with HTTPServer(("127.0.0.1", 0), partial(Handler, directory=folder)) as http:
+        address = f"http://127.0.0.1:{http.server_port}"
+        monkeypatch.setattr(download, "SOURCES", dict.fromkeys(download.SOURCES, address))
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.setenv("VRPB_OR_CACHE", str(tmp_path / "cache"))
+        thread = threading.Thread(target=http.serve_forever, args=(0.01,))
+        thread.start()
+        yield SimpleNamespace(address=address, folder=folder, requests=requests, cache=tmp_path / "cache")
+        http.shutdown()
+        thread.join()
+
+
+@pytest.fixture
+def own_set(server, monkeypatch):
+    """A set of three files of ours, with a hash for the first."""
+    texts = {"a.vrp": INSTANCES["nodes"], "b.vrp": INSTANCES["nodes"], "b.sol": SOLUTIONS["sol"]}
+    for name, text in texts.items():
+        saved(server.folder, text, name)
+    hashes = dict.fromkeys(texts) | {"a.vrp": hashlib.sha256(texts["a.vrp"].encode()).hexdigest()}
+    monkeypatch.setattr(download, "set_files", lambda name: hashes)
+    return server
+
+
+def test_a_set_is_downloaded_once_and_quietly(own_set, capfd):
+    paths = vr.fetch("x")
+    assert paths == [own_set.cache / "x" / name for name in ("a.vrp", "b.vrp", "b.sol")]
+    assert_same(vr.read(paths[0]), small())
+    assert vr.fetch("x") == paths and len(own_set.requests) == 3
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_damaged_copy_in_the_cache_is_replaced(own_set):
+    vr.fetch("x")[0].write_text("damaged")
+    assert_same(vr.read(vr.fetch("x")[0]), small())
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause", "kept"),
+    [
+        ("a.vrp", "Something else", "SHA256 hash", []),
+        ("b.vrp", "<html>Please log in</html>", "starts with <instance>", ["a.vrp"]),
+        ("b.sol", "Please log in", "no routes", ["a.vrp", "b.vrp"]),
+        ("b.vrp", None, "404", ["a.vrp"]),
+    ],
+)
+def test_a_bad_download_is_named_and_not_kept(own_set, name, content, cause, kept):
+    (own_set.folder / name).unlink()
+    if content:
+        saved(own_set.folder, content, name)
+    with pytest.raises(vr.InputError, match=f"{own_set.address}/{name}: .*{cause}"):
+        vr.fetch("x")
+    assert sorted(path.name for path in (own_set.cache / "x").iterdir()) == kept
+
+
+def test_bad_arguments(server, tmp_path):
+    with pytest.raises(vr.InputError, match="one of gj, tv, x"):
+        vr.fetch("solomon")
+    with pytest.raises(vr.InputError, match="must start with http"):
+        vr.fetch("gj", mirror="")
+    with pytest.raises(vr.InputError, match=r"file\.dat"):
+        vr.fetch("gj", cache=saved(tmp_path, "a file"))
+    assert server.requests == []
+
+
+@pytest.mark.parametrize(("name", "count", "hashed"), [("gj", 62, 62), ("tv", 57, 25), ("x", 180, 12)])
+def test_the_lists_of_files(name, count, hashed):
+    files = download.set_files(name)
+    assert (len(files), sum(map(bool, files.values()))) == (count, hashed)
+
+
+@needs_shared
+@pytest.mark.parametrize("name", ["tv", "x"])
+def test_the_hashes_are_those_of_the_public_files(name):
+    for file, sha256 in download.set_files(name).items():
+        path = SHARED / "benchmarks" / name / file
+        assert sha256 == (hashlib.sha256(path.read_bytes()).hexdigest() if path.exists() else None)
+
+
+@needs_shared
+def test_the_command_fetches_a_whole_set_from_a_mirror(server):
+    shutil.copytree(SHARED / "benchmarks/gj", server.folder / "gj", copy_function=shutil.copyfile)
+    run = vrpb("fetch", "gj", "--mirror", f"{server.address}/gj/")
+    assert (run.returncode, run.stdout, run.stderr) == (0, f"{server.cache / 'gj'}\n", "")
+    assert len(list((server.cache / "gj").iterdir())) == 62
+
+
+def test_the_command_reports_a_failure(server):
+    run = vrpb("fetch", "tv", "--mirror", server.address)
+    assert (run.returncode, run.stdout) == (2, "")
+    assert run.stderr.startswith(f"error: {server.address}/eil22.50.vrpb: 404")

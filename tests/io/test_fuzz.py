@@ -1,0 +1,105 @@
+"""Any input gives an instance, routes or our own error. VRPB_FUZZ_ROUNDS makes the run longer."""
+
+import io
+import json
+import os
+import random
+import re
+import zipfile
+
+import pytest
+
+import vrpb_or as vr
+
+from samples import INSTANCES, SOLUTIONS, saved, small
+
+pytestmark = pytest.mark.filterwarnings("ignore::vrpb_or.errors.InputWarning", "error::RuntimeWarning")
+
+ROUNDS = int(os.environ.get("VRPB_FUZZ_ROUNDS", "250"))
+TOKENS = [
+    *b"0 -1 1 2 7 -0 1e999 1e-999 1e99999999999999999999 nan inf 1,5 1.550 1/0 1/3 . - + 0x10 1_0".split(),
+    *b"null true [] {} [[1]] \" ' , ; : = # < > </ & EOF DEPOT_SECTION TOUR_SECTION EXPLICIT x type".split(),
+    *(text.encode() for text in ("", *" \n\r\t\0\x1c\x85\u00b2\u0663\ufeff")),
+    b"\xff\xfe",
+    b"\\ud800",
+    b"9" * 30,
+    b"9" * 5000,
+]
+
+
+def mutated(data, rng):
+    for _ in range(rng.choice([1, 1, 1, 2, 5])):
+        pieces = re.split(rb"([\w.-]+)", data) if rng.random() < 0.7 else data.splitlines(keepends=True)
+        if not pieces:
+            break
+        here, there = rng.randrange(len(pieces)), rng.randrange(len(pieces))
+        match rng.randrange(8):
+            case 0:
+                del pieces[here]
+            case 1:
+                pieces.insert(here, pieces[there])
+            case 2:
+                pieces[here], pieces[there] = pieces[there], pieces[here]
+            case 3:
+                pieces = pieces[:here]
+            case 4:
+                pieces[here] = rng.randbytes(rng.randrange(4))
+            case _:
+                pieces[here] = rng.choice(TOKENS)
+        data = b"".join(pieces)
+    return data
+
+
+def mutated_inside(data, rng):
+    """Damage to a zip file's bytes rarely gets past its checksums."""
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(file, "w") as target:
+        victim = rng.choice([*source.namelist(), *["xl/worksheets/sheet1.xml"] * 20])
+        for name in source.namelist():
+            target.writestr(name, mutated(source.read(name), rng) if name == victim else source.read(name))
+    return file.getvalue()
+
+
+def fuzz(folder, data, read, *, rounds=ROUNDS, mutate=mutated):
+    refused = 0
+    for seed in range(rounds):
+        path = saved(folder, mutate(data, random.Random(seed)))
+        try:
+            verdict = read(path)
+        except vr.InputError as error:
+            assert str(error).startswith(str(path)) and len(str(error)) < len(str(path)) + 400, seed
+            refused += 1
+        else:
+            json.dumps(verdict.to_dict(), allow_nan=False)
+    assert 0 < refused < rounds
+
+
+def read_instance(path):
+    return vr.check(vr.read(path), [[1]])
+
+
+@pytest.mark.parametrize("layout", INSTANCES)
+def test_instances(tmp_path, layout):
+    fuzz(tmp_path, INSTANCES[layout].encode(), read_instance)
+
+
+@pytest.mark.parametrize("name", ["a.vrp", "a.json", "a.tsv"])
+def test_our_own_files(tmp_path, name):
+    matrix = None if name == "a.tsv" else small().distances.round(1)
+    vr.write(small(distances=matrix, fleet="free", rounding="floor"), tmp_path / name)
+    fuzz(tmp_path, (tmp_path / name).read_bytes(), read_instance)
+
+
+def test_workbooks(tmp_path):
+    def mutate(data, rng):
+        return mutated(data, rng) if rng.random() < 0.2 else mutated_inside(data, rng)
+
+    vr.write(small(), tmp_path / "a.xlsx")
+    fuzz(tmp_path, (tmp_path / "a.xlsx").read_bytes(), read_instance, rounds=ROUNDS // 3, mutate=mutate)
+
+
+@pytest.mark.parametrize("layout", SOLUTIONS)
+def test_solutions(tmp_path, layout):
+    instance = small()
+    text = SOLUTIONS[layout] + {"sol": "Cost: 12.5\n", "detailed": "Total Cost = 12.5\n"}.get(layout, "")
+    fuzz(tmp_path, text.encode(), lambda path: vr.check(instance, vr.read_solution(path, instance)))

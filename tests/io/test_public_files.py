@@ -1,0 +1,95 @@
+"""The real benchmark files, and real copies of them in other layouts."""
+
+import numpy as np
+import pytest
+import vrplib
+
+import vrpb_or as vr
+
+from support import REFERENCE, SHARED, needs_shared, over_rows, read_benchmark
+
+FORMATS = SHARED / "formats"
+pytestmark = [needs_shared, pytest.mark.filterwarnings("error::vrpb_or.errors.InputWarning")]
+
+
+@over_rows(REFERENCE)
+def test_every_benchmark_file_has_its_published_sizes_and_rules(row):
+    instance = read_benchmark(row["file"])
+    assert (len(instance.linehauls), len(instance.backhauls)) == (
+        int(row["linehauls"]),
+        int(row["backhauls"]),
+    )
+    assert instance.rules.to_dict() == {
+        "fleet": "exact" if row["vehicles"] else "free",
+        "vehicles": int(row["vehicles"]) if row["vehicles"] else None,
+        "capacity": int(row["capacity"]),
+        "rounding": "nearest" if row["file"].startswith("x/") else "none",
+        "allow_backhaul_only": False,
+    }
+    assert instance.is_symmetric == ("ftv" not in row["file"])
+    assert row["file"].split("/")[1].startswith(f"{instance.name}.vrp")
+
+
+@over_rows([row for row in REFERENCE if "ftv" not in row["file"]])
+def test_the_vrplib_package_sees_the_same_numbers(row):
+    instance = read_benchmark(row["file"])
+    theirs = vrplib.read_instance(SHARED / "benchmarks" / row["file"], compute_edge_weights=False)
+    pickups = theirs["backhaul"] if row["file"].startswith("x/") else 0
+    assert list(instance.quantities) == (theirs["demand"] + pickups).tolist()
+    if instance.matrix is None:
+        assert np.array_equal(instance.coordinates, theirs["node_coord"])
+    else:
+        assert np.array_equal(instance.matrix, theirs["edge_weight"])
+
+
+@over_rows([row for row in REFERENCE if row["file"].startswith("x/")])
+def test_the_x_solutions_have_their_published_costs(row):
+    instance = read_benchmark(row["file"])
+    path = (SHARED / "benchmarks" / row["file"]).with_suffix(".sol")
+    result = vr.check(instance, vr.read_solution(path, instance))
+    assert result.feasible and result.cost == float(row["best_known"])
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "sizes", "optimum", "warning"),
+    [
+        ("A1.csv", {}, (20, 5), 229885.65, None),
+        ("A1-columns.txt", {}, (20, 5), 229885.65, None),
+        ("eil22_50.csv", {}, (11, 10), 372.12, "published 371.00 .*--rounding nearest"),
+        ("eil22_50.csv", {"rounding": "nearest"}, (11, 10), 371, None),
+        ("GA1.xml", {}, (19, 6), 228762, "faulty copy, in which customer 20 is a backhaul"),
+        ("GA1.xml", {"rounding": "none"}, (19, 6), 228762.88, "faulty copy"),
+        ("GA1.txt", {}, (19, 6), 228762.88, "faulty copy"),
+    ],
+)
+def test_other_layouts_have_their_known_optima(name, options, sizes, optimum, warning):
+    if warning:
+        with pytest.warns(vr.InputWarning, match=warning):
+            instance = vr.read(FORMATS / name, **options)
+    else:
+        instance = vr.read(FORMATS / name, **options)
+    assert (len(instance.linehauls), len(instance.backhauls)) == sizes
+    assert vr.published(instance).comparable == (warning is None)
+    result = vr.solve_exact(instance)
+    assert result.status == "optimal" and result.cost == pytest.approx(optimum, abs=0.005)
+
+
+def test_the_largest_table():
+    instance = vr.read(FORMATS / "O1.csv")
+    assert (len(instance.linehauls), len(instance.backhauls)) == (100, 100)
+    assert (instance.rules.capacity, instance.rules.vehicles) == (5700, 10)
+
+
+@pytest.mark.parametrize(
+    ("name", "solution", "cost"),
+    [
+        ("gj/A1.vrpb", "A1.229885643.tour", 229885.65),
+        ("gj/J4.vrpb", "J4.296945282.tour", 296945.28),
+        ("tv/ftv33.50.vrpb", "ftv33.50.1841.tour", 1841),
+        ("gj/J4.vrpb", "J4-detailed-solution.txt", 296533.16),
+    ],
+)
+def test_published_solutions(name, solution, cost):
+    instance = read_benchmark(name)
+    result = vr.check(instance, vr.read_solution(FORMATS / solution, instance))
+    assert result.feasible and result.cost == pytest.approx(cost, abs=0.005)
