@@ -16,11 +16,11 @@ from ...errors import InputError
 from ...heuristics import Attempt
 from ...instance import Instance
 from ...io import write
-from ...io.files import read_text
+from ...io.files import naming, read_text
 from ...io.sol import parse_solution
 from ...results import Status
 from .base import Call, MethodFailed, OwnMethod, last_words, with_grace
-from .fingerprints import digest
+from .fingerprints import digest, file_digest
 
 _PLACEHOLDER = re.compile(r"\{(\{[A-Za-z_]\w*\}|[A-Za-z_]\w*)\}")
 _GIVEN = ("instance", "output", "seed", "time_limit")
@@ -62,11 +62,19 @@ class Program(OwnMethod):
             raise InputError("the command has {time_limit}, so it needs a time limit")
 
     def fingerprint(self) -> str:
-        return digest(self.arguments)
+        if not self._is_installed():
+            return digest(self.arguments)
+        with naming(executable := self._executable(Path.cwd())):
+            return digest(self.arguments, file_digest(executable))
 
     def files(self, folder: Path) -> list[Path]:
         named = [folder / part for a in self.arguments[1:] for part in {a, a.partition("=")[2]}]
-        return [self._executable(folder), *sorted(path for path in named if os.path.isfile(path))]
+        executable = [] if self._is_installed() else [self._executable(folder)]
+        return [*executable, *sorted(path for path in named if os.path.isfile(path))]
+
+    def _is_installed(self) -> bool:
+        """Whether every computer has its own copy of the executable, as it has of Python or Java."""
+        return os.path.isabs(self.arguments[0]) or not os.path.dirname(self.arguments[0])
 
     def _executable(self, folder: Path) -> Path:
         program = self.arguments[0]

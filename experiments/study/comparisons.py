@@ -39,7 +39,7 @@ def profile_ratios(values: dict[str, Floats]) -> dict[str, Floats]:
 
 def paired_tests(costs: dict[str, Floats]) -> list[Row]:
     """Two-sided Wilcoxon signed-rank tests on relative differences in cost, with ties dropped."""
-    rows = []
+    rows: list[Row] = []
     for first, second in combinations(costs, 2):
         differences = _relative_differences(costs[first], costs[second])
         untied = differences[differences != 0]

@@ -132,7 +132,7 @@ def _paths(value: object) -> list[str]:
     values = value if isinstance(value, list | tuple) else [value]
     if not all(isinstance(v, str | os.PathLike) and str(v) and "\0" not in str(v) for v in values):
         raise InputError(f"files must be a path, a pattern or a list of them, not {value!r}")
-    return [os.fspath(v) for v in values]
+    return [str(v) for v in values]
 
 
 def _matches(patterns: object, folder: Path) -> Iterator[Path]:

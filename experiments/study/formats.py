@@ -88,7 +88,7 @@ def latex_text(text: str) -> str:
 def _latex_character(character: str) -> str:
     if character.isascii():
         return _LATEX_SPECIAL.get(character, character)
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _LATEX_ACCENTS:
         return f"\\{_LATEX_ACCENTS[marks[0]]}{{{letter}}}"
     # pdfLaTeX stops at a character for which it has no font.

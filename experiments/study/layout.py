@@ -96,7 +96,7 @@ _GAPS = "Gaps are to the lower bound, which is the optimum where that is proved.
 _NOTES = {
     "groups": f"Means over instances. {_GAPS}",
     "instances": _GAPS,
-    "tests": "Two-sided Wilcoxon signed-rank tests on the instances' mean costs. A failure is the worst loss.",
+    "tests": "Two-sided Wilcoxon signed-rank tests on mean costs by instance. A failure is the worst loss.",
 }
 
 

@@ -84,6 +84,7 @@ def run_study(
                 computed += 1
                 tell(reused + computed, len(work))
         except KeyboardInterrupt:
+            store.commit()
             interrupted = True
         stored = store.statuses()
     statuses = dict(Counter(stored.get(key, "missing") for key in run_keys))

@@ -21,10 +21,11 @@ INDEX = "report.json"
 def earlier_files(folder: PathLike) -> list[Path]:
     """What an earlier validation wrote here. A folder that holds anything but a validation is refused."""
     with naming(folder):
-        Path(folder).mkdir(parents=True, exist_ok=True)
-        if not os.access(folder, os.W_OK):
-            raise InputError("no permission to write here")
-        present = list(Path(folder).iterdir())
+        target = Path(folder).absolute()
+        nearest = next(path for path in (target, *target.parents) if path.exists())
+        if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+            raise InputError("this is not a folder that can be written")
+        present = list(Path(folder).iterdir()) if nearest == target else []
         if not present:
             return []
         try:
@@ -42,6 +43,8 @@ def save_cases(report: "ValidationReport", folder: PathLike, worst: int) -> None
     cases |= {f"failed-{fault}": report.first_with(fault) for fault in report.faults}
     cases |= {f"small-{fault}": trial for fault, trial in report.shrunk.items()}
     earlier = earlier_files(folder)
+    with naming(folder):
+        Path(folder).mkdir(parents=True, exist_ok=True)
     # The earlier files stay until all the new ones are complete.
     with naming(folder), tempfile.TemporaryDirectory(dir=folder, prefix=".") as scratch:
         for stem, trial in cases.items():

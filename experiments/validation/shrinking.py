@@ -1,14 +1,19 @@
 """Delta debugging: drop customers and vehicles for as long as the method fails in the same way."""
 
+import re
 import time
 from collections.abc import Iterator
 
 from ...feasibility import plain_infeasibility, vehicles_needed
 from ...instance import Instance
+from ...results import Status
+from ..workers.jobs import Outcome
 from .trials import Examiner, Trial, faults_of
 
 MOST_RUNS = 400
 MOST_SECONDS = 30.0
+
+_SIGNATURE = re.compile(r"^\w+:|line \d+\)$|exit status \d+")
 
 
 def shrink(trial: Trial, fault: str, examiner: Examiner) -> Trial:
@@ -22,11 +27,19 @@ def shrink(trial: Trial, fault: str, examiner: Examiner) -> Trial:
                 continue
             runs += 1
             run = examiner.run(smaller)
-            if fault in faults_of(smaller, run) and (proof := examiner.prove(smaller)).routes:
+            if _fails_alike(trial, fault, smaller, run) and (proof := examiner.prove(smaller)).routes:
                 trial = Trial(smaller, run, proof)
                 break
         else:
             return trial
+
+
+def _fails_alike(trial: Trial, fault: str, smaller: Instance, run: Outcome) -> bool:
+    """Tiny instances invite other exceptions, such as an index into an empty list of backhauls."""
+    if fault not in faults_of(smaller, run):
+        return False
+    before, after = (_SIGNATURE.findall(outcome.message or "") for outcome in (trial.run, run))
+    return fault != Status.ERROR or before == after
 
 
 def _smaller(instance: Instance, name: str) -> Iterator[Instance]:

@@ -18,7 +18,7 @@ from typing import Any
 from ... import __version__
 from ...errors import InputError
 from ...results import Status
-from ..methods import METHODS, require_method, solve
+from ..methods import require_method, solve
 from ..own.folders import Answer
 from ..own.functions import describe_error
 from ..own.programs import Program
@@ -73,8 +73,7 @@ def _run(job: Job, started: Callable[[], None]) -> Outcome:
     method, call = pickle.loads(job.method), job.call
     if isinstance(method, Program):
         method.is_supervised = True
-    if method not in METHODS:
-        require_method(method, call.time_limit, call.options)  # imports it, before the clock starts
+    require_method(method, call.time_limit, call.options)  # imports it, before the clock starts
     started()
     result = solve(job.instance, method, seed=call.seed, time_limit=call.time_limit, **call.options)
     seconds = None if isinstance(method, Answer) else result.seconds

@@ -12,6 +12,7 @@ from ..results import BoundResult, ExactResult
 from .canvas import BLUE, MOST_NUMBERED, PLAIN, RED, label, legend, map_legend, maps, panels, places
 
 _WHOLE = 1e-6  # a flow this close to a whole number is drawn as whole
+_REACH = 0.06  # of the axis beyond the final bounds, as a share of them
 _STAGE_NAMES = {"lp": "LP", "cuts": "cuts", "tree": "branching"}
 
 
@@ -63,10 +64,12 @@ def plot_bounds(result: BoundResult | ExactResult) -> Figure:
             panel.axvline(before.seconds, color="0.7", lw=0.8, zorder=0)
             name = f" {_STAGE_NAMES.get(after.stage, after.stage)}"
             panel.text(before.seconds, 0.02, name, transform=panel.get_xaxis_transform(), size=8, color="0.4")
-    # The first bounds are far below the rest, and would flatten the part that matters.
-    floor, top = 0.85 * result.lower_bound, max(value for _, value in lower + upper)
-    if 0 <= lower[0][1] < floor:
-        panel.set_ylim(floor, top + 0.06 * (top - floor))
+    # The first values lie far from the rest, and would flatten the part that matters.
+    last = upper[-1][1] if upper else result.lower_bound
+    floor = max(lower[0][1], (1 - _REACH) * result.lower_bound)
+    top = min(max(value for _, value in lower + upper), (1 + _REACH) * last)
+    if floor < top:
+        panel.set_ylim(floor - 0.05 * (top - floor), top + 0.05 * (top - floor))
     panel.set(xlabel="seconds", ylabel="cost", xlim=(0, None))
     panel.ticklabel_format(axis="y", useOffset=False)
     caption = f"lower bound {number(result.lower_bound)} ({result.status})"

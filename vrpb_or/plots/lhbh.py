@@ -53,7 +53,7 @@ def plot_lhbh(result: SolveResult, near_degrees: float = 10.0) -> Figure:
         (interfaces, "4. Artificial interface points (crosses) and links"),
     ):
         panel.set_title(title, size=10)
-        panel.update_datalim(interfaces.dataLim.get_points())
+        panel.update_datalim([*interfaces.dataLim.get_points(), *rings.dataLim.get_points()])
         panel.autoscale_view()
     figure.suptitle(f"LHBH on {label(instance.name)}", **PLAIN)
     map_legend(figure, {name: ARC_STYLES[kind] for kind, name in ARC_NAMES.items()} | {"radial": _RADIAL})

@@ -1,5 +1,6 @@
 """Routes on a map, one solution or several side by side."""
 
+import math
 from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
@@ -36,20 +37,27 @@ def plot_routes(instance: Instance, routes: RoutesLike | Mapping[str, RoutesLike
     figure, axes = maps(instance, points, len(solutions))
     lines = {name: ARC_STYLES[kind] for kind, name in ARC_NAMES.items()}
     for panel, (name, solution) in zip(axes, solutions.items(), strict=True):
-        draw_routes(panel, instance, points, known_routes(instance, solution))
+        # Coloured in the order of their directions, similar routes look alike in all panels.
+        drawn = sorted(known_routes(instance, solution), key=lambda route: _direction(points, route))
+        draw_routes(panel, instance, points, drawn)
         verdict = _mark_violations(panel, instance, points, solution) if solution else ""
         panel.set_title(f"{label(str(name))}\n{verdict}".strip(), size=10, **PLAIN)
     map_legend(figure, lines if any(solutions.values()) else {})
     return figure
 
 
-def draw_routes(panel: Axes, instance: Instance, points: Floats, routes: Routes, alpha: float = 1.0) -> None:
+def _direction(points: Floats, route: list[int]) -> float:
+    x, y = points[route].mean(axis=0) - points[0]
+    return math.atan2(y, x)
+
+
+def draw_routes(panel: Axes, instance: Instance, points: Floats, routes: Routes) -> None:
     for index, route in enumerate(routes):
         arcs = list(pairwise([0, *route, 0])) if route else []
         for kind, style in ARC_STYLES.items():
             segments = [points[list(arc)] for arc in arcs if arc_kind(instance, *arc) == kind]
-            panel.add_collection(LineCollection(segments, **{"color": colour(index), "alpha": alpha} | style))
-        if route and alpha == 1 and instance.num_customers <= MOST_NUMBERED:
+            panel.add_collection(LineCollection(segments, **{"color": colour(index)} | style))
+        if route and instance.num_customers <= MOST_NUMBERED:
             start, step = points[0], points[route[0]] - points[0]
             arrow = {"arrowstyle": "-|>", "color": colour(index), "shrinkA": 0, "shrinkB": 0}
             panel.annotate("", tuple(start + 0.62 * step), tuple(start + 0.6 * step), arrowprops=arrow)

@@ -1,0 +1,81 @@
+"""Methods that behave and misbehave, as files in a folder of their own."""
+
+import pytest
+
+# One route for each linehaul, and a backhaul behind each of the first ones: feasible with a free fleet.
+METHODS = '''
+import os
+import random
+import signal
+import time
+from pathlib import Path
+
+
+def pairs(instance):
+    linehauls = instance.linehauls.tolist()
+    random.shuffle(linehauls)
+    routes = [[customer] for customer in linehauls]
+    for route, customer in zip(routes, instance.backhauls):
+        route.append(customer)
+    return routes
+
+
+def picks_up_first(instance):
+    return [route[::-1] for route in pairs(instance)]
+
+
+def overloads(instance):
+    return [[*instance.linehauls, *instance.backhauls]]
+
+
+def drops_a_customer(instance):
+    return pairs(instance)[:-1]
+
+
+def chatters(instance):
+    print("thinking")
+    return pairs(instance)
+
+
+def raises(instance):
+    return {}["key"]
+
+
+def exits(instance):
+    raise SystemExit(3)
+
+
+def crashes(instance):
+    os.kill(os.getpid(), signal.SIGSEGV)
+
+
+def hangs(instance):
+    sum(range(10**15))  # never lets go of the interpreter's lock
+
+
+def babbles(instance):
+    return "routes"
+
+
+def gives_up(instance):
+    return None
+
+
+def waits_at_gate(instance, seed, folder, gate_seed):
+    """Logs each run. With `gate_seed`, it names its process and waits for the file `open`."""
+    with open(Path(folder, "log"), "a") as log:
+        print(instance.name, seed, file=log)
+    if seed == gate_seed and not Path(folder, "open").exists():
+        Path(folder, f"waiting-{os.getpid()}").touch()
+        while not Path(folder, "open").exists():
+            time.sleep(0.02)
+    return pairs(instance)
+'''
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """The current folder, with ``own.py`` in it."""
+    (tmp_path / "own.py").write_text(METHODS)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path

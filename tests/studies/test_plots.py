@@ -1,0 +1,94 @@
+"""What the pictures hold, and the NetworkX graph."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from matplotlib.collections import LineCollection
+
+import vrpb_or as vr
+from vrpb_or.plots.canvas import save
+
+from support import ROOT, vrpb
+
+EXAMPLE = vr.read(ROOT / "examples/example30.vrpb")
+TINY = vr.generate(3, 2, name=r"$\unknown{$ <b>")
+
+
+def segments(panel):
+    return [lines.get_segments() for lines in panel.collections if isinstance(lines, LineCollection)]
+
+
+def test_deliveries_the_interface_and_pickups_are_drawn_apart():
+    (panel,) = vr.plot_routes(TINY, [[1, 2, 3, 4, 5]]).axes
+    deliveries, interface, pickups, misordered = segments(panel)
+    assert (len(deliveries), len(pickups), len(misordered)) == (3, 2, 0)
+    assert np.array_equal(interface, [TINY.coordinates[[3, 4]]])
+    styles = [str(c.get_linestyle()) for c in panel.collections if isinstance(c, LineCollection)]
+    assert len(set(styles[:3])) == 3
+
+
+def test_side_by_side_says_which_solution_breaks_a_rule():
+    good, bad = vr.plot_routes(TINY, {"good": [[1, 2, 3, 4, 5]], "bad": [[1, 4, 2, 3, 5]]}).axes
+    assert f"cost {vr.check(TINY, [[1, 2, 3, 4, 5]]).cost:.2f}" in good.get_title()
+    assert bad.get_title() == "bad\ninfeasible: precedence"
+    with pytest.raises(vr.InputError, match="names 9"):
+        vr.plot_routes(TINY, [[9]])
+
+
+@pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
+def test_each_format_is_written_with_an_awkward_name(tmp_path, suffix, start):
+    save(vr.plot_routes(TINY, [[1, 2, 3, 4, 5]]), tmp_path / f"p.{suffix}")
+    assert (tmp_path / f"p.{suffix}").read_bytes().startswith(start)
+
+
+def test_an_instance_without_coordinates_is_drawn_and_says_so():
+    arrays = {"quantities": TINY.quantities, "is_backhaul": TINY.is_backhaul, "distances": TINY.distances}
+    instance = vr.Instance(capacity=9000, **arrays)
+    assert "estimated" in vr.plot_routes(instance, [[1, 2, 3, 4, 5]]).axes[0].get_xlabel()
+    assert len(vr.plot_lhbh(vr.solve(instance)).axes) == 4
+
+
+def test_lhbh_is_drawn_with_its_own_radials():
+    result = vr.solve(EXAMPLE, "lhbh")
+    ends = [line.get_xydata()[1] for line in vr.plot_lhbh(result).axes[1].lines]
+    angles = [np.degrees(np.arctan2(y, x)) % 360 for x, y in ends]
+    assert sorted(angles) == pytest.approx(sorted(result.details["radials"]))
+    with pytest.raises(vr.InputError, match="lhbh"):
+        vr.plot_lhbh(vr.solve(TINY, lambda _: [[1, 2, 3, 4, 5]]))
+
+
+def test_the_lp_picture_separates_fractional_links():
+    bound = vr.lower_bound(vr.generate(30, 15, route_length=6, seed=3))
+    assert any(column.weight < 0.99 for column in bound.columns)
+    assert all(segments(vr.plot_lp(bound).axes[0]))
+    whole, fractional = segments(vr.plot_lp(vr.lower_bound(vr.generate(1, 1))).axes[0])
+    assert (len(whole), len(fractional)) == (3, 0)
+
+
+def test_the_bounds_meet_at_the_optimum():
+    result = vr.solve_exact(EXAMPLE)
+    lower, upper = (line.get_ydata() for line in vr.plot_bounds(result).axes[0].lines[:2])
+    assert (np.diff(lower) >= 0).all()
+    assert lower[-1] == upper[-1] == result.cost
+
+
+def test_the_graph_has_the_routes_and_their_cost():
+    result = vr.solve(EXAMPLE, "lhbh")
+    graph = vr.to_networkx(EXAMPLE, result.routes)
+    assert graph.size("weight") == pytest.approx(result.cost)
+    assert len(list(nx.simple_cycles(graph))) == len(result.routes)
+    for tail, head, kind in graph.edges(data="kind"):
+        ends = graph.nodes[tail]["kind"], graph.nodes[head]["kind"]
+        assert (kind == "interface") == (ends == ("linehaul", "backhaul"))
+    with pytest.raises(vr.InputError, match="break the rules"):
+        vr.to_networkx(EXAMPLE, result.routes[1:])
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "status"),
+    [("p.gif", [], 2), ("p.png", ["--kind", "lp", "-m", "cw"], 2), ("p.png", ["--vehicles", 1], 1)],
+)
+def test_the_command_writes_nothing_when_it_cannot_draw(tmp_path, name, arguments, status):
+    done = vrpb("plot", "examples/example30.vrpb", "-o", tmp_path / name, *arguments)
+    assert (done.returncode, list(tmp_path.iterdir())) == (status, [])
+    assert "Traceback" not in done.stderr
