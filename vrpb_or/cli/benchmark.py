@@ -2,7 +2,7 @@
 
 import typer
 
-from . import benchmark_methods, benchmark_studies
+from . import benchmark_files, benchmark_methods, benchmark_studies
 
 app = typer.Typer(
     help="Measure speed and quality on this computer, as the docs do.",
@@ -11,6 +11,7 @@ app = typer.Typer(
 )
 for command in (benchmark_methods.lhbh, benchmark_methods.methods, benchmark_methods.engines):
     app.command()(command)
+app.command()(benchmark_files.reading)
 app.command()(benchmark_studies.validate)
 app.command()(benchmark_studies.workers)
 app.command()(benchmark_studies.report)

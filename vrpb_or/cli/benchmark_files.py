@@ -1,0 +1,19 @@
+"""``vrpb benchmark reading``."""
+
+from typing import Annotated
+
+import typer
+
+
+def reading(
+    customers: Annotated[
+        list[int] | None, typer.Option(metavar="N", min=1, help="Repeatable. Default: 1000 and 10000.")
+    ] = None,
+    memory: Annotated[bool, typer.Option("--memory", help="Also trace the peak of allocations.")] = False,
+) -> None:
+    """Time reading an instance and checking a solution, in each format."""
+    from ..experiments.benchmarks.reading import reading_costs
+    from ..formatting import table_text
+
+    rows = list(reading_costs(customers or [1000, 10_000], memory=memory))
+    print(table_text(("Customers", "Format", "File MB", "Seconds", "Peak MB"), rows, left=(1,)))
