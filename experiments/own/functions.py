@@ -162,7 +162,7 @@ def _import_root(module: str, folder: Path) -> Path:
             spec = PathFinder.find_spec(top, [str(folder)]) or importlib.util.find_spec(top)
     if spec is None:
         raise InputError(f"there is no module {module!r} in {folder} or among the installed ones")
-    places = list(spec.submodule_search_locations or [spec.origin or folder / top])
+    places = list(spec.submodule_search_locations or [spec.origin or str(folder / top)])
     return Path(places[0]).absolute().parent
 
 

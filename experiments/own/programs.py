@@ -39,7 +39,7 @@ class Program(OwnMethod):
         is_list = isinstance(arguments, Sequence) and not isinstance(arguments, str)
         if not is_list or not all(isinstance(a, str | os.PathLike) and "\0" not in str(a) for a in arguments):
             raise InputError(f"a command must be a list of strings, not {arguments!r}")
-        self.arguments = tuple(map(os.fspath, arguments))
+        self.arguments = tuple(os.fspath(argument) for argument in arguments)
         self._wanted = {n for a in self.arguments for n in _PLACEHOLDER.findall(a) if n.isidentifier()}
         if "instance" not in self._wanted or _PLACEHOLDER.search(self.arguments[0]):
             raise InputError(f"a command needs a program and then {{instance}}, not {list(self.arguments)}")

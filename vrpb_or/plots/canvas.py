@@ -25,6 +25,7 @@ FORMATS = (".png", ".svg", ".pdf")
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 MOST_NUMBERED = 60
 _LONGEST_LABEL = 48
+_MARKS = {"depot": ("s", "gold"), "linehaul": ("o", "black"), "backhaul": ("^", "white")}
 
 
 def colour(index: int) -> str:
@@ -59,10 +60,14 @@ def maps(instance: Instance, points: Floats, count: int, columns: int = 3) -> tu
     figure, axes = panels(count, columns, 5.2, 5.2 * ratio)
     size = min(30.0, max(4.0, 2000 / len(points)))
     for panel in axes:
-        style: dict[str, Any] = {"s": size, "edgecolors": "black", "linewidths": 0.7, "zorder": 4}
-        panel.scatter(*points[instance.linehauls].T, marker="o", c="black", **style)
-        panel.scatter(*points[instance.backhauls].T, marker="^", c="white", **style | {"s": size * 1.4})
-        panel.scatter(*points[0], marker="s", c="gold", **style | {"s": 70, "zorder": 5})
+        for kind, nodes, area in (
+            ("linehaul", instance.linehauls, size),
+            ("backhaul", instance.backhauls, 1.4 * size),
+            ("depot", [0], 70),
+        ):
+            marker, fill = _MARKS[kind]
+            x, y = points[nodes].T
+            panel.scatter(x, y, area, fill, marker=marker, edgecolors="black", linewidths=0.7, zorder=4)
         if instance.num_customers <= MOST_NUMBERED:
             for customer, (x, y) in enumerate(points[1:], 1):
                 panel.annotate(str(customer), (x, y), (4, 3), textcoords="offset points", size=7, zorder=6)
@@ -75,10 +80,11 @@ def maps(instance: Instance, points: Floats, count: int, columns: int = 3) -> tu
 
 
 def map_legend(figure: Figure, lines: dict[str, dict[str, Any]]) -> None:
-    marks = {"depot": ("s", "gold"), "linehaul": ("o", "black"), "backhaul": ("^", "white")}
-    handles = [Line2D([], [], ls="", marker=m, mfc=fill, mec="black") for m, fill in marks.values()]
-    handles += [Line2D([], [], **{"color": "0.3"} | style) for style in lines.values()]
-    legend(figure, handles, [*marks, *lines])
+    handles = [Line2D([], [], ls="", marker=m, mfc=fill, mec="black") for m, fill in _MARKS.values()]
+    for style in lines.values():
+        handles.append(Line2D([], [], color="0.3"))
+        handles[-1].set(**style)
+    legend(figure, handles, [*_MARKS, *lines])
 
 
 def legend(figure: Figure, handles: Sequence[Artist], names: Sequence[str]) -> None:

@@ -25,6 +25,9 @@ def plot_profile(ratios: Mapping[str, Floats], measure: str, *, logarithmic: boo
         curves += panel.step(factors, shares, where="post", color=colour(index), linestyle=dashes)
     if logarithmic:
         panel.set_xscale("log")
+        panel.xaxis.set_major_formatter("{x:g}")
+        if right < 10:
+            panel.xaxis.set_minor_formatter("{x:g}")
     panel.set(xlabel=f"{measure}, as a multiple of the best method's", ylabel="instances (%)")
     panel.set(xlim=(1, right), ylim=(-2, 102))
     panel.set_title(f"Performance profile of {measure}", size=10)

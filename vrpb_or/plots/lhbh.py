@@ -91,7 +91,7 @@ def _draw_sectors(panel: Axes, instance: Instance, plane: Plane, route: list[int
 
 def _draw_rings(panel: Axes, plane: Plane, route: list[int], radial: float, index: int) -> None:
     for customer in route:
-        start, end = sorted(np.degrees([radial, radial + _turn(radial, plane.angle[customer])]))
+        start, end = sorted(np.degrees([radial, radial + float(_turn(radial, plane.angle[customer]))]))
         if end - start > 1e-6:
             diameter = 2 * plane.radius[customer]
             panel.add_artist(Arc((0, 0), diameter, diameter, theta1=start, theta2=end, color=colour(index)))

@@ -56,7 +56,8 @@ def draw_routes(panel: Axes, instance: Instance, points: Floats, routes: Routes)
         arcs = list(pairwise([0, *route, 0])) if route else []
         for kind, style in ARC_STYLES.items():
             segments = [points[list(arc)] for arc in arcs if arc_kind(instance, *arc) == kind]
-            panel.add_collection(LineCollection(segments, **{"color": colour(index)} | style))
+            look: dict[str, Any] = {"color": colour(index), **style}
+            panel.add_collection(LineCollection(segments, **look))
         if route and instance.num_customers <= MOST_NUMBERED:
             start, step = points[0], points[route[0]] - points[0]
             arrow = {"arrowstyle": "-|>", "color": colour(index), "shrinkA": 0, "shrinkB": 0}
@@ -76,6 +77,7 @@ def _mark_violations(panel: Axes, instance: Instance, points: Floats, routes: Ro
         elif violation.route:
             pickups = violation.rule != "delivery_capacity"
             culprits += [c for c in routes[violation.route - 1] if instance.is_backhaul[c] == pickups]
-    panel.scatter(*points[culprits].T, s=170, facecolors="none", edgecolors="red", linewidths=1.4, zorder=6)
+    x, y = points[culprits].T
+    panel.scatter(x, y, s=170, facecolors="none", edgecolors="red", linewidths=1.4, zorder=6)
     rules = dict.fromkeys(violation.rule.replace("_", " ") for violation in verdict.violations)
     return label(f"infeasible: {', '.join(rules)}")
