@@ -32,7 +32,7 @@ def validate(
 
 
 def workers(
-    instances: Annotated[int, typer.Option(metavar="N", min=1, help="Each has ten runs.")] = 20,
+    instances: Annotated[int, typer.Option(metavar="N", min=1, help="Each has ten runs.")] = 13,
     workers: Annotated[int, typer.Option(metavar="N", min=1, help="To compare with one.")] = 2,
     as_json: Json = False,
 ) -> None:
