@@ -38,6 +38,7 @@ METHODS = {
     "pyvrp": "heuristics.pyvrp_search:pyvrp_search",
 }
 IMPROVEMENT_SHARE = 0.1  # of a time limit
+MAX_CUSTOMERS = 5000  # the methods hold several full matrices, whose set-up no time limit can cut short
 
 
 def solve(
@@ -64,6 +65,7 @@ def solve(
             return improved(result, steps, budget)
     if not (isinstance(method, str) and method in METHODS):
         return _run_own(instance, method, seed, time_limit, options)
+    _require_size(instance, method)
     heuristic = load_method(method)
     _require_options(method, heuristic, options)
     seed = require_whole("the seed", seed)
@@ -80,6 +82,7 @@ def improve(
     instance: Instance, routes: RoutesLike, steps: "Steps" = True, *, time_limit: float | None = None
 ) -> SolveResult:
     """Improve feasible routes by 2-opt, 3-opt, swappair and swappoint, or by the `steps` named."""
+    _require_size(instance, "the exchange search")
     chosen, given = improvement_steps(steps), as_routes(routes)
     check(instance, given).require_feasible()
     with Budget(time_limit) as budget:
@@ -167,6 +170,11 @@ def _run_own(
     result = judge(instance, own.name, attempt, budget.elapsed)
     is_rejected = result.status == Status.REJECTED
     return replace(result, details={"rejected_routes": attempt.routes}) if is_rejected else result
+
+
+def _require_size(instance: Instance, name: str) -> None:
+    if (count := instance.num_customers) > MAX_CUSTOMERS:
+        raise InputError(f"{name} takes at most {MAX_CUSTOMERS} customers, and this instance has {count}")
 
 
 def _require_options(name: str, heuristic: Callable[..., Attempt], options: dict[str, Any]) -> None:

@@ -88,3 +88,15 @@ def test_ten_thousand_customers_are_read_and_checked_without_a_matrix(tmp_path):
         tracemalloc.stop()
     assert result.feasible and result.cost == 2 * nodes[::2].sum()
     assert peak < 50e6  # the matrix alone would be 800e6
+
+
+def test_heuristics_refuse_a_size_before_they_build_a_matrix():
+    instance = vr.generate(4000, 1001)
+    for run in (
+        lambda: vr.solve(instance),
+        lambda: vr.solve(instance, "cw"),
+        lambda: vr.improve(instance, []),
+    ):
+        with pytest.raises(vr.InputError, match="at most 5000 customers, and this instance has 5001"):
+            run()
+    assert "distances" not in vars(instance)
