@@ -2,12 +2,9 @@
 
 from ..budget import Budget, off_the_clock
 from ..errors import require_choice
-from ..heuristics.lhbh import lhbh
 from ..instance import Instance
 from ..results import ExactResult
-from .search import Engine, Goal, search
-
-START_SHARE = 0.25  # of the time limit, for LHBH
+from .search import Engine, Goal, search, starting_routes
 
 
 def solve_with_model(
@@ -27,5 +24,4 @@ def solve_with_model(
             chosen = "two-index" if formulation is None else formulation
             require_choice("the formulation", chosen, FORMULATIONS)
             engine = MipEngine(lambda: Model(instance, chosen, budget), "HiGHS" if solver is None else solver)
-    known = goal.start or lhbh(instance, Budget(budget.remaining * START_SHARE), goal.seed).routes
-    return search(instance, name, engine, goal, budget, known)
+    return search(instance, name, engine, goal, budget, starting_routes(instance, goal, budget))

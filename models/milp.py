@@ -21,7 +21,7 @@ from ..solution import Routes, RoutesLike, as_routes
 from .arcs import LARGEST_LIMIT, Arc, arcs_of, coarse_loads, trace, usable_arcs
 from .formulations import FORMULATIONS, Data
 from .pulp_solvers import Ending, solve_with_highs, solve_with_other, solver_class
-from .search import BOUND_MARGIN, Answer, Goal, search
+from .search import BOUND_MARGIN, Answer, Goal, search, starting_routes
 
 MAX_ARC_VARIABLES = 1_200_000
 # Solvers' tolerances are absolute. So a solution costs about this much to them, no arc costs more
@@ -128,7 +128,10 @@ class Model:
             routes, math.inf, require_number("the target gap", target_gap), require_whole("the seed", seed)
         )
         with Budget(time_limit) as budget:
-            return search(self.instance, "mip", MipEngine(lambda: self, solver), goal, budget)
+            engine = MipEngine(lambda: self, solver)
+            # Only a hint, since it may break the user's constraints.
+            hinted = goal._replace(start=starting_routes(self.instance, goal, budget))
+            return search(self.instance, "mip", engine, hinted, budget)
 
     def relaxation(self, *, time_limit: float | None = None) -> BoundResult:
         """The value of the LP relaxation, to compare with LoBnd. It is 0 if the LP was stopped."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..budget import Budget, Stopped
 from ..checker import check
+from ..heuristics.lhbh import lhbh
 from ..instance import Instance
 from ..results import ExactResult, Status, gap_percent
 from ..solution import Routes, routes_cost
@@ -18,6 +19,7 @@ PROOF_TOLERANCE = 1e-7
 BOUND_MARGIN = 1e-8
 # Solvers' clocks differ from ours, so an end this near the time limit is taken for a stop.
 TRUSTED_SHARE_OF_LIMIT = 0.8
+START_SHARE = 0.25  # of the time limit, for LHBH
 
 
 class Goal(NamedTuple):
@@ -42,6 +44,10 @@ class Engine(Protocol):
 
     def require_entries(self, customers: list[int], entries: int) -> None:
         """From now on, at least `entries` arcs must lead into this set of customers."""
+
+
+def starting_routes(instance: Instance, goal: Goal, budget: Budget) -> Routes | None:
+    return goal.start or lhbh(instance, Budget(budget.remaining * START_SHARE), goal.seed).routes
 
 
 def search(
