@@ -7,6 +7,8 @@ from ..checker import check
 from ..errors import InputError, require_choice, require_number, require_whole
 from ..feasibility import plain_infeasibility
 from ..instance import Instance
+from ..io.files import PathLike, require_writable
+from ..lowerbound.certificates.writer import write_infeasibility
 from ..lowerbound.exact import branch_cut_and_price
 from ..lowerbound.solver import Listener
 from ..results import ExactResult, Status
@@ -25,6 +27,7 @@ def solve_exact(
     time_limit: float | None = None,
     memory_limit: float = 2.0,
     seed: int = 0,
+    certificate: PathLike | None = None,
     progress: Listener | None = None,
     formulation: str | None = None,
     solver: str | None = None,
@@ -35,11 +38,16 @@ def solve_exact(
     none. `start` gives feasible routes to beat. The search ends once the gap is at most `target_gap` percent.
 
     The engine `mip` takes a `formulation` (two-index or three-index) and the name of a PuLP `solver`
-    (HiGHS by default). `memory_limit` and `progress` apply to `bcp` alone.
+    (HiGHS by default). `memory_limit`, `progress` and `certificate`, a file for a proof that `verify`
+    rechecks, apply to `bcp` alone.
     """
     require_choice("the engine", engine, ENGINES)
     if engine != "mip" and (formulation is not None or solver is not None):
         raise InputError(f"a formulation or a solver can be chosen for the engine mip, not for {engine}")
+    if certificate and engine != "bcp":
+        raise InputError(f"only the engine bcp writes certificates, not {engine}")
+    if certificate:
+        require_writable(certificate)
     if upper_bound is not None:
         upper_bound = require_number("the upper bound", upper_bound)
     target_gap = require_number("the target gap", target_gap)
@@ -48,6 +56,8 @@ def solve_exact(
         check(instance, routes).require_feasible()
     with Budget(time_limit) as budget:
         if reason := plain_infeasibility(instance):
+            if certificate:
+                write_infeasibility(certificate, instance)
             return ExactResult(
                 instance=instance, seconds=0.0, method=engine, status=Status.INFEASIBLE, message=reason
             )
@@ -69,4 +79,5 @@ def solve_exact(
             memory_limit=memory_limit,
             seed=seed,
             progress=progress,
+            certificate=certificate,
         )

@@ -14,7 +14,7 @@ from ..instance import Instance
 from ..io.known import published
 from ..lowerbound.bound import NO_PACKING
 from ..lowerbound.solver import Listener, Solver
-from ..results import Result, SolveResult, Status, gap_percent
+from ..results import BOUND_KINDS, Result, SolveResult, Status, gap_percent
 from ..solution import Routes, RoutesLike, as_routes
 from .methods import Method, improved, improvement_steps, judge, require_method, solve
 from .savings import Plan, Savings, separate_plans
@@ -95,7 +95,7 @@ class GapReport(Result):
             if self.optimum is None:
                 ending = "" if self.status == Status.CONVERGED else f"; stopped: {self.status}"
                 facts["Best bound"] = (
-                    f"{number(self.lower_bound)} ({_SOURCES[str(self.bound_level)]}{ending})"
+                    f"{number(self.lower_bound)} ({BOUND_KINDS[str(self.bound_level)]}{ending})"
                 )
                 facts["Best cost"] = number(self.best_cost)
             else:
@@ -117,14 +117,6 @@ class GapReport(Result):
             if routes or (row.message and row.status != Status.INFEASIBLE):
                 parts.append("\n".join((heading, *routes)))
         return "\n\n".join(part for part in parts if part)
-
-
-_SOURCES = {
-    "lagrangian": "Lagrangian, before the LP converged",
-    "lp": "LoBnd",
-    "cuts": "LP with cuts",
-    "tree": "branch-cut-and-price",
-}
 
 
 def gap(
@@ -211,7 +203,7 @@ def _climb(solver: Solver, level: str, starts: list[Routes]) -> GapReport:
         status=stopped.status if stopped else Status.OPTIMAL if solver.is_optimal else Status.CONVERGED,
         lobnd=lobnd,
         lower_bound=bound if level == "lp" and not solver.is_optimal else solver.bound,
-        bound_level="lagrangian" if lobnd is None else solver.history[-1].stage,
+        bound_level=solver.bound_kind,
         optimum=best.cost if solver.is_optimal else None,
         best_cost=best.cost if best.routes else None,
         best_routes=best.routes,

@@ -6,11 +6,14 @@ from ..budget import Budget
 from ..errors import require_choice
 from ..feasibility import plain_infeasibility
 from ..instance import Instance
+from ..io.files import PathLike, require_writable
 from ..results import BoundResult, RouteColumn, Status
 from ..solution import routes_cost
 from . import tolerances, walks
+from .certificates.writer import write_certificate, write_infeasibility
 from .master import LpSolution
 from .solver import Listener, Solver
+from .strengthening import CERTIFIABLE, Techniques
 
 LEVELS = ("lp", "cuts")
 NO_PACKING = "no way to pack the loads into the vehicles keeps the rules"
@@ -23,43 +26,66 @@ def lower_bound(
     time_limit: float | None = None,
     memory_limit: float = 2.0,
     seed: int = 0,
+    certificate: PathLike | None = None,
     progress: Listener | None = None,
 ) -> BoundResult:
     """A bound on the cost of every solution, by column generation.
 
     Level `lp` is LoBnd, the set-partitioning LP over elementary routes; `cuts` adds capacity cuts and
     rank-1 cuts. At the time limit, the memory limit (in GB of labels) or Ctrl-C, the result holds the best
-    valid bound so far. `progress` is called with a Progress a few times a second.
+    valid bound so far. `certificate` names a file for its proof, which `verify` rechecks. `progress` is called with a Progress a few times a second.
     """
     require_choice("the level", level, LEVELS)
+    if certificate:
+        require_writable(certificate)
     with Budget(time_limit) as budget:
         if reason := plain_infeasibility(instance):
+            if certificate:
+                write_infeasibility(certificate, instance)
             return BoundResult(
-                instance=instance, seconds=0.0, level=level, status=Status.INFEASIBLE, value=None, message=reason
+                instance=instance,
+                seconds=0.0,
+                level=level,
+                status=Status.INFEASIBLE,
+                value=None,
+                message=reason,
             )
-        solver = Solver(instance, budget, memory_limit=memory_limit, seed=seed, progress=progress)
+        techniques = CERTIFIABLE if certificate else Techniques()
+        solver = Solver(
+            instance, budget, memory_limit=memory_limit, seed=seed, progress=progress, techniques=techniques
+        )
         solver.solve_lp()
         if level == "cuts":
             solver.add_cuts()
-        return bound_result(solver, level)
+        result = _result(solver, level)
+        if certificate:
+            write_certificate(certificate, solver)
+        return result
 
 
-def bound_result(solver: Solver, level: str) -> BoundResult:
+def _result(solver: Solver, level: str) -> BoundResult:
     network, root, stopped = solver.run.network, solver.root, solver.stopped
     instance, seconds = network.instance, solver.run.budget.elapsed
     if solver.is_infeasible:
         return BoundResult(
-            instance=instance, seconds=seconds, level=level, status=Status.INFEASIBLE, value=None, message=NO_PACKING
+            instance=instance,
+            seconds=seconds,
+            level=level,
+            status=Status.INFEASIBLE,
+            value=None,
+            message=NO_PACKING,
         )
-    duals = root.best_round.prices.duals[: network.size] / network.scale if root.best_round else None
+    has_lp = solver.bound_kind != "lagrangian"
+    duals = root.best_round.prices.duals if root.best_round and has_lp else root.proof.covers
     return BoundResult(
         instance=instance,
         seconds=seconds,
         level=level,
         status=stopped.status if stopped else Status.CONVERGED,
         value=solver.bound,
+        kind=solver.bound_kind,
         message=stopped.message if stopped else None,
-        duals=() if duals is None else tuple(duals.tolist()),
+        duals=tuple((duals[: network.size] / network.scale).tolist()),
         columns=_route_columns(instance, root.solution) if root.solution else (),
         history=tuple(solver.history),
         details=solver.run.statistics.to_dict(),

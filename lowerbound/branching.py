@@ -52,7 +52,9 @@ class Brancher:
         choices = self._shortlist(solution.flows, _PROBES_IN_POOLS if relaxation.is_enumerated else _PROBES)
         if not choices:
             return None
-        values = relaxation.master.probe([row for choice in choices for row in choice.rows], _PROBE_ITERATIONS)
+        values = relaxation.master.probe(
+            [row for choice in choices for row in choice.rows], _PROBE_ITERATIONS
+        )
         gap = max(relaxation.run.cutoff - solution.value, _LEAST_GAIN)
         scores = np.clip(np.array(values).reshape(-1, 2) - solution.value, _LEAST_GAIN, gap).prod(axis=1)
         for choice, score in zip(choices, scores.tolist(), strict=True):
@@ -66,9 +68,13 @@ class Brancher:
         if not edges:
             return []
         costs = self._network.costs
-        edges.sort(key=lambda edge: -edge.fraction * (costs[edge.tails[0], edge.heads[-1]] + SHORT_ARC) ** 0.5)
+        edges.sort(
+            key=lambda edge: -edge.fraction * (costs[edge.tails[0], edge.heads[-1]] + SHORT_ARC) ** 0.5
+        )
         sets = sorted(_fractional(self._sets(flows)), key=lambda choice: -choice.fraction)
-        proven = sorted((c for c in edges + sets if c[:2] in self._scores), key=lambda c: -self._scores[c[:2]])
+        proven = sorted(
+            (c for c in edges + sets if c[:2] in self._scores), key=lambda c: -self._scores[c[:2]]
+        )
         return list(dict.fromkeys(proven[: count // 3] + sets[: count // 3] + edges))[:count]
 
     def _sets(self, flows: Floats) -> Iterator[Choice]:
@@ -79,7 +85,9 @@ class Brancher:
 
     @cached_property
     def _clusters(self) -> list[tuple[int, ...]]:
-        return [c for side in self._network.sides for c in _average_linkage(self._network.costs, side.nodes[1:])]
+        return [
+            c for side in self._network.sides for c in _average_linkage(self._network.costs, side.nodes[1:])
+        ]
 
 
 def _average_linkage(costs: Floats, customers: Ints) -> Iterator[tuple[int, ...]]:

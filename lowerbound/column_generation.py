@@ -16,7 +16,9 @@ _FIRST_BOX = 0.3 * SHORT_ARC
 _BOXES = 8
 
 
-def generate_columns(relaxation: Relaxation, top_effort: Effort = Effort.EXACT, tail: float = 0.0) -> LpSolution:
+def generate_columns(
+    relaxation: Relaxation, top_effort: Effort = Effort.EXACT, tail: float = 0.0
+) -> LpSolution:
     """Solve the LP until pricing finds nothing, or the bound reaches the cutoff.
 
     With a `tail`, stop too once the bound lacks only that share of the LP's distance to the cutoff.

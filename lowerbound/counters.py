@@ -111,7 +111,9 @@ def _pack(cuts: CutArrays, chosen: Ints, vertex_of: Ints, counters: Counters) ->
         if cuts.remembers_all[cut]:
             counters.kept_always[word] |= field
         for k in range(MOST_MEMBERS):
-            counters.weights[vertex_of[cuts.members[cut, k]], word] |= np.uint64(cuts.weights[cut, k]) << shift
+            counters.weights[vertex_of[cuts.members[cut, k]], word] |= (
+                np.uint64(cuts.weights[cut, k]) << shift
+            )
         for edge in range(cuts.first_edge[cut], cuts.first_edge[cut + 1]):
             a, b = vertex_of[cuts.edges[edge, 0]], vertex_of[cuts.edges[edge, 1]]
             counters.kept_on_arc[a, b, word] |= field

@@ -2,11 +2,13 @@
 
 from ..budget import Budget
 from ..instance import Instance
+from ..io.files import PathLike
 from ..results import ExactResult, Status
 from ..solution import Routes
 from .bound import NO_PACKING
+from .certificates.writer import write_certificate
 from .solver import Listener, Solver
-from .strengthening import Techniques
+from .strengthening import CERTIFIABLE, Techniques
 
 
 def branch_cut_and_price(
@@ -19,16 +21,23 @@ def branch_cut_and_price(
     memory_limit: float = 2.0,
     seed: int = 0,
     progress: Listener | None = None,
-    techniques: Techniques = Techniques(),  # noqa: B008
+    certificate: PathLike | None = None,
+    techniques: Techniques | None = None,
 ) -> ExactResult:
-    solver = Solver(instance, budget, memory_limit=memory_limit, seed=seed, progress=progress, techniques=techniques)
+    techniques = CERTIFIABLE if certificate else techniques or Techniques()
+    solver = Solver(
+        instance, budget, memory_limit=memory_limit, seed=seed, progress=progress, techniques=techniques
+    )
     solver.aim([start] if start else [], upper_bound, target_gap)
     solver.add_cuts()
     solver.branch()
-    return exact_result(solver, upper_bound)
+    result = _result(solver, upper_bound)
+    if certificate:
+        write_certificate(certificate, solver, result.routes)
+    return result
 
 
-def exact_result(solver: Solver, upper_bound: float | None = None) -> ExactResult:
+def _result(solver: Solver, upper_bound: float | None) -> ExactResult:
     """The status comes from the bound, not from how the search ended."""
     best, run = solver.incumbent, solver.run
     assert best is not None

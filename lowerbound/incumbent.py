@@ -14,7 +14,11 @@ from .master import LpSolution
 from .relaxation import Run
 
 _HEAT = float(os.environ.get("WARM", 0.2))  # low enough to stay near the LP's routes
-_SHARE, _SHARE_UNDER_CUTOFF, _RIVALS_SHARE = float(os.environ.get("HS", 0.2)), 0.05, 0.03  # of the run's effort
+_SHARE, _SHARE_UNDER_CUTOFF, _RIVALS_SHARE = (
+    float(os.environ.get("HS", 0.2)),
+    0.05,
+    0.03,
+)  # of the run's effort
 _EFFORT_PER_STEP, _EFFORT_PER_PYVRP_ITERATION = 3e-6, 5e-4
 _LEAST_STEPS_PER_CUSTOMER = 20
 _FIRST_OPINION = 20.0
@@ -76,7 +80,9 @@ class Incumbent:
 
         instance, budget, seed = self._run.network.instance, self._run.budget, int(effort)
         if start := lhbh(instance, budget, seed).routes:
-            self.offer(self._search.search(start, int(_RIVALS_SHARE * effort / _EFFORT_PER_STEP), _HEAT, budget))
+            self.offer(
+                self._search.search(start, int(_RIVALS_SHARE * effort / _EFFORT_PER_STEP), _HEAT, budget)
+            )
         iterations = int(_RIVALS_SHARE * effort / _EFFORT_PER_PYVRP_ITERATION)
         self.offer(pyvrp_search(instance, budget, seed, iterations=iterations, start=self.routes).routes)
 

@@ -18,7 +18,12 @@ from .rows import ArcRow, Coefficients, Row, RowSet, core_bounds, core_coefficie
 from .walks import NO_WALKS, Walks
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
-_OPTIONS = {"output_flag": False, "presolve": "off", "solver": "simplex", "simplex_scale_strategy": 0, "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest edge costs too much to set up at every call
+_OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest edge costs too much to set up at every call
 }
 _PENALTY_GROWTH = 8.0
 _LARGEST_PENALTY = 1e19  # HiGHS takes 1e20 for infinity
@@ -135,7 +140,9 @@ class Master:
         """Hold these columns at zero. They leave at a later purge, since deleting a basic one loses the basis."""
         columns = self._columns(unwanted & ~self._banned)
         if len(columns):
-            self._highs.changeColsBounds(len(columns), columns, np.zeros(len(columns)), np.zeros(len(columns)))
+            self._highs.changeColsBounds(
+                len(columns), columns, np.zeros(len(columns)), np.zeros(len(columns))
+            )
             self._banned = self._banned | unwanted
             self._strategy = _DUAL_SIMPLEX
 
@@ -231,7 +238,10 @@ class Master:
                 status = self._highs.getModelStatus()
                 if status == highspy.HighsModelStatus.kOptimal:
                     return iterations
-                if status not in (highspy.HighsModelStatus.kIterationLimit, highspy.HighsModelStatus.kTimeLimit):
+                if status not in (
+                    highspy.HighsModelStatus.kIterationLimit,
+                    highspy.HighsModelStatus.kTimeLimit,
+                ):
                     break
             self._highs.clearSolver()
         raise Stopped(Status.NUMERICAL_TROUBLE, f"HiGHS could not solve the master LP ({status.name})")

@@ -35,6 +35,11 @@ class Side:
     capacity: int
     most_stops: int
 
+    @property
+    def mean_stops(self) -> float:
+        """Of a path that fills a vehicle."""
+        return min(self.most_stops, self.capacity * (len(self.nodes) - 1) / max(1, int(self.loads.sum())))
+
     def outward(self, matrix: NDArray[_Entry]) -> NDArray[_Entry]:
         """This side's part of a matrix over all arcs."""
         part = matrix[self.nodes[:, None], self.nodes]
@@ -51,7 +56,9 @@ class Network:
 
     def __init__(self, instance: Instance) -> None:
         if instance.num_customers > MOST_CUSTOMERS:
-            raise InputError(f"bounds take up to {MOST_CUSTOMERS} customers, and {instance.name} has {instance.num_customers}")
+            raise InputError(
+                f"bounds take up to {MOST_CUSTOMERS} customers, and {instance.name} has {instance.num_customers}"
+            )
         self.instance = instance
         self.size = instance.num_customers + 1
         self.is_backhaul = instance.is_backhaul.copy()

@@ -15,7 +15,7 @@ class Proof:
     """Duals on the network's scale, under which no path that ends at node v costs less than ``floors[v]``.
 
     `covers[0]` is the fleet row's dual, and `path_duals` price the numbers of delivery and pickup paths.
-    The paths are ng-paths, or with a `grid` q-paths whose loads are rounded down to that many units.
+    The paths are ng-paths, or with `grids` q-paths on which each side's capacity has that many units.
     """
 
     value: float
@@ -24,7 +24,7 @@ class Proof:
     rows: tuple[Row, ...] = ()
     row_duals: Floats = field(default_factory=lambda: np.zeros(0))
     path_duals: tuple[float, float] = (0.0, 0.0)
-    grid: int | None = None
+    grids: tuple[int, int] | None = None
 
 
 @dataclass
@@ -41,4 +41,6 @@ def degree_proof(network: Network) -> Proof:
     covers = np.zeros(network.size)
     for side in network.sides:
         covers[side.nodes[1:]] = side.outward(costs)[:, 1:].min(axis=0)
-    return Proof(float(covers.sum()) * (1 - tolerances.ROUNDING_MARGIN), covers, np.zeros(network.size), grid=1)
+    return Proof(
+        float(covers.sum()) * (1 - tolerances.ROUNDING_MARGIN), covers, np.zeros(network.size), grids=(1, 1)
+    )

@@ -18,6 +18,8 @@ from .pricing.neighbourhoods import have_cycles
 from .pricing.pool import Pool
 from .relaxation import Relaxation
 
+_RETRY_MARGIN = 2
+
 
 def reduce_by_cost(relaxation: Relaxation, most_paths: int) -> None:
     """Drop the arcs and paths beyond the gap. Enumerate each side that needs at most `most_paths` partial paths."""
@@ -50,7 +52,9 @@ def reduce_by_cost(relaxation: Relaxation, most_paths: int) -> None:
         _give_cuts_full_memory(relaxation)
 
 
-def _reduce_side(relaxation: Relaxation, index: int, graph: SideGraph, gap: float, most_paths: int) -> Floats | None:
+def _reduce_side(
+    relaxation: Relaxation, index: int, graph: SideGraph, gap: float, most_paths: int
+) -> Floats | None:
     run, pool = relaxation.run, relaxation.pools[index]
     side = run.network.sides[index]
     if pool is None:
@@ -59,10 +63,13 @@ def _reduce_side(relaxation: Relaxation, index: int, graph: SideGraph, gap: floa
         used, least, completions = survey
         graph.costs[:, 1:][~used[:, 1:]] = np.inf
         most = min(most_paths, int(run.memory / 3 / bytes_per_path(side, len(graph.counters.bias))))
-        if most:
+        labeler, labels = run.labelers[index], int(completions.labels.count.sum())
+        if most > _RETRY_MARGIN * labeler.paths_per_label * labels:
             distances = side.outward(run.network.costs)
             paths = enumerate_paths(side, graph, distances, completions, gap, most, run.budget)
-            if paths is not None:
+            if paths is None:
+                labeler.paths_per_label = most / labels
+            else:
                 pool = Pool(paths)
                 run.statistics.paths_enumerated += len(paths)
     if pool is not None:

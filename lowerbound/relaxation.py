@@ -110,7 +110,9 @@ class Relaxation:
             found = (labeler if pool is None else pool).price(graph, effort)
             is_exact &= effort == Effort.EXACT or (pool is not None and pool.is_exact_at(effort))
             least.append(found.least)
-            columns.append(as_walks(labeler.side, found.paths[: max(_PATHS_PER_ROUND, len(found.least) // 5)]))
+            columns.append(
+                as_walks(labeler.side, found.paths[: max(_PATHS_PER_ROUND, len(found.least) // 5)])
+            )
         return Round(prices, (least[0], least[1]), walks.stack(*columns), prices.lagrangian(*least), is_exact)
 
     def forbid_cycles(self, largest_neighbourhood: int) -> bool:

@@ -101,7 +101,12 @@ def _count_core(walks: Walks, is_backhaul: Bools, matrix: Coefficients) -> None:
 
 @lean_kernel
 def _count_arcs(
-    walks: Walks, is_tail: Coefficients, is_head: Coefficients, rows: Ints, sums: Coefficients, matrix: Coefficients
+    walks: Walks,
+    is_tail: Coefficients,
+    is_head: Coefficients,
+    rows: Ints,
+    sums: Coefficients,
+    matrix: Coefficients,
 ) -> None:
     for column in range(len(walks)):
         for row in range(len(rows)):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import TypeAlias
 
+from ..arrays import Floats
 from ..budget import Budget, Stopped
 from ..errors import require_number, require_whole
 from ..feasibility import plain_infeasibility
@@ -12,7 +13,7 @@ from ..instance import Instance
 from ..results import Progress, Status
 from ..solution import Routes
 from . import walks
-from .ascent import estimate_duals
+from .ascent import Ascent, estimate_duals
 from .column_generation import generate_columns, warm_up
 from .incumbent import Incumbent
 from .relaxation import Relaxation, Run
@@ -23,6 +24,10 @@ Listener: TypeAlias = Callable[[Progress], None]
 
 _WARM_START_STEPS = 30  # per customer
 _REPORT_SECONDS = 0.25
+_LARGE, _LONG_PATH = 200, 30  # customers, and stops on one side
+_HURRY = 2e-4  # seconds per squared customer: within less, the LP may well not converge
+_ASCENT_SHARE, _ASCENT_SHARE_IN_A_HURRY = 0.9, 0.3
+_LEAST_ASCENT_STEPS = 500
 
 
 class Solver:
@@ -51,11 +56,13 @@ class Solver:
         self.tree: Tree | None = None
         self.stopped: Stopped | None = None
         self.history: list[Progress] = []
-        self._stage, self._reported_at = "lp", 0.0
+        self._stage, self._reported_at = "lagrangian", 0.0
+        self._has_lobnd = False
         self._search = RuinRecreate(instance, seed)
         self._first_routes: Routes | None = None
         self.run.on_progress = self._report
-        self._attempt("lp", self._warm_start)
+        self._report(self.root)
+        self._attempt("lagrangian", self._warm_start)
 
     @property
     def scaled_bound(self) -> float:
@@ -68,7 +75,16 @@ class Solver:
     @property
     def is_optimal(self) -> bool:
         best = self.incumbent
-        return best is not None and best.routes is not None and self.scaled_bound >= best.cutoff_below(best.cost)
+        return (
+            best is not None and best.routes is not None and self.scaled_bound >= best.cutoff_below(best.cost)
+        )
+
+    @property
+    def bound_kind(self) -> str:
+        """Where `bound` comes from: lagrangian (the LP has not converged), lp, cuts or tree."""
+        if self.history and self.history[-1].stage in ("cuts", "tree"):
+            return self.history[-1].stage
+        return "lp" if self._has_lobnd else "lagrangian"
 
     @property
     def bound(self) -> float:
@@ -84,10 +100,13 @@ class Solver:
             generate_columns(self.root)
             while not self.root.is_pruned and self.root.forbid_cycles(self.run.network.size):
                 generate_columns(self.root)
+            self._has_lobnd = True
 
         self._attempt("lp", converge)
 
-    def aim(self, starts: list[Routes], upper_bound: float | None = None, target_gap: float = 0.0) -> Incumbent:
+    def aim(
+        self, starts: list[Routes], upper_bound: float | None = None, target_gap: float = 0.0
+    ) -> Incumbent:
         """From here on, only solutions that beat these routes and this cost count."""
         self.incumbent = Incumbent(self.run, self._search, upper_bound, target_gap)
         for routes in (*starts, self._first_routes):
@@ -106,9 +125,31 @@ class Solver:
 
     def _warm_start(self) -> None:
         network = self.run.network
+        estimate = self._ascend()
+        self._stage = "lp"
         if self._techniques.heuristics:
-            self._first_routes = self._search.search([], _WARM_START_STEPS * network.size, 1.0, self.run.budget)
-        warm_up(self.root, estimate_duals(network), walks.from_routes(self._first_routes or [], network.is_backhaul))
+            self._first_routes = self._search.search(
+                [], _WARM_START_STEPS * network.size, 1.0, self.run.budget
+            )
+        warm_up(self.root, estimate, walks.from_routes(self._first_routes or [], network.is_backhaul))
+
+    def _ascend(self) -> Floats:
+        """Where the first exact pricing round is far off, get a bound without it. Returns good duals."""
+        network, budget = self.run.network, self.run.budget
+        customers = network.size - 1
+        if customers >= _LARGE or max(side.mean_stops for side in network.sides) >= _LONG_PATH:
+            seconds = _ASCENT_SHARE * budget.remaining
+        elif budget.limit < _HURRY * customers**2:
+            seconds = _ASCENT_SHARE_IN_A_HURRY * budget.remaining
+        else:
+            return estimate_duals(network)
+        self._stage, ascent = "lagrangian", Ascent(network, budget)
+        with self.run.statistics.timing("ascent"):
+            for proof in ascent.climb(max(_LEAST_ASCENT_STEPS, customers**2 // 50), seconds):
+                if proof.value > self.root.bound:
+                    self.root.proof = proof
+                self._report(self.root)
+        return ascent.covers
 
     def _attempt(self, stage: str, work: Callable[[], None]) -> None:
         if self.stopped:

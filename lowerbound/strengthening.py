@@ -38,7 +38,13 @@ class Techniques:
     fixing: bool = True
     most_paths: int = E("MP", 1_000_000)  # partial paths of one side's enumeration, which needs `fixing`
     heuristics: bool = True
-    hard_pricing: int = E("HP", 40_000_000)  # a side whose exact pricing takes this much work gets no more rank-1 cuts
+    hard_pricing: int = (
+        150_000_000  # a side whose exact pricing takes this much work gets no more rank-1 cuts
+    )
+
+
+# Fixing and enumeration leave no short proof, and the verifier's plain pricer is slower than ours.
+CERTIFIABLE = Techniques(fixing=False, hard_pricing=50_000_000)
 
 
 class Strengthener:
@@ -53,7 +59,9 @@ class Strengthener:
             self._incumbent.round(solution, improve=self._techniques.heuristics and not relaxation.is_pruned)
             if E("LOG", 0):
                 run, m = relaxation.run, relaxation.master
-                print(f"{run.budget.elapsed:6.2f} {run.statistics.effort:6.2f} n{run.statistics.nodes} ub {self._incumbent.cost:.1f} gap {100 * (1 - relaxation.bound / run.cutoff):.3f} rcc {len(m.rows.arc_rows)} r1 {len(m.rows.cut_rows)} arcs {relaxation.arcs.sum()} work {[l.work // 1000 for l in run.labelers]} pools {[p and len(p) for p in relaxation.pools]}")
+                print(
+                    f"{run.budget.elapsed:6.2f} {run.statistics.effort:6.2f} n{run.statistics.nodes} ub {self._incumbent.cost:.1f} gap {100 * (1 - relaxation.bound / run.cutoff):.3f} rcc {len(m.rows.arc_rows)} r1 {len(m.rows.cut_rows)} arcs {relaxation.arcs.sum()} work {[l.work // 1000 for l in run.labelers]} pools {[p and len(p) for p in relaxation.pools]}"
+                )
             if relaxation.is_pruned:
                 return
             gap = min(relaxation.run.cutoff - relaxation.bound, _WIDEST_GAP * abs(relaxation.bound))
@@ -80,14 +88,18 @@ class Strengthener:
             if relaxation.is_pruned:
                 return solution
             with run.statistics.timing("separation"):
-                cuts = [cut for side in run.network.sides for cut in separate_capacity_cuts(side, solution.flows)]
+                cuts = [
+                    cut for side in run.network.sides for cut in separate_capacity_cuts(side, solution.flows)
+                ]
             if not cuts or solution.is_artificial:
                 break
             relaxation.master.purge_cuts()
             relaxation.master.add_rows(cuts)
             relaxation.forbid_cycles(_LARGEST_NEIGHBOURHOOD)
             run.statistics.capacity_cuts += len(cuts)
-        return generate_columns(relaxation, tail=_TAIL if run.cutoff < (1 + _WIDEST_GAP) * relaxation.bound else 0)
+        return generate_columns(
+            relaxation, tail=_TAIL if run.cutoff < (1 + _WIDEST_GAP) * relaxation.bound else 0
+        )
 
     def _reduce(self, relaxation: Relaxation) -> bool:
         """True if a side was enumerated."""
@@ -106,7 +118,9 @@ class Strengthener:
         run, master = relaxation.run, relaxation.master
         cuts: list[Row] = []
         for labeler, pool in zip(run.labelers, relaxation.pools, strict=True):
-            if self._techniques.rank1_cuts and (pool is not None or labeler.work < self._techniques.hard_pricing):
+            if self._techniques.rank1_cuts and (
+                pool is not None or labeler.work < self._techniques.hard_pricing
+            ):
                 with run.statistics.timing("separation"):
                     cuts += separate_rank1_cuts(
                         run.network,

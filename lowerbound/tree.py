@@ -103,7 +103,13 @@ class Tree:
         if choice is None:
             raise Stopped(Status.NUMERICAL_TROUBLE, "rounding errors keep a node's bound below its LP value")
         relaxation.master.purge_columns(2 * self._run.network.size)
-        parent = _Parent(relaxation.master.state(), relaxation.arcs, tuple(relaxation.pools), relaxation.reduced_at, relaxation.proof)
+        parent = _Parent(
+            relaxation.master.state(),
+            relaxation.arcs,
+            tuple(relaxation.pools),
+            relaxation.reduced_at,
+            relaxation.proof,
+        )
         for row in choice.rows:
             case = Case(relaxation.proof)
             if self._keeps_cases:
@@ -124,7 +130,9 @@ class Tree:
         master.add_rows([branch])
         if branch.upper == 0:
             arcs[np.ix_(branch.tails, branch.heads)] = False
-        self._current = Relaxation(run, master, arcs, parent.proof, list(parent.pools), reduced_at=parent.reduced_at)
+        self._current = Relaxation(
+            run, master, arcs, parent.proof, list(parent.pools), reduced_at=parent.reduced_at
+        )
         self._case = node.case
         heapq.heappop(self._open)
         self._open_bytes -= parent.nbytes

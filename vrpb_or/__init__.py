@@ -44,6 +44,8 @@ if TYPE_CHECKING:
     from .io.download import fetch as fetch
     from .io.known import published as published
     from .lowerbound.bound import lower_bound as lower_bound
+    from .lowerbound.certificates.verifier import VerifyResult as VerifyResult
+    from .lowerbound.certificates.verifier import verify as verify
     from .models.milp import build_model as build_model
     from .models.milp import export_model as export_model
     from .plots.bounds import plot_bounds as plot_bounds
@@ -71,6 +73,7 @@ _HOMES = {
     "StudyReport": "experiments.study.report",
     "StudyRun": "experiments.study.running",
     "ValidationReport": "experiments.validation.report",
+    "VerifyResult": "lowerbound.certificates.verifier",
     "Violation": "checker",
     "backhauling_savings": "experiments.savings",
     "build_model": "models.milp",
@@ -94,6 +97,7 @@ _HOMES = {
     "solve_exact": "experiments.exact",
     "to_networkx": "graph",
     "validate": "experiments.validation",
+    "verify": "lowerbound.certificates.verifier",
     "write": "io",
     "write_solution": "io",
 }

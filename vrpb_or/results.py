@@ -10,6 +10,12 @@ from .rules import Rules
 from .solution import Routes
 
 SCHEMA_VERSION = 1
+BOUND_KINDS = {
+    "lagrangian": "Lagrangian, before the LP converged",
+    "lp": "LoBnd",
+    "cuts": "LP with cuts",
+    "tree": "branch-cut-and-price",
+}
 
 
 class Status(StrEnum):
@@ -123,6 +129,7 @@ class RouteColumn(NamedTuple):
 class BoundResult(Result):
     """A lower bound that holds whatever the status; `value` is None if no solution exists.
 
+    `kind` says which bound was reached: `lagrangian` before the LP has converged, `lp` or `cuts`.
     At level `lp`, once converged, `duals[c]` prices customer c and `duals[0]` the fleet row, and
     `columns` is an optimal solution of the set-partitioning LP. See docs/bounds.md for other cases.
     """
@@ -130,6 +137,7 @@ class BoundResult(Result):
     level: str
     status: Status
     value: float | None
+    kind: str | None = None
     message: str | None = None
     duals: tuple[float, ...] = field(default=(), repr=False)
     columns: tuple[RouteColumn, ...] = field(default=(), repr=False)
@@ -145,6 +153,7 @@ class BoundResult(Result):
             "level": self.level,
             "status": self.status.value,
             "lower_bound": self.value,
+            "kind": self.kind,
             "message": self.message,
             "duals": list(self.duals),
             "columns": [column._asdict() for column in self.columns],

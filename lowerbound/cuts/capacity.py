@@ -26,7 +26,9 @@ def separate_capacity_cuts(side: Side, flows: Floats) -> list[ArcRow]:
     edges = edges + edges.T
     sets, violations = np.zeros((3 * count, count), np.bool_), np.zeros(3 * count)
     keys, seen = np.random.default_rng(0).integers(1, 2**62, count), np.zeros(_SEEN_SETS, np.int64)
-    _search(edges, loads, side.capacity, sets, violations, np.zeros(count, np.bool_), np.zeros(count), keys, seen)
+    _search(
+        edges, loads, side.capacity, sets, violations, np.zeros(count, np.bool_), np.zeros(count), keys, seen
+    )
 
     found = np.flatnonzero(violations > tolerances.CUT_VIOLATION)
     sets = sets[found[np.lexsort((sets[found].sum(axis=1), -violations[found].round(6)))]]
@@ -42,7 +44,15 @@ def separate_capacity_cuts(side: Side, flows: Floats) -> list[ArcRow]:
 
 @lean_kernel
 def _search(
-    edges: Floats, loads: Ints, capacity: int, sets: Bools, violations: Floats, inside: Bools, pull: Floats, keys: Ints, seen: Ints
+    edges: Floats,
+    loads: Ints,
+    capacity: int,
+    sets: Bools,
+    violations: Floats,
+    inside: Bools,
+    pull: Floats,
+    keys: Ints,
+    seen: Ints,
 ) -> None:
     """`pull` is each customer's flow to and from the current set. Each walk records its best set.
 

@@ -30,7 +30,8 @@ PATTERNS = (
 )
 _SWEEPS = 4
 import os
-_LARGE_CUT_DISCOUNT = float(os.environ.get('LD', 0.6))  # they need more memory, which slows the labeling
+
+_LARGE_CUT_DISCOUNT = float(os.environ.get("LD", 0.6))  # they need more memory, which slows the labeling
 _STARTS_PER_CUSTOMER = 4
 _CUTS_PER_CUSTOMER = 5  # in one round, which spreads the cuts over the side
 
@@ -167,7 +168,9 @@ def _search(
             chosen[k] = _draw(support, chosen, k, random) if k else seeds[start]
             _count(support, chosen[k], weights[k], sums)
         k, settled = size - 1, 0
-        for _ in range(_SWEEPS * size):  # scores are only estimates on paths with cycles, so this may not settle
+        for _ in range(
+            _SWEEPS * size
+        ):  # scores are only estimates on paths with cycles, so this may not settle
             if settled == size:
                 break
             _count(support, chosen[k], -weights[k], sums)

@@ -54,7 +54,13 @@ def bytes_per_path(side: Side, counter_words: int) -> int:
 
 
 def enumerate_paths(
-    side: Side, graph: SideGraph, distances: Floats, completions: Completions, gap: float, most: int, budget: Budget
+    side: Side,
+    graph: SideGraph,
+    distances: Floats,
+    completions: Completions,
+    gap: float,
+    most: int,
+    budget: Budget,
 ) -> Walks | None:
     """The paths as outward vertices, or None if that takes more than `most` partial paths."""
     size = len(side.nodes)
@@ -103,7 +109,9 @@ def _extend(task: _Task, counters: Counters, completions: Completions, partials:
                 continue
             if cheapest_completion(completions, head, room) >= task.gap - cost:
                 continue
-            if not can_complete(completions, counters, partials.bits[path], tail, head, room, task.gap - cost):
+            if not can_complete(
+                completions, counters, partials.bits[path], tail, head, room, task.gap - cost
+            ):
                 continue
             new = _claim(task, partials, path, head, set_words)
             if new == 0:

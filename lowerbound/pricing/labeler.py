@@ -8,10 +8,10 @@ from ...arrays import Bools, Floats, Ints
 from ...budget import Budget, Stopped
 from ...results import Status
 from .. import tolerances, walks
-from ..walks import Walks
 from ..counters import Counters
 from ..network import Side
 from ..statistics import Statistics
+from ..walks import Walks
 from . import labels as store
 from .graph import Effort, Found, SideGraph
 from .labeling import Cursor, Outcome, Task, extend
@@ -45,9 +45,17 @@ class Survey(NamedTuple):
 class Labeler:
     """`work` is the effort of the latest exact search, roughly in comparisons of labels."""
 
-    def __init__(self, side: Side, neighbourhoods: Neighbourhoods, budget: Budget, memory: float, statistics: Statistics) -> None:
+    def __init__(
+        self,
+        side: Side,
+        neighbourhoods: Neighbourhoods,
+        budget: Budget,
+        memory: float,
+        statistics: Statistics,
+    ) -> None:
         self.side = side
         self.work = 0
+        self.paths_per_label = 0.0  # at least this many were needed where an enumeration failed
         self._neighbourhoods, self._budget, self._memory = neighbourhoods, budget, memory
         self._statistics = statistics
         self._slots = _FIRST_SLOTS
@@ -56,9 +64,7 @@ class Labeler:
         self._recalled = Pool(walks.NO_WALKS)
         self._recall_size = _RECALLED_PER_VERTEX * len(side.nodes)
 
-        total = int(side.loads.sum())
-        stops = min(side.most_stops, side.capacity * (len(side.nodes) - 1) / max(total, 1))
-        unit = max(1.0, side.capacity / min(_MOST_LEVELS, max(1, _LEVELS_PER_STOP * stops)))
+        unit = max(1.0, side.capacity / min(_MOST_LEVELS, max(1, _LEVELS_PER_STOP * side.mean_stops)))
         self._steps = np.maximum(1, np.rint(side.loads / unit)).astype(np.int64)
         # No elementary path climbs higher, as each stop rounds up by at most one level.
         self._top_level = int(side.capacity / unit) + 1 + side.most_stops

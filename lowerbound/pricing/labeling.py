@@ -50,7 +50,9 @@ class Cursor(NamedTuple):
 
 
 @lean_kernel
-def extend(task: Task, counters: Counters, completions: Completions, labels: Labels, cursor: Cursor) -> Outcome:
+def extend(
+    task: Task, counters: Counters, completions: Completions, labels: Labels, cursor: Cursor
+) -> Outcome:
     level, head, arc, last_level, work = (
         cursor.place[0], cursor.place[1], cursor.place[2], cursor.place[3], cursor.place[4]
     )  # fmt: skip
@@ -173,7 +175,9 @@ def _dominates(
     memory_words = labels.bits.shape[2] - len(counters.bias)
     for word in range(len(counters.bias)):
         place = np.uint64(memory_words + word)
-        slack -= rank1.penalty(counters, word, rank1.ahead(labels.bits[v, s, place], labels.bits[0, n, place]))
+        slack -= rank1.penalty(
+            counters, word, rank1.ahead(labels.bits[v, s, place], labels.bits[0, n, place])
+        )
         if slack < 0:
             return False
     for word in range(memory_words):
@@ -190,7 +194,9 @@ def _accept(task: Task, counters: Counters, labels: Labels, order: Ints, head: i
     for place in range(candidates):
         new = order[place]
         for earlier in range(kept):
-            if _dominates(counters, labels, 0, order[earlier], new, labels.cost[0, new], labels.signature[0, new]):
+            if _dominates(
+                counters, labels, 0, order[earlier], new, labels.cost[0, new], labels.signature[0, new]
+            ):
                 break
         else:
             order[kept] = new

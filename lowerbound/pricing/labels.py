@@ -113,7 +113,13 @@ def cheapest_completion(completions: Completions, head: int, room: int) -> float
 
 @lean_inline
 def can_complete(
-    completions: Completions, counters: Counters, bits: Words, tail: int, head: int, room: int, allowance: float
+    completions: Completions,
+    counters: Counters,
+    bits: Words,
+    tail: int,
+    head: int,
+    room: int,
+    allowance: float,
 ) -> bool:
     """Whether a path at `tail`, with these `bits`, might go on by `head` and end for less than `allowance`.
 
@@ -148,7 +154,10 @@ def list_labels(labels: Labels, end_costs: Floats, costs: Floats, places: Ints) 
     row = 0
     for vertex in range(1, len(labels.count)):
         for slot in range(labels.count[vertex]):
-            costs[row], places[row] = labels.cost[vertex, slot] + end_costs[vertex], slot << VERTEX_BITS | vertex
+            costs[row], places[row] = (
+                labels.cost[vertex, slot] + end_costs[vertex],
+                slot << VERTEX_BITS | vertex,
+            )
             row += 1
 
 
@@ -163,7 +172,10 @@ def trace(labels: Labels, places: Ints, paths: Walks) -> int:
             parent = labels.parent[vertex, slot]
             vertex, slot, length = parent & VERTEX_MASK, parent >> VERTEX_BITS, length + 1
         for place in range(length // 2):
-            paths[row, place], paths[row, length - 1 - place] = paths[row, length - 1 - place], paths[row, place]
+            paths[row, place], paths[row, length - 1 - place] = (
+                paths[row, length - 1 - place],
+                paths[row, place],
+            )
         for place in range(length, paths.shape[1]):
             paths[row, place] = END
         longest = max(longest, length)

@@ -66,9 +66,13 @@ class Prices:
     def proof(self, least_delivery: Floats, least_pickup: Floats, value: float) -> Proof:
         network = self._network
         floors = np.zeros(network.size)
-        for side, least, end_costs in zip(network.sides, (least_delivery, least_pickup), self.end_costs, strict=True):
+        for side, least, end_costs in zip(
+            network.sides, (least_delivery, least_pickup), self.end_costs, strict=True
+        ):
             floors[side.nodes] = least - end_costs
-        return Proof(value, self.duals[: network.size], floors, self._rows, self.duals[2 * network.size - 1 :])
+        return Proof(
+            value, self.duals[: network.size], floors, self._rows, self.duals[2 * network.size - 1 :]
+        )
 
     def negative_links(self) -> Walks:
         """The best link of each customer, where its reduced cost is negative."""

@@ -28,6 +28,7 @@ for command in (
     bounds.bound,
     bounds.exact,
     routes.check,
+    bounds.verify,
     generate.generate,
     export.export,
     tables.tables,

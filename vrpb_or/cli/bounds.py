@@ -1,4 +1,4 @@
-"""Commands about bounds: ``gap``, ``bound`` and ``exact``."""
+"""Commands about bounds: ``gap``, ``bound``, ``exact`` and ``verify``."""
 
 from pathlib import Path
 from typing import Annotated
@@ -9,7 +9,17 @@ import vrpb_or as vr
 
 from ..errors import InputError
 from .options import Improve, ImproveWith, Json, MemoryLimit, Output, Seed, TimeLimit, reads_instance
-from .output import exit_with, finish_with_routes, print_facts, print_json, print_result, progress_line
+from .output import (
+    EXIT_NO,
+    exit_with,
+    finish_with_routes,
+    print_facts,
+    print_json,
+    print_result,
+    progress_line,
+)
+
+Certificate = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a proof for `vrpb verify`.")]
 
 
 @reads_instance
@@ -64,6 +74,7 @@ def bound(
     formulation: Annotated[
         str | None, typer.Option(metavar="two-index|three-index", help="This model's LP relaxation instead.")
     ] = None,
+    certificate: Certificate = None,
     time_limit: TimeLimit = None,
     memory_limit: MemoryLimit = 2.0,
     seed: Seed = 0,
@@ -71,6 +82,7 @@ def bound(
 ) -> None:
     """Compute a lower bound by column generation."""
     from ..formatting import number
+    from ..results import BOUND_KINDS
 
     if formulation is None:
         with progress_line() as progress:
@@ -80,8 +92,11 @@ def bound(
                 time_limit=time_limit,
                 memory_limit=memory_limit,
                 seed=seed,
+                certificate=certificate,
                 progress=progress,
             )
+    elif certificate:
+        raise InputError("--formulation gives no certificate; leave one of the two out")
     elif level == "lp":
         from ..models.milp import relaxation_bound
 
@@ -92,6 +107,7 @@ def bound(
         print_result(result)
     else:
         facts = {"Level": result.level, "Status": result.status, "Note": result.message}
+        facts["Bound"] = BOUND_KINDS.get(str(result.kind))
         print_facts(
             instance, {**facts, "Lower bound": number(result.value), "Seconds": f"{result.seconds:.2f}"}
         )
@@ -120,6 +136,7 @@ def exact(
     target_gap: Annotated[
         float, typer.Option(metavar="PERCENT", help="Stop once the routes are proved this close.")
     ] = 0.0,
+    certificate: Certificate = None,
     output: Output = None,
     time_limit: TimeLimit = None,
     memory_limit: MemoryLimit = 2.0,
@@ -146,6 +163,7 @@ def exact(
             upper_bound=upper_bound,
             start=start,
             target_gap=target_gap,
+            certificate=certificate,
             time_limit=time_limit,
             memory_limit=memory_limit,
             seed=seed,
@@ -157,3 +175,25 @@ def exact(
         "Gap": percent(result.gap_percent),
     }
     finish_with_routes(result, facts, output, as_json)
+
+
+@reads_instance
+def verify(
+    instance: "vr.Instance",
+    certificate: Annotated[Path, typer.Argument(metavar="CERTIFICATE", help="From --certificate.")],
+    *,
+    as_json: Json = False,
+) -> None:
+    """Recheck a bound or an optimality proof in exact arithmetic."""
+    from ..formatting import number
+
+    result = vr.verify(instance, certificate)
+    if as_json:
+        print_result(result)
+    elif result.valid:
+        bound = number(result.lower_bound) or "there is no solution"
+        cost = number(result.cost) and f"{number(result.cost)}{' (optimal)' if result.optimal else ''}"
+        print_facts(instance, {"Valid": "yes", "Lower bound": bound, "Cost": cost})
+    else:
+        print_facts(instance, {"Valid": "no", "Reason": result.message})
+    raise typer.Exit(0 if result.valid else EXIT_NO)

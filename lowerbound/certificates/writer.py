@@ -1,0 +1,116 @@
+"""Writing a run's proofs in integers. docs/certificates.md describes the format."""
+
+import json
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...instance import Instance
+from ...io.files import PathLike, naming, write_text
+from ...solution import Routes
+from ..counters import Rank1Cut
+from ..proof import Case, Proof
+from ..rows import Row
+from ..solver import Solver
+from .problem import FORMAT, LARGEST_NUMBER, VERSION, fingerprint
+
+# Rounding the duals moves the bound by a few units per customer; the claim leaves far more room.
+_LOST_UNITS_PER_CUSTOMER = 100
+_LOST_SHARE = 1e-9
+
+
+def write_infeasibility(path: PathLike, instance: Instance) -> None:
+    """For an instance whose infeasibility the verifier can see by counting."""
+    _write(path, instance, {"lower_bound": None})
+
+
+def write_certificate(path: PathLike, solver: Solver, routes: Routes | None = None) -> None:
+    network = solver.run.network
+    root = solver.tree.cases if solver.tree else Case(solver.root.proof)
+    proofs = list(_leaves(root))
+    largest = max(float(np.abs([*p.covers, *p.floors, *p.row_duals, *p.path_duals]).max()) for p in proofs)
+    # Certificates count in units of 2^-bits of a distance.
+    bits = math.floor(math.log2(LARGEST_NUMBER / 2 / max(largest, 1.0)) + math.log2(network.scale))
+    unit = 2.0**bits / network.scale
+
+    claim = None
+    if not solver.is_infeasible:
+        proved = min(proof.value for proof in proofs)
+        safe = max(0.0, proved * (1 - _LOST_SHARE) - _LOST_UNITS_PER_CUSTOMER * network.size / unit)
+        claim = min(solver.bound, network.rounded_up(safe))
+    remembers = solver.run.neighbourhoods.remembers
+    content = {
+        "lower_bound": claim,
+        "routes": routes,
+        "bits": bits,
+        "neighbourhoods": [np.flatnonzero(row).tolist() for row in remembers[1:]],
+        "tree": _case(root, (), unit),
+    }
+    _write(path, network.instance, content)
+
+
+def _write(path: PathLike, instance: Instance, content: dict[str, Any]) -> None:
+    head = {
+        "format": FORMAT,
+        "version": VERSION,
+        "instance": instance.name,
+        "rules": instance.rules.to_dict(),
+        "fingerprint": fingerprint(instance),
+    }
+    with naming(path):
+        write_text(path, json.dumps(head | content, allow_nan=False, separators=(",", ":")) + "\n")
+
+
+def _leaves(case: Case) -> Iterator[Proof]:
+    if not case.children:
+        yield case.proof
+    for _, child in case.children:
+        yield from _leaves(child)
+
+
+def _case(case: Case, branches: tuple[Row, ...], unit: float) -> dict[str, Any]:
+    if not case.children:
+        return _leaf(case.proof, branches, unit)
+    (row, _), _ = case.children
+    at_most, above = (_case(child, (*branches, branch), unit) for branch, child in case.children)
+    return {
+        "tails": row.tails,
+        "heads": row.heads,
+        "split": int(row.upper),
+        "at_most": at_most,
+        "above": above,
+    }
+
+
+def _leaf(proof: Proof, branches: tuple[Row, ...], unit: float) -> dict[str, Any]:
+    """A leaf may carry an ancestor's proof; the branches below that ancestor then have a dual of zero."""
+    duals = {row: 0 for row in (*branches, *proof.rows)}
+    for row, dual in zip(proof.rows, proof.row_duals.tolist(), strict=True):
+        duals[row] += round(dual * unit)
+    cuts = [(row, dual) for row, dual in duals.items() if dual and row not in branches]
+    return {
+        "grids": proof.grids,
+        "fleet_dual": round(proof.covers[0] * unit),
+        "path_duals": [round(dual * unit) for dual in proof.path_duals],
+        "cover_duals": [round(dual * unit) for dual in proof.covers[1:].tolist()],
+        "floors": [round(floor * unit) for floor in proof.floors[1:].tolist()],
+        "branch_duals": [duals[row] for row in branches],
+        "capacity_cuts": [
+            {"customers": row.tails, "most_arcs": int(row.upper), "dual": dual}
+            for row, dual in cuts
+            if not isinstance(row, Rank1Cut)
+        ],
+        "rank1_cuts": [
+            {
+                "customers": row.members,
+                "weights": row.weights,
+                "denominator": row.denominator,
+                "memory": row.memory,
+                "dual": dual,
+            }
+            for row, dual in cuts
+            if isinstance(row, Rank1Cut)
+        ],
+    }
