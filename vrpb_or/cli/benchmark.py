@@ -2,16 +2,25 @@
 
 import typer
 
-from . import benchmark_files, benchmark_methods, benchmark_studies
+from . import benchmark_bounds, benchmark_files, benchmark_methods, benchmark_studies
 
 app = typer.Typer(
     help="Measure speed and quality on this computer, as the docs do.",
     no_args_is_help=True,
     rich_markup_mode=None,
 )
-for command in (benchmark_methods.lhbh, benchmark_methods.methods, benchmark_methods.engines):
+for command in (
+    benchmark_bounds.bounds,
+    benchmark_bounds.growth,
+    benchmark_bounds.proofs,
+    benchmark_bounds.small,
+    benchmark_bounds.startup,
+    benchmark_methods.lhbh,
+    benchmark_methods.methods,
+    benchmark_methods.engines,
+    benchmark_files.reading,
+    benchmark_studies.validate,
+    benchmark_studies.workers,
+    benchmark_studies.report,
+):
     app.command()(command)
-app.command()(benchmark_files.reading)
-app.command()(benchmark_studies.validate)
-app.command()(benchmark_studies.workers)
-app.command()(benchmark_studies.report)
