@@ -167,7 +167,7 @@ class Ascent:
     def _solve(
         self, covers: Floats, ends: Floats, *, fully: bool
     ) -> tuple[list[_Choice], Floats, list[Floats], Ints]:
-        """The Lagrangian subproblem: both sides' choices, their visits by node, the end costs and the links."""
+        """The subproblem: both sides' choices, their visits by node, the end costs and the links."""
         through = self._links_by_pickup - ends
         linked_to = through.argmin(axis=1)
         end_costs = [ends, through[np.arange(len(through)), linked_to]]

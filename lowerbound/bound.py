@@ -33,7 +33,8 @@ def lower_bound(
 
     Level `lp` is LoBnd, the set-partitioning LP over elementary routes; `cuts` adds capacity cuts and
     rank-1 cuts. At the time limit, the memory limit (in GB of labels) or Ctrl-C, the result holds the best
-    valid bound so far. `certificate` names a file for its proof, which `verify` rechecks. `progress` is called with a Progress a few times a second.
+    valid bound so far. `certificate` names a file for its proof, which `verify` rechecks.
+    `progress` is called with a Progress a few times a second.
     """
     require_choice("the level", level, LEVELS)
     if certificate:

@@ -1,7 +1,6 @@
 """Strong branching. Every branch bounds the number of arcs in some set, so pricing stays as it is."""
 
 import math
-import os
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
@@ -14,9 +13,8 @@ from .network import SHORT_ARC, Network
 from .relaxation import Relaxation
 from .rows import ArcRow
 
-E = lambda k, v: type(v)(os.environ.get(k, v))
-_PROBE_ITERATIONS = E("PI", 50)
-_PROBES, _PROBES_IN_POOLS = E("LC", 24), E("PC", 9)  # a third each: proven choices, sets and edges
+_PROBE_ITERATIONS = 50
+_PROBES, _PROBES_IN_POOLS = 24, 9  # a third each: proven choices, sets and edges
 _LEAST_GAIN = 1e-3
 
 
@@ -78,7 +76,7 @@ class Brancher:
         return list(dict.fromkeys(proven[: count // 3] + sets[: count // 3] + edges))[:count]
 
     def _sets(self, flows: Floats) -> Iterator[Choice]:
-        """The number of routes, and the arcs inside clusters: for a whole side, that is its number of paths."""
+        """The number of routes, and the arcs inside clusters: for a whole side, its number of paths."""
         yield Choice((0,), tuple(range(1, self._network.size)), float(flows[0].sum()))
         for members in self._clusters:
             yield Choice(members, members, float(flows[np.ix_(members, members)].sum()))

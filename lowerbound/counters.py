@@ -8,13 +8,15 @@ denominators up to 8 no sum leaves them, so one addition advances sixteen cuts.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ..arrays import Bools, Floats, Ints, Words
 from ..jit import lean_inline, lean_kernel
+
+Vertex: TypeAlias = int | np.uint64  # unsigned, it spares Numba the test for a negative index
 
 PER_WORD = 16
 MOST_MEMBERS = 8
@@ -121,7 +123,7 @@ def _pack(cuts: CutArrays, chosen: Ints, vertex_of: Ints, counters: Counters) ->
 
 
 @lean_inline
-def remembered(counters: Counters, word: int, state: np.uint64, tail: int, head: int) -> np.uint64:
+def remembered(counters: Counters, word: int, state: np.uint64, tail: Vertex, head: Vertex) -> np.uint64:
     return np.uint64(state & (counters.kept_on_arc[tail, head, word] | counters.kept_always[word]))
 
 

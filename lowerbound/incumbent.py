@@ -1,7 +1,6 @@
 """The best routes known to an exact run, and the search for better ones."""
 
 import math
-import os
 
 import numpy as np
 
@@ -13,9 +12,9 @@ from . import tolerances, walks
 from .master import LpSolution
 from .relaxation import Run
 
-_HEAT = float(os.environ.get("WARM", 0.2))  # low enough to stay near the LP's routes
+_HEAT = 0.2  # low enough to stay near the LP's routes
 _SHARE, _SHARE_UNDER_CUTOFF, _RIVALS_SHARE = (
-    float(os.environ.get("HS", 0.2)),
+    0.2,
     0.05,
     0.03,
 )  # of the run's effort
@@ -40,7 +39,7 @@ class Incumbent:
         """The scaled bound that rules out every solution that costs less than `cost`."""
         network = self._run.network
         cutoff = cost * (1 - tolerances.OPTIMALITY)
-        if network.has_whole_costs:
+        if network.has_whole_costs and cost < math.inf:
             cutoff = min(cutoff, math.ceil(cost) - 1 + 2 * tolerances.WHOLE_COST)
         return cutoff * network.scale
 
@@ -55,7 +54,7 @@ class Incumbent:
             run.cutoff = min(run.cutoff, self.cutoff_below(min(self.cost, close_enough)))
 
     def round(self, solution: LpSolution, *, improve: bool) -> None:
-        """Take the LP's heaviest disjoint paths; with `improve`, spend the heuristics' share of the effort."""
+        """Take the LP's heaviest disjoint paths; with `improve`, give the heuristics their turn."""
         routes, effort = self._rounded(solution), self._run.statistics.effort
         if sum(map(len, routes)) == solution.size - 1:
             self.offer(routes)
@@ -68,7 +67,7 @@ class Incumbent:
             if steps > _LEAST_STEPS_PER_CUSTOMER * solution.size:
                 self._effort_spent = effort
                 self.offer(self._search.search(routes, steps, _HEAT, self._run.budget))
-            if effort > self._next_opinion:
+            if effort > self._next_opinion and self._run.budget.remaining > _FIRST_OPINION:
                 self._next_opinion *= 4
                 self._ask_rivals(effort)
 

@@ -18,7 +18,7 @@ from .rows import ArcRow, Coefficients, Row, RowSet, core_bounds, core_coefficie
 from .walks import NO_WALKS, Walks
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
-_OPTIONS = {
+_OPTIONS: dict[str, bool | int | str] = {
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
@@ -137,7 +137,7 @@ class Master:
         self.centre = np.concatenate((self.centre, np.zeros(len(new))))
 
     def ban(self, unwanted: Bools) -> None:
-        """Hold these columns at zero. They leave at a later purge, since deleting a basic one loses the basis."""
+        """Hold these columns at zero. They leave at a purge: deleting a basic one loses the basis."""
         columns = self._columns(unwanted & ~self._banned)
         if len(columns):
             self._highs.changeColsBounds(
@@ -234,7 +234,7 @@ class Master:
                 self._budget.check()
                 self._highs.setOptionValue("time_limit", self._highs.getRunTime() + self._budget.remaining)
                 self._highs.run()
-                iterations += self._highs.getInfoValue("simplex_iteration_count")[1]
+                iterations += int(self._highs.getInfoValue("simplex_iteration_count")[1])
                 status = self._highs.getModelStatus()
                 if status == highspy.HighsModelStatus.kOptimal:
                     return iterations

@@ -57,7 +57,7 @@ class Network:
     def __init__(self, instance: Instance) -> None:
         if instance.num_customers > MOST_CUSTOMERS:
             raise InputError(
-                f"bounds take up to {MOST_CUSTOMERS} customers, and {instance.name} has {instance.num_customers}"
+                f"{instance.name}: bounds take up to {MOST_CUSTOMERS} customers, not {instance.num_customers}"
             )
         self.instance = instance
         self.size = instance.num_customers + 1

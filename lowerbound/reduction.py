@@ -22,7 +22,7 @@ _RETRY_MARGIN = 2
 
 
 def reduce_by_cost(relaxation: Relaxation, most_paths: int) -> None:
-    """Drop the arcs and paths beyond the gap. Enumerate each side that needs at most `most_paths` partial paths."""
+    """Drop the arcs and paths beyond the gap. Enumerate a side if `most_paths` partial paths do."""
     proof, network = relaxation.best_round, relaxation.run.network
     assert proof is not None
     prices = proof.prices
@@ -63,7 +63,7 @@ def _reduce_side(
         used, least, completions = survey
         graph.costs[:, 1:][~used[:, 1:]] = np.inf
         most = min(most_paths, int(run.memory / 3 / bytes_per_path(side, len(graph.counters.bias))))
-        labeler, labels = run.labelers[index], int(completions.labels.count.sum())
+        labeler, labels = run.labelers[index], int(completions.labels.filled.sum())
         if most > _RETRY_MARGIN * labeler.paths_per_label * labels:
             distances = side.outward(run.network.costs)
             paths = enumerate_paths(side, graph, distances, completions, gap, most, run.budget)

@@ -26,7 +26,7 @@ _WARM_START_STEPS = 30  # per customer
 _REPORT_SECONDS = 0.25
 _LARGE, _LONG_PATH = 200, 30  # customers, and stops on one side
 _HURRY = 2e-4  # seconds per squared customer: within less, the LP may well not converge
-_ASCENT_SHARE, _ASCENT_SHARE_IN_A_HURRY = 0.9, 0.3
+_ASCENT_SHARE, _ASCENT_SHARE_IN_A_HURRY = 0.96, 0.3
 _LEAST_ASCENT_STEPS = 500
 
 

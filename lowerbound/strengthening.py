@@ -1,7 +1,6 @@
 """The cut loop of one node: solve, look for routes, fix and enumerate, cut, until that stops paying."""
 
 import math
-import os
 from dataclasses import dataclass
 
 from ..xorshift import new_state
@@ -15,18 +14,17 @@ from .reduction import reduce_by_cost
 from .relaxation import Relaxation
 from .rows import Row
 
-E = lambda k, v: type(v)(os.environ.get(k, v))
 _LARGEST_NEIGHBOURHOOD = 20
 _CAPACITY_ROUNDS = 10
-_RANK1_PER_ROUND = E("R1", 50)  # on each side
+_RANK1_PER_ROUND = 80  # on each side
 # Shares of the gap to the cutoff: what column generation may leave, and what makes a round of cuts slow.
 _TAIL = 0.02
-_SLOW_ROUND, _SLOW_ROUND_IN_POOLS = E("TAIL", 0.03), E("PTAIL", 0.05)
-_SLOW_ROUNDS_AT_ROOT = E("SR", 3)
+_SLOW_ROUND, _SLOW_ROUND_IN_POOLS = 0.04, 0.05
+_SLOW_ROUNDS_AT_ROOT = 2
 _WIDEST_GAP = 0.03  # a gap counts as no more than this share of the bound, so poor routes do not end the cuts
 _GAP_TO_FIX_AGAIN = 0.8
 # The longer a run has taken, the more it may spend on a try at enumeration.
-_FIRST_PATHS, _PATHS_PER_EFFORT = 5000, E("M1", 50_000)
+_FIRST_PATHS, _PATHS_PER_EFFORT = 5000, 150_000
 
 
 @dataclass(frozen=True)
@@ -36,7 +34,7 @@ class Techniques:
     capacity_cuts: bool = True
     rank1_cuts: bool = True
     fixing: bool = True
-    most_paths: int = E("MP", 1_000_000)  # partial paths of one side's enumeration, which needs `fixing`
+    most_paths: int = 1_000_000  # partial paths of one side's enumeration, which needs `fixing`
     heuristics: bool = True
     hard_pricing: int = (
         150_000_000  # a side whose exact pricing takes this much work gets no more rank-1 cuts
@@ -57,11 +55,6 @@ class Strengthener:
         while not relaxation.is_pruned:
             solution = self._solve_with_capacity_cuts(relaxation)
             self._incumbent.round(solution, improve=self._techniques.heuristics and not relaxation.is_pruned)
-            if E("LOG", 0):
-                run, m = relaxation.run, relaxation.master
-                print(
-                    f"{run.budget.elapsed:6.2f} {run.statistics.effort:6.2f} n{run.statistics.nodes} ub {self._incumbent.cost:.1f} gap {100 * (1 - relaxation.bound / run.cutoff):.3f} rcc {len(m.rows.arc_rows)} r1 {len(m.rows.cut_rows)} arcs {relaxation.arcs.sum()} work {[l.work // 1000 for l in run.labelers]} pools {[p and len(p) for p in relaxation.pools]}"
-                )
             if relaxation.is_pruned:
                 return
             gap = min(relaxation.run.cutoff - relaxation.bound, _WIDEST_GAP * abs(relaxation.bound))
@@ -130,6 +123,7 @@ class Strengthener:
                         most=_RANK1_PER_ROUND,
                         full_memory=pool is not None,
                         random=self._random,
+                        budget=run.budget,
                     )
         if cuts:
             master.add_rows(cuts)

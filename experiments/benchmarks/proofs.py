@@ -48,7 +48,7 @@ def require_vrpsolver(python: str) -> str:
 
 
 def time_vrpsolver(instance: Instance, cutoff: float, seconds: float, python: str) -> Timing:
-    """VRPSolver can cap the fleet but not fix it, so a toll between customers makes every route worth using."""
+    """VRPSolver can cap the fleet but not fix it, so a toll between customers makes it use all routes."""
     network = Network(instance)
     needed = max(vehicles_needed(instance, side.nodes[1:]) for side in network.sides)
     toll = round(2 * instance.distances[0].max()) if network.fewest_routes > needed else 0
@@ -68,12 +68,16 @@ def time_vrpsolver(instance: Instance, cutoff: float, seconds: float, python: st
         question.write_text(json.dumps(problem))
         try:
             command = [python, "-P", str(script), str(question), str(answer)]
-            subprocess.run(command, cwd=folder, capture_output=True, check=True, timeout=_OVERRUN * seconds + 10)
+            subprocess.run(
+                command, cwd=folder, capture_output=True, check=True, timeout=_OVERRUN * seconds + 10
+            )
         except subprocess.SubprocessError:
             return Timing(seconds, False, None)
         result = json.loads(answer.read_text())
     verdict = check(instance, result["routes"] or [])
-    return Timing(result["seconds"], result["finished"] and verdict.feasible, verdict.cost if verdict else None)
+    return Timing(
+        result["seconds"], result["finished"] and verdict.feasible, verdict.cost if verdict else None
+    )
 
 
 def ratio(ours: Sequence[Timing], theirs: Sequence[Timing]) -> tuple[float, int] | None:
@@ -86,5 +90,7 @@ def small_proofs(count: int, time_limit: float) -> Iterator[Timing]:
     """Generated 30-customer instances, uniform and clustered, with 3 to 12 deliveries a route."""
     for seed in range(count):
         linehauls = (15, 20, 24)[seed % 3]
-        instance = generate(linehauls, 30 - linehauls, route_length=3 + seed // 2 % 10, clustered=bool(seed % 2), seed=seed)
+        instance = generate(
+            linehauls, 30 - linehauls, route_length=3 + seed // 2 % 10, clustered=bool(seed % 2), seed=seed
+        )
         yield Timing.of(solve_exact(instance, time_limit=time_limit))

@@ -23,7 +23,12 @@ def process_times() -> Iterator[tuple[str, float]]:
         def seconds(*arguments: str) -> float:
             start = time.perf_counter()
             environment = os.environ | {"NUMBA_CACHE_DIR": folder}
-            subprocess.run([sys.executable, "-m", "vrpb_or", *arguments], env=environment, capture_output=True, check=True)
+            subprocess.run(
+                [sys.executable, "-m", "vrpb_or", *arguments],
+                env=environment,
+                capture_output=True,
+                check=True,
+            )
             return time.perf_counter() - start
 
         yield "gap, first run", seconds("gap", example)

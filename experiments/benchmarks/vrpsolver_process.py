@@ -38,14 +38,18 @@ def solve(problem: dict[str, Any]) -> dict[str, Any]:
             model.add_customer(customer, demand=load, tw_end=capacity)
     for tail, head, distance in problem["arcs"]:
         between_customers = bool(tail and head)
-        model.add_link(tail, head, is_directed=True, distance=distance + toll * between_customers, time=loads[head])
+        model.add_link(
+            tail, head, is_directed=True, distance=distance + toll * between_customers, time=loads[head]
+        )
 
     Path("settings.cfg").write_text("".join(f"{name} = {value}\n" for name, value in SETTINGS.items()))
     model.set_parameters(problem["seconds"], problem["cutoff"], config_file="settings.cfg", print_level=-2)
     start = time.perf_counter()
     model.solve()
     seconds = time.perf_counter() - start
-    routes = [route.point_ids[1:-1] for route in model.solution.routes] if model.solution.is_defined() else None
+    routes = (
+        [route.point_ids[1:-1] for route in model.solution.routes] if model.solution.is_defined() else None
+    )
     return {"seconds": seconds, "finished": model.status == 0, "routes": routes}
 
 

@@ -58,7 +58,7 @@ def cheapest_q_tour(side: Side, capacity: int, costs: Ints, grid: int) -> int:
 
 @lean_kernel
 def _q_step(into: Ints, steps: Ints, load: int, best: Ints, second: Ints, before: Ints) -> None:
-    """`best` is the cheapest walk of at most this load, `second` the cheapest from another vertex `before`."""
+    """`best` is the cheapest walk of at most this load, `second` the best not from `before`."""
     for head in range(1, len(into)):
         rest = load - steps[head]
         if rest < 0:
@@ -97,7 +97,7 @@ def cheapest_ng_tour(side: Side, capacity: int, costs: Ints, counters: Counters)
 def _label(
     side: Side, costs: Ints, counters: Counters, limit: int, *, last_stop_counts: bool
 ) -> list[Labels]:
-    """By vertex, labels that dominate all paths whose load, with or without their last stop, is within `limit`.
+    """By vertex, labels that dominate all paths whose load (maybe less the last stop's) is within `limit`.
 
     Round k makes the paths of k stops, and no elementary path has more than `most_stops`.
     """
@@ -127,7 +127,7 @@ def _label(
 
 
 def _live(counters: Counters, head: int) -> tuple[Bools, Ints]:
-    """The counters that can be above zero at `head`, dearest first, and the tails from which they are kept."""
+    """The counters that can be above zero at `head`, dearest first, and the tails that keep them."""
     kept = counters.kept_into(head)
     live = np.flatnonzero(kept.any(axis=0) | (counters.weights[head] > 0))
     live = live[np.argsort(-counters.penalties[live], kind="stable")]
@@ -162,7 +162,7 @@ def _arrive(labels: Labels, weights: Bytes, denominators: Bytes, penalties: Ints
 
 @lean_kernel
 def _dominates(a: Labels, i: int, b: Labels, j: int, penalties: Ints) -> bool:
-    """Label i can go wherever j can, and a counter that is ahead can cost it its penalty at most once more."""
+    """Label i can go wherever j can, and a counter that is ahead wraps at most once more."""
     slack = b.cost[j] - a.cost[i]
     if a.load[i] > b.load[j]:
         return False

@@ -177,7 +177,7 @@ def _leaf_bound(
 def _reduced_costs(
     problem: Problem, distances: Ints, leaf: Any, branches: list[_Branch]
 ) -> tuple[Ints, Bools, int]:
-    """Every row but the rank-1 cuts counts arcs. Returns the arcs' reduced costs, those allowed, and the constant."""
+    """The arcs' reduced costs, the arcs allowed, and the constant, from all rows but the rank-1 cuts."""
     costs, arcs, (deliveries, pickups) = distances.copy(), problem.arcs.copy(), problem.sides
     everyone = list(range(problem.size))
 
@@ -233,7 +233,7 @@ def _one_kind(problem: Problem, cut: Any) -> list[int]:
 
 
 def _rank1_cut(problem: Problem, cut: Any) -> _Rank1:
-    """Each customer is visited once, so all paths' counters wrap at most sum(weights) // denominator times."""
+    """Each customer is visited once, so the counter wraps at most sum(weights) // denominator times."""
     customers, denominator = (
         _one_kind(problem, cut),
         integer(entry(cut, "denominator"), "denominator", 2, 100),

@@ -86,7 +86,7 @@ def _case(case: Case, branches: tuple[Row, ...], unit: float) -> dict[str, Any]:
 
 def _leaf(proof: Proof, branches: tuple[Row, ...], unit: float) -> dict[str, Any]:
     """A leaf may carry an ancestor's proof; the branches below that ancestor then have a dual of zero."""
-    duals = {row: 0 for row in (*branches, *proof.rows)}
+    duals = dict.fromkeys((*branches, *proof.rows), 0)
     for row, dual in zip(proof.rows, proof.row_duals.tolist(), strict=True):
         duals[row] += round(dual * unit)
     cuts = [(row, dual) for row, dual in duals.items() if dual and row not in branches]

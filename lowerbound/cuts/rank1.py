@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints, Words
+from ...arrays import Bools, Floats, Ints, Words
+from ...budget import Budget
 from ...jit import lean_inline, lean_kernel
 from ...xorshift import uniform
 from .. import tolerances, walks
@@ -29,11 +30,9 @@ PATTERNS = (
     ((3, 3, 2, 2, 1), 4),
 )
 _SWEEPS = 4
-import os
 
-_LARGE_CUT_DISCOUNT = float(os.environ.get("LD", 0.6))  # they need more memory, which slows the labeling
 _STARTS_PER_CUSTOMER = 4
-_CUTS_PER_CUSTOMER = 5  # in one round, which spreads the cuts over the side
+_CUTS_PER_CUSTOMER = 8  # in one round, which spreads the cuts over the side
 
 
 class _Support(NamedTuple):
@@ -55,6 +54,7 @@ def separate_rank1_cuts(
     most: int,
     full_memory: bool,
     random: Words,
+    budget: Budget,
 ) -> list[Rank1Cut]:
     """Up to `most` violated cuts, found by local search from random starts."""
     fractional = solution.weights < 1 - tolerances.INTEGRALITY
@@ -64,8 +64,9 @@ def separate_rank1_cuts(
     paths = solution.walks[chosen]
     support = _support(paths, solution.weights[chosen], network.size)
     customers = np.flatnonzero(np.diff(support.first_visit))
-    candidates = {}
+    candidates: dict[tuple[tuple[int, ...], tuple[int, ...], int], float] = {}
     for rank, (weights, denominator) in enumerate(PATTERNS):
+        budget.check()
         if len(weights) > len(customers):
             break
         seeds = np.tile(customers, _STARTS_PER_CUSTOMER * (3 if rank == 0 else 1))
@@ -74,11 +75,10 @@ def separate_rank1_cuts(
         _search(support, np.array(weights), denominator, seeds, random, sums, scores, members, sides)
         violations = sides - sum(weights) // denominator
         for start in np.flatnonzero(violations > tolerances.CUT_VIOLATION).tolist():
-            order = sorted(zip(members[start].tolist(), weights, strict=True))
+            names, shares = zip(*sorted(zip(members[start].tolist(), weights, strict=True)), strict=True)
             # At equal violation a cut on fewer customers, with a smaller right side, is cheaper and deeper.
             merit = violations[start] / (sum(weights) // denominator) ** 0.5 - 1e-3 * len(weights)
-            merit *= 1 if rank == 0 or full_memory else _LARGE_CUT_DISCOUNT
-            candidates[(*zip(*order, strict=True), denominator)] = merit
+            candidates[names, shares, denominator] = merit
 
     known = {(r.members, r.weights, r.denominator): r.memory for r in rows if isinstance(r, Rank1Cut)}
     cuts: list[Rank1Cut] = []
@@ -109,20 +109,20 @@ def _memory(
     denominator: int,
     earlier: tuple[tuple[int, int], ...],
 ) -> tuple[tuple[int, int], ...]:
-    """Few edges, but enough that the LP's paths keep the coefficients that full memory gives them."""
+    """All edges among the customers that the LP's paths need to keep their full-memory coefficients.
+
+    Remembering only the arcs that they use prices faster, but the next paths slip past such a cut.
+    """
     weight_of = np.zeros(len(support.first_visit), np.int64)
     weight_of[list(members)] = weights
-    needed = np.zeros(len(support.stops), np.int64)
-    _mark_needed_arcs(support, weight_of, denominator, needed)
-    places = np.flatnonzero(needed)
-    tails, heads = support.stops[places - 1], support.stops[places]
-    edges = zip(np.minimum(tails, heads).tolist(), np.maximum(tails, heads).tolist(), strict=True)
-    return tuple({*earlier, *combinations(members, 2), *edges})
+    needed = weight_of > 0
+    _mark_needed(support, weight_of, denominator, needed)
+    return tuple({*earlier, *combinations(np.flatnonzero(needed).tolist(), 2)})
 
 
 @lean_kernel
-def _mark_needed_arcs(support: _Support, weight_of: Ints, denominator: int, needed: Ints) -> None:
-    """Mark, by its head's place, each arc of the shortest stretch of a path that earns its whole coefficient."""
+def _mark_needed(support: _Support, weight_of: Ints, denominator: int, needed: Bools) -> None:
+    """Mark the customers on the shortest stretch of a path that earns its whole coefficient."""
     for path in range(len(support.weights)):
         begin, end = support.first_stop[path], support.first_stop[path + 1]
         total = 0
@@ -140,7 +140,7 @@ def _mark_needed_arcs(support: _Support, weight_of: Ints, denominator: int, need
             if total >= wanted and last - first < best_last - best_first:
                 best_first, best_last = first, last
         for place in range(best_first + 1, best_last + 1):
-            needed[place] = 1
+            needed[support.stops[place]] = True
 
 
 @lean_kernel

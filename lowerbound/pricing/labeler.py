@@ -90,7 +90,7 @@ class Labeler:
         return Found(Pool(paths).price(graph, Effort.EXACT).paths, least)
 
     def _best_paths(self, labels: Labels, graph: SideGraph, count: int) -> Walks:
-        total = int(labels.count[1:].sum())
+        total = int(labels.filled[1:].sum())
         costs, places = np.empty(total), np.empty(total, np.int64)
         store.list_labels(labels, graph.costs[:, 0].copy(), costs, places)
         if total > count:
@@ -158,7 +158,7 @@ class Labeler:
         slots = _FIRST_SLOTS if beam else self._slots
         labels = store.allocate(size, self._affordable(slots, 2, words), words)
         labels.cost[0, 0] = labels.load[0, 0] = labels.bits[0, 0] = 0
-        labels.count[0] = 1
+        labels.filled[0] = 1
         cursor = Cursor(
             np.array([1, 1, first_arc[1], 0, 0], np.int64),
             np.zeros((self._top_level + 1, size), np.int64),
@@ -176,7 +176,7 @@ class Labeler:
                 cursor = cursor._replace(order=np.empty(labels.cost.shape[1], np.int64))
         self._statistics.effort += _EFFORT_PER_WORK * int(cursor.place[-1])
         if not beam:
-            self._slots = max(_FIRST_SLOTS, int(0.9 * self._slots), int(1.3 * labels.count.max())) | 1
+            self._slots = max(_FIRST_SLOTS, int(0.9 * self._slots), int(1.3 * labels.filled.max())) | 1
         return labels, cursor
 
     def _affordable(self, wanted: int, needed: int, words: int) -> int:

@@ -70,7 +70,7 @@ def extend(
                 first = cursor.level_end[source - 1, tail] if source else 0
                 end = cursor.level_end[source, tail]
                 if first < end:
-                    if labels.count[0] + end - first > slots:
+                    if labels.filled[0] + end - first > slots:
                         outcome = Outcome.FULL
                         break
                     work += _propose(task, counters, completions, labels, cursor, arc, head, first, end)
@@ -78,14 +78,14 @@ def extend(
                 if work > pause_at:
                     outcome = Outcome.PAUSED
                     break
-            if labels.count[head] + labels.count[0] > slots:
+            if labels.filled[head] + labels.filled[0] > slots:
                 outcome = Outcome.FULL
             if outcome != Outcome.DONE:
                 break
-            if labels.count[0] > 1:
+            if labels.filled[0] > 1:
                 work += _accept(task, counters, labels, cursor.order, head)
                 last_level = level
-        cursor.level_end[level, head] = labels.count[head]
+        cursor.level_end[level, head] = labels.filled[head]
         head += 1
         if head == size:
             cursor.level_end[level, 0] = 1
@@ -108,15 +108,15 @@ def _propose(
     first: int,
     end: int,
 ) -> int:
-    """Extend the tail's labels in slots `first` to `end` along the arc; keep as candidates those that may pay."""
+    """Extend the tail's labels in slots `first` to `end` along the arc. Survivors become candidates."""
     tail, memory_words = task.tails[arc], task.neighbours.shape[1]
     head_word, head_bit = head >> 6, rank1.ONE << np.uint64(head & 63)
     work, to_beat = 0, np.inf
     if task.beam == 1:  # greedy: only the cost counts
-        if labels.count[0] > 1:
-            to_beat = labels.cost[0, labels.count[0] - 1]
-        elif labels.count[head]:
-            to_beat = labels.least[head, labels.count[head] - 1]
+        if labels.filled[0] > 1:
+            to_beat = labels.cost[0, labels.filled[0] - 1]
+        elif labels.filled[head]:
+            to_beat = labels.least[head, labels.filled[head] - 1]
     for slot in range(end - 1, first - 1, -1):
         work += 1
         cost = labels.cost[tail, slot] + task.arc_costs[arc]
@@ -129,7 +129,7 @@ def _propose(
         if cheapest_completion(completions, head, room) >= allowance:
             continue
 
-        new, signature = labels.count[0], head_bit
+        new, signature = labels.filled[0], head_bit
         for word in range(memory_words):
             labels.bits[0, new, word] = labels.bits[tail, slot, word] & task.neighbours[head, word]
             signature |= labels.bits[0, new, word]
@@ -148,14 +148,14 @@ def _propose(
         if not can_complete(completions, counters, labels.bits[tail, slot], tail, head, room, allowance):
             continue
         cursor.used[tail, head] = True
-        other = labels.count[head] - 1
+        other = labels.filled[head] - 1
         while other >= 0 and labels.least[head, other] <= cost:
             if _dominates(counters, labels, head, other, new, cost, signature):
                 break
             other -= 1
         else:
-            labels.count[0] += 1
-        work += labels.count[head] - other
+            labels.filled[0] += 1
+        work += labels.filled[head] - other
     return work
 
 
@@ -189,7 +189,7 @@ def _dominates(
 @lean_inline
 def _accept(task: Task, counters: Counters, labels: Labels, order: Ints, head: int) -> int:
     """Move the candidates that no cheaper candidate dominates to `head`."""
-    candidates, kept = labels.count[0] - 1, 0
+    candidates, kept = labels.filled[0] - 1, 0
     _sort_candidates(labels, order, candidates)
     for place in range(candidates):
         new = order[place]
@@ -204,7 +204,7 @@ def _accept(task: Task, counters: Counters, labels: Labels, order: Ints, head: i
             if kept == task.beam:
                 break
     for place in range(kept - 1, -1, -1):
-        new, slot = order[place], labels.count[head]
+        new, slot = order[place], labels.filled[head]
         cost = labels.cost[0, new]
         labels.cost[head, slot] = cost
         labels.least[head, slot] = min(cost, labels.least[head, slot - 1]) if slot else cost
@@ -213,8 +213,8 @@ def _accept(task: Task, counters: Counters, labels: Labels, order: Ints, head: i
         labels.signature[head, slot] = labels.signature[0, new]
         for word in range(labels.bits.shape[2]):
             labels.bits[head, slot, word] = labels.bits[0, new, word]
-        labels.count[head] += 1
-    labels.count[0] = 1
+        labels.filled[head] += 1
+    labels.filled[0] = 1
     return int(candidates * (8 + kept // 2))
 
 

@@ -27,7 +27,7 @@ class Labels(NamedTuple):
     parent: Ints
     signature: Words  # the memory's words OR-ed together, for a quick first test
     bits: Words  # [vertex, slot, word]: the ng-memory, then the counters of the cuts
-    count: Ints  # [vertex]
+    filled: Ints  # [vertex]: the slots in use
 
 
 class Completions(NamedTuple):
@@ -64,21 +64,23 @@ def enlarged(labels: Labels, slots: int) -> Labels:
     size, _, words = labels.bits.shape
     larger = allocate(size, slots, words)
     for old, new in zip(labels[:-1], larger[:-1], strict=True):
-        for vertex, count in enumerate(labels.count.tolist()):
+        for vertex, count in enumerate(labels.filled.tolist()):
             new[vertex, :count] = old[vertex, :count]
-    larger.count[:] = labels.count
+    larger.filled[:] = labels.filled
     return larger
 
 
 def cheapest(labels: Labels) -> Floats:
     """The least cost of a label at each vertex; infinite at the depot, and where there is none."""
-    costs = np.where(labels.count > 0, labels.least[np.arange(len(labels.count)), labels.count - 1], np.inf)
+    costs = np.where(
+        labels.filled > 0, labels.least[np.arange(len(labels.filled)), labels.filled - 1], np.inf
+    )
     costs[0] = np.inf
     return costs
 
 
 def as_completions(labels: Labels, load_limit: int) -> Completions:
-    shape = (len(labels.count), LOAD_BUCKETS)
+    shape = (len(labels.filled), LOAD_BUCKETS)
     shift = (max(load_limit, 0) // LOAD_BUCKETS).bit_length()
     completions = Completions(labels, load_limit, shift, np.empty(shape), np.empty(shape, np.int64))
     _index_by_load(completions)
@@ -91,10 +93,10 @@ NO_COMPLETIONS = Completions(allocate(1, 1, 1), -1, 0, np.empty((1, 1)), np.empt
 @lean_kernel
 def _index_by_load(completions: Completions) -> None:
     labels, least, reach = completions.labels, completions.least, completions.reach
-    for vertex in range(1, len(labels.count)):
+    for vertex in range(1, len(labels.filled)):
         for bucket in range(LOAD_BUCKETS):
             least[vertex, bucket], reach[vertex, bucket] = np.inf, 0
-        for slot in range(labels.count[vertex]):
+        for slot in range(labels.filled[vertex]):
             bucket = labels.load[vertex, slot] >> completions.load_shift
             least[vertex, bucket] = min(least[vertex, bucket], labels.cost[vertex, slot])
             reach[vertex, bucket] = slot + 1
@@ -152,8 +154,8 @@ def can_complete(
 def list_labels(labels: Labels, end_costs: Floats, costs: Floats, places: Ints) -> None:
     """Fill in every label's cost as a finished path, and its place, coded like a parent."""
     row = 0
-    for vertex in range(1, len(labels.count)):
-        for slot in range(labels.count[vertex]):
+    for vertex in range(1, len(labels.filled)):
+        for slot in range(labels.filled[vertex]):
             costs[row], places[row] = (
                 labels.cost[vertex, slot] + end_costs[vertex],
                 slot << VERTEX_BITS | vertex,

@@ -17,12 +17,12 @@ FIRST_SIZE = 8
 class Neighbourhoods:
     """``remembers[i, j]``: a path that enters node i keeps node j in its memory."""
 
-    def __init__(self, network: Network, first_size: int = FIRST_SIZE) -> None:
+    def __init__(self, network: Network) -> None:
         self.remembers = np.eye(network.size, dtype=np.bool_)
         for side in network.sides:
             customers = side.nodes[1:]
             costs = network.costs[np.ix_(customers, customers)]
-            nearest = np.argsort(costs + costs.T, axis=1, kind="stable")[:, :first_size]
+            nearest = np.argsort(costs + costs.T, axis=1, kind="stable")[:, :FIRST_SIZE]
             self.remembers[customers[:, None], customers[nearest]] = True
         self._masks: dict[Side, Words] = {}
 

@@ -25,7 +25,7 @@ _STEPS_PER_CALL = 50_000_000
 
 
 class QPaths:
-    """With `rounds_down`, every true path fits the grid; otherwise loads are rounded to nearest, for estimates."""
+    """With `rounds_down`, every true path fits the grid. Loads rounded to nearest give only estimates."""
 
     def __init__(self, side: Side, grid: int, *, rounds_down: bool) -> None:
         capacity = side.capacity

@@ -57,11 +57,22 @@ def bounds(
                 verdict = vr.verify(instance, proof)
                 agrees = (verdict.lower_bound or 0) >= (result.lower_bound or 0) * (1 - 1e-6)
                 checked = f"{verdict.seconds:.2f}" if verdict.valid and agrees else "FAILED"
-        best, bound, steps = _best_known(path, instance), result.lower_bound, result.details.get("seconds_by_step", {})
+        best, bound, steps = (
+            _best_known(path, instance),
+            result.lower_bound,
+            result.details.get("seconds_by_step", {}),
+        )
         below = 100 * (1 - bound / best) if best and bound is not None else None
         times.append((result.seconds, steps.get("lp", 0.0), steps.get("pricing", 0.0)))
         gaps += [] if below is None else [below]
-        _print_row(instance.name, result.status, number(bound), percent(below), *(f"{t:.2f}" for t in times[-1]), checked)
+        _print_row(
+            instance.name,
+            result.status,
+            number(bound),
+            percent(below),
+            *(f"{t:.2f}" for t in times[-1]),
+            checked,
+        )
     for name, of_gaps, of_times in (("Mean, or sum", statistics.mean, sum), ("Largest", max, max)):
         summary = (f"{of_times(column):.2f}" for column in zip(*times, strict=True))
         _print_row(name, None, None, percent(of_gaps(gaps)) if gaps else None, *summary)
@@ -75,7 +86,9 @@ def growth(
     moments = [time_limit * share for share in (1 / 60, 1 / 12, 1 / 4, 1 / 2, 1)]
     _print_row("Customers", *(f"{moment:g} s" for moment in moments), "Last bound", "Kind")
     for count in customers or (100, 300, 1000):
-        result = vr.lower_bound(vr.generate(count - count // 3, count // 3, route_length=12), time_limit=time_limit)
+        result = vr.lower_bound(
+            vr.generate(count - count // 3, count // 3, route_length=12), time_limit=time_limit
+        )
         last = result.value or 1
         reached = [max((p.lower_bound for p in result.history if p.seconds <= t), default=0) for t in moments]
         _print_row(count, *(f"{100 * bound / last:.1f}%" for bound in reached), f"{last:.0f}", result.kind)
@@ -91,7 +104,13 @@ def proofs(
     unaided_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For our run with no help.")] = 600,
 ) -> None:
     """Seconds to the proved optimum, given the best known cost as a cutoff and with no help."""
-    from ..experiments.benchmarks.proofs import CUTOFF_MARGIN, Timing, ratio, require_vrpsolver, time_vrpsolver
+    from ..experiments.benchmarks.proofs import (
+        CUTOFF_MARGIN,
+        Timing,
+        ratio,
+        require_vrpsolver,
+        time_vrpsolver,
+    )
     from ..formatting import number
 
     python = vrpsolver and require_vrpsolver(vrpsolver)
@@ -105,10 +124,19 @@ def proofs(
     theirs, aided, unaided = [], [], []
     for instance, best in cases:
         cutoff = best + CUTOFF_MARGIN
-        theirs.append(time_vrpsolver(instance, cutoff, time_limit, python) if python else Timing(0, False, None))
+        theirs.append(
+            time_vrpsolver(instance, cutoff, time_limit, python) if python else Timing(0, False, None)
+        )
         aided.append(Timing.of(vr.solve_exact(instance, upper_bound=cutoff, time_limit=time_limit)))
         unaided.append(Timing.of(vr.solve_exact(instance, time_limit=unaided_limit)))
-        _print_row(instance.name, python and theirs[-1], aided[-1], unaided[-1], number(unaided[-1].cost), number(best))
+        _print_row(
+            instance.name,
+            python and theirs[-1],
+            aided[-1],
+            unaided[-1],
+            number(unaided[-1].cost),
+            number(best),
+        )
     counts = [sum(timing.proved for timing in runs) for runs in (theirs, aided, unaided)]
     _print_row("Proved", python and counts[0], *counts[1:])
     for name, ours in (("With the cutoff", aided), ("With no help", unaided)):

@@ -38,7 +38,7 @@ class _Problem(NamedTuple):
 
 class _Plan(NamedTuple):
     stops: Ints  # [route, side, position]
-    count: Ints  # [route, side]
+    sizes: Ints  # [route, side]
     load: Ints
     length: Floats  # [route]
 
@@ -101,7 +101,7 @@ class RuinRecreate:
         self._overload_price = min(self._overload_price, 100 * self._fair_overload_price)
         if best.length[0] == np.inf:
             return None
-        sides = zip(best.stops, best.count.tolist(), strict=True)
+        sides = zip(best.stops, best.sizes.tolist(), strict=True)
         return [[*s[0, :out].tolist(), *s[1, :back].tolist()] for s, (out, back) in sides if out + back]
 
     def _plan(self, routes: Routes) -> _Plan:
@@ -111,8 +111,8 @@ class RuinRecreate:
         for route, customers in enumerate(routes):
             for customer in customers:
                 side = self._problem.side[customer]
-                plan.stops[route, side, plan.count[route, side]] = customer
-                plan.count[route, side] += 1
+                plan.stops[route, side, plan.sizes[route, side]] = customer
+                plan.sizes[route, side] += 1
         return plan
 
 
@@ -175,7 +175,7 @@ def _ruin(problem: _Problem, plan: _Plan, scratch: _Scratch) -> int:
     customers = len(problem.loads) - 1
     paths = 0
     for route in range(len(plan.length)):
-        paths += (plan.count[route, 0] > 0) + (plan.count[route, 1] > 0)
+        paths += (plan.sizes[route, 0] > 0) + (plan.sizes[route, 1] > 0)
     longest = min(_LONGEST_STRING, customers / paths)
     strings = int(uniform(scratch.random) * (4 * _MEAN_REMOVED / (1 + longest) - 1)) + 1
     centre, removed = 1 + int(uniform(scratch.random) * customers), 0
@@ -186,7 +186,7 @@ def _ruin(problem: _Problem, plan: _Plan, scratch: _Scratch) -> int:
         route, side = scratch.route_of[customer], problem.side[customer]
         if route < 0 or not (both_sides or side == problem.side[centre]):
             continue
-        count, position = plan.count[route, side], 0
+        count, position = plan.sizes[route, side], 0
         while plan.stops[route, side, position] != customer:
             position += 1
         cut, spared = min(count, int(uniform(scratch.random) * min(count, longest)) + 1), 0
@@ -195,7 +195,7 @@ def _ruin(problem: _Problem, plan: _Plan, scratch: _Scratch) -> int:
         lowest, highest = max(0, position - cut - spared + 1), min(position, count - cut - spared)
         first = lowest + int(uniform(scratch.random) * (highest - lowest + 1))
         first_spared = first + 1 + int(uniform(scratch.random) * (cut - 1))
-        plan.count[route, side] = 0
+        plan.sizes[route, side] = 0
         for position in range(count):
             stop = plan.stops[route, side, position]
             scratch.route_of[stop] = -1  # until the route is copied, which ends every step
@@ -207,8 +207,8 @@ def _ruin(problem: _Problem, plan: _Plan, scratch: _Scratch) -> int:
                 plan.load[route, side] -= problem.loads[stop]
                 removed += 1
             else:
-                plan.stops[route, side, plan.count[route, side]] = stop
-                plan.count[route, side] += 1
+                plan.stops[route, side, plan.sizes[route, side]] = stop
+                plan.sizes[route, side] += 1
         scratch.touched[route] = True
         strings -= 1
         if strings == 0:
@@ -218,7 +218,7 @@ def _ruin(problem: _Problem, plan: _Plan, scratch: _Scratch) -> int:
 
 @lean_kernel
 def _recreate(problem: _Problem, plan: _Plan, scratch: _Scratch, removed: int, price: float) -> None:
-    """Insert the removed customers where each is cheapest: in random order, or heavy, far or near ones first."""
+    """Insert each removed customer at least cost: in random order, or heavy, far or near ones first."""
     distances, order = problem.distances, uniform(scratch.random) * 11
     for place in range(removed):
         customer = scratch.removed[place]
@@ -240,7 +240,7 @@ def _recreate(problem: _Problem, plan: _Plan, scratch: _Scratch, removed: int, p
         side, load = problem.side[customer], problem.loads[customer]
         least, best_route, best_position, tried_empty = np.inf, 0, 0, False
         for route in range(len(plan.length)):
-            out, back = plan.count[route, 0], plan.count[route, 1]
+            out, back = plan.sizes[route, 0], plan.sizes[route, 1]
             if out + back == 0:
                 if tried_empty:
                     continue
@@ -250,7 +250,7 @@ def _recreate(problem: _Problem, plan: _Plan, scratch: _Scratch, removed: int, p
             base += faults * (reward if left > 1 else problem.fault_price)
             if base >= least:
                 continue
-            count = plan.count[route, side]
+            count = plan.sizes[route, side]
             before = _last_delivery(plan, route) if side else 0
             last = 0 if side else _first_pickup(plan, route)
             for position in range(count + 1):
@@ -260,10 +260,10 @@ def _recreate(problem: _Problem, plan: _Plan, scratch: _Scratch, removed: int, p
                 if cost < least and uniform(scratch.random) > _BLINK:
                     least, best_route, best_position = cost, route, position
                 before = after
-        for position in range(plan.count[best_route, side], best_position, -1):
+        for position in range(plan.sizes[best_route, side], best_position, -1):
             plan.stops[best_route, side, position] = plan.stops[best_route, side, position - 1]
         plan.stops[best_route, side, best_position] = customer
-        plan.count[best_route, side] += 1
+        plan.sizes[best_route, side] += 1
         plan.load[best_route, side] += load
         scratch.touched[best_route] = True
 
@@ -273,10 +273,10 @@ def _trade_pickups(problem: _Problem, plan: _Plan, scratch: _Scratch) -> None:
     """Give a changed route another route's whole pickup path, where that shortens the two links."""
     distances = problem.distances
     for a in range(len(plan.length)):
-        if not scratch.touched[a] or plan.count[a, 0] == 0:
+        if not scratch.touched[a] or plan.sizes[a, 0] == 0:
             continue
         for b in range(len(plan.length)):
-            if plan.count[b, 0] == 0:
+            if plan.sizes[b, 0] == 0:
                 continue
             out_a, back_a = _last_delivery(plan, a), _first_pickup(plan, a)
             out_b, back_b = _last_delivery(plan, b), _first_pickup(plan, b)
@@ -284,12 +284,12 @@ def _trade_pickups(problem: _Problem, plan: _Plan, scratch: _Scratch) -> None:
                 distances[out_a, back_b] + distances[out_b, back_a]
                 < distances[out_a, back_a] + distances[out_b, back_b]
             ):
-                for place in range(max(plan.count[a, 1], plan.count[b, 1])):
+                for place in range(max(plan.sizes[a, 1], plan.sizes[b, 1])):
                     plan.stops[a, 1, place], plan.stops[b, 1, place] = (
                         plan.stops[b, 1, place],
                         plan.stops[a, 1, place],
                     )
-                plan.count[a, 1], plan.count[b, 1] = plan.count[b, 1], plan.count[a, 1]
+                plan.sizes[a, 1], plan.sizes[b, 1] = plan.sizes[b, 1], plan.sizes[a, 1]
                 scratch.touched[b] = True
 
 
@@ -298,7 +298,7 @@ def _measure(problem: _Problem, plan: _Plan, route: int) -> None:
     length, before = 0.0, np.int64(0)
     for side in range(2):
         plan.load[route, side] = 0
-        for position in range(plan.count[route, side]):
+        for position in range(plan.sizes[route, side]):
             stop = plan.stops[route, side, position]
             length += problem.distances[before, stop]
             plan.load[route, side] += problem.loads[stop]
@@ -310,11 +310,11 @@ def _measure(problem: _Problem, plan: _Plan, route: int) -> None:
 def _copy_route(source: _Plan, target: _Plan, route: int, route_of: Ints) -> None:
     target.length[route] = source.length[route]
     for side in range(2):
-        target.count[route, side], target.load[route, side] = (
-            source.count[route, side],
+        target.sizes[route, side], target.load[route, side] = (
+            source.sizes[route, side],
             source.load[route, side],
         )
-        for position in range(source.count[route, side]):
+        for position in range(source.sizes[route, side]):
             target.stops[route, side, position] = source.stops[route, side, position]
             route_of[source.stops[route, side, position]] = route
 
@@ -323,7 +323,7 @@ def _copy_route(source: _Plan, target: _Plan, route: int, route_of: Ints) -> Non
 def _penalty(problem: _Problem, plan: _Plan, route: int, price: float) -> float:
     overload = max(0, plan.load[route, 0] - problem.capacity) + max(0, plan.load[route, 1] - problem.capacity)
     return float(
-        price * overload + problem.fault_price * _fault(problem, plan.count[route, 0], plan.count[route, 1])
+        price * overload + problem.fault_price * _fault(problem, plan.sizes[route, 0], plan.sizes[route, 1])
     )
 
 
@@ -334,9 +334,9 @@ def _fault(problem: _Problem, deliveries: int, pickups: int) -> int:
 
 @lean_inline
 def _last_delivery(plan: _Plan, route: int) -> int:
-    return int(plan.stops[route, 0, plan.count[route, 0] - 1]) if plan.count[route, 0] else 0
+    return int(plan.stops[route, 0, plan.sizes[route, 0] - 1]) if plan.sizes[route, 0] else 0
 
 
 @lean_inline
 def _first_pickup(plan: _Plan, route: int) -> int:
-    return int(plan.stops[route, 1, 0]) if plan.count[route, 1] else 0
+    return int(plan.stops[route, 1, 0]) if plan.sizes[route, 1] else 0

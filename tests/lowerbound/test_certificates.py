@@ -1,0 +1,175 @@
+"""True certificates verify, and whatever the verifier accepts is true."""
+
+import ast
+import copy
+import json
+import math
+import random
+
+import pytest
+
+import vrpb_or as vr
+from vrpb_or.lowerbound.certificates import verifier
+
+from support import CASES, ROOT, brute_force, over_rows, random_instance, read_case
+
+
+@pytest.fixture
+def file(tmp_path):
+    return tmp_path / "proof.json"
+
+
+def verdict_on(instance, content, file):
+    file.write_text(json.dumps(content))
+    return vr.verify(instance, file)
+
+
+def leaves(node):
+    return leaves(node["at_most"]) + leaves(node["above"]) if "split" in node else [node]
+
+
+@pytest.fixture(scope="module")
+def proved(tmp_path_factory):
+    """An optimality proof with branches and both kinds of cut."""
+    path = tmp_path_factory.mktemp("proofs") / "proof.json"
+    for seed in range(100):
+        instance = vr.generate(20, 8, clustered=True, route_length=5, seed=seed)
+        result = vr.solve_exact(instance, certificate=path)
+        content = json.loads(path.read_text())
+        first = leaves(content["tree"])[0]
+        if "split" in content["tree"] and first["capacity_cuts"] and first["rank1_cuts"]:
+            return instance, result, content
+    raise AssertionError("no instance needed branching")
+
+
+def test_an_optimality_proof_verifies(proved, file):
+    instance, result, content = proved
+    verdict = verdict_on(instance, content, file)
+    assert verdict.valid and verdict.optimal
+    assert result.cost - 0.01 <= verdict.lower_bound <= verdict.cost == result.cost
+
+
+@pytest.mark.parametrize("level", ["lp", "cuts"])
+def test_a_bound_verifies(proved, file, level):
+    instance, _, _ = proved
+    bound = vr.lower_bound(instance, level, certificate=file)
+    verdict = vr.verify(instance, file)
+    assert verdict.valid and verdict.lower_bound == pytest.approx(bound.value, rel=1e-8)
+
+
+@over_rows(CASES)
+def test_edge_cases_are_proved(row, file):
+    instance, optimum = read_case(row)
+    vr.solve_exact(instance, certificate=file)
+    verdict = vr.verify(instance, file)
+    assert verdict.valid
+    assert verdict.lower_bound is None if optimum == math.inf else abs(verdict.lower_bound - optimum) < 1e-3
+
+
+def first_leaf(content):
+    return leaves(content["tree"])[0]
+
+
+def shift(record, key, amount):
+    record[key] += amount
+
+
+TAMPERINGS = {
+    "prove only": lambda c: shift(c, "lower_bound", 0.02 * c["lower_bound"]),
+    "leaf prove only": lambda c: shift(first_leaf(c)["cover_duals"], 3, -(2**40)),
+    "capacity cut is false": lambda c: shift(first_leaf(c)["capacity_cuts"][0], "most_arcs", -2),
+    "wrong sign": lambda c: first_leaf(c)["capacity_cuts"][0].update(dual=5),
+    "'dual' must hold": lambda c: first_leaf(c)["rank1_cuts"][0].update(dual=5),
+    "'weights' must hold": lambda c: shift(first_leaf(c)["rank1_cuts"][0]["weights"], 0, 9),
+    "'above' is missing": lambda c: c["tree"].pop("above"),
+    "'branch_duals' must have": lambda c: c.update(tree=c["tree"]["at_most"]),
+    "routes break the rules": lambda c: c["routes"].pop(),
+    "not the claim": lambda c: c.update(lower_bound=None),
+    "must be a number": lambda c: c.update(lower_bound=math.nan),
+    "'floors' must hold": lambda c: shift(first_leaf(c)["floors"], 0, 2**70),
+}
+
+
+@pytest.mark.parametrize("reason", TAMPERINGS)
+def test_tampering_is_named(proved, file, reason):
+    instance, _, content = proved
+    content = copy.deepcopy(content)
+    TAMPERINGS[reason](content)
+    verdict = verdict_on(instance, content, file)
+    assert (verdict.valid, verdict.lower_bound) == (False, None)
+    assert reason in verdict.message
+
+
+def test_another_instance_or_other_rules_are_rejected(proved, file):
+    instance, _, content = proved
+    others = [
+        vr.generate(20, 8, seed=999),
+        instance.with_rules(fleet="at-most"),
+        instance.with_rules(rounding="floor"),
+        instance.with_rules(allow_backhaul_only=True),
+        instance.with_rules(capacity=instance.rules.capacity + 1),
+    ]
+    for other in others:
+        assert "another instance or for other rules" in verdict_on(other, content, file).message
+
+
+def slots(node):
+    for key in node if isinstance(node, dict) else range(len(node)):
+        yield node, key
+        if isinstance(node[key], dict | list):
+            yield from slots(node[key])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_no_altered_certificate_proves_more_than_the_optimum(seed, file):
+    """Each is tried with a claim just above the optimum, and again with the fingerprint of looser rules."""
+    rng, instance = random.Random(seed), random_instance(1000 + seed, customers=7)
+    vr.solve_exact(instance, certificate=file)
+    original = json.loads(file.read_text())
+    assert vr.verify(instance, file).valid
+    looser = instance.with_rules(fleet="free", allow_backhaul_only=True, capacity=instance.rules.capacity + 3)
+    for target in (instance, looser):
+        if (optimum := brute_force(target)) == math.inf:
+            continue
+        for _ in range(12):
+            content = copy.deepcopy(original)
+            for _ in range(rng.randint(0, 3)):
+                holder, key = rng.choice(list(slots(content)))
+                if type(holder[key]) is int:
+                    holder[key] += rng.choice([1, -1, 2**38, -(2**38), -2 * holder[key], -holder[key]])
+                else:
+                    holder[key] = rng.choice([None, [], {}, "x", 1.5, [1, 1], holder[key]])
+            content |= {"format": original["format"], "version": 1, "routes": None}
+            content |= {"fingerprint": verifier.limits.fingerprint(target), "lower_bound": optimum + 1e-4}
+            assert not verdict_on(target, content, file).valid
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ("{", "not readable JSON"),
+        ("[" * 100_000, "not readable JSON"),
+        ('{"lower_bound": 1}', "not a certificate"),
+        ('{"format": "vrpb-or certificate", "version": 2}', "version 1 only"),
+    ],
+    ids=["cut", "deep", "foreign", "later"],
+)
+def test_what_is_no_certificate_is_refused(file, text, reason):
+    file.write_text(text)
+    with pytest.raises(vr.InputError, match=f"proof.json: .*{reason}"):
+        vr.verify(random_instance(0), file)
+
+
+def test_an_oversized_file_is_refused_unread(file):
+    with open(file, "wb") as handle:
+        handle.truncate(verifier.MOST_BYTES + 1)
+    with pytest.raises(vr.InputError, match="at most 100 MB"):
+        vr.verify(random_instance(0), file)
+
+
+def test_the_verifier_imports_nothing_of_the_solver():
+    for name in ("problem", "tours", "verifier"):
+        tree = ast.parse((ROOT / "lowerbound" / "certificates" / f"{name}.py").read_text())
+        for node in ast.walk(tree):
+            assert not (isinstance(node, ast.ImportFrom) and (node.level == 2 or node.module == "writer"))
+            assert not (isinstance(node, ast.Import) and "highspy" in [alias.name for alias in node.names])

@@ -1,0 +1,80 @@
+"""The layers of the source, and the wheel."""
+
+import ast
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+import vrpb_or as vr
+
+from support import ROOT
+
+FOLDERS = ("vrpb_or", "models", "lowerbound", "experiments")
+MAY_IMPORT = {"core": set(), "models": set(), "lowerbound": set(), "experiments": {"models", "lowerbound"}}
+
+
+def modules():
+    """Each source file with its place in the wheel."""
+    for folder in FOLDERS:
+        for path in (ROOT / folder).rglob("*.py"):
+            parts = path.relative_to(ROOT).parts
+            yield path, parts if folder == "vrpb_or" else ("vrpb_or", *parts)
+
+
+def test_imports_point_one_way():
+    for path, place in modules():
+        if place[1] in ("cli", "__init__.py", "__main__.py"):
+            continue
+        layer = place[1] if place[1] in MAY_IMPORT else "core"
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                package = [*place[: -node.level], *(node.module.split(".") if node.module else [])]
+                for alias in node.names:
+                    target = [*package, alias.name][1]
+                    if target in (*MAY_IMPORT, "cli"):
+                        assert target in {layer, *MAY_IMPORT[layer]}, f"{path} imports {target}"
+
+
+def test_every_public_name_loads():
+    assert all(getattr(vr, name) is not None for name in vr.__all__)
+    with pytest.raises(AttributeError):
+        vr.no_such_name  # noqa: B018
+
+
+def test_help_loads_no_heavy_library():
+    code = "import sys, vrpb_or.cli; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    ).stdout.split()
+    assert not {"numpy", "numba", "highspy", "matplotlib", "ortools", "pyvrp", "scipy"} & set(loaded)
+
+
+def test_the_wheel_holds_every_module_and_runs_beside_a_users_own_models(tmp_path):
+    source, site, work = tmp_path / "source", tmp_path / "site", tmp_path / "work"
+    for folder in FOLDERS:
+        shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, source)
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, source]
+    subprocess.run(build, capture_output=True, check=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        assert {name for name in wheel.namelist() if name.endswith(".py")} == {
+            "/".join(p) for _, p in modules()
+        }
+        wheel.extractall(site)
+
+    work.mkdir()
+    for name in ("models.py", "experiments.py"):
+        (work / name).write_text("raise RuntimeError('this is the user\\'s own module')")
+    shutil.copy(ROOT / "examples" / "example30.vrpb", work)
+    command = [sys.executable, "-m", "vrpb_or", "gap", "example30.vrpb", "--time-limit", "200"]
+    run = subprocess.run(
+        command, cwd=work, env=os.environ | {"PYTHONPATH": str(site)}, capture_output=True, text=True
+    )
+    assert run.returncode == 0, run.stderr
+    assert "(proved)" in run.stdout
+    assert "Compiling" in run.stderr
