@@ -69,7 +69,7 @@ class _Choice(NamedTuple):
 
 
 class _SideSearch:
-    def __init__(self, network: Network, side: Side) -> None:
+    def __init__(self, network: Network, side: Side, counts_paths: bool) -> None:
         self.side = side
         self.costs = side.outward(np.where(network.arcs, network.costs, np.inf))
         self.costs[:, 0] = np.inf
@@ -77,6 +77,8 @@ class _SideSearch:
         self.fewest, self.most = vehicles_needed(instance, side.nodes[1:]), network.most_routes
         if not side.is_pickup and not instance.rules.allow_backhaul_only:
             self.fewest = network.fewest_routes
+        if not counts_paths:
+            self.fewest *= not side.is_pickup and instance.rules.fleet == "exact"
         self.used: Bools = np.zeros(self.costs.shape, np.bool_)
         self.used[0] = True
         nearest = np.argsort(self.costs[1:], axis=0)[:_NEIGHBOURS] + 1
@@ -111,11 +113,14 @@ class _SideSearch:
 
 
 class Ascent:
-    """`covers` are the customers' duals. `ends[l]` is what ending a path at linehaul l costs."""
+    """`covers` are the customers' duals. `ends[l]` is what ending a path at linehaul l costs.
 
-    def __init__(self, network: Network, budget: Budget) -> None:
+    `counts_paths` asks for as many paths as the loads need. That is a cut, so the bound may then pass LoBnd.
+    """
+
+    def __init__(self, network: Network, budget: Budget, *, counts_paths: bool) -> None:
         self._network, self._budget = network, budget
-        self._searches = [_SideSearch(network, side) for side in network.sides]
+        self._searches = [_SideSearch(network, side, counts_paths) for side in network.sides]
         self._links = np.where(network.arcs, network.costs, np.inf)[network.link_ends]
         self._links_by_pickup = np.ascontiguousarray(self._links.T)
         self.covers = np.minimum(estimate_duals(network), LARGEST_PRIZE)

@@ -76,8 +76,6 @@ def _result(solver: Solver, level: str) -> BoundResult:
             value=None,
             message=NO_PACKING,
         )
-    has_lp = solver.bound_kind != "lagrangian"
-    duals = root.best_round.prices.duals if root.best_round and has_lp else root.proof.covers
     return BoundResult(
         instance=instance,
         seconds=seconds,
@@ -86,7 +84,7 @@ def _result(solver: Solver, level: str) -> BoundResult:
         value=solver.bound,
         kind=solver.bound_kind,
         message=stopped.message if stopped else None,
-        duals=tuple((duals[: network.size] / network.scale).tolist()),
+        duals=tuple((root.proof.covers / network.scale).tolist()),
         columns=_route_columns(instance, root.solution) if root.solution else (),
         history=tuple(solver.history),
         details=solver.run.statistics.to_dict(),

@@ -49,6 +49,10 @@ class Round(NamedTuple):
     value: float
     is_exact: bool
 
+    def proof(self) -> Proof:
+        assert self.is_exact
+        return self.prices.proof(*self.least, self.value)
+
 
 @dataclass
 class Relaxation:
@@ -81,6 +85,10 @@ class Relaxation:
     def is_enumerated(self) -> bool:
         return None not in self.pools
 
+    def accept(self, proof: Proof) -> None:
+        if proof.value > self.bound:
+            self.proof = proof
+
     def solve_master(self) -> LpSolution:
         statistics = self.run.statistics
         with statistics.timing("lp"):
@@ -97,8 +105,7 @@ class Relaxation:
         statistics.pricing_rounds += 1
         statistics.effort += _EFFORT_PER_ROUND
         if result.is_exact:
-            if result.value > self.bound:
-                self.proof = result.prices.proof(*result.least, result.value)
+            self.accept(result.proof())
             if self.best_round is None or result.value >= self.best_round.value:
                 self.best_round = result
         self.run.on_progress(self)

@@ -23,6 +23,7 @@ from .tree import Tree
 Listener: TypeAlias = Callable[[Progress], None]
 
 _WARM_START_STEPS = 30  # per customer
+_WARM_START_SHARE = 0.25  # of the time, at most
 _REPORT_SECONDS = 0.25
 _LARGE, _LONG_PATH = 200, 30  # customers, and stops on one side
 _HURRY = 2e-4  # seconds per squared customer: within less, the LP may well not converge
@@ -57,7 +58,7 @@ class Solver:
         self.stopped: Stopped | None = None
         self.history: list[Progress] = []
         self._stage, self._reported_at = "lagrangian", 0.0
-        self._has_lobnd = False
+        self._has_lobnd, self._early_proof = False, self.root.proof
         self._search = RuinRecreate(instance, seed)
         self._first_routes: Routes | None = None
         self.run.on_progress = self._report
@@ -82,8 +83,8 @@ class Solver:
     @property
     def bound_kind(self) -> str:
         """Where `bound` comes from: lagrangian (the LP has not converged), lp, cuts or tree."""
-        if self.history and self.history[-1].stage in ("cuts", "tree"):
-            return self.history[-1].stage
+        if self._stage in ("cuts", "tree"):
+            return self._stage
         return "lp" if self._has_lobnd else "lagrangian"
 
     @property
@@ -100,7 +101,10 @@ class Solver:
             generate_columns(self.root)
             while not self.root.is_pruned and self.root.forbid_cycles(self.run.network.size):
                 generate_columns(self.root)
-            self._has_lobnd = True
+            if self.root.best_round and not self.root.is_pruned:
+                # An earlier bound may rest on a cut and lie higher; it comes back with the cuts.
+                self._early_proof, self.root.proof = self.root.proof, self.root.best_round.proof()
+                self._has_lobnd = True
 
         self._attempt("lp", converge)
 
@@ -114,40 +118,38 @@ class Solver:
         return self.incumbent
 
     def add_cuts(self) -> None:
+        self.root.accept(self._early_proof)
         self._attempt("cuts", lambda: self._strengthener().strengthen(self.root, is_root=True))
 
     def branch(self) -> None:
         self.tree = Tree(self.root, self._strengthener(), keeps_cases=not self._techniques.fixing)
-        self._attempt("tree", self.tree.search)
+        if not self.root.is_pruned:
+            self._attempt("tree", self.tree.search)
 
     def _strengthener(self) -> Strengthener:
         return Strengthener(self.incumbent or self.aim([]), self._techniques, self._seed)
 
     def _warm_start(self) -> None:
-        network = self.run.network
+        network, budget = self.run.network, self.run.budget
+        if self._techniques.heuristics:
+            share = Budget(_WARM_START_SHARE * budget.remaining)
+            self._first_routes = self._search.search([], _WARM_START_STEPS * network.size, 1.0, share)
         estimate = self._ascend()
         self._stage = "lp"
-        if self._techniques.heuristics:
-            self._first_routes = self._search.search(
-                [], _WARM_START_STEPS * network.size, 1.0, self.run.budget
-            )
         warm_up(self.root, estimate, walks.from_routes(self._first_routes or [], network.is_backhaul))
 
     def _ascend(self) -> Floats:
         """Where the first exact pricing round is far off, get a bound without it. Returns good duals."""
         network, budget = self.run.network, self.run.budget
         customers = network.size - 1
-        if customers >= _LARGE or max(side.mean_stops for side in network.sides) >= _LONG_PATH:
-            seconds = _ASCENT_SHARE * budget.remaining
-        elif budget.limit < _HURRY * customers**2:
-            seconds = _ASCENT_SHARE_IN_A_HURRY * budget.remaining
-        else:
+        is_large = customers >= _LARGE or max(side.mean_stops for side in network.sides) >= _LONG_PATH
+        if not is_large and budget.limit >= _HURRY * customers**2:
             return estimate_duals(network)
-        self._stage, ascent = "lagrangian", Ascent(network, budget)
+        seconds = (_ASCENT_SHARE if is_large else _ASCENT_SHARE_IN_A_HURRY) * budget.remaining
         with self.run.statistics.timing("ascent"):
+            ascent = Ascent(network, budget, counts_paths=is_large)
             for proof in ascent.climb(max(_LEAST_ASCENT_STEPS, customers**2 // 50), seconds):
-                if proof.value > self.root.bound:
-                    self.root.proof = proof
+                self.root.accept(proof)
                 self._report(self.root)
         return ascent.covers
 

@@ -10,7 +10,7 @@ from ..budget import solving_time
 
 @dataclass
 class Statistics:
-    nodes: int = 0
+    nodes: int = 1
     pricing_rounds: int = 0
     simplex_iterations: int = 0
     capacity_cuts: int = 0

@@ -76,9 +76,9 @@ class Tree:
     def search(self) -> None:
         trouble, is_root = None, True
         while (relaxation := self._current) is not None:
-            self._run.statistics.nodes += 1
             try:
                 if not is_root:
+                    self._run.statistics.nodes += 1
                     self._strengthener.strengthen(relaxation, is_root=False)
                 if not relaxation.is_pruned:
                     self._branch(relaxation)

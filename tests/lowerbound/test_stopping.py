@@ -101,3 +101,12 @@ def test_the_ascent_comes_near_lobnd(solved, monkeypatch):
     assert (
         0.9 * lobnd < max(moment.lower_bound for moment in history if moment.stage == "lagrangian") <= lobnd
     )
+
+
+def test_lobnd_is_the_lp_even_where_the_ascent_passes_it(monkeypatch):
+    instances = [random_instance(seed, customers=6).with_rules(fleet="free") for seed in range(12)]
+    plain = [vr.lower_bound(instance).value for instance in instances]
+    monkeypatch.setattr(solver, "_LARGE", 1)
+    bounds = [vr.lower_bound(instance) for instance in instances]
+    assert [bound.value for bound in bounds] == pytest.approx(plain)
+    assert any(bound.history and bound.history[-1].lower_bound > bound.value + 0.1 for bound in bounds)

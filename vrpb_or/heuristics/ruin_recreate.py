@@ -95,7 +95,7 @@ class RuinRecreate:
             feasible = _anneal(
                 self._problem, current, trial, best, self._scratch, temperature, self._overload_price
             )
-            change = 1.25 if feasible < _FEASIBLE_SHARE * _STEPS_PER_CALL else 0.85
+            change = 3.0 if not feasible else 1.25 if feasible < _FEASIBLE_SHARE * _STEPS_PER_CALL else 0.85
             relative = self._overload_price * change / self._fair_overload_price
             self._overload_price = self._fair_overload_price * min(1e12, max(0.02, relative))
         self._overload_price = min(self._overload_price, 100 * self._fair_overload_price)
