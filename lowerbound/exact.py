@@ -26,7 +26,13 @@ def branch_cut_and_price(
 ) -> ExactResult:
     techniques = CERTIFIABLE if certificate else techniques or Techniques()
     solver = Solver(
-        instance, budget, memory_limit=memory_limit, seed=seed, progress=progress, techniques=techniques
+        instance,
+        budget,
+        memory_limit=memory_limit,
+        seed=seed,
+        wants_routes=True,
+        progress=progress,
+        techniques=techniques,
     )
     solver.aim([start] if start else [], upper_bound, target_gap)
     solver.add_cuts()

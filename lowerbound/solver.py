@@ -1,10 +1,9 @@
 """One run's climb from LoBnd to the cuts to a proof, on one master."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
-from ..arrays import Floats
 from ..budget import Budget, Stopped
 from ..errors import require_number, require_whole
 from ..feasibility import plain_infeasibility
@@ -13,21 +12,22 @@ from ..instance import Instance
 from ..results import Progress, Status
 from ..solution import Routes
 from . import walks
+from .arc_bound import arc_proofs
 from .ascent import Ascent, estimate_duals
 from .column_generation import generate_columns, warm_up
 from .incumbent import Incumbent
+from .proof import Proof
 from .relaxation import Relaxation, Run
 from .strengthening import Strengthener, Techniques
 from .tree import Tree
 
 Listener: TypeAlias = Callable[[Progress], None]
 
-_WARM_START_STEPS = 30  # per customer
-_WARM_START_SHARE = 0.25  # of the time, at most
+_WARM_START_STEPS, _LAST_RESORT_STEPS = 30, 1000  # of ruin and recreate, per customer
 _REPORT_SECONDS = 0.25
 _LARGE, _LONG_PATH = 200, 30  # customers, and stops on one side
 _HURRY = 2e-4  # seconds per squared customer: within less, the LP may well not converge
-_ASCENT_SHARE, _ASCENT_SHARE_IN_A_HURRY = 0.96, 0.3
+_ASCENT_SHARE, _SHORT_SHARE = 0.96, 0.3  # of the time that is left
 _LEAST_ASCENT_STEPS = 500
 
 
@@ -45,6 +45,7 @@ class Solver:
         *,
         memory_limit: float,
         seed: int,
+        wants_routes: bool = False,
         progress: Listener | None = None,
         techniques: Techniques = Techniques(),  # noqa: B008
     ) -> None:
@@ -63,7 +64,7 @@ class Solver:
         self._first_routes: Routes | None = None
         self.run.on_progress = self._report
         self._report(self.root)
-        self._attempt("lagrangian", self._warm_start)
+        self._attempt("lagrangian", lambda: self._warm_start(wants_routes))
 
     @property
     def scaled_bound(self) -> float:
@@ -129,29 +130,34 @@ class Solver:
     def _strengthener(self) -> Strengthener:
         return Strengthener(self.incumbent or self.aim([]), self._techniques, self._seed)
 
-    def _warm_start(self) -> None:
+    def _warm_start(self, wants_routes: bool) -> None:
         network, budget = self.run.network, self.run.budget
+        customers = network.size - 1
+        is_long = max(side.mean_stops for side in network.sides) >= _LONG_PATH
+        is_large = is_long or customers >= _LARGE
         if self._techniques.heuristics:
-            share = Budget(_WARM_START_SHARE * budget.remaining)
-            self._first_routes = self._search.search([], _WARM_START_STEPS * network.size, 1.0, share)
-        estimate = self._ascend()
+            # On a large instance these may be the last routes that the time allows.
+            steps = network.size * (_LAST_RESORT_STEPS if is_large and wants_routes else _WARM_START_STEPS)
+            self._first_routes = self._search.search([], steps, 1.0, budget, _SHORT_SHARE * budget.remaining)
+
+        # Where the first exact pricing round is far off, cheaper relaxations give a bound before it.
+        if is_long:
+            self._take("arc LP", arc_proofs(network, budget, _SHORT_SHARE * budget.remaining))
+        if is_large or budget.limit < _HURRY * customers**2:
+            ascent = Ascent(network, budget, counts_paths=is_large)
+            seconds = (_ASCENT_SHARE if is_large else _SHORT_SHARE) * budget.remaining
+            self._take("ascent", ascent.climb(max(_LEAST_ASCENT_STEPS, customers**2 // 50), seconds))
+            estimate = ascent.covers
+        else:
+            estimate = estimate_duals(network)
         self._stage = "lp"
         warm_up(self.root, estimate, walks.from_routes(self._first_routes or [], network.is_backhaul))
 
-    def _ascend(self) -> Floats:
-        """Where the first exact pricing round is far off, get a bound without it. Returns good duals."""
-        network, budget = self.run.network, self.run.budget
-        customers = network.size - 1
-        is_large = customers >= _LARGE or max(side.mean_stops for side in network.sides) >= _LONG_PATH
-        if not is_large and budget.limit >= _HURRY * customers**2:
-            return estimate_duals(network)
-        seconds = (_ASCENT_SHARE if is_large else _ASCENT_SHARE_IN_A_HURRY) * budget.remaining
-        with self.run.statistics.timing("ascent"):
-            ascent = Ascent(network, budget, counts_paths=is_large)
-            for proof in ascent.climb(max(_LEAST_ASCENT_STEPS, customers**2 // 50), seconds):
+    def _take(self, step: str, proofs: Iterator[Proof]) -> None:
+        with self.run.statistics.timing(step):
+            for proof in proofs:
                 self.root.accept(proof)
                 self._report(self.root)
-        return ascent.covers
 
     def _attempt(self, stage: str, work: Callable[[], None]) -> None:
         if self.stopped:

@@ -29,18 +29,13 @@ def kernel(function: _Function) -> _Function:
     return _compiled(function)
 
 
-def inline(function: _Function) -> _Function:
-    """For small helpers of hot loops, which LLVM then merges into their callers."""
-    return _compiled(function, forceinline=True)
-
-
 def lean_kernel(function: _Function) -> _Function:
     """A kernel that creates and returns no arrays, and so can skip reference counting."""
     return _compiled(function, _nrt=False)
 
 
 def lean_inline(function: _Function) -> _Function:
-    """A helper that only lean kernels call."""
+    """A small helper that only lean kernels call, and that LLVM merges into them."""
     return _compiled(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
 
 

@@ -36,6 +36,7 @@ class Prices:
         deliveries, pickups = network.sides
         self.link_costs: Floats = costs[network.link_ends]
         plain = (-balances[deliveries.nodes], balances[pickups.nodes])
+        self.potentials = (-plain[0], -plain[1])  # what the LP takes a path to each end to be worth
         self._link_prices = self.link_costs - plain[0][:, None] - plain[1]
         self.end_costs = _raised_ends(self._link_prices, *plain)
         self.link_slack: Floats = self.link_costs - self.end_costs[0][:, None] - self.end_costs[1]

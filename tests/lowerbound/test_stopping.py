@@ -82,10 +82,10 @@ def test_a_failing_lp_solver_is_retried_and_never_trusted(solved, monkeypatch, f
     assert status != "optimal" or result.cost == pytest.approx(optimum)
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_the_ascent_for_large_instances_is_valid_and_certified(seed, monkeypatch, tmp_path):
+@pytest.mark.parametrize("seed", range(60))
+def test_the_early_bounds_are_valid_and_certified(seed, monkeypatch, tmp_path):
     instance = random_instance(seed)
-    monkeypatch.setattr(solver, "_LARGE", 1)
+    monkeypatch.setattr(solver, "_LARGE" if seed % 2 else "_LONG_PATH", 0)
     monkeypatch.setattr(solver, "_LEAST_ASCENT_STEPS", 150)
     monkeypatch.setattr(solver, "warm_up", lambda *_: stop_after(monkeypatch, 0))
     bound = vr.lower_bound(instance, certificate=tmp_path / "proof.json")
@@ -103,10 +103,16 @@ def test_the_ascent_comes_near_lobnd(solved, monkeypatch):
     )
 
 
-def test_lobnd_is_the_lp_even_where_the_ascent_passes_it(monkeypatch):
-    instances = [random_instance(seed, customers=6).with_rules(fleet="free") for seed in range(12)]
-    plain = [vr.lower_bound(instance).value for instance in instances]
-    monkeypatch.setattr(solver, "_LARGE", 1)
-    bounds = [vr.lower_bound(instance) for instance in instances]
-    assert [bound.value for bound in bounds] == pytest.approx(plain)
-    assert any(bound.history and bound.history[-1].lower_bound > bound.value + 0.1 for bound in bounds)
+def test_lobnd_is_the_lp_even_where_an_early_bound_passes_it(solved, monkeypatch):
+    instance, lobnd, optimum = solved
+    monkeypatch.setattr(solver, "_LONG_PATH", 0)
+    bound = vr.lower_bound(instance)
+    assert (bound.kind, bound.value) == ("lp", pytest.approx(lobnd))
+    assert 1.001 * lobnd < bound.history[-1].lower_bound <= optimum
+
+
+def test_one_long_route_gets_a_close_bound_before_any_pricing(monkeypatch):
+    instance = vr.generate(40, 10, vehicles=1)
+    cost = vr.solve(instance, "pyvrp", iterations=300).cost
+    monkeypatch.setattr(solver, "warm_up", lambda *_: stop_after(monkeypatch, 0))
+    assert 0.97 * cost < vr.lower_bound(instance).value <= cost

@@ -80,18 +80,24 @@ class RuinRecreate:
         self._fair_overload_price = 4 * self._typical_arc / max(1.0, float(instance.loads[1:].mean()))
         self._overload_price = self._fair_overload_price
 
-    def search(self, start: Routes, steps: int, heat: float, budget: Budget) -> Routes | None:
-        """The best feasible routes met while cooling from `heat`. `start` may leave customers out."""
+    def search(
+        self, start: Routes, steps: int, heat: float, budget: Budget, seconds: float = np.inf
+    ) -> Routes | None:
+        """The best feasible routes met while cooling from `heat`, over `steps` or `seconds`.
+
+        `start` may leave customers out.
+        """
         current, trial, best = self._plan(start), self._plan(start), self._plan([])
         best.length[0] = np.inf
         missing = sorted(set(range(1, len(self._problem.loads))).difference(*start))
         self._scratch.removed[: len(missing)] = missing
         _begin(self._problem, current, trial, self._scratch, len(missing), self._overload_price)
-        calls = -(-steps // _STEPS_PER_CALL)
+        calls, begin = -(-steps // _STEPS_PER_CALL), budget.elapsed
         for call in range(calls):
-            if budget.stop_reason:
+            spent = budget.elapsed - begin
+            if budget.stop_reason or spent >= seconds:
                 break
-            temperature = self._typical_arc * heat * (_LAST_HEAT / heat) ** (call / calls)
+            temperature = self._typical_arc * heat * (_LAST_HEAT / heat) ** max(call / calls, spent / seconds)
             feasible = _anneal(
                 self._problem, current, trial, best, self._scratch, temperature, self._overload_price
             )
