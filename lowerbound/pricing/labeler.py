@@ -26,6 +26,8 @@ _EFFORT_PER_WORK = 3e-9
 # By effort: the labels kept per vertex and level, and the arcs kept into each vertex.
 _BEAM = {Effort.GREEDY: 1, Effort.BEAM: 4}
 _ARCS = {Effort.GREEDY: 12, Effort.BEAM: 16}
+# A small side is heavy to price when its packing is tight; a narrow beam then misses the loads that fit.
+_SMALL_SIDE, _HEAVY_WORK, _WIDE_BEAM = 30, 10_000_000, 40
 _HARVEST = {Effort.GREEDY: 200, Effort.BEAM: 1000, Effort.EXACT: 1000}
 # The costlier searches leave their nearly negative paths behind, and greedy rounds scan those too.
 _NEARLY_NEGATIVE = 50.0
@@ -73,6 +75,8 @@ class Labeler:
         """The cheapest path to each end vertex, where it is negative."""
         if effort == Effort.EXACT:
             labels = self._meet_in_the_middle(graph, _NEARLY_NEGATIVE, is_pricing=True)
+        elif effort == Effort.BEAM and len(graph.costs) <= _SMALL_SIDE and self.work > _HEAVY_WORK:
+            labels, _ = self._sweep(graph.costs, graph.counters, self.side.capacity, beam=_WIDE_BEAM)
         else:
             costs = _sparse(graph, _ARCS[effort])
             labels, _ = self._sweep(costs, graph.counters, self.side.capacity, beam=_BEAM[effort])
