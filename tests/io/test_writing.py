@@ -1,3 +1,4 @@
+import os
 from fractions import Fraction
 from pathlib import Path
 
@@ -75,7 +76,7 @@ def test_a_loss_is_named_and_needs_consent(tmp_path, changes, name, lost):
         ({}, "a.csv", {"dialect": "nodes"}, "only VRPLIB has dialects"),
         ({}, "a.vrp", {"format": "yaml"}, "the format must be one of"),
         ({}, "a.sol", {}, "not written as .sol"),
-        ({}, "absent/a.vrp", {}, "No such file"),
+        ({}, "absent/a.vrp", {}, "the folder .*absent does not exist"),
     ],
 )
 def test_refusals_leave_nothing_behind(tmp_path, changes, name, options, message):
@@ -94,6 +95,30 @@ def test_a_write_that_fails_midway_keeps_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(vr.InputError, match="No space left"):
         vr.write(small(), path)
     assert list(tmp_path.iterdir()) == [path] and path.read_text() == "earlier work"
+
+
+@pytest.mark.parametrize("locked", ["", "file.dat"], ids=["folder", "file"])
+def test_a_read_only_place_is_refused(tmp_path, monkeypatch, locked):
+    path = saved(tmp_path, "earlier work")
+    monkeypatch.setattr(os, "access", lambda place, _: place != tmp_path / locked)  # chmod does not stop root
+    for write in (lambda: vr.write(small(), path), lambda: vr.write_solution(ROUTES, path)):
+        with pytest.raises(vr.InputError, match="no permission"):
+            write()
+    assert path.read_text() == "earlier work"
+
+
+def test_a_private_file_stays_private_and_a_link_stays_a_link(tmp_path):
+    path, link = saved(tmp_path, "earlier work"), tmp_path / "link"
+    path.chmod(0o600)
+    link.symlink_to(path)
+    vr.write(small(), link)
+    assert_same(vr.read(path), small())
+    assert link.is_symlink() and path.stat().st_mode & 0o777 == 0o600
+
+
+def test_a_link_to_itself_is_replaced(tmp_path):
+    (tmp_path / "link").symlink_to("link")
+    assert_same(vr.read(written(small(), tmp_path / "link")), small())
 
 
 def test_an_empty_backhaul_is_kept_with_a_warning(tmp_path):

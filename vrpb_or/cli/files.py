@@ -33,9 +33,8 @@ def convert(
     ] = None,
 ) -> None:
     """Write an instance, or a solution for it, in another format."""
-    from ..io.files import naming, require_writable
+    from ..io.files import naming
 
-    require_writable(output)
     if solution is None:
         choices: dict[str, Any] = {"format": to, "dialect": dialect}
         vr.write(instance, output, allow_loss=allow_loss, **choices)

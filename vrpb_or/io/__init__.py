@@ -14,7 +14,7 @@ from ..quantities import Quantity
 from ..rules import Fleet, Rounding
 from ..solution import Routes, RoutesLike, as_routes
 from .decimal_marks import DecimalMark
-from .files import PathLike, naming, read_bytes, write_bytes, write_text
+from .files import PathLike, naming, read_bytes, require_writable, write_bytes, write_text
 from .json_format import format_json_solution
 from .known import published
 from .readers import parse_instance, parse_routes
@@ -26,6 +26,7 @@ Dialect: TypeAlias = Literal["nodes", "quantities"]
 
 # Programs that sum in single precision, or cut decimals off, state costs that are this far out.
 _STATED_COST_TOLERANCE = 1e-5
+_MISLEADING_EXTENSIONS = ("sol", "tour", "xls", "ods", "gz", "zip")
 
 
 def read(
@@ -79,13 +80,8 @@ def write(
     In VRPLIB, BACKHAUL_SECTION gives `quantities` (as PyVRP does; the default) or lists `nodes` (as LKH-3).
     If the format cannot hold everything, nothing is written, unless `allow_loss` makes that a warning.
     """
-    extension = Path(path).suffix.lower().removeprefix(".")
-    kind = format or (extension if extension in get_args(Format) else "vrplib")
-    require_choice("the format", kind, get_args(Format))
-    if dialect is not None:
-        require_choice("dialect", dialect, get_args(Dialect))
-        if kind != "vrplib":
-            raise InputError(f"only VRPLIB has dialects, and the format here is {kind}")
+    kind = _chosen_format(path, format, dialect)
+    require_writable(path)
     notes = []
     if kind == "vrplib" and dialect is None and not all(instance.quantities[c] for c in instance.backhauls):
         dialect = "nodes"
@@ -96,8 +92,6 @@ def write(
             "but LKH tours for the original file do not fit this one"
         )
     with naming(path):
-        if format is None and extension in ("sol", "tour", "xls", "ods", "gz", "zip"):
-            raise InputError(f"instances are not written as .{extension}; use {', '.join(get_args(Format))}")
         data = instance_bytes(instance, kind, as_quantities=dialect != "nodes")
         if lost := " and ".join(losses(instance, data)):
             if not allow_loss:
@@ -127,9 +121,25 @@ def read_solution(path: PathLike, instance: Instance | None = None) -> Routes:
 def write_solution(routes: RoutesLike, path: PathLike, *, cost: float | None = None) -> None:
     """Write a CVRPLIB ``.sol`` file, or our JSON if the name ends in ``.json``."""
     formatted = format_json_solution if Path(path).suffix.lower() == ".json" else format_solution
+    require_writable(path)
     with naming(path):
         cost = None if cost is None else require_number("the cost", cost)
         write_text(path, formatted(as_routes(routes), cost))
+
+
+def _chosen_format(path: PathLike, format: Format | None, dialect: Dialect | None) -> str:
+    formats = get_args(Format)
+    extension = Path(path).suffix.lower().removeprefix(".")
+    if format is None and extension in _MISLEADING_EXTENSIONS:
+        with naming(path):
+            raise InputError(f"instances are not written as .{extension}; use {', '.join(formats)}")
+    kind = format or (extension if extension in formats else "vrplib")
+    require_choice("the format", kind, formats)
+    if dialect is not None:
+        require_choice("dialect", dialect, get_args(Dialect))
+        if kind != "vrplib":
+            raise InputError(f"only VRPLIB has dialects, and the format here is {kind}")
+    return kind
 
 
 def _contradicts(stated: Word, cost: float) -> bool:

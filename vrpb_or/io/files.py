@@ -2,9 +2,10 @@
 
 import codecs
 import os
+import shutil
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeAlias
 
@@ -85,23 +86,38 @@ def require_writable(path: PathLike) -> None:
             raise InputError("this is a folder; name a file")
         if not target.parent.is_dir():
             raise InputError(f"the folder {target.parent} does not exist")
-        if not os.access(target if target.exists() else target.parent, os.W_OK):
+        needed = [target] if target.exists() else []
+        if not _is_stream(target):  # a file is replaced by a new one, which is made in its folder
+            needed.append(_followed(target).parent)
+        if not all(os.access(place, os.W_OK) for place in needed):
             raise InputError("no permission to write here")
 
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """A scratch path that takes the place of `path` once the block has ended well."""
-    if Path(path).exists() and not Path(path).is_file():  # a device or a pipe must not be replaced
+    if _is_stream(Path(path)):
         yield Path(path)
         return
-    target = Path(path).resolve()
+    target = _followed(Path(path))
     scratch = target.with_name(f".{uuid.uuid4().hex}{target.suffix}")
     try:
         yield scratch
+        with suppress(OSError):  # there may be no old file, and some file systems have no modes
+            shutil.copymode(target, scratch)
         scratch.replace(target)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def _is_stream(path: Path) -> bool:
+    """A device or a pipe is written to, and must not be replaced."""
+    return path.exists() and not path.is_file()
+
+
+def _followed(path: Path) -> Path:
+    """Where links lead. Path.resolve raises a RuntimeError for a link to itself."""
+    return Path(os.path.realpath(path))
 
 
 def write_text(path: PathLike, text: str) -> None:
