@@ -8,7 +8,7 @@ import numpy as np
 
 from .checker import check
 from .errors import InputError
-from .instance import Instance
+from .instance import Instance, kind_of
 from .quantities import plain_number
 from .solution import Routes, RoutesLike, as_routes
 
@@ -42,8 +42,7 @@ def to_networkx(instance: Instance, routes: RoutesLike) -> "nx.DiGraph[int]":
     check(instance, routes).require_feasible()
     graph: nx.DiGraph[int] = nx.DiGraph(name=instance.name)
     for node, amount in enumerate(instance.quantities):
-        kind = "depot" if node == 0 else "backhaul" if instance.is_backhaul[node] else "linehaul"
-        facts: dict[str, Any] = {"kind": kind, "quantity": plain_number(amount)}
+        facts: dict[str, Any] = {"kind": kind_of(instance, node), "quantity": plain_number(amount)}
         if instance.coordinates is not None:
             facts["x"], facts["y"] = instance.coordinates[node].tolist()
         graph.add_node(node, **facts)

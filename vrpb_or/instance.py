@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Set
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NoReturn, TypeVar
+from typing import Any, Literal, NoReturn, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,6 +16,7 @@ from .rules import Fleet, Rounding, Rules
 # Beyond this, floats no longer hold every whole number.
 MAX_MAGNITUDE = 1e15
 
+Kind: TypeAlias = Literal["depot", "linehaul", "backhaul"]
 _Scalar = TypeVar("_Scalar", bound=np.generic)
 
 
@@ -157,6 +158,12 @@ class Instance:
     def __repr__(self) -> str:
         counts = f"{len(self.linehauls)} linehauls, {len(self.backhauls)} backhauls"
         return f"<Instance {self.name}: {counts}; {self.rules}>"
+
+
+def kind_of(instance: Instance, node: int) -> Kind:
+    if node == 0:
+        return "depot"
+    return "backhaul" if instance.is_backhaul[node] else "linehaul"
 
 
 def _rebuild(arguments: dict[str, Any]) -> Instance:

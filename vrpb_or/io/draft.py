@@ -3,18 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, Literal, NamedTuple, TypeAlias, get_args
+from typing import Any, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..instance import Instance
+from ..instance import Instance, Kind
 from ..rules import Fleet, Rounding
 from .limits import MAX_CUSTOMERS, require_within
 from .words import Word
 
-Kind: TypeAlias = Literal["depot", "linehaul", "backhaul"]
 Point: TypeAlias = tuple[float, float]
 
 KIND_OF_CODE: dict[int, Kind] = {0: "depot", 1: "linehaul", 2: "backhaul"}
@@ -141,7 +140,3 @@ def stated_rules(words: Mapping[str, Word]) -> dict[str, Any]:
         setting = word.choice("the setting for backhaul-only routes", ("allowed", "forbidden"))
         rules["allow_backhaul_only"] = setting == "allowed"
     return rules
-
-
-def kind_of(instance: Instance, node: int) -> Kind:
-    return "depot" if node == 0 else "backhaul" if instance.is_backhaul[node] else "linehaul"

@@ -11,11 +11,11 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError, require_flag
-from ..instance import Instance
+from ..instance import Instance, Kind, kind_of
 from ..quantities import quantity_text
 from ..results import SCHEMA_VERSION
 from ..solution import Routes
-from .draft import Draft, Kind, Node, kind_of, point, require_customers, stated_rules
+from .draft import Draft, Node, point, require_customers, stated_rules
 from .words import Word, number_text, trimmed
 
 FORMAT_VERSION = 1

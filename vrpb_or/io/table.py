@@ -4,10 +4,10 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import TypeAlias
 
-from ..instance import Instance
+from ..instance import Instance, Kind, kind_of
 from .decimal_marks import DecimalMark, number_reader, unmistakable
-from .draft import ONLY_LOADS, Draft, Kind, Node, coded_kind, kind_of, one_sided, point, stated_rules
-from .headers import Row, meaning
+from .draft import Draft, Node, coded_kind, one_sided, point, stated_rules
+from .headers import Row, column_places
 from .words import Word, decimal_text, number_text
 
 FORMAT_VERSION = 1
@@ -31,7 +31,7 @@ def parse_table(rows: list[Row], decimal: DecimalMark | None, *, usual_points: b
         raise header[0].error("there are no rows below the header")
     _refuse_strays([row[0] for row in body])
     warnings: list[str] = []
-    columns = _columns(header, warnings)
+    columns = column_places(header, warnings)
     records = [_record(row, header, columns) for row in body]
     if version := _setting(records, "version"):
         version.require_version(FORMAT_VERSION)
@@ -58,38 +58,6 @@ def _refuse_strays(first_cells: list[Word]) -> None:
         raise marked[0].error("is this row a customer or a comment? Remove the '#', or the row")
     if first_cells[-1].text.lower().rstrip(":") in ("total", "totals", "sum", "grand total"):
         raise first_cells[-1].error("this is a row of totals, not a customer; remove it")
-
-
-def _columns(header: Row, warnings: list[str]) -> dict[str, int]:
-    columns: dict[str, int] = {}
-    meanings = [meaning(title.text) for title in header]
-    for index, (title, name) in enumerate(zip(header, meanings, strict=True)):
-        if name == "times":
-            raise title.error(f"the column {title.shown} is not supported: {ONLY_LOADS}; remove it")
-        if name == "degrees" and "x" not in meanings:
-            raise title.error(f"the column {title.shown} holds degrees; project them to columns x and y")
-        if name in columns and name != "id":
-            raise title.error(f"the columns {header[columns[name]].shown} and {title.shown} mean the same")
-        if name is None and title.text:
-            warnings.append(f"{title.place}: the column {title.shown} is not known, and is ignored")
-        elif name and name not in ("remark", "degrees"):
-            columns.setdefault(name, index)
-    _require_columns(header[0], columns)
-    return columns
-
-
-def _require_columns(header: Word, columns: dict[str, int]) -> None:
-    for name in ("x", "y"):
-        if name not in columns:
-            raise header.error(f"there is no column '{name}'")
-    if "quantity" in columns and "delivery" in columns:
-        raise header.error("there are columns for both 'demand' and 'delivery'; keep one")
-    if not columns.keys() & {"quantity", "delivery"}:
-        raise header.error("there is no column 'demand' or 'delivery'")
-    if not columns.keys() & {"type", "is_backhaul", "pickup"}:
-        raise header.error("no column tells the backhauls from the linehauls; add 'type' or 'pickup'")
-    if "is_backhaul" in columns and columns.keys() & {"type", "pickup"}:
-        raise header.error("several columns tell the backhauls from the linehauls; keep one")
 
 
 def _record(row: Row, header: Row, columns: dict[str, int]) -> Record:

@@ -3,11 +3,11 @@
 The ``vrplib`` package is not used: it reports no line numbers and reads quantities as floats.
 """
 
-from fractions import Fraction
 from typing import Any
 
 from ..errors import InputError
-from .draft import Draft, Kind, Node, one_sided, point, require_customers, stated_rules
+from ..instance import Kind
+from .draft import Draft, Node, one_sided, point, require_customers, stated_rules
 from .tsplib import MATRIX_LAYOUTS, Section, read_matrix, split_parts
 from .words import Word
 
@@ -123,7 +123,7 @@ def _nodes(sections: dict[str, Section], size: int) -> list[Node]:
     nodes = []
     for node, source in enumerate(demands):
         kind: Kind = "backhaul" if node in listed else "linehaul"
-        quantity: Fraction = source.quantity("a quantity")
+        quantity = source.quantity("a quantity")
         if pickups and (pickup := pickups[node].quantity("a quantity")):
             source = pickups[node]
             kind, quantity = one_sided(quantity, pickup, source)
