@@ -100,6 +100,9 @@ def test_xml_rounding(tmp_path, rounding, element):
         "x_coord,y_coord,linehaul,backhaul\n1,1,5,0\n0,0,0,0\n2,2,0,7",
         "x,y,demand,pickup\n0,0,,\n1,1,5,\n2,2,,7",
         "x,y,demand,is_backhaul\n0,0,0,FALSE\n1,1,5,no\n2,2,7,True",
+        "x,y,demand,is_backhaul\n0,0,0,\n1,1,5,0.0\n2,2,7,1.0",
+        "x,y,type,demand (kg),pickup_qty [KG]\n0,0,D,0,0\n1,1,L,5,0\n2,2,B,0,7",
+        "id,x,y,type,demand\n1,0,0,D,0\n2,1,1,L,5\n3,2,2,B,7",
         "x,y,type,delivery,pickup\n0,0,depot,0,0\n1,1,delivery,5,0\n2,2,pickup,0,7",
     ],
 )
@@ -108,9 +111,18 @@ def test_usual_columns(tmp_path, text):
     assert_same(vr.read(saved(tmp_path, text), capacity=9), vr.Instance(capacity=9, **expected))
 
 
-def test_a_type_that_contradicts_the_quantities(tmp_path):
-    path = saved(tmp_path, "x,y,type,delivery,pickup\n0,0,depot,0,0\n1,1,linehaul,0,5")
-    assert refusal(vr.read, path).startswith("line 3: this customer is marked as a linehaul")
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("x,y,type,delivery,pickup\n0,0,depot,0,0\n1,1,linehaul,0,5", "is marked as a linehaul"),
+        ("x,y,type,delivery,returns\n0,0,depot,0,0\n1,1,backhaul,0,5", "there is no column 'pickup'"),
+        ("x,y,demand,backhaul\n0,0,0,0\n1,1,5,1", "name it 'is_backhaul'"),
+        ("x,y,demand,is_backhaul\n0,0,0,0\n1,1,5,2", "must be yes or no, not '2'"),
+    ],
+)
+def test_kinds_and_quantities_that_do_not_agree(tmp_path, text, message):
+    found = refusal(vr.read, saved(tmp_path, text), capacity=9)
+    assert found.startswith("line 3: ") and message in found
 
 
 @pytest.mark.parametrize(
@@ -119,9 +131,14 @@ def test_a_type_that_contradicts_the_quantities(tmp_path):
         ("two-sided-csv", "name", "priority", "line 1: the column 'priority' is not known"),
         ("two-sided-csv", "60,7", "60,0", "line 6: .* read as linehauls, not as depots"),
         ("typed-csv", "1,1,13", "1,9,13", "routes number the customers by row"),
+        ("typed-csv", "1,4,40", "1,5,40", "line 6: .* the id '5' is customer 4"),
+        ("typed-csv", "demand,Q", "demand (kg),Q (t)", "line 1: .* have different units"),
+        ("typed-csv", "type", "Week 12\nVehicles,3\ntype", "line 2: 'Vehicles,3' is taken for a title"),
+        ("typed-csv", "type", "# K = 3\ntype", "line 1: '# K = 3' is taken for a title"),
+        ("nodes", "NAME", "MAX DISTANCE : 50\nNAME", "line 1: 'MAX DISTANCE : 50' is taken for a title"),
     ],
 )
-def test_what_a_table_leaves_open_is_a_warning(tmp_path, layout, old, new, message):
+def test_what_a_file_leaves_open_is_a_warning(tmp_path, layout, old, new, message):
     with pytest.warns(vr.InputWarning, match=message):
         assert vr.read(saved(tmp_path, edited(INSTANCES[layout], old, new))).num_customers == 4
 
@@ -155,13 +172,48 @@ def test_a_workbook_with_notes_and_numbers_typed_as_text(tmp_path):
     assert_same(vr.read(saved(tmp_path, data)), small())
 
 
-def test_a_workbook_that_states_too_small_a_size(tmp_path):
-    path = tmp_path / "book.xlsx"
-    with zipfile.ZipFile(io.BytesIO(workbook(data=SHEET))) as source, zipfile.ZipFile(path, "w") as target:
+def patched(data, part, old, new):
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(file, "w") as target:
         for name in source.namelist():
-            part = source.read(name)
-            target.writestr(name, edited(part, b"G9", b"G5") if name.endswith("sheet2.xml") else part)
-    assert_same(vr.read(path), small())
+            content = source.read(name).decode().replace(" />", "/>").replace("<v></v>", "<v/>")
+            target.writestr(name, edited(content, old, new) if name.endswith(part) else content)
+    return file.getvalue()
+
+
+def test_a_workbook_that_states_too_small_a_size(tmp_path):
+    data = patched(workbook(data=SHEET), "sheet2.xml", "G9", "G5")
+    assert_same(vr.read(saved(tmp_path, data)), small())
+
+
+def test_formulas_count_by_their_saved_values(tmp_path):
+    data = workbook(data=[*SHEET[:-1], [None, "linehaul", 40, 60, "=3+4", '=""']])
+    data = patched(data, "sheet2.xml", "3+4</f><v/>", "3+4</f><v>7</v>")
+    data = patched(data, "sheet2.xml", '<c r="F9"', '<c r="F9" t="str"')
+    assert_same(vr.read(saved(tmp_path, data)), small())
+
+
+def test_a_formulas_zero_counts_only_if_it_was_computed(tmp_path):
+    data = workbook(data=[*SHEET[:-1], [None, "linehaul", 40, 60, "=3-3"]])
+    data = patched(data, "sheet2.xml", "<v/>", "<v>0</v>")
+    assert "has no saved value" in refusal(vr.read, saved(tmp_path, data))
+    data = patched(data, "workbook.xml", 'fullCalcOnLoad="1"', "")
+    assert vr.read(saved(tmp_path, data)).quantities[4] == 0
+
+
+def test_formulas_in_ids_and_notes_need_no_value(tmp_path):
+    rows = [["id", "x", "y", "type", "demand", "notes"], *(["=ROW()", 0, 0, kind, 0, "=1"] for kind in "DLB")]
+    assert vr.read(saved(tmp_path, workbook(data=rows)), capacity=1).num_customers == 2
+
+
+def test_computed_amounts_are_read_as_the_spreadsheet_shows_them(tmp_path):
+    rows = [["x", "y", "type", "demand", "Q"], [0, 0, "D", 0, 8.2 * 100], [1, 1, "L", 820]]
+    assert vr.read(saved(tmp_path, workbook(data=rows))).rules.capacity == 820 != 8.2 * 100
+
+
+def test_a_rule_above_a_workbooks_header_is_a_warning(tmp_path):
+    with pytest.warns(vr.InputWarning, match="row 1: 'Vehicles: 3' is taken for a title"):
+        assert_same(vr.read(saved(tmp_path, workbook(data=[["Vehicles", 3], *SHEET]))), small())
 
 
 @pytest.mark.parametrize(
@@ -170,7 +222,8 @@ def test_a_workbook_that_states_too_small_a_size(tmp_path):
         ({"a": SHEET, "b": SHEET}, "several sheets hold an instance (a, b)"),
         ({"a": [["Read me"]]}, "no sheet has a header"),
         ({"a": [*SHEET, [None, "linehaul", 1, 1, -4]]}, "row 10: the quantity must not be negative"),
-        ({"a": [*SHEET, [None, "linehaul", 1, 1, "=1+1"]]}, "row 10: this customer has no quantity"),
+        ({"a": [*SHEET, [None, "linehaul", 1, 1, "=1+1"]]}, "row 10: the formula below 'Demand' has no"),
+        ({"a": [*SHEET, [None, "linehaul", 1, 1, 1, None, "=1+1"]]}, "row 10: the formula below 'Vehicles'"),
     ],
 )
 def test_a_bad_workbook(tmp_path, sheets, message):

@@ -25,7 +25,7 @@ BAD_INSTANCES = {
         ("DIMENSION : 5", "DIMENSION : 4", "line 19: there is no node 5"),
         ("2 13 24", "1 13 24", "line 10: node 1 is already on line 9"),
         ("2 13 24", "2 13 24 9", "line 10: .* has 3 values, but this one has 4"),
-        ("2 13 24", "2 NaN 24", "line 10: a coordinate must be a number, not 'NaN'"),
+        ("2 13 24", "2 NaN 24", "line 10: the x coordinate must be a number, not 'NaN'"),
         ("35.5", "-35.5", "line 17: a quantity must not be negative"),
         ("35.5", "35,5", "line 17: .*write a decimal point"),
         ("1 0\n", "1 9\n", "line 15: node 1 is the depot, so its quantity must be 0"),
@@ -45,6 +45,7 @@ BAD_INSTANCES = {
         ("L,B", "L,Due date", "line 1: the column 'Due date' .* no time windows"),
         ("x,y", "lat,lon", "line 1: the column 'lat' holds degrees"),
         ("L,B", "L,qty", "line 1: the columns 'demand' and 'qty' mean the same"),
+        ("demand", "weight", r"line 1: there is no column 'demand' or 'delivery' \(not known: 'weight'\)"),
         ("type,", "note,", "line 1: no column tells the backhauls"),
         ("1,4,40,60,7,,,,\n", "", "line 2: the count of linehauls is 3, but 2"),
         ("7,,,,\n", "7,,,,\n0,5,1,1,0\n", r"line 7: this is a second depot \(the first is on line 2\)"),
@@ -94,6 +95,7 @@ BAD_INSTANCES = {
     ],
     "json": [
         ('"version": 1', '"version": 2, "new": 1', '"version": a later release'),
+        (' "version": 1,', "", 'there is no "version"'),
         ('"vrpb-or-instance"', '"other"', "this JSON is not an instance"),
         ('"quantity": 7', '"quantity": 7, "due": 9', "customer 4 has the unknown key 'due'"),
         ('"quantity": 7', '"quantity": 7, "quantity": 9', "an object has the key 'quantity' twice"),
@@ -114,7 +116,7 @@ BAD_SOLUTIONS = [
     ("tour", "6\nTOUR_SECTION\n1\n2\n5\n", "3\nTOUR_SECTION\n", "the tour has 3 nodes and the instance 5"),
     ("detailed", "0 2 0", "0 2", "line 9: a vertex sequence must start and end at the depot"),
     ("detailed", "= 2", "= 3", "line 2: the count of routes is 3, but 2"),
-    ("json", '"version": 1', '"schema_version": 2', '"version": a later release'),
+    ("json", '"version": 1', '"schema_version": 2', '"schema_version": a later release'),
     ("json", "[[1, 4, 3], [2]]", "null", "there are no routes"),
     ("json", "[2]", "[true]", "route 2: a customer must be a whole number"),
 ]
@@ -149,16 +151,21 @@ def test_the_named_options_settle_it(tmp_path):
         (b"\xd0\xcf\x11\xe0", "save it as plain xlsx"),
         (b"PK\x03\x04 cut", "workbook is damaged"),
         (b"<html></html>", "starts with <instance>"),
-        *((SOLUTIONS[name], "this is a solution") for name in ("sol", "tour", "detailed")),
+        *((SOLUTIONS[name], "this is a solution") for name in SOLUTIONS),
     ],
 )
 def test_files_that_hold_no_instance(tmp_path, content, cause):
     assert cause in refusal(vr.read, saved(tmp_path, content))
 
 
-@pytest.mark.parametrize("layout", ["nodes", "xml", "typed-csv"])
+@pytest.mark.parametrize("layout", ["nodes", "xml", "typed-csv", "json"])
 def test_an_instance_in_place_of_a_solution(tmp_path, layout):
     assert "looks like an instance" in refusal(vr.read_solution, saved(tmp_path, INSTANCES[layout]))
+
+
+def test_a_workbook_in_place_of_a_solution(tmp_path):
+    vr.write(small(), tmp_path / "a.xlsx")
+    assert "this is a workbook" in refusal(vr.read_solution, tmp_path / "a.xlsx")
 
 
 def test_paths_that_are_no_files(tmp_path):

@@ -8,6 +8,8 @@ from .words import Word
 
 DecimalMark: TypeAlias = Literal["point", "comma"]
 
+STORED_DIGITS = 15  # what a spreadsheet keeps of a number
+
 _MARKS: dict[DecimalMark, str] = {"point": ".", "comma": ","}
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _DECIMAL = re.compile(r"[+-]?\d*[.,]\d+([eE][+-]?\d+)?", re.ASCII)
@@ -22,6 +24,10 @@ class StoredNumber(Word):
     """A workbook's cell that holds a number, not text, and so has no locale."""
 
     __slots__ = ()
+
+    def as_shown(self) -> "StoredNumber":
+        """8.2 * 100 is stored as 819.9999999999999, and shown as 820."""
+        return self._replace(text=f"{float(self.text):.{STORED_DIGITS}g}")
 
 
 def number_reader(cells: Iterable[Word], given: DecimalMark | None, usual: bool) -> Callable[[Word], Word]:

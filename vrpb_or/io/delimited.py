@@ -1,4 +1,4 @@
-"""CSV and TSV text to rows of cells, and back."""
+"""CSV and TSV text to a table of cells, and back."""
 
 import csv
 import io
@@ -7,7 +7,7 @@ from itertools import islice
 
 from ..errors import InputError
 from .draft import require_customers
-from .headers import HEADER_SEARCH_ROWS, Row, is_header
+from .headers import HEADER_SEARCH_ROWS, Row, Table, is_header
 from .limits import MAX_COLUMNS, require_within
 from .words import Word, trimmed
 
@@ -25,9 +25,11 @@ def find_header(text: str) -> tuple[int, str] | None:
     return None
 
 
-def delimited_rows(text: str, above: int, separator: str) -> list[Row]:
-    """The header and every row below it that holds something."""
-    reader = _reader(islice(io.StringIO(text), above, None), separator)
+def delimited_table(text: str, above: int, separator: str) -> Table:
+    """Rows that hold nothing, or a comment, are left out."""
+    lines = io.StringIO(text)
+    title = [Word(trimmed(line), number) for number, line in enumerate(islice(lines, above), 1)]
+    reader = _reader(lines, separator)
     rows: list[Row] = []
     line = above + 1
     try:
@@ -44,7 +46,7 @@ def delimited_rows(text: str, above: int, separator: str) -> list[Row]:
             line = above + reader.line_num + 1  # type: ignore[attr-defined]
     except csv.Error as error:
         raise InputError(f"line {line}: {error}; is a quotation mark not closed?") from None
-    return rows
+    return Table(title, rows[0], rows[1:])
 
 
 def _is_comment(cells: list[str]) -> bool:

@@ -1,6 +1,7 @@
 """What every reader makes of a file, and the checks that they share on the way to an Instance."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias, get_args
@@ -18,6 +19,9 @@ Point: TypeAlias = tuple[float, float]
 
 KIND_OF_CODE: dict[int, Kind] = {0: "depot", 1: "linehaul", 2: "backhaul"}
 ONLY_LOADS = "the problem here has no time windows, service times or limits other than the capacity"
+_SETTING = re.compile(
+    r"(vehicles|trucks|capacity|fleet|distance|duration|\b[kq] ?[:=,;\t])\W{0,9}\d", re.IGNORECASE
+)
 
 
 class Node(NamedTuple):
@@ -84,7 +88,7 @@ def require_customers(count: int, source: Word | None = None) -> None:
 
 
 def point(x: Word, y: Word) -> Point:
-    return x.real("a coordinate"), y.real("a coordinate")
+    return x.real("the x coordinate"), y.real("the y coordinate")
 
 
 def coded_kind(code: Word) -> Kind:
@@ -140,3 +144,9 @@ def stated_rules(words: Mapping[str, Word]) -> dict[str, Any]:
         setting = word.choice("the setting for backhaul-only routes", ("allowed", "forbidden"))
         rules["allow_backhaul_only"] = setting == "allowed"
     return rules
+
+
+def unread_settings(title: Iterable[Word]) -> list[str]:
+    """A warning for each line of a title that seems to state a rule, such as ``Vehicles: 4``."""
+    cause = "is taken for a title, so it sets no rule"
+    return [f"{line.place}: {line.shown} {cause}" for line in title if _SETTING.search(line.text)]

@@ -28,15 +28,19 @@ _RATIO = re.compile(r"(\d{1,100})/([1-9]\d{0,99})", re.ASCII)
 
 def parse_json_instance(text: str) -> Draft:
     content = _load(text)
-    if not isinstance(content, dict) or str(content.get("format")).strip().lower() != INSTANCE_FORMAT:
+    if _format(content) == SOLUTION_FORMAT:
+        raise InputError("this is a solution, but an instance is needed here")
+    if _format(content) != INSTANCE_FORMAT:
         raise InputError(f'this JSON is not an instance: it lacks "format": "{INSTANCE_FORMAT}"')
-    _require_version(content.get("version"), FORMAT_VERSION)
+    if "version" not in content:
+        raise InputError(f'there is no "version"; add "version": {FORMAT_VERSION}')
+    _require_version(content, "version", FORMAT_VERSION)
     _object(content, "the file", ("format", "version", "name", "rules", "depot", "customers", "distances"))
     customers = content.get("customers")
     if not isinstance(customers, list):
         raise InputError('"customers" must be a list')
     require_customers(len(customers))
-    nodes = [_node(content.get("depot", {}), 0), *(_node(c, k) for k, c in enumerate(customers, 1))]
+    nodes = [_node(fields, number) for number, fields in enumerate([content.get("depot", {}), *customers])]
     for node in nodes:
         if (node.point is None) != (nodes[0].point is None):
             raise node.source.error('give "x" and "y" for the depot and every customer, or for none')
@@ -47,15 +51,20 @@ def parse_json_instance(text: str) -> Draft:
 def parse_json_solution(text: str) -> tuple[Routes, Word | None]:
     """From a solution file, the result of a command, or a bare list of routes."""
     content = _load(text)
+    if _format(content) == INSTANCE_FORMAT:
+        raise InputError("this looks like an instance, but a solution is needed here")
     routes, cost = content, None
     if isinstance(content, dict):
-        _require_version(content.get("version", 1), FORMAT_VERSION)
-        _require_version(content.get("schema_version", 1), SCHEMA_VERSION)
+        _require_version(content, "version", FORMAT_VERSION)
+        _require_version(content, "schema_version", SCHEMA_VERSION)
         prefix = "" if "routes" in content else "best_"
         routes, cost = content.get(f"{prefix}routes"), content.get(f"{prefix}cost")
     if not isinstance(routes, list) or not routes or not all(isinstance(route, list) for route in routes):
         raise InputError('there are no routes; expected "routes" with a list of customers for each')
-    numbers = [[Word(_text(c), k, "route").whole("a customer") for c in r] for k, r in enumerate(routes, 1)]
+    numbers = [
+        [Word(_text(customer), number, "route").whole("a customer") for customer in route]
+        for number, route in enumerate(routes, 1)
+    ]
     return numbers, None if cost is None else Word(_text(cost), 1)
 
 
@@ -79,11 +88,18 @@ def _load(text: str) -> Any:
 
 
 def _text(value: object) -> str:
-    return "[...]" if isinstance(value, list | dict) else "null" if value is None else trimmed(str(value))
+    if isinstance(value, list | dict):
+        return "[...]"
+    return "null" if value is None else trimmed(str(value))
 
 
-def _require_version(version: object, latest: int) -> None:
-    Word(_text(version), 0, '"version"').require_version(latest)
+def _format(content: object) -> str:
+    return str(content.get("format")).strip().lower() if isinstance(content, dict) else ""
+
+
+def _require_version(content: dict[str, Any], key: str, latest: int) -> None:
+    if key in content:
+        Word(_text(content[key]), 0, f'"{key}"').require_version(latest)
 
 
 def _object(value: object, name: str, keys: Collection[str]) -> dict[str, Any]:
@@ -146,6 +162,10 @@ def _exact(amount: Fraction) -> str:
     return f'"{text}"' if "/" in text else text
 
 
+def _inline(fields: dict[str, str]) -> str:
+    return "{" + ", ".join(f'"{key}": {text}' for key, text in fields.items()) + "}"
+
+
 def _listed(items: list[str]) -> str:
     return "[\n    " + ",\n    ".join(items) + "\n  ]"
 
@@ -158,15 +178,15 @@ def _document(kind: str, parts: dict[str, str]) -> str:
 def format_json_instance(instance: Instance) -> str:
     nodes = []
     for node, amount in enumerate(instance.quantities):
-        fields = [f'"type": "{kind_of(instance, node)}"', f'"quantity": {_exact(amount)}'] if node else []
+        fields = {"type": json.dumps(kind_of(instance, node)), "quantity": _exact(amount)} if node else {}
         if instance.coordinates is not None:
-            x, y = instance.coordinates[node]
-            fields += [f'"x": {number_text(x)}', f'"y": {number_text(y)}']
-        nodes.append("{" + ", ".join(fields) + "}")
-    others = json.dumps({name: getattr(instance.rules, name) for name in _RULES[1:]})
+            fields["x"], fields["y"] = map(number_text, instance.coordinates[node])
+        nodes.append(_inline(fields))
+    rules = {name: json.dumps(getattr(instance.rules, name)) for name in _RULES if name != "capacity"}
+    rules = {"capacity": _exact(instance.rules.capacity)} | rules
     parts = {
         "name": json.dumps(instance.name),
-        "rules": f'{{"capacity": {_exact(instance.rules.capacity)}, {others[1:]}',
+        "rules": _inline(rules),
         "depot": nodes[0],
         "customers": _listed(nodes[1:]),
     }

@@ -7,7 +7,7 @@ from ..instance import Instance
 from ..solution import Routes
 from .columns import column_lines, parse_columns
 from .decimal_marks import DecimalMark
-from .delimited import delimited_rows, find_header
+from .delimited import delimited_table, find_header
 from .draft import Draft
 from .files import decode
 from .json_format import parse_json_instance, parse_json_solution
@@ -30,13 +30,14 @@ _DETAILED = _line_starting(r"vertex[^\S\n]+sequence\b")
 _SOL = _line_starting(r"route[ \t#]*\d+[ \t]*:")
 _JSON = re.compile(r"\s*(```json|//[^\n]*\n\s*\{|\{|\[\s*[\[\]{\d])")
 _XML = re.compile(r"\s*<")
+_ZIP = b"PK\x03\x04"
 
 
 def parse_instance(data: bytes, decimal: DecimalMark | None = None) -> Draft:
-    if data.startswith(b"PK\x03\x04"):
-        from .workbook import workbook_rows  # openpyxl takes a while to load
+    if data.startswith(_ZIP):
+        from .workbook import workbook_table  # openpyxl takes a while to load
 
-        return parse_table(workbook_rows(data), decimal, usual_points=False)
+        return parse_table(workbook_table(data), decimal, usual_points=False)
     text = _text(data)
     is_markup = _XML.match(text) or _JSON.match(text)
     if not is_markup and _VRPLIB.search(text) and not _TOUR.search(text):
@@ -46,7 +47,7 @@ def parse_instance(data: bytes, decimal: DecimalMark | None = None) -> Draft:
         return parse_vrprep(text) if _XML.match(text) else parse_json_instance(text)
     if header := find_header(text):
         above, separator = header
-        return parse_table(delimited_rows(text, above, separator), decimal, usual_points=separator == ",")
+        return parse_table(delimited_table(text, above, separator), decimal, usual_points=separator == ",")
     if any(pattern.search(text) for pattern in (_TOUR, _DETAILED, _SOL)):
         raise InputError("this is a solution, but an instance is needed here")
     if lines := column_lines(text):
@@ -60,6 +61,8 @@ def parse_instance(data: bytes, decimal: DecimalMark | None = None) -> Draft:
 def parse_routes(data: bytes, instance: Instance | None) -> tuple[Routes, Word | None]:
     """The routes, and the cost if the file states one."""
     require_within("a solution's size in bytes", len(data), MAX_STRUCTURED_BYTES)
+    if data.startswith(_ZIP):
+        raise InputError("this is a workbook or a zip file, but a solution is needed here, as text")
     text = _text(data)
     if _JSON.match(text):
         return parse_json_solution(text)

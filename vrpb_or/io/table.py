@@ -1,53 +1,47 @@
 """An instance as a table with a row for each node, whether it came from CSV, TSV or a workbook."""
 
 from fractions import Fraction
-from itertools import pairwise
 from typing import TypeAlias
 
 from ..instance import Instance, Kind, kind_of
-from .decimal_marks import DecimalMark, number_reader, unmistakable
-from .draft import Draft, Node, coded_kind, one_sided, point, stated_rules
-from .headers import Row, column_places
+from .decimal_marks import DecimalMark, StoredNumber, number_reader, unmistakable
+from .draft import Draft, Node, coded_kind, one_sided, point, stated_rules, unread_settings
+from .headers import AMOUNTS, UNSAVED_FORMULA, Row, Table, column_places
 from .words import Word, decimal_text, number_text
 
 FORMAT_VERSION = 1
 
 Record: TypeAlias = dict[str, Word]  # a row's cells by their column's meaning
 
-_NUMBERS = ("x", "y", "quantity", "delivery", "pickup", "capacity")
+_NUMBERS = ("x", "y", *AMOUNTS)
 _SETTINGS = ("capacity", "vehicles", "fleet", "rounding", "backhaul_only_routes", "linehauls", "backhauls")
 _KIND_OF_WORD: dict[str, Kind] = {
     **dict.fromkeys(("depot", "d"), "depot"),
     **dict.fromkeys(("linehaul", "l", "lh", "delivery"), "linehaul"),
     **dict.fromkeys(("backhaul", "b", "bh", "pickup"), "backhaul"),
 }
-_FLAGS = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False, "": False}
+_KIND_OF_FLAG: dict[str, Kind] = {
+    **dict.fromkeys(("yes", "y", "true", "1", "1.0"), "backhaul"),
+    **dict.fromkeys(("no", "n", "false", "0", "0.0", ""), "linehaul"),
+}
 
 
-def parse_table(rows: list[Row], decimal: DecimalMark | None, *, usual_points: bool) -> Draft:
-    """`rows` starts with the header."""
-    header, *body = rows
-    if not body:
-        raise header[0].error("there are no rows below the header")
-    _refuse_strays([row[0] for row in body])
-    warnings: list[str] = []
-    columns = column_places(header, warnings)
-    records = [_record(row, header, columns) for row in body]
+def parse_table(table: Table, decimal: DecimalMark | None, *, usual_points: bool) -> Draft:
+    if not table.body:
+        raise table.header[0].error("there are no rows below the header")
+    _refuse_strays([row[0] for row in table.body])
+    warnings = unread_settings(table.title)
+    columns = column_places(table.header, warnings)
+    records = [_record(row, table.header, columns) for row in table.body]
     if version := _setting(records, "version"):
         version.require_version(FORMAT_VERSION)
-    numbers = [(record, name) for record in records for name in _NUMBERS if name in record]
-    rewritten = number_reader((record[name] for record, name in numbers), decimal, usual_points)
-    for record, name in numbers:
-        record[name] = rewritten(record[name])
-
+    _rewrite_numbers(records, decimal, usual_points)
     nodes = _nodes(records, warnings)
     settings = {name: word for name in _SETTINGS if (word := _setting(records, name))}
-    for kind in ("linehaul", "backhaul"):
-        found = sum(node.kind == kind for node in nodes)
-        if (word := settings.get(f"{kind}s")) and word.whole(f"the count of {kind}s") != found:
-            raise word.error(f"the count of {kind}s is {word.text}, but {found} are listed")
+    _check_counts(settings, nodes)
     if "id" in columns:
-        _check_ids([r["id"] for r, n in zip(records, nodes, strict=True) if n.kind != "depot"], warnings)
+        ids = [record["id"] for record, node in zip(records, nodes, strict=True) if node.kind != "depot"]
+        _check_ids(ids, warnings)
     return Draft(nodes, stated_rules(settings), warnings=warnings)
 
 
@@ -65,7 +59,24 @@ def _record(row: Row, header: Row, columns: dict[str, int]) -> Record:
         cause = f"this row has {len(row)} values and the header {len(header)}; is a separator in a value?"
         raise row[0].error(cause)
     blank = Word("", row[0].line, row[0].unit)
-    return {name: row[index] if index < len(row) else blank for name, index in columns.items()}
+    record = {name: row[index] if index < len(row) else blank for name, index in columns.items()}
+    for name, cell in record.items():
+        if cell.text == UNSAVED_FORMULA and name != "id":
+            raise cell.error(
+                f"the formula below {header[columns[name]].shown} has no saved value; "
+                "recalculate and save the workbook in a spreadsheet program"
+            )
+    return record
+
+
+def _rewrite_numbers(records: list[Record], decimal: DecimalMark | None, usual_points: bool) -> None:
+    """Give every number a decimal point and no thousands separators, in place."""
+    places = [(record, name) for record in records for name in _NUMBERS if name in record]
+    rewritten = number_reader((record[name] for record, name in places), decimal, usual_points)
+    for record, name in places:
+        cell = rewritten(record[name])
+        # Amounts are exact, so binary noise in one could overload a full vehicle.
+        record[name] = cell.as_shown() if isinstance(cell, StoredNumber) and name in AMOUNTS else cell
 
 
 def _setting(records: list[Record], name: str) -> Word | None:
@@ -92,22 +103,27 @@ def _nodes(records: list[Record], warnings: list[str]) -> list[Node]:
 
 def _stated_kinds(records: list[Record]) -> list[Kind | None]:
     if "is_backhaul" in records[0]:
-        flags = (_FLAGS[record["is_backhaul"].choice("is_backhaul", _FLAGS)] for record in records)
-        return ["backhaul" if flag else "linehaul" for flag in flags]
+        return [_flagged_kind(record["is_backhaul"]) for record in records]
     if "type" not in records[0]:
         return [None] * len(records)
     words = [record["type"] for record in records]
     # Files count their types from -1 or from 0, and the depot has the lowest.
-    shift = any(word.text.startswith("-1") for word in words)
-    return [_kind(word, shift) for word in words]
+    from_minus_one = any(word.text.startswith("-1") for word in words)
+    return [_typed_kind(word, from_minus_one) for word in words]
 
 
-def _kind(word: Word, shift: bool) -> Kind:
+def _flagged_kind(flag: Word) -> Kind:
+    if (kind := _KIND_OF_FLAG.get(flag.text.lower())) is None:
+        raise flag.error(f"is_backhaul must be yes or no, not {flag.shown}")
+    return kind
+
+
+def _typed_kind(word: Word, from_minus_one: bool) -> Kind:
     if kind := _KIND_OF_WORD.get("".join(filter(str.isalnum, word.text.lower()))):
         return kind
     if not word.text.lstrip("+-")[:1].isdigit():
         raise word.error(f"the type must be depot, linehaul or backhaul, or a code for one, not {word.shown}")
-    if not shift:
+    if not from_minus_one:
         return coded_kind(word)
     if (code := word.whole("the type")) not in (-1, 0, 1):
         raise word.error(f"with a depot of type -1, a type must be 0 (linehaul) or 1 (backhaul), not {code}")
@@ -115,16 +131,22 @@ def _kind(word: Word, shift: bool) -> Kind:
 
 
 def _node(record: Record, stated: Kind | None) -> Node:
-    def amount(name: str) -> Fraction:
-        return record[name].quantity(f"the {name}") if name in record and record[name].text else Fraction()
-
     source = record["x"]
     where = point(source, record["y"])
-    kind, quantity = one_sided(amount("quantity") + amount("delivery"), amount("pickup"), source)
-    is_two_sided = "pickup" in record or "delivery" in record
-    if stated not in (None, "depot", kind) and quantity and is_two_sided:
+    demand, delivery, pickup = (_amount(record, name) for name in ("quantity", "delivery", "pickup"))
+    if demand and pickup == 1:
+        hint = "split it into two customers, or, if the column holds yes or no, name it 'is_backhaul'"
+        raise source.error(f"this customer has both a delivery and a pickup; {hint}")
+    kind, quantity = one_sided(demand + delivery, pickup, source)
+    if stated == "backhaul" and "delivery" in record and "pickup" not in record:
+        raise source.error("this customer is marked as a backhaul, but there is no column 'pickup'")
+    if stated not in (None, "depot", kind) and quantity and "pickup" in record:
         raise source.error(f"this customer is marked as a {stated}, but its quantity is that of a {kind}")
     return Node(stated or kind, quantity, where, source)
+
+
+def _amount(record: Record, name: str) -> Fraction:
+    return record[name].quantity(f"the {name}") if name in record and record[name].text else Fraction()
 
 
 def _unmarked_depot(nodes: list[Node], warnings: list[str]) -> int:
@@ -138,14 +160,25 @@ def _unmarked_depot(nodes: list[Node], warnings: list[str]) -> int:
     return empty[0]
 
 
+def _check_counts(settings: dict[str, Word], nodes: list[Node]) -> None:
+    for kind in ("linehaul", "backhaul"):
+        found = sum(node.kind == kind for node in nodes)
+        if (word := settings.get(f"{kind}s")) and word.whole(f"the count of {kind}s") != found:
+            raise word.error(f"the count of {kind}s is {word.text}, but {found} are listed")
+
+
 def _check_ids(ids: list[Word], warnings: list[str]) -> None:
     seen: dict[str, Word] = {}
     for word in ids:
-        if word.text and seen.setdefault(word.text, word) is not word:
+        if word.text not in ("", UNSAVED_FORMULA) and seen.setdefault(word.text, word) is not word:
             raise word.error(f"the id {word.shown} is already on {seen[word.text].place}")
-    numbers = [int(word.text) for word in ids if word.text.isdecimal() and len(word.text) < 19]
-    if any(before > after for before, after in pairwise(numbers)):
-        warnings.append("the ids are not in rising order; routes number the customers by row, from 1")
+    # Customers count from 1, or from 2 as in VRPLIB. Other ids are easily taken for the numbers in routes.
+    first = 2 if ids and ids[0].text == "2" else 1
+    for row, word in enumerate(ids):
+        if word.text.isdecimal() and word.text.lstrip("0") != str(first + row):
+            cause = f"routes number the customers by row, so the id {word.shown} is customer {row + 1}"
+            warnings.append(f"{word.place}: {cause}")
+            return
 
 
 def table_rows(instance: Instance) -> list[list[str]]:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -44,10 +45,19 @@ class Section:
         return [word for line in self.lines for word in line.split()]
 
 
+class Parts(NamedTuple):
+    """Keys and sections go by their lower-case names."""
+
+    title: list[Word]
+    keys: dict[str, Word]
+    sections: dict[str, Section]
+
+
 def split_parts(
     text: str, known_keys: Collection[str], known_sections: Collection[str], version: int = 1
-) -> tuple[dict[str, Word], dict[str, Section]]:
-    """Keys and sections by their lower-case names. They may come in any order, after a title."""
+) -> Parts:
+    """Keys and sections may come in any order, after a title."""
+    title: list[Word] = []
     keys: dict[str, Word] = {}
     sections: dict[str, Section] = {}
     current = None
@@ -60,14 +70,7 @@ def split_parts(
             if extra := next(lines, None):
                 raise extra.error(f"there is text after EOF: {extra.shown}")
         elif match := _SECTION_LINE.fullmatch(line.text):
-            name, title = match[1].lower(), Word(f"{match[1].upper()}_SECTION", line.line)
-            if name not in known_sections:
-                raise line.error(f"{title.text} is not supported: {ONLY_LOADS}")
-            if name in sections:
-                raise line.error(f"{title.text} is already on {sections[name].title.place}")
-            rest = [Word(match[2].strip(), line.line)] if match[2].strip() else []
-            current = sections[name] = Section(title, rest)
-            started = True
+            current, started = _open_section(line, match, sections, known_sections), True
         elif (match := _KEY_LINE.fullmatch(line.text)) and match[1].lower() in (*known_keys, *_REMARKS):
             name, current, started = match[1].lower(), None, True
             if name in keys:
@@ -83,7 +86,22 @@ def split_parts(
             current.lines.append(line)
         elif started:
             raise line.error(f"expected 'KEY : value' or a section's name, not {line.shown}")
-    return keys, sections
+        else:
+            title.append(line)
+    return Parts(title, keys, sections)
+
+
+def _open_section(
+    line: Word, match: re.Match[str], sections: dict[str, Section], known: Collection[str]
+) -> Section:
+    name, rest = match[1].lower(), match[2].strip()
+    title = Word(f"{name.upper()}_SECTION", line.line)
+    if name not in known:
+        raise line.error(f"{title.text} is not supported: {ONLY_LOADS}")
+    if name in sections:
+        raise line.error(f"{title.text} is already on {sections[name].title.place}")
+    sections[name] = Section(title, [Word(rest, line.line)] if rest else [])
+    return sections[name]
 
 
 def read_matrix(section: Section, size: int, layout: str) -> Floats:

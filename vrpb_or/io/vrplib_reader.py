@@ -7,7 +7,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..instance import Kind
-from .draft import Draft, Node, one_sided, point, require_customers, stated_rules
+from .draft import Draft, Node, one_sided, point, require_customers, stated_rules, unread_settings
 from .tsplib import MATRIX_LAYOUTS, Section, read_matrix, split_parts
 from .words import Word
 
@@ -21,7 +21,7 @@ _SECTIONS = ("node_coord", "display_data", "edge_weight", "demand", "linehaul", 
 
 
 def parse_vrplib(text: str) -> Draft:
-    keys, sections = split_parts(text, _KEYS + _OWN_KEYS, _SECTIONS, version=FORMAT_VERSION)
+    title, keys, sections = split_parts(text, _KEYS + _OWN_KEYS, _SECTIONS, version=FORMAT_VERSION)
     kind = keys["type"].choice("TYPE", _TYPES) if "type" in keys else ""
     for key in ("dimension", "edge_weight_type"):
         if key not in keys:
@@ -46,7 +46,7 @@ def parse_vrplib(text: str) -> Draft:
     if points:
         rows = _node_rows(points, size, 2)
         nodes = [node._replace(point=point(*row)) for node, row in zip(nodes, rows, strict=True)]
-    return Draft(nodes, _rules(keys, weight_type), distances)
+    return Draft(nodes, _rules(keys, weight_type), distances, unread_settings(title))
 
 
 def _rules(keys: dict[str, Word], weight_type: str) -> dict[str, Any]:

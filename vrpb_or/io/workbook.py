@@ -1,38 +1,33 @@
-"""xlsx workbooks to rows of cells, and back."""
+"""xlsx workbooks to a table of cells, and back."""
 
 import io
+import re
 import warnings
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import islice
 from typing import Any
 
 import openpyxl
 
 from ..errors import InputError
-from .decimal_marks import StoredNumber
+from .decimal_marks import STORED_DIGITS, StoredNumber
 from .draft import require_customers
-from .headers import HEADER_SEARCH_ROWS, Row, is_header
+from .headers import HEADER_SEARCH_ROWS, UNSAVED_FORMULA, Row, Table, is_header
 from .limits import MAX_COLUMNS, MAX_CUSTOMERS, MAX_UNPACKED_BYTES, require_within
 from .words import Word, number_text, trimmed
 
 _MAX_ROWS = 2**20  # Excel's own limit
-_STORED_DIGITS = 15
+_FORMULA_TAG = re.compile(rb"[<:]f[ >]")
+_RECALCULATE_ON_OPENING = b'fullCalcOnLoad="1"'
 
 
-def workbook_rows(data: bytes) -> list[Row]:
-    """The header and the filled rows of the one visible sheet that has such a table."""
+def workbook_table(data: bytes) -> Table:
+    """The table of the one visible sheet that has one."""
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            # zipfile never unpacks more than a member declares.
-            unpacked = sum(member.file_size for member in archive.infolist())
-            if "[Content_Types].xml" not in archive.namelist():
-                raise InputError("this is a zip file, but no xlsx workbook; unpack it, or save it as xlsx")
-        require_within("the workbook's unpacked size in bytes", unpacked, MAX_UNPACKED_BYTES)
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-            sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            tables = {sheet.title: rows for sheet in sheets if (rows := _table(sheet))}
+            tables = {name: table for name, rows in _sheets(data) if (table := _table(rows))}
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl passes on whatever a damaged part makes it trip over
@@ -44,16 +39,56 @@ def workbook_rows(data: bytes) -> list[Row]:
     return next(iter(tables.values()))
 
 
-def _table(sheet: Any) -> list[Row]:
-    sheet.reset_dimensions()  # some programs state a wrong size, which would cut the table short
-    numbered = enumerate(sheet.iter_rows(values_only=True), 1)
-    filled = filter(None, (_row(values, number) for number, values in numbered))
-    for header in islice(filled, HEADER_SEARCH_ROWS):
-        if is_header([cell.text for cell in header]):
-            rows = [header, *islice(filled, MAX_CUSTOMERS + 2)]
-            require_customers(len(rows) - 2)
-            return rows
-    return []
+def _sheets(data: bytes) -> Iterator[tuple[str, Iterable[Iterable[object]]]]:
+    """The name and the rows of values of each visible sheet."""
+    content = _unpacked(data)
+    sheets = _visible_sheets(data, formulas=False)
+    if not _FORMULA_TAG.search(content):  # spares a second pass
+        yield from ((sheet.title, sheet.iter_rows(values_only=True)) for sheet in sheets)
+        return
+    value = partial(_saved_value, zeros_are_unsaved=_RECALCULATE_ON_OPENING in content)
+    for sheet, formulas in zip(sheets, _visible_sheets(data, formulas=True), strict=True):
+        rows = zip(sheet.iter_rows(), formulas.iter_rows(), strict=True)
+        yield sheet.title, (map(value, saved, typed) for saved, typed in rows)
+
+
+def _unpacked(data: bytes) -> bytes:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if "[Content_Types].xml" not in archive.namelist():
+            raise InputError("this is a zip file, but no xlsx workbook; unpack it, or save it as xlsx")
+        # zipfile never unpacks more than a member declares.
+        size = sum(member.file_size for member in archive.infolist())
+        require_within("the workbook's unpacked size in bytes", size, MAX_UNPACKED_BYTES)
+        return b"".join(archive.read(part) for part in archive.infolist() if part.filename.endswith(".xml"))
+
+
+def _visible_sheets(data: bytes, *, formulas: bool) -> list[Any]:
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=not formulas, keep_links=False)
+    sheets: list[Any] = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    for sheet in sheets:
+        sheet.reset_dimensions()  # some programs state a wrong size, which would cut the table short
+    return sheets
+
+
+def _saved_value(saved: Any, typed: Any, *, zeros_are_unsaved: bool) -> object:
+    """Libraries write formulas without computing them, and save nothing or 0 as their value."""
+    is_blank = saved.value is None and saved.data_type != "str"  # "str" marks a computed empty text
+    if typed.data_type == "f" and (is_blank or (zeros_are_unsaved and saved.value == 0)):
+        return UNSAVED_FORMULA
+    return saved.value
+
+
+def _table(values: Iterable[Iterable[object]]) -> Table | None:
+    filled = filter(None, (_row(row, number) for number, row in enumerate(values, 1)))
+    title: list[Word] = []
+    for row in islice(filled, HEADER_SEARCH_ROWS):
+        texts = [cell.text for cell in row]
+        if is_header(texts):
+            body = list(islice(filled, MAX_CUSTOMERS + 2))
+            require_customers(len(body) - 1)
+            return Table(title, row, body)
+        title.append(Word(": ".join(filter(None, texts)), row[0].line, "row"))
+    return None
 
 
 def _row(values: Iterable[object], number: int) -> Row:
@@ -84,6 +119,6 @@ def format_workbook(rows: list[list[str]]) -> bytes:
 def _stored(text: str) -> float | str | None:
     """A number with more digits than a spreadsheet keeps is stored as text."""
     try:
-        return float(text) if sum(map(str.isdigit, text)) <= _STORED_DIGITS else text
+        return float(text) if sum(map(str.isdigit, text)) <= STORED_DIGITS else text
     except ValueError:
         return text or None
