@@ -75,7 +75,7 @@ def generate(
     if route_length is not None:
         if capacity is not None:
             raise InputError("give a capacity or a route length, not both")
-        capacity = math.ceil(MEAN_QUANTITY * min(_route_length(route_length), MAX_CUSTOMERS))
+        capacity = _capacity_for_length(route_length)
     if shape is not None:
         if linehauls is not None or backhauls is not None:
             raise InputError("give a shape or the numbers of customers, not both")
@@ -83,12 +83,8 @@ def generate(
         linehauls, backhauls = SHAPES[shape][:2]
         if capacity is None and vehicles is None:
             capacity, vehicles = SHAPES[shape][2:]
-    if linehauls is None or backhauls is None:
-        raise InputError("give the numbers of linehauls and backhauls, or a shape such as A1")
-    linehauls, backhauls = require_whole("linehauls", linehauls, 1), require_whole("backhauls", backhauls)
+    linehauls, backhauls = _customer_counts(linehauls, backhauls)
     customers = linehauls + backhauls
-    if customers > MAX_CUSTOMERS:
-        raise InputError(f"at most {MAX_CUSTOMERS} customers can be generated, not {customers}")
     if capacity is not None:
         capacity = require_whole("the capacity", capacity, MEAN_QUANTITY)
     if vehicles is not None and (vehicles := require_whole("vehicles", vehicles, 1)) > linehauls:
@@ -98,9 +94,9 @@ def generate(
     if clustered and clusters is None:
         clusters = max(2, round(customers / CUSTOMERS_PER_CLUSTER))
 
-    places, amounts = np.random.default_rng(require_whole("the seed", seed)).spawn(2)
-    coordinates = np.vstack([_depot_point(depot), _customer_points(places, customers, clusters)])
-    quantities, capacity, vehicles = _feasible_loads(amounts, linehauls, backhauls, capacity, vehicles)
+    point_rng, quantity_rng = np.random.default_rng(require_whole("the seed", seed)).spawn(2)
+    coordinates = np.vstack([_depot_point(depot), _customer_points(point_rng, customers, clusters)])
+    quantities, capacity, vehicles = _feasible_loads(quantity_rng, linehauls, backhauls, capacity, vehicles)
     return Instance(
         quantities=[0, *quantities.tolist()],
         is_backhaul=np.arange(customers + 1) > linehauls,
@@ -111,11 +107,20 @@ def generate(
     )
 
 
-def _route_length(value: object) -> float:
+def _customer_counts(linehauls: int | None, backhauls: int | None) -> tuple[int, int]:
+    if linehauls is None or backhauls is None:
+        raise InputError("give the numbers of linehauls and backhauls, or a shape such as A1")
+    linehauls, backhauls = require_whole("linehauls", linehauls, 1), require_whole("backhauls", backhauls)
+    if linehauls + backhauls > MAX_CUSTOMERS:
+        raise InputError(f"at most {MAX_CUSTOMERS} customers can be generated, not {linehauls + backhauls}")
+    return linehauls, backhauls
+
+
+def _capacity_for_length(value: object) -> int:
     length = require_number("the route length", value, positive=True)
     if length < 1:
         raise InputError(f"the route length must be at least 1, not {value!r}")
-    return length
+    return math.ceil(MEAN_QUANTITY * min(length, MAX_CUSTOMERS))
 
 
 def _depot_point(depot: str | Sequence[float]) -> Floats:
@@ -154,14 +159,14 @@ def _feasible_loads(
         sides = amounts[:linehauls], amounts[linehauls:]
         room = capacity or DEFAULT_ROUTE_LENGTH * MEAN_QUANTITY
         if capacity is None and vehicles is not None:
-            return amounts, _capacity_for(sides, vehicles), vehicles
+            return amounts, _capacity_for_fleet(sides, vehicles), vehicles
         most = vehicles or linehauls
         if max(int(side.sum()) for side in sides) <= room * most:
             needed = _vehicles_for(sides, room)
             if needed <= most:
                 return amounts, room, vehicles or needed
         if capacity is None:  # so many pickups that every linehaul has its own route
-            return amounts, _capacity_for(sides, linehauls), linehauls
+            return amounts, _capacity_for_fleet(sides, linehauls), linehauls
     fleet = f"{vehicles} vehicles" if vehicles else f"{linehauls} vehicles (one for each linehaul)"
     raise InputError(
         f"{fleet} of capacity {capacity} cannot carry {max(linehauls, backhauls)} quantities "
@@ -183,7 +188,7 @@ def _vehicles_for(sides: Sequence[Ints], capacity: int) -> int:
     return needed
 
 
-def _capacity_for(sides: Sequence[Ints], vehicles: int) -> int:
+def _capacity_for_fleet(sides: Sequence[Ints], vehicles: int) -> int:
     """A round capacity that the fleet fills to about 90%, which is usual in Table 2."""
     least = max(max(side.sum() / vehicles / 0.9, side.max(initial=0)) for side in sides)
     capacity = 50 * math.ceil(float(least) / 50)

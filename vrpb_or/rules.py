@@ -30,7 +30,7 @@ class Rules:
             raise InputError("the capacity must be above 0")
         require_choice("fleet", self.fleet, get_args(Fleet))
         require_choice("rounding", self.rounding, get_args(Rounding))
-        if self.allow_backhaul_only not in (True, False):  # bool("no") is True
+        if self.allow_backhaul_only not in (True, False):  # 0, 1 and NumPy's Booleans pass; "no" must not
             require_flag("allow_backhaul_only", self.allow_backhaul_only)
         object.__setattr__(self, "allow_backhaul_only", bool(self.allow_backhaul_only))
         if self.vehicles is not None:

@@ -10,8 +10,8 @@ DecimalMark: TypeAlias = Literal["point", "comma"]
 
 STORED_DIGITS = 15  # what a spreadsheet keeps of a number
 
-_MARKS: dict[DecimalMark, str] = {"point": ".", "comma": ","}
-_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_THOUSANDS_SEPARATOR = {"point": ",", "comma": "."}
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _DECIMAL = re.compile(r"[+-]?\d*[.,]\d+([eE][+-]?\d+)?", re.ASCII)
 _SPACED = re.compile(r"[+-]?[1-9]\d{0,2}([ '\u202f]\d{3})+([.,]\d+)?", re.ASCII)
 _GROUPED = {
@@ -30,9 +30,14 @@ class StoredNumber(Word):
         return self._replace(text=f"{float(self.text):.{STORED_DIGITS}g}")
 
 
-def number_reader(cells: Iterable[Word], given: DecimalMark | None, usual: bool) -> Callable[[Word], Word]:
-    """A function that rewrites a cell with a decimal point. `usual` says that 1.550 needs no evidence."""
-    mark = given or _evident_mark([cell for cell in cells if not isinstance(cell, StoredNumber)], usual)
+def number_reader(
+    cells: Iterable[Word], given: DecimalMark | None, usual_points: bool
+) -> Callable[[Word], Word]:
+    """A function that rewrites a cell with a decimal point. With `usual_points`, 1.550 needs no evidence."""
+    mark = given or _evident_mark(
+        [cell for cell in cells if not isinstance(cell, StoredNumber)], usual_points
+    )
+    separator = _THOUSANDS_SEPARATOR[mark]
 
     def rewritten(cell: Word) -> Word:
         text = cell.text
@@ -41,12 +46,10 @@ def number_reader(cells: Iterable[Word], given: DecimalMark | None, usual: bool)
         if _SPACED.fullmatch(text):
             text = re.sub(r"[ '\u202f]", "", text)
         if given and _GROUPED[given].fullmatch(text):
-            text = re.sub(rf"[^-+\d{_MARKS[given]}]", "", text)
-        elif _MARKS["comma" if mark == "point" else "point"] in text and re.fullmatch(r"[-+\d.,]+", text):
-            raise cell.error(
-                f"{cell.shown} does not fit a table with decimal {mark}s"
-                + ("" if given else f"; if it has thousands separators, give --decimal {mark}")
-            )
+            text = text.replace(separator, "")
+        elif separator in text and re.fullmatch(r"[-+\d.,]+", text):
+            hint = "" if given else f"; if it has thousands separators, give --decimal {mark}"
+            raise cell.error(f"{cell.shown} does not fit a table with decimal {mark}s{hint}")
         return cell._replace(text=text.replace(",", ".") if mark == "comma" else text)
 
     return rewritten
@@ -54,14 +57,14 @@ def number_reader(cells: Iterable[Word], given: DecimalMark | None, usual: bool)
 
 def unmistakable(number: str) -> str:
     """1.550 as 1.5500, which nobody takes for thousands."""
-    return number + "0" * bool(_EITHER.fullmatch(number))
+    return number + "0" if _AMBIGUOUS.fullmatch(number) else number
 
 
-def _evident_mark(cells: list[Word], usual: bool) -> DecimalMark:
+def _evident_mark(cells: list[Word], usual_points: bool) -> DecimalMark:
     unsure = None
     for cell in cells:
-        if _EITHER.fullmatch(cell.text):
-            if unsure is None and not (usual and "." in cell.text):
+        if _AMBIGUOUS.fullmatch(cell.text):
+            if unsure is None and not (usual_points and "." in cell.text):
                 unsure = cell
         elif _DECIMAL.fullmatch(cell.text) or (_SPACED.fullmatch(cell.text) and set(cell.text) & set(".,")):
             return "point" if "." in cell.text else "comma"

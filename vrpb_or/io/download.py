@@ -56,10 +56,7 @@ def _retrieve(address: str, target: Path, sha256: str | None) -> Path:
 
     try:
         pooch.retrieve(address, sha256, fname=target.name, path=target.parent, downloader=download)
-    except (
-        OSError,
-        ValueError,
-    ) as error:  # the errors of requests are OSErrors; a wrong hash is a ValueError
+    except (OSError, ValueError) as error:  # a failed request, or a wrong hash
         kept = "files fetched so far are kept, so another run goes on from here"
         raise InputError(f"{address}: {error} ({kept})") from None
     return target

@@ -6,7 +6,7 @@ import math
 from dataclasses import asdict, dataclass
 from functools import cache
 from importlib.resources import files
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -44,31 +44,59 @@ class Published:
         return f"{number(self.cost)} (best known for {self.name}; {self.source})"
 
 
+class _Entry(NamedTuple):
+    """A row of known.csv."""
+
+    family: str
+    name: str
+    customers: int
+    capacity: int
+    vehicles: int
+    cost: float
+    source: str
+    fingerprint: str
+    backhaul_bits: int  # a bit for each node, in the fingerprint's order
+    distance_sum: float
+
+
 def published(instance: Instance) -> Published | None:
     """The published result for a GJ or TV instance in any layout or customer order; None for others."""
-    rows = [row for row in known_rows() if int(row["customers"]) == instance.num_customers]
-    if not rows:
+    entries = [entry for entry in _entries() if entry.customers == instance.num_customers]
+    if not entries:
         return None
-    digest, order = fingerprint(instance)
-    rows = [row for row in rows if row["fingerprint"] == digest]
+    digest, order = _fingerprint(instance)
+    entries = [entry for entry in entries if entry.fingerprint == digest]
     # TV made several instances from one set of customers, so other kinds are no sign of a faulty copy there.
-    rows = [row for row in rows if row["set"] == "GJ" or not _changed_kinds(instance, order, row)]
-    if not rows:
+    entries = [e for e in entries if e.family == "GJ" or not _changed_kinds(instance, order, e)]
+    if not entries:
         return None
     rules = instance.rules
-    row = max(
-        rows, key=lambda r: (int(r["capacity"]) == rules.capacity, int(r["vehicles"]) == rules.vehicles)
-    )
-    differences = (*_faults(instance, order, row), *_other_rules(instance, row))
-    return Published(f"{row['set']} {row['name']}", float(row["cost"]), _SOURCES[row["source"]], differences)
+    entry = max(entries, key=lambda e: (e.capacity == rules.capacity, e.vehicles == rules.vehicles))
+    differences = (*_faults(instance, order, entry), *_other_rules(instance, entry))
+    return Published(f"{entry.family} {entry.name}", entry.cost, entry.source, differences)
 
 
 @cache
-def known_rows() -> list[dict[str, str]]:
-    return list(csv.DictReader((files(__package__) / "known.csv").read_text("utf-8").splitlines()))
+def _entries() -> list[_Entry]:
+    rows = csv.DictReader((files(__package__) / "known.csv").read_text("utf-8").splitlines())
+    return [
+        _Entry(
+            family=row["set"],
+            name=row["name"],
+            customers=int(row["customers"]),
+            capacity=int(row["capacity"]),
+            vehicles=int(row["vehicles"]),
+            cost=float(row["cost"]),
+            source=_SOURCES[row["source"]],
+            fingerprint=row["fingerprint"],
+            backhaul_bits=int(row["backhaul_bits"], 16),
+            distance_sum=float(row["distance_sum"]),
+        )
+        for row in rows
+    ]
 
 
-def fingerprint(instance: Instance) -> tuple[str, Ints]:
+def _fingerprint(instance: Instance) -> tuple[str, Ints]:
     """A digest of the quantities and the whole-number distances, and the nodes in the order that it uses.
 
     The order comes from the data alone. Kinds and rules are left out, so that a copy that differs in them
@@ -86,13 +114,13 @@ def fingerprint(instance: Instance) -> tuple[str, Ints]:
     return digest.hexdigest()[:20], order
 
 
-def _changed_kinds(instance: Instance, order: Ints, row: dict[str, str]) -> list[int]:
-    backhauls = int(row["backhaul_bits"], 16)
-    return sorted(int(c) for bit, c in enumerate(order) if instance.is_backhaul[c] != (backhauls >> bit) & 1)
+def _changed_kinds(instance: Instance, order: Ints, entry: _Entry) -> list[int]:
+    bits = entry.backhaul_bits
+    return sorted(int(c) for bit, c in enumerate(order) if instance.is_backhaul[c] != (bits >> bit) & 1)
 
 
-def _faults(instance: Instance, order: Ints, row: dict[str, str]) -> list[str]:
-    changed = _changed_kinds(instance, order, row)
+def _faults(instance: Instance, order: Ints, entry: _Entry) -> list[str]:
+    changed = _changed_kinds(instance, order, entry)
     if not changed:
         return []
     here, there = ("backhaul", "linehaul") if instance.is_backhaul[changed[0]] else ("linehaul", "backhaul")
@@ -100,17 +128,17 @@ def _faults(instance: Instance, order: Ints, row: dict[str, str]) -> list[str]:
     return [f"this is a faulty copy, in which customer {changed[0]} is a {here} and not a {there}{others}"]
 
 
-def _other_rules(instance: Instance, row: dict[str, str]) -> list[str]:
+def _other_rules(instance: Instance, entry: _Entry) -> list[str]:
     rules = instance.rules
     total = math.fsum(instance.distances.ravel().tolist())
     same = {
-        f"the published capacity is {row['capacity']}": rules.capacity == int(row["capacity"]),
-        f"the published fleet is exactly {row['vehicles']} routes": (
-            (rules.fleet, rules.vehicles) == ("exact", int(row["vehicles"]))
+        f"the published capacity is {entry.capacity}": rules.capacity == entry.capacity,
+        f"the published fleet is exactly {entry.vehicles} routes": (
+            (rules.fleet, rules.vehicles) == ("exact", entry.vehicles)
         ),
         "the published rules forbid backhaul-only routes": not rules.allow_backhaul_only,
-        f"the published distances are {_DISTANCES[row['set']]}": (
-            math.isclose(total, float(row["distance_sum"]), rel_tol=1e-11)
+        f"the published distances are {_DISTANCES[entry.family]}": (
+            math.isclose(total, entry.distance_sum, rel_tol=1e-11)
         ),
     }
     return [difference for difference, holds in same.items() if not holds]

@@ -33,7 +33,10 @@ def parse_tour(text: str, instance: Instance | None) -> Routes:
     for word in words:
         if not 1 <= (node := word.whole("a node")) <= len(words):
             raise word.error(f"there is no node {node} in a tour of {len(words)} nodes")
-        walk.append(0 if node == depot or node > size else node - (node > depot))
+        if node == depot or node > size:
+            walk.append(0)
+        else:  # customers are numbered with the depot left out
+            walk.append(node if node < depot else node - 1)
     if 0 not in walk:
         raise InputError(f"the tour never visits the depot, which is node {depot}")
     start = walk.index(0)

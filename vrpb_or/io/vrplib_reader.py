@@ -12,8 +12,9 @@ from .tsplib import MATRIX_LAYOUTS, Section, read_matrix, split_parts
 from .words import Word
 
 FORMAT_VERSION = 1
-ROUNDING_OF_TYPE = {"EXACT_2D": "none", "EUC_2D": "nearest", "FLOOR_2D": "floor", "EXPLICIT": "none"}
+TYPE_OF_ROUNDING = {"none": "EXACT_2D", "nearest": "EUC_2D", "floor": "FLOOR_2D"}
 
+_ROUNDING_OF_TYPE = {name: rounding for rounding, name in TYPE_OF_ROUNDING.items()} | {"EXPLICIT": "none"}
 _TYPES = ("VRPB", "AVRPB", "VRPBTW", "CVRP", "ACVRP", "VRP")
 _KEYS = ("type", "dimension", "capacity", "vehicles", "edge_weight_type", "edge_weight_format")
 _OWN_KEYS = ("vrpb_or_version", "fleet", "nominal_vehicles", "rounding", "backhaul_only_routes")
@@ -32,7 +33,7 @@ def parse_vrplib(text: str) -> Draft:
         raise keys["type"].error(f"TYPE is {kind}, but there is no BACKHAUL_SECTION; is the file cut short?")
     nodes = _nodes(sections, size)
 
-    weight_type = keys["edge_weight_type"].choice("EDGE_WEIGHT_TYPE", ROUNDING_OF_TYPE)
+    weight_type = keys["edge_weight_type"].choice("EDGE_WEIGHT_TYPE", _ROUNDING_OF_TYPE)
     distances = None
     if weight_type == "EXPLICIT":
         layout = keys.get("edge_weight_format", Word("FULL_MATRIX", 0))
@@ -52,7 +53,7 @@ def parse_vrplib(text: str) -> Draft:
 def _rules(keys: dict[str, Word], weight_type: str) -> dict[str, Any]:
     if "nominal_vehicles" in keys:
         keys = {"vehicles": keys["nominal_vehicles"]} | keys
-    return {"rounding": ROUNDING_OF_TYPE[weight_type]} | stated_rules(keys)
+    return {"rounding": _ROUNDING_OF_TYPE[weight_type]} | stated_rules(keys)
 
 
 def _required(sections: dict[str, Section], name: str) -> Section:
@@ -85,6 +86,10 @@ def _node_rows(section: Section, size: int, width: int) -> list[list[Word]]:
     return [values[node] for node in range(size)]
 
 
+def _node_values(section: Section, size: int) -> list[Word]:
+    return [value for (value,) in _node_rows(section, size, 1)]
+
+
 def _node_list(section: Section, size: int) -> dict[int, Word]:
     words = section.words()
     nodes: dict[int, Word] = {}
@@ -107,9 +112,7 @@ def _depot(section: Section | None, size: int) -> int:
 def _nodes(sections: dict[str, Section], size: int) -> list[Node]:
     if "linehaul" in sections and "demand" in sections:
         raise sections["linehaul"].title.error("give DEMAND_SECTION or LINEHAUL_SECTION, not both")
-    demands = [
-        row[0] for row in _node_rows(sections.get("linehaul") or _required(sections, "demand"), size, 1)
-    ]
+    demands = _node_values(sections.get("linehaul") or _required(sections, "demand"), size)
     depot = _depot(sections.get("depot"), size)
     section = sections.get("backhaul")
     listed: dict[int, Word] = {}
@@ -117,7 +120,7 @@ def _nodes(sections: dict[str, Section], size: int) -> list[Node]:
     if section is not None and _lists_nodes(section):
         listed = _node_list(section, size)
     elif section is not None:
-        pickups = [row[0] for row in _node_rows(section, size, 1)]
+        pickups = _node_values(section, size)
     if depot in listed:
         raise listed[depot].error(f"node {depot + 1} is the depot and cannot be a backhaul")
     nodes = []

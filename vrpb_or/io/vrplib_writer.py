@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from ..errors import InputError
 from ..instance import Instance
-from .vrplib_reader import FORMAT_VERSION, ROUNDING_OF_TYPE
+from .vrplib_reader import FORMAT_VERSION, TYPE_OF_ROUNDING
 from .words import decimal_text, number_text
 
 
@@ -48,7 +48,7 @@ def _header(instance: Instance) -> dict[str, object]:
         else:
             header["VEHICLES"] = rules.vehicles
     if instance.matrix is None:
-        header["EDGE_WEIGHT_TYPE"] = next(t for t, r in ROUNDING_OF_TYPE.items() if r == rules.rounding)
+        header["EDGE_WEIGHT_TYPE"] = TYPE_OF_ROUNDING[rules.rounding]
     else:
         header |= {"EDGE_WEIGHT_TYPE": "EXPLICIT", "EDGE_WEIGHT_FORMAT": "FULL_MATRIX"}
         if rules.rounding != "none":

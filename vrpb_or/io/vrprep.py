@@ -6,8 +6,17 @@ from xml.parsers import expat
 from xml.sax.saxutils import escape
 
 from ..errors import InputError
-from ..instance import Instance
-from .draft import ONLY_LOADS, Draft, coded_kind, joined_by_id, point, require_customers, stated_rules
+from ..instance import Instance, kind_of
+from .draft import (
+    KIND_OF_CODE,
+    ONLY_LOADS,
+    Draft,
+    coded_kind,
+    joined_by_id,
+    point,
+    require_customers,
+    stated_rules,
+)
 from .limits import MAX_XML_ELEMENTS, require_within
 from .words import Word, decimal_text, number_text, trimmed
 
@@ -132,8 +141,9 @@ def _tree(text: str) -> _Element:
 def format_vrprep(instance: Instance) -> str:
     assert instance.coordinates is not None
     rules = instance.rules
+    codes = {kind: code for code, kind in KIND_OF_CODE.items()}
     nodes = [
-        f'      <node id="{node}" type="{1 + int(instance.is_backhaul[node]) if node else 0}">'
+        f'      <node id="{node}" type="{codes[kind_of(instance, node)]}">'
         f"<cx>{number_text(x)}</cx><cy>{number_text(y)}</cy></node>"
         for node, (x, y) in enumerate(instance.coordinates)
     ]
@@ -149,13 +159,22 @@ def format_vrprep(instance: Instance) -> str:
         '<?xml version="1.0" encoding="UTF-8"?>',
         "<instance>",
         f"  <info><dataset>vrpb-or</dataset><name>{name}</name></info>",
-        *("  <network>", "    <nodes>", *nodes, "    </nodes>"),
-        *("    <euclidean/>", f"    {rounding[rules.rounding]}", "  </network>"),
-        *("  <fleet>", f'    <vehicle_profile type="0"{number}>'),
+        "  <network>",
+        "    <nodes>",
+        *nodes,
+        "    </nodes>",
+        "    <euclidean/>",
+        f"    {rounding[rules.rounding]}",
+        "  </network>",
+        "  <fleet>",
+        f'    <vehicle_profile type="0"{number}>',
         "      <departure_node>0</departure_node><arrival_node>0</arrival_node>",
         f"      <capacity>{decimal_text(rules.capacity)}</capacity>",
-        *("    </vehicle_profile>", "  </fleet>"),
-        *("  <requests>", *requests, "  </requests>"),
+        "    </vehicle_profile>",
+        "  </fleet>",
+        "  <requests>",
+        *requests,
+        "  </requests>",
         "</instance>",
     ]
     return "\n".join(lines) + "\n"

@@ -16,6 +16,13 @@ from .vrprep import format_vrprep
 
 Format: TypeAlias = Literal["vrplib", "json", "csv", "tsv", "xlsx", "xml"]
 
+_PARTS = {
+    "quantities": "quantities",
+    "is_backhaul": "kinds",
+    "coordinates": "coordinates",
+    "matrix": "distance matrix",
+}
+
 
 def instance_bytes(instance: Instance, kind: str, *, as_quantities: bool) -> bytes:
     if kind == "vrplib":
@@ -43,8 +50,7 @@ def losses(instance: Instance, data: bytes) -> Iterator[str]:
         copy = parse_instance(data).build(instance.name, {})
     except InputError as error:
         raise InputError(f"the file could not be read back: {error}") from None
-    parts = {"quantities": "quantities", "is_backhaul": "kinds", "coordinates": "coordinates"}
-    for attribute, name in (parts | {"matrix": "distance matrix"}).items():
+    for attribute, name in _PARTS.items():
         if not np.array_equal(getattr(instance, attribute), getattr(copy, attribute)):
             yield f"the {name}"
     for rule, value in vars(instance.rules).items():
