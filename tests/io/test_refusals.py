@@ -136,6 +136,12 @@ def test_solutions(tmp_path, layout, old, new, message):
     assert re.match(message, refusal(vr.read_solution, path, instance=small()))
 
 
+@pytest.mark.parametrize("rule", ["capacity", "vehicles", "fleet", "rounding", "allow_backhaul_only"])
+def test_a_bad_keyword_is_not_blamed_on_the_file(tmp_path, rule):
+    with pytest.raises(vr.InputError, match=f"^(the )?{rule} must be .*'1,5'"):
+        vr.read(saved(tmp_path, INSTANCES["nodes"]), **{rule: "1,5"})
+
+
 def test_the_named_options_settle_it(tmp_path):
     path = saved(tmp_path, INSTANCES["xml"].replace("<capacity>1500</capacity>", "").replace(">14<", ">2<"))
     assert vr.read(path, capacity=1500, rounding="none").rules == small().rules

@@ -2,16 +2,18 @@
 
 import os
 import warnings
+from dataclasses import replace
 from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
-from typing import Literal, TypeAlias, get_args
+from typing import Any, Literal, TypeAlias, get_args
 
 from ..checker import check
 from ..errors import InputError, InputWarning, require_choice, require_number
 from ..formatting import number
 from ..instance import Instance
 from ..quantities import Quantity
-from ..rules import Fleet, Rounding
+from ..rules import Fleet, Rounding, Rules
 from ..solution import Routes, RoutesLike, as_routes
 from .decimal_marks import DecimalMark
 from .files import PathLike, naming, read_bytes, require_writable, write_bytes, write_text
@@ -47,16 +49,16 @@ def read(
     """
     if decimal is not None:
         require_choice("decimal", decimal, get_args(DecimalMark))
-    overrides = {
-        "fleet": fleet,
-        "vehicles": vehicles,
-        "capacity": capacity,
-        "rounding": rounding,
-        "allow_backhaul_only": allow_backhaul_only,
-    }
+    given = _given_rules(
+        fleet=fleet,
+        vehicles=vehicles,
+        capacity=capacity,
+        rounding=rounding,
+        allow_backhaul_only=allow_backhaul_only,
+    )
     with naming(path):
         draft = parse_instance(read_bytes(path), decimal)
-        instance = draft.build(Path(path).stem, overrides)
+        instance = draft.build(Path(path).stem, given)
     if (known := published(instance)) and known.differences:
         draft.warnings.append(
             f"costs cannot be compared with the published {number(known.cost)} of {known.name}: "
@@ -125,6 +127,13 @@ def write_solution(routes: RoutesLike, path: PathLike, *, cost: float | None = N
     with naming(path):
         cost = None if cost is None else require_number("the cost", cost)
         write_text(path, formatted(as_routes(routes), cost))
+
+
+def _given_rules(**keywords: Any) -> dict[str, Any]:
+    """Those that are not None. They are tried out here, so that a bad one is not blamed on the file."""
+    given = {rule: value for rule, value in keywords.items() if value is not None}
+    replace(Rules(Fraction(1), "exact", 1, "none", False), **given)
+    return given
 
 
 def _chosen_format(path: PathLike, format: Format | None, dialect: Dialect | None) -> str:

@@ -41,9 +41,9 @@ class Draft:
     warnings: list[str] = field(default_factory=list)
     unusable_rounding: InputError | None = None  # raised unless the caller chooses the rounding
 
-    def build(self, name: str, overrides: Mapping[str, Any]) -> Instance:
+    def build(self, name: str, given: Mapping[str, Any]) -> Instance:
+        """The `given` rules replace the file's."""
         require_customers(len(self.nodes) - 1)
-        given = {rule: value for rule, value in overrides.items() if value is not None}
         rules = {rule: value for rule, value in self.rules.items() if value is not None}
         if "vehicles" in given and rules.get("fleet") == "free":
             del rules["fleet"]
