@@ -1,8 +1,10 @@
 """Numbers and tables as plain text."""
 
 from collections.abc import Container, Mapping, Sequence
+from typing import TYPE_CHECKING
 
-from .instance import Instance
+if TYPE_CHECKING:
+    from .instance import Instance
 
 
 def number(value: float | None) -> str | None:
@@ -21,7 +23,7 @@ def printable(text: str) -> str:
     return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
-def instance_facts(instance: Instance) -> dict[str, object]:
+def instance_facts(instance: "Instance") -> dict[str, object]:
     counts = f"{len(instance.linehauls)} linehauls, {len(instance.backhauls)} backhauls"
     return {"Instance": f"{instance.name} ({counts})", "Rules": instance.rules}
 

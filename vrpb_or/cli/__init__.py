@@ -10,7 +10,22 @@ import typer
 
 from .. import __version__
 from ..errors import InputError
-from . import benchmark, bounds, export, files, generate, plot, routes, studies, tables
+from . import (
+    benchmark,
+    bound,
+    check,
+    exact,
+    export,
+    files,
+    gap,
+    generate,
+    plot,
+    solve,
+    study,
+    tables,
+    validate,
+    verify,
+)
 from .output import EXIT_BAD_INPUT, EXIT_INTERRUPTED, announce_compiling, announce_warnings
 
 app = typer.Typer(
@@ -23,22 +38,22 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
-    bounds.gap,
-    routes.solve,
-    bounds.bound,
-    bounds.exact,
-    routes.check,
-    bounds.verify,
+    gap.gap,
+    solve.solve,
+    bound.bound,
+    exact.exact,
+    check.check,
+    verify.verify,
     generate.generate,
     export.export,
     tables.tables,
+    files.convert,
+    files.fetch,
+    plot.plot,
+    validate.validate,
 ):
     app.command()(command)
-app.command()(files.convert)
-app.command()(files.fetch)
-app.command()(plot.plot)
-app.command()(studies.validate)
-app.add_typer(studies.app, name="study")
+app.add_typer(study.app, name="study")
 app.add_typer(benchmark.app, name="benchmark")
 
 

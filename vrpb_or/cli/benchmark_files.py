@@ -4,6 +4,8 @@ from typing import Annotated
 
 import typer
 
+from ..formatting import table_text
+
 
 def reading(
     customers: Annotated[
@@ -13,7 +15,6 @@ def reading(
 ) -> None:
     """Time reading an instance and checking a solution, in each format."""
     from ..experiments.benchmarks.reading import reading_costs
-    from ..formatting import table_text
 
     rows = list(reading_costs(customers or [1000, 10_000], memory=memory))
     print(table_text(("Customers", "Format", "File MB", "Seconds", "Peak MB"), rows, left=(1,)))

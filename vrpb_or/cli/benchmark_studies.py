@@ -4,22 +4,19 @@ from typing import Annotated, Any
 
 import typer
 
+from ..formatting import facts_text
 from .options import Json
 from .output import print_json
 
 
 def _show(facts: dict[str, Any], as_json: bool) -> None:
-    from ..formatting import facts_text
     from ..results import SCHEMA_VERSION
 
     if as_json:
         print_json({"schema_version": SCHEMA_VERSION} | facts)
     else:
-        print(
-            facts_text(
-                {k.replace("_", " "): f"{v:.2f}" if isinstance(v, float) else v for k, v in facts.items()}
-            )
-        )
+        rounded = {key: f"{value:.2f}" for key, value in facts.items() if isinstance(value, float)}
+        print(facts_text({key.replace("_", " "): value for key, value in (facts | rounded).items()}))
 
 
 def validate(
@@ -50,6 +47,5 @@ def report(
     """Time `vrpb study report` in each format, on made-up runs."""
     from ..experiments.benchmarks.studies import time_reports
 
-    _show(
-        {"runs": runs} | {f"{name}_seconds": seconds for name, seconds in time_reports(runs, seeds)}, as_json
-    )
+    times = {f"{name}_seconds": seconds for name, seconds in time_reports(runs, seeds)}
+    _show({"runs": runs} | times, as_json)

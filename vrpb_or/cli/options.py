@@ -13,6 +13,21 @@ import vrpb_or as vr
 
 from ..errors import InputError
 
+METHOD_KINDS = (
+    "lhbh, cw, rvr, rvrbst, spcfill, sweep, route-first, ortools or pyvrp; or your own "
+    'FILE.py:FUNCTION, MODULE:FUNCTION, "COMMAND {instance} {output}" or folder of solutions.'
+)
+
+Methods = Annotated[
+    list[str] | None,
+    typer.Option("--method", "-m", metavar="M", help=f"{METHOD_KINDS} Repeatable. Default: lhbh."),
+]
+MethodOptions = Annotated[
+    list[str] | None, typer.Option(metavar="NAME=VALUE", help="An option of the method. Repeatable.")
+]
+Solutions = Annotated[
+    list[Path] | None, typer.Option("--solution", "-s", metavar="FILE", help="Your routes. Repeatable.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="Seed of the random choices.")]
 TimeLimit = Annotated[
@@ -26,6 +41,8 @@ ImproveWith = Annotated[
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the routes as .sol or .json.")
 ]
+Certificate = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a proof for `vrpb verify`.")]
+Workers = Annotated[int | None, typer.Option(metavar="N", help="Local processes. Default: one a core.")]
 
 
 def _read_instance(
@@ -68,6 +85,15 @@ def reads_instance(command: Callable[..., None]) -> Callable[..., None]:
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run
+
+
+def read_feasible_routes(path: Path, instance: "vr.Instance") -> list[list[int]]:
+    from ..io.files import naming
+
+    routes = vr.read_solution(path, instance)
+    with naming(path):
+        vr.check(instance, routes).require_feasible()
+    return routes
 
 
 def parse_method_options(settings: list[str] | None) -> dict[str, Any]:

@@ -4,8 +4,6 @@ import json
 import logging
 import sys
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -14,9 +12,10 @@ import typer
 import vrpb_or as vr
 
 from ..errors import InputWarning
+from ..formatting import facts_text, instance_facts
 
 if TYPE_CHECKING:
-    from ..results import Progress, Result
+    from ..results import Result
 
 EXIT_NO = 1
 EXIT_BAD_INPUT = 2
@@ -49,8 +48,6 @@ def print_result(result: "Result") -> None:
 
 def print_facts(instance: "vr.Instance", facts: dict[str, object]) -> None:
     """The instance, its rules, and a line for each fact that is not None."""
-    from ..formatting import facts_text, instance_facts
-
     print(facts_text(instance_facts(instance) | facts | {"Published": vr.published(instance)}))
 
 
@@ -99,19 +96,8 @@ def announce_warnings() -> None:
     warnings.showwarning = show
 
 
-@contextmanager
-def progress_line() -> Iterator[Callable[["Progress"], None] | None]:
-    """A callback that shows a run's bounds on one line of a terminal; None elsewhere."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
+def make_folder(folder: Path) -> None:
+    from ..io.files import naming
 
-    from ..formatting import number
-
-    def show(moment: "Progress") -> None:
-        best = "" if moment.upper_bound is None else f", best cost {number(moment.upper_bound)}"
-        line.update(f"{moment.seconds:.0f} s, {moment.stage}: lower bound {number(moment.lower_bound)}{best}")
-
-    with Console(stderr=True).status("solving") as line:
-        yield show
+    with naming(folder):
+        folder.mkdir(parents=True, exist_ok=True)

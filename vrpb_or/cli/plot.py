@@ -8,8 +8,9 @@ import typer
 import vrpb_or as vr
 
 from ..errors import InputError, require_choice
-from .options import Seed, TimeLimit, parse_method_options, reads_instance
-from .output import exit_with, print_facts, progress_line
+from .options import MethodOptions, Methods, Seed, Solutions, TimeLimit, parse_method_options, reads_instance
+from .output import exit_with, print_facts
+from .progress import progress_line
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,17 +31,10 @@ def plot(
     *,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf.")],
     kind: Annotated[str, typer.Option(metavar="|".join(_KINDS), help="What to draw.")] = "routes",
-    method: Annotated[
-        list[str] | None,
-        typer.Option("--method", "-m", metavar="M", help="Draw its routes. Repeatable. Default: lhbh."),
-    ] = None,
-    solution: Annotated[
-        list[Path] | None, typer.Option("--solution", "-s", metavar="FILE", help="Draw these. Repeatable.")
-    ] = None,
+    method: Methods = None,
+    solution: Solutions = None,
     optimal: Annotated[bool, typer.Option("--optimal", help="Draw the exact solver's routes.")] = False,
-    option: Annotated[
-        list[str] | None, typer.Option(metavar="NAME=VALUE", help="An option of the method. Repeatable.")
-    ] = None,
+    option: MethodOptions = None,
     level: Annotated[str | None, typer.Option(metavar="lp|cuts", help="Of the LP. Default: lp.")] = None,
     time_limit: TimeLimit = None,
     seed: Seed = 0,

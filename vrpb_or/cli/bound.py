@@ -1,0 +1,64 @@
+"""The command ``bound``."""
+
+from typing import Annotated
+
+import typer
+
+import vrpb_or as vr
+
+from ..errors import InputError
+from ..formatting import number
+from .options import Certificate, Json, MemoryLimit, Seed, TimeLimit, reads_instance
+from .output import exit_with, print_facts, print_result
+from .progress import progress_line
+
+
+@reads_instance
+def bound(
+    instance: "vr.Instance",
+    *,
+    level: Annotated[str, typer.Option(metavar="lp|cuts", help="lp is LoBnd; cuts is stronger.")] = "lp",
+    formulation: Annotated[
+        str | None, typer.Option(metavar="two-index|three-index", help="This model's LP relaxation instead.")
+    ] = None,
+    certificate: Certificate = None,
+    time_limit: TimeLimit = None,
+    memory_limit: MemoryLimit = 2.0,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Compute a lower bound by column generation."""
+    from ..results import BOUND_KINDS
+
+    if formulation is None:
+        with progress_line() as progress:
+            result = vr.lower_bound(
+                instance,
+                level,
+                time_limit=time_limit,
+                memory_limit=memory_limit,
+                seed=seed,
+                certificate=certificate,
+                progress=progress,
+            )
+    elif certificate:
+        raise InputError("--formulation gives no certificate; leave one of the two out")
+    elif level == "lp":
+        from ..models.milp import relaxation_bound
+
+        result = relaxation_bound(instance, formulation, time_limit)
+    else:
+        raise InputError(f"--formulation gives a plain LP relaxation, so it cannot go with --level {level}")
+    if as_json:
+        print_result(result)
+    else:
+        facts: dict[str, object] = {
+            "Level": result.level,
+            "Status": result.status,
+            "Note": result.message,
+            "Bound": BOUND_KINDS.get(str(result.kind)),
+            "Lower bound": number(result.value),
+            "Seconds": f"{result.seconds:.2f}",
+        }
+        print_facts(instance, facts)
+    exit_with(result.status)

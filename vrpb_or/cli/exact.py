@@ -1,0 +1,80 @@
+"""The command ``exact``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import vrpb_or as vr
+
+from ..formatting import number, percent
+from .options import (
+    Certificate,
+    Json,
+    MemoryLimit,
+    Output,
+    Seed,
+    TimeLimit,
+    read_feasible_routes,
+    reads_instance,
+)
+from .output import finish_with_routes
+from .progress import progress_line
+
+
+@reads_instance
+def exact(
+    instance: "vr.Instance",
+    *,
+    engine: Annotated[
+        str, typer.Option(metavar="bcp|mip|cpsat", help="Branch-cut-and-price, a MILP, or CP-SAT.")
+    ] = "bcp",
+    formulation: Annotated[
+        str | None, typer.Option(metavar="two-index|three-index", help="For mip. Default: two-index.")
+    ] = None,
+    solver: Annotated[
+        str | None, typer.Option(metavar="NAME", help="For mip: any PuLP solver. Default: HiGHS.")
+    ] = None,
+    upper_bound: Annotated[
+        float | None, typer.Option(metavar="X", help="Look only for routes that cost less than this.")
+    ] = None,
+    solution: Annotated[
+        Path | None, typer.Option("--solution", "-s", metavar="FILE", help="Routes to start from.")
+    ] = None,
+    target_gap: Annotated[
+        float, typer.Option(metavar="PERCENT", help="Stop once the routes are proved this close.")
+    ] = 0.0,
+    certificate: Certificate = None,
+    output: Output = None,
+    time_limit: TimeLimit = None,
+    memory_limit: MemoryLimit = 2.0,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Prove the optimum, or give the best routes and bound at a limit."""
+    from ..io.files import require_writable
+
+    if output:
+        require_writable(output)
+    start = read_feasible_routes(solution, instance) if solution else None
+    with progress_line() as progress:
+        result = vr.solve_exact(
+            instance,
+            engine=engine,
+            formulation=formulation,
+            solver=solver,
+            upper_bound=upper_bound,
+            start=start,
+            target_gap=target_gap,
+            certificate=certificate,
+            time_limit=time_limit,
+            memory_limit=memory_limit,
+            seed=seed,
+            progress=progress,
+        )
+    facts: dict[str, object] = {
+        "Cost": number(result.cost),
+        "Lower bound": number(result.lower_bound),
+        "Gap": percent(result.gap_percent),
+    }
+    finish_with_routes(result, facts, output, as_json)

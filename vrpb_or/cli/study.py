@@ -1,0 +1,104 @@
+"""The commands ``study run`` and ``study report``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import vrpb_or as vr
+
+from ..errors import InputError, require_choice
+from ..formatting import facts_text
+from .options import Json, Workers
+from .output import EXIT_INTERRUPTED, EXIT_NO, make_folder, print_json
+from .progress import progress_bar
+
+app = typer.Typer(
+    help="Compare methods over instances and seeds.", no_args_is_help=True, rich_markup_mode=None
+)
+
+
+@app.command()
+def run(
+    study: Annotated[Path, typer.Argument(metavar="STUDY", help="A TOML file.")],
+    *,
+    database: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Default: the study's name with .sqlite.")
+    ] = None,
+    workers: Workers = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+    ] = None,
+    retry_failed: Annotated[bool, typer.Option("--retry-failed", help="Repeat the failed runs.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Do the runs of a study that are not stored yet."""
+    with progress_bar() as progress:
+        done = vr.run_study(
+            study,
+            database,
+            workers=workers,
+            scheduler=scheduler,
+            retry_failed=retry_failed,
+            progress=progress,
+        )
+    if as_json:
+        print_json(done.to_dict())
+    else:
+        facts = {
+            "Database": done.database,
+            "Runs and bounds": f"{done.computed} computed, {done.reused} already stored",
+            "Still to do": f"{done.missing}; the same command goes on from here" if done.missing else None,
+            "Runs": ", ".join(f"{count} {status}" for status, count in done.statuses.items()),
+            "Seconds": f"{done.seconds:.1f}",
+        }
+        print(facts_text(facts))
+    raise typer.Exit(EXIT_INTERRUPTED if done.interrupted else EXIT_NO if done.missing else 0)
+
+
+@app.command()
+def report(
+    study: Annotated[Path, typer.Argument(metavar="STUDY", help="The TOML file or the database.")],
+    *,
+    table: Annotated[
+        str | None, typer.Option(metavar="NAME", help="groups, instances, runs, bounds, tests or failures.")
+    ] = None,
+    format: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Print text, csv, markdown, latex or html.")
+    ] = None,
+    output: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Write .txt, .csv, .md, .tex or .html. Repeatable."
+        ),
+    ] = None,
+    plots: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write the pictures there.")] = None,
+    plot_format: Annotated[str, typer.Option(metavar="pdf|svg|png", help="Of the pictures.")] = "pdf",
+    as_json: Json = False,
+) -> None:
+    """Show a study's costs, gaps, times, failures and paired tests."""
+    from ..experiments.study.report import FORMAT_OF_SUFFIX
+    from ..io.files import naming, require_writable
+
+    if as_json and format:
+        raise InputError("give --json or --format, not both")
+    if output and format:
+        raise InputError("--format is for printing; with --output, the file's ending names the format")
+    require_choice("--plot-format", plot_format, ("pdf", "svg", "png"))
+    for path in output or []:
+        with naming(path):
+            require_choice("the ending", path.suffix.lower(), FORMAT_OF_SUFFIX)
+        require_writable(path)
+    found = vr.read_study(study)
+    if as_json:
+        print_json(found.to_dict(table))
+    elif format or not (output or plots):
+        print(found.text(format or "text", table), end="")
+    for path in output or []:
+        found.write(path, table)
+    if plots:
+        from ..plots.canvas import save
+
+        make_folder(plots)
+        for name, figure in found.figures().items():
+            save(figure, plots / f"{name}.{plot_format}")
