@@ -1,8 +1,12 @@
 """gap, solve, bound, exact and verify as whole processes."""
 
 import json
+import re
 
 import pytest
+
+from vrpb_or.cli.options import METHOD_KINDS
+from vrpb_or.experiments.methods import METHODS
 
 from support import ROOT, vrpb, vrpb_json
 
@@ -46,6 +50,7 @@ def test_rules_from_the_command_line_reach_the_bound():
         (["bound", EXAMPLE, "--level", "best"], "must be one of lp, cuts"),
         (["gap", EXAMPLE, "--time-limit", "nan"], "the time limit"),
         (["exact", EXAMPLE, "--certificate", "no/such/folder.json"], "does not exist"),
+        (["solve", EXAMPLE, "--option", "time-limit=3"], "write --time-limit 3"),
         (["gap", "absent.vrpb"], "absent.vrpb"),
     ],
 )
@@ -53,3 +58,7 @@ def test_bad_input_gets_a_message_and_status_2(arguments, cause):
     run = vrpb(*arguments)
     assert (run.returncode, run.stdout) == (2, "")
     assert cause in run.stderr and "Traceback" not in run.stderr
+
+
+def test_the_help_names_every_method():
+    assert re.findall(r"[\w-]+", METHOD_KINDS.partition(";")[0].replace(" or ", " ")) == list(METHODS)

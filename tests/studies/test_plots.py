@@ -92,3 +92,22 @@ def test_the_command_writes_nothing_when_it_cannot_draw(tmp_path, name, argument
     done = vrpb("plot", "examples/example30.vrpb", "-o", tmp_path / name, *arguments)
     assert (done.returncode, list(tmp_path.iterdir())) == (status, [])
     assert "Traceback" not in done.stderr
+
+
+def test_an_interrupted_command_draws_what_it_has_and_says_so(folder):
+    (folder / "m.py").write_text(
+        "import signal\nfrom own import pairs\n"
+        "def f(instance):\n signal.raise_signal(signal.SIGINT)\n return pairs(instance)"
+    )
+    vr.write(EXAMPLE, "i.vrpb")
+    done = vrpb("plot", "i.vrpb", "-m", "m.py:f", "-o", "p.png", cwd=folder)
+    assert done.returncode == 130 and "interrupted" in done.stdout
+    assert (folder / "p.png").exists()
+
+
+def test_the_command_names_the_method_whose_routes_cannot_be_drawn(folder):
+    (folder / "m.py").write_text("def f(instance): return [[0, 1, 0]]")
+    vr.write(EXAMPLE, "i.vrpb")
+    assert (
+        "m.py:f: route 1 names 0" in vrpb("plot", "i.vrpb", "-m", "m.py:f", "-o", "p.png", cwd=folder).stderr
+    )

@@ -3,6 +3,7 @@
 Commands import the library inside their bodies, so that ``vrpb --help`` loads nothing heavy.
 """
 
+import io
 import sys
 from typing import Annotated
 
@@ -26,6 +27,7 @@ from . import (
     validate,
     verify,
 )
+from .options import add_commands
 from .output import EXIT_BAD_INPUT, EXIT_INTERRUPTED, announce_compiling, announce_warnings
 
 app = typer.Typer(
@@ -37,7 +39,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (
+add_commands(
+    app,
     gap.gap,
     solve.solve,
     bound.bound,
@@ -51,8 +54,7 @@ for command in (
     files.fetch,
     plot.plot,
     validate.validate,
-):
-    app.command()(command)
+)
 app.add_typer(study.app, name="study")
 app.add_typer(benchmark.app, name="benchmark")
 
@@ -74,9 +76,11 @@ def _before_any_command(
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may have letters that the terminal lacks
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="vrpb")
-    except InputError as error:
+    except (InputError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(EXIT_BAD_INPUT)
     except MemoryError:

@@ -3,13 +3,15 @@
 import typer
 
 from . import benchmark_bounds, benchmark_files, benchmark_methods, benchmark_studies
+from .options import add_commands
 
 app = typer.Typer(
     help="Measure speed and quality on this computer, as the docs do.",
     no_args_is_help=True,
     rich_markup_mode=None,
 )
-for command in (
+add_commands(
+    app,
     benchmark_bounds.bounds,
     benchmark_bounds.growth,
     benchmark_bounds.proofs,
@@ -22,5 +24,4 @@ for command in (
     benchmark_studies.validate,
     benchmark_studies.workers,
     benchmark_studies.report,
-):
-    app.command()(command)
+)

@@ -6,17 +6,17 @@ import typer
 
 from ..formatting import facts_text
 from .options import Json
-from .output import print_json
+from .output import print_json, show
 
 
-def _show(facts: dict[str, Any], as_json: bool) -> None:
+def _print_measured(facts: dict[str, Any], as_json: bool) -> None:
     from ..results import SCHEMA_VERSION
 
     if as_json:
         print_json({"schema_version": SCHEMA_VERSION} | facts)
     else:
         rounded = {key: f"{value:.2f}" for key, value in facts.items() if isinstance(value, float)}
-        print(facts_text({key.replace("_", " "): value for key, value in (facts | rounded).items()}))
+        show(facts_text({key.replace("_", " "): value for key, value in (facts | rounded).items()}))
 
 
 def validate(
@@ -25,7 +25,7 @@ def validate(
     """Time `vrpb validate lhbh`."""
     from ..experiments.benchmarks.studies import time_validation
 
-    _show(time_validation(count), as_json)
+    _print_measured(time_validation(count), as_json)
 
 
 def workers(
@@ -36,7 +36,7 @@ def workers(
     """Time a study with one local worker and with several."""
     from ..experiments.benchmarks.studies import time_workers
 
-    _show(time_workers(instances, workers), as_json)
+    _print_measured(time_workers(instances, workers), as_json)
 
 
 def report(
@@ -48,4 +48,4 @@ def report(
     from ..experiments.benchmarks.studies import time_reports
 
     times = {f"{name}_seconds": seconds for name, seconds in time_reports(runs, seeds)}
-    _show({"runs": runs} | times, as_json)
+    _print_measured({"runs": runs} | times, as_json)

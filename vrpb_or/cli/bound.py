@@ -8,11 +8,12 @@ import vrpb_or as vr
 
 from ..errors import InputError
 from ..formatting import number
-from .options import Certificate, Json, MemoryLimit, Seed, TimeLimit, reads_instance
+from .options import Certificate, Json, MemoryLimit, Seed, TimeLimit, checks_outputs, reads_instance
 from .output import exit_with, print_facts, print_result
 from .progress import progress_line
 
 
+@checks_outputs
 @reads_instance
 def bound(
     instance: "vr.Instance",

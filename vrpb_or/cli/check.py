@@ -9,7 +9,7 @@ import vrpb_or as vr
 
 from ..formatting import number
 from .options import Json, reads_instance
-from .output import EXIT_NO, print_facts, print_result
+from .output import EXIT_NO, print_facts, print_result, show
 
 
 @reads_instance
@@ -26,5 +26,5 @@ def check(
     else:
         print_facts(instance, {"Feasible": "yes" if result.feasible else "no", "Cost": number(result.cost)})
         for violation in result.violations:
-            print(f"- {violation}")
+            show(f"- {violation}")
     raise typer.Exit(0 if result.feasible else EXIT_NO)

@@ -15,6 +15,7 @@ from .options import (
     Output,
     Seed,
     TimeLimit,
+    checks_outputs,
     read_feasible_routes,
     reads_instance,
 )
@@ -22,6 +23,7 @@ from .output import finish_with_routes
 from .progress import progress_line
 
 
+@checks_outputs
 @reads_instance
 def exact(
     instance: "vr.Instance",
@@ -52,10 +54,6 @@ def exact(
     as_json: Json = False,
 ) -> None:
     """Prove the optimum, or give the best routes and bound at a limit."""
-    from ..io.files import require_writable
-
-    if output:
-        require_writable(output)
     start = read_feasible_routes(solution, instance) if solution else None
     with progress_line() as progress:
         result = vr.solve_exact(

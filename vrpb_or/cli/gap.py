@@ -17,7 +17,7 @@ from .options import (
     TimeLimit,
     reads_instance,
 )
-from .output import exit_with, print_json
+from .output import exit_with, print_json, show
 from .progress import progress_line
 
 
@@ -56,5 +56,5 @@ def gap(
     if as_json:
         print_json(report.to_dict())
     else:
-        print(report)
+        show(report)
     exit_with(report.verdict)

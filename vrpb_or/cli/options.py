@@ -3,6 +3,7 @@
 import functools
 import inspect
 import json
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -67,9 +68,10 @@ def _read_instance(
         str | None, typer.Option(metavar="point|comma", help="A table's decimal mark, where it is unclear.")
     ] = None,
 ) -> "vr.Instance":
-    rules: dict[str, Any] = {"fleet": fleet, "vehicles": vehicles, "capacity": capacity, "rounding": rounding}
-    rules |= {"allow_backhaul_only": allow_backhaul_only, "decimal": decimal}
-    return vr.read(instance, **rules)
+    choices: dict[str, Any] = {"fleet": fleet, "rounding": rounding, "decimal": decimal}  # `read` checks them
+    return vr.read(
+        instance, vehicles=vehicles, capacity=capacity, allow_backhaul_only=allow_backhaul_only, **choices
+    )
 
 
 def reads_instance(command: Callable[..., None]) -> Callable[..., None]:
@@ -87,6 +89,42 @@ def reads_instance(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
+def checks_outputs(command: Callable[..., None]) -> Callable[..., None]:
+    """Refuse, before the run, an --output or --certificate that cannot be written or would destroy a file.
+
+    Better routes may replace the --solution that they came from.
+    """
+
+    @functools.wraps(command)
+    def run(**options: Any) -> None:
+        from ..io.files import require_writable
+
+        for written, spared in (
+            ("output", ["instance"]),
+            ("certificate", ["instance", "solution", "output"]),
+        ):
+            if path := options.get(written):
+                require_writable(path)
+                for name in spared:
+                    if options.get(name) and _is_same_file(path, options[name]):
+                        raise InputError(f"{path}: --{written} would overwrite the {name}; name another file")
+        command(**options)
+
+    return run
+
+
+def _is_same_file(first: Path, second: Path) -> bool:
+    if os.path.exists(first) and os.path.exists(second):
+        return first.is_file() and first.samefile(second)  # a device, such as /dev/null, holds nothing
+    return os.path.realpath(first) == os.path.realpath(second)
+
+
+def add_commands(app: typer.Typer, *commands: Callable[..., None]) -> None:
+    for command in commands:
+        # Without a short help, the list of commands cuts off a summary that needs a second line.
+        app.command(short_help=(command.__doc__ or "").partition("\n")[0])(command)
+
+
 def read_feasible_routes(path: Path, instance: "vr.Instance") -> list[list[int]]:
     from ..io.files import naming
 
@@ -102,8 +140,10 @@ def parse_method_options(settings: list[str] | None) -> dict[str, Any]:
     for setting in settings or []:
         name, equals, value = setting.partition("=")
         name = name.strip().replace("-", "_")
-        if not equals or name in ("instance", "method", "seed", "time_limit", "improve"):
+        if not equals or name in ("instance", "method", "improve"):
             raise InputError(f"--option takes NAME=VALUE for an option of the method, not {setting!r}")
+        if name in ("seed", "time_limit"):
+            raise InputError(f"write --{name.replace('_', '-')} {value} in place of --option {setting}")
         try:
             options[name] = json.loads(value)
         except ValueError:

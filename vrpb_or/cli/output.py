@@ -2,6 +2,7 @@
 
 import json
 import logging
+import os
 import sys
 import warnings
 from pathlib import Path
@@ -11,7 +12,7 @@ import typer
 
 import vrpb_or as vr
 
-from ..errors import InputWarning
+from ..errors import InputError, InputWarning
 from ..formatting import facts_text, instance_facts
 
 if TYPE_CHECKING:
@@ -36,8 +37,19 @@ def exit_with(status: str) -> NoReturn:
     raise typer.Exit(_EXIT_OF_STATUS.get(status, 0))
 
 
+def show(text: object, end: str = "\n") -> None:
+    """Print. If the reader has left, as `head` does, the command still writes its files and its status."""
+    try:
+        print(text, end=end, flush=True)
+    except OSError as error:
+        # Python would try to flush the rest once more at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise InputError(f"standard output: {error.strerror}") from None
+
+
 def print_json(content: dict[str, Any]) -> None:
-    print(json.dumps(content, allow_nan=False))
+    show(json.dumps(content, allow_nan=False))
 
 
 def print_result(result: "Result") -> None:
@@ -48,7 +60,7 @@ def print_result(result: "Result") -> None:
 
 def print_facts(instance: "vr.Instance", facts: dict[str, object]) -> None:
     """The instance, its rules, and a line for each fact that is not None."""
-    print(facts_text(instance_facts(instance) | facts | {"Published": vr.published(instance)}))
+    show(facts_text(instance_facts(instance) | facts | {"Published": vr.published(instance)}))
 
 
 def finish_with_routes(
@@ -63,7 +75,7 @@ def finish_with_routes(
         head = {"Method": result.method, "Status": result.status, "Note": result.message}
         print_facts(result.instance, head | facts | {"Seconds": f"{result.seconds:.2f}"})
         if result.routes:
-            print("\n" + format_solution(result.routes, None), end="")
+            show("\n" + format_solution(result.routes, None), end="")
     if output and result.routes:
         vr.write_solution(result.routes, output, cost=result.cost)
     elif output:
@@ -86,18 +98,20 @@ def announce_warnings() -> None:
     """Warnings about input as plain lines on standard error, whatever filters the environment sets."""
     usual = warnings.showwarning
 
-    def show(message: Warning | str, category: type[Warning], *rest: Any, **named: Any) -> None:
+    def announce(message: Warning | str, category: type[Warning], *rest: Any, **named: Any) -> None:
         if issubclass(category, InputWarning):
             print(f"warning: {message}", file=sys.stderr)
         else:
             usual(message, category, *rest, **named)
 
     warnings.simplefilter("always", InputWarning)
-    warnings.showwarning = show
+    warnings.showwarning = announce
 
 
 def make_folder(folder: Path) -> None:
     from ..io.files import naming
 
     with naming(folder):
+        if folder.is_file():
+            raise InputError("this is a file; name a folder")
         folder.mkdir(parents=True, exist_ok=True)

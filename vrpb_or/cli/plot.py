@@ -9,7 +9,7 @@ import vrpb_or as vr
 
 from ..errors import InputError, require_choice
 from .options import MethodOptions, Methods, Seed, Solutions, TimeLimit, parse_method_options, reads_instance
-from .output import exit_with, print_facts
+from .output import EXIT_INTERRUPTED, EXIT_NO, print_facts
 from .progress import progress_line
 
 if TYPE_CHECKING:
@@ -40,6 +40,7 @@ def plot(
     seed: Seed = 0,
 ) -> None:
     """Draw routes, LHBH's geometry, the LP solution or the bounds over time."""
+    from ..budget import Budget
     from ..plots.canvas import require_picture_path, save
 
     require_choice("--kind", kind, _KINDS)
@@ -56,29 +57,32 @@ def plot(
     require_picture_path(output)
     limits: dict[str, Any] = {"time_limit": time_limit, "seed": seed}
     options = parse_method_options(option)
-    if kind == "routes":
-        methods = method or ([] if solution or optimal else ["lhbh"])
-        if options and not methods:
-            raise InputError("--option needs a --method")
-        figure = _routes(instance, solution or [], methods, options, optimal, limits)
-    elif kind == "customers":
-        figure = vr.plot_routes(instance)
-    elif kind == "lhbh":
-        result = vr.solve(instance, "lhbh", **limits, **options)
-        _require(result, result.routes)
-        figure = vr.plot_lhbh(result, **{k: v for k, v in options.items() if k == "near_degrees"})
-    else:
-        figure = _lp(instance, level or "lp", limits) if kind == "lp" else _bounds(instance, limits)
+    methods = method or ([] if solution or optimal else ["lhbh"])
+    if options and not methods:
+        raise InputError("--option needs a --method")
+    with Budget() as budget:  # so that one Ctrl-C stops all the runs, and is remembered
+        if kind == "routes":
+            figure = _routes(instance, solution or [], methods, options, optimal, limits)
+        elif kind == "customers":
+            figure = vr.plot_routes(instance)
+        elif kind == "lhbh":
+            figure = _lhbh(instance, options, limits)
+        elif kind == "lp":
+            figure = _lp(instance, level or "lp", limits)
+        else:
+            figure = _bounds(instance, limits)
+        stop = budget.stop_reason
     save(figure, output)
-    print_facts(instance, {"Written to": output})
+    print_facts(instance, {"Status": stop, "Written to": output})
+    raise typer.Exit(EXIT_INTERRUPTED if stop else 0)
 
 
-def _require(result: "vr.SolveResult | vr.BoundResult", drawable: object) -> None:
+def _require_drawable(result: "vr.SolveResult | vr.BoundResult", drawable: object) -> None:
     """Having nothing to draw is an answer of no, not bad input."""
     if not drawable:
         facts = {"Method": getattr(result, "method", None), "Status": result.status, "Note": result.message}
         print_facts(result.instance, facts | {"Written to": "no file: there is nothing to draw"})
-        exit_with("interrupted" if result.status == "interrupted" else "not_found")
+        raise typer.Exit(EXIT_INTERRUPTED if result.status == "interrupted" else EXIT_NO)
 
 
 def _routes(
@@ -100,25 +104,33 @@ def _routes(
     for method in methods:
         result = vr.solve(instance, method, **limits, **options)
         routes = result.routes or result.details.get("rejected_routes") or []
-        _require(result, routes)
+        _require_drawable(result, routes)
+        with naming(method):
+            known_routes(instance, routes)
         panels[method if len(methods) > 1 else result.method] = routes
     if optimal:
         with progress_line() as progress:
             best = vr.solve_exact(instance, progress=progress, **limits)
-        _require(best, best.routes)
+        _require_drawable(best, best.routes)
         panels["optimal routes" if best.status == "optimal" else "best routes found"] = best.routes or []
     return vr.plot_routes(instance, panels)
+
+
+def _lhbh(instance: "vr.Instance", options: dict[str, Any], limits: dict[str, Any]) -> "Figure":
+    result = vr.solve(instance, "lhbh", **limits, **options)
+    _require_drawable(result, result.routes)
+    return vr.plot_lhbh(result, **{name: value for name, value in options.items() if name == "near_degrees"})
 
 
 def _lp(instance: "vr.Instance", level: str, limits: dict[str, Any]) -> "Figure":
     with progress_line() as progress:
         bound = vr.lower_bound(instance, level, progress=progress, **limits)
-    _require(bound, bound.columns)
+    _require_drawable(bound, bound.columns)
     return vr.plot_lp(bound)
 
 
 def _bounds(instance: "vr.Instance", limits: dict[str, Any]) -> "Figure":
     with progress_line() as progress:
         result = vr.solve_exact(instance, progress=progress, **limits)
-    _require(result, result.history and result.lower_bound is not None)
+    _require_drawable(result, result.history and result.lower_bound is not None)
     return vr.plot_bounds(result)

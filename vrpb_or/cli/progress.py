@@ -23,7 +23,8 @@ def progress_line() -> Iterator[Callable[["Progress"], None] | None]:
         best = "" if moment.upper_bound is None else f", best cost {number(moment.upper_bound)}"
         line.update(f"{moment.seconds:.0f} s, {moment.stage}: lower bound {number(moment.lower_bound)}{best}")
 
-    with Console(stderr=True).status("solving") as line:
+    # Rich's usual spinner is not ASCII.
+    with Console(stderr=True).status("solving", spinner="line") as line:
         yield show
 
 

@@ -18,6 +18,7 @@ from .options import (
     Output,
     Seed,
     TimeLimit,
+    checks_outputs,
     parse_method_options,
     read_feasible_routes,
     reads_instance,
@@ -25,6 +26,7 @@ from .options import (
 from .output import finish_with_routes
 
 
+@checks_outputs
 @reads_instance
 def solve(
     instance: "vr.Instance",
@@ -44,10 +46,6 @@ def solve(
     as_json: Json = False,
 ) -> None:
     """Find routes with one heuristic, or improve your own."""
-    from ..io.files import require_writable
-
-    if output:
-        require_writable(output)
     steps = improve if improve_with is None else improve_with
     if solution is None:
         options = parse_method_options(option)

@@ -10,7 +10,7 @@ import vrpb_or as vr
 from ..errors import InputError, require_choice
 from ..formatting import facts_text
 from .options import Json, Workers
-from .output import EXIT_INTERRUPTED, EXIT_NO, make_folder, print_json
+from .output import EXIT_INTERRUPTED, EXIT_NO, make_folder, print_json, show
 from .progress import progress_bar
 
 app = typer.Typer(
@@ -52,8 +52,10 @@ def run(
             "Runs": ", ".join(f"{count} {status}" for status, count in done.statuses.items()),
             "Seconds": f"{done.seconds:.1f}",
         }
-        print(facts_text(facts))
-    raise typer.Exit(EXIT_INTERRUPTED if done.interrupted else EXIT_NO if done.missing else 0)
+        show(facts_text(facts))
+    if done.interrupted:
+        raise typer.Exit(EXIT_INTERRUPTED)
+    raise typer.Exit(EXIT_NO if done.missing else 0)
 
 
 @app.command()
@@ -90,15 +92,16 @@ def report(
             require_choice("the ending", path.suffix.lower(), FORMAT_OF_SUFFIX)
         require_writable(path)
     found = vr.read_study(study)
+    if plots:
+        make_folder(plots)
     if as_json:
         print_json(found.to_dict(table))
     elif format or not (output or plots):
-        print(found.text(format or "text", table), end="")
+        show(found.text(format or "text", table), end="")
     for path in output or []:
         found.write(path, table)
     if plots:
         from ..plots.canvas import save
 
-        make_folder(plots)
         for name, figure in found.figures().items():
             save(figure, plots / f"{name}.{plot_format}")

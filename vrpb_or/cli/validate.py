@@ -11,7 +11,7 @@ import vrpb_or as vr
 from ..errors import require_number, require_whole
 from ..formatting import printable
 from .options import METHOD_KINDS, Json, MethodOptions, Workers, parse_method_options
-from .output import EXIT_NO, make_folder, print_json
+from .output import EXIT_NO, make_folder, print_json, show
 from .progress import progress_bar
 
 
@@ -77,9 +77,8 @@ def validate(
         print_json(report.to_dict() | {"max_gap": max_gap, "passed": passed})
     else:
         demand = "feasible" if max_gap is None else f"feasible and within {max_gap:g}% of the optimum"
-        print(
-            f"{report}\n\n{'Passed: every' if passed else 'Failed: not every'} run is {demand}.", flush=True
-        )
+        verdict = "Passed: every" if passed else "Failed: not every"
+        show(f"{report}\n\n{verdict} run is {demand}.")
     report.save(output, worst)
     print(f"The cases are saved in {printable(str(output))}", file=sys.stderr)
     raise typer.Exit(0 if passed else EXIT_NO)
