@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ..budget import Budget
 from ..errors import require_choice
 from ..feasibility import plain_infeasibility
-from ..formatting import facts_text, instance_facts, number, percent, table_text
+from ..formatting import facts_text, instance_facts, number, percent, printable, table_text
 from ..heuristics import Attempt
 from ..instance import Instance
 from ..io.known import published
@@ -16,16 +16,14 @@ from ..lowerbound.bound import NO_PACKING
 from ..lowerbound.solver import Listener, Solver
 from ..results import BOUND_KINDS, Result, SolveResult, Status, gap_percent
 from ..solution import Routes, RoutesLike, as_routes
-from .methods import Method, improved, improvement_steps, judge, require_method, solve
+from .methods import IMPROVEMENT_SHARE, Method, improved, improvement_steps, judge, require_method, solve
 from .savings import Plan, Savings, separate_plans
 
 if TYPE_CHECKING:
     from ..heuristics.improvement import Steps
 
 LEVELS = ("lp", "cuts", "exact")
-# Shares of the time limit.
-IMPROVEMENT_SHARE = 0.1
-SAVINGS_SHARE = 0.25
+SAVINGS_SHARE = 0.25  # of the time limit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,53 +68,67 @@ class GapReport(Result):
         for row in self.results:
             if row.status in (Status.REJECTED, Status.ERROR, Status.CRASHED, Status.HUNG):
                 return row.status
-        return (
-            Status.NOT_FOUND if self.results and not any(row.routes for row in self.results) else self.status
-        )
+        if self.results and not any(row.routes for row in self.results):
+            return Status.NOT_FOUND
+        return self.status
 
     def to_dict(self) -> dict[str, Any]:
-        names = ("lobnd", "lower_bound", "bound_level", "optimum", "best_cost", "best_routes", "message")
-        rows = [row.to_dict() for row in self.results]
         known = published(self.instance)
-        return (
-            super().to_dict()
-            | {"published": known and known.to_dict()}
-            | {"status": self.status.value, "results": rows}
-            | {n: getattr(self, n) for n in names}
-            | {"savings": self.savings and self.savings.to_dict()}
-        )
+        return super().to_dict() | {
+            "published": known and known.to_dict(),
+            "status": self.status.value,
+            "results": [row.to_dict() for row in self.results],
+            "lobnd": self.lobnd,
+            "lower_bound": self.lower_bound,
+            "bound_level": self.bound_level,
+            "optimum": self.optimum,
+            "best_cost": self.best_cost,
+            "best_routes": self.best_routes,
+            "message": self.message,
+            "savings": self.savings and self.savings.to_dict(),
+        }
 
     def __str__(self) -> str:
-        facts = instance_facts(self.instance)
+        facts = instance_facts(self.instance) | self._bound_facts() | {"Published": published(self.instance)}
+        parts = [facts_text(facts), self._table()] if self.results else [facts_text(facts)]
+        for row in self.results:
+            if row.routes or (row.message and row.status != Status.INFEASIBLE):
+                heading = printable(f"{row.method}: {row.message or ''}".rstrip())
+                routes = [f"  {' '.join(map(str, route))}" for route in row.routes or []]
+                parts.append("\n".join((heading, *routes)))
+        return "\n\n".join(parts)
+
+    def _bound_facts(self) -> dict[str, object]:
         if self.status == Status.INFEASIBLE:
-            facts["Infeasible"] = self.message
+            return {"Infeasible": self.message}
+        facts: dict[str, object] = {"LoBnd": number(self.lobnd) or "not reached"}
+        if self.optimum is None:
+            kind = BOUND_KINDS[str(self.bound_level)]
+            ending = "" if self.status == Status.CONVERGED else f"; stopped: {self.status}"
+            facts["Best bound"] = f"{number(self.lower_bound)} ({kind}{ending})"
+            facts["Best cost"] = number(self.best_cost)
         else:
-            facts["LoBnd"] = number(self.lobnd) or "not reached"
-            if self.optimum is None:
-                ending = "" if self.status == Status.CONVERGED else f"; stopped: {self.status}"
-                facts["Best bound"] = (
-                    f"{number(self.lower_bound)} ({BOUND_KINDS[str(self.bound_level)]}{ending})"
-                )
-                facts["Best cost"] = number(self.best_cost)
-            else:
-                facts["Optimum"] = f"{number(self.optimum)} (proved)"
-            facts |= self.savings.facts() if self.savings else {}
-            facts["Note"] = self.message
-        facts["Published"] = published(self.instance)
+            facts["Optimum"] = f"{number(self.optimum)} (proved)"
+        if self.savings:
+            facts |= self.savings.facts()
+        return facts | {"Note": self.message}
+
+    def _table(self) -> str:
         target = "best bound" if self.optimum is None else "optimum"
         header = ("Method", "Status", "Cost", "Routes", "Gap to LoBnd", f"Gap to {target}", "Seconds")
         rows = [
-            (row.method, row.status, number(row.cost), len(row.routes) if row.routes else None,
-             percent(row.lobnd_gap_percent), percent(row.gap_percent), f"{row.seconds:.2f}")
+            (
+                row.method,
+                row.status,
+                number(row.cost),
+                len(row.routes) if row.routes else None,
+                percent(row.lobnd_gap_percent),
+                percent(row.gap_percent),
+                f"{row.seconds:.2f}" if row.seconds else None,  # given routes were not timed
+            )
             for row in self.results
-        ]  # fmt: skip
-        parts = [facts_text(facts), table_text(header, rows, left=(0, 1)) if rows else ""]
-        for row in self.results:
-            heading = f"{row.method}: {row.message}" if row.message else f"{row.method}:"
-            routes = [f"  {' '.join(map(str, route))}" for route in row.routes or []]
-            if routes or (row.message and row.status != Status.INFEASIBLE):
-                parts.append("\n".join((heading, *routes)))
-        return "\n\n".join(part for part in parts if part)
+        ]
+        return table_text(header, rows, left=(0, 1))
 
 
 def gap(
@@ -135,7 +147,7 @@ def gap(
     """How far from optimal are these methods' routes, and these `solutions`? With neither, LHBH's.
 
     The bound climbs from LoBnd through cuts to the optimum, as far as `level` and the time limit let it.
-    The limit covers everything; named methods share half of it. `improve` adds a row for each of them
+    The limit covers everything; the methods share half of it. `improve` adds a row for each of them
     after the exchange steps, and `savings` compares with separate delivery and pickup fleets.
     """
     steps = improvement_steps(improve)
@@ -187,8 +199,8 @@ def _savings(report: GapReport, deliveries: Plan, pickups: Plan, seconds: float)
 def _climb(solver: Solver, level: str, starts: list[Routes]) -> GapReport:
     instance = solver.run.network.instance
     solver.solve_lp()
-    bound = solver.bound
-    lobnd = None if solver.stopped else bound
+    lp_bound = solver.bound  # before `aim`, after which bounds are rounded up
+    lobnd = None if solver.stopped else lp_bound
     best = solver.aim(starts)
     if level != "lp":
         solver.add_cuts()
@@ -196,18 +208,23 @@ def _climb(solver: Solver, level: str, starts: list[Routes]) -> GapReport:
         solver.branch()
     if solver.is_infeasible:
         return GapReport(instance=instance, seconds=0.0, status=Status.INFEASIBLE, message=NO_PACKING)
-    stopped = None if solver.is_optimal else solver.stopped
+    if solver.is_optimal:
+        status, message = Status.OPTIMAL, None
+    elif solver.stopped:
+        status, message = solver.stopped.status, solver.stopped.message
+    else:
+        status, message = Status.CONVERGED, None
     return GapReport(
         instance=instance,
         seconds=0.0,
-        status=stopped.status if stopped else Status.OPTIMAL if solver.is_optimal else Status.CONVERGED,
+        status=status,
         lobnd=lobnd,
-        lower_bound=bound if level == "lp" and not solver.is_optimal else solver.bound,
+        lower_bound=lp_bound if level == "lp" and not solver.is_optimal else solver.bound,
         bound_level=solver.bound_kind,
         optimum=best.cost if solver.is_optimal else None,
         best_cost=best.cost if best.routes else None,
         best_routes=best.routes,
-        message=stopped.message if stopped else None,
+        message=message,
     )
 
 

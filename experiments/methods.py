@@ -7,11 +7,11 @@ import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
 
 from ..budget import Budget, off_the_clock
-from ..checker import check
-from ..errors import InputError, require_choice, require_whole
+from ..checker import CheckResult, check
+from ..errors import InputError, require_whole
 from ..feasibility import plain_infeasibility
 from ..heuristics import Attempt
 from ..instance import Instance
@@ -38,6 +38,7 @@ METHODS = {
     "pyvrp": "heuristics.pyvrp_search:pyvrp_search",
 }
 IMPROVEMENT_SHARE = 0.1  # of a time limit
+_MOST_VIOLATIONS_SHOWN = 10
 MAX_CUSTOMERS = 5000  # the methods hold several full matrices, whose set-up no time limit can cut short
 
 
@@ -56,26 +57,13 @@ def solve(
     method returns the best routes that it has. docs/own-methods.md says how your own are called.
     `improve` passes the routes through the exchange steps, as the function `improve` does.
     """
-    if improve is not False:
-        steps = improvement_steps(improve)
-        with Budget(time_limit) as budget:
-            # A method that runs until it is stopped must leave time for the steps.
-            share = None if time_limit is None else budget.limit * (1 - IMPROVEMENT_SHARE)
-            result = solve(instance, method, seed=seed, time_limit=share, **options)
-            return improved(result, steps, budget)
-    if not (isinstance(method, str) and method in METHODS):
-        return _run_own(instance, method, seed, time_limit, options)
-    _require_size(instance, method)
-    heuristic = load_method(method)
-    _require_options(method, heuristic, options)
-    seed = require_whole("the seed", seed)
+    if improve is False:
+        return _run(instance, method, seed, time_limit, options)
+    steps = improvement_steps(improve)
     with Budget(time_limit) as budget:
-        if reason := plain_infeasibility(instance):
-            return SolveResult(
-                instance=instance, seconds=0.0, method=method, status=Status.INFEASIBLE, message=reason
-            )
-        attempt = heuristic(instance, budget, seed, **options)
-        return judge(instance, method, attempt, budget.elapsed, budget.stop_reason)
+        # A method that runs until it is stopped must leave time for the steps.
+        share = budget.limit * (1 - IMPROVEMENT_SHARE)
+        return improved(_run(instance, method, seed, share, options), steps, budget)
 
 
 def improve(
@@ -110,8 +98,11 @@ def improved(result: SolveResult, steps: list[str], budget: Budget) -> SolveResu
     return judge(result.instance, result.method, attempt, seconds, budget.stop_reason)
 
 
-def load_method(name: str) -> Callable[..., Attempt]:
-    require_choice("the method", name, METHODS)
+def is_built_in(method: object) -> TypeGuard[str]:
+    return isinstance(method, str) and method in METHODS
+
+
+def _load(name: str) -> Callable[..., Attempt]:
     module, function = METHODS[name].split(":")
     with off_the_clock():
         heuristic: Callable[..., Attempt] = getattr(importlib.import_module(f"vrpb_or.{module}"), function)
@@ -129,7 +120,7 @@ def judge(
     elif (verdict := check(instance, attempt.routes)).feasible:
         status, cost, routes = Status.FEASIBLE, verdict.cost, [route for route in attempt.routes if route]
     else:
-        status, message = Status.REJECTED, "; ".join(map(str, verdict.violations))
+        status, message = Status.REJECTED, broken_rules(verdict)
     return SolveResult(
         instance=instance,
         seconds=seconds,
@@ -142,20 +133,47 @@ def judge(
     )
 
 
+def broken_rules(verdict: CheckResult) -> str:
+    """The first violations, since routes that are far off have one for each customer."""
+    messages = list(dict.fromkeys(map(str, verdict.violations)))
+    if (more := len(messages) - _MOST_VIOLATIONS_SHOWN) > 0:
+        messages[_MOST_VIOLATIONS_SHOWN:] = [f"and {more} more"]
+    return "; ".join(messages)
+
+
 def require_method(method: Method, time_limit: float | None, options: Mapping[str, Any]) -> None:
     """Raise now the InputError that `solve` would raise for this method, or for the names of its options."""
-    options = {name: value for name, value in options.items() if name != "improve"}
-    if isinstance(method, str) and method in METHODS:
-        _require_options(method, load_method(method), options)
+    options = dict(options)
+    improvement_steps(options.pop("improve", False))
+    if is_built_in(method):
+        _require_options(method, _load(method), options)
     else:
         own_method(method, METHODS).require_call(Call(0, time_limit, options))
+
+
+def _run(
+    instance: Instance, method: Method, seed: int, time_limit: float | None, options: dict[str, Any]
+) -> SolveResult:
+    seed = require_whole("the seed", seed)
+    if not is_built_in(method):
+        return _run_own(instance, method, seed, time_limit, options)
+    _require_size(instance, method)
+    heuristic = _load(method)
+    _require_options(method, heuristic, options)
+    with Budget(time_limit) as budget:
+        if reason := plain_infeasibility(instance):
+            return SolveResult(
+                instance=instance, seconds=0.0, method=method, status=Status.INFEASIBLE, message=reason
+            )
+        attempt = heuristic(instance, budget, seed, **options)
+        return judge(instance, method, attempt, budget.elapsed, budget.stop_reason)
 
 
 def _run_own(
     instance: Instance, method: Method, seed: int, time_limit: float | None, options: dict[str, Any]
 ) -> SolveResult:
     own, limit = own_method(method, METHODS), Budget(time_limit).limit
-    call = Call(require_whole("the seed", seed), None if limit == math.inf else limit, options)
+    call = Call(seed, None if limit == math.inf else limit, options)
     own.require_call(call)
     budget = Budget()
     try:

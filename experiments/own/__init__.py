@@ -8,7 +8,8 @@ from pathlib import Path
 from ...errors import InputError
 from .base import OwnMethod
 from .folders import Folder
-from .functions import LiveFunction, NamedFunction
+from .functions import LiveFunction
+from .named import NamedFunction
 from .programs import Program
 
 
@@ -31,8 +32,16 @@ def own_method(method: object, built_in: Collection[str], folder: Path | None = 
             return NamedFunction(place, function, folder)
     raise InputError(
         f"the method must be one of {', '.join(built_in)}, or your own (FILE.py:FUNCTION, MODULE:FUNCTION, "
-        f"a command with {{instance}} in it, or a folder of solutions), not {method!r}"
+        f"a command with {{instance}} in it, or a folder of solutions), not {method!r}{_hint(method)}"
     )
+
+
+def _hint(method: object) -> str:
+    if isinstance(method, str) and method.endswith(".py") and " " not in method:
+        return f"; add the function's name, as in {method}:solve"
+    if isinstance(method, str) and method.endswith(".sol"):
+        return "; a single file of routes goes to --solution"
+    return ""
 
 
 def _words(command: str) -> list[str]:

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from ...heuristics import Attempt
 from ...instance import Instance
@@ -12,7 +12,6 @@ from ...results import Status
 
 GRACE_SECONDS = 5.0
 GRACE_SHARE = 0.1
-_READ_BYTES, _SHOWN_CHARACTERS = 20_000, 400
 
 
 @dataclass(frozen=True)
@@ -55,13 +54,3 @@ class OwnMethod(ABC):
 def with_grace(time_limit: float) -> float:
     """When a method that was told this limit counts as hung."""
     return time_limit * (1 + GRACE_SHARE) + GRACE_SECONDS
-
-
-def last_words(log: IO[bytes]) -> str:
-    """The end of what a process wrote, as a clause to end a message with."""
-    log.seek(max(0, log.seek(0, 2) - _READ_BYTES))
-    text = " ".join(log.read().decode(errors="replace").split())
-    # Python's account of a crash has the telling lines first, after those of idle threads.
-    _, fatal, account = text.rpartition("Current thread")
-    text = (fatal + account)[:_SHOWN_CHARACTERS] if fatal else text[-_SHOWN_CHARACTERS:]
-    return f"; its last output: {text}" if text else ""

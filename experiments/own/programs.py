@@ -5,7 +5,6 @@ import json
 import os
 import re
 import shutil
-import signal
 import subprocess
 import tempfile
 from collections.abc import Mapping, Sequence
@@ -19,8 +18,9 @@ from ...io import write
 from ...io.files import naming, read_text
 from ...io.sol import parse_solution
 from ...results import Status
-from .base import Call, MethodFailed, OwnMethod, last_words, with_grace
+from .base import Call, MethodFailed, OwnMethod, with_grace
 from .fingerprints import digest, file_digest
+from .processes import ending, kill_tree, last_words
 
 _PLACEHOLDER = re.compile(r"\{(\{[A-Za-z_]\w*\}|[A-Za-z_]\w*)\}")
 _GIVEN = ("instance", "output", "seed", "time_limit")
@@ -33,7 +33,9 @@ class Program(OwnMethod):
     output is read), ``{seed}`` and ``{time_limit}`` numbers, and any other ``{name}`` that option's value.
     """
 
-    is_supervised = False  # in a worker, which has its own deadline
+    # A worker sets these: it has its own deadline, and what a killed run leaves behind is found by its name.
+    is_supervised = False
+    scratch_prefix = "vrpb-"
 
     def __init__(self, arguments: Sequence[str | os.PathLike[str]], *, name: str | None = None) -> None:
         is_list = isinstance(arguments, Sequence) and not isinstance(arguments, str)
@@ -45,7 +47,7 @@ class Program(OwnMethod):
             raise InputError(f"a command needs a program and then {{instance}}, not {list(self.arguments)}")
         # In "python solver.py" or "java -jar solver.jar", the second file is the telling one.
         scripts = [a for a in self.arguments[1:3] if re.fullmatch(r"[^-{][^{\s]*\.(py|jl|jar|R|sh|js)", a)]
-        self.name = name or Path([*scripts, self.arguments[0]][0]).name
+        self.name = name or Path(scripts[0] if scripts else self.arguments[0]).name
 
     def __repr__(self) -> str:
         return f"Program({list(self.arguments)!r})"
@@ -86,16 +88,17 @@ class Program(OwnMethod):
 
     def attempt(self, instance: Instance, call: Call) -> Attempt:
         self._executable(Path.cwd())
-        with tempfile.TemporaryDirectory(prefix="vrpb-", ignore_cleanup_errors=True) as scratch:
+        with tempfile.TemporaryDirectory(prefix=self.scratch_prefix, ignore_cleanup_errors=True) as scratch:
             problem, output = Path(scratch, "instance.vrpb"), Path(scratch, "routes.sol")
             with off_the_clock():
                 # The usual dialect cannot tell a backhaul of quantity 0 from a linehaul.
                 has_zero = not all(instance.quantities[customer] for customer in instance.backhauls)
                 write(instance, problem, dialect="nodes" if has_zero else None)
-            limit = call.time_limit and float(call.time_limit)
-            values = {**call.options, "instance": str(problem), "output": str(output), "seed": call.seed}
-            # Many programs read their limit as a whole number.
-            values["time_limit"] = int(limit) if limit is not None and limit % 1 == 0 else limit
+            limit = call.time_limit
+            if limit is not None and limit % 1 == 0:
+                limit = int(limit)  # many programs read only whole numbers
+            given = {"instance": str(problem), "output": str(output), "seed": call.seed, "time_limit": limit}
+            values = {**call.options, **given}
             kill_after = None if limit is None or self.is_supervised else with_grace(limit)
             self._run([_filled(argument, values) for argument in self.arguments], output, kill_after)
             try:
@@ -132,25 +135,3 @@ def _filled(argument: str, values: Mapping[str, object]) -> str:
         return value if isinstance(value, str) else json.dumps(value, default=str)
 
     return _PLACEHOLDER.sub(text, argument)
-
-
-def ending(code: int) -> str:
-    if code >= 0:
-        return f"ended with exit status {code}"
-    return f"was ended by signal {-code} ({signal.strsignal(-code)})"
-
-
-def kill_tree(process: "subprocess.Popen[bytes]") -> None:
-    """End a process that is still running, and all that it has started."""
-    if process.poll() is not None:
-        return
-    import psutil
-
-    descendants = []
-    with contextlib.suppress(psutil.Error):
-        descendants = psutil.Process(process.pid).children(recursive=True)
-    process.kill()
-    for descendant in descendants:
-        with contextlib.suppress(psutil.Error):
-            descendant.kill()
-    process.wait()

@@ -20,7 +20,7 @@ from ...io import read
 from ...io.files import PathLike, naming, read_text
 from ..own.fingerprints import digest
 from ..own.programs import Program
-from ..workers.jobs import Contestant
+from ..workers.contestant import Contestant
 
 FORMAT_VERSION = 1
 MAX_RUNS = 10_000_000

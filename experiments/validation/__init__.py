@@ -9,7 +9,8 @@ from ...errors import require_flag, require_number
 from ...results import Status
 from ...rules import Fleet
 from ..methods import Method
-from ..workers.jobs import Contestant, Tally
+from ..workers.contestant import Contestant
+from ..workers.jobs import Tally
 from ..workers.local import local_workers
 from .instances import validation_instances
 from .report import ValidationReport

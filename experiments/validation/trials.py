@@ -10,7 +10,8 @@ from ...instance import Instance
 from ...results import Status, gap_percent
 from ...solution import Routes
 from ..study.records import meets_bound
-from ..workers.jobs import Contestant, Job, Outcome, Tally, Workers, bound_job
+from ..workers.contestant import Contestant
+from ..workers.jobs import Job, Outcome, Tally, Workers, bound_job
 
 
 def faults_of(instance: Instance, run: Outcome) -> tuple[str, ...]:

@@ -10,7 +10,8 @@ from ...errors import require_whole
 from ...generator import generate
 from ..methods import METHODS
 from ..own.base import Call
-from .jobs import DEFAULT_KILL_AFTER, Job, Outcome, available_cores, bound_job
+from .contestant import DEFAULT_KILL_AFTER
+from .jobs import Job, Outcome, available_cores, bound_job
 from .sandbox import Sandboxes
 
 _REHEARSAL_SECONDS = 0.1

@@ -23,12 +23,12 @@ from ..own.folders import Answer
 from ..own.functions import describe_error
 from ..own.programs import Program
 from .jobs import Job, Outcome, available_cores
-from .sandbox import COMPILING, STARTED
+from .sandbox import COMPILING, STARTED, remove_scratch
 
 _LIBRARIES = ("highspy", "numba", "numpy", "ortools", "pyvrp")
 
 
-def serve(parent: int) -> None:
+def serve(parent: int, scratch_prefix: str) -> None:
     # The pipes move out of the way, so that whatever a method prints or reads leaves them alone.
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -46,39 +46,40 @@ def serve(parent: int) -> None:
     log.setLevel(logging.INFO)
     log.addHandler(Compiling())
     if os.name == "posix":
-        threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+        threading.Thread(target=_end_with, args=(parent, scratch_prefix), daemon=True).start()
     with contextlib.suppress(EOFError, BrokenPipeError):
         while True:
             job = pickle.load(requests)
-            reply(_perform(job, lambda: reply(STARTED)))
+            reply(_perform(job, scratch_prefix, lambda: reply(STARTED)))
 
 
-def _end_with(parent: int) -> None:
+def _end_with(parent: int, scratch_prefix: str) -> None:
     """A client that was killed cannot end its workers, nor the programs that they started."""
     while os.getppid() == parent:
         time.sleep(0.5)
+    remove_scratch(scratch_prefix)
     os.killpg(0, signal.SIGKILL)
 
 
-def _perform(job: Job, started: Callable[[], None]) -> Outcome:
+def _perform(job: Job, scratch_prefix: str, started: Callable[[], None]) -> Outcome:
     try:
-        with _working_folder(job):
-            return _bound(job, started) if job.bound else _run(job, started)
+        with _working_folder(job, scratch_prefix):
+            return _bound(job, started) if job.bound else _run(job, scratch_prefix, started)
     except (Exception, KeyboardInterrupt) as error:
         message = str(error) if isinstance(error, InputError) else describe_error(error)
         return Outcome(Status.ERROR, message=message, environment=environment())
 
 
-def _run(job: Job, started: Callable[[], None]) -> Outcome:
+def _run(job: Job, scratch_prefix: str, started: Callable[[], None]) -> Outcome:
     method, call = pickle.loads(job.method), job.call
     if isinstance(method, Program):
-        method.is_supervised = True
+        method.is_supervised, method.scratch_prefix = True, scratch_prefix
     require_method(method, call.time_limit, call.options)  # imports it, before the clock starts
     started()
     result = solve(job.instance, method, seed=call.seed, time_limit=call.time_limit, **call.options)
     seconds = None if isinstance(method, Answer) else result.seconds
-    found = result.cost, result.routes, result.message, dict(result.details)
-    return Outcome(result.status, seconds, *found, environment())
+    details = dict(result.details)
+    return Outcome(result.status, seconds, result.cost, result.routes, result.message, details, environment())
 
 
 def _bound(job: Job, started: Callable[[], None]) -> Outcome:
@@ -87,16 +88,16 @@ def _bound(job: Job, started: Callable[[], None]) -> Outcome:
     started()
     report = gap(job.instance, [], **(job.bound or {}))
     details = {name: getattr(report, name) for name in ("lobnd", "lower_bound", "bound_level", "optimum")}
-    found = report.best_cost, report.best_routes, report.message, details
-    return Outcome(report.status, report.seconds, *found, environment())
+    cost, routes = report.best_cost, report.best_routes
+    return Outcome(report.status, report.seconds, cost, routes, report.message, details, environment())
 
 
 @contextlib.contextmanager
-def _working_folder(job: Job) -> Iterator[None]:
+def _working_folder(job: Job, scratch_prefix: str) -> Iterator[None]:
     with contextlib.ExitStack() as stack:
         folder = job.folder or Path.cwd()
         if job.shipped is not None:
-            folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="vrpb-")))
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix=scratch_prefix)))
             for name, (content, mode) in job.shipped.items():
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 (folder / name).write_bytes(content)

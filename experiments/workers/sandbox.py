@@ -5,17 +5,19 @@ import json
 import os
 import pickle
 import queue
+import shutil
 import signal
 import subprocess
 import sys
 import tempfile
 import threading
 import time
+import uuid
+from pathlib import Path
 from typing import IO
 
 from ...results import Status
-from ..own.base import last_words
-from ..own.programs import ending, kill_tree
+from ..own.processes import ending, kill_tree, last_words
 from .jobs import Job, Outcome
 
 STARTED, COMPILING = "started", "compiling"
@@ -25,7 +27,7 @@ _LONGEST_WAIT = 3600.0
 
 _MAIN = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
-    "from vrpb_or.experiments.workers.process import serve; serve(int(sys.argv[2]))"
+    "from vrpb_or.experiments.workers.process import serve; serve(int(sys.argv[2]), sys.argv[3])"
 )
 # Each worker has one core. A fixed hash seed makes the order of sets of strings repeat.
 _DEFAULTS = {
@@ -40,14 +42,22 @@ class Closed(Exception):
     """The sandbox was closed from outside, so its job has no outcome."""
 
 
+def remove_scratch(prefix: str) -> None:
+    """The temporary folders of a worker that is killed in the middle of a job."""
+    for folder in Path(tempfile.gettempdir()).glob(f"{prefix}*"):
+        shutil.rmtree(folder, ignore_errors=True)
+
+
 class _Child:
     """Not a multiprocessing child, which would run the user's script again and which Dask forbids."""
 
     def __init__(self) -> None:
         self.log = tempfile.TemporaryFile()  # noqa: SIM115
         path = json.dumps([os.path.abspath(entry) for entry in sys.path])
+        self._scratch_prefix = f"vrpb-{uuid.uuid4().hex}-"
+        python = [sys.executable, "-P", "-u", "-X", "faulthandler"]
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-u", "-X", "faulthandler", "-c", _MAIN, path, str(os.getpid())],
+            [*python, "-c", _MAIN, path, str(os.getpid()), self._scratch_prefix],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self.log,
@@ -80,6 +90,7 @@ class _Child:
     def discard(self) -> None:
         assert self.process.stdin is not None
         self.kill()
+        remove_scratch(self._scratch_prefix)
         self.log.close()
         with contextlib.suppress(OSError):
             self.process.stdin.close()

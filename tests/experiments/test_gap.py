@@ -44,6 +44,13 @@ def test_own_routes_are_checked_and_broken_ones_get_no_gap(instance):
     assert (good.method, good.status) == ("mine", "feasible") and good.gap_percent > 0
 
 
+def test_given_routes_show_no_time_and_their_name_cannot_steer_the_terminal(instance):
+    report = vr.gap(instance, solutions={"a\x1b[2J": vr.solve(instance).routes}, level="lp", time_limit=None)
+    assert "\x1b" not in str(report)
+    (row,) = [line for line in str(report).splitlines() if "feasible" in line]
+    assert row.endswith(" -")
+
+
 def test_an_infeasible_instance_has_no_bound_and_no_routes(instance):
     report = vr.gap(instance.with_rules(vehicles=1))
     assert (report.status, report.lower_bound, report.results[0].routes) == ("infeasible", None, None)

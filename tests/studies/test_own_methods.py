@@ -82,6 +82,8 @@ def test_the_exception_of_a_function_object_reaches_its_caller():
     ("method", "options", "words"),
     [
         ("nothing", {}, "must be one of lhbh"),
+        ("own.py", {}, "as in own.py:solve"),
+        ("mine.sol", {}, "goes to --solution"),
         ("absent.py:f", {}, "absent.py"),
         ("absent:f", {}, "no module 'absent'"),
         ("own.py:absent", {}, "has no function 'absent'"),
@@ -156,6 +158,27 @@ def test_the_command_keeps_its_json_clean_and_shows_no_traceback(folder):
     failed = vrpb("solve", "i.vrpb", "-m", "own.py:raises", cwd=folder)
     assert (failed.returncode, failed.stderr) == (1, "")
     assert "KeyError" in failed.stdout
+
+
+def test_what_c_code_and_child_processes_print_stays_out_of_the_json(folder, monkeypatch):
+    monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)  # which would turn off C's buffer too
+    vr.write(INSTANCE, "i.vrpb")
+    (folder / "m.py").write_text(
+        "import ctypes, os\n"
+        "def f(instance):\n ctypes.CDLL(None).puts(b'C')\n os.system('echo child')\n return [[1, 2, 3, 4]]"
+    )
+    assert vrpb_json("solve", folder / "i.vrpb", "-m", f"{folder}/m.py:f")["status"] == "feasible"
+
+
+def test_an_error_inside_the_library_points_at_the_users_line(folder):
+    (folder / "m.py").write_text("import vrpb_or as vr\ndef f(instance):\n vr.check(instance, 'routes')")
+    assert vr.solve(INSTANCE, "m.py:f").message.endswith("(m.py, line 3)")
+
+
+def test_the_message_on_routes_that_are_far_off_is_short():
+    message = vr.solve(vr.generate(40, 0).with_rules(fleet="free"), lambda _: [[0, 1, 0]]).message
+    assert message.count("names 0") == 1
+    assert message.endswith("customer 10 is on no route; and 30 more")
 
 
 def test_a_functions_fingerprint_follows_what_it_uses(folder, monkeypatch):

@@ -162,6 +162,21 @@ def test_a_study_that_is_killed_halfway_loses_nothing(gated, ending):
     assert len(set(costs("study.toml").values()) - {None}) > 5
 
 
+@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT])
+def test_a_program_that_is_cut_short_leaves_no_temporary_folder(folder, monkeypatch, ending):
+    (folder / "tmp").mkdir()
+    monkeypatch.setenv("TMPDIR", str(folder / "tmp"))
+    (folder / "p.py").write_text("import os, time; open(f'waiting-{os.getpid()}', 'w'); time.sleep(600)")
+    method = f"{sys.executable} p.py {{instance}}"
+    with started("vrpb_or", "validate", method, "--customers", 2, "--workers", 1, cwd=folder) as process:
+        program = at_gate(folder)
+        assert list(folder.glob("tmp/vrpb-*"))
+        process.send_signal(ending)
+        process.wait(240)
+    eventually(lambda: is_gone(program))
+    assert not list(folder.glob("tmp/vrpb-*"))
+
+
 def test_dask_gives_the_local_costs_though_a_worker_is_killed(gated, tmp_path_factory):
     elsewhere = tmp_path_factory.mktemp("cluster")
     (gated / "p.py").write_text("for k in range(1, 13): print(f'Route #{k}:', k, k + 12 if k < 7 else '')")
@@ -213,6 +228,7 @@ def test_dask_gives_the_local_costs_though_a_worker_is_killed(gated, tmp_path_fa
         ({"methods": [{"command": "solver {instance}"}]}, "list of strings"),
         ({"methods": [{"method": "lhbh", "options": {"restart": 1}}]}, "no option 'restart'"),
         ({"methods": [{"method": "lhbh", "options": {"restarts": {1}}}]}, "must be made of"),
+        ({"methods": [{"method": "cw", "options": {"improve": "4-opt"}}]}, "4-opt"),
         ({"time_limit": 5, "kill_after": 2}, "above the time limit"),
         ({"instances": ["*.vrpb"]}, "no file matches"),
         ({"instances": [{"generate": {"size": 3}}]}, "generate: there is no setting 'size'"),
