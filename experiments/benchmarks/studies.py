@@ -1,6 +1,7 @@
 """The speed of validations, of parallel workers and of reports. Times are of whole commands."""
 
 import json
+import math
 import subprocess
 import sys
 import tempfile
@@ -71,7 +72,7 @@ def time_workers(instances: int, workers: int) -> dict[str, Any]:
 
 def time_reports(runs: int, seeds: int) -> Iterator[tuple[str, float]]:
     """Each format's seconds, on a database of made-up costs."""
-    instances = -(-require_whole("runs", runs, 1) // (_METHODS * require_whole("seeds", seeds, 1)))
+    instances = math.ceil(require_whole("runs", runs, 1) / (_METHODS * require_whole("seeds", seeds, 1)))
     with tempfile.TemporaryDirectory() as folder:
         _fill(Path(folder, "study.sqlite"), instances, seeds)
         for suffix, name in FORMAT_OF_SUFFIX.items():

@@ -8,6 +8,8 @@ import numpy as np
 
 from ...arrays import Floats
 from ...lowerbound.tolerances import OPTIMALITY
+from ...results import gap_percent
+from .records import MISSING, Case
 from .summaries import Row
 
 # A relative difference is at most 2, so a loss by failure ranks above every other.
@@ -24,6 +26,25 @@ def scores(instances: Iterable[Row], measure: str) -> dict[str, Floats]:
             math.inf if row["failed"] else math.nan if unknown else row[measure]
         )
     return {method: np.array(column) for method, column in values.items()}
+
+
+def run_gaps(cases: Iterable[Case]) -> tuple[dict[str, Floats], str]:
+    """The gaps of each method's finished runs, and a name for what they are gaps to."""
+    cases = [case for case in cases if not case.is_infeasible]
+    has_bounds = all(case.lower_bound for case in cases)
+    gaps: dict[str, list[float]] = {method: [] for method in cases[0].runs}
+    for case in cases:
+        costs = (run.cost for runs in case.runs.values() for run in runs if run.cost is not None)
+        reference = case.lower_bound if has_bounds else min(costs, default=None)
+        for method, runs in case.runs.items():
+            for run in runs:
+                if run.cost is None and run.status != MISSING:
+                    gaps[method].append(math.inf)
+                elif (gap := gap_percent(run.cost, reference)) is not None:
+                    gaps[method].append(gap)
+    bound = "the optimum" if all(case.optimum is not None for case in cases) else "the lower bound"
+    arrays = {method: np.array(values) for method, values in gaps.items()}
+    return arrays, bound if has_bounds else "the best run"
 
 
 def profile_ratios(values: dict[str, Floats]) -> dict[str, Floats]:

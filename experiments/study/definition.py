@@ -9,11 +9,11 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from ...errors import InputError, require_choice, require_number, require_whole
+from ...errors import InputError, require_choice, require_flag, require_number, require_whole
 from ...generator import generate
 from ...instance import Instance
 from ...io import read
@@ -29,6 +29,8 @@ _LIMITS = ("time_limit", "kill_after")
 _RULES = ("fleet", "vehicles", "capacity", "rounding", "allow_backhaul_only")
 _BOUND_DEFAULTS = {"level": "exact", "time_limit": 60.0, "memory_limit": 2.0}
 
+Methods: TypeAlias = dict[str, tuple[Contestant, Sequence[int]]]  # by name, each with its seeds
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -42,7 +44,7 @@ class Entry:
 @dataclass(frozen=True)
 class Definition:
     entries: list[Entry]
-    methods: dict[str, tuple[Contestant, Sequence[int]]]  # each with its seeds
+    methods: Methods
     bound: dict[str, Any] | None
 
 
@@ -74,11 +76,22 @@ def _definition(table: Mapping[str, Any], folder: Path) -> Definition:
     if (version := require_whole("version", table.get("version", 1), 1)) > FORMAT_VERSION:
         raise InputError(f"this study has version {version}, which needs a later vrpb-or")
     _require_keys(table, ("version", "instances", "methods", "seeds", "bound", *_LIMITS))
-    shared = {"seeds": _seeds(table.get("seeds", 1))} | {k: table[k] for k in _LIMITS if k in table}
+    shared: dict[str, Any] = {"seeds": _seeds(table.get("seeds", 1))}
+    for limit in _LIMITS:
+        if table.get(limit) is not None:
+            shared[limit] = require_number(limit, table[limit], positive=limit == "kill_after")
     with _at("bound"):
         bound = _bound(table.get("bound", {}))
-    methods: dict[str, tuple[Contestant, Sequence[int]]] = {}
-    for number, item in enumerate(_items(table, "methods"), 1):
+    methods = _methods(_items(table, "methods"), shared, folder)
+    entries = _instances(_items(table, "instances"), folder)
+    if (runs := len(entries) * sum(len(seeds) for _, seeds in methods.values())) > MAX_RUNS:
+        raise InputError(f"the study has {runs} runs, and at most {MAX_RUNS} are possible")
+    return Definition(entries, methods, bound)
+
+
+def _methods(items: Sequence[Any], shared: dict[str, Any], folder: Path) -> Methods:
+    methods: Methods = {}
+    for number, item in enumerate(items, 1):
         with _at(f"methods, entry {number}"):
             settings = shared | (dict(item) if isinstance(item, Mapping) else {"method": item})
             contestant = _contestant(settings, folder)
@@ -86,17 +99,19 @@ def _definition(table: Mapping[str, Any], folder: Path) -> Definition:
             if name in methods:
                 raise InputError(f"two methods are called {name!r}; give each its own name")
             methods[name] = contestant, _seeds(settings["seeds"])
+    return methods
+
+
+def _instances(items: Sequence[Any], folder: Path) -> list[Entry]:
     entries: dict[tuple[str, str], Entry] = {}
-    for number, item in enumerate(_items(table, "instances"), 1):
+    for number, item in enumerate(items, 1):
         with _at(f"instances, entry {number}"):
             for entry in _entries(item, folder):
                 name = entry.instance.name
                 if entries.setdefault((entry.group, name), entry).key != entry.key:
                     message = f"two different instances of the group {entry.group!r} are called {name!r}"
                     raise InputError(f"{message}; give each entry its own group")
-    if (runs := len(entries) * sum(len(seeds) for _, seeds in methods.values())) > MAX_RUNS:
-        raise InputError(f"the study has {runs} runs, and at most {MAX_RUNS} are possible")
-    return Definition(list(entries.values()), methods, bound)
+    return list(entries.values())
 
 
 @contextmanager
@@ -184,8 +199,7 @@ def _entries(item: Any, folder: Path) -> Iterator[Entry]:
     if "count" in item and "generate" not in item:
         raise InputError("count goes with generate")
     rules = {rule: item[rule] for rule in _RULES if rule in item}
-    if not isinstance(rules.get("allow_backhaul_only", False), bool):
-        raise InputError(f"allow_backhaul_only must be true or false, not {rules['allow_backhaul_only']!r}")
+    require_flag("allow_backhaul_only", rules.get("allow_backhaul_only", False))
     if "files" in item:
         found = [
             (path.resolve().parent.name, read(path, **rules)) for path in _matches(item["files"], folder)
@@ -204,13 +218,11 @@ def _entries(item: Any, folder: Path) -> Iterator[Entry]:
 
 def _generated(item: Mapping[str, Any]) -> Iterator[tuple[str, Instance]]:
     with _at("generate"):
-        _require_keys(
-            item["generate"], [name for name in inspect.signature(generate).parameters if name != "name"]
-        )
+        known = [name for name in inspect.signature(generate).parameters if name != "name"]
+        _require_keys(item["generate"], known)
         arguments = dict(item["generate"])
         first = require_whole("seed", arguments.pop("seed", 0))
-        if not isinstance(arguments.get("clustered", False), bool):
-            raise InputError(f"clustered must be true or false, not {arguments['clustered']!r}")
+        require_flag("clustered", arguments.get("clustered", False))
     if (count := require_whole("count", item.get("count", 1), 1)) > MAX_RUNS:
         raise InputError(f"{count} instances are too many")
     for seed in range(first, first + count):

@@ -44,19 +44,18 @@ def as_page(
 
 
 def _table(sheet: Sheet) -> str:
-    def pattern(tag: str) -> str:
-        starts = (
-            f'<{tag} class="text">' if i in sheet.left else f"<{tag}>" for i in range(len(sheet.header))
-        )
-        return f"<tr>{''.join(f'{start}{{}}</{tag}>' for start in starts)}</tr>"
+    def row_template(tag: str) -> str:
+        text, figure = f'<{tag} class="text">{{}}</{tag}>', f"<{tag}>{{}}</{tag}>"
+        cells = [text if column in sheet.left else figure for column in range(len(sheet.header))]
+        return f"<tr>{''.join(cells)}</tr>"
 
-    line = pattern("td")
+    head, line = row_template("th").format(*sheet.header), row_template("td")
     body = "\n".join(line.format(*map(escape, row)) for row in sheet.rows)
     notes = "".join(f'<p class="note">{escape(note)}</p>' for note in sheet.notes)
     return (
         f"<details{' open' if len(sheet.rows) <= MOST_ROWS_OPEN else ''}>"
         f"<summary><h2>{sheet.title}</h2></summary><div><table>\n"
-        f"<thead>{pattern('th').format(*sheet.header)}</thead>\n<tbody>{body}</tbody></table></div>{notes}</details>"
+        f"<thead>{head}</thead>\n<tbody>{body}</tbody></table></div>{notes}</details>"
     )
 
 

@@ -58,8 +58,12 @@ def read_cases(path: PathLike) -> tuple[list[Case], list[dict[str, Any]]]:
             "FROM planned_instances LEFT JOIN bounds ON key = bound_key ORDER BY number",
             (MISSING,),
         ):
-            values = map(json.loads(details or "{}").get, ("lobnd", "lower_bound", "optimum"))
-            lobnd, lower_bound, optimum = values
+            bounds = json.loads(details or "{}")
+            lobnd, lower_bound, optimum = (
+                bounds.get("lobnd"),
+                bounds.get("lower_bound"),
+                bounds.get("optimum"),
+            )
             cases[number] = Case(group, name, customers, rules, status, lobnd, lower_bound, optimum, {})
         used = set()
         for number, method, environment, *run in query(

@@ -1,7 +1,6 @@
 """`read_study`: the tables and pictures of a study's database."""
 
-import math
-from collections import Counter
+import os
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from pathlib import Path
@@ -10,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...errors import InputError, require_choice
-from ...formatting import printable
 from ...io.files import PathLike, naming, write_text
-from ...results import SCHEMA_VERSION, gap_percent
+from ...results import SCHEMA_VERSION
 from . import comparisons, formats, summaries
 from .layout import TABLES, Sheet, sheet
+from .notes import study_notes
 from .page import as_page
-from .records import MISSING, read_cases
+from .records import read_cases
 from .store import database_of
 from .summaries import Row
 
@@ -25,7 +24,6 @@ if TYPE_CHECKING:
 
 FORMAT_OF_SUFFIX = {".txt": "text", ".csv": "csv", ".md": "markdown", ".tex": "latex", ".html": "html"}
 _OVERVIEW = ("instances", "groups", "tests", "failures")
-_MOST_NOTES = 4
 
 
 class StudyReport:
@@ -67,22 +65,21 @@ class StudyReport:
         if format == "csv":
             rows = self.rows(table or "instances")
             return formats.as_csv(rows, _keys(table or "instances", rows))
+        notes = study_notes(self._cases, self._environments)
         if format == "latex":
-            comments = "".join(f"% {ascii(note)[1:-1]}\n" for note in self._notes())
+            comments = "".join(f"% {ascii(note)[1:-1]}\n" for note in notes)
             return comments + formats.as_latex(self._sheets(table or "groups", ())[0])
         if format == "html":
             sheets = self._sheets(table, ("groups", "tests", "failures", "instances", "bounds"))
-            return as_page(self._title, self._notes(), sheets, self.figures())
+            return as_page(self._title, notes, sheets, self.figures())
         if format == "markdown":
-            notes = "".join(f"- {formats.markdown_text(note)}\n" for note in self._notes())
-            return "\n".join([*map(formats.as_markdown, self._sheets(table, _OVERVIEW)), notes])
-        return "\n".join([*map(formats.as_text, self._sheets(table, _OVERVIEW)), *self._notes(), ""])
+            bullets = "".join(f"- {formats.markdown_text(note)}\n" for note in notes)
+            return "\n".join([*map(formats.as_markdown, self._sheets(table, _OVERVIEW)), bullets])
+        return "\n".join([*map(formats.as_text, self._sheets(table, _OVERVIEW)), *notes, ""])
 
     def write(self, path: PathLike, table: str | None = None) -> None:
         """In the format that the name's ending stands for: .txt, .csv, .md, .tex or .html."""
-        with naming(path):
-            require_choice("the ending", Path(path).suffix.lower(), FORMAT_OF_SUFFIX)
-        text = self.text(FORMAT_OF_SUFFIX[Path(path).suffix.lower()], table)
+        text = self.text(format_of(path), table)
         with naming(path):
             write_text(path, text)
 
@@ -92,7 +89,7 @@ class StudyReport:
 
         if not self._instances:
             return {}
-        figures = {"gaps": plot_gaps(*self._gaps())}
+        figures = {"gaps": plot_gaps(*comparisons.run_gaps(self._cases))}
         for measure, column in (("cost", "mean_cost"), ("time", "mean_seconds")):
             scores = comparisons.scores(self._instances, column)
             # A folder of solutions has no times.
@@ -111,56 +108,15 @@ class StudyReport:
 
     def _sheets(self, table: str | None, default: Iterable[str]) -> list[Sheet]:
         if table is not None:
-            rows = self.rows(table)
-            return [sheet(table, rows)]
+            return [sheet(table, self.rows(table))]
         return [sheet(name, rows) for name in default if (rows := self.rows(name))]
 
-    def _gaps(self) -> tuple[dict[str, Any], str]:
-        cases = [case for case in self._cases if not case.is_infeasible]
-        has_bounds = all(case.lower_bound for case in cases)
-        gaps: dict[str, list[float]] = {method: [] for method in cases[0].runs}
-        for case in cases:
-            costs = (run.cost for runs in case.runs.values() for run in runs if run.cost is not None)
-            reference = case.lower_bound if has_bounds else min(costs, default=None)
-            for method, runs in case.runs.items():
-                for run in runs:
-                    if run.cost is None and run.status != MISSING:
-                        gaps[method].append(math.inf)
-                    elif (gap := gap_percent(run.cost, reference)) is not None:
-                        gaps[method].append(gap)
-        name = "the optimum" if all(case.optimum is not None for case in cases) else "the lower bound"
-        return {m: np.array(values) for m, values in gaps.items()}, name if has_bounds else "the best run"
 
-    def _notes(self) -> list[str]:
-        cases = self._cases
-        statuses = Counter(run.status for case in cases for runs in case.runs.values() for run in runs)
-        counts = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
-        notes = [f"Instances: {len(cases)}. Runs: {counts}."]
-        if infeasible := sum(case.is_infeasible for case in cases):
-            notes.append(
-                f"Proved infeasible, and listed only among the bounds: {infeasible} of the instances."
-            )
-        if unbounded := sum(
-            bool(c.bound_status) and c.lower_bound is None and not c.is_infeasible for c in cases
-        ):
-            notes.append(f"The bound is missing or failed on {unbounded} of the instances.")
-        rules = dict.fromkeys(_without_sizes(case.rules) for case in cases)
-        machines = dict.fromkeys(
-            f"vrpb-or {e['versions']['vrpb-or']}, Python {e['versions']['python']}, {e['processor']}"
-            for e in self._environments
-        )
-        for heading, facts in (("Rules", list(rules)), ("Run with", list(machines))):
-            notes += [f"{heading}: {fact}." for fact in facts[:_MOST_NOTES]]
-            if len(facts) > _MOST_NOTES:
-                notes.append(f"{heading}: {len(facts) - _MOST_NOTES} more.")
-        return list(map(printable, notes))
-
-
-def _without_sizes(rules: str) -> str:
-    """The text of Rules, less the numbers that differ from one instance to the next."""
-    fleet, _capacity, *rest = rules.split(", ")
-    kind = {"exactly": "exactly K routes", "at": "at most K routes"}.get(fleet.split()[0], fleet)
-    return ", ".join([kind, *rest])
+def format_of(path: PathLike) -> str:
+    ending = Path(path).suffix.lower()
+    with naming(path):
+        require_choice("the ending", ending, FORMAT_OF_SUFFIX)
+    return FORMAT_OF_SUFFIX[ending]
 
 
 def _keys(table: str, rows: list[Row]) -> list[str]:
@@ -169,4 +125,9 @@ def _keys(table: str, rows: list[Row]) -> list[str]:
 
 def read_study(path: PathLike) -> StudyReport:
     """The report on a study as it was last run. A ``.toml`` file stands for the database beside it."""
-    return StudyReport(database_of(path) if Path(path).suffix.lower() == ".toml" else path)
+    if Path(path).suffix.lower() != ".toml":
+        return StudyReport(path)
+    database = database_of(path)
+    if os.path.exists(path) and not os.path.exists(database):
+        raise InputError(f"{database}: No such file; run the study first, or name the database that it used")
+    return StudyReport(database)

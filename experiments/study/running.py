@@ -17,6 +17,7 @@ from ..workers.cluster import cluster_workers
 from ..workers.jobs import Job, Tally, Workers, bound_job
 from ..workers.local import local_workers
 from .definition import Definition, load_definition
+from .records import MISSING
 from .store import PlannedInstance, PlannedRun, Store, database_of, open_store
 
 FAILURES = (Status.NOT_FOUND, Status.REJECTED, Status.ERROR, Status.CRASHED, Status.HUNG)
@@ -72,10 +73,11 @@ def run_study(
     pool = local_workers(workers) if scheduler is None else cluster_workers(scheduler)
     with pool as running, open_store(database, create=True) as store:
         work, run_keys = _plan(definition, store)
-        stored = {k: s for k, s in store.statuses().items() if not (retry_failed and s in FAILURES)}
-        jobs = [item.job for key, item in work.items() if key not in stored]
+        retried = FAILURES if retry_failed else ()
+        done = {key for key, status in store.statuses().items() if status not in retried}
+        jobs = [item.job for key, item in work.items() if key not in done]
         reused, computed, interrupted = len(work) - len(jobs), 0, False
-        tell = progress or (lambda done, total: None)
+        tell = progress or (lambda count, total: None)
         try:
             tell(reused, len(work))
             for job, outcome in running.run(jobs):
@@ -87,7 +89,7 @@ def run_study(
             store.commit()
             interrupted = True
         stored = store.statuses()
-    statuses = dict(Counter(stored.get(key, "missing") for key in run_keys))
+    statuses = dict(Counter(stored.get(key, MISSING) for key in run_keys))
     seconds = time.perf_counter() - start
     return StudyRun(Path(database), computed, reused, len(jobs) - computed, statuses, interrupted, seconds)
 

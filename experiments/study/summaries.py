@@ -96,18 +96,30 @@ def group_rows(instances: Sequence[Row]) -> Iterator[Row]:
     for row in instances:
         groups[row["group"]][row["method"]].append(row)
         everything[row["method"]].append(row)
-    for group, methods in [*groups.items(), *([(ALL_GROUPS, everything)] if len(groups) > 1 else [])]:
+    overall = [(ALL_GROUPS, everything)] if len(groups) > 1 else []
+    for group, methods in [*groups.items(), *overall]:
         for method, rows in methods.items():
-            summary: Row = {"group": group, "method": method, "instances": len(rows)}
-            summary |= {n: sum(row[n] for row in rows) for n in ("runs", "failed", "missing", "proved")}
-            summary["optima_found"] = sum(row["optimal_runs"] > 0 for row in rows)
-            for name in ("best_cost", "mean_cost", "best_gap_percent", "mean_gap_percent"):
-                summary[name] = full_mean([row[name] for row in rows])
-            summary["mean_seconds"] = mean(row["mean_seconds"] for row in rows)
-            for name in ("best_cost", "mean_cost", "best_gap_percent", "mean_gap_percent"):
-                source = f"feasible_{name}" if name.startswith("mean") else name
-                summary[f"feasible_{name}"] = mean(row[source] for row in rows)
-            yield summary
+            yield {"group": group, "method": method} | _summary(rows)
+
+
+def _summary(rows: Sequence[Row]) -> Row:
+    def column(name: str) -> list[Any]:
+        return [row[name] for row in rows]
+
+    return {
+        "instances": len(rows),
+        **{name: sum(column(name)) for name in ("runs", "failed", "missing", "proved")},
+        "optima_found": sum(count > 0 for count in column("optimal_runs")),
+        "best_cost": full_mean(column("best_cost")),
+        "mean_cost": full_mean(column("mean_cost")),
+        "best_gap_percent": full_mean(column("best_gap_percent")),
+        "mean_gap_percent": full_mean(column("mean_gap_percent")),
+        "mean_seconds": mean(column("mean_seconds")),
+        "feasible_best_cost": mean(column("best_cost")),
+        "feasible_mean_cost": mean(column("feasible_mean_cost")),
+        "feasible_best_gap_percent": mean(column("best_gap_percent")),
+        "feasible_mean_gap_percent": mean(column("feasible_mean_gap_percent")),
+    }
 
 
 def failure_rows(cases: Iterable[Case]) -> Iterator[Row]:

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import require_flag, require_number
-from ...results import Status
 from ...rules import Fleet
 from ..methods import Method
 from ..workers.contestant import Contestant
@@ -14,7 +13,7 @@ from ..workers.jobs import Tally
 from ..workers.local import local_workers
 from .instances import validation_instances
 from .report import ValidationReport
-from .shrinking import shrink as shrink_trial
+from .shrinking import shrink_faults
 from .trials import Examiner
 
 KILL_AFTER = 60.0  # for a method without a time limit
@@ -52,10 +51,6 @@ def validate(
     with local_workers(workers) as pool:
         examiner = Examiner(pool, contestant, seed, proof_time_limit)
         trials = examiner.trials(instances, progress)
-        shrunk = {}
-        # A folder has no answers for new instances, and each try at a hang would take the whole limit.
-        for trial in trials if shrink and not contestant.is_folder else ():
-            for fault in trial.faults:
-                if fault not in shrunk and fault != Status.HUNG:
-                    shrunk[fault] = shrink_trial(trial, fault, examiner)
+        # A folder has no answers for new instances.
+        shrunk = shrink_faults(trials, examiner) if shrink and not contestant.is_folder else {}
     return ValidationReport(contestant.name, int(seed), time.perf_counter() - start, tuple(trials), shrunk)

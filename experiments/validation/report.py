@@ -86,43 +86,50 @@ class ValidationReport:
             "shrunk": {fault: trial.to_dict() for fault, trial in self.shrunk.items()},
         }
 
+    def first_with(self, fault: str) -> Trial:
+        return next(trial for trial in self.trials if fault in trial.faults)
+
     def __str__(self) -> str:
-        total, sizes = len(self.trials), sorted({trial.instance.num_customers for trial in self.trials})
-        unproved = sum(not trial.is_proved for trial in self.trials)
-        gaps, seconds = self.gaps, mean(trial.run.seconds for trial in self.trials)
-        facts: dict[str, object] = {
-            "Method": self.method,
-            "Instances": f"{total} of {' or '.join(map(str, sizes))} customers, "
-            f"fleet {self.trials[0].instance.rules.fleet}, seed {self.seed}",
-            "Optima proved": f"{total - unproved} of {total}"
-            + ("; the other gaps are to a lower bound, and may be too high" if unproved else ""),
-        }
-        for name, share in (("Feasible", self.feasible_share), ("Optimal", self.optimal_share)):
-            facts[name] = f"{round(share * total)} of {total} ({share:.1%})"
-        facts["Seconds a run"] = None if seconds is None else f"{seconds:.3f}"
-        parts = [facts_text(facts)]
-        if gaps:
+        parts = [facts_text(self._facts())]
+        if gaps := self.gaps:
             header = ["", "Mean", "Least", "25%", "Median", "75%", "90%", "Worst"]
             name = "Gap of the feasible runs" if self.faults else "Gap"
             parts.append(table_text(header, [[name, *map(percent, gaps.values())]]))
         if worst := self.worst():
-            rows = [
-                (t.instance.name, number(t.run.cost), number(t.lower_bound), percent(t.gap_percent))
-                for t in worst
-            ]
-            parts.append(table_text(("Worst cases", "Cost", "Bound" if unproved else "Optimum", "Gap"), rows))
-        if self.faults:
+            bound = "Optimum" if all(trial.is_proved for trial in self.trials) else "Bound"
+            parts.append(table_text(["Worst cases", "Cost", bound, "Gap"], list(map(_gap_row, worst))))
+        if faults := self.faults:
             header = ["Fault", "Instances", "Example", "Customers", "What happens there"]
-            parts.append(
-                table_text(header, [self._fault_row(*item) for item in self.faults.items()], (0, 2, 4))
-            )
+            rows = [self._fault_row(fault, count) for fault, count in faults.items()]
+            parts.append(table_text(header, rows, left=(0, 2, 4)))
         return "\n\n".join(parts)
 
-    def first_with(self, fault: str) -> Trial:
-        return next(trial for trial in self.trials if fault in trial.faults)
+    def _facts(self) -> dict[str, object]:
+        total, proved = len(self.trials), sum(trial.is_proved for trial in self.trials)
+        sizes = " or ".join(map(str, sorted({trial.instance.num_customers for trial in self.trials})))
+        fleet = self.trials[0].instance.rules.fleet
+        caveat = "" if proved == total else "; the other gaps are to a lower bound, and may be too high"
+        seconds = mean(trial.run.seconds for trial in self.trials)
+        return {
+            "Method": self.method,
+            "Instances": f"{total} of {sizes} customers, fleet {fleet}, seed {self.seed}",
+            "Optima proved": f"{proved} of {total}{caveat}",
+            "Feasible": f"{round(self.feasible_share * total)} of {total} ({self.feasible_share:.1%})",
+            "Optimal": f"{round(self.optimal_share * total)} of {total} ({self.optimal_share:.1%})",
+            "Seconds a run": None if seconds is None else f"{seconds:.3f}",
+        }
 
     def _fault_row(self, fault: str, count: int) -> list[object]:
         trial = self.shrunk.get(fault) or self.first_with(fault)
         message = trial.run.message or "the method returned no routes"
         shown = message if len(message) <= _LONGEST_MESSAGE else f"{message[:_LONGEST_MESSAGE]}..."
         return [fault, count, trial.instance.name, trial.instance.num_customers, shown]
+
+
+def _gap_row(trial: Trial) -> list[object]:
+    return [
+        trial.instance.name,
+        number(trial.run.cost),
+        number(trial.lower_bound),
+        percent(trial.gap_percent),
+    ]

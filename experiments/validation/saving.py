@@ -19,7 +19,7 @@ INDEX = "report.json"
 
 
 def earlier_files(folder: PathLike) -> list[Path]:
-    """What an earlier validation wrote here. A folder that holds anything but a validation is refused."""
+    """What an earlier validation wrote here. A folder with other files and no index is refused."""
     with naming(folder):
         target = Path(folder).absolute()
         nearest = next(path for path in (target, *target.parents) if path.exists())

@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ...feasibility import plain_infeasibility, vehicles_needed
 from ...instance import Instance
@@ -13,10 +13,21 @@ from .trials import Examiner, Trial, faults_of
 MOST_RUNS = 400
 MOST_SECONDS = 30.0
 
+# What tells errors apart in a message: the exception's type, its line, or a program's exit status.
 _SIGNATURE = re.compile(r"^\w+:|line \d+\)$|exit status \d+")
 
 
-def shrink(trial: Trial, fault: str, examiner: Examiner) -> Trial:
+def shrink_faults(trials: Iterable[Trial], examiner: Examiner) -> dict[str, Trial]:
+    """The first trial with each fault, shrunk. Hangs are left out: each try would take the whole limit."""
+    shrunk: dict[str, Trial] = {}
+    for trial in trials:
+        for fault in trial.faults:
+            if fault not in shrunk and fault != Status.HUNG:
+                shrunk[fault] = _shrink(trial, fault, examiner)
+    return shrunk
+
+
+def _shrink(trial: Trial, fault: str, examiner: Examiner) -> Trial:
     """A trial with the same fault. Its instance has a solution, so the failure is the method's."""
     name, runs, deadline = f"small-{fault}", 0, time.monotonic() + MOST_SECONDS
     while True:

@@ -176,7 +176,10 @@ def test_a_study_without_bounds_or_without_finished_runs(tmp_path):
     assert "2 missing" in fresh.text("html")
 
 
-def test_the_command_refuses_an_unknown_ending_before_it_writes(report, tmp_path):
+def test_the_command_refuses_a_bad_output_before_it_writes(report, tmp_path):
     done = vrpb("study", "report", "s.sqlite", "-o", "a.csv", "-o", "b.doc", cwd=tmp_path)
     assert (done.returncode, (tmp_path / "a.csv").exists()) == (2, False)
     assert "b.doc" in done.stderr
+    done = vrpb("study", "report", "s.sqlite", "-o", "a.csv", "--plots", "s.sqlite", cwd=tmp_path)
+    assert (done.returncode, (tmp_path / "a.csv").exists()) == (2, False)
+    assert "s.sqlite: this is a file; name a folder" in done.stderr

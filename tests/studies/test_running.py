@@ -130,6 +130,19 @@ def test_runs_are_keyed_by_content_and_not_by_name(folder):
     assert [row["status"] for row in vr.read_study("s.sqlite").rows("runs")] == ["not_found"]
 
 
+def test_keys_are_those_of_the_databases_that_users_have(folder):
+    instance = vr.Instance(
+        coordinates=[(0, 0), (3, 4), (6, 8)],
+        quantities=[0, 1, 2],
+        is_backhaul=[False, False, True],
+        capacity=2,
+    )
+    (folder / "m.py").write_text("def f(instance, depth): return [[1, 2]]")
+    run([{"method": "m.py:f", "options": {"depth": 2}}], [instance], time_limit=7)
+    with contextlib.closing(sqlite3.connect("s.sqlite")) as database:
+        assert database.execute("SELECT key FROM runs").fetchall() == [("7c4c206eae690678edd3334e2d9d9453",)]
+
+
 def test_an_edited_program_solution_or_function_is_run_again(folder):
     instance = vr.generate(2, 1, name="i")
     (folder / "solved").mkdir()
@@ -229,6 +242,7 @@ def test_dask_gives_the_local_costs_though_a_worker_is_killed(gated, tmp_path_fa
         ({"methods": [{"method": "lhbh", "options": {"restart": 1}}]}, "no option 'restart'"),
         ({"methods": [{"method": "lhbh", "options": {"restarts": {1}}}]}, "must be made of"),
         ({"methods": [{"method": "cw", "options": {"improve": "4-opt"}}]}, "4-opt"),
+        ({"time_limit": -1}, "^time_limit must be"),
         ({"time_limit": 5, "kill_after": 2}, "above the time limit"),
         ({"instances": ["*.vrpb"]}, "no file matches"),
         ({"instances": [{"generate": {"size": 3}}]}, "generate: there is no setting 'size'"),
@@ -245,7 +259,7 @@ def test_files_that_are_not_ours_are_refused_and_left_alone(folder):
     (folder / "bad.toml").write_text("seeds = [1,\nmethods")
     with pytest.raises(vr.InputError, match=r"bad.toml: .*line 2"):
         vr.run_study("bad.toml")
-    with pytest.raises(vr.InputError, match=r"bad\.sqlite: No such file"):
+    with pytest.raises(vr.InputError, match=r"bad\.sqlite: No such file; run the study first"):
         vr.read_study("bad.toml")
     with pytest.raises(vr.InputError, match="not a database"):
         vr.read_study("own.py")

@@ -79,8 +79,8 @@ def report(
     as_json: Json = False,
 ) -> None:
     """Show a study's costs, gaps, times, failures and paired tests."""
-    from ..experiments.study.report import FORMAT_OF_SUFFIX
-    from ..io.files import naming, require_writable
+    from ..experiments.study.report import format_of
+    from ..io.files import require_writable
 
     if as_json and format:
         raise InputError("give --json or --format, not both")
@@ -88,8 +88,7 @@ def report(
         raise InputError("--format is for printing; with --output, the file's ending names the format")
     require_choice("--plot-format", plot_format, ("pdf", "svg", "png"))
     for path in output or []:
-        with naming(path):
-            require_choice("the ending", path.suffix.lower(), FORMAT_OF_SUFFIX)
+        format_of(path)  # refuses an unknown ending
         require_writable(path)
     found = vr.read_study(study)
     if plots:

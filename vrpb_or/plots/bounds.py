@@ -1,14 +1,16 @@
 """The LP solution's arcs, and the bounds over time."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import pairwise
 
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from ..errors import InputError
 from ..formatting import number
-from ..results import BoundResult, ExactResult
+from ..results import BoundResult, ExactResult, Progress
 from .canvas import BLUE, MOST_NUMBERED, PLAIN, RED, label, legend, map_legend, maps, panels, places
 
 _WHOLE = 1e-6  # a flow this close to a whole number is drawn as whole
@@ -59,20 +61,28 @@ def plot_bounds(result: BoundResult | ExactResult) -> Figure:
         for name, moments, tint in (("lower bound", lower, BLUE), ("best cost", upper, RED))
         if moments
     }
-    for before, after in pairwise(history):
-        if before.stage != after.stage:
-            panel.axvline(before.seconds, color="0.7", lw=0.8, zorder=0)
-            name = f" {_STAGE_NAMES.get(after.stage, after.stage)}"
-            panel.text(before.seconds, 0.02, name, transform=panel.get_xaxis_transform(), size=8, color="0.4")
-    # The first values lie far from the rest, and would flatten the part that matters.
-    last = upper[-1][1] if upper else result.lower_bound
-    floor = max(lower[0][1], (1 - _REACH) * result.lower_bound)
-    top = min(max(value for _, value in lower + upper), (1 + _REACH) * last)
-    if floor < top:
-        panel.set_ylim(floor - 0.05 * (top - floor), top + 0.05 * (top - floor))
+    _mark_stages(panel, history)
+    _zoom_to_the_end(panel, [value for _, value in lower], [value for _, value in upper])
     panel.set(xlabel="seconds", ylabel="cost", xlim=(0, None))
     panel.ticklabel_format(axis="y", useOffset=False)
     caption = f"lower bound {number(result.lower_bound)} ({result.status})"
     panel.set_title(f"{label(result.instance.name)}: {caption}", size=10, **PLAIN)
     legend(figure, list(curves.values()), list(curves))
     return figure
+
+
+def _mark_stages(panel: Axes, history: Sequence[Progress]) -> None:
+    for before, after in pairwise(history):
+        if before.stage != after.stage:
+            panel.axvline(before.seconds, color="0.7", lw=0.8, zorder=0)
+            name = f" {_STAGE_NAMES.get(after.stage, after.stage)}"
+            panel.text(before.seconds, 0.02, name, transform=panel.get_xaxis_transform(), size=8, color="0.4")
+
+
+def _zoom_to_the_end(panel: Axes, lower: list[float], upper: list[float]) -> None:
+    """The first values lie far from the rest, and would flatten the part that matters."""
+    floor = max(lower[0], (1 - _REACH) * lower[-1])
+    top = min(max(lower + upper), (1 + _REACH) * (upper or lower)[-1])
+    if floor < top:
+        margin = 0.05 * (top - floor)
+        panel.set_ylim(floor - margin, top + margin)

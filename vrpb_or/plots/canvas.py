@@ -1,5 +1,6 @@
 """What the pictures share: colours, the map of customers, plain labels and saving."""
 
+import math
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -40,7 +41,7 @@ def label(text: str) -> str:
 
 def panels(count: int, columns: int, width: float, height: float) -> tuple[Figure, list[Axes]]:
     columns = min(count, columns)
-    rows = -(-count // columns)
+    rows = math.ceil(count / columns)
     figure = Figure(figsize=(columns * width, rows * height + 0.5), layout="constrained")
     return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
 
@@ -90,9 +91,11 @@ def map_legend(figure: Figure, lines: dict[str, dict[str, Any]]) -> None:
 def legend(figure: Figure, handles: Sequence[Artist], names: Sequence[str]) -> None:
     longest = max(len(label(name)) for name in names)
     fitting = max(1, int(figure.get_figwidth() / (0.7 + 0.065 * longest)))
-    rows = -(-len(names) // fitting)
+    rows = math.ceil(len(names) / fitting)
+    columns = math.ceil(len(names) / rows)
+    # The names go in afterwards, since Matplotlib would read a $ or a leading _ in them.
     drawn = figure.legend(
-        handles, ["-"] * len(names), loc="outside lower center", ncols=-(-len(names) // rows), frameon=False
+        handles, ["-"] * len(names), loc="outside lower center", ncols=columns, frameon=False
     )
     for text, name in zip(drawn.get_texts(), names, strict=True):
         text.set(text=label(name), fontsize=8, **PLAIN)

@@ -1,6 +1,7 @@
 """LHBH's geometry, as in Figures 1 to 4 of Jacobs-Blecha and Goetschalckx (1992)."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,9 +18,9 @@ from ..instance import Instance
 from ..results import SolveResult
 from ..solution import Routes
 from .canvas import PLAIN, colour, label, map_legend, maps
-from .routes import ARC_NAMES, ARC_STYLES, draw_routes
+from .routes import ARC_LEGEND, ARC_STYLES, draw_routes
 
-_RADIAL = {"linestyle": "dashdot", "linewidth": 1.0}
+_RADIAL: dict[str, Any] = {"linestyle": "dashdot", "linewidth": 1.0}
 
 
 def plot_lhbh(result: SolveResult, near_degrees: float = 10.0) -> Figure:
@@ -35,11 +36,11 @@ def plot_lhbh(result: SolveResult, near_degrees: float = 10.0) -> Figure:
     figure, (sectors, rings, primitives, interfaces) = maps(instance, points, 4, columns=2)
     # Colours go by route in two panels and by radial in the others, so the two are paired up.
     radials = _in_route_order(plane, radials, routes)
+    reach = 1.05 * plane.radius.max()
     for panel in (rings, primitives):
         for index, angle in enumerate(radials):
-            reach = 1.05 * plane.radius.max()
             ends = [0, reach * math.cos(angle)], [0, reach * math.sin(angle)]
-            panel.plot(*ends, color=colour(index), scalex=False, scaley=False, ls="dashdot", lw=1.0)
+            panel.plot(*ends, color=colour(index), scalex=False, scaley=False, **_RADIAL)
     for index, route in enumerate(routes):
         _draw_sectors(sectors, instance, plane, route, index)
         _draw_rings(rings, plane, route, radials[index], index)
@@ -56,7 +57,7 @@ def plot_lhbh(result: SolveResult, near_degrees: float = 10.0) -> Figure:
         panel.update_datalim([*interfaces.dataLim.get_points(), *rings.dataLim.get_points()])
         panel.autoscale_view()
     figure.suptitle(f"LHBH on {label(instance.name)}", **PLAIN)
-    map_legend(figure, {name: ARC_STYLES[kind] for kind, name in ARC_NAMES.items()} | {"radial": _RADIAL})
+    map_legend(figure, ARC_LEGEND | {"radial": _RADIAL})
     return figure
 
 

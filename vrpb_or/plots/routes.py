@@ -24,7 +24,11 @@ ARC_STYLES: dict[str, dict[str, Any]] = {
     "pickup": {"linestyle": (0, (4, 2)), "linewidth": 1.4},
     "misordered": {"linestyle": "solid", "linewidth": 3.0, "color": "red"},
 }
-ARC_NAMES = {"delivery": "deliveries", "interface": "interface link", "pickup": "pickups"}
+ARC_LEGEND = {
+    "deliveries": ARC_STYLES["delivery"],
+    "interface link": ARC_STYLES["interface"],
+    "pickups": ARC_STYLES["pickup"],
+}
 
 
 def plot_routes(instance: Instance, routes: RoutesLike | Mapping[str, RoutesLike] = ()) -> Figure:
@@ -35,14 +39,13 @@ def plot_routes(instance: Instance, routes: RoutesLike | Mapping[str, RoutesLike
     solutions = {name: as_routes(solution) for name, solution in named.items()}
     points = places(instance)
     figure, axes = maps(instance, points, len(solutions))
-    lines = {name: ARC_STYLES[kind] for kind, name in ARC_NAMES.items()}
     for panel, (name, solution) in zip(axes, solutions.items(), strict=True):
         # Coloured in the order of their directions, similar routes look alike in all panels.
         drawn = sorted(known_routes(instance, solution), key=lambda route: _direction(points, route))
         draw_routes(panel, instance, points, drawn)
         verdict = _mark_violations(panel, instance, points, solution) if solution else ""
         panel.set_title(f"{label(str(name))}\n{verdict}".strip(), size=10, **PLAIN)
-    map_legend(figure, lines if any(solutions.values()) else {})
+    map_legend(figure, ARC_LEGEND if any(solutions.values()) else {})
     return figure
 
 
