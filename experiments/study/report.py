@@ -93,10 +93,12 @@ class StudyReport:
         for measure, column in (("cost", "mean_cost"), ("time", "mean_seconds")):
             scores = comparisons.scores(self._instances, column)
             # A folder of solutions has no times.
-            scores = {m: s for m, s in scores.items() if np.isfinite(s).any() or not np.isnan(s).any()}
-            if scores:
-                ratios = comparisons.profile_ratios(scores)
-                figures[f"{measure}-profile"] = plot_profile(ratios, measure, logarithmic=measure == "time")
+            known = {m: s for m, s in scores.items() if np.isfinite(s).any() or not np.isnan(s).any()}
+            if known:
+                ratios, is_time = comparisons.profile_ratios(known), measure == "time"
+                figures[f"{measure}-profile"] = plot_profile(
+                    ratios, measure, list(scores), logarithmic=is_time
+                )
         return figures
 
     def to_dict(self, table: str | None = None) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 from markdown_it import MarkdownIt
+from matplotlib.colors import to_hex
 
 import vrpb_or as vr
 from vrpb_or.experiments.study.comparisons import holm, paired_tests, profile_ratios
@@ -166,6 +167,13 @@ def test_the_latex_tables_compile(awkward, tmp_path):
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "-no-shell-escape", "t.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=300)
     assert done.returncode == 0, done.stdout[-1500:]
+
+
+def test_a_method_keeps_its_colour_in_a_profile_that_lacks_another(tmp_path):
+    figures = report_on(tmp_path / "s.sqlite", {("g", "i"): {"a": [math.nan], "b": [110]}}).figures()
+    (curve,) = figures["time-profile"].axes[0].lines
+    (box,) = figures["gaps"].axes[0].patches
+    assert to_hex(curve.get_color()) == to_hex(box.get_facecolor())
 
 
 def test_a_study_without_bounds_or_without_finished_runs(tmp_path):

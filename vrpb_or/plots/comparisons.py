@@ -1,6 +1,6 @@
 """Methods against each other. An infinite value is a failure."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -12,13 +12,19 @@ _DASHES = ("solid", "dashed", "dashdot", "dotted")
 _MOST_STEPS = 400
 
 
-def plot_profile(ratios: Mapping[str, Floats], measure: str, *, logarithmic: bool) -> Figure:
-    """Dolan and Moré's performance profile: the share of instances within each factor of the best."""
+def plot_profile(
+    ratios: Mapping[str, Floats], measure: str, methods: Sequence[str], *, logarithmic: bool
+) -> Figure:
+    """Dolan and Moré's performance profile: the share of instances within each factor of the best.
+
+    A curve's look goes by its place among all `methods`, so that it is the same in every picture.
+    """
     figure, (panel,) = panels(1, 1, 6.4, 3.8)
     finite = [np.sort(values[np.isfinite(values)]) for values in ratios.values()]
     right = 1 + 1.05 * max([0.01, *(values[-1] - 1 for values in finite if len(values))])
     curves = []
-    for index, (values, solved) in enumerate(zip(ratios.values(), finite, strict=True)):
+    for (method, values), solved in zip(ratios.items(), finite, strict=True):
+        index = methods.index(method)
         factors = np.unique([1.0, *solved[:: 1 + len(solved) // _MOST_STEPS], *solved[-1:], right])
         shares = 100 * np.searchsorted(solved, factors, side="right") / max(1, len(values))
         dashes = _DASHES[(index + index // len(COLOURS)) % len(_DASHES)]
