@@ -1,13 +1,15 @@
-"""What every formulation shares: the arcs that a route may use, and the loads as small integers."""
+"""What every formulation shares: the arcs that a route may use, and numbers that suit a solver."""
 
 import math
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
 
-from ..heuristics.integer_costs import forbidden_arcs
+from ..arcs import allowed_arcs
+from ..arrays import Bools
 from ..instance import Instance
 from ..solution import Routes
 
@@ -17,13 +19,19 @@ Arc: TypeAlias = tuple[int, int]
 LARGEST_LIMIT = 100_000
 
 
-def usable_arcs(instance: Instance, ceiling: float = math.inf) -> list[Arc]:
+def usable_arcs(instance: Instance, ceiling: float = math.inf) -> Bools:
     """The arcs that keep deliveries first, whose two ends fit together, and that cost at most `ceiling`."""
     same_side = instance.is_backhaul[:, None] == instance.is_backhaul
     too_heavy = same_side & (instance.loads[:, None] + instance.loads > instance.load_limit)
-    usable = ~forbidden_arcs(instance) & ~too_heavy & (instance.distances <= ceiling)
-    np.fill_diagonal(usable, False)
-    return [(tail, head) for tail, head in np.argwhere(usable).tolist()]
+    usable: Bools = allowed_arcs(instance) & ~too_heavy & (instance.distances <= ceiling)
+    return usable
+
+
+def each_arc(arcs: Bools) -> Iterator[Arc]:
+    """One by one, since a large instance has millions, and its budget may end long before the last."""
+    for tail, row in enumerate(arcs):
+        for head in np.flatnonzero(row).tolist():
+            yield tail, head
 
 
 def coarse_loads(instance: Instance) -> tuple[list[int], int]:
@@ -34,6 +42,12 @@ def coarse_loads(instance: Instance) -> tuple[list[int], int]:
     """
     unit = -(-instance.load_limit // LARGEST_LIMIT)
     return (instance.loads // unit).tolist(), instance.load_limit // unit
+
+
+def cost_scale(cost: float, wanted: float) -> float:
+    """The power of two that brings `cost` nearest to `wanted`. Scaling by it loses no digits."""
+    exponent = round(math.log2(wanted) - math.log2(cost)) if cost else 0
+    return 2.0 ** min(exponent, sys.float_info.max_exp - 1)
 
 
 def arcs_of(routes: Routes) -> list[Arc]:

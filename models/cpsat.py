@@ -1,6 +1,7 @@
 """The VRPB for CP-SAT: routes as circuits through the depot, and a running load at each customer."""
 
 import math
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
@@ -9,12 +10,12 @@ from ortools.sat.python import cp_model
 from ..budget import Budget
 from ..feasibility import route_count_range, vehicles_needed
 from ..instance import Instance
-from .arcs import Arc, arcs_of, coarse_loads, usable_arcs
+from .arcs import Arc, arcs_of, coarse_loads, cost_scale, each_arc, usable_arcs
 from .search import Answer, Goal
 
-# The ceiling on the cost is scaled to at most this. Rounding then loses under a billionth of it
-# on a hundred arcs, and the sum of all arcs' costs stays within 64 bits.
-LARGEST_OBJECTIVE = 2**38
+# The ceiling on the cost is scaled to about this, and at most 2**38. Rounding then loses under a
+# billionth of it on a hundred arcs, and the sum of all arcs' costs stays within 64 bits.
+SCALED_CEILING = 2**37.5
 POLL_SECONDS = 0.05
 
 
@@ -24,23 +25,21 @@ class CpSatEngine:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self._cuts: list[tuple[set[int], int]] = []
-        if instance.linehauls.size:
-            self.require_entries(instance.linehauls.tolist(), vehicles_needed(instance, instance.linehauls))
-        if instance.backhauls.size:
-            self.require_entries(instance.backhauls.tolist(), vehicles_needed(instance, instance.backhauls))
+        for side in (instance.linehauls, instance.backhauls):
+            if side.size:
+                self.require_entries(side.tolist(), vehicles_needed(instance, side))
 
     def require_entries(self, customers: list[int], entries: int) -> None:
         self._cuts.append((set(customers), entries))
 
     def run(self, goal: Goal, budget: Budget) -> Answer:
         arcs = usable_arcs(self.instance, goal.ceiling)
-        nodes = set(range(self.instance.num_customers + 1))
-        if {tail for tail, _ in arcs} != nodes or {head for _, head in arcs} != nodes:
+        if not (arcs.any(axis=0).all() and arcs.any(axis=1).all()):  # some node cannot be entered or left
             return Answer(None, math.inf, True)
-        model, used = self._routes_model(arcs, budget)
-        distances = [float(self.instance.distances[arc]) for arc in arcs]
-        reach = min(goal.ceiling, 2 * len(nodes) * max(distances))
-        scale = 2.0 ** math.floor(math.log2(LARGEST_OBJECTIVE / max(reach, 1e-200)))
+        model, used = self._routes_model(each_arc(arcs), budget)
+        distances = self.instance.distances[arcs].tolist()
+        reach = min(goal.ceiling, 2 * len(arcs) * max(distances))  # no solution has two arcs a node
+        scale = cost_scale(reach, SCALED_CEILING)
         if all(distance.is_integer() for distance in distances):
             scale = min(scale, 1.0)
         total = cp_model.LinearExpr.weighted_sum(list(used.values()), [int(d * scale) for d in distances])
@@ -59,7 +58,7 @@ class CpSatEngine:
         chosen = [arc for arc, variable in used.items() if solver.value(variable)] if has_solution else None
         return Answer(chosen, solver.best_objective_bound / scale, status == cp_model.OPTIMAL)
 
-    def _routes_model(self, arcs: list[Arc], budget: Budget) -> tuple[Any, dict[Arc, Any]]:
+    def _routes_model(self, arcs: Iterable[Arc], budget: Budget) -> tuple[Any, dict[Arc, Any]]:
         model, is_pickup = cp_model.CpModel(), self.instance.is_backhaul.tolist()
         loads, limit = coarse_loads(self.instance)
         so_far = [model.new_int_var(load, limit, f"load_{node}") for node, load in enumerate(loads)]
@@ -81,9 +80,10 @@ def _solve_within(solver: Any, model: Any, goal: Goal, budget: Budget) -> Any:
     parameters = solver.parameters
     parameters.num_workers = 1
     parameters.linearization_level = 2  # one worker uses the LP and its routing cuts only then
+    parameters.cp_model_presolve = False  # in OR-Tools 9.15 it can lose solutions just under the ceiling
     parameters.random_seed = goal.seed % 2**31
     parameters.max_time_in_seconds = budget.remaining
-    parameters.relative_gap_limit = 0.999 * goal.target_gap / (100 + goal.target_gap)
+    parameters.relative_gap_limit = goal.relative_gap
     parameters.catch_sigint_signal = False
     # The solver runs in a thread of its own, so that this one can notice Ctrl-C.
     with ThreadPoolExecutor(1) as pool:

@@ -18,17 +18,19 @@ from ..instance import Instance
 from ..io.files import PathLike, naming, replacing
 from ..results import BoundResult, ExactResult, Status
 from ..solution import Routes, RoutesLike, as_routes
-from .arcs import LARGEST_LIMIT, Arc, arcs_of, coarse_loads, trace, usable_arcs
+from .arcs import LARGEST_LIMIT, Arc, arcs_of, coarse_loads, cost_scale, each_arc, trace, usable_arcs
 from .formulations import FORMULATIONS, Data
-from .pulp_solvers import Ending, solve_with_highs, solve_with_other, solver_class
+from .pulp_solvers import ABSOLUTE_MARGIN, Ending, solve_with_highs, solve_with_other, solver_class
 from .search import BOUND_MARGIN, Answer, Goal, search, starting_routes
 
 MAX_ARC_VARIABLES = 1_200_000
-# Solvers' tolerances are absolute. So a solution costs about this much to them, no arc costs more
-# than the cap, and their bounds lose a margin.
+# Solvers' tolerances are absolute. So a solution costs about this much to them, and no arc costs more
+# than the cap.
 SCALED_TOTAL = 1e5
-LARGEST_COST = 1e10
-ABSOLUTE_MARGIN = 1e-4
+LARGEST_COST = 1e9
+# An LP is solved again on another scale if its value is this many times more or less than was meant.
+MISSED_SCALE = 100
+MAX_RESCALINGS = 40
 INTEGRALITY = 1e-4
 
 
@@ -83,13 +85,13 @@ class Model:
         if reason := plain_infeasibility(instance):
             raise InputError(f"there is no model, since the instance has no solution: {reason}")
         arcs = usable_arcs(instance)
-        size = len(arcs) * (route_count_range(instance)[1] if formulation == "three-index" else 1)
+        size = int(arcs.sum()) * (route_count_range(instance)[1] if formulation == "three-index" else 1)
         if size > MAX_ARC_VARIABLES:
             raise InputError(
                 f"the {formulation} model would have about {size:,} arc variables, "
                 f"and at most {MAX_ARC_VARIABLES:,} are built"
             )
-        data = Data(instance, arcs, *coarse_loads(instance), budget)
+        data = Data(instance, list(each_arc(arcs)), *coarse_loads(instance), budget)
         if true_loads and instance.load_limit > LARGEST_LIMIT:
             loads = (instance.loads * (LARGEST_LIMIT / instance.load_limit)).tolist()
             data = data._replace(loads=loads, limit=LARGEST_LIMIT)
@@ -202,20 +204,31 @@ class MipEngine:
         return Answer(arcs, (ending.bound - ABSOLUTE_MARGIN) / scale, ending.finished)
 
     def relax(self, budget: Budget) -> Answer:
-        scale, costs = self._scaled_costs(math.inf)
-        ending = solve_with_highs(self.model.problem, costs, Goal(), budget, relaxed=True)
-        return Answer(None, ending.bound / scale, ending.finished)
+        """The LP's value. The first scale is a guess, which is far out if huge costs bar most arcs."""
+        bound, total = 0.0, math.inf
+        for _ in range(MAX_RESCALINGS):
+            scale, costs = self._scaled_costs(total)
+            ending = solve_with_highs(self.model.problem, costs, Goal(), budget, relaxed=True)
+            bound = max(bound, (ending.bound - ABSOLUTE_MARGIN) / scale)
+            on_scale = SCALED_TOTAL / MISSED_SCALE <= ending.bound <= SCALED_TOTAL * MISSED_SCALE
+            if on_scale or not 0 < ending.bound < math.inf:
+                return Answer(None, bound, ending.finished)
+            total = ending.bound / scale
+        return Answer(None, bound, False)
 
     def require_entries(self, customers: list[int], entries: int) -> None:
         inside = set(customers)
         crossing = (v for (i, j, *_), v in self.model.x.items() if j in inside and i not in inside)
         self.model.problem += pulp.lpSum(crossing) >= entries
 
-    def _scaled_costs(self, ceiling: float) -> tuple[float, dict[str, float]]:
-        """A power of two, and the costs times it. Capping only lowers costs, so bounds stay valid."""
-        instance = self.model.instance
-        total = ceiling if 0 < ceiling < math.inf else typical_distance(instance) * instance.num_customers
-        scale = 2.0 ** round(math.log2(SCALED_TOTAL / max(total, 1e-200)))
+    def _scaled_costs(self, total: float) -> tuple[float, dict[str, float]]:
+        """The scale for solutions that cost about `total`, if that is known, and the costs times it.
+
+        Capping only lowers costs, so bounds stay valid.
+        """
+        if not 0 < total < math.inf:
+            total = typical_distance(self.model.instance) * self.model.instance.num_customers
+        scale = cost_scale(total, SCALED_TOTAL)
         return scale, {name: min(cost * scale, LARGEST_COST) for name, cost in self.model._distances.items()}
 
     def _values(self, routes: Routes | None) -> dict[str, float] | None:

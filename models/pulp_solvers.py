@@ -9,10 +9,14 @@ from typing import Any, NamedTuple
 import highspy
 import pulp
 
-from ..budget import Budget
+from ..budget import Budget, Stopped
 from ..errors import InputError
 from ..highs import Row, load_program, run_within
+from .interruption import stoppable
 from .search import TRUSTED_SHARE_OF_LIMIT, Goal
+
+ABSOLUTE_MARGIN = 1e-4  # for solvers' tolerances, on the scale of the costs that they are given
+LONGEST_SECONDS = 1e9  # a longer limit is passed on as none
 
 
 class Ending(NamedTuple):
@@ -44,8 +48,8 @@ def solve_with_highs(
         rows,
     )
     highs.setOptionValue("random_seed", goal.seed % 2**31)
-    highs.setOptionValue("mip_rel_gap", 0.999 * goal.target_gap / (100 + goal.target_gap))
-    highs.setOptionValue("objective_bound", goal.ceiling * (1 + 1e-9) + 1e-4)
+    highs.setOptionValue("mip_rel_gap", goal.relative_gap)
+    highs.setOptionValue("objective_bound", goal.ceiling * (1 + 1e-9) + ABSOLUTE_MARGIN)
     if start:
         given = {column[name]: value for name, value in start.items() if name in column}
         highs.setSolution(len(given), list(given), list(given.values()))
@@ -96,7 +100,11 @@ def solver_class(name: str) -> Any:
 def solve_with_other(problem: Any, costs: dict[str, float], solver: Any, budget: Budget) -> Ending:
     """Minimise `costs` with a solver class of PuLP's, which reports no bound unless it finishes."""
     seconds, began = budget.remaining, budget.elapsed
-    wishes = {"msg": False, "gapRel": 0.0, "timeLimit": math.ceil(seconds) if seconds < 1e9 else None}
+    wishes = {
+        "msg": False,
+        "gapRel": 0.0,
+        "timeLimit": math.ceil(seconds) if seconds < LONGEST_SECONDS else None,
+    }
     accepted = inspect.signature(solver.__init__).parameters
     distance = problem.objective.copy()
     objective = pulp.lpSum(costs[v.name] * v for v in problem.variables() if v.name in costs)
@@ -104,9 +112,14 @@ def solve_with_other(problem: Any, costs: dict[str, float], solver: Any, budget:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DeprecationWarning)
-            report = problem.solve(solver(**{k: v for k, v in wishes.items() if k in accepted}))
+            configured = solver(**{name: value for name, value in wishes.items() if name in accepted})
+            with stoppable(configured):
+                budget.check()
+                report = problem.solve(configured)
+    except Stopped:
+        return Ending(False, 0.0, False)
     except pulp.PulpSolverError as error:
-        if budget.stop_reason:  # Ctrl-C reaches the solver's process too
+        if budget.stop_reason:  # Ctrl-C ended the solver's process
             return Ending(False, 0.0, False)
         raise InputError(f"the solver {solver.name} failed: {error}") from None
     finally:
@@ -117,10 +130,8 @@ def solve_with_other(problem: Any, costs: dict[str, float], solver: Any, budget:
     else:
         has_solution = report.has_solution
         at_zero_gap = report.status.name == "GapLimit" and "gapRel" in accepted
-        optimal, infeasible = (
-            report.status.name == "Optimal" or at_zero_gap,
-            report.status.name == "Infeasible",
-        )
+        optimal = report.status.name == "Optimal" or at_zero_gap
+        infeasible = report.status.name == "Infeasible"
     in_time = not budget.stop_reason and budget.elapsed - began < TRUSTED_SHARE_OF_LIMIT * seconds
     if not in_time or not (optimal or infeasible):
         return Ending(has_solution, 0.0, False)

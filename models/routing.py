@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
+from ..arcs import allowed_arcs
 from ..budget import Budget
 from ..checker import check
 from ..errors import require_whole
 from ..feasibility import route_count_range
 from ..heuristics import Attempt
-from ..heuristics.integer_costs import forbidden_arcs, scaled_costs
+from ..heuristics.integer_costs import scaled_costs
 from ..heuristics.lhbh import lhbh
 from ..instance import Instance
 from ..solution import Routes, RoutesLike, as_routes, routes_cost
@@ -76,7 +77,8 @@ def _routing_model(instance: Instance, vehicles: int) -> tuple[Any, Any]:
     for name, on_side in (("delivered", ~instance.is_backhaul), ("picked up", instance.is_backhaul)):
         loads = model.RegisterUnaryTransitVector((instance.loads * on_side).tolist())
         model.AddDimension(loads, 0, instance.load_limit, True, name)
-    forbidden = forbidden_arcs(instance)
+    forbidden = ~allowed_arcs(instance)
+    np.fill_diagonal(forbidden, False)  # the solver has its own use for loops
     for index in range(model.Size()):
         heads = np.flatnonzero(forbidden[manager.IndexToNode(index)]).tolist()
         model.NextVar(index).RemoveValues([manager.NodeToIndex(head) for head in heads])

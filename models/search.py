@@ -30,6 +30,11 @@ class Goal(NamedTuple):
     target_gap: float = 0.0
     seed: int = 0
 
+    @property
+    def relative_gap(self) -> float:
+        """The target as solvers state it, a share of the cost, and a little tighter for their rounding."""
+        return 0.999 * self.target_gap / (100 + self.target_gap)
+
 
 class Answer(NamedTuple):
     """`bound` holds for the solutions under the ceiling, and is infinite if there are none."""
@@ -60,10 +65,15 @@ def search(
     bound, finished = _entry_bound(instance), False
     while not budget.stop_reason:
         ceiling = min(goal.ceiling, cost)
-        start = goal.start if best is None else best if cost <= ceiling else None
+        is_under_ceiling = best is not None and cost <= ceiling
+        hint = goal.start if best is None else None
+        start = best if is_under_ceiling else hint
         try:
             answer = engine.run(goal._replace(start=start, ceiling=ceiling), budget)
         except Stopped:  # while the model was being built
+            break
+        if is_under_ceiling and answer.bound > cost * (1 + PROOF_TOLERANCE):
+            finished = False  # the solver overlooked routes that we hold, so its proof is wrong
             break
         bound, finished = max(bound, min(answer.bound, ceiling)), answer.finished
         if answer.arcs is None:
@@ -80,18 +90,9 @@ def search(
         elif not _cut_off(instance, engine, routes, cycles):
             break
 
-    near_limit = not finished and budget.elapsed >= TRUSTED_SHARE_OF_LIMIT * budget.limit
-    status = budget.stop_reason or (Status.TIME_LIMIT if near_limit else Status.NUMERICAL_TROUBLE)
-    if bound == math.inf:
-        status = Status.INFEASIBLE
-    elif finished and cost >= goal.ceiling and _is_closed(goal.ceiling, bound, 0.0):
-        status, best, bound = Status.CUTOFF, None, goal.ceiling
-    elif finished and _is_closed(cost, bound, 0.0):
-        status, bound = Status.OPTIMAL, cost
-    else:
-        bound = min(bound, cost) * (1 - BOUND_MARGIN)
-        if goal.target_gap and _is_closed(cost, bound, goal.target_gap):
-            status = Status.GAP_REACHED
+    status, bound = _what_is_proved(cost, bound, finished, goal, budget)
+    if status == Status.CUTOFF:
+        best = None
     messages = {
         Status.INFEASIBLE: "the solver proved that the model has no solution",
         Status.CUTOFF: f"no solution costs less than {goal.ceiling:.12g}",
@@ -107,6 +108,23 @@ def search(
         lower_bound=None if bound == math.inf else bound,
         message=messages.get(status),
     )
+
+
+def _what_is_proved(
+    cost: float, bound: float, finished: bool, goal: Goal, budget: Budget
+) -> tuple[Status, float]:
+    """The status, and the bound to report."""
+    if bound == math.inf:
+        return Status.INFEASIBLE, bound
+    if finished and cost >= goal.ceiling and _is_closed(goal.ceiling, bound, 0.0):
+        return Status.CUTOFF, goal.ceiling
+    if finished and _is_closed(cost, bound, 0.0):
+        return Status.OPTIMAL, cost
+    bound = min(bound, cost) * (1 - BOUND_MARGIN)
+    if goal.target_gap and _is_closed(cost, bound, goal.target_gap):
+        return Status.GAP_REACHED, bound
+    near_limit = not finished and budget.elapsed >= TRUSTED_SHARE_OF_LIMIT * budget.limit
+    return budget.stop_reason or (Status.TIME_LIMIT if near_limit else Status.NUMERICAL_TROUBLE), bound
 
 
 def _is_closed(cost: float, bound: float, target_gap: float) -> bool:

@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 from functools import cache
 
@@ -14,6 +15,7 @@ import pytest
 
 import vrpb_or as vr
 from vrpb_or.budget import Budget
+from vrpb_or.models import milp
 from vrpb_or.models.cpsat import CpSatEngine
 from vrpb_or.models.search import Answer, Goal, search
 
@@ -81,7 +83,7 @@ def test_an_overload_by_one_part_in_a_trillion_is_not_accepted(setting):
 
 
 @every_setting
-@pytest.mark.parametrize("unit", [1e-9, 1e11])
+@pytest.mark.parametrize("unit", [1e-250, 1e-9, 1e11])
 def test_any_scale_of_costs_with_barred_arcs(setting, unit):
     rng = np.random.default_rng(1)
     distances = np.where(rng.random((8, 8)) < 0.2, 1e15, unit * rng.random((8, 8)))
@@ -97,6 +99,24 @@ def test_the_bound_from_rounded_costs_is_below_the_true_optimum():
         if optimum < math.inf:
             answer = CpSatEngine(instance).run(Goal(), Budget())
             assert optimum * (1 - 1e-7) <= answer.bound <= optimum
+
+
+@every_setting
+def test_an_optimum_just_under_the_upper_bound_is_found_on_a_sparse_graph(setting):
+    # CP-SAT's presolve calls this model infeasible.
+    rng, nodes = np.random.default_rng(40), np.arange(19)
+    is_open = rng.random((19, 19)) < 0.16
+    is_open[nodes, np.roll(nodes, -1)] = True
+    instance = vr.Instance(
+        quantities=[0] + [1] * 18,
+        is_backhaul=[0] * 15 + [1] * 4,
+        distances=np.where(is_open, rng.uniform(1, 100, (19, 19)), 1e5),
+        capacity=18,
+        vehicles=2,
+        fleet="at-most",
+    )
+    optimum = vr.solve_exact(instance).cost
+    assert_proves(instance, optimum, upper_bound=optimum + 0.02, **setting)
 
 
 @every_setting
@@ -152,6 +172,32 @@ def test_a_solver_that_gives_up_proves_nothing():
     result = search(instance, "mip", GivesUp(), Goal(), Budget(), vr.solve(instance).routes)
     assert result.status == "numerical_trouble"
     assert result.lower_bound < brute_force(instance)
+
+
+@pytest.mark.parametrize("excess", [1.0, math.inf])
+def test_a_proof_that_known_routes_refute_is_not_believed(excess):
+    instance = vr.generate(5, 3, capacity=1300)
+    known = vr.solve(instance, "spcfill")
+
+    class Mistaken:
+        def run(self, goal, budget):
+            return Answer(None, known.cost + excess, True)
+
+    result = search(instance, "mip", Mistaken(), Goal(), Budget(), known.routes)
+    assert (result.status, result.cost) == ("numerical_trouble", known.cost)
+    assert result.lower_bound < brute_force(instance)
+
+
+def test_ctrl_c_ends_a_solver_program_that_ignores_it(tmp_path, monkeypatch):
+    deaf = tmp_path / "cbc"
+    deaf.write_text('#!/bin/sh\ntrap "" INT\nsleep 0.2\nkill -INT $PPID\nexec sleep 600\n')
+    deaf.chmod(0o755)
+    monkeypatch.setattr(milp, "solver_class", lambda name: lambda: pulp.COIN_CMD(path=str(deaf), msg=False))
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    result = vr.solve_exact(vr.generate(shape="A1"), engine="mip", solver="cbc")
+    assert result.status == "interrupted"
+    assert 0 < result.lower_bound < result.cost
+    assert list(tmp_path.iterdir()) == [deaf]
 
 
 def test_highs_runs_after_the_user_has_set_its_threads():

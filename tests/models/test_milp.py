@@ -56,6 +56,25 @@ def test_the_relaxations_are_bounds_and_the_two_index_one_is_stronger():
 
 
 @both_formulations
+@pytest.mark.parametrize("seed", range(4))
+def test_a_relaxation_does_not_depend_on_the_cost_that_bars_most_arcs(formulation, seed):
+    rng, nodes = np.random.default_rng(seed), np.arange(25)
+    is_open = rng.random((25, 25)) < 0.15
+    is_open[nodes, np.roll(nodes, 1)] = True
+    short = rng.uniform(1, 100, (25, 25))
+
+    def relaxation(barred):
+        distances = np.where(is_open, short, barred)
+        instance = vr.Instance(
+            quantities=[0] + [1] * 24, is_backhaul=[0] * 25, distances=distances, capacity=24, vehicles=1
+        )
+        return vr.build_model(instance, formulation).relaxation()
+
+    result = relaxation(1e15)
+    assert (result.status, result.value) == ("converged", pytest.approx(relaxation(1e6).value))
+
+
+@both_formulations
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
 def test_an_exported_file_solves_to_the_optimum(tmp_path, formulation, suffix):
     vr.export_model(INSTANCE, tmp_path / f"model{suffix}", formulation)
