@@ -122,6 +122,13 @@ def test_searches_improve_on_a_start_and_refuse_a_broken_one(method):
         run(instance, method, start=start.routes[1:])
 
 
+def test_pyvrp_on_a_large_instance_with_no_time_returns_its_own_start():
+    instance = vr.generate(700, 350, route_length=30).with_rules(fleet="free")
+    result = vr.solve(instance, "pyvrp", time_limit=0)
+    assert result.routes == vr.solve(instance, "sweep", starts=1, time_limit=0).routes
+    assert result.status == "feasible"
+
+
 def test_pyvrp_keeps_an_exact_fleet_by_itself():
     result = vr.solve(vr.generate(20, 10, capacity=9000, vehicles=6), "pyvrp", iterations=100)
     assert (len(result.routes), result.details["repaired"]) == (6, [])

@@ -12,11 +12,13 @@ from vrpb_or.solution import routes_cost
 from support import ROOT, random_instance, vrpb, vrpb_json
 
 
-def within_routes(routes, three):
+def within_sides(routes, kind, three):
     for k, route in enumerate(routes):
         for a, b in combinations(range(len(route) + 1), 2):
             for c in range(b, len(route) + 1) if three else (b,):
                 one, two = route[a:b], route[b:c]
+                if kind[route[a]] != kind[route[c - 1]]:
+                    continue
                 for middle in (one[::-1] + two[::-1], two + one, two + one[::-1], two[::-1] + one):
                     yield [*routes[:k], route[:a] + middle + route[c:], *routes[k + 1 :]]
 
@@ -38,8 +40,8 @@ def between_routes(routes, kind, trade):
 
 
 NEIGHBOURS = {
-    "2-opt": lambda routes, kind: within_routes(routes, three=False),
-    "3-opt": lambda routes, kind: within_routes(routes, three=True),
+    "2-opt": lambda routes, kind: within_sides(routes, kind, three=False),
+    "3-opt": lambda routes, kind: within_sides(routes, kind, three=True),
     "swappoint": lambda routes, kind: between_routes(routes, kind, trade=False),
     "swappair": lambda routes, kind: between_routes(routes, kind, trade=True),
 }

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import vrpb_or as vr
+from vrpb_or.budget import Budget
 from vrpb_or.heuristics.geometry import embed, plane_of
 from vrpb_or.heuristics.lhbh.clustering import route_primitives
 from vrpb_or.heuristics.lhbh.initialization import allocate, locate
@@ -35,8 +36,8 @@ def test_allocation_solves_the_transportation_lp(seed):
     instance = vr.generate(18, 0, route_length=4, clustered=seed % 2 == 1, seed=seed)
     plane, count = plane_of(instance), instance.rules.vehicles
     radials = np.random.default_rng(seed).uniform(0, math.tau, count)
-    shares, costs = np.zeros((count, 19)), apart(plane.angle, radials) * plane.radius
-    allocate(make_problem(instance), plane.angle, plane.radius, radials, 0, shares)
+    costs = apart(plane.angle, radials) * plane.radius
+    shares = allocate(make_problem(instance), plane, radials, Budget())
 
     lp = highspy.Highs()
     lp.silent()
@@ -77,7 +78,7 @@ def test_regret_keeps_its_costs_current(seed):
     instance = vr.generate(16, 8, capacity=3000, vehicles=4, seed=seed)
     d, pickup, routes = instance.distances, instance.is_backhaul, [[1], [2], [3], [4]]
     tours = make_tours(make_problem(instance), routes)
-    assign_by_regret(make_problem(instance), tours)
+    assign_by_regret(make_problem(instance), tours, Budget())
 
     def offers(c):
         for k, route in enumerate(routes):
@@ -94,6 +95,18 @@ def test_regret_keeps_its_costs_current(seed):
         routes[route].insert(gap, chosen)
         waiting.remove(chosen)
     assert tours.routes() == routes
+
+
+def test_a_long_regret_run_that_is_out_of_time_still_places_everyone():
+    instance = vr.generate(900, 0, vehicles=2, capacity=10**6)
+    problem, costs = make_problem(instance), []
+    for budget in (Budget(), Budget(0)):
+        tours = make_tours(problem, [[1], [2]])
+        assign_by_regret(problem, tours, budget)
+        verdict = vr.check(instance, tours.routes())
+        assert verdict.feasible
+        costs.append(verdict.cost)
+    assert costs[0] != costs[1]
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -8,9 +8,11 @@ import pytest
 
 import vrpb_or as vr
 from vrpb_or.budget import Budget
+from vrpb_or.heuristics import clarke_wright
 from vrpb_or.heuristics.clarke_wright import savings_routes
+from vrpb_or.heuristics.matching import cheapest_matching
 from vrpb_or.heuristics.packing import pack
-from vrpb_or.heuristics.pairing import cheapest_matching, pair_routes
+from vrpb_or.heuristics.pairing import pair_routes
 from vrpb_or.heuristics.repair import repair
 from vrpb_or.heuristics.route_first import cut_into_loads, sierpinski_positions
 from vrpb_or.heuristics.rover import assign_exactly
@@ -26,6 +28,21 @@ def test_the_penalty_delays_the_link_to_a_pickup():
     )
     assert sorted(savings_routes(instance, 0.0, Budget())) == [[1, 3], [2, 4]]
     assert len(savings_routes(instance, 0.5, Budget())) == 1
+
+
+@pytest.mark.parametrize("rounding", ["none", "nearest"])
+def test_savings_taken_in_batches_give_the_same_routes(monkeypatch, rounding):
+    drawn = vr.generate(40, 20)
+    instance = vr.Instance(
+        quantities=drawn.quantities,
+        is_backhaul=drawn.is_backhaul,
+        coordinates=drawn.coordinates / 2000,  # rounding then leaves many equal savings
+        capacity=drawn.rules.capacity,
+        rounding=rounding,
+    )
+    at_once = savings_routes(instance, 0.2, Budget())
+    monkeypatch.setattr(clarke_wright, "PAIRS_PER_BATCH", 17)
+    assert savings_routes(instance, 0.2, Budget()) == at_once
 
 
 @pytest.mark.parametrize("penalty", [-1, [], "high", [0.1, None]])
@@ -52,13 +69,21 @@ def test_an_assignment_that_is_cut_short_says_so():
     assert "the delivery and the pickup assignment was cut short" in result.message
 
 
-@pytest.mark.parametrize("shape", [(4, 4), (3, 5), (5, 2)])
-def test_the_matching_is_the_cheapest(shape):
-    costs = np.random.default_rng(0).normal(size=shape)
-    matching, wide = cheapest_matching(costs), costs if shape[0] <= shape[1] else costs.T
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("shape", [(6, 6), (3, 5), (5, 2), (1, 1)])
+def test_the_matching_is_the_cheapest(shape, seed):
+    costs = np.random.default_rng(seed).normal(size=shape).round(seed % 4)  # rounded, for ties
+    matching, wide = cheapest_matching(costs, Budget()), costs if shape[0] <= shape[1] else costs.T
     least = min(wide[range(min(shape)), p].sum() for p in permutations(range(max(shape)), min(shape)))
     assert len(set(matching.values())) == min(shape)
     assert sum(costs[pair] for pair in matching.items()) == pytest.approx(least)
+
+
+def test_a_large_matching_that_is_out_of_time_is_complete_but_dearer():
+    costs = np.random.default_rng(0).random((90, 80))
+    exact, hurried = (cheapest_matching(costs, budget) for budget in (Budget(), Budget(0)))
+    assert sorted(hurried.values()) == list(range(80))
+    assert sum(costs[pair] for pair in exact.items()) < sum(costs[pair] for pair in hurried.items())
 
 
 @pytest.mark.parametrize("seed", range(5))

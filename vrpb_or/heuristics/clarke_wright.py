@@ -5,6 +5,7 @@ from numbers import Real
 
 import numpy as np
 
+from ..arrays import Floats, Ints
 from ..budget import Budget
 from ..errors import InputError, require_number
 from ..instance import Instance
@@ -13,7 +14,7 @@ from . import Attempt
 from .finish import finish
 
 DEFAULT_PENALTIES = tuple(step / 20 for step in range(21))
-PAIRS_PER_LOOK = 200_000  # at the budget
+PAIRS_PER_BATCH = 200_000  # sorted and tried between looks at the budget
 
 
 def clarke_wright(
@@ -39,19 +40,28 @@ def savings_routes(instance: Instance, penalty: float, budget: Budget) -> Routes
     savings[0, :] = savings[:, 0] = -np.inf
     tails, heads = np.nonzero((savings >= 0) & (side[:, None] <= side[None, :]))
     worth = savings[tails, heads] - penalty * savings.max(initial=0) * (side[tails] != side[heads])
-    order = np.argsort(-worth, kind="stable")
 
     routes = _OpenRoutes(instance)
-    for first in range(0, len(order), PAIRS_PER_LOOK):
-        if first and budget.stop_reason:
-            break
-        batch = order[first : first + PAIRS_PER_LOOK]
-        is_end = np.isin(np.arange(len(d)), list(routes.ending_at))
-        batch = batch[is_end[tails[batch]] & is_end[heads[batch]]]
+    while len(worth):
+        batch = _largest(worth, PAIRS_PER_BATCH)
         for tail, head in zip(tails[batch].tolist(), heads[batch].tolist(), strict=True):
             if tail in routes.ending_at and head in routes.ending_at:
                 routes.join(tail, head)
+        if len(batch) == len(worth) or budget.stop_reason:
+            break
+        # Most customers are inside a route by now, so most pairs need never be sorted.
+        is_end = np.isin(np.arange(len(d)), list(routes.ending_at))
+        still_open = is_end[tails] & is_end[heads]
+        still_open[batch] = False
+        tails, heads, worth = tails[still_open], heads[still_open], worth[still_open]
     return [route for end, (route, _, _) in routes.ending_at.items() if end == route[0]]
+
+
+def _largest(values: Floats, count: int) -> Ints:
+    """The indices of the `count` largest values, largest first, and equal ones in their order."""
+    threshold = np.partition(values, -count)[-count] if count < len(values) else -np.inf
+    candidates = np.flatnonzero(values >= threshold)
+    return candidates[np.argsort(-values[candidates], kind="stable")[:count]]
 
 
 class _OpenRoutes:
@@ -72,11 +82,15 @@ class _OpenRoutes:
         delivered, picked_up = front_loads[0] + back_loads[0], front_loads[1] + back_loads[1]
         if front is back or max(delivered, picked_up) > self.limit:
             return
-        if (front[-1] != tail and not self._can_turn(front)) or (
-            back[0] != head and not self._can_turn(back)
-        ):
-            return
-        route = (front if front[-1] == tail else front[::-1]) + (back if back[0] == head else back[::-1])
+        if front[-1] != tail:
+            if not self._can_turn(front):
+                return
+            front = front[::-1]
+        if back[0] != head:
+            if not self._can_turn(back):
+                return
+            back = back[::-1]
+        route = front + back
         del self.ending_at[tail], self.ending_at[head]
         self.ending_at[route[0]] = self.ending_at[route[-1]] = route, delivered, picked_up
 

@@ -10,6 +10,7 @@ from .tours import (
     fits,
     insert,
     is_allowed,
+    position_of,
     remove,
     total_cost,
 )
@@ -23,9 +24,7 @@ def swappoint(problem: Problem, tours: Tours) -> bool:
         home, side = tours.route_of[customer], problem.side[customer]
         if not is_allowed(problem, tours.sizes[home, 0] - 1 + side, tours.sizes[home, 1] - side):
             continue
-        position = 1
-        while tours.stops[home, position] != customer:
-            position += 1
+        position = position_of(tours, customer)
         least, target = detour_at(problem, tours, home, position) - least_gain, home
         for route in range(len(tours.sizes)):
             allowed = is_allowed(problem, tours.sizes[route, 0] + 1 - side, tours.sizes[route, 1] + side)
@@ -43,14 +42,8 @@ def swappoint(problem: Problem, tours: Tours) -> bool:
 @lean_kernel
 def swappair(problem: Problem, tours: Tours, customer: int) -> bool:
     """Let this customer trade routes with the first one of its kind for which that pays."""
-    least_gain, side, home = (
-        LEAST_GAIN * total_cost(problem, tours),
-        problem.side[customer],
-        tours.route_of[customer],
-    )
-    position = 1
-    while tours.stops[home, position] != customer:
-        position += 1
+    least_gain = LEAST_GAIN * total_cost(problem, tours)
+    side, home, position = problem.side[customer], tours.route_of[customer], position_of(tours, customer)
     saved = detour_at(problem, tours, home, position)
     remove(problem, tours, customer)
     for route in range(len(tours.sizes)):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Bools, Ints
+from ..arrays import Ints
 from ..instance import Instance
 
 TYPICAL_COST = 100_000
@@ -21,11 +21,3 @@ def scaled_costs(instance: Instance) -> Ints:
     scaled = instance.distances / typical_distance(instance) * TYPICAL_COST
     costs: Ints = np.rint(np.minimum(scaled, LARGEST_COST)).astype(np.int64)
     return costs
-
-
-def forbidden_arcs(instance: Instance) -> Bools:
-    """Pickup to delivery, and depot to pickup unless backhaul-only routes are allowed."""
-    forbidden = np.zeros(instance.distances.shape, np.bool_)
-    forbidden[np.ix_(instance.backhauls, instance.linehauls)] = True
-    forbidden[0, instance.backhauls] = not instance.rules.allow_backhaul_only
-    return forbidden

@@ -14,6 +14,9 @@ from .tours import Problem, Tours, cheapest_insertion, detour_at, insert_cheaply
 FIRST_PRICE = 0.5  # of a mean load too much, in mean arcs
 PRICE_GROWTH = 1.3
 MAX_PACKING_STEPS = 1_000_000
+ITEMS_PER_STEP = 16  # scanning this many takes about as long as the rest of a step
+RESTART_GROWTH = 1.1  # of the steps allowed to each try
+LEAST_WEIGHT = 0.7  # a new try sorts the loads by random shares of them, from this to 1
 
 
 def relieve_overloads(problem: Problem, tours: Tours, budget: Budget, rounds: int) -> bool:
@@ -38,7 +41,7 @@ def relieve_overloads(problem: Problem, tours: Tours, budget: Budget, rounds: in
 def _relieve_each_route(problem: Problem, tours: Tours, prices: Floats) -> bool:
     """Make the best exchange out of every overloaded side. True if there was no such side."""
     all_fit = True
-    going = np.empty(len(tours.route_of), np.float64)
+    going = np.empty(len(tours.route_of), np.float64)  # by position at home: the cost of moving away
     for cell in range(2 * len(tours.sizes)):
         home, side = cell // 2, cell % 2
         excess = tours.loads[home, side] - problem.limit
@@ -92,8 +95,8 @@ def pack(loads: dict[int, int], count: int, limit: int, budget: Budget) -> list[
         if search.steps > 0:  # every packing was tried
             break
         steps_left -= allowance
-        allowance = math.ceil(1.1 * allowance)
-        order.sort(key=lambda item: -loads[item] * rng.uniform(0.7, 1.0))
+        allowance = math.ceil(RESTART_GROWTH * allowance)
+        order.sort(key=lambda item: -loads[item] * rng.uniform(LEAST_WEIGHT, 1.0))
     return None
 
 
@@ -111,10 +114,11 @@ class _BinSearch:
             if (found := next(levels[-1], None)) is None:
                 levels.pop()
                 continue
-            bins.append(found[0])
-            if not found[1]:
+            filled, rest = found
+            bins.append(filled)
+            if not rest:
                 return bins
-            levels.append(self._first_bins(found[1], count - len(bins)))
+            levels.append(self._first_bins(rest, count - len(bins)))
         return None
 
     def _first_bins(self, items: list[int], count: int) -> Iterator[tuple[list[int], list[int]]]:
@@ -123,7 +127,7 @@ class _BinSearch:
         spare = count * self.limit - sum(sizes)
         taken, room, index = [0], self.limit - sizes[0], 1
         while spare >= 0 and self.steps > 0:
-            self.steps -= 1 + (len(items) - index) // 16
+            self.steps -= 1 + (len(items) - index) // ITEMS_PER_STEP
             for later in range(index, len(items)):
                 if sizes[later] <= room:
                     taken.append(later)

@@ -2,17 +2,14 @@
 
 from typing import NamedTuple
 
-import networkx as nx
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..budget import Budget
 from ..instance import Instance
 from ..solution import Routes
+from .matching import cheapest_matching
 from .paths import cheapest_insertion_path, improve_path
-
-# The network simplex is exact only on integers, so the largest saving becomes this one.
-LARGEST_WEIGHT = 2**50
 
 
 class _Orders(NamedTuple):
@@ -42,11 +39,19 @@ def pair_routes(
     fronts_alone = [float((front.lengths + d[front.interfaces, 0]).min()) for front in fronts]
     backs_alone = [float((back.lengths + d[0, back.interfaces]).min()) for back in backs]
 
+    every_back = _Orders(
+        [path for back in backs for path in back.paths],
+        np.concatenate([back.lengths for back in backs]),
+        np.concatenate([back.interfaces for back in backs]),
+    )
+    first_of_back = np.cumsum([0, *(len(back.paths) for back in backs[:-1])])
+
     def joined_costs(front: _Orders, back: _Orders) -> Floats:
         return front.lengths[:, None] + d[front.interfaces[:, None], back.interfaces] + back.lengths
 
-    together = np.array([[joined_costs(front, back).min() for back in backs] for front in fronts])
-    partners = cheapest_matching(together - np.add.outer(fronts_alone, backs_alone))
+    by_back_order = np.array([joined_costs(front, every_back).min(axis=0) for front in fronts])
+    together = np.minimum.reduceat(by_back_order, first_of_back, axis=1)
+    partners = cheapest_matching(together - np.add.outer(fronts_alone, backs_alone), budget)
     routes = list(deliveries)
     for i, j in partners.items():
         front, back = divmod(int(joined_costs(fronts[i], backs[j]).argmin()), len(backs[j].paths))
@@ -65,19 +70,3 @@ def _orders(d: Floats, route: list[int], every_link: bool, budget: Budget) -> _O
         paths.append(path[1:].tolist())
     lengths = [d[[0, *path[:-1]], path].sum() for path in paths]
     return _Orders(paths, np.array(lengths), np.array([path[-1] for path in paths]))
-
-
-def cheapest_matching(costs: Floats) -> dict[int, int]:
-    """The column of each matched row, in a largest matching of least cost."""
-    rows, columns = costs.shape
-    if rows > columns:
-        return {row: column for column, row in cheapest_matching(costs.T).items()}
-    weights = np.rint(costs / (np.abs(costs).max() or 1.0) * LARGEST_WEIGHT).astype(np.int64).tolist()
-    graph = nx.DiGraph()
-    graph.add_nodes_from(range(rows), demand=-1)
-    graph.add_node("sink", demand=rows)
-    for column in range(columns):
-        graph.add_edge(rows + column, "sink", capacity=1)
-        graph.add_weighted_edges_from((row, rows + column, weights[row][column]) for row in range(rows))
-    flow = nx.min_cost_flow(graph)
-    return {row: node - rows for row in range(rows) for node, amount in flow[row].items() if amount}

@@ -9,6 +9,9 @@ from .tours import LEAST_GAIN, Problem
 
 # Moves that a kernel tries before it lets its caller look at the budget: a few hundredths of a second.
 MOVES_PER_CALL = 4_000_000
+# The ways to put two pieces back, as bits, and the cells of a cursor.
+_TURN_FIRST, _TURN_SECOND, _SWAP = 1, 2, 4
+_START, _STARTS_IN_VAIN, _MOVES_MADE = range(3)
 
 
 @lean_inline
@@ -69,13 +72,13 @@ def _exchange_arcs(d: Floats, path: Ints, three: bool, cursor: Ints) -> bool:
     """Apply improving moves to `path`, and return True once there is none.
 
     A move cuts out the piece i..j (and for 3-opt the next piece j+1..k), and puts it back turned
-    or in the other order. `cursor` holds i, the values of i tried in vain, and the moves made.
+    or in the other order. The pieces run from a to b and from c to e. `cursor` lets a search resume.
     """
     inner, tried = len(path) - 2, 0
-    while cursor[1] < inner:
+    while cursor[_STARTS_IN_VAIN] < inner:
         if tried > MOVES_PER_CALL:
             return False
-        i = cursor[0] % inner + 1
+        i = cursor[_START] % inner + 1
         before, a = path[i - 1], path[i]
         most, best_j, best_k, best_way = 0.0, 0, 0, 0
         a_along = a_against = 0.0
@@ -87,41 +90,41 @@ def _exchange_arcs(d: Floats, path: Ints, three: bool, cursor: Ints) -> bool:
             old = d[before, a] + a_along + d[b, c]
             gain = old * (1 - LEAST_GAIN) - (d[before, b] + a_against + d[a, c])
             if gain > most:
-                most, best_j, best_k, best_way = gain, j, j, 1
+                most, best_j, best_k, best_way = gain, j, j, _TURN_FIRST
             c_along = c_against = 0.0
             for k in range(j + 1, inner + 1 if three else 0):
                 e, after = path[k], path[k + 1]
                 if k > j + 1:
                     c_along += d[path[k - 1], e]
                     c_against += d[e, path[k - 1]]
-                # By bit: turn the first piece, turn the second, swap them.
-                new, way = d[before, b] + a_against + d[a, e] + c_against + d[c, after], 3
+                new = d[before, b] + a_against + d[a, e] + c_against + d[c, after]
+                way = _TURN_FIRST | _TURN_SECOND
                 other = d[before, c] + c_along + d[e, a] + a_along + d[b, after]
                 if other < new:
-                    new, way = other, 4
+                    new, way = other, _SWAP
                 other = d[before, c] + c_along + d[e, b] + a_against + d[a, after]
                 if other < new:
-                    new, way = other, 5
+                    new, way = other, _SWAP | _TURN_FIRST
                 other = d[before, e] + c_against + d[c, a] + a_along + d[b, after]
                 if other < new:
-                    new, way = other, 6
+                    new, way = other, _SWAP | _TURN_SECOND
                 gain = (old + c_along + d[e, after]) * (1 - LEAST_GAIN) - new
                 if gain > most:
                     most, best_j, best_k, best_way = gain, j, k, way
             tried += inner + 1 - j if three else 1
         if best_way == 0:
-            cursor[0] += 1
-            cursor[1] += 1
+            cursor[_START] += 1
+            cursor[_STARTS_IN_VAIN] += 1
             continue
-        swapped = best_way >= 4  # turning the whole swaps the pieces, and turns each
-        if (best_way & 1 != 0) != swapped:
+        swapped = best_way & _SWAP != 0  # turning the whole swaps the pieces, and turns each
+        if (best_way & _TURN_FIRST != 0) != swapped:
             _reverse(path, i, best_j)
-        if (best_way & 2 != 0) != swapped:
+        if (best_way & _TURN_SECOND != 0) != swapped:
             _reverse(path, best_j + 1, best_k)
         if swapped:
             _reverse(path, i, best_k)
-        cursor[1] = 0
-        cursor[2] += 1
+        cursor[_STARTS_IN_VAIN] = 0
+        cursor[_MOVES_MADE] += 1
     return True
 
 
@@ -132,7 +135,7 @@ def improve_path(d: Floats, path: Ints, budget: Budget, *, three_opt: bool = Tru
         cursor = np.zeros(3, np.int64)
         while not _exchange_arcs(d, path, three, cursor) and not budget.stop_reason:
             pass
-        moves += cursor[2]
+        moves += cursor[_MOVES_MADE]
     return bool(moves)
 
 
@@ -141,11 +144,9 @@ def improve_route(problem: Problem, route: list[int], budget: Budget, *, three_o
     walk = np.array([0, *route, 0], np.int64)
     deliveries = len(route) - int(problem.side[walk].sum())
     sides = walk[: deliveries + 2], walk[deliveries:]
-    improve_path(problem.distances, sides[0], budget, three_opt=three_opt)
-    turn = 1
-    while not budget.stop_reason and improve_path(
-        problem.distances, sides[turn], budget, three_opt=three_opt
-    ):
+    d, turn = problem.distances, 1
+    improve_path(d, sides[0], budget, three_opt=three_opt)
+    while not budget.stop_reason and improve_path(d, sides[turn], budget, three_opt=three_opt):
         turn = 1 - turn
     improved: list[int] = walk[1:-1].tolist()
     return improved

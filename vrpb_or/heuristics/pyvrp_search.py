@@ -8,6 +8,7 @@ import numpy as np
 import pyvrp
 from pyvrp.exceptions import PenaltyBoundWarning
 
+from ..arcs import allowed_arcs
 from ..budget import Budget
 from ..checker import check
 from ..errors import require_whole
@@ -15,11 +16,14 @@ from ..feasibility import route_count_range
 from ..instance import Instance
 from ..solution import Routes, RoutesLike, as_routes, routes_cost
 from . import Attempt
-from .integer_costs import TYPICAL_COST, forbidden_arcs, scaled_costs
+from .integer_costs import TYPICAL_COST, scaled_costs
 from .repair import repair, repair_note
+from .sweep import sweep
 
 DEFAULT_ITERATIONS = 5000
 FORBIDDEN_COST = 2**43
+# PyVRP's descent from random routes cannot be stopped, and takes seconds beyond this many customers.
+RANDOM_START_UP_TO = 1000
 # The range of the price of a mean load too much, in typical arcs. The search starts midway.
 LOAD_PRICES = (0.01, 100.0)
 
@@ -40,11 +44,18 @@ def pyvrp_search(
         allowed = DEFAULT_ITERATIONS if budget.limit == math.inf else math.inf
     else:
         allowed = require_whole("iterations", iterations)
-    data, initial, known = _problem_data(instance), None, None
+    known = None
     if start is not None:
         known = [route for route in as_routes(start) if route]
         check(instance, known).require_feasible()
-        initial = pyvrp.Solution(data, [[customer - 1 for customer in route] for route in known])
+    elif allowed == math.inf and instance.num_customers > RANDOM_START_UP_TO:
+        known = sweep(instance, budget, seed, starts=1).routes
+        if budget.stop_reason:
+            return Attempt(known, {"iterations": 0, "repaired": []})
+    data = _problem_data(instance)
+    initial = (
+        pyvrp.Solution(data, [[customer - 1 for customer in route] for route in known]) if known else None
+    )
 
     asked = 0
 
@@ -73,20 +84,19 @@ def pyvrp_search(
 
 def _problem_data(instance: Instance) -> pyvrp.ProblemData:
     # PyVRP limits the load on board, which with deliveries first is our limit on each side.
+    deliveries = (instance.loads * ~instance.is_backhaul).tolist()
+    pickups = (instance.loads * instance.is_backhaul).tolist()
     clients = [
-        pyvrp.Client(node, delivery=[0 if is_pickup else load], pickup=[load if is_pickup else 0])
-        for node, (load, is_pickup) in enumerate(
-            zip(instance.loads.tolist(), instance.is_backhaul, strict=True)
-        )
-        if node
+        pyvrp.Client(node, delivery=[deliveries[node]], pickup=[pickups[node]])
+        for node in range(1, instance.num_customers + 1)
     ]
     costs: Any = scaled_costs(instance)
     if instance.rules.fleet == "exact":
         # PyVRP only caps the fleet. Under a toll above what splitting a route at an arc can cost,
         # the best solution uses every vehicle, and all that do so pay the same tolls.
         costs[1:, 1:] += costs[0].max() + costs[:, 0].max() + 1
-        np.fill_diagonal(costs, 0)
-    costs[forbidden_arcs(instance)] = FORBIDDEN_COST
+    costs[~allowed_arcs(instance)] = FORBIDDEN_COST
+    np.fill_diagonal(costs, 0)
     fleet = pyvrp.VehicleType(route_count_range(instance)[1], capacity=[instance.load_limit])
     places = [pyvrp.Location(0, 0) for _ in costs]
     return pyvrp.ProblemData(places, clients, [pyvrp.Depot(0)], [fleet], [costs], [np.zeros_like(costs)])

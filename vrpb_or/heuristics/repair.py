@@ -37,18 +37,16 @@ def repair(instance: Instance, routes: Routes, budget: Budget) -> tuple[Routes |
         return routes, broken
     problem = make_problem(instance)
     fewest, most = route_count_range(instance)
-    allowed = sum(problem.allow_backhaul_only or not problem.side[route[0]] for route in routes)
-    count = min(max(allowed, fewest), most)
+
+    def is_forbidden(route: list[int]) -> bool:
+        return bool(problem.side[route[0]]) and not problem.allow_backhaul_only
+
+    count = min(max(sum(not is_forbidden(route) for route in routes), fewest), most)
     # Forbidden routes are dissolved first, then the lightest.
-    routes.sort(
-        key=lambda route: (
-            bool(problem.side[route[0]]) and not problem.allow_backhaul_only,
-            -int(problem.loads[route].sum()),
-        )
-    )
+    routes.sort(key=lambda route: (is_forbidden(route), -int(problem.loads[route].sum())))
     while True:
         tours = make_tours(problem, routes[:count] + [[] for _ in range(count - len(routes))])
-        assign_by_regret(problem, tours)
+        assign_by_regret(problem, tours, budget)
         if make_feasible(problem, tours, budget, RELIEF_ROUNDS, repack=count == most):
             return [route for route in tours.routes() if route], broken
         if count == most or budget.stop_reason:
@@ -85,7 +83,9 @@ def _repack(problem: Problem, tours: Tours, side: int, budget: Budget) -> bool:
         remove(problem, tours, customer)
     free = list(range(len(bins)))
     for members in bins:
-        route = free.pop(int(np.argmax(np.bincount(former[members], minlength=len(bins))[free])))
+        # A bin takes the free route on which most of its customers were.
+        votes = np.bincount(former[members], minlength=len(bins))
+        route = free.pop(int(np.argmax(votes[free])))
         for customer in members:
             insert_cheaply(problem, tours, route, customer)
     return True

@@ -19,9 +19,8 @@ CURVE_DEPTH = 40  # halvings of a triangle
 def route_first(instance: Instance, budget: Budget, seed: int) -> Attempt:
     """Each side is ordered by a travelling-salesman tour from the depot."""
     sides = instance.linehauls, instance.backhauls
-    return _cut_and_pair(
-        instance, [shortest_tour(instance.distances, s.tolist(), budget) for s in sides], budget
-    )
+    tours = [shortest_tour(instance.distances, side.tolist(), budget) for side in sides]
+    return _cut_and_pair(instance, tours, budget)
 
 
 def spacefilling_curve(instance: Instance, budget: Budget, seed: int) -> Attempt:
@@ -32,7 +31,8 @@ def spacefilling_curve(instance: Instance, budget: Budget, seed: int) -> Attempt
     places = sierpinski_positions(x, y)
     onwards = (places - places[0]) % 1
     sides = instance.linehauls, instance.backhauls
-    return _cut_and_pair(instance, [s[np.argsort(onwards[s], kind="stable")].tolist() for s in sides], budget)
+    orders = [side[np.argsort(onwards[side], kind="stable")].tolist() for side in sides]
+    return _cut_and_pair(instance, orders, budget)
 
 
 def sierpinski_positions(x: Floats, y: Floats) -> Floats:

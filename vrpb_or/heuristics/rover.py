@@ -24,6 +24,7 @@ from .sweep import swept_clusters
 LOAD_INSIDE_SEED = 0.75
 # Of the time left, so that the other side and the pairing get some too.
 ASSIGNMENT_SHARE = 0.3
+MEAN_COST = 1000  # as HiGHS sees it, whose tolerances are absolute
 
 
 def rvr(instance: Instance, budget: Budget, seed: int, *, assignment_seconds: float = 10.0) -> Attempt:
@@ -66,11 +67,14 @@ def _one_side(
         choices, finished = assign_exactly(detours, shares, budget, max(0.0, deadline - budget.elapsed))
         if choices is not None or not finished:
             break
-    options = [] if choices is None else [[customers[choices == k].tolist() for k in np.unique(choices)]]
-    if not (options and finished):  # the solver's first solutions can be far worse than plain cones
-        options.append(swept_clusters(instance, customers[np.argsort(plane.angle[customers])].tolist()))
+    clusterings = []
+    if choices is not None:
+        clusterings.append([customers[choices == k].tolist() for k in np.unique(choices)])
+    if choices is None or not finished:  # the solver's first solutions can be far worse than plain cones
+        clusterings.append(swept_clusters(instance, customers[np.argsort(plane.angle[customers])].tolist()))
     toured = [
-        [shortest_tour(instance.distances, members, budget) for members in option] for option in options
+        [shortest_tour(instance.distances, members, budget) for members in clusters]
+        for clusters in clusterings
     ]
     return min(toured, key=lambda routes: routes_cost(instance, routes)), finished
 
@@ -102,7 +106,7 @@ def assign_exactly(costs: Floats, shares: Floats, budget: Budget, seconds: float
     columns = np.arange(items * count).reshape(items, count)
     rows = [Row(1, row.tolist(), [1] * count, 1) for row in columns]
     rows += [Row(-np.inf, column.tolist(), shares.tolist(), 1) for column in columns.T]
-    scaled = costs.ravel() * (1000 / (costs.mean() or 1.0))
+    scaled = costs.ravel() * (MEAN_COST / (costs.mean() or 1.0))
     highs = load_program(scaled, np.zeros(costs.size), np.ones(costs.size), columns.ravel(), rows)
     values = run_within(highs, budget, seconds)
     finished = highs.getModelStatus() in (

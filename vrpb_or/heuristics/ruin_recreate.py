@@ -130,12 +130,14 @@ def _anneal(
                 change += trial.length[route] - current.length[route]
                 change += penalty(setting, trial, route, price) - penalty(setting, current, route, price)
         accepted = change < -temperature * np.log(uniform(scratch.random))
-        winner, loser = (trial, current) if accepted else (current, trial)
         length = penalties = best_length = 0.0
         for route in range(routes):
             if scratch.touched[route]:
                 scratch.touched[route] = False
-                copy_route(winner, loser, route, scratch.route_of)
+                if accepted:
+                    copy_route(trial, current, route, scratch.route_of)
+                else:
+                    copy_route(current, trial, route, scratch.route_of)
             length += current.length[route]
             penalties += penalty(setting, current, route, price)
             best_length += best.length[route]

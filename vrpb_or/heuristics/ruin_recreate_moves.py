@@ -17,7 +17,7 @@ RANDOM_ORDER, HEAVY_FIRST, FAR_FIRST, NEAR_FIRST = 4, 8, 10, 11
 _RUINED = -1  # in place of the route of all customers on a ruined path, until the step ends
 
 
-@lean_inline
+@lean_kernel
 def ruin(setting: Setting, plan: Plan, scratch: Scratch) -> int:
     """Cut a string out of each of a few paths near a random customer. Returns how many customers left."""
     customers = len(setting.loads) - 1
@@ -134,7 +134,7 @@ def _insert(
     scratch.touched[best_route] = True
 
 
-@lean_inline
+@lean_kernel
 def trade_pickups(setting: Setting, plan: Plan, scratch: Scratch) -> None:
     """Give a changed route another route's whole pickup path, where that shortens the two links."""
     distances, stops = setting.distances, plan.stops

@@ -81,6 +81,14 @@ def cheapest_insertion(problem: Problem, tours: Tours, route: int, customer: int
 
 
 @lean_inline
+def position_of(tours: Tours, customer: int) -> int:
+    route, position = tours.route_of[customer], 1
+    while tours.stops[route, position] != customer:
+        position += 1
+    return position
+
+
+@lean_inline
 def detour_at(problem: Problem, tours: Tours, route: int, position: int) -> float:
     """What the route would save without the customer at this position."""
     d, stops = problem.distances, tours.stops
@@ -119,17 +127,13 @@ def insert_cheaply(problem: Problem, tours: Tours, route: int, customer: int) ->
 
 
 @lean_kernel
-def remove(problem: Problem, tours: Tours, customer: int) -> int:
-    """Take a customer off its route, and return the position that it had."""
-    route, position = tours.route_of[customer], 1
-    while tours.stops[route, position] != customer:
-        position += 1
-    for cell in range(position, tours.sizes[route, 0] + tours.sizes[route, 1] + 1):
+def remove(problem: Problem, tours: Tours, customer: int) -> None:
+    route = tours.route_of[customer]
+    for cell in range(position_of(tours, customer), tours.sizes[route, 0] + tours.sizes[route, 1] + 1):
         tours.stops[route, cell] = tours.stops[route, cell + 1]
     tours.sizes[route, problem.side[customer]] -= 1
     tours.loads[route, problem.side[customer]] -= problem.loads[customer]
     tours.route_of[customer] = UNROUTED
-    return position
 
 
 @lean_kernel

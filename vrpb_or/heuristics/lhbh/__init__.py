@@ -58,9 +58,10 @@ def lhbh(
 
     search = Search(instance, options, budget)
     if given is None:
-        start = _uniform(_run_over_fleet_sizes(search, fewest, most))
+        start = _evenly_spaced(_run_over_fleet_sizes(search, fewest, most))
     else:
-        search.run(start := given)
+        start = given
+        search.run(start)
     rng = np.random.default_rng(seed)
     for _ in range(restarts):
         if budget.stop_reason:
@@ -68,7 +69,7 @@ def lhbh(
         turns = rng.random() + rng.uniform(-0.5, 0.5, len(start))
         search.run((start + turns * math.tau / len(start)) % math.tau)
     if search.best is None and repair:
-        search.run(start, repack=True)
+        search.run(start, last_resort=True)
     if search.best is None:
         return Attempt(None, {"passes": search.passes})
     details = {
@@ -79,7 +80,7 @@ def lhbh(
     return Attempt(search.best.routes, details)
 
 
-def _uniform(count: int) -> Floats:
+def _evenly_spaced(count: int) -> Floats:
     return np.linspace(0.0, math.tau, count, endpoint=False)
 
 
@@ -87,13 +88,14 @@ def _run_over_fleet_sizes(search: Search, fewest: int, most: int) -> int:
     """Run with more and more radials, until that has twice not paid. Returns the best number."""
     least, best_count, count, setbacks = math.inf, most, fewest, 0
     while True:
-        cost = search.run(_uniform(count))
+        cost = search.run(_evenly_spaced(count))
         if cost < least:
             least, best_count, setbacks = cost, count, 0
         elif search.best is not None:
             setbacks += 1
         if count == most or setbacks == 2 or search.budget.stop_reason:
             return best_count
+        # The stride grows with the fleet, so that a large one takes few runs.
         count = min(most, count + max(1, (count - fewest) // 2, count // 25))
 
 

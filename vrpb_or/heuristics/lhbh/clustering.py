@@ -15,16 +15,18 @@ from .options import Options
 
 
 def cluster(
-    problem: Problem, plane: Plane, radials: Floats, options: Options, budget: Budget, repack: bool
+    problem: Problem, plane: Plane, radials: Floats, options: Options, budget: Budget, *, last_resort: bool
 ) -> Tours | None:
-    """A feasible cluster for each radial, or None if the loads would not fit."""
+    """A feasible cluster for each radial, or None if the loads would not fit.
+
+    As a `last_resort`, overloads are mended with more effort, and at worst by bin packing.
+    """
     tours = make_tours(problem, [[] for _ in radials])
     farthest_first = np.argsort(-plane.radius[1:], kind="stable") + 1
     route_primitives(problem, tours, plane.angle, farthest_first, radials, np.radians(options.near_degrees))
-    assign_by_regret(problem, tours)
-    if not make_feasible(
-        problem, tours, budget, options.relief_rounds(repack), repack=repack and options.repair
-    ):
+    assign_by_regret(problem, tours, budget)
+    rounds = options.relief_rounds(last_resort=last_resort)
+    if not make_feasible(problem, tours, budget, rounds, repack=last_resort):
         return None
     swappoint(problem, tours)  # Martello and Toth's second phase
     return lagrangean_improvement(problem, tours, options, budget)

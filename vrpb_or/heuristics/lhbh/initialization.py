@@ -2,13 +2,16 @@
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Floats, Ints
 from ...budget import Budget
 from ...jit import kernel
 from ..geometry import Plane, angle_between
-from ..tours import Problem
+from ..tours import LEAST_GAIN, Problem
 
 MAX_ROUNDS = 30
+TIME_SHARE = 0.5  # of the time left, since radials alone are no answer
+# Steps that the kernel takes before it lets its caller look at the budget: a few hundredths of a second.
+STEPS_PER_CALL = 20_000_000
 
 
 def seed_radials(problem: Problem, plane: Plane, radials: Floats, budget: Budget) -> Floats:
@@ -16,89 +19,107 @@ def seed_radials(problem: Problem, plane: Plane, radials: Floats, budget: Budget
 
     A customer's distance to a radial is the arc between them: its radius times the angle.
     """
-    weights = plane.radius
+    own_budget = Budget(TIME_SHARE * budget.remaining)
     for _ in range(MAX_ROUNDS):
-        if budget.stop_reason:
+        if (shares := allocate(problem, plane, radials, own_budget)) is None:
             break
-        shares = np.zeros((len(radials), len(weights)))
-        for side in (0, 1):
-            allocate(problem, plane.angle, weights, radials, side, shares)
         former, radials = radials, radials.copy()
-        locate(plane.angle, shares * weights, radials)
+        locate(plane.angle, shares * plane.radius, radials)
         if np.array_equal(former, radials):
             break
     return radials
 
 
+def allocate(problem: Problem, plane: Plane, radials: Floats, budget: Budget) -> Floats | None:
+    """Each radial's share of each customer, by a transportation problem for each side.
+
+    None if the budget ends first.
+    """
+    count, nodes = len(radials), len(plane.angle)
+    flow = np.zeros((count, nodes), np.int64)
+    room, tolls = np.full((2, count), problem.limit, np.int64), np.zeros((2, count))
+    customer = 1
+    while customer < nodes:
+        if budget.stop_reason:
+            return None
+        customer = _send_loads(problem, plane.angle, plane.radius, radials, customer, flow, room, tolls)
+    return flow / np.maximum(1, problem.loads)
+
+
 @kernel
-def allocate(
-    problem: Problem, angles: Floats, weights: Floats, radials: Floats, side: int, shares: Floats
-) -> None:
-    """Solve one side's transportation problem, and write each radial's share of each customer.
+def _send_loads(
+    problem: Problem,
+    angles: Floats,
+    radii: Floats,
+    radials: Floats,
+    first: int,
+    flow: Ints,  # [radial, customer]
+    room: Ints,  # [side, radial]
+    tolls: Floats,  # [side, radial]: the duals of the capacities
+) -> int:
+    """Add customers from `first` on to a flow that is optimal for the earlier ones. Returns the next.
 
     Successive shortest paths: a customer's load goes to a radial, which if full passes the load of
-    another customer on to the next. `tolls` are the duals of the capacities.
+    another customer on to the next. A customer with no load gets a token unit on its nearest radial.
     """
-    count, nodes = len(radials), len(angles)
-    flow = np.empty((count, nodes), np.int64)
-    room, via, parent = np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count, np.int64)
-    tolls, reach, settled = (
-        np.empty(count, np.float64),
-        np.empty(count, np.float64),
-        np.empty(count, np.int64),
-    )
-    for k in range(count):
-        room[k], tolls[k] = problem.limit, 0.0
-        for customer in range(nodes):
-            flow[k, customer] = 0
-    for customer in range(1, nodes):
-        left = problem.loads[customer] if problem.side[customer] == side else 0
-        while left > 0:
-            rate = weights[customer] / problem.loads[customer]
+    count, steps = len(radials), 0
+    reach, settled = np.empty(count, np.float64), np.empty(count, np.int64)
+    # The cheapest chain reaches a radial by moving the load of `via` there from the radial `parent`.
+    via, parent = np.empty(count, np.int64), np.empty(count, np.int64)
+    for customer in range(first, len(angles)):
+        if steps > STEPS_PER_CALL:
+            return customer
+        side, left = problem.side[customer], problem.loads[customer]
+        if left == 0:
+            nearest, least = 0, np.inf
             for k in range(count):
-                reach[k] = rate * angle_between(angles[customer], radials[k]) + tolls[k]
+                apart = angle_between(angles[customer], radials[k])
+                if apart < least:
+                    nearest, least = k, apart
+            flow[nearest, customer] = 1
+        while left > 0:
+            rate = radii[customer] / problem.loads[customer]
+            for k in range(count):
+                reach[k] = rate * angle_between(angles[customer], radials[k]) + tolls[side, k]
                 via[k], parent[k], settled[k] = customer, -1, 0
+
+            # Dijkstra's search, to the first radial that has room.
             while True:
                 end = -1
                 for k in range(count):
                     if not settled[k] and (end < 0 or reach[k] < reach[end]):
                         end = k
-                if room[end] > 0:
+                if room[side, end] > 0:
                     break
                 settled[end] = 1
+                steps += customer
                 for other in range(1, customer + 1):
-                    if flow[end, other] == 0:
+                    if flow[end, other] == 0 or problem.side[other] != side or problem.loads[other] == 0:
                         continue
-                    rate = weights[other] / problem.loads[other]
-                    base = reach[end] - tolls[end] - rate * angle_between(angles[other], radials[end])
+                    steps += count
+                    rate = radii[other] / problem.loads[other]
+                    base = reach[end] - tolls[side, end] - rate * angle_between(angles[other], radials[end])
                     for k in range(count):
-                        length = base + rate * angle_between(angles[other], radials[k]) + tolls[k]
-                        if not settled[k] and length < reach[k] * (1 - 1e-12):
+                        length = base + rate * angle_between(angles[other], radials[k]) + tolls[side, k]
+                        if not settled[k] and length < reach[k] * (1 - LEAST_GAIN):
                             reach[k], via[k], parent[k] = length, other, end
             for k in range(count):
                 if settled[k]:
-                    tolls[k] += reach[end] - reach[k]
-            amount, k = min(left, room[end]), end
+                    tolls[side, k] += reach[end] - reach[k]
+
+            # Send as much as the chain can carry.
+            amount, k = min(left, room[side, end]), end
             while parent[k] >= 0:
                 amount, k = min(amount, flow[parent[k], via[k]]), parent[k]
-            left, room[end], k = left - amount, room[end] - amount, end
+            left -= amount
+            room[side, end] -= amount
+            k = end
             while k >= 0:
                 flow[k, via[k]] += amount
                 if parent[k] >= 0:
                     flow[parent[k], via[k]] -= amount
                 k = parent[k]
-    for customer in range(1, nodes):
-        if problem.side[customer] != side:
-            continue
-        nearest = 0
-        for k in range(count):
-            shares[k, customer] = flow[k, customer] / max(1, problem.loads[customer])
-            if angle_between(angles[customer], radials[k]) < angle_between(
-                angles[customer], radials[nearest]
-            ):
-                nearest = k
-        if problem.loads[customer] == 0:
-            shares[nearest, customer] = 1.0
+    return len(angles)
 
 
 @kernel
@@ -116,5 +137,5 @@ def locate(angles: Floats, weights: Floats, radials: Floats) -> None:
             angle, total = angles[members[candidate]], 0.0
             for index in range(size):
                 total += weights[k, members[index]] * angle_between(angles[members[index]], angle)
-            if total < least * (1 - 1e-12):
+            if total < least * (1 - LEAST_GAIN):
                 least, radials[k] = total, angle

@@ -38,26 +38,34 @@ class Search:
         self._seen: set[bytes] = set()
         self._sequenced: dict[tuple[int, ...], Sequenced] = {}
 
-    def run(self, radials: Floats, *, repack: bool = False) -> float:
-        """The paper's algorithm from these starting radials. Returns the least cost that it met."""
+    def run(self, radials: Floats, *, last_resort: bool = False) -> float:
+        """The paper's algorithm from these starting radials. Returns the least cost that it met.
+
+        As a `last_resort`, the first clusters are made to fit by any means.
+        """
+        problem, plane, options, budget = self.problem, self.plane, self.options, self.budget
         least = math.inf
-        if self.options.relocate:
-            radials = seed_radials(self.problem, self.plane, radials, self.budget)
-        for _ in range(self.options.iterations):
-            # Radials met before would only repeat themselves; those at rest are the paper's case.
+        if options.relocate:
+            radials = seed_radials(problem, plane, radials, budget)  # 1. initialization
+        for _ in range(options.iterations):
+            if budget.stop_reason and self.passes:
+                break
+            # 5. convergence: radials at rest, or met in an earlier run, would only repeat themselves.
             key = np.sort(radials).tobytes()
-            if (key in self._seen and not repack) or (self.budget.stop_reason and self.passes):
+            if key in self._seen and not last_resort:
                 break
             self._seen.add(key)
             self.passes += 1
-            tours = cluster(self.problem, self.plane, radials, self.options, self.budget, repack)
+            tours = cluster(
+                problem, plane, radials, options, budget, last_resort=last_resort
+            )  # 2. clustering
             if tours is None:
                 break
-            latest = self._route(tours, radials)
-            least, repack = min(least, latest.cost), False
+            latest = self._route(tours, radials)  # 3. routing
+            least, last_resort = min(least, latest.cost), False
             if self.best is None or latest.cost < self.best.cost:
                 self.best = latest
-            radials = self._reseed(tours, radials)
+            radials = self._reseed(tours, radials)  # 4. iteration
         return least
 
     def _route(self, tours: Tours, radials: Floats) -> Pass:

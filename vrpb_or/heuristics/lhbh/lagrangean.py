@@ -46,8 +46,8 @@ def lagrangean_improvement(problem: Problem, tours: Tours, options: Options, bud
             break
         trial = tours.copy()
         _move_to(problem, trial, homes)
-        assign_by_regret(problem, trial)
-        if make_feasible(problem, trial, budget, options.relief_rounds(False)):
+        assign_by_regret(problem, trial, budget)
+        if make_feasible(problem, trial, budget, options.relief_rounds(last_resort=False)):
             swappoint(problem, trial)
             if (trial_cost := total_cost(problem, trial)) < cost * (1 - LEAST_GAIN):
                 tours, cost, stale = trial, trial_cost, True
@@ -94,12 +94,12 @@ def _solve_relaxation(
         homes[customer], slack[customer] = UNROUTED, 1.0
         value += multipliers[customer]
     for cell in range(2 * len(estimates)):
-        route, size = cell // 2, 0
+        route, side, size = cell // 2, cell % 2, 0
         for customer in range(1, nodes):
             profits[customer] = multipliers[customer] - estimates[route, customer]
-            if problem.side[customer] == cell % 2 and profits[customer] > 0:
+            if problem.side[customer] == side and profits[customer] > 0:
                 yields[customer] = profits[customer] / problem.loads[customer]  # infinite for no load
-                place = size
+                place = size  # an insertion sort, which compiles far faster than argsort
                 while place > 0 and yields[items[place - 1]] < yields[customer]:
                     items[place] = items[place - 1]
                     place -= 1
@@ -109,10 +109,8 @@ def _solve_relaxation(
             customer = taken[index]
             value -= profits[customer]
             slack[customer] -= 1
-            if (
-                homes[customer] == UNROUTED
-                or estimates[route, customer] < estimates[homes[customer], customer]
-            ):
+            home = homes[customer]
+            if home == UNROUTED or estimates[route, customer] < estimates[home, customer]:
                 homes[customer] = route
     return value
 
@@ -132,13 +130,10 @@ def knapsack(items: Ints, profits: Floats, loads: Ints, room: int, taken: Ints) 
             bound, left = bound + profits[item], left - loads[item]
         if bound > best:
             for index in range(start, len(items)):
-                if loads[items[index]] <= room:
+                item = items[index]
+                if loads[item] <= room:
                     stack[depth] = index
-                    depth, room, profit = (
-                        depth + 1,
-                        room - loads[items[index]],
-                        profit + profits[items[index]],
-                    )
+                    depth, room, profit = depth + 1, room - loads[item], profit + profits[item]
             if profit > best:
                 best, best_size = profit, depth
                 for index in range(depth):

@@ -25,7 +25,7 @@ class Options:
         require_flag("relocate", self.relocate)
         require_flag("repair", self.repair)
 
-    def relief_rounds(self, last_resort: bool) -> int:
+    def relief_rounds(self, *, last_resort: bool) -> int:
         if not self.repair:
             return 0
         return RELIEF_ROUNDS if last_resort else QUICK_RELIEF_ROUNDS

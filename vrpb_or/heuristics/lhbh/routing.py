@@ -1,7 +1,7 @@
 """Step 3, routing: cheapest insertion from an artificial interface link, then 2-opt and 3-opt (3.4)."""
 
 import math
-from itertools import product
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +47,7 @@ def artificial_interface_points(
 def sector_corners(plane: Plane, customers: list[int]) -> list[Point]:
     """The outer corners of the smallest slice, anchored at the depot, that holds the customers."""
     angles, radius = sorted(plane.angle[customers].tolist()), max(plane.radius[customers].tolist())
-    widest_gap = max(range(len(angles)), key=lambda i: (angles[i] - angles[i - 1]) + (0 if i else math.tau))
-    edges = angles[widest_gap], angles[widest_gap - 1]
+    gaps = [angles[0] - angles[-1] + math.tau, *(later - earlier for earlier, later in pairwise(angles))]
+    widest = gaps.index(max(gaps))
+    edges = angles[widest], angles[widest - 1]
     return [(radius * math.cos(angle), radius * math.sin(angle)) for angle in edges]
