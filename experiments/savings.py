@@ -1,6 +1,5 @@
 """What backhauling saves against separate delivery and pickup fleets (the paper's section 2.4)."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -55,9 +54,8 @@ class Savings(Result):
     def percent_range(self) -> tuple[float | None, float | None]:
         """The bounds confine the saving between the optimal plans to this range."""
         separate_bound = (self.deliveries.lower_bound or 0.0) + (self.pickups.lower_bound or 0.0)
-        return _saved(self.combined.cost, separate_bound), _saved(
-            self.combined.lower_bound, self.separate_cost
-        )
+        least = _saved(self.combined.cost, separate_bound)
+        return least, _saved(self.combined.lower_bound, self.separate_cost)
 
     def facts(self) -> dict[str, object]:
         if self.percent is None:
@@ -100,6 +98,7 @@ def backhauling_savings(instance: Instance, *, time_limit: float | None = 10.0, 
 
 
 def separate_plans(instance: Instance, budget: Budget, seed: int) -> tuple[Plan, Plan]:
+    """The best plans for the deliveries alone and for the pickups alone."""
     rules = instance.rules
     vehicles = None if rules.fleet == "free" else min(rules.vehicles or 1, len(instance.linehauls))
     pickups = _alone(instance, instance.backhauls, None, budget.remaining / 2, seed)
@@ -107,6 +106,7 @@ def separate_plans(instance: Instance, budget: Budget, seed: int) -> tuple[Plan,
 
 
 def _alone(instance: Instance, customers: Ints, vehicles: int | None, seconds: float, seed: int) -> Plan:
+    """These customers as a plain routing problem, in which all count as deliveries."""
     if len(customers) == 0:
         return Plan(0.0, 0.0, [], True)
     nodes = np.concatenate([[0], customers])
@@ -131,6 +131,6 @@ def _plan(result: ExactResult, nodes: Ints | None) -> Plan:
 
 
 def _saved(combined: float | None, separate: float | None) -> float | None:
-    if combined is None or not separate or not math.isfinite(separate):
+    if combined is None or not separate:
         return None
     return 100 * (separate - combined) / separate

@@ -8,7 +8,7 @@ from ...generator import SHAPES, generate
 from ...instance import Instance
 from ...results import SolveResult, Status
 from ..methods import solve
-from ..paper.published import TABLE_3, TABLE_3_COLUMNS, published_cost
+from ..paper import published
 
 TIME_COLUMNS = ("Customers", "Deliveries a route", "Routes", "Seconds")
 # Customers, two thirds of them linehauls, and deliveries a route.
@@ -37,11 +37,7 @@ def against_table_3(
     for method in methods:
         results = {name: _run(instance, method, seed, options) for name, instance in cases.items()}
         costs = {name: result.cost for name, result in results.items() if result.cost is not None}
-        above = []
-        for groups in TABLE_3 if compare and method in TABLE_3_COLUMNS else ():
-            names, theirs = [name for name in SHAPES if name[0] in groups], published_cost(groups, method)
-            if theirs and costs.keys() >= set(names):
-                above.append(100 * (fmean(costs[name] for name in names) / theirs - 1))
+        above = _percent_above_table_3(method, costs) if compare else []
         yield (
             method,
             f"{len(costs)} of {len(cases)}",
@@ -51,6 +47,16 @@ def against_table_3(
             f"{max(above):+.2f}%" if above else None,
             f"{max(result.seconds for result in results.values()):.2f}",
         )
+
+
+def _percent_above_table_3(method: str, costs: Mapping[str, float]) -> list[float]:
+    above = []
+    for groups in published.TABLE_3:
+        names = [name for name in SHAPES if name[0] in groups]
+        theirs = published.row(groups)["costs"].get(method)
+        if theirs and costs.keys() >= set(names):
+            above.append(100 * (fmean(costs[name] for name in names) / theirs - 1))
+    return above
 
 
 def _run(instance: Instance, method: str, seed: int, options: Mapping[str, Any]) -> SolveResult:

@@ -21,6 +21,7 @@ def require_figure_path(path: PathLike) -> None:
 def write_figure_5(tables: PaperTables, path: PathLike) -> None:
     require_figure_path(path)
     rows = sorted(tables.rows, key=lambda row: row.customers)
+    sizes = [row.customers for row in rows]
     series = {
         ("The paper's LHBH to its LoBnd", "s:"): [row.paper_gap_percent for row in rows],
         ("Ours to LoBnd", "o-"): [row.gap_percent["lhbh"]["lobnd"] for row in rows],
@@ -30,9 +31,7 @@ def write_figure_5(tables: PaperTables, path: PathLike) -> None:
     figure = Figure(figsize=(7, 4), layout="constrained")
     axes = figure.add_subplot(xlabel="Customers", ylabel="Mean gap of LHBH (%)")
     for (label, style), gaps in series.items():
-        axes.plot(
-            [row.customers for row in rows], [math.nan if g is None else g for g in gaps], style, label=label
-        )
+        axes.plot(sizes, [math.nan if gap is None else gap for gap in gaps], style, label=label)
     axes.set_ylim(bottom=0)
     axes.legend()
     with naming(path), replacing(path) as scratch:

@@ -42,6 +42,12 @@ class Bounds:
     optimum: float | None
     routes: Routes | None
 
+    def could_gain_from(self, time_limit: float | None) -> bool:
+        """Whether the optimum is still open, after less time than this."""
+        if self.optimum is not None or self.time_limit is None:
+            return False
+        return time_limit is None or time_limit > self.time_limit
+
 
 @dataclass
 class Measurement:
@@ -95,23 +101,22 @@ def _complete(measurement: Measurement, instance: Instance, time_limit: float | 
             result = solve(instance, method, seed=seed)
             before = result.details.get("cost_before_opt")
             measurement.runs[method] = Run(result.routes, result.cost, before, result.seconds, result.message)
+    if measurement.bounds is None or measurement.bounds.could_gain_from(time_limit):
+        measurement.bounds = _bounds(measurement, instance, time_limit, seed)
+
+
+def _bounds(measurement: Measurement, instance: Instance, time_limit: float | None, seed: int) -> Bounds:
+    """New bounds that are no worse than those stored, from all the routes known."""
     old = measurement.bounds
-    if old and (old.optimum is not None or old.time_limit is None):
-        return
-    if old and old.time_limit is not None and time_limit is not None and time_limit <= old.time_limit:
-        return
     starts = [run.routes for run in (*measurement.runs.values(), old) if run and run.routes]
     report = gap(instance, [], solutions=starts, time_limit=time_limit, seed=seed)
     lobnd = old.lobnd if report.lobnd is None and old else report.lobnd
     if lobnd is None:
         bound = lower_bound(instance, time_limit=LOBND_SECONDS, seed=seed)
         lobnd = bound.value if bound.status == Status.CONVERGED else None
-    reached = [
-        value for value in (report.lower_bound, lobnd, old.lower_bound if old else None) if value is not None
-    ]
-    measurement.bounds = Bounds(
-        time_limit, lobnd, max(reached, default=None), report.optimum, report.best_routes
-    )
+    reached = [report.lower_bound, lobnd, old.lower_bound if old else None]
+    best = max((value for value in reached if value is not None), default=None)
+    return Bounds(time_limit, lobnd, best, report.optimum, report.best_routes)
 
 
 def _key(instance: Instance, seed: int) -> str:
@@ -149,7 +154,16 @@ def _load(path: PathLike) -> dict[str, Measurement]:
 
 
 def _measurement(entry: dict[str, Any]) -> Measurement:
-    return Measurement({name: Run(**run) for name, run in entry["runs"].items()}, Bounds(**entry["bounds"]))
+    """Raises a ValueError or its like unless the entry has the right fields, with numbers as its figures."""
+    runs, bounds = {name: Run(**run) for name, run in entry["runs"].items()}, Bounds(**entry["bounds"])
+    figures = [bounds.time_limit, bounds.lobnd, bounds.lower_bound, bounds.optimum]
+    for run in runs.values():
+        require_number("seconds", run.seconds)
+        figures += [run.cost, run.cost_before_opt]
+    for figure in figures:
+        if figure is not None:
+            require_number("a figure", figure)
+    return Measurement(runs, bounds)
 
 
 def _save(path: PathLike, stored: dict[str, Measurement]) -> None:

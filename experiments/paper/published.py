@@ -64,5 +64,10 @@ TABLE_5: Figures = {
 }
 
 
-def published_cost(groups: str, column: str) -> float | None:
-    return TABLE_3[groups][TABLE_3_COLUMNS.index(column)]
+def row(groups: str) -> dict[str, dict[str, float | None]]:
+    """One row of each of the three tables, by column."""
+    return {
+        "costs": dict(zip(TABLE_3_COLUMNS, TABLE_3[groups], strict=True)),
+        "percent_above_lhbh": dict(zip(TABLE_4_COLUMNS, TABLE_4[groups], strict=True)),
+        "seconds": dict(zip(TABLE_5_COLUMNS, TABLE_5[groups], strict=True)),
+    }

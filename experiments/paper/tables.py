@@ -63,13 +63,7 @@ def _row(groups: str, cases: Sequence[Measurement]) -> Row:
         },
         seconds={method: fmean(case.runs[method].seconds for case in cases) for method in METHODS},
         gap_percent={method: gaps(method) for method in METHODS},
-        paper={
-            "costs": dict(zip(published.TABLE_3_COLUMNS, published.TABLE_3[groups], strict=True)),
-            "percent_above_lhbh": dict(
-                zip(published.TABLE_4_COLUMNS, published.TABLE_4[groups], strict=True)
-            ),
-            "seconds": dict(zip(published.TABLE_5_COLUMNS, published.TABLE_5[groups], strict=True)),
-        },
+        paper=published.row(groups),
     )
 
 
@@ -88,9 +82,8 @@ class PaperTables:
     def percent_above_paper(self, column: str) -> float | None:
         """Our mean cost against the paper's, averaged over the whole rows that both have."""
         whole = [row for row in self.rows if row.cases == row.cases_in_paper and not self.generated]
-        ratios = [
-            _above(r.costs[column], r.paper["costs"][column]) for r in whole if r.paper["costs"][column]
-        ]
+        pairs = [(row.costs[column], row.paper["costs"][column]) for row in whole]
+        ratios = [_above(ours, theirs) for ours, theirs in pairs if theirs]
         return _mean(ratios) if ratios else None
 
     def to_dict(self) -> dict[str, Any]:

@@ -55,6 +55,10 @@ def test_a_store_is_reused_and_its_open_bounds_are_continued(tmp_path, monkeypat
     store.write_text(json.dumps(content))
     with pytest.raises(vr.InputError, match="do not pass the checker"):
         measure(cases, time_limit=0, store=store)
+    next(iter(content["cases"].values()))["bounds"]["lobnd"] = "high"
+    store.write_text(json.dumps(content))
+    with pytest.raises(vr.InputError, match="not a store"):
+        measure(cases, time_limit=0, store=store)
 
 
 def test_bad_folders_groups_and_stores_are_named(tmp_path):
