@@ -47,12 +47,15 @@ def savings_routes(instance: Instance, penalty: float, budget: Budget) -> Routes
         for tail, head in zip(tails[batch].tolist(), heads[batch].tolist(), strict=True):
             if tail in routes.ending_at and head in routes.ending_at:
                 routes.join(tail, head)
-        if len(batch) == len(worth) or budget.stop_reason:
+        if len(batch) == len(worth):
             break
         # Most customers are inside a route by now, so most pairs need never be sorted.
         is_end = np.isin(np.arange(len(d)), list(routes.ending_at))
         still_open = is_end[tails] & is_end[heads]
         still_open[batch] = False
+        # While the pairs halve, finishing is quicker than repairing the many routes that are left.
+        if budget.stop_reason and still_open.mean() > 0.5:
+            break
         tails, heads, worth = tails[still_open], heads[still_open], worth[still_open]
     return [route for end, (route, _, _) in routes.ending_at.items() if end == route[0]]
 
