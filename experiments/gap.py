@@ -202,10 +202,10 @@ def _climb(solver: Solver, level: str, starts: list[Routes]) -> GapReport:
     lp_bound = solver.bound  # before `aim`, after which bounds are rounded up
     lobnd = None if solver.stopped else lp_bound
     best = solver.aim(starts)
-    if level != "lp":
+    if level == "cuts":
         solver.add_cuts()
-    if level == "exact":
-        solver.branch()
+    elif level == "exact":
+        solver.prove()
     if solver.is_infeasible:
         return GapReport(instance=instance, seconds=0.0, status=Status.INFEASIBLE, message=NO_PACKING)
     if solver.is_optimal:

@@ -161,10 +161,8 @@ class Ascent:
             average += max(_AVERAGING, step**-0.6) * (point - average)
 
             progress = max(step / steps, (budget.elapsed - begin) / seconds)
-            credit += _PASS_SHARE * sum(search.sparse.steps for search in self._searches)
-            if credit > sum(search.full.steps for search in self._searches) or (
-                progress >= 1 and leg.is_fine
-            ):
+            credit += _PASS_SHARE * sum(search.sparse.work for search in self._searches)
+            if credit > sum(search.full.work for search in self._searches) or (progress >= 1 and leg.is_fine):
                 credit = 0
                 yield self._prove(average)
         self.covers, self._ends = average[:size], average[size:]

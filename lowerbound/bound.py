@@ -1,19 +1,15 @@
 """`lower_bound`: LoBnd, or the root bound with cuts."""
 
-from collections import defaultdict
-
 from ..budget import Budget
 from ..errors import require_choice
 from ..feasibility import plain_infeasibility
 from ..instance import Instance
 from ..io.files import PathLike, require_writable
-from ..results import BoundResult, RouteColumn, Status
-from ..solution import routes_cost
-from . import tolerances, walks
+from ..results import BoundResult, Status
 from .certificates.writer import write_certificate, write_infeasibility
-from .master import LpSolution
+from .route_columns import route_columns
 from .solver import Listener, Solver
-from .strengthening import CERTIFIABLE, Techniques
+from .techniques import ALL_TECHNIQUES, CERTIFIABLE
 
 LEVELS = ("lp", "cuts")
 NO_PACKING = "no way to pack the loads into the vehicles keeps the rules"
@@ -43,15 +39,8 @@ def lower_bound(
         if reason := plain_infeasibility(instance):
             if certificate:
                 write_infeasibility(certificate, instance)
-            return BoundResult(
-                instance=instance,
-                seconds=0.0,
-                level=level,
-                status=Status.INFEASIBLE,
-                value=None,
-                message=reason,
-            )
-        techniques = CERTIFIABLE if certificate else Techniques()
+            return _infeasible(instance, level, 0.0, reason)
+        techniques = CERTIFIABLE if certificate else ALL_TECHNIQUES
         solver = Solver(
             instance, budget, memory_limit=memory_limit, seed=seed, progress=progress, techniques=techniques
         )
@@ -68,14 +57,7 @@ def _result(solver: Solver, level: str) -> BoundResult:
     network, root, stopped = solver.run.network, solver.root, solver.stopped
     instance, seconds = network.instance, solver.run.budget.elapsed
     if solver.is_infeasible:
-        return BoundResult(
-            instance=instance,
-            seconds=seconds,
-            level=level,
-            status=Status.INFEASIBLE,
-            value=None,
-            message=NO_PACKING,
-        )
+        return _infeasible(instance, level, seconds, NO_PACKING)
     return BoundResult(
         instance=instance,
         seconds=seconds,
@@ -85,33 +67,13 @@ def _result(solver: Solver, level: str) -> BoundResult:
         kind=solver.bound_kind,
         message=stopped.message if stopped else None,
         duals=tuple((root.proof.covers / network.scale).tolist()),
-        columns=_route_columns(instance, root.solution) if root.solution else (),
+        columns=route_columns(instance, root.solution) if root.solution else (),
         history=tuple(solver.history),
         details=solver.run.statistics.to_dict(),
     )
 
 
-def _route_columns(instance: Instance, solution: LpSolution) -> tuple[RouteColumn, ...]:
-    """Join the LP's paths along its links. The balance rows make the weights come out even."""
-    paths: dict[int, list[tuple[list[int], float]]] = defaultdict(list)
-    links = []
-    for walk, weight in zip(walks.to_lists(solution.walks), solution.weights.tolist(), strict=True):
-        if instance.is_backhaul[walk[0]]:
-            paths[walk[0]].append((walk[:-1], weight))
-        elif walk[0] == 0 and not instance.is_backhaul[walk[1]]:
-            paths[walk[-1]].append((walk[1:], weight))
-        else:
-            links.append((walk, weight))
-    columns = []
-    for ends, left in links:
-        stacks = [paths[end] for end in ends if end]
-        while left > tolerances.ZERO and all(stacks):
-            tops = [stack.pop() for stack in stacks]
-            share = min(left, *(weight for _, weight in tops))
-            for stack, (stops, weight) in zip(stacks, tops, strict=True):
-                if weight - share > tolerances.ZERO:
-                    stack.append((stops, weight - share))
-            route = [stop for stops, _ in tops for stop in stops]
-            columns.append(RouteColumn(route, share, routes_cost(instance, [route])))
-            left -= share
-    return tuple(sorted(columns, key=lambda column: -column.weight))
+def _infeasible(instance: Instance, level: str, seconds: float, reason: str) -> BoundResult:
+    return BoundResult(
+        instance=instance, seconds=seconds, level=level, status=Status.INFEASIBLE, value=None, message=reason
+    )

@@ -8,7 +8,7 @@ from ..solution import Routes
 from .bound import NO_PACKING
 from .certificates.writer import write_certificate
 from .solver import Listener, Solver
-from .strengthening import CERTIFIABLE, Techniques
+from .techniques import ALL_TECHNIQUES, CERTIFIABLE, Techniques
 
 
 def branch_cut_and_price(
@@ -22,9 +22,8 @@ def branch_cut_and_price(
     seed: int = 0,
     progress: Listener | None = None,
     certificate: PathLike | None = None,
-    techniques: Techniques | None = None,
+    techniques: Techniques = ALL_TECHNIQUES,
 ) -> ExactResult:
-    techniques = CERTIFIABLE if certificate else techniques or Techniques()
     solver = Solver(
         instance,
         budget,
@@ -32,11 +31,10 @@ def branch_cut_and_price(
         seed=seed,
         wants_routes=True,
         progress=progress,
-        techniques=techniques,
+        techniques=CERTIFIABLE if certificate else techniques,
     )
     solver.aim([start] if start else [], upper_bound, target_gap)
-    solver.add_cuts()
-    solver.branch()
+    solver.prove()
     result = _result(solver, upper_bound)
     if certificate:
         write_certificate(certificate, solver, result.routes)

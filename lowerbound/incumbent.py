@@ -13,14 +13,11 @@ from .master import LpSolution
 from .relaxation import Run
 
 _HEAT = 0.2  # low enough to stay near the LP's routes
-_SHARE, _SHARE_UNDER_CUTOFF, _RIVALS_SHARE = (
-    0.2,
-    0.05,
-    0.03,
-)  # of the run's effort
+# Shares of the run's effort.
+_SHARE, _SHARE_UNDER_CUTOFF, _RIVALS_SHARE = 0.2, 0.05, 0.03
 _EFFORT_PER_STEP, _EFFORT_PER_PYVRP_ITERATION = 3e-6, 5e-4
 _LEAST_STEPS_PER_CUSTOMER = 20
-_FIRST_OPINION = 20.0
+_EFFORT_BEFORE_RIVALS = 20.0
 
 
 class Incumbent:
@@ -29,7 +26,7 @@ class Incumbent:
     def __init__(self, run: Run, search: RuinRecreate, upper_bound: float | None, target_gap: float) -> None:
         self.routes: Routes | None = None
         self.cost = math.inf
-        self._effort_spent, self._next_opinion = 0.0, _FIRST_OPINION
+        self._effort_spent, self._rivals_due = 0.0, _EFFORT_BEFORE_RIVALS
         self._run, self._target_gap = run, target_gap
         self._search = search
         if upper_bound is not None:
@@ -67,8 +64,8 @@ class Incumbent:
             if steps > _LEAST_STEPS_PER_CUSTOMER * solution.size:
                 self._effort_spent = effort
                 self.offer(self._search.search(routes, steps, _HEAT, self._run.budget))
-            if effort > self._next_opinion and self._run.budget.remaining > _FIRST_OPINION:
-                self._next_opinion *= 4
+            if effort > self._rivals_due and self._run.budget.remaining > _EFFORT_BEFORE_RIVALS:
+                self._rivals_due *= 4
                 self._ask_rivals(effort)
 
     def _ask_rivals(self, effort: float) -> None:

@@ -25,7 +25,7 @@ _OPTIONS: dict[str, bool | int | str] = {
     "simplex_scale_strategy": 0,
     "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest edge costs too much to set up at every call
 }
-_PENALTY_GROWTH = 8.0
+_PENALTY_GROWTH = 2.0  # the penalty caps the duals, and a leap in them makes exact pricing very slow
 _LARGEST_PENALTY = 1e19  # HiGHS takes 1e20 for infinity
 _ITERATIONS_PER_CALL = 5000  # between looks at the budget
 

@@ -11,6 +11,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from ..arcs import allowed_arcs
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
 from ..feasibility import route_count_range
@@ -67,10 +68,7 @@ class Network:
         self.sides = (_side(instance, is_pickup=False), _side(instance, is_pickup=True))
         self.link_ends = np.ix_(self.sides[0].nodes, self.sides[1].nodes)
         self.fewest_routes, self.most_routes = route_count_range(instance)
-
-        self.arcs: Bools = ~np.eye(self.size, dtype=np.bool_)
-        self.arcs[np.ix_(instance.backhauls, instance.linehauls)] = False
-        self.arcs[0, instance.backhauls] = instance.rules.allow_backhaul_only
+        self.arcs = allowed_arcs(instance)
 
         distances = instance.distances
         self.scale = _scale(distances)

@@ -23,15 +23,21 @@ _RETRY_MARGIN = 2
 
 def reduce_by_cost(relaxation: Relaxation, most_paths: int) -> None:
     """Drop the arcs and paths beyond the gap. Enumerate a side if `most_paths` partial paths do."""
-    proof, network = relaxation.best_round, relaxation.run.network
-    assert proof is not None
-    prices = proof.prices
-    gap = relaxation.run.cutoff - proof.value + tolerances.REDUCED_COST
-    arcs_before = int(relaxation.arcs.sum())
     was_pooled = [pool is not None for pool in relaxation.pools]
+    arcs_before = int(relaxation.arcs.sum())
+    _reduce_sides_and_links(relaxation, was_pooled, most_paths)
+    relaxation.run.statistics.arcs_fixed += arcs_before - int(relaxation.arcs.sum())
+    _update_master(relaxation, was_pooled)
+
+
+def _reduce_sides_and_links(relaxation: Relaxation, was_pooled: list[bool], most_paths: int) -> None:
+    best_round, network = relaxation.best_round, relaxation.run.network
+    assert best_round is not None
+    prices = best_round.prices
+    gap = relaxation.run.cutoff - best_round.value + tolerances.REDUCED_COST
     link_costs = np.where(relaxation.arcs[network.link_ends], prices.link_costs, np.inf)
     # No path to each end vertex costs less, before its link. The first side's sharpen the second's links.
-    least = [found - ends for found, ends in zip(proof.least, prices.end_costs, strict=True)]
+    least = [found - ends for found, ends in zip(best_round.least, prices.end_costs, strict=True)]
     for index in sorted((0, 1), key=lambda i: (not was_pooled[i], len(network.sides[i].nodes))):
         end_costs = ((link_costs.T if index else link_costs) + least[1 - index]).min(axis=1)
         graph = prices.graphs[index].ending_with(end_costs)
@@ -39,9 +45,11 @@ def reduce_by_cost(relaxation: Relaxation, most_paths: int) -> None:
         sharper = _reduce_side(relaxation, index, graph, gap, most_paths)
         least[index] = least[index] if sharper is None else sharper
     relaxation.arcs[network.link_ends] &= least[0][:, None] + link_costs + least[1] < gap
-    relaxation.run.statistics.arcs_fixed += arcs_before - int(relaxation.arcs.sum())
 
-    master = relaxation.master
+
+def _update_master(relaxation: Relaxation, was_pooled: list[bool]) -> None:
+    """Ban the columns that pricing can no longer make: those on fixed arcs, and a new pool's cycles."""
+    master, network = relaxation.master, relaxation.run.network
     unwanted = walks.totals(master.walks, (~relaxation.arcs).astype(float)) > 0
     for side, pool, known in zip(network.sides, relaxation.pools, was_pooled, strict=True):
         if pool is not None and not known:

@@ -1,7 +1,7 @@
 """One run's climb from LoBnd to the cuts to a proof, on one master."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import TypeAlias
 
 from ..budget import Budget, Stopped
@@ -12,27 +12,21 @@ from ..instance import Instance
 from ..results import Progress, Status
 from ..solution import Routes
 from . import walks
-from .arc_bound import arc_proofs
-from .ascent import Ascent, estimate_duals
 from .column_generation import generate_columns, warm_up
 from .incumbent import Incumbent
-from .proof import Proof
 from .relaxation import Relaxation, Run
-from .strengthening import Strengthener, Techniques
+from .start import bound_early, first_routes
+from .strengthening import Strengthener
+from .techniques import ALL_TECHNIQUES, Techniques
 from .tree import Tree
 
 Listener: TypeAlias = Callable[[Progress], None]
 
-_WARM_START_STEPS, _LAST_RESORT_STEPS = 30, 1000  # of ruin and recreate, per customer
 _REPORT_SECONDS = 0.25
-_LARGE, _LONG_PATH = 200, 30  # customers, and stops on one side
-_HURRY = 2e-4  # seconds per squared customer: within less, the LP may well not converge
-_ASCENT_SHARE, _SHORT_SHARE = 0.96, 0.3  # of the time that is left
-_LEAST_ASCENT_STEPS = 500
 
 
 class Solver:
-    """Call any of the stages, in the order in which they stand here.
+    """Call any of `solve_lp`, `aim`, and either `add_cuts` or `prove`, in that order.
 
     A stage that ends early sets `stopped`, and later ones then do nothing. `bound` is valid at any moment.
     The instance must have passed `plain_infeasibility`.
@@ -47,7 +41,7 @@ class Solver:
         seed: int,
         wants_routes: bool = False,
         progress: Listener | None = None,
-        techniques: Techniques = Techniques(),  # noqa: B008
+        techniques: Techniques = ALL_TECHNIQUES,
     ) -> None:
         assert plain_infeasibility(instance) is None
         memory = 1e9 * require_number("the memory limit", memory_limit, positive=True)
@@ -119,45 +113,33 @@ class Solver:
         return self.incumbent
 
     def add_cuts(self) -> None:
-        self.root.accept(self._early_proof)
-        self._attempt("cuts", lambda: self._strengthener().strengthen(self.root, is_root=True))
+        """The root bound with cuts."""
+        self._cut_root(self._strengthener(has_tree=False))
 
-    def branch(self) -> None:
-        self.tree = Tree(self.root, self._strengthener(), keeps_cases=not self._techniques.fixing)
+    def prove(self) -> None:
+        """The root's cuts, and then the tree."""
+        self._cut_root(self._strengthener(has_tree=True))
+        self.tree = Tree(
+            self.root, self._strengthener(has_tree=True), keeps_cases=not self._techniques.fixing
+        )
         if not self.root.is_pruned:
             self._attempt("tree", self.tree.search)
 
-    def _strengthener(self) -> Strengthener:
-        return Strengthener(self.incumbent or self.aim([]), self._techniques, self._seed)
+    def _cut_root(self, strengthener: Strengthener) -> None:
+        self.root.accept(self._early_proof)
+        self._attempt("cuts", lambda: strengthener.strengthen(self.root, is_root=True))
+
+    def _strengthener(self, *, has_tree: bool) -> Strengthener:
+        return Strengthener(self.incumbent or self.aim([]), self._techniques, self._seed, has_tree=has_tree)
 
     def _warm_start(self, wants_routes: bool) -> None:
-        network, budget = self.run.network, self.run.budget
-        customers = network.size - 1
-        is_long = max(side.mean_stops for side in network.sides) >= _LONG_PATH
-        is_large = is_long or customers >= _LARGE
         if self._techniques.heuristics:
-            # On a large instance these may be the last routes that the time allows.
-            steps = network.size * (_LAST_RESORT_STEPS if is_large and wants_routes else _WARM_START_STEPS)
-            self._first_routes = self._search.search([], steps, 1.0, budget, _SHORT_SHARE * budget.remaining)
-
-        # Where the first exact pricing round is far off, cheaper relaxations give a bound before it.
-        if is_long:
-            self._take("arc LP", arc_proofs(network, budget, _SHORT_SHARE * budget.remaining))
-        if is_large or budget.limit < _HURRY * customers**2:
-            ascent = Ascent(network, budget, counts_paths=is_large)
-            seconds = (_ASCENT_SHARE if is_large else _SHORT_SHARE) * budget.remaining
-            self._take("ascent", ascent.climb(max(_LEAST_ASCENT_STEPS, customers**2 // 50), seconds))
-            estimate = ascent.covers
-        else:
-            estimate = estimate_duals(network)
+            self._first_routes = first_routes(self.run, self._search, are_reported=wants_routes)
+        estimate = bound_early(self.root)
         self._stage = "lp"
-        warm_up(self.root, estimate, walks.from_routes(self._first_routes or [], network.is_backhaul))
-
-    def _take(self, step: str, proofs: Iterator[Proof]) -> None:
-        with self.run.statistics.timing(step):
-            for proof in proofs:
-                self.root.accept(proof)
-                self._report(self.root)
+        warm_up(
+            self.root, estimate, walks.from_routes(self._first_routes or [], self.run.network.is_backhaul)
+        )
 
     def _attempt(self, stage: str, work: Callable[[], None]) -> None:
         if self.stopped:

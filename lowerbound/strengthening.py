@@ -1,7 +1,6 @@
 """The cut loop of one node: solve, look for routes, fix and enumerate, cut, until that stops paying."""
 
 import math
-from dataclasses import dataclass
 
 from ..xorshift import new_state
 from .column_generation import generate_columns
@@ -13,6 +12,7 @@ from .pricing.graph import Effort
 from .reduction import reduce_by_cost
 from .relaxation import Relaxation
 from .rows import Row
+from .techniques import Techniques
 
 _LARGEST_NEIGHBOURHOOD = 20
 _CAPACITY_ROUNDS = 10
@@ -27,27 +27,9 @@ _GAP_TO_FIX_AGAIN = 0.8
 _FIRST_PATHS, _PATHS_PER_EFFORT = 5000, 150_000
 
 
-@dataclass(frozen=True)
-class Techniques:
-    """What the solver may use. Each is sound alone."""
-
-    capacity_cuts: bool = True
-    rank1_cuts: bool = True
-    fixing: bool = True
-    most_paths: int = 1_000_000  # partial paths of one side's enumeration, which needs `fixing`
-    heuristics: bool = True
-    hard_pricing: int = (
-        150_000_000  # a side whose exact pricing takes this much work gets no more rank-1 cuts
-    )
-
-
-# Fixing and enumeration leave no short proof, and the verifier's plain pricer is slower than ours.
-CERTIFIABLE = Techniques(fixing=False, hard_pricing=50_000_000)
-
-
 class Strengthener:
-    def __init__(self, incumbent: Incumbent, techniques: Techniques, seed: int) -> None:
-        self._incumbent, self._techniques = incumbent, techniques
+    def __init__(self, incumbent: Incumbent, techniques: Techniques, seed: int, *, has_tree: bool) -> None:
+        self._incumbent, self._techniques, self._has_tree = incumbent, techniques, has_tree
         self._random = new_state(seed)
 
     def strengthen(self, relaxation: Relaxation, *, is_root: bool) -> None:
@@ -62,6 +44,8 @@ class Strengthener:
             patience -= relaxation.bound - previous <= slow * gap
             previous = relaxation.bound
             relaxation.master.purge_cuts()
+            if self._has_tree and _is_better_branched(relaxation):
+                return
             has_new_pool = self._reduce(relaxation)
             if patience <= 0 and not has_new_pool:
                 return
@@ -84,15 +68,13 @@ class Strengthener:
                 cuts = [
                     cut for side in run.network.sides for cut in separate_capacity_cuts(side, solution.flows)
                 ]
-            if not cuts or solution.is_artificial:
+            if not cuts:
                 break
             relaxation.master.purge_cuts()
             relaxation.master.add_rows(cuts)
             relaxation.forbid_cycles(_LARGEST_NEIGHBOURHOOD)
             run.statistics.capacity_cuts += len(cuts)
-        return generate_columns(
-            relaxation, tail=_TAIL if run.cutoff < (1 + _WIDEST_GAP) * relaxation.bound else 0
-        )
+        return generate_columns(relaxation, tail=0 if _has_wide_gap(relaxation) else _TAIL)
 
     def _reduce(self, relaxation: Relaxation) -> bool:
         """True if a side was enumerated."""
@@ -111,9 +93,8 @@ class Strengthener:
         run, master = relaxation.run, relaxation.master
         cuts: list[Row] = []
         for labeler, pool in zip(run.labelers, relaxation.pools, strict=True):
-            if self._techniques.rank1_cuts and (
-                pool is not None or labeler.work < self._techniques.hard_pricing
-            ):
+            is_affordable = pool is not None or labeler.work < self._techniques.hard_pricing
+            if self._techniques.rank1_cuts and is_affordable:
                 with run.statistics.timing("separation"):
                     cuts += separate_rank1_cuts(
                         run.network,
@@ -129,3 +110,13 @@ class Strengthener:
             master.add_rows(cuts)
         run.statistics.rank1_cuts += len(cuts)
         return bool(cuts)
+
+
+def _has_wide_gap(relaxation: Relaxation) -> bool:
+    return relaxation.run.cutoff >= (1 + _WIDEST_GAP) * relaxation.bound
+
+
+def _is_better_branched(relaxation: Relaxation) -> bool:
+    """On a crowded side, rank-1 cuts and fixing cost much and do little against a wide gap."""
+    sides = zip(relaxation.run.labelers, relaxation.pools, strict=True)
+    return _has_wide_gap(relaxation) and any(labeler.is_crowded and pool is None for labeler, pool in sides)

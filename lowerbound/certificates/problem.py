@@ -1,10 +1,9 @@
-"""The verifier, part 1 of 3: the instance in integers, and reading a file that is not trusted."""
+"""The verifier, part 1 of 5: the instance in integers."""
 
 import hashlib
 import json
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -20,15 +19,6 @@ LARGEST_NUMBER = 2**42
 LARGEST_ARC = 2**47
 MOST_STOPS = 2**11 - 2  # a grid may add as many again
 NO_ARC = 2**61
-
-
-class Rejected(Exception):
-    """The certificate does not prove its claim."""
-
-
-def require(condition: object, fault: str) -> None:
-    if not condition:
-        raise Rejected(fault)
 
 
 def fingerprint(instance: Instance) -> str:
@@ -105,33 +95,3 @@ class Problem:
         loads = self.instance.loads[nodes]
         most_stops = int((np.sort(loads[1:]).cumsum() <= self.capacity).sum())
         return Side(nodes, loads, most_stops, fewest, self.most)
-
-
-def entry(record: Any, key: str) -> Any:
-    require(isinstance(record, dict) and key in record, f"an entry '{key}' is missing")
-    return record[key]
-
-
-def items(value: Any, name: str, length: int | None = None) -> list[Any]:
-    require(isinstance(value, list), f"'{name}' must be a list")
-    require(length in (None, len(value)), f"'{name}' must have {length} entries")
-    return list(value)
-
-
-def integer(value: Any, name: str, low: int = -LARGEST_NUMBER, high: int = LARGEST_NUMBER) -> int:
-    require(
-        type(value) is int and low <= value <= high, f"'{name}' must hold whole numbers from {low} to {high}"
-    )
-    return int(value)
-
-
-def integers(
-    record: Any, key: str, length: int | None = None, low: int = -LARGEST_NUMBER, high: int = LARGEST_NUMBER
-) -> list[int]:
-    return [integer(value, key, low, high) for value in items(entry(record, key), key, length)]
-
-
-def node_set(record: Any, key: str, low: int, size: int) -> list[int]:
-    nodes = integers(record, key, None, low, size - 1)
-    require(nodes and len(set(nodes)) == len(nodes), f"'{key}' must name at least one node, and none twice")
-    return nodes

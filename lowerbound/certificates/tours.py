@@ -1,4 +1,4 @@
-"""The verifier, part 2 of 3: the cheapest tour on one side, in integers.
+"""The verifier, part 3 of 5: the cheapest tour on one side, in integers.
 
 Vertex 0 is the depot. ``costs[0, v]`` starts a path at v and ``costs[v, 0]`` ends it there, so a path is a
 tour. Both functions return a number that is at most 0, and at most the cost of every elementary tour.
@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from ...arrays import Bools, Ints
 from ...jit import lean_kernel
-from .problem import NO_ARC, Side, require
+from .entries import require
+from .problem import NO_ARC, Side
 
 Bytes: TypeAlias = NDArray[np.uint8]
 

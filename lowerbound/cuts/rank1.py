@@ -30,7 +30,6 @@ PATTERNS = (
     ((3, 3, 2, 2, 1), 4),
 )
 _SWEEPS = 4
-
 _STARTS_PER_CUSTOMER = 4
 _CUTS_PER_CUSTOMER = 8  # in one round, which spreads the cuts over the side
 
@@ -70,10 +69,10 @@ def separate_rank1_cuts(
         if len(weights) > len(customers):
             break
         seeds = np.tile(customers, _STARTS_PER_CUSTOMER * (3 if rank == 0 else 1))
-        members, sides = np.zeros((len(seeds), len(weights)), np.int64), np.zeros(len(seeds))
+        members, left_sides = np.zeros((len(seeds), len(weights)), np.int64), np.zeros(len(seeds))
         sums, scores = np.zeros(len(paths), np.int64), np.zeros(network.size)
-        _search(support, np.array(weights), denominator, seeds, random, sums, scores, members, sides)
-        violations = sides - sum(weights) // denominator
+        _search(support, np.array(weights), denominator, seeds, random, sums, scores, members, left_sides)
+        violations = left_sides - sum(weights) // denominator
         for start in np.flatnonzero(violations > tolerances.CUT_VIOLATION).tolist():
             names, shares = zip(*sorted(zip(members[start].tolist(), weights, strict=True)), strict=True)
             # At equal violation a cut on fewer customers, with a smaller right side, is cheaper and deeper.
@@ -153,11 +152,11 @@ def _search(
     sums: Ints,
     scores: Floats,
     members: Ints,
-    sides: Floats,
+    left_sides: Floats,
 ) -> None:
     """From each seed, draw members along its paths, then replace one at a time by the best other customer.
 
-    `sums` holds each path's weight in the current cut; `sides` gets each cut's left-hand side.
+    `sums` holds each path's weight in the current cut; `left_sides` gets each cut's value in the LP.
     """
     size = len(weights)
     for start in range(len(seeds)):
@@ -168,9 +167,8 @@ def _search(
             chosen[k] = _draw(support, chosen, k, random) if k else seeds[start]
             _count(support, chosen[k], weights[k], sums)
         k, settled = size - 1, 0
-        for _ in range(
-            _SWEEPS * size
-        ):  # scores are only estimates on paths with cycles, so this may not settle
+        # Scores are only estimates on paths with cycles, so this may not settle.
+        for _ in range(_SWEEPS * size):
             if settled == size:
                 break
             _count(support, chosen[k], -weights[k], sums)
@@ -191,10 +189,10 @@ def _search(
             _count(support, best, weights[k], sums)
             k = (k - 1) % size
         for path in range(len(sums)):
-            sides[start] += support.weights[path] * (sums[path] // denominator)
+            left_sides[start] += support.weights[path] * (sums[path] // denominator)
         for k in range(size):
             if chosen[k] == 0:
-                sides[start] = 0.0
+                left_sides[start] = 0.0
 
 
 @lean_inline

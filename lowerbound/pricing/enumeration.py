@@ -16,8 +16,7 @@ from .. import counters as rank1
 from ..counters import Counters
 from ..network import Side
 from ..walks import END, Walks
-from .graph import SideGraph
-from .labeler import adjacency
+from .graph import SideGraph, adjacency
 from .labeling import Outcome
 from .labels import Completions, can_complete, cheapest_completion
 

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
-from ...arrays import Floats
+import numpy as np
+
+from ...arrays import Floats, Ints
 from ..counters import Counters
 from ..walks import Walks
 
@@ -43,3 +45,10 @@ class Found(NamedTuple):
 
     paths: Walks
     least: Floats
+
+
+def adjacency(costs: Floats) -> tuple[Ints, Ints, Floats]:
+    """The finite entries by row: where each row starts, their columns and their values."""
+    size = len(costs)
+    places = np.flatnonzero(costs < np.inf)
+    return np.searchsorted(places, np.arange(size + 1) * size), places % size, costs.take(places)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
+from ...arrays import Bools, Floats
 from ...budget import Budget, Stopped
 from ...results import Status
 from .. import tolerances, walks
@@ -13,7 +13,7 @@ from ..network import Side
 from ..statistics import Statistics
 from ..walks import Walks
 from . import labels as store
-from .graph import Effort, Found, SideGraph
+from .graph import Effort, Found, SideGraph, adjacency
 from .labeling import Cursor, Outcome, Task, extend
 from .labels import NO_COMPLETIONS, Completions, Labels
 from .neighbourhoods import Neighbourhoods, have_cycles
@@ -21,13 +21,14 @@ from .pool import Pool
 
 _LEVELS_PER_STOP = 3
 _MOST_LEVELS = 96
+# Where vehicles must be nearly full, the duals reward load, and few labels dominate one of another load.
+# Finer levels then shorten the scans, and let the heuristic searches see the loads that just fit.
+_CROWD_PER_STOP, _FINER = 32, 8
 _FIRST_SLOTS = 250
 _EFFORT_PER_WORK = 3e-9
 # By effort: the labels kept per vertex and level, and the arcs kept into each vertex.
 _BEAM = {Effort.GREEDY: 1, Effort.BEAM: 4}
 _ARCS = {Effort.GREEDY: 12, Effort.BEAM: 16}
-# A small side is heavy to price when its packing is tight; a narrow beam then misses the loads that fit.
-_SMALL_SIDE, _HEAVY_WORK, _WIDE_BEAM = 30, 10_000_000, 40
 _HARVEST = {Effort.GREEDY: 200, Effort.BEAM: 1000, Effort.EXACT: 1000}
 # The costlier searches leave their nearly negative paths behind, and greedy rounds scan those too.
 _NEARLY_NEGATIVE = 50.0
@@ -45,7 +46,10 @@ class Survey(NamedTuple):
 
 
 class Labeler:
-    """`work` is the effort of the latest exact search, roughly in comparisons of labels."""
+    """`work` is the effort of the latest exact search, roughly in comparisons of labels.
+
+    `is_crowded` says that an exact search kept very many labels even without rank-1 cuts.
+    """
 
     def __init__(
         self,
@@ -56,7 +60,7 @@ class Labeler:
         statistics: Statistics,
     ) -> None:
         self.side = side
-        self.work = 0
+        self.work, self.is_crowded = 0, False
         self.paths_per_label = 0.0  # at least this many were needed where an enumeration failed
         self._neighbourhoods, self._budget, self._memory = neighbourhoods, budget, memory
         self._statistics = statistics
@@ -65,8 +69,12 @@ class Labeler:
         self._work_limit = np.inf
         self._recalled = Pool(walks.NO_WALKS)
         self._recall_size = _RECALLED_PER_VERTEX * len(side.nodes)
+        self._set_levels(fineness=1)
 
-        unit = max(1.0, side.capacity / min(_MOST_LEVELS, max(1, _LEVELS_PER_STOP * side.mean_stops)))
+    def _set_levels(self, fineness: int) -> None:
+        side = self.side
+        levels = fineness * min(_MOST_LEVELS, max(1, _LEVELS_PER_STOP * side.mean_stops))
+        unit = max(1.0, side.capacity / levels)
         self._steps = np.maximum(1, np.rint(side.loads / unit)).astype(np.int64)
         # No elementary path climbs higher, as each stop rounds up by at most one level.
         self._top_level = int(side.capacity / unit) + 1 + side.most_stops
@@ -75,8 +83,9 @@ class Labeler:
         """The cheapest path to each end vertex, where it is negative."""
         if effort == Effort.EXACT:
             labels = self._meet_in_the_middle(graph, _NEARLY_NEGATIVE, is_pricing=True)
-        elif effort == Effort.BEAM and len(graph.costs) <= _SMALL_SIDE and self.work > _HEAVY_WORK:
-            labels, _ = self._sweep(graph.costs, graph.counters, self.side.capacity, beam=_WIDE_BEAM)
+            if not len(graph.counters.bias) and labels.filled.mean() > _CROWD_PER_STOP * self.side.mean_stops:
+                self.is_crowded = True
+                self._set_levels(_FINER)
         else:
             costs = _sparse(graph, _ARCS[effort])
             labels, _ = self._sweep(costs, graph.counters, self.side.capacity, beam=_BEAM[effort])
@@ -135,10 +144,9 @@ class Labeler:
         inward, first = self._sweep(graph.costs.T, graph.counters, limit)
         completions = store.as_completions(inward, limit)
         outward, second = self._sweep(graph.costs, graph.counters, side.capacity, threshold, completions)
-        inward_work, outward_work = int(first.place[-1]), int(second.place[-1])
         if is_pricing:
-            self.work = inward_work + outward_work
-            imbalance = (outward_work - inward_work) / (self.work + 1)
+            self.work = first.work + second.work
+            imbalance = (second.work - first.work) / (self.work + 1)
             self._inward_share = min(0.75, max(0.25, self._inward_share + 0.03 * imbalance))
         return outward
 
@@ -172,13 +180,13 @@ class Labeler:
         cursor.level_end[0, 0] = 1
         while (outcome := extend(task, counters, completions, labels, cursor)) != Outcome.DONE:
             self._budget.check()
-            if cursor.place[-1] > self._work_limit:
+            if cursor.work > self._work_limit:
                 raise Stopped(Status.MEMORY_LIMIT)
             if outcome == Outcome.FULL:
                 slots = labels.cost.shape[1]
                 labels = store.enlarged(labels, self._affordable(2 * slots + 1, slots + 1, words))
                 cursor = cursor._replace(order=np.empty(labels.cost.shape[1], np.int64))
-        self._statistics.effort += _EFFORT_PER_WORK * int(cursor.place[-1])
+        self._statistics.effort += _EFFORT_PER_WORK * cursor.work
         if not beam:
             self._slots = max(_FIRST_SLOTS, int(0.9 * self._slots), int(1.3 * labels.filled.max())) | 1
         return labels, cursor
@@ -189,13 +197,6 @@ class Labeler:
         if slots < needed:
             raise Stopped(Status.MEMORY_LIMIT, "pricing needs more labels than the memory limit allows")
         return slots
-
-
-def adjacency(costs: Floats) -> tuple[Ints, Ints, Floats]:
-    """The finite entries by row: where each row starts, their columns and their values."""
-    size = len(costs)
-    places = np.flatnonzero(costs < np.inf)
-    return np.searchsorted(places, np.arange(size + 1) * size), places % size, costs.take(places)
 
 
 def _sparse(graph: SideGraph, degree: int) -> Floats:

@@ -48,6 +48,10 @@ class Cursor(NamedTuple):
     order: Ints  # scratch, as long as a vertex has slots
     used: Bools  # [tail, head]: arcs on which some label passed the completion test
 
+    @property
+    def work(self) -> int:
+        return int(self.place[-1])
+
 
 @lean_kernel
 def extend(

@@ -10,6 +10,7 @@ import pytest
 
 import vrpb_or as vr
 from vrpb_or.lowerbound.certificates import verifier
+from vrpb_or.lowerbound.certificates.problem import fingerprint
 
 from support import CASES, ROOT, brute_force, over_rows, random_instance, read_case
 
@@ -140,7 +141,7 @@ def test_no_altered_certificate_proves_more_than_the_optimum(seed, file):
                 else:
                     holder[key] = rng.choice([None, [], {}, "x", 1.5, [1, 1], holder[key]])
             content |= {"format": original["format"], "version": 1, "routes": None}
-            content |= {"fingerprint": verifier.limits.fingerprint(target), "lower_bound": optimum + 1e-4}
+            content |= {"fingerprint": fingerprint(target), "lower_bound": optimum + 1e-4}
             assert not verdict_on(target, content, file).valid
 
 
@@ -168,7 +169,7 @@ def test_an_oversized_file_is_refused_unread(file):
 
 
 def test_the_verifier_imports_nothing_of_the_solver():
-    for name in ("problem", "tours", "verifier"):
+    for name in ("problem", "entries", "tours", "leaf", "verifier"):
         tree = ast.parse((ROOT / "lowerbound" / "certificates" / f"{name}.py").read_text())
         for node in ast.walk(tree):
             assert not (isinstance(node, ast.ImportFrom) and (node.level == 2 or node.module == "writer"))

@@ -10,8 +10,11 @@ import pytest
 import vrpb_or as vr
 from vrpb_or.budget import Budget
 from vrpb_or.feasibility import plain_infeasibility
+from vrpb_or.heuristics.ruin_recreate import RuinRecreate
 from vrpb_or.lowerbound.exact import branch_cut_and_price
-from vrpb_or.lowerbound.strengthening import Techniques
+from vrpb_or.lowerbound.relaxation import Run
+from vrpb_or.lowerbound.start import first_routes
+from vrpb_or.lowerbound.techniques import Techniques
 
 from support import (
     CASES,
@@ -71,6 +74,22 @@ def test_each_technique_acts_and_keeps_the_optimum(changes, counter):
         assert_solved(instance, result, optimum)
         totals[counter] += result.details[counter] > (counter == "nodes")
     assert totals[counter] >= 10
+
+
+def test_crowded_sides_keep_the_optimum(monkeypatch):
+    monkeypatch.setattr("vrpb_or.lowerbound.pricing.labeler._CROWD_PER_STOP", 0)
+    nodes = 0
+    for instance, optimum in fractional_cases():
+        result = vr.solve_exact(instance)
+        assert_solved(instance, result, optimum)
+        nodes += result.details["nodes"] - 1
+    assert nodes
+
+
+def test_first_routes_are_found_where_two_vehicles_must_be_full():
+    instance = vr.generate(24, 6, route_length=12, clustered=True, seed=119)
+    routes = first_routes(Run(instance, Budget(), 1e9), RuinRecreate(instance, 0), are_reported=True)
+    assert vr.check(instance, routes).feasible
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -9,7 +9,7 @@ from vrpb_or.budget import Budget
 from vrpb_or.lowerbound import walks
 from vrpb_or.lowerbound.counters import Rank1Cut, cut_arrays, pack
 from vrpb_or.lowerbound.cuts.rank1 import PATTERNS
-from vrpb_or.lowerbound.network import Network
+from vrpb_or.lowerbound.network import Network, Side
 from vrpb_or.lowerbound.pricing.enumeration import enumerate_paths
 from vrpb_or.lowerbound.pricing.graph import Effort, SideGraph
 from vrpb_or.lowerbound.pricing.labeler import Labeler
@@ -158,3 +158,25 @@ def test_q_paths_bound_every_path_on_any_grid(case, grid):
     least = search.least_costs(prizes, Budget())
     for path in case.paths:
         assert least[path[-1]] <= sum(costs[a, b] - prizes[b] for a, b in pairwise([0, *path])) + 1e-9
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_q_paths_equal_a_plain_dynamic_program_on_every_reuse(seed):
+    rng = np.random.default_rng(seed)
+    size, capacity = 9, int(rng.choice([7, 40, 300]))
+    loads = np.append(0, rng.integers(1, capacity // 3 + 1, size - 1))
+    search = QPaths(Side(False, np.arange(size), loads, capacity, size - 1), capacity, rounds_down=True)
+    for _ in range(3):
+        costs = rng.integers(0, rng.choice([4, 1000]), (size, size)).astype(float)  # few values make ties
+        costs[1:][rng.random((size - 1, size)) < 0.3] = np.inf
+        costs[:, 0] = np.inf
+        np.fill_diagonal(costs, np.inf)
+        prizes = rng.integers(-2, costs[0, 1:].max() + 2, size).astype(float)
+        by_last_arc = np.full((capacity + 1, size, size), np.inf)  # [load, tail, head]
+        by_last_arc[:, 0, 0] = 0
+        for load in range(capacity + 1):
+            for head in np.flatnonzero(loads <= load)[1:]:
+                before = np.delete(by_last_arc[load - loads[head]], head, axis=0).min(axis=0)
+                by_last_arc[load, :, head] = before + costs[:, head] - prizes[head]
+        search.use_arcs(costs)
+        assert search.least_costs(prizes, Budget()).tolist() == by_last_arc[-1].min(axis=0).tolist()

@@ -9,7 +9,7 @@ import pytest
 
 import vrpb_or as vr
 from vrpb_or.budget import Budget
-from vrpb_or.lowerbound import solver
+from vrpb_or.lowerbound import solver, start
 
 from support import brute_force, random_instance
 
@@ -85,8 +85,8 @@ def test_a_failing_lp_solver_is_retried_and_never_trusted(solved, monkeypatch, f
 @pytest.mark.parametrize("seed", range(60))
 def test_the_early_bounds_are_valid_and_certified(seed, monkeypatch, tmp_path):
     instance = random_instance(seed)
-    monkeypatch.setattr(solver, "_LARGE" if seed % 2 else "_LONG_PATH", 0)
-    monkeypatch.setattr(solver, "_LEAST_ASCENT_STEPS", 150)
+    monkeypatch.setattr(start, "_LARGE" if seed % 2 else "_LONG_PATH", 0)
+    monkeypatch.setattr(start, "_LEAST_ASCENT_STEPS", 150)
     monkeypatch.setattr(solver, "warm_up", lambda *_: stop_after(monkeypatch, 0))
     bound = vr.lower_bound(instance, certificate=tmp_path / "proof.json")
     assert vr.verify(instance, tmp_path / "proof.json").valid
@@ -96,7 +96,7 @@ def test_the_early_bounds_are_valid_and_certified(seed, monkeypatch, tmp_path):
 
 def test_the_ascent_comes_near_lobnd(solved, monkeypatch):
     instance, lobnd, _ = solved
-    monkeypatch.setattr(solver, "_LARGE", 1)
+    monkeypatch.setattr(start, "_LARGE", 1)
     history = vr.lower_bound(instance).history
     assert (
         0.9 * lobnd < max(moment.lower_bound for moment in history if moment.stage == "lagrangian") <= lobnd
@@ -105,7 +105,7 @@ def test_the_ascent_comes_near_lobnd(solved, monkeypatch):
 
 def test_lobnd_is_the_lp_even_where_an_early_bound_passes_it(solved, monkeypatch):
     instance, lobnd, optimum = solved
-    monkeypatch.setattr(solver, "_LONG_PATH", 0)
+    monkeypatch.setattr(start, "_LONG_PATH", 0)
     bound = vr.lower_bound(instance)
     assert (bound.kind, bound.value) == ("lp", pytest.approx(lobnd))
     assert 1.001 * lobnd < bound.history[-1].lower_bound <= optimum

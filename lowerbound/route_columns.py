@@ -1,0 +1,35 @@
+"""The split master's solution as whole routes, which is how users know the LP."""
+
+from collections import defaultdict
+
+from ..instance import Instance
+from ..results import RouteColumn
+from ..solution import routes_cost
+from . import tolerances, walks
+from .master import LpSolution
+
+
+def route_columns(instance: Instance, solution: LpSolution) -> tuple[RouteColumn, ...]:
+    """Join the LP's paths along its links. The balance rows make the weights come out even."""
+    paths: dict[int, list[tuple[list[int], float]]] = defaultdict(list)
+    links = []
+    for walk, weight in zip(walks.to_lists(solution.walks), solution.weights.tolist(), strict=True):
+        if instance.is_backhaul[walk[0]]:
+            paths[walk[0]].append((walk[:-1], weight))
+        elif walk[0] == 0 and not instance.is_backhaul[walk[1]]:
+            paths[walk[-1]].append((walk[1:], weight))
+        else:
+            links.append((walk, weight))
+    columns = []
+    for ends, left in links:
+        stacks = [paths[end] for end in ends if end]
+        while left > tolerances.ZERO and all(stacks):
+            tops = [stack.pop() for stack in stacks]
+            share = min(left, *(weight for _, weight in tops))
+            for stack, (stops, weight) in zip(stacks, tops, strict=True):
+                if weight - share > tolerances.ZERO:
+                    stack.append((stops, weight - share))
+            route = [stop for stops, _ in tops for stop in stops]
+            columns.append(RouteColumn(route, share, routes_cost(instance, [route])))
+            left -= share
+    return tuple(sorted(columns, key=lambda column: -column.weight))

@@ -1,0 +1,61 @@
+"""What comes before column generation: first routes, early bounds, and an estimate of the duals."""
+
+from collections.abc import Iterator
+
+from ..arrays import Floats
+from ..heuristics.ruin_recreate import RuinRecreate
+from ..solution import Routes
+from .arc_bound import arc_proofs
+from .ascent import Ascent, estimate_duals
+from .network import Network
+from .proof import Proof
+from .relaxation import Relaxation, Run
+
+# Steps of ruin and recreate per customer. A longer search follows only if a tight packing defeats a shorter.
+_SEARCHES = (30, 150, 1000)
+_LARGE, _LONG_PATH = 200, 30  # customers, and stops on one side
+_HURRY = 2e-4  # seconds per squared customer: within less, the LP may well not converge
+_ASCENT_SHARE, _SHORT_SHARE = 0.96, 0.3  # of the time that is left
+_LEAST_ASCENT_STEPS = 500
+
+
+def first_routes(run: Run, search: RuinRecreate, *, are_reported: bool) -> Routes | None:
+    """On a large instance these may be the last routes that the time allows, so reported ones get longer."""
+    network, budget = run.network, run.budget
+    end = budget.elapsed + _SHORT_SHARE * budget.remaining
+    for steps in _SEARCHES[-1:] if are_reported and _is_large(network) else _SEARCHES:
+        if routes := search.search([], steps * network.size, 1.0, budget, end - budget.elapsed):
+            return routes
+    return None
+
+
+def bound_early(root: Relaxation) -> Floats:
+    """Raise the root's bound by cheaper relaxations, where the first exact pricing round is far off.
+
+    Returns an estimate of the fleet and cover duals.
+    """
+    network, budget = root.run.network, root.run.budget
+    customers, is_large = network.size - 1, _is_large(network)
+    if _has_long_paths(network):
+        _take(root, "arc LP", arc_proofs(network, budget, _SHORT_SHARE * budget.remaining))
+    if not is_large and budget.limit >= _HURRY * customers**2:
+        return estimate_duals(network)
+    ascent = Ascent(network, budget, counts_paths=is_large)
+    seconds = (_ASCENT_SHARE if is_large else _SHORT_SHARE) * budget.remaining
+    _take(root, "ascent", ascent.climb(max(_LEAST_ASCENT_STEPS, customers**2 // 50), seconds))
+    return ascent.covers
+
+
+def _take(root: Relaxation, step: str, proofs: Iterator[Proof]) -> None:
+    with root.run.statistics.timing(step):
+        for proof in proofs:
+            root.accept(proof)
+            root.run.on_progress(root)
+
+
+def _has_long_paths(network: Network) -> bool:
+    return max(side.mean_stops for side in network.sides) >= _LONG_PATH
+
+
+def _is_large(network: Network) -> bool:
+    return network.size > _LARGE or _has_long_paths(network)
