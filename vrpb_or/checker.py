@@ -68,6 +68,7 @@ def _visit_violations(instance: Instance, routes: Routes) -> Iterator[Violation]
     for number, route in enumerate(routes, 1):
         for customer in route:
             visits[customer].append(number)
+        for customer in dict.fromkeys(route):
             if not 1 <= customer <= last:
                 message = f"route {number} names {customer}, but customers are 1 to {last} (no depot)"
                 yield Violation("unknown_customer", message, number, customer)

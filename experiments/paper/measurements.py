@@ -8,7 +8,6 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ... import __version__
 from ...budget import Budget
 from ...checker import check
 from ...errors import InputError, require_number
@@ -17,6 +16,7 @@ from ...io.files import PathLike, naming, read_text, require_writable, write_tex
 from ...lowerbound.bound import lower_bound
 from ...results import Status
 from ...solution import Routes
+from .. import RESULTS_VERSION
 from ..gap import gap
 from ..methods import solve
 
@@ -121,7 +121,7 @@ def _bounds(measurement: Measurement, instance: Instance, time_limit: float | No
 
 def _key(instance: Instance, seed: int) -> str:
     """Results belong to an instance's content and a seed, never to a name."""
-    digest = hashlib.sha256(f"{instance.rules} {instance.quantities} {seed} {__version__}".encode())
+    digest = hashlib.sha256(f"{instance.rules} {instance.quantities} {seed} {RESULTS_VERSION}".encode())
     digest.update(instance.is_backhaul.tobytes() + instance.distances.tobytes())
     return digest.hexdigest()
 

@@ -8,10 +8,10 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ... import __version__
 from ...errors import InputError
 from ...io.files import PathLike, require_writable
 from ...results import SCHEMA_VERSION, Status
+from .. import RESULTS_VERSION
 from ..own.fingerprints import digest
 from ..workers.cluster import cluster_workers
 from ..workers.jobs import Job, Tally, Workers, bound_job
@@ -102,7 +102,7 @@ def _plan(definition: Definition, store: Store) -> tuple[dict[str, _Work], list[
     for number, entry in enumerate(definition.entries):
         instance, bound_key = entry.instance, None
         if definition.bound:
-            bound_key = digest(entry.key, definition.bound, __version__)
+            bound_key = digest(entry.key, definition.bound, RESULTS_VERSION)
             bounds[bound_key] = _Work(
                 bound_job(bound_key, instance, **definition.bound), entry.key, definition.bound
             )

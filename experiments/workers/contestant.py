@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ... import __version__
 from ...errors import InputError, require_number
 from ...instance import Instance
 from ...io.files import naming
+from .. import RESULTS_VERSION
 from ..methods import METHODS, is_built_in, require_method
 from ..own import own_method
 from ..own.base import Call, with_grace
@@ -44,7 +44,7 @@ class Contestant:
         for path in self.files:
             with naming(path):
                 contents.append(file_digest(path))
-        self.fingerprint = digest(self.own.fingerprint() if self.own else (method, __version__), contents)
+        self.fingerprint = digest(self.own.fingerprint() if self.own else (method, RESULTS_VERSION), contents)
         self._pickled = pickle.dumps(self.own or method)
 
     @property

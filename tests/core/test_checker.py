@@ -24,7 +24,7 @@ def test_a_feasible_solution_and_its_cost():
     [
         ({}, [[1, 3], [2]], [("missing_customer", None, 4)]),
         ({}, [[1, 4, 3], [2, 4]], [("repeated_customer", 2, 4)]),
-        ({}, [[0, 1, 4, 3], [2, 5]], [("unknown_customer", 1, 0), ("unknown_customer", 2, 5)]),
+        ({}, [[0, 1, 4, 3, 0], [2, 5]], [("unknown_customer", 1, 0), ("unknown_customer", 2, 5)]),
         ({}, [[1, 3, 4], [2]], [("precedence", 1, 4)]),
         ({}, [[1, 2, 4], [3]], [("backhaul_only", 2, None)]),
         ({"allow_backhaul_only": True}, [[1, 2, 4], [3]], []),

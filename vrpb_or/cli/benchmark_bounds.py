@@ -10,6 +10,7 @@ import typer
 import vrpb_or as vr
 
 from ..errors import InputError, require_whole
+from .output import show
 
 Files = Annotated[list[Path], typer.Argument(metavar="INSTANCE...")]
 Seconds = Annotated[float, typer.Option(metavar="SECONDS", help="For each run.")]
@@ -17,7 +18,7 @@ Seconds = Annotated[float, typer.Option(metavar="SECONDS", help="For each run.")
 
 def _print_row(name: object, *cells: object) -> None:
     """Rows come one by one, since a whole benchmark takes minutes."""
-    print(f"{name!s:<16}", *(f"{'-' if cell is None else cell!s:>11}" for cell in cells), flush=True)
+    show(f"{name!s:<16}" + "".join(f" {'-' if cell is None else cell!s:>11}" for cell in cells))
 
 
 def _best_known(path: Path, instance: "vr.Instance") -> float | None:
@@ -141,7 +142,7 @@ def proofs(
     _print_row("Proved", python and counts[0], *counts[1:])
     for name, ours in (("With the cutoff", aided), ("With no help", unaided)):
         if mean := ratio(ours, theirs):
-            print(f"{name}, our time over VRPSolver's is {mean[0]:.3f} (geometric mean of {mean[1]}).")
+            show(f"{name}, our time over VRPSolver's is {mean[0]:.3f} (geometric mean of {mean[1]}).")
 
 
 def small(count: Annotated[int, typer.Option(metavar="N")] = 200, time_limit: Seconds = 60) -> None:

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from ..formatting import table_text
+from .output import show
 
 
 def reading(
@@ -17,4 +18,4 @@ def reading(
     from ..experiments.benchmarks.reading import reading_costs
 
     rows = list(reading_costs(customers or [1000, 10_000], memory=memory))
-    print(table_text(("Customers", "Format", "File MB", "Seconds", "Peak MB"), rows, left=(1,)))
+    show(table_text(("Customers", "Format", "File MB", "Seconds", "Peak MB"), rows, left=(1,)))

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from .options import Seed, parse_method_options
+from .output import show
 from .tables import Folder, Groups
 
 PAPER_METHODS = ("lhbh", "cw", "rvr", "rvrbst", "spcfill", "sweep", "route-first")
@@ -15,7 +16,7 @@ def lhbh(seed: Seed = 0) -> None:
     from ..experiments.benchmarks.lhbh import TIME_COLUMNS, lhbh_times
     from ..formatting import table_text
 
-    print(table_text(TIME_COLUMNS, list(lhbh_times(seed)), left=()))
+    show(table_text(TIME_COLUMNS, list(lhbh_times(seed)), left=()))
 
 
 def methods(
@@ -38,7 +39,7 @@ def methods(
 
     cases, options = load_cases(folder, groups, seed), parse_method_options(option)
     rows = against_table_3(cases, method or PAPER_METHODS, seed, options, compare=folder is not None)
-    print(table_text(COST_COLUMNS, list(rows)))
+    show(table_text(COST_COLUMNS, list(rows)))
 
 
 def engines(
@@ -59,4 +60,4 @@ def engines(
 
     chosen = engine or ENGINES
     rows = engine_times(load_cases(folder, groups, seed), chosen, time_limit, seed)
-    print(table_text(("Case", "Optimum", *chosen), list(rows)))
+    show(table_text(("Case", "Optimum", *chosen), list(rows)))

@@ -9,7 +9,7 @@ import vrpb_or as vr
 
 from ..errors import InputError
 from .options import reads_instance
-from .output import print_facts
+from .output import print_facts, show
 
 
 @reads_instance
@@ -62,4 +62,4 @@ def fetch(
     ] = None,
 ) -> None:
     """Download a public benchmark set, and print the folder that holds it."""
-    print(vr.fetch(name, cache=cache, mirror=mirror)[0].parent)
+    show(vr.fetch(name, cache=cache, mirror=mirror)[0].parent)

@@ -9,7 +9,7 @@ import vrpb_or as vr
 
 from ..errors import InputError
 from .options import Seed
-from .output import print_facts
+from .output import print_facts, show
 
 
 def generate(
@@ -52,7 +52,7 @@ def generate(
         vr.write(instance, output)
         print_facts(instance, {"Written to": output})
     else:
-        print(format_instance(instance, as_quantities=True), end="")
+        show(format_instance(instance, as_quantities=True), end="")
 
 
 def _coordinates(text: str) -> list[float]:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from .options import Json, Seed
-from .output import EXIT_INTERRUPTED, print_json
+from .output import EXIT_INTERRUPTED, print_json, show
 
 Folder = Annotated[
     Path | None,
@@ -50,7 +50,7 @@ def tables(
     if as_json:
         print_json(report.to_dict())
     else:
-        print(report)
+        show(report)
     if figure:
         write_figure_5(report, figure)
     if len(measured) < len(cases):
