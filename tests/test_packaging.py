@@ -25,6 +25,11 @@ def modules():
             yield path, parts if folder == "vrpb_or" else ("vrpb_or", *parts)
 
 
+def with_home(folder):
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(("NUMBA_", "XDG_"))}
+    return kept | {"HOME": str(folder)}
+
+
 def test_imports_point_one_way():
     for path, place in modules():
         if place[1] in ("cli", "__init__.py", "__main__.py"):
@@ -53,7 +58,7 @@ def test_help_loads_no_heavy_library():
     assert not {"numpy", "numba", "highspy", "matplotlib", "ortools", "pyvrp", "scipy"} & set(loaded)
 
 
-def test_the_wheel_holds_every_module_and_runs_beside_a_users_own_models(tmp_path):
+def test_the_wheel_holds_every_module_and_runs_read_only_beside_a_users_own_models(tmp_path):
     source, site, work = tmp_path / "source", tmp_path / "site", tmp_path / "work"
     for folder in FOLDERS:
         shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__"))
@@ -66,15 +71,31 @@ def test_the_wheel_holds_every_module_and_runs_beside_a_users_own_models(tmp_pat
             "/".join(p) for _, p in modules()
         }
         wheel.extractall(site)
+    for package in site.rglob("__init__.py"):
+        package.with_name("__pycache__").touch()  # a file in the folder's place stops even root
 
     work.mkdir()
     for name in ("models.py", "experiments.py"):
         (work / name).write_text("raise RuntimeError('this is the user\\'s own module')")
     shutil.copy(ROOT / "examples" / "example30.vrpb", work)
     command = [sys.executable, "-m", "vrpb_or", "gap", "example30.vrpb", "--time-limit", "200"]
-    run = subprocess.run(
-        command, cwd=work, env=os.environ | {"PYTHONPATH": str(site)}, capture_output=True, text=True
-    )
+    environment = with_home(tmp_path / "home") | {"PYTHONPATH": str(site)}
+    run = subprocess.run(command, cwd=work, env=environment, capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
     assert "(proved)" in run.stdout
-    assert "Compiling" in run.stderr
+    assert "only the first time" in run.stderr
+    assert any((tmp_path / "home").rglob("*.nbi"))
+
+
+def test_kernels_run_and_say_what_to_do_where_nothing_is_writable(tmp_path):
+    (tmp_path / "__pycache__").touch()
+    (tmp_path / "script.py").write_text(
+        "from vrpb_or.cli.output import announce_compiling\n"
+        "from vrpb_or.jit import kernel\n"
+        "def twice(number): return 2 * number\n"
+        "announce_compiling()\n"
+        "print(kernel(twice)(21))"
+    )
+    command, environment = [sys.executable, tmp_path / "script.py"], with_home(tmp_path / "script.py")
+    run = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert run.stdout == "42\n" and "NUMBA_CACHE_DIR" in run.stderr

@@ -16,12 +16,16 @@ from .budget import pause_clocks, resume_clocks
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _log = logging.getLogger(__name__)
 
+_CACHED = "Compiling kernels, each only the first time that it is needed."
+_UNCACHED = "Compiling kernels. To keep them for later runs, set NUMBA_CACHE_DIR to a writable folder."
+
 
 def _compiled(function: _Function, **options: Any) -> _Function:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         return cast(_Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # no folder is writable, not even the user's cache
+        _Compiling.note = _UNCACHED
         return cast(_Function, numba.njit(**options)(function))
 
 
@@ -39,17 +43,24 @@ def lean_inline(function: _Function) -> _Function:
     return _compiled(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
 
 
-class _Listener(event.Listener):  # type: ignore[misc]
-    def __init__(self, start: Callable[[], None], end: Callable[[], None] = lambda: None) -> None:
-        self._start, self._end = start, end
-
+class _OffTheClock(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
-        self._start()
+        pause_clocks()
 
     def on_end(self, _: object) -> None:
-        self._end()
+        resume_clocks()
+
+
+class _Compiling(event.Listener):  # type: ignore[misc]
+    note = _CACHED
+
+    def on_start(self, _: object) -> None:
+        _log.info(self.note)
+
+    def on_end(self, _: object) -> None:
+        pass
 
 
 # The compiler's lock is held both to compile and to load from the cache.
-event.register("numba:compiler_lock", _Listener(pause_clocks, resume_clocks))
-event.register("numba:compile", _Listener(lambda: _log.info("compiling a kernel")))
+event.register("numba:compiler_lock", _OffTheClock())
+event.register("numba:compile", _Compiling())

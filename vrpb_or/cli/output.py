@@ -87,9 +87,7 @@ def announce_compiling() -> None:
     class Once(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
             log.removeHandler(self)
-            print(
-                "Compiling kernels, each only the first time that it is needed.", file=sys.stderr, flush=True
-            )
+            print(record.getMessage(), file=sys.stderr, flush=True)
 
     log = logging.getLogger("vrpb_or.jit")
     log.setLevel(logging.INFO)
