@@ -208,8 +208,9 @@ def _climb(solver: Solver, level: str, starts: list[Routes]) -> GapReport:
         solver.prove()
     if solver.is_infeasible:
         return GapReport(instance=instance, seconds=0.0, status=Status.INFEASIBLE, message=NO_PACKING)
+    bound = lp_bound if level == "lp" else solver.bound
     if solver.is_optimal:
-        status, message = Status.OPTIMAL, None
+        status, message, bound = Status.OPTIMAL, None, best.cost
     elif solver.stopped:
         status, message = solver.stopped.status, solver.stopped.message
     else:
@@ -219,7 +220,7 @@ def _climb(solver: Solver, level: str, starts: list[Routes]) -> GapReport:
         seconds=0.0,
         status=status,
         lobnd=lobnd,
-        lower_bound=lp_bound if level == "lp" and not solver.is_optimal else solver.bound,
+        lower_bound=bound,
         bound_level=solver.bound_kind,
         optimum=best.cost if solver.is_optimal else None,
         best_cost=best.cost if best.routes else None,

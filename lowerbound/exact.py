@@ -48,7 +48,7 @@ def _result(solver: Solver, upper_bound: float | None) -> ExactResult:
     routes, message = best.routes, None
     bound: float | None = solver.bound
     if solver.is_optimal:
-        status = Status.OPTIMAL
+        status, bound = Status.OPTIMAL, best.cost
     elif solver.is_infeasible:
         status, bound, message = Status.INFEASIBLE, None, NO_PACKING
     elif upper_bound is not None and solver.scaled_bound >= best.cutoff_below(upper_bound):

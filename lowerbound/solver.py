@@ -53,7 +53,8 @@ class Solver:
         self.stopped: Stopped | None = None
         self.history: list[Progress] = []
         self._stage, self._reported_at = "lagrangian", 0.0
-        self._has_lobnd, self._early_proof = False, self.root.proof
+        self._lobnd: float | None = None
+        self._early_proof = self.root.proof
         self._search = RuinRecreate(instance, seed)
         self._first_routes: Routes | None = None
         self.run.on_progress = self._report
@@ -80,14 +81,17 @@ class Solver:
         """Where `bound` comes from: lagrangian (the LP has not converged), lp, cuts or tree."""
         if self._stage in ("cuts", "tree"):
             return self._stage
-        return "lp" if self._has_lobnd else "lagrangian"
+        return "lagrangian" if self._lobnd is None else "lp"
 
     @property
     def bound(self) -> float:
-        """In the instance's distances. LoBnd is the LP's value as it is; later bounds are rounded up."""
+        """In the instance's distances. LoBnd is the LP's value as it is; later bounds are rounded up.
+
+        It never takes on the incumbent's cost, which is optimal only to a tolerance.
+        """
         if self.incumbent is None:
             return self.scaled_bound / self.run.network.scale
-        return self.incumbent.cost if self.is_optimal else self.run.network.rounded_up(self.scaled_bound)
+        return max(self.run.network.rounded_up(self.scaled_bound), self._lobnd or 0.0)
 
     def solve_lp(self) -> None:
         """LoBnd: ng-paths, with neighbourhoods grown until the LP solution has no cycle."""
@@ -99,7 +103,7 @@ class Solver:
             if self.root.best_round and not self.root.is_pruned:
                 # An earlier bound may rest on a cut and lie higher; it comes back with the cuts.
                 self._early_proof, self.root.proof = self.root.proof, self.root.best_round.proof()
-                self._has_lobnd = True
+                self._lobnd = self.bound
 
         self._attempt("lp", converge)
 

@@ -8,7 +8,16 @@ from scipy.optimize import linprog
 
 import vrpb_or as vr
 
-from support import CASES, REFERENCE, cheapest_routes, over_rows, random_instance, read_benchmark, read_case
+from support import (
+    CASES,
+    REFERENCE,
+    brute_force,
+    cheapest_routes,
+    over_rows,
+    random_instance,
+    read_benchmark,
+    read_case,
+)
 
 
 def full_lp(instance):
@@ -108,3 +117,19 @@ def test_the_history_rises_to_the_bound():
 def test_too_many_customers_are_refused_at_once():
     with pytest.raises(vr.InputError, match="up to 3000 customers"):
         vr.lower_bound(vr.generate(3000, 1))
+
+
+def test_the_cuts_bound_stays_below_the_optimum_where_one_huge_cost_dwarfs_the_rest():
+    for seed in range(150):
+        plain = random_instance(seed, customers=7)
+        distances = plain.distances.copy()
+        distances[1] += 1e11
+        instance = vr.Instance(
+            quantities=plain.quantities,
+            is_backhaul=plain.is_backhaul,
+            distances=distances * ~np.eye(8, dtype=bool),
+            capacity=plain.rules.capacity,
+            allow_backhaul_only=True,
+        )
+        lobnd, with_cuts = (vr.lower_bound(instance, level).value for level in ("lp", "cuts"))
+        assert lobnd <= with_cuts <= brute_force(instance)
