@@ -14,6 +14,7 @@ from .relaxation import Relaxation, Run
 # Steps of ruin and recreate per customer. A longer search follows only if a tight packing defeats a shorter.
 _SEARCHES = (30, 150, 1000)
 _LARGE, _LONG_PATH = 200, 30  # customers, and stops on one side
+_FAIRLY_LONG_PATH, _FEW_ROUTES = 20, 12
 _HURRY = 2e-4  # seconds per squared customer: within less, the LP may well not converge
 _ASCENT_SHARE, _SHORT_SHARE = 0.96, 0.3  # of the time that is left
 _LEAST_ASCENT_STEPS = 500
@@ -36,7 +37,7 @@ def bound_early(root: Relaxation) -> Floats:
     """
     network, budget = root.run.network, root.run.budget
     customers, is_large = network.size - 1, _is_large(network)
-    if _has_long_paths(network):
+    if _suits_arc_lp(network):
         _take(root, "arc LP", arc_proofs(network, budget, _SHORT_SHARE * budget.remaining))
     if not is_large and budget.limit >= _HURRY * customers**2:
         return estimate_duals(network)
@@ -53,9 +54,15 @@ def _take(root: Relaxation, step: str, proofs: Iterator[Proof]) -> None:
             root.run.on_progress(root)
 
 
-def _has_long_paths(network: Network) -> bool:
-    return max(side.mean_stops for side in network.sides) >= _LONG_PATH
+def _stops(network: Network) -> float:
+    return max(side.mean_stops for side in network.sides)
+
+
+def _suits_arc_lp(network: Network) -> bool:
+    """The longer and the fewer the routes, the tighter and quicker that LP, and the slower labeling."""
+    stops = _stops(network)
+    return stops >= _LONG_PATH or (stops >= _FAIRLY_LONG_PATH and network.size <= _FEW_ROUTES * stops)
 
 
 def _is_large(network: Network) -> bool:
-    return network.size > _LARGE or _has_long_paths(network)
+    return network.size > _LARGE or _stops(network) >= _LONG_PATH

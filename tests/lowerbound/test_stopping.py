@@ -111,8 +111,9 @@ def test_lobnd_is_the_lp_even_where_an_early_bound_passes_it(solved, monkeypatch
     assert 1.001 * lobnd < bound.history[-1].lower_bound <= optimum
 
 
-def test_one_long_route_gets_a_close_bound_before_any_pricing(monkeypatch):
-    instance = vr.generate(40, 10, vehicles=1)
+@pytest.mark.parametrize(("vehicles", "share"), [(1, 0.97), (2, 0.95)])
+def test_long_routes_get_a_close_bound_before_any_pricing(monkeypatch, vehicles, share):
+    instance = vr.generate(40, 10, vehicles=vehicles)
     cost = vr.solve(instance, "pyvrp", iterations=300).cost
     monkeypatch.setattr(solver, "warm_up", lambda *_: stop_after(monkeypatch, 0))
-    assert 0.97 * cost < vr.lower_bound(instance).value <= cost
+    assert share * cost < vr.lower_bound(instance).value <= cost
