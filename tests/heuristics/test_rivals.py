@@ -10,7 +10,6 @@ import vrpb_or as vr
 from vrpb_or.budget import Budget
 from vrpb_or.heuristics import clarke_wright
 from vrpb_or.heuristics.clarke_wright import savings_routes
-from vrpb_or.heuristics.matching import cheapest_matching
 from vrpb_or.heuristics.packing import pack
 from vrpb_or.heuristics.pairing import pair_routes
 from vrpb_or.heuristics.repair import repair
@@ -70,20 +69,22 @@ def test_an_assignment_that_is_cut_short_says_so():
 
 
 @pytest.mark.parametrize("seed", range(8))
-@pytest.mark.parametrize("shape", [(6, 6), (3, 5), (5, 2), (1, 1)])
-def test_the_matching_is_the_cheapest(shape, seed):
-    costs = np.random.default_rng(seed).normal(size=shape).round(seed % 4)  # rounded, for ties
-    matching, wide = cheapest_matching(costs, Budget()), costs if shape[0] <= shape[1] else costs.T
-    least = min(wide[range(min(shape)), p].sum() for p in permutations(range(max(shape)), min(shape)))
-    assert len(set(matching.values())) == min(shape)
-    assert sum(costs[pair] for pair in matching.items()) == pytest.approx(least)
-
-
-def test_a_large_matching_that_is_out_of_time_is_complete_but_dearer():
-    costs = np.random.default_rng(0).random((90, 80))
-    exact, hurried = (cheapest_matching(costs, budget) for budget in (Budget(), Budget(0)))
-    assert sorted(hurried.values()) == list(range(80))
-    assert sum(costs[pair] for pair in exact.items()) < sum(costs[pair] for pair in hurried.items())
+@pytest.mark.parametrize(("linehauls", "backhauls"), [(5, 5), (3, 5), (5, 2), (1, 1)])
+def test_the_pairing_is_the_cheapest(linehauls, backhauls, seed):
+    size = 1 + linehauls + backhauls
+    distances = np.random.default_rng(seed).random((size, size)).round(1 + seed % 3)  # rounded, for ties
+    instance = vr.Instance(
+        quantities=[0] * size, is_backhaul=np.arange(size) > linehauls, distances=distances, capacity=1
+    )
+    outs, backs = ([[c] for c in side.tolist()] for side in (instance.linehauls, instance.backhauls))
+    alone = [[]] * abs(linehauls - backhauls)
+    fronts, ends = (outs + alone, backs) if linehauls < backhauls else (outs, backs + alone)
+    least = min(
+        routes_cost(instance, [a + b for a, b in zip(fronts, order, strict=True)])
+        for order in permutations(ends)
+    )
+    paired = pair_routes(instance, outs, backs, Budget(), every_link=False)
+    assert routes_cost(instance, paired) == pytest.approx(least)
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from ..arrays import Floats, Ints
 from ..budget import Budget
 from ..instance import Instance
 from ..solution import Routes
-from .matching import cheapest_matching
 from .paths import cheapest_insertion_path, improve_path
 
 
@@ -51,7 +51,8 @@ def pair_routes(
 
     by_back_order = np.array([joined_costs(front, every_back).min(axis=0) for front in fronts])
     together = np.minimum.reduceat(by_back_order, first_of_back, axis=1)
-    partners = cheapest_matching(together - np.add.outer(fronts_alone, backs_alone), budget)
+    rows, columns = linear_sum_assignment(together - np.add.outer(fronts_alone, backs_alone))
+    partners = dict(zip(rows.tolist(), columns.tolist(), strict=True))
     routes = list(deliveries)
     for i, j in partners.items():
         front, back = divmod(int(joined_costs(fronts[i], backs[j]).argmin()), len(backs[j].paths))

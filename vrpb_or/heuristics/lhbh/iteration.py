@@ -56,9 +56,8 @@ class Search:
                 break
             self._seen.add(key)
             self.passes += 1
-            tours = cluster(
-                problem, plane, radials, options, budget, last_resort=last_resort
-            )  # 2. clustering
+            # 2. clustering
+            tours = cluster(problem, plane, radials, options, budget, last_resort=last_resort)
             if tours is None:
                 break
             latest = self._route(tours, radials)  # 3. routing
