@@ -3,10 +3,17 @@
 import math
 import numbers
 from collections.abc import Collection
+from typing import Any
 
 
 class InputError(ValueError):
     """A file or an argument cannot be used. The message names the place and the cause."""
+
+
+class UnwrittenCertificateError(InputError):
+    """A run has ended with `result`, but its certificate could not be written."""
+
+    result: Any
 
 
 class InputWarning(UserWarning):

@@ -3,12 +3,15 @@
 import json
 import math
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
+from ...errors import InputError, UnwrittenCertificateError
 from ...instance import Instance
 from ...io.files import PathLike, naming, write_text
+from ...results import Result
 from ...solution import Routes
 from ..counters import Rank1Cut
 from ..proof import Case, Proof
@@ -19,6 +22,17 @@ from .problem import FORMAT, LARGEST_NUMBER, VERSION, fingerprint
 # Rounding the duals moves the bound by a few units per customer; the claim leaves far more room.
 _LOST_UNITS_PER_CUSTOMER = 100
 _LOST_SHARE = 1e-9
+
+
+@contextmanager
+def keeping(result: Result) -> Iterator[None]:
+    """A disk that fills up during a long run must not cost its result."""
+    try:
+        yield
+    except InputError as error:
+        failure = UnwrittenCertificateError(str(error))
+        failure.result = result
+        raise failure from None
 
 
 def write_infeasibility(path: PathLike, instance: Instance) -> None:

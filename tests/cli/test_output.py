@@ -1,5 +1,6 @@
 """What commands write, and where: files that must survive, and terminals and pipes that misbehave."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -66,6 +67,14 @@ def test_a_full_standard_output_gets_a_message():
         run = run_into(full, "solve", EXAMPLE, PYTHONUNBUFFERED="")
     assert run.returncode == 2
     assert run.stderr.endswith("error: standard output: No space left on device\n")
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+@pytest.mark.parametrize(("command", "status"), [("bound", "converged"), ("exact", "optimal")])
+def test_a_certificate_that_finds_no_room_does_not_cost_the_result(command, status):
+    run = vrpb(command, EXAMPLE, "--certificate", "/dev/full", "--json")
+    assert run.returncode == 2 and run.stderr.endswith("error: /dev/full: No space left on device\n")
+    assert json.loads(run.stdout)["status"] == status
 
 
 def test_letters_that_the_terminal_lacks_are_escaped(tmp_path):

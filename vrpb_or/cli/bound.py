@@ -1,6 +1,7 @@
 """The command ``bound``."""
 
-from typing import Annotated
+from functools import partial
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -9,7 +10,7 @@ import vrpb_or as vr
 from ..errors import InputError
 from ..formatting import number
 from .options import Certificate, Json, MemoryLimit, Seed, TimeLimit, checks_outputs, reads_instance
-from .output import exit_with, print_facts, print_result
+from .output import even_without_certificate, exit_with, print_facts, print_result
 from .progress import progress_line
 
 
@@ -29,10 +30,9 @@ def bound(
     as_json: Json = False,
 ) -> None:
     """Compute a lower bound by column generation."""
-    from ..results import BOUND_KINDS
-
+    finish = partial(_finish, as_json=as_json)
     if formulation is None:
-        with progress_line() as progress:
+        with even_without_certificate(finish), progress_line() as progress:
             result = vr.lower_bound(
                 instance,
                 level,
@@ -50,6 +50,12 @@ def bound(
         result = relaxation_bound(instance, formulation, time_limit)
     else:
         raise InputError(f"--formulation gives a plain LP relaxation, so it cannot go with --level {level}")
+    finish(result)
+
+
+def _finish(result: "vr.BoundResult", as_json: bool) -> NoReturn:
+    from ..results import BOUND_KINDS
+
     if as_json:
         print_result(result)
     else:
@@ -61,5 +67,5 @@ def bound(
             "Lower bound": number(result.value),
             "Seconds": f"{result.seconds:.2f}",
         }
-        print_facts(instance, facts)
+        print_facts(result.instance, facts)
     exit_with(result.status)

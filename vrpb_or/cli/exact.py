@@ -1,7 +1,8 @@
 """The command ``exact``."""
 
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -19,7 +20,7 @@ from .options import (
     read_feasible_routes,
     reads_instance,
 )
-from .output import finish_with_routes
+from .output import even_without_certificate, finish_with_routes
 from .progress import progress_line
 
 
@@ -55,7 +56,8 @@ def exact(
 ) -> None:
     """Prove the optimum, or give the best routes and bound at a limit."""
     start = read_feasible_routes(solution, instance) if solution else None
-    with progress_line() as progress:
+    finish = partial(_finish, output=output, as_json=as_json)
+    with even_without_certificate(finish), progress_line() as progress:
         result = vr.solve_exact(
             instance,
             engine=engine,
@@ -70,6 +72,10 @@ def exact(
             seed=seed,
             progress=progress,
         )
+    finish(result)
+
+
+def _finish(result: "vr.ExactResult", output: Path | None, as_json: bool) -> NoReturn:
     facts: dict[str, object] = {
         "Cost": number(result.cost),
         "Lower bound": number(result.lower_bound),

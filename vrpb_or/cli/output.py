@@ -5,6 +5,8 @@ import logging
 import os
 import sys
 import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -12,7 +14,7 @@ import typer
 
 import vrpb_or as vr
 
-from ..errors import InputError, InputWarning
+from ..errors import InputError, InputWarning, UnwrittenCertificateError
 from ..formatting import facts_text, instance_facts
 
 if TYPE_CHECKING:
@@ -81,6 +83,17 @@ def finish_with_routes(
     elif output:
         print(f"{output} was not written: there are no routes", file=sys.stderr)
     exit_with(result.status)
+
+
+@contextmanager
+def even_without_certificate(finish: Callable[[Any], NoReturn]) -> Iterator[None]:
+    """Report the result of a run whose certificate could not be written, and then that error."""
+    try:
+        yield
+    except UnwrittenCertificateError as error:
+        with suppress(typer.Exit):
+            finish(error.result)
+        raise
 
 
 def announce_compiling() -> None:
