@@ -15,7 +15,7 @@ def number(value: float | None) -> str | None:
 
 
 def percent(value: float | None) -> str | None:
-    return None if value is None else f"{value:.2f}%"
+    return None if value is None else f"{value:z.2f}%"
 
 
 def printable(text: str) -> str:
