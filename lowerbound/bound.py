@@ -6,7 +6,7 @@ from ..feasibility import plain_infeasibility
 from ..instance import Instance
 from ..io.files import PathLike, require_writable
 from ..results import BoundResult, Status
-from .certificates.writer import keeping, write_certificate, write_infeasibility
+from .certificates.writer import write_certificate, write_infeasibility
 from .route_columns import route_columns
 from .solver import Listener, Solver
 from .techniques import ALL_TECHNIQUES, CERTIFIABLE
@@ -49,8 +49,7 @@ def lower_bound(
             solver.add_cuts()
         result = _result(solver, level)
         if certificate:
-            with keeping(result):
-                write_certificate(certificate, solver)
+            write_certificate(certificate, solver, result)
         return result
 
 

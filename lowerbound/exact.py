@@ -6,7 +6,7 @@ from ..io.files import PathLike
 from ..results import ExactResult, Status
 from ..solution import Routes
 from .bound import NO_PACKING
-from .certificates.writer import keeping, write_certificate
+from .certificates.writer import write_certificate
 from .solver import Listener, Solver
 from .techniques import ALL_TECHNIQUES, CERTIFIABLE, Techniques
 
@@ -37,8 +37,7 @@ def branch_cut_and_price(
     solver.prove()
     result = _result(solver, upper_bound)
     if certificate:
-        with keeping(result):
-            write_certificate(certificate, solver, result.routes)
+        write_certificate(certificate, solver, result, result.routes)
     return result
 
 

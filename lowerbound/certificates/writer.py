@@ -3,7 +3,6 @@
 import json
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -24,23 +23,12 @@ _LOST_UNITS_PER_CUSTOMER = 100
 _LOST_SHARE = 1e-9
 
 
-@contextmanager
-def keeping(result: Result) -> Iterator[None]:
-    """A disk that fills up during a long run must not cost its result."""
-    try:
-        yield
-    except InputError as error:
-        failure = UnwrittenCertificateError(str(error))
-        failure.result = result
-        raise failure from None
-
-
 def write_infeasibility(path: PathLike, instance: Instance) -> None:
     """For an instance whose infeasibility the verifier can see by counting."""
     _write(path, instance, {"lower_bound": None})
 
 
-def write_certificate(path: PathLike, solver: Solver, routes: Routes | None = None) -> None:
+def write_certificate(path: PathLike, solver: Solver, result: Result, routes: Routes | None = None) -> None:
     network = solver.run.network
     root = solver.tree.cases if solver.tree else Case(solver.root.proof)
     proofs = list(_leaves(root))
@@ -62,7 +50,13 @@ def write_certificate(path: PathLike, solver: Solver, routes: Routes | None = No
         "neighbourhoods": [np.flatnonzero(row).tolist() for row in remembers[1:]],
         "tree": _case(root, (), unit),
     }
-    _write(path, network.instance, content)
+    try:
+        _write(path, network.instance, content)
+    except InputError as error:
+        # A disk that fills up during a long run must not cost its result.
+        failure = UnwrittenCertificateError(str(error))
+        failure.result = result
+        raise failure from None
 
 
 def _write(path: PathLike, instance: Instance, content: dict[str, Any]) -> None:
