@@ -5,22 +5,30 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from ..budget import Budget
-from ..errors import require_choice
-from ..feasibility import plain_infeasibility
-from ..formatting import facts_text, instance_facts, number, percent, printable, table_text
-from ..heuristics import Attempt
-from ..instance import Instance
-from ..io.known import published
-from ..lowerbound.bound import NO_PACKING
-from ..lowerbound.solver import Listener, Solver
-from ..results import BOUND_KINDS, Result, SolveResult, Status, gap_percent
-from ..solution import Routes, RoutesLike, as_routes
-from .methods import IMPROVEMENT_SHARE, Method, improved, improvement_steps, judge, require_method, solve
-from .savings import Plan, Savings, separate_plans
+from vrpb_or.budget import Budget
+from vrpb_or.errors import require_choice
+from vrpb_or.experiments.methods import (
+    IMPROVEMENT_SHARE,
+    Method,
+    improved,
+    improvement_steps,
+    judge,
+    require_method,
+    solve,
+)
+from vrpb_or.experiments.savings import Plan, Savings, separate_plans
+from vrpb_or.feasibility import plain_infeasibility
+from vrpb_or.formatting import facts_text, instance_facts, number, percent, printable, table_text
+from vrpb_or.heuristics import Attempt
+from vrpb_or.instance import Instance
+from vrpb_or.io.known import published
+from vrpb_or.lowerbound.bound import NO_PACKING
+from vrpb_or.lowerbound.solver import Listener, Solver
+from vrpb_or.results import BOUND_KINDS, Result, SolveResult, Status, gap_percent
+from vrpb_or.solution import Routes, RoutesLike, as_routes
 
 if TYPE_CHECKING:
-    from ..heuristics.improvement import Steps
+    from vrpb_or.heuristics.improvement import Steps
 
 LEVELS = ("lp", "cuts", "exact")
 SAVINGS_SHARE = 0.25  # of the time limit

@@ -5,12 +5,12 @@ import shlex
 from collections.abc import Collection
 from pathlib import Path
 
-from ...errors import InputError
-from .base import OwnMethod
-from .folders import Folder
-from .functions import LiveFunction
-from .named import NamedFunction
-from .programs import Program
+from vrpb_or.errors import InputError
+from vrpb_or.experiments.own.base import OwnMethod
+from vrpb_or.experiments.own.folders import Folder
+from vrpb_or.experiments.own.functions import LiveFunction
+from vrpb_or.experiments.own.named import NamedFunction
+from vrpb_or.experiments.own.programs import Program
 
 
 def own_method(method: object, built_in: Collection[str], folder: Path | None = None) -> OwnMethod:

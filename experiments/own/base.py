@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ...heuristics import Attempt
-from ...instance import Instance
-from ...results import Status
+from vrpb_or.heuristics import Attempt
+from vrpb_or.instance import Instance
+from vrpb_or.results import Status
 
 GRACE_SECONDS = 5.0
 GRACE_SHARE = 0.1

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 
-from .sources import PACKAGE, gather_sources, root_of
+from vrpb_or.experiments.own.sources import PACKAGE, gather_sources, root_of
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, range)
 _BOOKKEEPING = {"__dict__", "__weakref__", "__doc__", "__firstlineno__", "__slotnames__", "_abc_impl"}

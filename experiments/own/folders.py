@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...errors import InputError
-from ...heuristics import Attempt
-from ...instance import Instance
-from ...io import read_solution
-from ...io.files import naming
-from ...results import Status
-from ...solution import Routes
-from .base import Call, MethodFailed, OwnMethod
-from .fingerprints import digest
+from vrpb_or.errors import InputError
+from vrpb_or.experiments.own.base import Call, MethodFailed, OwnMethod
+from vrpb_or.experiments.own.fingerprints import digest
+from vrpb_or.heuristics import Attempt
+from vrpb_or.instance import Instance
+from vrpb_or.io import read_solution
+from vrpb_or.io.files import naming
+from vrpb_or.results import Status
+from vrpb_or.solution import Routes
 
 
 @dataclass(frozen=True)

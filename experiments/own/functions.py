@@ -13,14 +13,14 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError
-from ...heuristics import Attempt
-from ...instance import Instance
-from ...results import SolveResult, Status
-from ...solution import as_routes
-from .base import Call, MethodFailed, OwnMethod
-from .fingerprints import Walk
-from .sources import PACKAGE
+from vrpb_or.errors import InputError
+from vrpb_or.experiments.own.base import Call, MethodFailed, OwnMethod
+from vrpb_or.experiments.own.fingerprints import Walk
+from vrpb_or.experiments.own.sources import PACKAGE
+from vrpb_or.heuristics import Attempt
+from vrpb_or.instance import Instance
+from vrpb_or.results import SolveResult, Status
+from vrpb_or.solution import as_routes
 
 
 class LiveFunction(OwnMethod):

@@ -10,14 +10,14 @@ from collections.abc import Iterator
 from importlib.machinery import EXTENSION_SUFFIXES, PathFinder
 from pathlib import Path
 
-from ...budget import off_the_clock
-from ...errors import InputError
-from ...heuristics import Attempt
-from ...instance import Instance
-from .base import Call, OwnMethod
-from .fingerprints import digest
-from .functions import LiveFunction, describe_error
-from .sources import Snapshot, gather_sources, read_source
+from vrpb_or.budget import off_the_clock
+from vrpb_or.errors import InputError
+from vrpb_or.experiments.own.base import Call, OwnMethod
+from vrpb_or.experiments.own.fingerprints import digest
+from vrpb_or.experiments.own.functions import LiveFunction, describe_error
+from vrpb_or.experiments.own.sources import Snapshot, gather_sources, read_source
+from vrpb_or.heuristics import Attempt
+from vrpb_or.instance import Instance
 
 
 class NamedFunction(OwnMethod):

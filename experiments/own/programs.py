@@ -10,17 +10,17 @@ import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from ...budget import off_the_clock
-from ...errors import InputError
-from ...heuristics import Attempt
-from ...instance import Instance
-from ...io import write
-from ...io.files import naming, read_text
-from ...io.sol import parse_solution
-from ...results import Status
-from .base import Call, MethodFailed, OwnMethod, with_grace
-from .fingerprints import digest, file_digest
-from .processes import ending, kill_tree, last_words
+from vrpb_or.budget import off_the_clock
+from vrpb_or.errors import InputError
+from vrpb_or.experiments.own.base import Call, MethodFailed, OwnMethod, with_grace
+from vrpb_or.experiments.own.fingerprints import digest, file_digest
+from vrpb_or.experiments.own.processes import ending, kill_tree, last_words
+from vrpb_or.heuristics import Attempt
+from vrpb_or.instance import Instance
+from vrpb_or.io import write
+from vrpb_or.io.files import naming, read_text
+from vrpb_or.io.sol import parse_solution
+from vrpb_or.results import Status
 
 _PLACEHOLDER = re.compile(r"\{(\{[A-Za-z_]\w*\}|[A-Za-z_]\w*)\}")
 _GIVEN = ("instance", "output", "seed", "time_limit")

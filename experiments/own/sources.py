@@ -11,8 +11,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
-from ...errors import InputError
-from ...io.files import naming
+from vrpb_or.errors import InputError
+from vrpb_or.io.files import naming
 
 PACKAGE = "vrpb_or"
 

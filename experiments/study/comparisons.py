@@ -6,11 +6,11 @@ from itertools import combinations
 
 import numpy as np
 
-from ...arrays import Floats
-from ...lowerbound.tolerances import OPTIMALITY
-from ...results import gap_percent
-from .records import MISSING, Case
-from .summaries import Row
+from vrpb_or.arrays import Floats
+from vrpb_or.experiments.study.records import MISSING, Case
+from vrpb_or.experiments.study.summaries import Row
+from vrpb_or.lowerbound.tolerances import OPTIMALITY
+from vrpb_or.results import gap_percent
 
 # A relative difference is at most 2, so a loss by failure ranks above every other.
 _FAILURE = 3.0

@@ -13,14 +13,14 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ...errors import InputError, require_choice, require_flag, require_number, require_whole
-from ...generator import generate
-from ...instance import Instance
-from ...io import read
-from ...io.files import PathLike, naming, read_text
-from ..own.fingerprints import digest
-from ..own.programs import Program
-from ..workers.contestant import Contestant
+from vrpb_or.errors import InputError, require_choice, require_flag, require_number, require_whole
+from vrpb_or.experiments.own.fingerprints import digest
+from vrpb_or.experiments.own.programs import Program
+from vrpb_or.experiments.workers.contestant import Contestant
+from vrpb_or.generator import generate
+from vrpb_or.instance import Instance
+from vrpb_or.io import read
+from vrpb_or.io.files import PathLike, naming, read_text
 
 FORMAT_VERSION = 1
 MAX_RUNS = 10_000_000

@@ -7,9 +7,9 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 
-from ...formatting import printable, table_text
-from .layout import Sheet
-from .summaries import Row
+from vrpb_or.experiments.study.layout import Sheet
+from vrpb_or.experiments.study.summaries import Row
+from vrpb_or.formatting import printable, table_text
 
 ROWS_ON_A_PAGE = 40
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from ...formatting import number, printable
-from .summaries import Row
+from vrpb_or.experiments.study.summaries import Row
+from vrpb_or.formatting import number, printable
 
 PARTIAL = "*"
 _LONGEST_MESSAGE = 160

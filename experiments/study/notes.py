@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from ...formatting import printable
-from .records import Case
+from vrpb_or.experiments.study.records import Case
+from vrpb_or.formatting import printable
 
 _MOST_VARIANTS = 4
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from html import escape
 from typing import TYPE_CHECKING
 
-from ...formatting import printable
-from .layout import Sheet
+from vrpb_or.experiments.study.layout import Sheet
+from vrpb_or.formatting import printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -60,7 +60,7 @@ def _table(sheet: Sheet) -> str:
 
 
 def _picture(name: str, figure: "Figure") -> str:
-    from ...plots.canvas import rendering
+    from vrpb_or.plots.canvas import rendering
 
     drawing = io.BytesIO()
     with rendering():

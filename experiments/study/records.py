@@ -4,11 +4,11 @@ import json
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ...errors import InputError
-from ...io.files import PathLike
-from ...lowerbound.tolerances import OPTIMALITY
-from ...results import Status
-from .store import open_store
+from vrpb_or.errors import InputError
+from vrpb_or.experiments.study.store import open_store
+from vrpb_or.io.files import PathLike
+from vrpb_or.lowerbound.tolerances import OPTIMALITY
+from vrpb_or.results import Status
 
 MISSING = "missing"
 

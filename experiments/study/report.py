@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...errors import InputError, require_choice
-from ...io.files import PathLike, naming, write_text
-from ...results import SCHEMA_VERSION
-from . import comparisons, formats, summaries
-from .layout import TABLES, Sheet, sheet
-from .notes import study_notes
-from .page import as_page
-from .records import read_cases
-from .store import database_of
-from .summaries import Row
+from vrpb_or.errors import InputError, require_choice
+from vrpb_or.experiments.study import comparisons, formats, summaries
+from vrpb_or.experiments.study.layout import TABLES, Sheet, sheet
+from vrpb_or.experiments.study.notes import study_notes
+from vrpb_or.experiments.study.page import as_page
+from vrpb_or.experiments.study.records import read_cases
+from vrpb_or.experiments.study.store import database_of
+from vrpb_or.experiments.study.summaries import Row
+from vrpb_or.io.files import PathLike, naming, write_text
+from vrpb_or.results import SCHEMA_VERSION
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -85,7 +85,7 @@ class StudyReport:
 
     def figures(self) -> dict[str, "Figure"]:
         """Matplotlib figures: `gaps`, `cost-profile` and `time-profile`, where there are runs for them."""
-        from ...plots.comparisons import plot_gaps, plot_profile
+        from vrpb_or.plots.comparisons import plot_gaps, plot_profile
 
         if not self._instances:
             return {}

@@ -8,17 +8,17 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...errors import InputError
-from ...io.files import PathLike, require_writable
-from ...results import SCHEMA_VERSION, Status
-from .. import RESULTS_VERSION
-from ..own.fingerprints import digest
-from ..workers.cluster import cluster_workers
-from ..workers.jobs import Job, Tally, Workers, bound_job
-from ..workers.local import local_workers
-from .definition import Definition, load_definition
-from .records import MISSING
-from .store import PlannedInstance, PlannedRun, Store, database_of, open_store
+from vrpb_or.errors import InputError
+from vrpb_or.experiments import RESULTS_VERSION
+from vrpb_or.experiments.own.fingerprints import digest
+from vrpb_or.experiments.study.definition import Definition, load_definition
+from vrpb_or.experiments.study.records import MISSING
+from vrpb_or.experiments.study.store import PlannedInstance, PlannedRun, Store, database_of, open_store
+from vrpb_or.experiments.workers.cluster import cluster_workers
+from vrpb_or.experiments.workers.jobs import Job, Tally, Workers, bound_job
+from vrpb_or.experiments.workers.local import local_workers
+from vrpb_or.io.files import PathLike, require_writable
+from vrpb_or.results import SCHEMA_VERSION, Status
 
 FAILURES = (Status.NOT_FOUND, Status.REJECTED, Status.ERROR, Status.CRASHED, Status.HUNG)
 

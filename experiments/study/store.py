@@ -8,10 +8,10 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...errors import InputError
-from ...io.files import PathLike, naming
-from ..own.fingerprints import digest
-from ..workers.jobs import Job, Outcome
+from vrpb_or.errors import InputError
+from vrpb_or.experiments.own.fingerprints import digest
+from vrpb_or.experiments.workers.jobs import Job, Outcome
+from vrpb_or.io.files import PathLike, naming
 
 FORMAT_VERSION = 1
 APPLICATION_ID = int.from_bytes(b"VRPB")

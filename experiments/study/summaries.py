@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
-from ...results import Status, gap_percent
-from .records import MISSING, Case, Run, meets_bound
+from vrpb_or.experiments.study.records import MISSING, Case, Run, meets_bound
+from vrpb_or.results import Status, gap_percent
 
 Row: TypeAlias = dict[str, Any]
 ALL_GROUPS = "(all)"

@@ -5,16 +5,16 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ...errors import require_flag, require_number
-from ...rules import Fleet
-from ..methods import Method
-from ..workers.contestant import Contestant
-from ..workers.jobs import Tally
-from ..workers.local import local_workers
-from .instances import validation_instances
-from .report import ValidationReport
-from .shrinking import shrink_faults
-from .trials import Examiner
+from vrpb_or.errors import require_flag, require_number
+from vrpb_or.experiments.methods import Method
+from vrpb_or.experiments.validation.instances import validation_instances
+from vrpb_or.experiments.validation.report import ValidationReport
+from vrpb_or.experiments.validation.shrinking import shrink_faults
+from vrpb_or.experiments.validation.trials import Examiner
+from vrpb_or.experiments.workers.contestant import Contestant
+from vrpb_or.experiments.workers.jobs import Tally
+from vrpb_or.experiments.workers.local import local_workers
+from vrpb_or.rules import Fleet
 
 KILL_AFTER = 60.0  # for a method without a time limit
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...errors import InputError, require_choice, require_whole
-from ...generator import generate
-from ...instance import Instance
-from ...rules import Fleet
+from vrpb_or.errors import InputError, require_choice, require_whole
+from vrpb_or.generator import generate
+from vrpb_or.instance import Instance
+from vrpb_or.rules import Fleet
 
 DEFAULT_CUSTOMERS = 30
 LAYOUTS = ("mixed", "uniform", "clustered")

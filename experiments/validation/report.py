@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import require_number
-from ...formatting import facts_text, number, percent, table_text
-from ...io.files import PathLike
-from ...results import SCHEMA_VERSION
-from ..study.summaries import mean
-from .trials import Trial
+from vrpb_or.errors import require_number
+from vrpb_or.experiments.study.summaries import mean
+from vrpb_or.experiments.validation.trials import Trial
+from vrpb_or.formatting import facts_text, number, percent, table_text
+from vrpb_or.io.files import PathLike
+from vrpb_or.results import SCHEMA_VERSION
 
 _QUANTILES = {"least": 0, "q25": 25, "median": 50, "q75": 75, "q90": 90, "worst": 100}
 _WORST_SHOWN = 3
@@ -66,7 +66,7 @@ class ValidationReport:
 
     def save(self, folder: PathLike, worst: int = _WORST_SHOWN) -> None:
         """Write the worst and the failing cases, each with the routes and a picture, and ``report.json``."""
-        from .saving import save_cases
+        from vrpb_or.experiments.validation.saving import save_cases
 
         save_cases(self, folder, worst)
 

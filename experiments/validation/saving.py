@@ -6,14 +6,14 @@ import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ...errors import InputError, require_whole
-from ...io import write, write_solution
-from ...io.files import PathLike, naming, read_text, write_text
-from ...results import SCHEMA_VERSION
-from .trials import Trial
+from vrpb_or.errors import InputError, require_whole
+from vrpb_or.experiments.validation.trials import Trial
+from vrpb_or.io import write, write_solution
+from vrpb_or.io.files import PathLike, naming, read_text, write_text
+from vrpb_or.results import SCHEMA_VERSION
 
 if TYPE_CHECKING:
-    from .report import ValidationReport
+    from vrpb_or.experiments.validation.report import ValidationReport
 
 INDEX = "report.json"
 
@@ -62,8 +62,8 @@ def save_cases(report: "ValidationReport", folder: PathLike, worst: int) -> None
 
 
 def _save_case(method: str, trial: Trial, folder: Path, stem: str) -> None:
-    from ...plots.canvas import save
-    from ...plots.routes import plot_routes
+    from vrpb_or.plots.canvas import save
+    from vrpb_or.plots.routes import plot_routes
 
     instance, panels = trial.instance, {}
     write(instance, folder / f"{stem}.vrpb")

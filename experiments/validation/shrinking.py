@@ -4,11 +4,11 @@ import re
 import time
 from collections.abc import Iterable, Iterator
 
-from ...feasibility import plain_infeasibility, vehicles_needed
-from ...instance import Instance
-from ...results import Status
-from ..workers.jobs import Outcome
-from .trials import Examiner, Trial, faults_of
+from vrpb_or.experiments.validation.trials import Examiner, Trial, faults_of
+from vrpb_or.experiments.workers.jobs import Outcome
+from vrpb_or.feasibility import plain_infeasibility, vehicles_needed
+from vrpb_or.instance import Instance
+from vrpb_or.results import Status
 
 MOST_RUNS = 400
 MOST_SECONDS = 30.0

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ...checker import check
-from ...instance import Instance
-from ...results import Status, gap_percent
-from ...solution import Routes
-from ..study.records import meets_bound
-from ..workers.contestant import Contestant
-from ..workers.jobs import Job, Outcome, Tally, Workers, bound_job
+from vrpb_or.checker import check
+from vrpb_or.experiments.study.records import meets_bound
+from vrpb_or.experiments.workers.contestant import Contestant
+from vrpb_or.experiments.workers.jobs import Job, Outcome, Tally, Workers, bound_job
+from vrpb_or.instance import Instance
+from vrpb_or.results import Status, gap_percent
+from vrpb_or.solution import Routes
 
 
 def faults_of(instance: Instance, run: Outcome) -> tuple[str, ...]:

@@ -10,11 +10,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ... import __version__
-from ...errors import InputError
-from ...io.files import naming
-from .jobs import Job, Outcome
-from .sandbox import Sandboxes
+from vrpb_or import __version__
+from vrpb_or.errors import InputError
+from vrpb_or.experiments.workers.jobs import Job, Outcome
+from vrpb_or.experiments.workers.sandbox import Sandboxes
+from vrpb_or.io.files import naming
 
 CONNECT_SECONDS = 10
 JOBS_IN_FLIGHT = 2000

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Protocol
 
-from ...checker import check
-from ...instance import Instance
-from ...results import Status
-from ...solution import Routes
-from ..methods import broken_rules
-from ..own.base import Call
+from vrpb_or.checker import check
+from vrpb_or.experiments.methods import broken_rules
+from vrpb_or.experiments.own.base import Call
+from vrpb_or.instance import Instance
+from vrpb_or.results import Status
+from vrpb_or.solution import Routes
 
 # A bound stops by itself, but a single pricing round of a large instance can take long.
 _BOUND_GRACE = 120.0

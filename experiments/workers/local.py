@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 
-from ...errors import require_whole
-from ...generator import generate
-from ..methods import METHODS
-from ..own.base import Call
-from .contestant import DEFAULT_KILL_AFTER
-from .jobs import Job, Outcome, available_cores, bound_job
-from .sandbox import Sandboxes
+from vrpb_or.errors import require_whole
+from vrpb_or.experiments.methods import METHODS
+from vrpb_or.experiments.own.base import Call
+from vrpb_or.experiments.workers.contestant import DEFAULT_KILL_AFTER
+from vrpb_or.experiments.workers.jobs import Job, Outcome, available_cores, bound_job
+from vrpb_or.experiments.workers.sandbox import Sandboxes
+from vrpb_or.generator import generate
 
 _REHEARSAL_SECONDS = 0.1
 

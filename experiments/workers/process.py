@@ -15,15 +15,15 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from ... import __version__
-from ...errors import InputError
-from ...results import Status
-from ..methods import require_method, solve
-from ..own.folders import Answer
-from ..own.functions import describe_error
-from ..own.programs import Program
-from .jobs import Job, Outcome, available_cores
-from .sandbox import COMPILING, STARTED, remove_scratch
+from vrpb_or import __version__
+from vrpb_or.errors import InputError
+from vrpb_or.experiments.methods import require_method, solve
+from vrpb_or.experiments.own.folders import Answer
+from vrpb_or.experiments.own.functions import describe_error
+from vrpb_or.experiments.own.programs import Program
+from vrpb_or.experiments.workers.jobs import Job, Outcome, available_cores
+from vrpb_or.experiments.workers.sandbox import COMPILING, STARTED, remove_scratch
+from vrpb_or.results import Status
 
 _LIBRARIES = ("highspy", "numba", "numpy", "ortools", "pyvrp")
 
@@ -83,7 +83,7 @@ def _run(job: Job, scratch_prefix: str, started: Callable[[], None]) -> Outcome:
 
 
 def _bound(job: Job, started: Callable[[], None]) -> Outcome:
-    from ..gap import gap
+    from vrpb_or.experiments.gap import gap
 
     started()
     report = gap(job.instance, [], **(job.bound or {}))

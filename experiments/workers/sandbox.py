@@ -16,9 +16,9 @@ import uuid
 from pathlib import Path
 from typing import IO
 
-from ...results import Status
-from ..own.processes import ending, kill_tree, last_words
-from .jobs import Job, Outcome
+from vrpb_or.experiments.own.processes import ending, kill_tree, last_words
+from vrpb_or.experiments.workers.jobs import Job, Outcome
+from vrpb_or.results import Status
 
 STARTED, COMPILING = "started", "compiling"
 # Starting Python and compiling a kernel are not the method's time, but they cannot take for ever.
@@ -146,7 +146,7 @@ class Sandbox:
         return self._failure(child, Status.HUNG, f"was stopped after {job.kill_after:g} s", start)
 
     def _failure(self, child: _Child, status: Status, what: str, start: float) -> Outcome:
-        from .process import environment
+        from vrpb_or.experiments.workers.process import environment
 
         message = f"the process {what}{last_words(child.log)}"
         with self._lock:
