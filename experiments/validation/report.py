@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from vrpb_or.errors import require_number
+from vrpb_or.errors import require_number, require_whole
 from vrpb_or.experiments.study.summaries import mean
+from vrpb_or.experiments.validation.saving import save_cases
 from vrpb_or.experiments.validation.trials import Trial
 from vrpb_or.formatting import facts_text, number, percent, table_text
 from vrpb_or.io.files import PathLike
@@ -66,9 +67,10 @@ class ValidationReport:
 
     def save(self, folder: PathLike, worst: int = _WORST_SHOWN) -> None:
         """Write the worst and the failing cases, each with the routes and a picture, and ``report.json``."""
-        from vrpb_or.experiments.validation.saving import save_cases
-
-        save_cases(self, folder, worst)
+        cases = {f"worst-{k}": trial for k, trial in enumerate(self.worst(require_whole("worst", worst)), 1)}
+        cases |= {f"failed-{fault}": self.first_with(fault) for fault in self.faults}
+        cases |= {f"small-{fault}": trial for fault, trial in self.shrunk.items()}
+        save_cases(folder, cases, self.to_dict())
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -3,17 +3,15 @@
 import json
 import os
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
-from vrpb_or.errors import InputError, require_whole
+from vrpb_or.errors import InputError
 from vrpb_or.experiments.validation.trials import Trial
 from vrpb_or.io import write, write_solution
 from vrpb_or.io.files import PathLike, naming, read_text, write_text
 from vrpb_or.results import SCHEMA_VERSION
-
-if TYPE_CHECKING:
-    from vrpb_or.experiments.validation.report import ValidationReport
 
 INDEX = "report.json"
 
@@ -38,24 +36,22 @@ def earlier_files(folder: PathLike) -> list[Path]:
         return [path for path in present if path.name in names]
 
 
-def save_cases(report: "ValidationReport", folder: PathLike, worst: int) -> None:
-    cases = {f"worst-{k}": trial for k, trial in enumerate(report.worst(require_whole("worst", worst)), 1)}
-    cases |= {f"failed-{fault}": report.first_with(fault) for fault in report.faults}
-    cases |= {f"small-{fault}": trial for fault, trial in report.shrunk.items()}
+def save_cases(folder: PathLike, cases: Mapping[str, Trial], summary: dict[str, Any]) -> None:
+    """Write each case's files under its key, and the report's `summary` as the index."""
     earlier = earlier_files(folder)
     with naming(folder):
         Path(folder).mkdir(parents=True, exist_ok=True)
     # The earlier files stay until all the new ones are complete.
     with naming(folder), tempfile.TemporaryDirectory(dir=folder, prefix=".") as scratch:
         for stem, trial in cases.items():
-            _save_case(report.method, trial, Path(scratch), stem)
+            _save_case(summary["method"], trial, Path(scratch), stem)
         fresh = sorted(Path(scratch).iterdir())
         for path in fresh:
             if (target := Path(folder, path.name)).exists() and target not in earlier:
                 raise InputError(f"{path.name} is not from a validation, and would be replaced")
         for path in earlier:
             path.unlink()
-        index = report.to_dict() | {"files": [path.name for path in fresh]}
+        index = summary | {"files": [path.name for path in fresh]}
         write_text(Path(folder, INDEX), json.dumps(index, allow_nan=False) + "\n")
         for path in fresh:
             path.replace(Path(folder, path.name))

@@ -1,6 +1,5 @@
 """What is sent to a worker, and what comes back."""
 
-import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -66,7 +65,3 @@ Tally = Callable[[int, int], None]  # called with the jobs done, and their total
 def bound_job(key: str, instance: Instance, level: str, time_limit: float, memory_limit: float = 2.0) -> Job:
     settings = {"level": level, "time_limit": time_limit, "memory_limit": memory_limit}
     return Job(key, instance, 2 * time_limit + _BOUND_GRACE, bound=settings)
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -10,7 +10,8 @@ from vrpb_or.errors import require_whole
 from vrpb_or.experiments.methods import METHODS
 from vrpb_or.experiments.own.base import Call
 from vrpb_or.experiments.workers.contestant import DEFAULT_KILL_AFTER
-from vrpb_or.experiments.workers.jobs import Job, Outcome, available_cores, bound_job
+from vrpb_or.experiments.workers.jobs import Job, Outcome, bound_job
+from vrpb_or.experiments.workers.machine import available_cores
 from vrpb_or.experiments.workers.sandbox import Sandboxes
 from vrpb_or.generator import generate
 

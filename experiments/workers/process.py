@@ -1,31 +1,25 @@
 """The inside of a worker process: it reads jobs from standard input, until that closes."""
 
 import contextlib
-import functools
-import importlib.metadata
 import logging
 import os
 import pickle
-import platform
 import signal
 import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
 
-from vrpb_or import __version__
 from vrpb_or.errors import InputError
 from vrpb_or.experiments.methods import require_method, solve
 from vrpb_or.experiments.own.folders import Answer
 from vrpb_or.experiments.own.functions import describe_error
 from vrpb_or.experiments.own.programs import Program
-from vrpb_or.experiments.workers.jobs import Job, Outcome, available_cores
+from vrpb_or.experiments.workers.jobs import Job, Outcome
+from vrpb_or.experiments.workers.machine import environment
 from vrpb_or.experiments.workers.sandbox import COMPILING, STARTED, remove_scratch
 from vrpb_or.results import Status
-
-_LIBRARIES = ("highspy", "numba", "numpy", "ortools", "pyvrp")
 
 
 def serve(parent: int, scratch_prefix: str) -> None:
@@ -104,17 +98,3 @@ def _working_folder(job: Job, scratch_prefix: str) -> Iterator[None]:
                 (folder / name).chmod(mode)
         stack.enter_context(contextlib.chdir(folder))
         yield
-
-
-@functools.cache
-def environment() -> dict[str, Any]:
-    """The versions and the hardware, as stored with every run."""
-    versions = {"vrpb-or": __version__, "python": platform.python_version()}
-    for library in _LIBRARIES:
-        with contextlib.suppress(importlib.metadata.PackageNotFoundError):
-            versions[library] = importlib.metadata.version(library)
-    processor = platform.machine()
-    with contextlib.suppress(OSError, StopIteration), open("/proc/cpuinfo") as lines:
-        processor = next(line for line in lines if line.startswith("model name")).partition(":")[2].strip()
-    hardware = {"processor": processor, "cores": available_cores(), "system": platform.platform()}
-    return {"versions": versions, **hardware, "host": platform.node()}

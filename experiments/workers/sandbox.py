@@ -18,6 +18,7 @@ from typing import IO
 
 from vrpb_or.experiments.own.processes import ending, kill_tree, last_words
 from vrpb_or.experiments.workers.jobs import Job, Outcome
+from vrpb_or.experiments.workers.machine import environment
 from vrpb_or.results import Status
 
 STARTED, COMPILING = "started", "compiling"
@@ -146,8 +147,6 @@ class Sandbox:
         return self._failure(child, Status.HUNG, f"was stopped after {job.kill_after:g} s", start)
 
     def _failure(self, child: _Child, status: Status, what: str, start: float) -> Outcome:
-        from vrpb_or.experiments.workers.process import environment
-
         message = f"the process {what}{last_words(child.log)}"
         with self._lock:
             self._discard()

@@ -17,7 +17,7 @@ import vrpb_or as vr
 from vrpb_or.experiments.study.comparisons import holm, paired_tests, profile_ratios
 from vrpb_or.experiments.study.store import PlannedInstance, PlannedRun, open_store
 from vrpb_or.experiments.workers.jobs import Job, Outcome
-from vrpb_or.experiments.workers.process import environment
+from vrpb_or.experiments.workers.machine import environment
 
 from support import vrpb
 
