@@ -116,8 +116,12 @@ def cheapest_routes(instance):
 
 def brute_force(instance):
     """The optimum, or infinity if there is no solution."""
-    routes, rules = cheapest_routes(instance), instance.rules
-    by_lowest = {}
+    return best_partition(instance, cheapest_routes(instance))
+
+
+def best_partition(instance, routes):
+    """The least cost of serving everyone with the fleet, given the cost of each bit mask of customers."""
+    rules, by_lowest = instance.rules, {}
     for mask, cost in routes.items():
         by_lowest.setdefault(mask & -mask, []).append((mask, cost))
 

@@ -104,7 +104,7 @@ def test_rules_as_text_and_json():
         ({"coordinates": [*POINTS[1:], (0, math.nan)]}, r"coordinates\[4, 1\] is nan"),
         ({"coordinates": [*POINTS[1:], (0,)]}, "array of numbers"),
         ({"distances": -np.ones((5, 5))}, r"distances\[0, 1\] is -1"),
-        ({"distances": np.full((5, 5), math.inf)}, r"distances\[0, 1\] is inf"),
+        ({"distances": np.full((5, 5), -math.inf)}, r"distances\[0, 1\] is -inf"),
         ({"capacity": 0}, "above 0"),
         ({"capacity": True}, "must be a number"),
         ({"vehicles": 0}, "at least 1"),
