@@ -67,8 +67,14 @@ def _read_instance(
     decimal: Annotated[
         str | None, typer.Option(metavar="point|comma", help="A table's decimal mark, where it is unclear.")
     ] = None,
+    index: Annotated[int | None, typer.Option(metavar="K", help="One instance of a batch, from 0.")] = None,
 ) -> "vr.Instance":
-    choices: dict[str, Any] = {"fleet": fleet, "rounding": rounding, "decimal": decimal}  # `read` checks them
+    choices: dict[str, Any] = {
+        "index": index,
+        "fleet": fleet,
+        "rounding": rounding,
+        "decimal": decimal,
+    }  # `read` checks them
     return vr.read(
         instance, vehicles=vehicles, capacity=capacity, allow_backhaul_only=allow_backhaul_only, **choices
     )

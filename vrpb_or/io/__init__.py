@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import Any, Literal, TypeAlias, get_args
 
 from ..checker import check
-from ..errors import InputError, InputWarning, require_choice, require_number
+from ..errors import InputError, InputWarning, require_choice, require_number, require_whole
 from ..formatting import number
 from ..instance import Instance
 from ..quantities import Quantity
 from ..rules import Fleet, Rounding, Rules
 from ..solution import Routes, RoutesLike, as_routes
+from .batches import Batch, is_batch
 from .decimal_marks import DecimalMark
 from .files import PathLike, naming, read_bytes, require_writable, write_bytes, write_text
 from .json_format import format_json_solution
@@ -40,6 +41,7 @@ def read(
     rounding: Rounding | None = None,
     allow_backhaul_only: bool | None = None,
     decimal: DecimalMark | None = None,
+    index: int | None = None,
 ) -> Instance:
     """Read an instance in any known layout, told by its content. The rule keywords replace the file's rules.
 
@@ -57,8 +59,18 @@ def read(
         allow_backhaul_only=allow_backhaul_only,
     )
     with naming(path):
-        draft = parse_instance(read_bytes(path), decimal)
-        instance = draft.build(Path(path).stem, given)
+        data, name = read_bytes(path), Path(path).stem
+        if is_batch(data):
+            batch = Batch(data)
+            if index is None and batch.count > 1:
+                raise InputError(f"this batch holds {batch.count} instances; choose one with --index")
+            if require_whole("index", index or 0) >= batch.count:
+                raise InputError(f"there is no instance {index}: this batch has 0 to {batch.count - 1}")
+            draft = batch.draft(index or 0, exact_quantities=False)
+            name += f"-{index}" * (batch.count > 1)
+        else:
+            draft = parse_instance(data, decimal)
+        instance = draft.build(name, given)
     if (known := published(instance)) and known.differences:
         draft.warnings.append(
             f"costs cannot be compared with the published {number(known.cost)} of {known.name}: "
@@ -67,6 +79,14 @@ def read(
     for message in draft.warnings:
         _warn(path, message)
     return instance
+
+
+def read_all(path: PathLike, **options: Any) -> list[Instance]:
+    """Every instance of a batch file, or the one of another file. The options are those of `read`."""
+    with naming(path):
+        data = read_bytes(path)
+        count = Batch(data).count if is_batch(data) else 1
+    return [read(path, index=index, **options) for index in range(count)]
 
 
 def write(

@@ -1,5 +1,6 @@
 """What every reader makes of a file, and the checks that they share on the way to an Instance."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -16,7 +17,9 @@ from .limits import MAX_CUSTOMERS, require_within
 from .words import Word
 
 Point: TypeAlias = tuple[float, float]
+Window: TypeAlias = tuple[float, float]
 
+ANY_TIME: Window = (0.0, math.inf)
 KIND_OF_CODE: dict[int, Kind] = {0: "depot", 1: "linehaul", 2: "backhaul"}
 ONLY_LOADS = "the problem here has no time windows, service times or limits other than the capacity"
 _SETTING = re.compile(
@@ -29,6 +32,8 @@ class Node(NamedTuple):
     quantity: Fraction
     point: Point | None
     source: Word
+    window: Window = ANY_TIME
+    service: float = 0.0
 
 
 @dataclass
@@ -59,6 +64,10 @@ class Draft:
         distances = self.distances
         if distances is not None and depot:
             distances = distances[np.ix_(order, order)]
+        if any(node.window != ANY_TIME for node in nodes):
+            rules["time_windows"] = [node.window for node in nodes]
+        if any(node.service for node in nodes):
+            rules["service_times"] = [node.service for node in nodes]
         return Instance(
             quantities=[node.quantity for node in nodes],
             is_backhaul=[node.kind == "backhaul" for node in nodes],
@@ -94,6 +103,13 @@ def point(x: Word, y: Word) -> Point:
 def coded_kind(code: Word) -> Kind:
     if (kind := KIND_OF_CODE.get(code.whole("a node's type"))) is None:
         raise code.error(f"a node's type must be 0 (depot), 1 (linehaul) or 2 (backhaul), not {code.shown}")
+    return kind
+
+
+def kind_from_minus_one(code: Word) -> Kind:
+    if (kind := KIND_OF_CODE.get(code.whole("the type") + 1)) is None:
+        wanted = "with a depot of type -1, a type must be 0 (linehaul) or 1 (backhaul)"
+        raise code.error(f"{wanted}, not {code.text}")
     return kind
 
 

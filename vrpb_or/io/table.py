@@ -5,7 +5,16 @@ from typing import TypeAlias
 
 from ..instance import Instance, Kind, kind_of
 from .decimal_marks import DecimalMark, StoredNumber, number_reader, unmistakable
-from .draft import Draft, Node, coded_kind, one_sided, point, stated_rules, unread_settings
+from .draft import (
+    Draft,
+    Node,
+    coded_kind,
+    kind_from_minus_one,
+    one_sided,
+    point,
+    stated_rules,
+    unread_settings,
+)
 from .headers import AMOUNTS, UNSAVED_FORMULA, Row, Table, column_places
 from .words import Word, decimal_text, number_text
 
@@ -123,11 +132,7 @@ def _typed_kind(word: Word, from_minus_one: bool) -> Kind:
         return kind
     if not word.text.lstrip("+-")[:1].isdigit():
         raise word.error(f"the type must be depot, linehaul or backhaul, or a code for one, not {word.shown}")
-    if not from_minus_one:
-        return coded_kind(word)
-    if (code := word.whole("the type")) not in (-1, 0, 1):
-        raise word.error(f"with a depot of type -1, a type must be 0 (linehaul) or 1 (backhaul), not {code}")
-    return coded_kind(word._replace(text=str(code + 1)))
+    return kind_from_minus_one(word) if from_minus_one else coded_kind(word)
 
 
 def _node(record: Record, stated: Kind | None) -> Node:

@@ -7,7 +7,16 @@ from typing import Any
 
 from ..errors import InputError
 from ..instance import Kind
-from .draft import Draft, Node, one_sided, point, require_customers, stated_rules, unread_settings
+from .draft import (
+    Draft,
+    Node,
+    kind_from_minus_one,
+    one_sided,
+    point,
+    require_customers,
+    stated_rules,
+    unread_settings,
+)
 from .tsplib import MATRIX_LAYOUTS, Section, read_matrix, split_parts
 from .words import Word
 
@@ -45,9 +54,24 @@ def parse_vrplib(text: str) -> Draft:
     else:
         points = _required(sections, "node_coord")
     if points:
-        rows = _node_rows(points, size, 2)
+        has_kinds = "backhaul" not in sections and _lists_kinds(points)
+        rows = _node_rows(points, size, 3 if has_kinds else 2)
+        if has_kinds:
+            nodes = [_of_kind(node, row.pop(0)) for node, row in zip(nodes, rows, strict=True)]
         nodes = [node._replace(point=point(*row)) for node, row in zip(nodes, rows, strict=True)]
     return Draft(nodes, _rules(keys, weight_type), distances, unread_settings(title))
+
+
+def _lists_kinds(points: Section) -> bool:
+    """Whether lines are ``id kind x y``. Without a depot's -1 they might as well be ``id x y z``."""
+    return any(len(words := line.text.split(maxsplit=4)) == 4 and words[1] == "-1" for line in points.lines)
+
+
+def _of_kind(node: Node, code: Word) -> Node:
+    kind = kind_from_minus_one(code)
+    if (kind == "depot") != (node.kind == "depot"):
+        raise code.error("the kind -1 must mark the node in DEPOT_SECTION, and no other")
+    return node._replace(kind=kind)
 
 
 def _rules(keys: dict[str, Word], weight_type: str) -> dict[str, Any]:
