@@ -8,7 +8,7 @@ import importlib
 import os
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.1"
+__version__ = "0.2.0"
 
 # In a checkout, models/, lowerbound/ and experiments/ lie beside this folder, not inside it.
 _checkout = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
