@@ -36,7 +36,7 @@ def test_imports_point_one_way():
             continue
         layer = place[1] if place[1] in MAY_IMPORT else "core"
         for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.level:
+            if isinstance(node, ast.ImportFrom) and (node.level or node.module.startswith("vrpb_or")):
                 package = [*place[: -node.level], *(node.module.split(".") if node.module else [])]
                 for alias in node.names:
                     target = [*package, alias.name][1]
@@ -84,11 +84,12 @@ def test_the_wheel_holds_every_module_and_runs_read_only_beside_a_users_own_mode
     assert run.returncode == 0, run.stderr
     assert "(proved)" in run.stdout
     assert "only the first time" in run.stderr
-    assert any((tmp_path / "home").rglob("*.nbi"))
+    assert any((tmp_path / "home").rglob("*.nbc"))
 
 
 def test_kernels_run_and_say_what_to_do_where_nothing_is_writable(tmp_path):
-    (tmp_path / "__pycache__").touch()
+    shutil.copytree(ROOT / "vrpb_or", tmp_path / "vrpb_or", ignore=shutil.ignore_patterns("__pycache__"))
+    (tmp_path / "vrpb_or" / "__pycache__").touch()
     (tmp_path / "script.py").write_text(
         "from vrpb_or.cli.output import announce_compiling\n"
         "from vrpb_or.jit import kernel\n"

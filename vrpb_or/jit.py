@@ -1,8 +1,4 @@
-"""Numba kernels: cached on disk, and compiled off the clock.
-
-Numba's cache misses edits in other files, so after changing a kernel that another file's kernel
-calls, delete the ``__pycache__`` folders.
-"""
+"""Numba kernels: cached on disk, and compiled off the clock."""
 
 import logging
 from collections.abc import Callable
@@ -12,6 +8,7 @@ import numba
 from numba.core import event
 
 from .budget import pause_clocks, resume_clocks
+from .kernel_cache import KernelCache, writable_folder
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _log = logging.getLogger(__name__)
@@ -22,11 +19,10 @@ _UNCACHED = "Compiling kernels. To keep them for later runs, set NUMBA_CACHE_DIR
 
 def _compiled(function: _Function, **options: Any) -> _Function:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # no folder is writable, not even the user's cache
-        _Compiling.note = _UNCACHED
-        return cast(_Function, numba.njit(**options)(function))
+    compiled = numba.njit(**options)(function)
+    if compiled is not function:  # as it is under NUMBA_DISABLE_JIT
+        compiled._cache = KernelCache(compiled)
+    return cast(_Function, compiled)
 
 
 def kernel(function: _Function) -> _Function:
@@ -52,10 +48,8 @@ class _OffTheClock(event.Listener):  # type: ignore[misc]
 
 
 class _Compiling(event.Listener):  # type: ignore[misc]
-    note = _CACHED
-
     def on_start(self, _: object) -> None:
-        _log.info(self.note)
+        _log.info(_CACHED if writable_folder() else _UNCACHED)
 
     def on_end(self, _: object) -> None:
         pass
