@@ -13,7 +13,7 @@ from ..budget import Budget, off_the_clock
 from ..checker import CheckResult, check
 from ..errors import InputError, require_whole
 from ..feasibility import plain_infeasibility
-from ..heuristics import Attempt
+from ..heuristics import Attempt, UnsupportedRuleError
 from ..instance import Instance
 from ..results import SolveResult, Status
 from ..solution import RoutesLike, as_routes
@@ -37,6 +37,8 @@ METHODS = {
     "ortools": "models.routing:ortools_routing",
     "pyvrp": "heuristics.pyvrp_search:pyvrp_search",
 }
+# These form their clusters by place and load alone.
+_BY_LOAD_ALONE = ("rvr", "rvrbst", "spcfill", "sweep", "route-first")
 IMPROVEMENT_SHARE = 0.1  # of a time limit
 _MOST_VIOLATIONS_SHOWN = 10
 MAX_CUSTOMERS = 5000  # the methods hold several full matrices, whose set-up no time limit can cut short
@@ -151,6 +153,15 @@ def require_method(method: Method, time_limit: float | None, options: Mapping[st
         own_method(method, METHODS).require_call(Call(0, time_limit, options))
 
 
+def require_rules(method: Method, instance: Instance) -> None:
+    """Raise now the UnsupportedRuleError that `solve` would raise for this method on this instance."""
+    in_force = {"time windows": instance.is_timed, "a length limit": instance.rules.max_length is not None}
+    if is_built_in(method) and method in _BY_LOAD_ALONE and any(in_force.values()):
+        rules = " or ".join(rule for rule, binds in in_force.items() if binds)
+        others = ", ".join(name for name in METHODS if name not in _BY_LOAD_ALONE)
+        raise UnsupportedRuleError(f"{method} cannot take {rules}; these methods can: {others}")
+
+
 def _run(
     instance: Instance, method: Method, seed: int, time_limit: float | None, options: dict[str, Any]
 ) -> SolveResult:
@@ -158,6 +169,7 @@ def _run(
     if not is_built_in(method):
         return _run_own(instance, method, seed, time_limit, options)
     _require_size(instance, method)
+    require_rules(method, instance)
     heuristic = _load(method)
     _require_options(method, heuristic, options)
     with Budget(time_limit) as budget:

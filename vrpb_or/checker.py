@@ -1,27 +1,36 @@
 """The one checker. Every solution that the toolkit reports has passed it."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
-from fractions import Fraction
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
 from .errors import InputError
 from .instance import Instance
-from .quantities import quantity_text
+from .quantities import plain_number, quantity_text
 from .results import Result
-from .solution import Routes, RoutesLike, as_routes, routes_cost
+from .rules import with_slack
+from .schedules import Schedule, finite, schedule_of, side_loads
+from .solution import Routes, RoutesLike, as_routes, driven_arcs, routes_cost
 
 
 @dataclass(frozen=True)
 class Violation:
-    """One broken rule. `route` counts from 1, as in solution files."""
+    """One broken rule. `route` counts from 1, as in solution files, and customer 0 is the depot.
+
+    `excess` is by how much a limit on load, time or length is passed.
+    """
 
     rule: str
     message: str
     route: int | None = None
     customer: int | None = None
+    excess: float | None = None
 
     def __str__(self) -> str:
         return self.message
@@ -29,10 +38,17 @@ class Violation:
 
 @dataclass(frozen=True, kw_only=True)
 class CheckResult(Result):
-    """`cost` is None when a route names a customer that does not exist."""
+    """`cost` is None when a route names a customer that does not exist, or drives an infinite distance."""
 
     cost: float | None
     violations: tuple[Violation, ...]
+    _routes: Routes = field(default_factory=list, repr=False, compare=False)
+
+    @cached_property
+    def schedules(self) -> tuple[Schedule, ...]:
+        """The times and loads along each route that is not empty."""
+        numbered = enumerate(self._routes, 1)
+        return tuple(schedule_of(self.instance, route, number) for number, route in numbered if route)
 
     @property
     def feasible(self) -> bool:
@@ -46,9 +62,19 @@ class CheckResult(Result):
         if self.violations:
             raise InputError(f"the routes break the rules: {'; '.join(map(str, self.violations))}")
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self, *, schedules: bool | None = None) -> dict[str, Any]:
+        """By default it holds the `schedules` where the instance goes beyond the classic problem."""
         violations = [asdict(violation) for violation in self.violations]
-        return super().to_dict() | {"feasible": self.feasible, "cost": self.cost, "violations": violations}
+        verdict: dict[str, Any] = {"feasible": self.feasible, "cost": self.cost, "violations": violations}
+        if is_variant(self.instance) if schedules is None else schedules:
+            verdict["schedules"] = [schedule.to_dict() for schedule in self.schedules]
+        return super().to_dict() | verdict
+
+
+def is_variant(instance: Instance) -> bool:
+    """Whether the instance has times, or a rule for routes that the classic problem lacks."""
+    has_times = not (instance.service_times is None and instance.durations is None and instance.speed is None)
+    return has_times or bool(instance.rules.beyond_classic().keys() - {"coordinate_system"})
 
 
 def check(instance: Instance, routes: RoutesLike) -> CheckResult:
@@ -57,9 +83,9 @@ def check(instance: Instance, routes: RoutesLike) -> CheckResult:
     violations = [*_visit_violations(instance, routes), *_fleet_violations(instance, routes)]
     known = [[c for c in route if 1 <= c <= instance.num_customers] for route in routes]
     for number, route in enumerate(known, 1):
-        violations += _route_violations(instance, route, number)
-    cost = routes_cost(instance, routes) if known == routes else None
-    return CheckResult(instance=instance, seconds=0.0, cost=cost, violations=tuple(violations))
+        violations += _route_violations(instance, route, number) if route else []
+    cost = finite(routes_cost(instance, routes)) if known == routes else None
+    return CheckResult(instance=instance, seconds=0.0, cost=cost, violations=tuple(violations), _routes=known)
 
 
 def _visit_violations(instance: Instance, routes: Routes) -> Iterator[Violation]:
@@ -94,14 +120,77 @@ def _fleet_violations(instance: Instance, routes: Routes) -> Iterator[Violation]
 
 def _route_violations(instance: Instance, route: list[int], number: int) -> Iterator[Violation]:
     is_backhaul, rules = instance.is_backhaul, instance.rules
-    for before, after in pairwise(route):
+    for before, after in pairwise(route if rules.order == "strict" else ()):
         if is_backhaul[before] and not is_backhaul[after]:
             message = f"route {number} delivers to {after} after the pickup at {before}"
             yield Violation("precedence", message, number, after)
-    if route and not rules.allow_backhaul_only and all(is_backhaul[c] for c in route):
+    if not rules.allow_backhaul_only and all(is_backhaul[c] for c in route):
         yield Violation("backhaul_only", f"route {number} has backhauls only, which is forbidden", number)
-    for side, rule, verb in ((False, "delivery_capacity", "delivers"), (True, "pickup_capacity", "picks up")):
-        load = sum((instance.quantities[c] for c in route if is_backhaul[c] == side), Fraction())
-        if load > rules.capacity:
-            amounts = f"{quantity_text(load)}, over the capacity of {quantity_text(rules.capacity)}"
-            yield Violation(rule, f"route {number} {verb} {amounts}", number)
+    if rules.order == "strict":
+        yield from _overloaded_sides(instance, route, number)
+    if instance.matrix is not None or instance.durations is not None:
+        yield from _barred_arcs(instance, route, number)
+    if instance.is_coupled:
+        schedule = schedule_of(instance, route, number)
+        for broken in (_overload_on_board, _late_stops, _excess_length):
+            yield from broken(instance, schedule)
+
+
+def _overloaded_sides(instance: Instance, route: list[int], number: int) -> Iterator[Violation]:
+    capacity = instance.rules.capacity
+    delivered, picked_up = side_loads(instance, route)
+    sides = (delivered, "delivery_capacity", "delivers"), (picked_up, "pickup_capacity", "picks up")
+    for load, rule, verb in sides:
+        if load > capacity:
+            amounts = f"{quantity_text(load)}, over the capacity of {quantity_text(capacity)}"
+            yield Violation(
+                rule, f"route {number} {verb} {amounts}", number, None, plain_number(load - capacity)
+            )
+
+
+def _barred_arcs(instance: Instance, route: list[int], number: int) -> Iterator[Violation]:
+    tails, heads = driven_arcs(instance, [route])
+    barred = np.isinf(instance.arc_costs(tails, heads) + instance.arc_durations(tails, heads))
+    for tail, head in zip(tails[barred].tolist(), heads[barred].tolist(), strict=True):
+        message = f"route {number} drives from {_place(tail)} to {_place(head)}, and that arc is barred"
+        yield Violation("barred_arc", message, number, head)
+
+
+def _overload_on_board(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
+    capacity, fullest = instance.rules.capacity, max(schedule.stops, key=lambda stop: stop.load)
+    if instance.rules.order == "mixed" and (excess := fullest.load - capacity) > 0:
+        message = (
+            f"route {schedule.route} leaves {_place(fullest.node)} with {quantity_text(fullest.load)} on "
+            f"board, {quantity_text(excess)} over the capacity of {quantity_text(capacity)}"
+        )
+        yield Violation("load_on_board", message, schedule.route, fullest.node, plain_number(excess))
+
+
+def _late_stops(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
+    if instance.time_windows is None:
+        return
+    for stop in schedule.stops[1:]:
+        latest = float(instance.time_windows[stop.node, 1])
+        if with_slack(latest) < stop.arrival < math.inf:  # a barred arc is a violation of its own
+            message = (
+                f"route {schedule.route} reaches {_place(stop.node)} at {stop.arrival:.10g}, "
+                f"{stop.arrival - latest:.6g} after its latest time of {latest:.10g}"
+            )
+            yield Violation("time_window", message, schedule.route, stop.node, stop.arrival - latest)
+
+
+def _excess_length(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
+    limit, length = instance.rules.max_length, schedule.length
+    if limit is not None and with_slack(limit) < length < math.inf:
+        nodes = np.array([stop.node for stop in schedule.stops])
+        so_far = np.cumsum(instance.arc_costs(nodes[:-1], nodes[1:]))
+        beyond = int(nodes[1 + np.searchsorted(so_far[:-1], with_slack(limit), side="right")])
+        message = (
+            f"route {schedule.route} is {length:.10g} long, {length - limit:.6g} over the limit of "
+            f"{limit:.10g}, which it passes on the way to {_place(beyond)}"
+        )
+        yield Violation("length", message, schedule.route, beyond, length - limit)
+
+
+def _place(node: int) -> str:
+    return f"customer {node}" if node else "the depot"

@@ -6,12 +6,18 @@ from .quantities import quantity_text
 
 
 def vehicles_needed(instance: Instance, customers: Ints) -> int:
-    """A lower bound on the routes that serve these customers, who are all of one kind."""
+    """A lower bound on the routes that serve these customers, under every rule.
+
+    In either order a vehicle leaves with all its deliveries and returns with all its pickups, so each kind
+    has to fit on its own. The other rules only take solutions away.
+    """
     if len(customers) == 0:
         return 0
-    loads = instance.loads[customers]
-    over_half = int((2 * loads > instance.load_limit).sum())
-    return max(1, over_half, -(-int(loads.sum()) // instance.load_limit))
+    needed, kinds = 1, instance.is_backhaul[customers]
+    for loads in (instance.loads[customers][kinds], instance.loads[customers][~kinds]):
+        over_half = int((2 * loads > instance.load_limit).sum())
+        needed = max(needed, over_half, -(-int(loads.sum()) // instance.load_limit))
+    return needed
 
 
 def route_count_range(instance: Instance) -> tuple[int, int]:

@@ -49,3 +49,12 @@ def test_bad_input_is_one_line_on_standard_error(instance, tmp_path):
     run = vrpb("check", instance, solution, "--json")
     assert (run.returncode, run.stdout) == (2, "")
     assert run.stderr == f"error: {solution}: line 1: a customer must be a whole number, not 'two'\n"
+
+
+def test_schedules_on_request(instance, tmp_path):
+    solution = saved(tmp_path, SOLUTIONS["tour"])
+    lines = vrpb("check", instance, solution, "--schedules").stdout.splitlines()
+    first = vr.check(small(), ROUTES).schedules[0]
+    title = f"Route 1: length {first.length:.2f}, delivers {first.delivered}, picks up {first.picked_up}"
+    assert lines[lines.index(title) + 1].endswith("Arrives  Starts  Leaves  On board")
+    assert vrpb_json("check", instance, solution, "--schedules")["schedules"][0] == first.to_dict()

@@ -1,15 +1,18 @@
 """The command ``check``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import vrpb_or as vr
 
-from ..formatting import number
+from ..formatting import number, table_text
 from .options import Json, reads_instance
-from .output import EXIT_NO, print_facts, print_result, show
+from .output import EXIT_NO, print_facts, print_json, show
+
+if TYPE_CHECKING:
+    from ..schedules import Schedule
 
 
 @reads_instance
@@ -17,14 +20,44 @@ def check(
     instance: "vr.Instance",
     solution: Annotated[Path, typer.Argument(metavar="SOLUTION", help="A .sol file, an LKH tour or JSON.")],
     *,
+    schedules: Annotated[
+        bool | None,
+        typer.Option(
+            "--schedules/--no-schedules",
+            help="Show the times and loads along each route. Default: under rules beyond the classic ones.",
+            show_default=False,
+        ),
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """List the rules that a solution breaks, and its true cost."""
+    from ..checker import is_variant
+
     result = vr.check(instance, vr.read_solution(solution, instance))
+    schedules = is_variant(instance) if schedules is None else schedules
     if as_json:
-        print_result(result)
+        known = vr.published(instance)
+        print_json(result.to_dict(schedules=schedules) | {"published": known and known.to_dict()})
     else:
         print_facts(instance, {"Feasible": "yes" if result.feasible else "no", "Cost": number(result.cost)})
         for violation in result.violations:
             show(f"- {violation}")
+        for schedule in result.schedules if schedules else ():
+            show(f"\n{_schedule_text(instance, schedule)}")
     raise typer.Exit(0 if result.feasible else EXIT_NO)
+
+
+def _schedule_text(instance: "vr.Instance", schedule: "Schedule") -> str:
+    from ..instance import kind_of
+    from ..quantities import quantity_text
+
+    windows, rows = instance.time_windows, []
+    for stop in schedule.stops:
+        window = () if windows is None else windows[stop.node].tolist()
+        times = [number(time) for time in (*window, stop.arrival, stop.start, stop.departure)]
+        rows.append([stop.node, kind_of(instance, stop.node), *times, quantity_text(stop.load)])
+    limits = () if windows is None else ("Earliest", "Latest")
+    header = ["Stop", "Kind", *limits, "Arrives", "Starts", "Leaves", "On board"]
+    loads = f"delivers {quantity_text(schedule.delivered)}, picks up {quantity_text(schedule.picked_up)}"
+    title = f"Route {schedule.route}: length {number(schedule.length)}, {loads}"
+    return f"{title}\n{table_text(header, rows, left=(1,))}"

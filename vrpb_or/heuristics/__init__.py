@@ -4,7 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..errors import InputError
 from ..solution import Routes
+
+
+class UnsupportedRuleError(InputError):
+    """A method cannot take one of the instance's rules. The message names both."""
 
 
 @dataclass(frozen=True)
