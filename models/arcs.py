@@ -8,10 +8,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..arcs import allowed_arcs
-from ..arrays import Bools
-from ..instance import Instance
-from ..solution import Routes
+from vrpb_or.arcs import allowed_arcs
+from vrpb_or.arrays import Bools
+from vrpb_or.instance import Instance
+from vrpb_or.solution import Routes
 
 Arc: TypeAlias = tuple[int, int]
 

@@ -7,11 +7,11 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from ..budget import Budget
-from ..feasibility import route_count_range, vehicles_needed
-from ..instance import Instance
-from .arcs import Arc, arcs_of, coarse_loads, cost_scale, each_arc, usable_arcs
-from .search import Answer, Goal
+from vrpb_or.budget import Budget
+from vrpb_or.feasibility import route_count_range, vehicles_needed
+from vrpb_or.instance import Instance
+from vrpb_or.models.arcs import Arc, arcs_of, coarse_loads, cost_scale, each_arc, usable_arcs
+from vrpb_or.models.search import Answer, Goal
 
 # The ceiling on the cost is scaled to about this, and at most 2**38. Rounding then loses under a
 # billionth of it on a hundred arcs, and the sum of all arcs' costs stays within 64 bits.

@@ -1,10 +1,10 @@
 """The engines ``mip`` and ``cpsat``. Each loads its library only when it is used."""
 
-from ..budget import Budget, off_the_clock
-from ..errors import require_choice
-from ..instance import Instance
-from ..results import ExactResult
-from .search import Engine, Goal, search, starting_routes
+from vrpb_or.budget import Budget, off_the_clock
+from vrpb_or.errors import require_choice
+from vrpb_or.instance import Instance
+from vrpb_or.models.search import Engine, Goal, search, starting_routes
+from vrpb_or.results import ExactResult
 
 
 def solve_with_model(
@@ -14,12 +14,12 @@ def solve_with_model(
     engine: Engine
     with off_the_clock():
         if name == "cpsat":
-            from .cpsat import CpSatEngine
+            from vrpb_or.models.cpsat import CpSatEngine
 
             engine = CpSatEngine(instance)
         else:
-            from .formulations import FORMULATIONS
-            from .milp import MipEngine, Model
+            from vrpb_or.models.formulations import FORMULATIONS
+            from vrpb_or.models.milp import MipEngine, Model
 
             chosen = "two-index" if formulation is None else formulation
             require_choice("the formulation", chosen, FORMULATIONS)

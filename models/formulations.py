@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import pulp
 
-from ..budget import Budget
-from ..feasibility import route_count_range, vehicles_needed
-from ..instance import Instance
-from .arcs import Arc
+from vrpb_or.budget import Budget
+from vrpb_or.feasibility import route_count_range, vehicles_needed
+from vrpb_or.instance import Instance
+from vrpb_or.models.arcs import Arc
 
 
 class Data(NamedTuple):

@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from types import FrameType
 from typing import Any
 
-from ..budget import Stopped
-from ..results import Status
+from vrpb_or.budget import Stopped
+from vrpb_or.results import Status
 
 GRACE_SECONDS = 1.0  # for a program that did notice Ctrl-C to write its best solution
 

@@ -9,19 +9,34 @@ from typing import Any
 
 import pulp
 
-from ..budget import Budget, Stopped
-from ..checker import check
-from ..errors import InputError, require_choice, require_number, require_whole
-from ..feasibility import plain_infeasibility, route_count_range
-from ..heuristics.integer_costs import typical_distance
-from ..instance import Instance
-from ..io.files import PathLike, naming, replacing
-from ..results import BoundResult, ExactResult, Status
-from ..solution import Routes, RoutesLike, as_routes
-from .arcs import LARGEST_LIMIT, Arc, arcs_of, coarse_loads, cost_scale, each_arc, trace, usable_arcs
-from .formulations import FORMULATIONS, Data
-from .pulp_solvers import ABSOLUTE_MARGIN, Ending, solve_with_highs, solve_with_other, solver_class
-from .search import BOUND_MARGIN, Answer, Goal, search, starting_routes
+from vrpb_or.budget import Budget, Stopped
+from vrpb_or.checker import check
+from vrpb_or.errors import InputError, require_choice, require_number, require_whole
+from vrpb_or.feasibility import plain_infeasibility, route_count_range
+from vrpb_or.heuristics.integer_costs import typical_distance
+from vrpb_or.instance import Instance
+from vrpb_or.io.files import PathLike, naming, replacing
+from vrpb_or.models.arcs import (
+    LARGEST_LIMIT,
+    Arc,
+    arcs_of,
+    coarse_loads,
+    cost_scale,
+    each_arc,
+    trace,
+    usable_arcs,
+)
+from vrpb_or.models.formulations import FORMULATIONS, Data
+from vrpb_or.models.pulp_solvers import (
+    ABSOLUTE_MARGIN,
+    Ending,
+    solve_with_highs,
+    solve_with_other,
+    solver_class,
+)
+from vrpb_or.models.search import BOUND_MARGIN, Answer, Goal, search, starting_routes
+from vrpb_or.results import BoundResult, ExactResult, Status
+from vrpb_or.solution import Routes, RoutesLike, as_routes
 
 MAX_ARC_VARIABLES = 1_200_000
 # Solvers' tolerances are absolute. So a solution costs about this much to them, and no arc costs more

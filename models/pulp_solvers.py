@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import highspy
 import pulp
 
-from ..budget import Budget, Stopped
-from ..errors import InputError
-from ..highs import Row, load_program, run_within
-from .interruption import stoppable
-from .search import TRUSTED_SHARE_OF_LIMIT, Goal
+from vrpb_or.budget import Budget, Stopped
+from vrpb_or.errors import InputError
+from vrpb_or.highs import Row, load_program, run_within
+from vrpb_or.models.interruption import stoppable
+from vrpb_or.models.search import TRUSTED_SHARE_OF_LIMIT, Goal
 
 ABSOLUTE_MARGIN = 1e-4  # for solvers' tolerances, on the scale of the costs that they are given
 LONGEST_SECONDS = 1e9  # a longer limit is passed on as none

@@ -5,13 +5,13 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..budget import Budget, Stopped
-from ..checker import check
-from ..heuristics.lhbh import lhbh
-from ..instance import Instance
-from ..results import ExactResult, Status, gap_percent
-from ..solution import Routes, routes_cost
-from .arcs import Arc, trace
+from vrpb_or.budget import Budget, Stopped
+from vrpb_or.checker import check
+from vrpb_or.heuristics.lhbh import lhbh
+from vrpb_or.instance import Instance
+from vrpb_or.models.arcs import Arc, trace
+from vrpb_or.results import ExactResult, Status, gap_percent
+from vrpb_or.solution import Routes, routes_cost
 
 # "Optimal" means that the solver finished, with a bound within this share of the checked cost.
 PROOF_TOLERANCE = 1e-7

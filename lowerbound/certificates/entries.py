@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .problem import LARGEST_NUMBER
+from vrpb_or.lowerbound.certificates.problem import LARGEST_NUMBER
 
 
 class Rejected(Exception):

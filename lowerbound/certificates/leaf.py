@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Ints
-from .entries import entry, integer, integers, items, node_set, require
-from .problem import LARGEST_ARC, NO_ARC, Problem, Side
-from .tours import NEVER, Counters, cheapest_ng_tour, cheapest_q_tour
+from vrpb_or.arrays import Bools, Ints
+from vrpb_or.lowerbound.certificates.entries import entry, integer, integers, items, node_set, require
+from vrpb_or.lowerbound.certificates.problem import LARGEST_ARC, NO_ARC, Problem, Side
+from vrpb_or.lowerbound.certificates.tours import NEVER, Counters, cheapest_ng_tour, cheapest_q_tour
 
 MOST_CUTS, FINEST_GRID = 5000, 2000
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Ints
-from ...instance import Instance
+from vrpb_or.arrays import Ints
+from vrpb_or.instance import Instance
 
 FORMAT, VERSION = "vrpb-or certificate", 1
 

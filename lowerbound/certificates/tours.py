@@ -10,10 +10,10 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ...arrays import Bools, Ints
-from ...jit import lean_kernel
-from .entries import require
-from .problem import NO_ARC, Side
+from vrpb_or.arrays import Bools, Ints
+from vrpb_or.jit import lean_kernel
+from vrpb_or.lowerbound.certificates.entries import require
+from vrpb_or.lowerbound.certificates.problem import NO_ARC, Side
 
 Bytes: TypeAlias = NDArray[np.uint8]
 

@@ -12,16 +12,16 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Bools
-from ...budget import Budget
-from ...checker import check
-from ...errors import InputError
-from ...instance import Instance
-from ...io.files import PathLike, naming, read_text
-from ...results import Result
-from .entries import Rejected, entry, integer, items, node_set, require
-from .leaf import Branch, leaf_bound
-from .problem import FORMAT, MOST_STOPS, VERSION, Problem, fingerprint
+from vrpb_or.arrays import Bools
+from vrpb_or.budget import Budget
+from vrpb_or.checker import check
+from vrpb_or.errors import InputError
+from vrpb_or.instance import Instance
+from vrpb_or.io.files import PathLike, naming, read_text
+from vrpb_or.lowerbound.certificates.entries import Rejected, entry, integer, items, node_set, require
+from vrpb_or.lowerbound.certificates.leaf import Branch, leaf_bound
+from vrpb_or.lowerbound.certificates.problem import FORMAT, MOST_STOPS, VERSION, Problem, fingerprint
+from vrpb_or.results import Result
 
 MOST_BYTES = 100_000_000
 MOST_DEPTH = 400

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError, UnwrittenCertificateError
-from ...instance import Instance
-from ...io.files import PathLike, naming, write_text
-from ...results import Result
-from ...solution import Routes
-from ..counters import Rank1Cut
-from ..proof import Case, Proof
-from ..rows import Row
-from ..solver import Solver
-from .problem import FORMAT, LARGEST_NUMBER, VERSION, fingerprint
+from vrpb_or.errors import InputError, UnwrittenCertificateError
+from vrpb_or.instance import Instance
+from vrpb_or.io.files import PathLike, naming, write_text
+from vrpb_or.lowerbound.certificates.problem import FORMAT, LARGEST_NUMBER, VERSION, fingerprint
+from vrpb_or.lowerbound.counters import Rank1Cut
+from vrpb_or.lowerbound.proof import Case, Proof
+from vrpb_or.lowerbound.rows import Row
+from vrpb_or.lowerbound.solver import Solver
+from vrpb_or.results import Result
+from vrpb_or.solution import Routes
 
 # Rounding the duals moves the bound by a few units per customer; the claim leaves far more room.
 _LOST_UNITS_PER_CUSTOMER = 100
