@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from types import ModuleType
 from typing import NamedTuple
 
@@ -23,7 +23,7 @@ class Source(NamedTuple):
 
     @property
     def is_package(self) -> bool:
-        return Path(self.path).name == "__init__.py"
+        return PureWindowsPath(self.path).name == "__init__.py"  # splits at the separators of any client
 
 
 def root_of(module: str, file: Path) -> Path:
@@ -81,12 +81,12 @@ def _imports(module: str, source: Source) -> Iterator[str]:
 class Snapshot(MetaPathFinder, Loader):
     """Serves its sources to `import` while active. Two methods may each have their own ``utils.py``."""
 
-    def __init__(self, sources: dict[str, Source], root: Path) -> None:
-        self.sources, self.root = sources, root
+    def __init__(self, sources: dict[str, Source], root: Path | str) -> None:
+        self.sources, self.root = sources, Path(root)
         self._modules: dict[str, ModuleType] = {}
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Snapshot, (self.sources, self.root)
+        return Snapshot, (self.sources, str(self.root))  # a Path from Windows does not load on Linux
 
     def find_spec(
         self, fullname: str, path: Sequence[str] | None, target: ModuleType | None = None

@@ -7,13 +7,13 @@ import uuid
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 from vrpb_or import __version__
 from vrpb_or.errors import InputError
 from vrpb_or.experiments.workers.jobs import Job, Outcome
-from vrpb_or.experiments.workers.sandbox import Sandboxes
+from vrpb_or.experiments.workers.sandbox import Sandboxes, hash_seed
 from vrpb_or.io.files import naming
 
 CONNECT_SECONDS = 10
@@ -23,10 +23,11 @@ JOBS_IN_FLIGHT = 2000
 _sandboxes: dict[str, Sandboxes] = {}
 
 
-def _run_on_worker(study: str, version: str, job: Job) -> Outcome:
+def _run_on_worker(study: str, version: str, clients_hash_seed: str, job: Job) -> Outcome:
     if version != __version__:
         raise InputError(f"it has vrpb-or {__version__}, and the client has {version}")
-    return _sandboxes.setdefault(study, Sandboxes()).run(job)
+    # Dask's nanny sets a hash seed of its own, with which a method could give other routes than at home.
+    return _sandboxes.setdefault(study, Sandboxes(clients_hash_seed)).run(job)
 
 
 def _close_on_worker(study: str) -> None:
@@ -71,18 +72,23 @@ class ClusterWorkers:
         if job.files not in self._shipments:
             shipment = self._shipments[job.files] = {}
             for path in job.files:
-                name = os.path.relpath(path, job.folder)
-                if not name.startswith(os.pardir):  # what lies elsewhere must be installed on the workers
+                if job.folder and (name := name_within(job.folder, path)):
                     with naming(path):
-                        shipment[Path(name).as_posix()] = path.read_bytes(), path.stat().st_mode & 0o777
+                        shipment[name] = path.read_bytes(), path.stat().st_mode & 0o777
         return replace(job, folder=None, files=(), shipped=self._shipments[job.files])
+
+
+def name_within(folder: PurePath, path: PurePath) -> str | None:
+    """None for a file elsewhere, even on another drive: that must be installed on the workers."""
+    folder, path = (type(place)(os.path.normpath(place)) for place in (folder, path))
+    return path.relative_to(folder).as_posix() if path.is_relative_to(folder) else None
 
 
 class _Task:
     """Hides the job from Dask, which would search a dataclass for futures and rebuild it."""
 
     def __init__(self, study: str, job: Job) -> None:
-        self._arguments = study, __version__, job
+        self._arguments = study, __version__, hash_seed(), job
 
     def __call__(self) -> Outcome:
         return _run_on_worker(*self._arguments)

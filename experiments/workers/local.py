@@ -12,7 +12,7 @@ from vrpb_or.experiments.own.base import Call
 from vrpb_or.experiments.workers.contestant import DEFAULT_KILL_AFTER
 from vrpb_or.experiments.workers.jobs import Job, Outcome, bound_job
 from vrpb_or.experiments.workers.machine import available_cores
-from vrpb_or.experiments.workers.sandbox import Sandboxes
+from vrpb_or.experiments.workers.sandbox import Sandboxes, hash_seed
 from vrpb_or.generator import generate
 
 _REHEARSAL_SECONDS = 0.1
@@ -52,7 +52,7 @@ def _rehearsals(jobs: Sequence[Job]) -> Iterator[Job]:
 def local_workers(count: int | None) -> Iterator[LocalWorkers]:
     """By default, one for each core that this process may use."""
     count = available_cores() if count is None else require_whole("workers", count, 1)
-    sandboxes = Sandboxes()
+    sandboxes = Sandboxes(hash_seed())
     with ThreadPoolExecutor(count) as threads:
         try:
             yield LocalWorkers(threads, sandboxes, count)

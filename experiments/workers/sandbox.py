@@ -30,13 +30,13 @@ _MAIN = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
     "from vrpb_or.experiments.workers.process import serve; serve(int(sys.argv[2]), sys.argv[3])"
 )
-# Each worker has one core. A fixed hash seed makes the order of sets of strings repeat.
-_DEFAULTS = {
-    "OMP_NUM_THREADS": "1",
-    "OPENBLAS_NUM_THREADS": "1",
-    "MKL_NUM_THREADS": "1",
-    "PYTHONHASHSEED": "0",
-}
+# Each worker has one core.
+_DEFAULTS = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+
+
+def hash_seed() -> str:
+    """The client's choice, or else a fixed seed, which makes the order of sets of strings repeat."""
+    return os.environ.get("PYTHONHASHSEED") or "0"
 
 
 class Closed(Exception):
@@ -52,7 +52,7 @@ def remove_scratch(prefix: str) -> None:
 class _Child:
     """Not a multiprocessing child, which would run the user's script again and which Dask forbids."""
 
-    def __init__(self) -> None:
+    def __init__(self, hash_seed: str) -> None:
         self.log = tempfile.TemporaryFile()  # noqa: SIM115
         path = json.dumps([os.path.abspath(entry) for entry in sys.path])
         self._scratch_prefix = f"vrpb-{uuid.uuid4().hex}-"
@@ -62,7 +62,7 @@ class _Child:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self.log,
-            env=_DEFAULTS | dict(os.environ),
+            env=_DEFAULTS | dict(os.environ) | {"PYTHONHASHSEED": hash_seed},
             start_new_session=True,
         )
         self.replies: queue.SimpleQueue[object] = queue.SimpleQueue()
@@ -100,7 +100,8 @@ class _Child:
 class Sandbox:
     """Runs one job at a time. Only `close` may be called from another thread."""
 
-    def __init__(self) -> None:
+    def __init__(self, hash_seed: str) -> None:
+        self._hash_seed = hash_seed
         self._child: _Child | None = None
         self._lock = threading.Lock()
         self._is_closed = self._is_busy = False
@@ -111,7 +112,7 @@ class Sandbox:
                 raise Closed
             if self._child and self._child.process.poll() is not None:
                 self._discard()
-            child = self._child = self._child or _Child()
+            child = self._child = self._child or _Child(self._hash_seed)
             self._is_busy = True
         try:
             child.send(job)
@@ -169,7 +170,8 @@ class Sandbox:
 class Sandboxes:
     """As many sandboxes as there are threads that run jobs at once."""
 
-    def __init__(self) -> None:
+    def __init__(self, hash_seed: str) -> None:
+        self._hash_seed = hash_seed
         self._all: list[Sandbox] = []
         self._idle: list[Sandbox] = []
         self._lock = threading.Lock()
@@ -180,7 +182,7 @@ class Sandboxes:
             if self._is_closed:
                 raise Closed
             if not self._idle:
-                self._all.append(Sandbox())
+                self._all.append(Sandbox(self._hash_seed))
                 self._idle.append(self._all[-1])
             sandbox = self._idle.pop()
         try:
