@@ -6,10 +6,10 @@ from itertools import combinations
 
 import numpy as np
 
-from vrpb_or.arrays import Floats
+from vrpb_or.arrays import Bools, Floats
 from vrpb_or.experiments.study.records import MISSING, Case
 from vrpb_or.experiments.study.summaries import Row
-from vrpb_or.lowerbound.tolerances import OPTIMALITY
+from vrpb_or.experiments.ties import meets_bound
 from vrpb_or.results import gap_percent
 
 # A relative difference is at most 2, so a loss by failure ranks above every other.
@@ -53,7 +53,7 @@ def profile_ratios(values: dict[str, Floats]) -> dict[str, Floats]:
     table = table[:, ~np.isnan(table).any(axis=0)]
     best = table.min(axis=0)
     with np.errstate(divide="ignore", invalid="ignore"):
-        ratios = np.where(table <= best * (1 + OPTIMALITY), 1.0, table / best)
+        ratios = np.where(_are_tied(table, best), 1.0, table / best)
     ratios[np.isinf(table)] = np.inf
     return dict(zip(values, ratios, strict=True))
 
@@ -84,10 +84,20 @@ def _relative_differences(first: Floats, second: Floats) -> Floats:
     known = ~(np.isnan(first) | np.isnan(second))
     first, second = first[known], second[known]
     with np.errstate(invalid="ignore"):
-        differences: Floats = np.round(2 * (first - second) / (first + second), _TIE_DECIMALS)
+        exact = 2 * (first - second) / (first + second)
+    # Rounding gives equal differences one rank. Beside a huge constant it would wipe out real ones.
+    rounded = np.round(exact, _TIE_DECIMALS)
+    differences: Floats = np.where(rounded == 0, exact, rounded)
     differences[np.isinf(first)], differences[np.isinf(second)] = _FAILURE, -_FAILURE
-    differences[(first == second) | (np.abs(differences) <= OPTIMALITY)] = 0.0
+    differences[_are_tied(first, second)] = 0.0
     return differences
+
+
+def _are_tied(first: Floats, second: Floats) -> Bools:
+    high, low = np.maximum(first, second), np.minimum(first, second)
+    pairs = zip(high.ravel().tolist(), low.ravel().tolist(), strict=True)
+    tied = [a == b or (a < math.inf and meets_bound(a, b)) for a, b in pairs]
+    return np.array(tied, np.bool_).reshape(high.shape)
 
 
 def _wilcoxon(differences: Floats) -> float:

@@ -19,9 +19,24 @@ def study_notes(cases: Sequence[Case], environments: Sequence[dict[str, Any]]) -
         notes.append(f"Proved infeasible, and listed only among the bounds: {infeasible} of the instances.")
     if unbounded := sum(1 for case in solvable if case.bound_status and case.lower_bound is None):
         notes.append(f"The bound is missing or failed on {unbounded} of the instances.")
+    notes += caveats(cases)
     notes += _variants("Rules", [_without_sizes(case.rules) for case in cases])
     notes += _variants("Run with", [_machine(environment) for environment in environments])
     return [printable(note) for note in notes]
+
+
+def caveats(cases: Sequence[Case]) -> list[str]:
+    names: dict[str, list[str]] = {}
+    for case in cases:
+        if case.caveat:
+            names.setdefault(case.caveat, []).append(case.name)
+    return [f"{some(group)}: {caveat}." for caveat, group in names.items()]
+
+
+def some(names: Sequence[str]) -> str:
+    """The first few, and the number of the others."""
+    more = len(names) - _MOST_VARIANTS
+    return ", ".join(names[:_MOST_VARIANTS]) + (f" and {more} more" if more > 0 else "")
 
 
 def _variants(heading: str, facts: list[str]) -> list[str]:

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 from vrpb_or.errors import InputError
 from vrpb_or.experiments.study.store import open_store
 from vrpb_or.io.files import PathLike
-from vrpb_or.lowerbound.tolerances import OPTIMALITY
 from vrpb_or.results import Status
 
 MISSING = "missing"
+OUTDATED = "an early release stored this bound, and may have got it wrong; run the study again to renew it"
 
 
 class Run(NamedTuple):
@@ -34,6 +34,7 @@ class Case:
     lower_bound: float | None
     optimum: float | None
     runs: dict[str, list[Run]]
+    caveat: str | None = None  # what a reader should know about the optimum or the bound
 
     @property
     def is_infeasible(self) -> bool:
@@ -41,30 +42,21 @@ class Case:
         return self.bound_status == Status.INFEASIBLE or Status.INFEASIBLE in statuses
 
 
-def meets_bound(cost: float | None, bound: float | None) -> bool:
-    """Whether the bound proves this cost optimal."""
-    return cost is not None and bound is not None and cost - bound <= OPTIMALITY * cost
-
-
 def read_cases(path: PathLike) -> tuple[list[Case], list[dict[str, Any]]]:
     """The cases, and the versions and hardware that their runs had."""
     with open_store(path) as store:
         query = store.connection.execute
         query("BEGIN")  # one view of a study that may still be running
-        cases = {}
-        for number, group, name, customers, rules, status, details in query(
+        cases, outdated = {}, store.outdated_bounds()
+        for number, group, name, customers, rules, status, details, key, message in query(
             "SELECT number, group_name, name, customers, planned_instances.rules, "
-            "CASE WHEN bound_key IS NULL THEN NULL ELSE coalesce(status, ?) END, details "
+            "CASE WHEN bound_key IS NULL THEN NULL ELSE coalesce(status, ?) END, details, key, message "
             "FROM planned_instances LEFT JOIN bounds ON key = bound_key ORDER BY number",
             (MISSING,),
         ):
-            bounds = json.loads(details or "{}")
-            lobnd, lower_bound, optimum = (
-                bounds.get("lobnd"),
-                bounds.get("lower_bound"),
-                bounds.get("optimum"),
-            )
-            cases[number] = Case(group, name, customers, rules, status, lobnd, lower_bound, optimum, {})
+            lobnd, bound, optimum = map(json.loads(details or "{}").get, ("lobnd", "lower_bound", "optimum"))
+            caveat = OUTDATED if key in outdated else message if status == Status.OPTIMAL else None
+            cases[number] = Case(group, name, customers, rules, status, lobnd, bound, optimum, {}, caveat)
         used = set()
         for number, method, environment, *run in query(
             "SELECT instance, method, environment, seed, coalesce(status, ?), cost, seconds, message "

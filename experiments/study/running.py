@@ -98,11 +98,13 @@ def _plan(definition: Definition, store: Store) -> tuple[dict[str, _Work], list[
     """Store the plan. Returns the jobs by their keys, and the key of each planned run."""
     bounds: dict[str, _Work] = {}
     work: dict[str, _Work] = {}
-    instances, runs = [], []
+    instances, runs, outdated = [], [], store.outdated_bounds()
     for number, entry in enumerate(definition.entries):
         instance, bound_key = entry.instance, None
         if definition.bound:
             bound_key = digest(entry.key, definition.bound, RESULTS_VERSION)
+            if bound_key in outdated:
+                bound_key = digest(bound_key, "again")  # a key of its own, so that the old row stays
             bounds[bound_key] = _Work(
                 bound_job(bound_key, instance, **definition.bound), entry.key, definition.bound
             )

@@ -12,10 +12,15 @@ from vrpb_or.errors import InputError
 from vrpb_or.experiments.own.fingerprints import digest
 from vrpb_or.experiments.workers.jobs import Job, Outcome
 from vrpb_or.io.files import PathLike, naming
+from vrpb_or.results import Status
 
 FORMAT_VERSION = 1
 APPLICATION_ID = int.from_bytes(b"VRPB")
 BUSY_SECONDS = 120
+
+# These called a cost optimal to within 2e-9 of it, which from this size on can reach a printed digit.
+_EARLY_RELEASES = ("0.1.0", "0.1.1")
+_LARGEST_SAFE_EARLY_OPTIMUM = 2.5e6
 
 _OUTCOME_COLUMNS = """
     key TEXT PRIMARY KEY, instance_key TEXT NOT NULL, status TEXT NOT NULL, cost REAL, seconds REAL,
@@ -73,6 +78,16 @@ class Store:
             self.connection.execute("SELECT key, status FROM runs UNION ALL SELECT key, status FROM bounds")
         )
 
+    def outdated_bounds(self) -> set[str]:
+        """The keys of the bounds that an early release may have got wrong, or gave up on."""
+        rows = self.connection.execute(
+            "SELECT bounds.key, description FROM bounds JOIN environments ON environment = environments.key "
+            "WHERE status = ? OR (status = ? AND cost > ?)",
+            (Status.NUMERICAL_TROUBLE.value, Status.OPTIMAL.value, _LARGEST_SAFE_EARLY_OPTIMUM),
+        )
+        versions = {key: json.loads(text).get("versions", {}).get("vrpb-or") for key, text in rows}
+        return {key for key, version in versions.items() if version in _EARLY_RELEASES}
+
     def add(self, job: Job, outcome: Outcome, instance_key: str, settings: Mapping[str, Any]) -> None:
         """Not yet committed."""
         environment = digest(outcome.environment)
@@ -105,9 +120,9 @@ def open_store(path: PathLike, *, create: bool = False) -> Iterator[Store]:
     with naming(path):
         if not create:
             Path(path).stat()
-    address = f"{Path(path).absolute().as_uri()}?mode={'rwc' if create else 'rw'}"
     try:
-        with closing(sqlite3.connect(address, uri=True, timeout=BUSY_SECONDS)) as connection:
+        # A plain path, since SQLite refuses a file: address that names a server, as a Windows share does.
+        with closing(sqlite3.connect(Path(path).absolute(), timeout=BUSY_SECONDS)) as connection:
             with naming(path):
                 _require_format(connection, create)
             yield Store(connection)

@@ -1,0 +1,16 @@
+"""When a report takes two costs for equal."""
+
+import math
+
+_SHARE = 2e-9
+_UNPRINTED = 1e-3  # reports print two decimals
+
+
+def meets_bound(cost: float | None, bound: float | None) -> bool:
+    """Whether the cost is no higher than the bound, but for rounding.
+
+    A share of the cost alone would let a huge constant, such as a cost for each route, hide real distance.
+    """
+    if cost is None or bound is None:
+        return False
+    return cost - bound <= max(min(_SHARE * cost, _UNPRINTED), 2 * math.ulp(cost))
