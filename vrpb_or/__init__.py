@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from .graph import to_networkx as to_networkx
     from .instance import Instance as Instance
     from .io import read as read
+    from .io import read_all as read_all
     from .io import read_solution as read_solution
     from .io import write as write
     from .io import write_solution as write_solution
@@ -90,6 +91,7 @@ _HOMES = {
     "plot_routes": "plots.routes",
     "published": "io.known",
     "read": "io",
+    "read_all": "io",
     "read_solution": "io",
     "read_study": "experiments.study.report",
     "run_study": "experiments.study.running",
