@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from ...formatting import number, percent
-from ...instance import Instance
-from ...results import Status
-from ..exact import solve_exact
+from vrpb_or.experiments.exact import solve_exact
+from vrpb_or.formatting import number, percent
+from vrpb_or.instance import Instance
+from vrpb_or.results import Status
 
 
 def engine_times(

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
 from typing import Any
 
-from ...generator import SHAPES, generate
-from ...instance import Instance
-from ...results import SolveResult, Status
-from ..methods import solve
-from ..paper import published
+from vrpb_or.experiments.methods import solve
+from vrpb_or.experiments.paper import published
+from vrpb_or.generator import SHAPES, generate
+from vrpb_or.instance import Instance
+from vrpb_or.results import SolveResult, Status
 
 TIME_COLUMNS = ("Customers", "Deliveries a route", "Routes", "Seconds")
 # Customers, two thirds of them linehauls, and deliveries a route.

@@ -12,14 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...checker import check
-from ...errors import InputError
-from ...feasibility import vehicles_needed
-from ...generator import generate
-from ...instance import Instance
-from ...lowerbound.network import Network
-from ...results import ExactResult, Status
-from ..exact import solve_exact
+from vrpb_or.checker import check
+from vrpb_or.errors import InputError
+from vrpb_or.experiments.exact import solve_exact
+from vrpb_or.feasibility import vehicles_needed
+from vrpb_or.generator import generate
+from vrpb_or.instance import Instance
+from vrpb_or.lowerbound.network import Network
+from vrpb_or.results import ExactResult, Status
 
 # Both solvers look for routes below the best known cost plus this, so both have to find the optimum.
 CUTOFF_MARGIN = 0.5

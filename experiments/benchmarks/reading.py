@@ -6,9 +6,9 @@ import tracemalloc
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from ...checker import check
-from ...generator import generate
-from ...io import read, read_solution, write, write_solution
+from vrpb_or.checker import check
+from vrpb_or.generator import generate
+from vrpb_or.io import read, read_solution, write, write_solution
 
 FORMATS = ("vrp", "json", "csv", "xml", "xlsx")
 

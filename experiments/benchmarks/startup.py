@@ -8,8 +8,8 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from ...generator import generate
-from ...io import write
+from vrpb_or.generator import generate
+from vrpb_or.io import write
 
 _REPEATS = 5
 

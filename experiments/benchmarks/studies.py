@@ -13,13 +13,13 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError, require_whole
-from ...generator import generate
-from ...results import Status
-from ..study.report import FORMAT_OF_SUFFIX, read_study
-from ..study.store import PlannedInstance, PlannedRun, open_store
-from ..workers.jobs import Job, Outcome
-from ..workers.process import environment
+from vrpb_or.errors import InputError, require_whole
+from vrpb_or.experiments.study.report import FORMAT_OF_SUFFIX, read_study
+from vrpb_or.experiments.study.store import PlannedInstance, PlannedRun, open_store
+from vrpb_or.experiments.workers.jobs import Job, Outcome
+from vrpb_or.experiments.workers.process import environment
+from vrpb_or.generator import generate
+from vrpb_or.results import Status
 
 _METHODS, _FAILING_SHARE = 5, 0.001
 _STUDY = """
