@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from vrpb_or.experiments.benchmarks.cases import uninterrupted
 from vrpb_or.experiments.exact import solve_exact
 from vrpb_or.formatting import number, percent
 from vrpb_or.instance import Instance
@@ -15,9 +16,7 @@ def engine_times(
     for name, instance in cases.items():
         optimum, cells = None, []
         for engine in engines:
-            result = solve_exact(instance, engine=engine, time_limit=time_limit, seed=seed)
-            if result.status == Status.INTERRUPTED:
-                raise KeyboardInterrupt
+            result = uninterrupted(solve_exact(instance, engine=engine, time_limit=time_limit, seed=seed))
             if result.status == Status.OPTIMAL:
                 optimum = result.cost
                 cells.append(f"{result.seconds:.2f}")

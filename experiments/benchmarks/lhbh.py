@@ -4,11 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
 from typing import Any
 
+from vrpb_or.experiments.benchmarks.cases import uninterrupted
 from vrpb_or.experiments.methods import solve
 from vrpb_or.experiments.paper import published
 from vrpb_or.generator import SHAPES, generate
 from vrpb_or.instance import Instance
-from vrpb_or.results import SolveResult, Status
+from vrpb_or.results import SolveResult
 
 TIME_COLUMNS = ("Customers", "Deliveries a route", "Routes", "Seconds")
 # Customers, two thirds of them linehauls, and deliveries a route.
@@ -60,7 +61,4 @@ def _percent_above_table_3(method: str, costs: Mapping[str, float]) -> list[floa
 
 
 def _run(instance: Instance, method: str, seed: int, options: Mapping[str, Any]) -> SolveResult:
-    result = solve(instance, method, seed=seed, **options)
-    if result.status == Status.INTERRUPTED:
-        raise KeyboardInterrupt
-    return result
+    return uninterrupted(solve(instance, method, seed=seed, **options))

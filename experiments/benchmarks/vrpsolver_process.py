@@ -22,25 +22,18 @@ SETTINGS = {
 
 
 def solve(problem: dict[str, Any]) -> dict[str, Any]:
-    """Its clock carries both loads: deliveries fill 0 to Q, and time windows put pickups in Q to 2Q."""
     from VRPSolverEasy.src.solver import Model
 
-    capacity, loads, toll = problem["capacity"], problem["loads"], problem["toll"]
+    capacity, end = problem["capacity"], problem["end"]
     model = Model()
-    model.add_depot(0, tw_end=2 * capacity)
+    model.add_depot(0, tw_end=end)
     model.add_vehicle_type(
-        1, 0, 0, capacity=capacity, max_number=problem["most_routes"], var_cost_dist=1, tw_end=2 * capacity
+        1, 0, 0, capacity=capacity, max_number=problem["most_routes"], var_cost_dist=1, tw_end=end
     )
-    for customer, load in enumerate(loads[1:], 1):
-        if problem["is_backhaul"][customer]:
-            model.add_customer(customer, tw_begin=capacity + load, tw_end=2 * capacity)
-        else:
-            model.add_customer(customer, demand=load, tw_end=capacity)
-    for tail, head, distance in problem["arcs"]:
-        between_customers = bool(tail and head)
-        model.add_link(
-            tail, head, is_directed=True, distance=distance + toll * between_customers, time=loads[head]
-        )
+    for number, customer in enumerate(problem["customers"], 1):
+        model.add_customer(number, **customer)
+    for tail, head, cost, duration in problem["arcs"]:
+        model.add_link(tail, head, is_directed=True, distance=cost, time=duration)
 
     Path("settings.cfg").write_text("".join(f"{name} = {value}\n" for name, value in SETTINGS.items()))
     model.set_parameters(problem["seconds"], problem["cutoff"], config_file="settings.cfg", print_level=-2)

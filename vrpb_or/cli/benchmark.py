@@ -14,6 +14,7 @@ add_commands(
     app,
     benchmark_bounds.bounds,
     benchmark_bounds.growth,
+    benchmark_bounds.compare,
     benchmark_bounds.proofs,
     benchmark_bounds.small,
     benchmark_bounds.startup,
