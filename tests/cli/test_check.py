@@ -56,5 +56,5 @@ def test_schedules_on_request(instance, tmp_path):
     lines = vrpb("check", instance, solution, "--schedules").stdout.splitlines()
     first = vr.check(small(), ROUTES).schedules[0]
     title = f"Route 1: length {first.length:.2f}, delivers {first.delivered}, picks up {first.picked_up}"
-    assert lines[lines.index(title) + 1].endswith("Arrives  Starts  Leaves  On board")
+    assert lines[lines.index(title) + 1].split()[:5] == ["Stop", "Kind", "Arrives", "Starts", "Leaves"]
     assert vrpb_json("check", instance, solution, "--schedules")["schedules"][0] == first.to_dict()
