@@ -2,17 +2,17 @@
 
 import math
 
-from ..budget import Budget, off_the_clock
-from ..checker import check
-from ..errors import InputError, require_choice, require_number, require_whole
-from ..feasibility import plain_infeasibility
-from ..instance import Instance
-from ..io.files import PathLike, require_writable
-from ..lowerbound.certificates.writer import write_infeasibility
-from ..lowerbound.exact import branch_cut_and_price
-from ..lowerbound.solver import Listener
-from ..results import ExactResult, Status
-from ..solution import RoutesLike, as_routes
+from vrpb_or.budget import Budget, off_the_clock
+from vrpb_or.checker import check
+from vrpb_or.errors import InputError, require_choice, require_number, require_whole
+from vrpb_or.feasibility import plain_infeasibility
+from vrpb_or.instance import Instance
+from vrpb_or.io.files import PathLike, require_writable
+from vrpb_or.lowerbound.certificates.writer import write_infeasibility
+from vrpb_or.lowerbound.exact import branch_cut_and_price
+from vrpb_or.lowerbound.solver import Listener
+from vrpb_or.results import ExactResult, Status
+from vrpb_or.solution import RoutesLike, as_routes
 
 ENGINES = ("bcp", "mip", "cpsat")
 
@@ -63,8 +63,8 @@ def solve_exact(
             )
         if engine != "bcp":
             with off_the_clock():
-                from ..models.engines import solve_with_model
-                from ..models.search import Goal
+                from vrpb_or.models.engines import solve_with_model
+                from vrpb_or.models.search import Goal
             ceiling = math.inf if upper_bound is None else upper_bound
             goal = Goal(
                 routes and [r for r in routes if r], ceiling, target_gap, require_whole("the seed", seed)

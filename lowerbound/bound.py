@@ -1,15 +1,15 @@
 """`lower_bound`: LoBnd, or the root bound with cuts."""
 
-from ..budget import Budget
-from ..errors import require_choice
-from ..feasibility import plain_infeasibility
-from ..instance import Instance
-from ..io.files import PathLike, require_writable
-from ..results import BoundResult, Status
-from .certificates.writer import write_certificate, write_infeasibility
-from .route_columns import route_columns
-from .solver import Listener, Solver
-from .techniques import ALL_TECHNIQUES, CERTIFIABLE
+from vrpb_or.budget import Budget
+from vrpb_or.errors import require_choice
+from vrpb_or.feasibility import plain_infeasibility
+from vrpb_or.instance import Instance
+from vrpb_or.io.files import PathLike, require_writable
+from vrpb_or.lowerbound.certificates.writer import write_certificate, write_infeasibility
+from vrpb_or.lowerbound.master.route_columns import route_columns
+from vrpb_or.lowerbound.solver import Listener, Solver
+from vrpb_or.lowerbound.techniques import ALL_TECHNIQUES, CERTIFIABLE
+from vrpb_or.results import BoundResult, Status
 
 LEVELS = ("lp", "cuts")
 NO_PACKING = "no way to pack the loads into the vehicles keeps the rules"

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..arrays import Floats
-from .master import LpSolution
-from .network import SHORT_ARC
-from .pricing.graph import Effort
-from .relaxation import Relaxation
-from .walks import Walks
+from vrpb_or.arrays import Floats
+from vrpb_or.lowerbound.master.lp import LpSolution
+from vrpb_or.lowerbound.master.walks import Walks
+from vrpb_or.lowerbound.network import SHORT_ARC
+from vrpb_or.lowerbound.pricing.graph import Search
+from vrpb_or.lowerbound.relaxation import Relaxation
 
 _SMOOTHING = 0.6
 _SPARE_COLUMNS_PER_NODE = 2
@@ -17,13 +17,13 @@ _BOXES = 8
 
 
 def generate_columns(
-    relaxation: Relaxation, top_effort: Effort = Effort.EXACT, tail: float = 0.0
+    relaxation: Relaxation, last_search: Search = Search.EXACT, tail: float = 0.0
 ) -> LpSolution:
     """Solve the LP until pricing finds nothing, or the bound reaches the cutoff.
 
     With a `tail`, stop too once the bound lacks only that share of the LP's distance to the cutoff.
     """
-    master, pricing = relaxation.master, _SmoothedPricing(relaxation, top_effort)
+    master, pricing = relaxation.master, _SmoothedPricing(relaxation, last_search)
     spare = _SPARE_COLUMNS_PER_NODE * relaxation.run.network.size + 50
     purged_at, stalls = np.inf, 0
     while True:
@@ -42,7 +42,7 @@ def generate_columns(
             return solution
         if added and stalls <= _STALLS:
             continue
-        if not solution.is_artificial or top_effort < Effort.EXACT:
+        if not solution.is_artificial or last_search < Search.EXACT:
             return solution
         master.raise_penalty()
 
@@ -55,7 +55,7 @@ def warm_up(relaxation: Relaxation, estimate: Floats, seeds: Walks) -> None:
         master.add_columns(seeds)
         for _ in range(_BOXES):
             move(centre, width)
-            solution = generate_columns(relaxation, Effort.GREEDY)
+            solution = generate_columns(relaxation, Search.GREEDY)
             if not solution.is_artificial or relaxation.is_pruned:
                 break
             centre, width = solution.duals, 1.5 * width
@@ -64,16 +64,16 @@ def warm_up(relaxation: Relaxation, estimate: Floats, seeds: Walks) -> None:
 class _SmoothedPricing:
     """Prices between the LP's duals and the best point so far, which damps their swings."""
 
-    def __init__(self, relaxation: Relaxation, top_effort: Effort) -> None:
+    def __init__(self, relaxation: Relaxation, last_search: Search) -> None:
         self.bound = -np.inf  # the best of this pricing's own exact rounds
-        self._relaxation, self._top_effort = relaxation, top_effort
+        self._relaxation, self._last_search = relaxation, last_search
         self._centre_value = -np.inf
         self._smoothing = _SMOOTHING
 
     def add_columns(self, solution: LpSolution, *, only_last: bool) -> int:
         """Try ever costlier searches until one improves the LP. The last prices the LP's own duals."""
         relaxation, master = self._relaxation, self._relaxation.master
-        effort = self._top_effort if only_last else Effort.GREEDY
+        effort = self._last_search if only_last else Search.GREEDY
         smoothing = 0.0 if only_last else self._smoothing
         while True:
             duals = smoothing * master.centre + (1 - smoothing) * solution.duals
@@ -89,7 +89,7 @@ class _SmoothedPricing:
                 return added
             if smoothing:
                 smoothing, self._smoothing = 0.0, max(0.0, self._smoothing - 0.15)
-            elif result.is_exact or effort == self._top_effort:
+            elif result.is_exact or effort == self._last_search:
                 return 0
             else:
-                effort = Effort(effort + 1)
+                effort = Search(effort + 1)

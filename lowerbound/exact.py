@@ -1,14 +1,14 @@
 """The engine `bcp`: branch-cut-and-price."""
 
-from ..budget import Budget
-from ..instance import Instance
-from ..io.files import PathLike
-from ..results import ExactResult, Status
-from ..solution import Routes
-from .bound import NO_PACKING
-from .certificates.writer import write_certificate
-from .solver import Listener, Solver
-from .techniques import ALL_TECHNIQUES, CERTIFIABLE, Techniques
+from vrpb_or.budget import Budget
+from vrpb_or.instance import Instance
+from vrpb_or.io.files import PathLike
+from vrpb_or.lowerbound.bound import NO_PACKING
+from vrpb_or.lowerbound.certificates.writer import write_certificate
+from vrpb_or.lowerbound.solver import Listener, Solver
+from vrpb_or.lowerbound.techniques import ALL_TECHNIQUES, CERTIFIABLE, Techniques
+from vrpb_or.results import ExactResult, Status
+from vrpb_or.solution import Routes
 
 
 def branch_cut_and_price(

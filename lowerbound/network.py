@@ -11,12 +11,12 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arcs import allowed_arcs
-from ..arrays import Bools, Floats, Ints
-from ..errors import InputError
-from ..feasibility import route_count_range
-from ..instance import Instance
-from . import tolerances
+from vrpb_or.arcs import allowed_arcs
+from vrpb_or.arrays import Bools, Floats, Ints
+from vrpb_or.errors import InputError
+from vrpb_or.feasibility import route_count_range
+from vrpb_or.instance import Instance
+from vrpb_or.lowerbound import tolerances
 
 SHORT_ARC = 1024.0
 MOST_CUSTOMERS = 3000  # several matrices over all arcs are held, and passed over in every round

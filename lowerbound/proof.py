@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import Floats
-from . import tolerances
-from .network import Network
-from .rows import ArcRow, Row
+from vrpb_or.arrays import Floats
+from vrpb_or.lowerbound import tolerances
+from vrpb_or.lowerbound.master.rows import ArcRow, Row
+from vrpb_or.lowerbound.network import Network
 
 
 @dataclass(frozen=True)

@@ -4,20 +4,20 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..arrays import Bools, Floats
-from ..budget import Budget
-from ..instance import Instance
-from . import walks
-from .master import LpSolution, Master
-from .network import Network
-from .pricing.graph import Effort
-from .pricing.labeler import Labeler
-from .pricing.neighbourhoods import Neighbourhoods
-from .pricing.pool import Pool
-from .pricing.prices import Prices, as_walks
-from .proof import Proof, degree_proof
-from .statistics import Statistics
-from .walks import Walks
+from vrpb_or.arrays import Bools, Floats
+from vrpb_or.budget import Budget
+from vrpb_or.instance import Instance
+from vrpb_or.lowerbound.master import walks
+from vrpb_or.lowerbound.master.lp import LpSolution, Master
+from vrpb_or.lowerbound.master.walks import Walks
+from vrpb_or.lowerbound.network import Network
+from vrpb_or.lowerbound.pricing.graph import Search
+from vrpb_or.lowerbound.pricing.labeler import Labeler
+from vrpb_or.lowerbound.pricing.neighbourhoods import Neighbourhoods
+from vrpb_or.lowerbound.pricing.pool import Pool
+from vrpb_or.lowerbound.pricing.prices import Prices, as_walks
+from vrpb_or.lowerbound.proof import Proof, degree_proof
+from vrpb_or.lowerbound.statistics import Statistics
 
 _PATHS_PER_ROUND = 30  # on each side
 _EFFORT_PER_PIVOT_AND_ROW = 1.5e-7
@@ -97,7 +97,7 @@ class Relaxation:
         statistics.effort += _EFFORT_PER_PIVOT_AND_ROW * self.solution.iterations * len(self.solution.duals)
         return self.solution
 
-    def price(self, duals: Floats, effort: Effort) -> Round:
+    def price(self, duals: Floats, effort: Search) -> Round:
         """Only an exact round raises the bound."""
         statistics = self.run.statistics
         with statistics.timing("pricing"):
@@ -111,11 +111,11 @@ class Relaxation:
         self.run.on_progress(self)
         return result
 
-    def _search(self, prices: Prices, effort: Effort) -> Round:
+    def _search(self, prices: Prices, effort: Search) -> Round:
         least, columns, is_exact = [], [prices.negative_links()], True
         for labeler, pool, graph in zip(self.run.labelers, self.pools, prices.graphs, strict=True):
             found = (labeler if pool is None else pool).price(graph, effort)
-            is_exact &= effort == Effort.EXACT or (pool is not None and pool.is_exact_at(effort))
+            is_exact &= effort == Search.EXACT or (pool is not None and pool.is_exact_at(effort))
             least.append(found.least)
             columns.append(
                 as_walks(labeler.side, found.paths[: max(_PATHS_PER_ROUND, len(found.least) // 5)])

@@ -4,21 +4,21 @@ import math
 from collections.abc import Callable
 from typing import TypeAlias
 
-from ..budget import Budget, Stopped
-from ..errors import require_number, require_whole
-from ..feasibility import plain_infeasibility
-from ..heuristics.ruin_recreate import RuinRecreate
-from ..instance import Instance
-from ..results import Progress, Status
-from ..solution import Routes
-from . import walks
-from .column_generation import generate_columns, warm_up
-from .incumbent import Incumbent
-from .relaxation import Relaxation, Run
-from .start import bound_early, first_routes
-from .strengthening import Strengthener
-from .techniques import ALL_TECHNIQUES, Techniques
-from .tree import Tree
+from vrpb_or.budget import Budget, Stopped
+from vrpb_or.errors import require_number, require_whole
+from vrpb_or.feasibility import plain_infeasibility
+from vrpb_or.heuristics.ruin_recreate import RuinRecreate
+from vrpb_or.instance import Instance
+from vrpb_or.lowerbound.column_generation import generate_columns, warm_up
+from vrpb_or.lowerbound.early.start import bound_early, first_routes
+from vrpb_or.lowerbound.master import walks
+from vrpb_or.lowerbound.relaxation import Relaxation, Run
+from vrpb_or.lowerbound.search.cut_loop import Strengthener
+from vrpb_or.lowerbound.search.incumbent import Incumbent
+from vrpb_or.lowerbound.search.tree import Tree
+from vrpb_or.lowerbound.techniques import ALL_TECHNIQUES, Techniques
+from vrpb_or.results import Progress, Status
+from vrpb_or.solution import Routes
 
 Listener: TypeAlias = Callable[[Progress], None]
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from ..budget import solving_time
+from vrpb_or.budget import solving_time
 
 
 @dataclass

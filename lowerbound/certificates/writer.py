@@ -11,9 +11,9 @@ from vrpb_or.errors import InputError, UnwrittenCertificateError
 from vrpb_or.instance import Instance
 from vrpb_or.io.files import PathLike, naming, write_text
 from vrpb_or.lowerbound.certificates.problem import FORMAT, LARGEST_NUMBER, VERSION, fingerprint
-from vrpb_or.lowerbound.counters import Rank1Cut
+from vrpb_or.lowerbound.cuts.states import Rank1Cut
+from vrpb_or.lowerbound.master.rows import Row
 from vrpb_or.lowerbound.proof import Case, Proof
-from vrpb_or.lowerbound.rows import Row
 from vrpb_or.lowerbound.solver import Solver
 from vrpb_or.results import Result
 from vrpb_or.solution import Routes

@@ -5,11 +5,11 @@ A set S needs k = ceil(load / Q) paths at least, and at least one, so at most |S
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
-from ...jit import lean_kernel
-from .. import tolerances
-from ..network import Side
-from ..rows import ArcRow
+from vrpb_or.arrays import Bools, Floats, Ints
+from vrpb_or.jit import lean_kernel
+from vrpb_or.lowerbound import tolerances
+from vrpb_or.lowerbound.master.rows import ArcRow
+from vrpb_or.lowerbound.network import Side
 
 _MOST_CUTS = 25
 _SEEN_SETS = 1 << 14

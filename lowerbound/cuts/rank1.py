@@ -7,15 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, Words
-from ...budget import Budget
-from ...jit import lean_inline, lean_kernel
-from ...xorshift import uniform
-from .. import tolerances, walks
-from ..counters import MOST_MEMBERS, Rank1Cut
-from ..master import LpSolution
-from ..network import Network, Side
-from ..rows import Row
+from vrpb_or.arrays import Bools, Floats, Ints, Words
+from vrpb_or.budget import Budget
+from vrpb_or.jit import lean_inline, lean_kernel
+from vrpb_or.lowerbound import tolerances
+from vrpb_or.lowerbound.cuts.states import MOST_MEMBERS, Rank1Cut
+from vrpb_or.lowerbound.master import walks
+from vrpb_or.lowerbound.master.lp import LpSolution
+from vrpb_or.lowerbound.master.rows import Row
+from vrpb_or.lowerbound.network import Network, Side
+from vrpb_or.xorshift import uniform
 
 # Weights and denominator: the subset rows, then the other undominated cuts on up to five customers.
 PATTERNS = (

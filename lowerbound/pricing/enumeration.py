@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints, Words
-from ...budget import Budget
-from ...jit import lean_inline, lean_kernel
-from .. import counters as rank1
-from ..counters import Counters
-from ..network import Side
-from ..walks import END, Walks
-from .graph import SideGraph, adjacency
-from .labeling import Outcome
-from .labels import Completions, can_complete, cheapest_completion
+from vrpb_or.arrays import Floats, Ints, Words
+from vrpb_or.budget import Budget
+from vrpb_or.jit import lean_inline, lean_kernel
+from vrpb_or.lowerbound.cuts import states as rank1
+from vrpb_or.lowerbound.cuts.states import CutStates
+from vrpb_or.lowerbound.master.walks import END, Walks
+from vrpb_or.lowerbound.network import Side
+from vrpb_or.lowerbound.pricing.graph import SideGraph, adjacency
+from vrpb_or.lowerbound.pricing.labeling import Outcome
+from vrpb_or.lowerbound.pricing.labels import Completions, can_complete, cheapest_completion
 
 _PATHS_PER_CALL = 5000
 
@@ -91,7 +91,7 @@ def enumerate_paths(
 
 
 @lean_kernel
-def _extend(task: _Task, counters: Counters, completions: Completions, partials: _Partials) -> Outcome:
+def _extend(task: _Task, counters: CutStates, completions: Completions, partials: _Partials) -> Outcome:
     set_words = partials.bits.shape[1] - len(counters.bias)
     for _ in range(_PATHS_PER_CALL):
         path = partials.place[0]

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints
-from ..counters import Counters
-from ..walks import Walks
+from vrpb_or.arrays import Floats, Ints
+from vrpb_or.lowerbound.cuts.states import CutStates
+from vrpb_or.lowerbound.master.walks import Walks
 
 
-class Effort(IntEnum):
+class Search(IntEnum):
     """How hard a pricer looks. Only EXACT gives a bound."""
 
     GREEDY = 0
@@ -29,7 +29,7 @@ class SideGraph:
 
     costs: Floats
     prizes: Floats
-    counters: Counters
+    counters: CutStates
 
     def ending_with(self, end_costs: Floats) -> "SideGraph":
         costs = self.costs.copy()

@@ -4,20 +4,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats
-from ...budget import Budget, Stopped
-from ...results import Status
-from .. import tolerances, walks
-from ..counters import Counters
-from ..network import Side
-from ..statistics import Statistics
-from ..walks import Walks
-from . import labels as store
-from .graph import Effort, Found, SideGraph, adjacency
-from .labeling import Cursor, Outcome, Task, extend
-from .labels import NO_COMPLETIONS, Completions, Labels
-from .neighbourhoods import Neighbourhoods, have_cycles
-from .pool import Pool
+from vrpb_or.arrays import Bools, Floats
+from vrpb_or.budget import Budget, Stopped
+from vrpb_or.lowerbound import tolerances
+from vrpb_or.lowerbound.cuts.states import CutStates
+from vrpb_or.lowerbound.master import walks
+from vrpb_or.lowerbound.master.walks import Walks
+from vrpb_or.lowerbound.network import Side
+from vrpb_or.lowerbound.pricing import labels as store
+from vrpb_or.lowerbound.pricing.graph import Found, Search, SideGraph, adjacency
+from vrpb_or.lowerbound.pricing.labeling import Cursor, Outcome, Task, extend
+from vrpb_or.lowerbound.pricing.labels import NO_COMPLETIONS, Completions, Labels
+from vrpb_or.lowerbound.pricing.neighbourhoods import Neighbourhoods, have_cycles
+from vrpb_or.lowerbound.pricing.pool import Pool
+from vrpb_or.lowerbound.statistics import Statistics
+from vrpb_or.results import Status
 
 _LEVELS_PER_STOP = 3
 _MOST_LEVELS = 96
@@ -27,17 +28,17 @@ _CROWD_PER_STOP, _FINER = 32, 8
 _FIRST_SLOTS = 250
 _EFFORT_PER_WORK = 3e-9
 # By effort: the labels kept per vertex and level, and the arcs kept into each vertex.
-_BEAM = {Effort.GREEDY: 1, Effort.BEAM: 4}
-_ARCS = {Effort.GREEDY: 12, Effort.BEAM: 16}
-_HARVEST = {Effort.GREEDY: 200, Effort.BEAM: 1000, Effort.EXACT: 1000}
+_BEAM = {Search.GREEDY: 1, Search.BEAM: 4}
+_ARCS = {Search.GREEDY: 12, Search.BEAM: 16}
+_HARVEST = {Search.GREEDY: 200, Search.BEAM: 1000, Search.EXACT: 1000}
 # The costlier searches leave their nearly negative paths behind, and greedy rounds scan those too.
 _NEARLY_NEGATIVE = 50.0
 _RECALLED_PER_VERTEX = 40
-# A survey is given up beyond this multiple of a pricing's work, plus a constant.
+# Bounding the arcs is given up beyond this multiple of a pricing's work, plus a constant.
 _SURVEY_FACTOR, _SURVEY_WORK = 30, 50_000_000
 
 
-class Survey(NamedTuple):
+class ArcBounds(NamedTuple):
     """What paths within a gap can use. `least[v]` bounds those that end at v, without the end cost."""
 
     used: Bools
@@ -48,7 +49,7 @@ class Survey(NamedTuple):
 class Labeler:
     """`work` is the effort of the latest exact search, roughly in comparisons of labels.
 
-    `is_crowded` says that an exact search kept very many labels even without rank-1 cuts.
+    `has_weak_dominance` says that an exact search kept very many labels even without rank-1 cuts.
     """
 
     def __init__(
@@ -60,7 +61,7 @@ class Labeler:
         statistics: Statistics,
     ) -> None:
         self.side = side
-        self.work, self.is_crowded = 0, False
+        self.work, self.has_weak_dominance = 0, False
         self.paths_per_label = 0.0  # at least this many were needed where an enumeration failed
         self._neighbourhoods, self._budget, self._memory = neighbourhoods, budget, memory
         self._statistics = statistics
@@ -79,12 +80,12 @@ class Labeler:
         # No elementary path climbs higher, as each stop rounds up by at most one level.
         self._top_level = int(side.capacity / unit) + 1 + side.most_stops
 
-    def price(self, graph: SideGraph, effort: Effort) -> Found:
+    def price(self, graph: SideGraph, effort: Search) -> Found:
         """The cheapest path to each end vertex, where it is negative."""
-        if effort == Effort.EXACT:
+        if effort == Search.EXACT:
             labels = self._meet_in_the_middle(graph, _NEARLY_NEGATIVE, is_pricing=True)
             if not len(graph.counters.bias) and labels.filled.mean() > _CROWD_PER_STOP * self.side.mean_stops:
-                self.is_crowded = True
+                self.has_weak_dominance = True
                 self._set_levels(_FINER)
         else:
             costs = _sparse(graph, _ARCS[effort])
@@ -92,15 +93,15 @@ class Labeler:
         least = np.minimum(store.cheapest(labels) + graph.costs[:, 0], -tolerances.REDUCED_COST)
         least[0] = 0
         paths = self._best_paths(labels, graph, _HARVEST[effort])
-        if effort == Effort.GREEDY:
-            recalled = self._recalled.price(graph, Effort.EXACT)
+        if effort == Search.GREEDY:
+            recalled = self._recalled.price(graph, Search.EXACT)
             paths, least = walks.stack(paths, recalled.paths), np.minimum(least, recalled.least)
         else:
             elementary = paths[~have_cycles(paths, len(least))]
             self._recalled = Pool(walks.stack(self._recalled.paths, elementary))
             if len(self._recalled) > self._recall_size:
                 self._recalled = self._recalled.best(graph, self._recall_size // 2)
-        return Found(Pool(paths).price(graph, Effort.EXACT).paths, least)
+        return Found(Pool(paths).price(graph, Search.EXACT).paths, least)
 
     def _best_paths(self, labels: Labels, graph: SideGraph, count: int) -> Walks:
         total = int(labels.filled[1:].sum())
@@ -111,11 +112,11 @@ class Labeler:
         paths = np.empty((len(places), self._top_level + 1), np.int16)
         return np.ascontiguousarray(paths[:, : store.trace(labels, places, paths)])
 
-    def survey(self, graph: SideGraph, gap: float) -> Survey | None:
+    def bound_arcs(self, graph: SideGraph, gap: float) -> ArcBounds | None:
         """Label all that can end below `gap`. None if the gap is too wide for that to pay."""
         self._work_limit = _SURVEY_FACTOR * self.work + _SURVEY_WORK
         try:
-            return self._survey(graph, gap)
+            return self._bound_arcs(graph, gap)
         except Stopped as stop:
             if stop.status != Status.MEMORY_LIMIT:
                 raise
@@ -123,7 +124,7 @@ class Labeler:
         finally:
             self._work_limit = np.inf
 
-    def _survey(self, graph: SideGraph, gap: float) -> Survey:
+    def _bound_arcs(self, graph: SideGraph, gap: float) -> ArcBounds:
         """Outward and then inward, each pass pruned by the one before."""
         outward = self._meet_in_the_middle(graph, gap, is_pricing=False)
         capacity = self.side.capacity
@@ -135,7 +136,7 @@ class Labeler:
         least = store.cheapest(outward)
         least[least + graph.costs[:, 0] >= gap] = np.inf
         least[0] = 0
-        return Survey(used, least, store.as_completions(inward, capacity))
+        return ArcBounds(used, least, store.as_completions(inward, capacity))
 
     def _meet_in_the_middle(self, graph: SideGraph, threshold: float, *, is_pricing: bool) -> Labels:
         """Inward labels up to about half the capacity prune the outward ones beyond that point."""
@@ -153,7 +154,7 @@ class Labeler:
     def _sweep(
         self,
         costs: Floats,
-        counters: Counters,
+        counters: CutStates,
         load_limit: int,
         threshold: float = np.inf,
         completions: Completions = NO_COMPLETIONS,

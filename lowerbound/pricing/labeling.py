@@ -10,11 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, Words
-from ...jit import lean_inline, lean_kernel
-from .. import counters as rank1
-from ..counters import Counters
-from .labels import VERTEX_BITS, Completions, Labels, can_complete, cheapest_completion
+from vrpb_or.arrays import Bools, Floats, Ints, Words
+from vrpb_or.jit import lean_inline, lean_kernel
+from vrpb_or.lowerbound.cuts import states as rank1
+from vrpb_or.lowerbound.cuts.states import CutStates
+from vrpb_or.lowerbound.pricing.labels import (
+    VERTEX_BITS,
+    Completions,
+    Labels,
+    can_complete,
+    cheapest_completion,
+)
 
 WORK_PER_CALL = 10_000_000  # some tens of milliseconds
 
@@ -55,7 +61,7 @@ class Cursor(NamedTuple):
 
 @lean_kernel
 def extend(
-    task: Task, counters: Counters, completions: Completions, labels: Labels, cursor: Cursor
+    task: Task, counters: CutStates, completions: Completions, labels: Labels, cursor: Cursor
 ) -> Outcome:
     level, head, arc, last_level, work = (
         cursor.place[0], cursor.place[1], cursor.place[2], cursor.place[3], cursor.place[4]
@@ -103,7 +109,7 @@ def extend(
 @lean_inline
 def _propose(
     task: Task,
-    counters: Counters,
+    counters: CutStates,
     completions: Completions,
     labels: Labels,
     cursor: Cursor,
@@ -165,7 +171,7 @@ def _propose(
 
 @lean_inline
 def _dominates(
-    counters: Counters, labels: Labels, vertex: int, slot: int, new: int, cost: float, signature: np.uint64
+    counters: CutStates, labels: Labels, vertex: int, slot: int, new: int, cost: float, signature: np.uint64
 ) -> bool:
     """Whether every way to finish candidate `new` also finishes this label, at no higher cost.
 
@@ -191,7 +197,7 @@ def _dominates(
 
 
 @lean_inline
-def _accept(task: Task, counters: Counters, labels: Labels, order: Ints, head: int) -> int:
+def _accept(task: Task, counters: CutStates, labels: Labels, order: Ints, head: int) -> int:
     """Move the candidates that no cheaper candidate dominates to `head`."""
     candidates, kept = labels.filled[0] - 1, 0
     _sort_candidates(labels, order, candidates)

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints, Words
-from ...jit import lean_inline, lean_kernel
-from .. import counters as rank1
-from ..counters import Counters
-from ..walks import END, Walks
+from vrpb_or.arrays import Floats, Ints, Words
+from vrpb_or.jit import lean_inline, lean_kernel
+from vrpb_or.lowerbound.cuts import states as rank1
+from vrpb_or.lowerbound.cuts.states import CutStates
+from vrpb_or.lowerbound.master.walks import END, Walks
 
 LOAD_BUCKETS = 128
 VERTEX_BITS = 16  # a parent is its slot shifted by this, plus its vertex
@@ -116,7 +116,7 @@ def cheapest_completion(completions: Completions, head: int, room: int) -> float
 @lean_inline
 def can_complete(
     completions: Completions,
-    counters: Counters,
+    counters: CutStates,
     bits: Words,
     tail: int,
     head: int,

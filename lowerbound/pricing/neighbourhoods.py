@@ -6,10 +6,10 @@ not return to what it remembers. Every elementary path is such a path, so pricin
 
 import numpy as np
 
-from ...arrays import Bools, Ints, Words
-from ...jit import lean_kernel
-from ..network import Network, Side
-from ..walks import END, Walks
+from vrpb_or.arrays import Bools, Ints, Words
+from vrpb_or.jit import lean_kernel
+from vrpb_or.lowerbound.master.walks import END, Walks
+from vrpb_or.lowerbound.network import Network, Side
 
 FIRST_SIZE = 8
 

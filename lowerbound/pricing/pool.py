@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
-from ...jit import lean_kernel
-from .. import counters as rank1
-from .. import tolerances
-from ..counters import Counters
-from ..walks import END, Walks
-from .graph import Effort, Found, SideGraph
+from vrpb_or.arrays import Bools, Floats, Ints
+from vrpb_or.jit import lean_kernel
+from vrpb_or.lowerbound import tolerances
+from vrpb_or.lowerbound.cuts import states as rank1
+from vrpb_or.lowerbound.cuts.states import CutStates
+from vrpb_or.lowerbound.master.walks import END, Walks
+from vrpb_or.lowerbound.pricing.graph import Found, Search, SideGraph
 
 _SHORTLIST = 4000
 
@@ -30,10 +30,10 @@ class Pool:
     def nbytes(self) -> int:
         return self.paths.nbytes + self._ends.nbytes
 
-    def is_exact_at(self, effort: Effort) -> bool:
-        return effort == Effort.EXACT or len(self) <= _SHORTLIST
+    def is_exact_at(self, effort: Search) -> bool:
+        return effort == Search.EXACT or len(self) <= _SHORTLIST
 
-    def price(self, graph: SideGraph, effort: Effort) -> Found:
+    def price(self, graph: SideGraph, effort: Search) -> Found:
         threshold = -tolerances.REDUCED_COST
         costs = self._costs(graph, threshold, len(self) if self.is_exact_at(effort) else _SHORTLIST)
         least, rows = np.full(len(graph.costs), threshold), np.empty(len(graph.costs), np.int64)
@@ -67,7 +67,7 @@ class Pool:
 
 
 @lean_kernel
-def _scan(paths: Walks, arc_costs: Floats, counters: Counters, threshold: float, costs: Floats) -> None:
+def _scan(paths: Walks, arc_costs: Floats, counters: CutStates, threshold: float, costs: Floats) -> None:
     """Reduced costs, exact below `threshold`."""
     forgets = False
     for word in range(len(counters.bias)):

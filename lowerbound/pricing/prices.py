@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
-from .. import counters, tolerances
-from ..master import Master
-from ..network import Network, Side
-from ..proof import Proof
-from ..walks import END, NO_WALKS, Walks
-from .graph import SideGraph
+from vrpb_or.arrays import Bools, Floats, Ints
+from vrpb_or.lowerbound import tolerances
+from vrpb_or.lowerbound.cuts import states
+from vrpb_or.lowerbound.master.lp import Master
+from vrpb_or.lowerbound.master.walks import END, NO_WALKS, Walks
+from vrpb_or.lowerbound.network import Network, Side
+from vrpb_or.lowerbound.pricing.graph import SideGraph
+from vrpb_or.lowerbound.proof import Proof
 
 
 class Prices:
@@ -50,7 +51,7 @@ class Prices:
             active = active[np.argsort(-penalties[active], kind="stable")]  # so that tests end early
             outward = side.outward(costs)
             outward[1:, 0] = np.where(has_link, end_costs, np.inf)[1:]
-            packed = counters.pack(master.rows.cuts, active, penalties[active], side.nodes)
+            packed = states.pack(master.rows.cuts, active, penalties[active], side.nodes)
             self.graphs.append(SideGraph(outward, covers[side.nodes], packed))
 
     def lagrangian(self, least_delivery: Floats, least_pickup: Floats) -> float:

@@ -11,9 +11,9 @@ import vrpb_or as vr
 from vrpb_or.budget import Budget
 from vrpb_or.feasibility import plain_infeasibility
 from vrpb_or.heuristics.ruin_recreate import RuinRecreate
+from vrpb_or.lowerbound.early.start import first_routes
 from vrpb_or.lowerbound.exact import branch_cut_and_price
 from vrpb_or.lowerbound.relaxation import Run
-from vrpb_or.lowerbound.start import first_routes
 from vrpb_or.lowerbound.techniques import Techniques
 
 from support import (

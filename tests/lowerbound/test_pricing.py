@@ -1,4 +1,4 @@
-"""The pricers, the survey and the enumeration against all elementary paths, under random duals and cuts."""
+"""The pricers, fixing and enumeration against all elementary paths, under random duals and cuts."""
 
 from itertools import combinations, pairwise, permutations
 
@@ -6,17 +6,17 @@ import numpy as np
 import pytest
 
 from vrpb_or.budget import Budget
-from vrpb_or.lowerbound import walks
-from vrpb_or.lowerbound.counters import Rank1Cut, cut_arrays, pack
 from vrpb_or.lowerbound.cuts.rank1 import PATTERNS
+from vrpb_or.lowerbound.cuts.states import Rank1Cut, cut_arrays, pack
+from vrpb_or.lowerbound.early.qpaths import QPaths
+from vrpb_or.lowerbound.master import walks
+from vrpb_or.lowerbound.master.rows import RowSet
 from vrpb_or.lowerbound.network import Network, Side
 from vrpb_or.lowerbound.pricing.enumeration import enumerate_paths
-from vrpb_or.lowerbound.pricing.graph import Effort, SideGraph
+from vrpb_or.lowerbound.pricing.graph import Search, SideGraph
 from vrpb_or.lowerbound.pricing.labeler import Labeler
 from vrpb_or.lowerbound.pricing.neighbourhoods import Neighbourhoods
 from vrpb_or.lowerbound.pricing.pool import Pool
-from vrpb_or.lowerbound.pricing.qpaths import QPaths
-from vrpb_or.lowerbound.rows import RowSet
 from vrpb_or.lowerbound.statistics import Statistics
 
 from support import random_instance
@@ -90,21 +90,21 @@ def small_steps(monkeypatch):
 
 
 def test_exact_labeling_finds_the_cheapest_path_to_every_end(case, small_steps):
-    found = case.labeler(neighbours=True).price(case.graph, Effort.EXACT)
+    found = case.labeler(neighbours=True).price(case.graph, Search.EXACT)
     assert found.least[1:] == pytest.approx(np.minimum(case.least[1:], 0), abs=1e-5)
     paths = [tuple(path) for path in walks.to_lists(found.paths)]
     assert [case.paths[path] for path in paths] == pytest.approx(sorted(case.least[case.least < 0]))
 
 
 def test_small_neighbourhoods_only_lower_the_cost(case):
-    found = case.labeler(neighbours=False).price(case.graph, Effort.EXACT)
+    found = case.labeler(neighbours=False).price(case.graph, Search.EXACT)
     assert (found.least <= case.least + 1e-9).all()
     assert not case.neighbourhoods.broken_by(
         np.append(case.side.nodes, -1)[found.paths].astype(np.int16)
     ).any()
 
 
-@pytest.mark.parametrize("effort", [Effort.GREEDY, Effort.BEAM])
+@pytest.mark.parametrize("effort", [Search.GREEDY, Search.BEAM])
 def test_heuristic_paths_are_feasible_and_negative(case, effort):
     paths = walks.to_lists(case.labeler(neighbours=True).price(case.graph, effort).paths)
     assert all(case.paths[tuple(path)] < 0 for path in paths)
@@ -112,7 +112,7 @@ def test_heuristic_paths_are_feasible_and_negative(case, effort):
 
 
 def test_a_pool_prices_like_the_definition(case):
-    found = Pool(walks.from_lists(list(case.paths))).price(case.graph, Effort.EXACT)
+    found = Pool(walks.from_lists(list(case.paths))).price(case.graph, Search.EXACT)
     assert found.least[1:] == pytest.approx(np.minimum(case.least[1:], 0), abs=1e-5)
 
 
@@ -128,12 +128,12 @@ def test_the_master_counts_cuts_like_the_definition_in_both_directions(case):
 def test_fixing_and_enumeration_lose_no_path_within_the_gap(case, neighbours):
     gap = case.least.min() + 700
     within = [path for path, cost in case.paths.items() if cost < gap]
-    survey = case.labeler(neighbours).survey(case.graph, gap)
-    assert all(survey.used[arc] for path in within for arc in pairwise([0, *path]))
+    bound_arcs = case.labeler(neighbours).bound_arcs(case.graph, gap)
+    assert all(bound_arcs.used[arc] for path in within for arc in pairwise([0, *path]))
 
     # With the reduced costs as distances, each set and end must keep a path that is as short as any.
     distances = case.graph.costs
-    listed = enumerate_paths(case.side, case.graph, distances, survey.completions, gap, 10**5, Budget())
+    listed = enumerate_paths(case.side, case.graph, distances, bound_arcs.completions, gap, 10**5, Budget())
     kept = {(frozenset(path), path[-1]): tuple(path) for path in walks.to_lists(listed)}
     assert len(kept) == len(listed)
     assert all(case.paths[path] < gap for path in kept.values())

@@ -9,7 +9,8 @@ import pytest
 
 import vrpb_or as vr
 from vrpb_or.budget import Budget
-from vrpb_or.lowerbound import solver, start
+from vrpb_or.lowerbound import solver
+from vrpb_or.lowerbound.early import start
 
 from support import brute_force, random_instance
 

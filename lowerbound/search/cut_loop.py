@@ -2,17 +2,17 @@
 
 import math
 
-from ..xorshift import new_state
-from .column_generation import generate_columns
-from .cuts.capacity import separate_capacity_cuts
-from .cuts.rank1 import separate_rank1_cuts
-from .incumbent import Incumbent
-from .master import LpSolution
-from .pricing.graph import Effort
-from .reduction import reduce_by_cost
-from .relaxation import Relaxation
-from .rows import Row
-from .techniques import Techniques
+from vrpb_or.lowerbound.column_generation import generate_columns
+from vrpb_or.lowerbound.cuts.capacity import separate_capacity_cuts
+from vrpb_or.lowerbound.cuts.rank1 import separate_rank1_cuts
+from vrpb_or.lowerbound.master.lp import LpSolution
+from vrpb_or.lowerbound.master.rows import Row
+from vrpb_or.lowerbound.pricing.graph import Search
+from vrpb_or.lowerbound.relaxation import Relaxation
+from vrpb_or.lowerbound.search.fixing import reduce_by_cost
+from vrpb_or.lowerbound.search.incumbent import Incumbent
+from vrpb_or.lowerbound.techniques import Techniques
+from vrpb_or.xorshift import new_state
 
 _LARGEST_NEIGHBOURHOOD = 20
 _CAPACITY_ROUNDS = 10
@@ -61,7 +61,7 @@ class Strengthener:
         """Pricing stays greedy for as long as there are capacity cuts to add."""
         run = relaxation.run
         for _ in range(_CAPACITY_ROUNDS if self._techniques.capacity_cuts else 0):
-            solution = generate_columns(relaxation, Effort.GREEDY)
+            solution = generate_columns(relaxation, Search.GREEDY)
             if relaxation.is_pruned:
                 return solution
             with run.statistics.timing("separation"):
@@ -119,4 +119,6 @@ def _has_wide_gap(relaxation: Relaxation) -> bool:
 def _is_better_branched(relaxation: Relaxation) -> bool:
     """On a crowded side, rank-1 cuts and fixing cost much and do little against a wide gap."""
     sides = zip(relaxation.run.labelers, relaxation.pools, strict=True)
-    return _has_wide_gap(relaxation) and any(labeler.is_crowded and pool is None for labeler, pool in sides)
+    return _has_wide_gap(relaxation) and any(
+        labeler.has_weak_dominance and pool is None for labeler, pool in sides
+    )

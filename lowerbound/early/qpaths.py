@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
-from ...budget import Budget
-from ...jit import lean_inline, lean_kernel
-from ..network import Side
-from .graph import adjacency
+from vrpb_or.arrays import Bools, Floats, Ints
+from vrpb_or.budget import Budget
+from vrpb_or.jit import lean_inline, lean_kernel
+from vrpb_or.lowerbound.network import Side
+from vrpb_or.lowerbound.pricing.graph import adjacency
 
 LARGEST_PRIZE = 2.0**22  # so that no sum along a path overflows
 

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
-from ..budget import Budget
-from ..feasibility import vehicles_needed
-from . import tolerances
-from .network import Network, Side
-from .pricing.qpaths import LARGEST_PRIZE, QPaths
-from .proof import Proof
+from vrpb_or.arrays import Bools, Floats, Ints
+from vrpb_or.budget import Budget
+from vrpb_or.feasibility import vehicles_needed
+from vrpb_or.lowerbound import tolerances
+from vrpb_or.lowerbound.early.qpaths import LARGEST_PRIZE, QPaths
+from vrpb_or.lowerbound.network import Network, Side
+from vrpb_or.lowerbound.proof import Proof
 
 _NEIGHBOURS = 8
 # Grid units for a stop of mean load: in the first steps, and in the later ones and the passes.
@@ -128,7 +128,7 @@ class Ascent:
         self._ends[1:] += _empty_returns(network) * (self._links[1:, 0] - self._ends[1:])
         self._ends[0] = 0
 
-    def climb(self, steps: int, seconds: float) -> Iterator[Proof]:
+    def ascend(self, steps: int, seconds: float) -> Iterator[Proof]:
         """Take `steps` steps, or as many as fit in `seconds`, and yield the bounds on the way."""
         end = self._budget.elapsed + seconds
         for number, leg in enumerate(_LEGS):

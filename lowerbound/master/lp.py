@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
-from ..budget import Budget, Stopped
-from ..results import Status
-from . import tolerances, walks
-from .network import Network
-from .rows import ArcRow, Coefficients, Row, RowSet, core_bounds, core_coefficients
-from .walks import NO_WALKS, Walks
+from vrpb_or.arrays import Bools, Floats, Ints
+from vrpb_or.budget import Budget, Stopped
+from vrpb_or.lowerbound import tolerances
+from vrpb_or.lowerbound.master import walks
+from vrpb_or.lowerbound.master.rows import ArcRow, Coefficients, Row, RowSet, core_bounds, core_coefficients
+from vrpb_or.lowerbound.master.walks import NO_WALKS, Walks
+from vrpb_or.lowerbound.network import Network
+from vrpb_or.results import Status
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _OPTIONS: dict[str, bool | int | str] = {

@@ -11,12 +11,12 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Bools, Floats, Ints
-from ..jit import lean_kernel
-from . import counters as rank1
-from .counters import Counters, Rank1Cut
-from .network import Network
-from .walks import END, Walks
+from vrpb_or.arrays import Bools, Floats, Ints
+from vrpb_or.jit import lean_kernel
+from vrpb_or.lowerbound.cuts import states as rank1
+from vrpb_or.lowerbound.cuts.states import CutStates, Rank1Cut
+from vrpb_or.lowerbound.master.walks import END, Walks
+from vrpb_or.lowerbound.network import Network
 
 Coefficients: TypeAlias = NDArray[np.int16]
 
@@ -122,7 +122,7 @@ def _count_arcs(
 
 
 @lean_kernel
-def _count_wraps(walks: Walks, counters: Counters, rows: Ints, matrix: Coefficients) -> None:
+def _count_wraps(walks: Walks, counters: CutStates, rows: Ints, matrix: Coefficients) -> None:
     for column in range(len(walks)):
         for word in range(len(counters.bias)):
             state = counters.weights[walks[column, 0], word]

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from . import tolerances
-from .network import SHORT_ARC, Network
-from .relaxation import Relaxation
-from .rows import ArcRow
+from vrpb_or.arrays import Floats, Ints
+from vrpb_or.lowerbound import tolerances
+from vrpb_or.lowerbound.master.rows import ArcRow
+from vrpb_or.lowerbound.network import SHORT_ARC, Network
+from vrpb_or.lowerbound.relaxation import Relaxation
 
 _PROBE_ITERATIONS = 50
 _PROBES, _PROBES_IN_POOLS = 24, 9  # a third each: proven choices, sets and edges

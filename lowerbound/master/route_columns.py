@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 
-from ..instance import Instance
-from ..results import RouteColumn
-from ..solution import routes_cost
-from . import tolerances, walks
-from .master import LpSolution
+from vrpb_or.instance import Instance
+from vrpb_or.lowerbound import tolerances
+from vrpb_or.lowerbound.master import walks
+from vrpb_or.lowerbound.master.lp import LpSolution
+from vrpb_or.results import RouteColumn
+from vrpb_or.solution import routes_cost
 
 
 def route_columns(instance: Instance, solution: LpSolution) -> tuple[RouteColumn, ...]:

@@ -8,15 +8,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats
-from . import tolerances, walks
-from .counters import Rank1Cut
-from .master import Master
-from .pricing.enumeration import bytes_per_path, enumerate_paths
-from .pricing.graph import SideGraph
-from .pricing.neighbourhoods import have_cycles
-from .pricing.pool import Pool
-from .relaxation import Relaxation
+from vrpb_or.arrays import Floats
+from vrpb_or.lowerbound import tolerances
+from vrpb_or.lowerbound.cuts.states import Rank1Cut
+from vrpb_or.lowerbound.master import walks
+from vrpb_or.lowerbound.master.lp import Master
+from vrpb_or.lowerbound.pricing.enumeration import bytes_per_path, enumerate_paths
+from vrpb_or.lowerbound.pricing.graph import SideGraph
+from vrpb_or.lowerbound.pricing.neighbourhoods import have_cycles
+from vrpb_or.lowerbound.pricing.pool import Pool
+from vrpb_or.lowerbound.relaxation import Relaxation
 
 _RETRY_MARGIN = 2
 
@@ -66,9 +67,9 @@ def _reduce_side(
     run, pool = relaxation.run, relaxation.pools[index]
     side = run.network.sides[index]
     if pool is None:
-        if (survey := run.labelers[index].survey(graph, gap)) is None:
+        if (bounds := run.labelers[index].bound_arcs(graph, gap)) is None:
             return None
-        used, least, completions = survey
+        used, least, completions = bounds
         graph.costs[:, 1:][~used[:, 1:]] = np.inf
         most = min(most_paths, int(run.memory / 3 / bytes_per_path(side, len(graph.counters.bias))))
         labeler, labels = run.labelers[index], int(completions.labels.filled.sum())

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from ..arrays import Floats
-from ..heuristics.ruin_recreate import RuinRecreate
-from ..solution import Routes
-from .arc_bound import arc_proofs
-from .ascent import Ascent, estimate_duals
-from .network import Network
-from .proof import Proof
-from .relaxation import Relaxation, Run
+from vrpb_or.arrays import Floats
+from vrpb_or.heuristics.ruin_recreate import RuinRecreate
+from vrpb_or.lowerbound.early.arc_lp import arc_proofs
+from vrpb_or.lowerbound.early.ascent import Ascent, estimate_duals
+from vrpb_or.lowerbound.network import Network
+from vrpb_or.lowerbound.proof import Proof
+from vrpb_or.lowerbound.relaxation import Relaxation, Run
+from vrpb_or.solution import Routes
 
 # Steps of ruin and recreate per customer. A longer search follows only if a tight packing defeats a shorter.
 _SEARCHES = (30, 150, 1000)
@@ -43,7 +43,7 @@ def bound_early(root: Relaxation) -> Floats:
         return estimate_duals(network)
     ascent = Ascent(network, budget, counts_paths=is_large)
     seconds = (_ASCENT_SHARE if is_large else _SHORT_SHARE) * budget.remaining
-    _take(root, "ascent", ascent.climb(max(_LEAST_ASCENT_STEPS, customers**2 // 50), seconds))
+    _take(root, "ascent", ascent.ascend(max(_LEAST_ASCENT_STEPS, customers**2 // 50), seconds))
     return ascent.covers
 
 

@@ -9,14 +9,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..budget import Budget
-from . import tolerances, walks
-from .cuts.capacity import separate_capacity_cuts
-from .master import Master
-from .network import Network
-from .pricing.prices import Prices
-from .proof import Proof
-from .walks import Walks
+from vrpb_or.budget import Budget
+from vrpb_or.lowerbound import tolerances
+from vrpb_or.lowerbound.cuts.capacity import separate_capacity_cuts
+from vrpb_or.lowerbound.master import walks
+from vrpb_or.lowerbound.master.lp import Master
+from vrpb_or.lowerbound.master.walks import Walks
+from vrpb_or.lowerbound.network import Network
+from vrpb_or.lowerbound.pricing.prices import Prices
+from vrpb_or.lowerbound.proof import Proof
 
 _MOST_ROUNDS = 300
 

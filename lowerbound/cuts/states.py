@@ -13,8 +13,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ..arrays import Bools, Floats, Ints, Words
-from ..jit import lean_inline, lean_kernel
+from vrpb_or.arrays import Bools, Floats, Ints, Words
+from vrpb_or.jit import lean_inline, lean_kernel
 
 Vertex: TypeAlias = int | np.uint64  # unsigned, it spares Numba the test for a negative index
 
@@ -56,7 +56,7 @@ class CutArrays(NamedTuple):
     edges: Ints  # [edge, 2]
 
 
-class Counters(NamedTuple):
+class CutStates(NamedTuple):
     """Some cuts, packed for a set of vertices. Cut c has bits 4 (c % 16) and up of word c // 16."""
 
     weights: Words  # [vertex, word]
@@ -84,11 +84,11 @@ def cut_arrays(cuts: Sequence[Rank1Cut]) -> CutArrays:
     )
 
 
-def pack(cuts: CutArrays, chosen: Ints, penalties: Floats, nodes: Ints) -> Counters:
+def pack(cuts: CutArrays, chosen: Ints, penalties: Floats, nodes: Ints) -> CutStates:
     """The counters of the `chosen` cuts, whose members are all among `nodes`, the vertices."""
     size, words = len(nodes), -(-len(chosen) // PER_WORD)
     per_word = np.zeros((3, words), np.uint64)
-    counters = Counters(
+    counters = CutStates(
         np.zeros((size, words), np.uint64),
         np.zeros((size, size, words), np.uint64),
         per_word[0],
@@ -104,7 +104,7 @@ def pack(cuts: CutArrays, chosen: Ints, penalties: Floats, nodes: Ints) -> Count
 
 
 @lean_kernel
-def _pack(cuts: CutArrays, chosen: Ints, vertex_of: Ints, counters: Counters) -> None:
+def _pack(cuts: CutArrays, chosen: Ints, vertex_of: Ints, counters: CutStates) -> None:
     for place in range(len(chosen)):
         cut, word, shift = chosen[place], place // PER_WORD, np.uint64(4 * (place % PER_WORD))
         field = np.uint64(15) << shift
@@ -123,12 +123,12 @@ def _pack(cuts: CutArrays, chosen: Ints, vertex_of: Ints, counters: Counters) ->
 
 
 @lean_inline
-def remembered(counters: Counters, word: int, state: np.uint64, tail: Vertex, head: Vertex) -> np.uint64:
+def remembered(counters: CutStates, word: int, state: np.uint64, tail: Vertex, head: Vertex) -> np.uint64:
     return np.uint64(state & (counters.kept_on_arc[tail, head, word] | counters.kept_always[word]))
 
 
 @lean_inline
-def add(counters: Counters, word: int, state: np.uint64, amounts: np.uint64) -> tuple[np.uint64, np.uint64]:
+def add(counters: CutStates, word: int, state: np.uint64, amounts: np.uint64) -> tuple[np.uint64, np.uint64]:
     """The counters after the addition, and the top bits of those that wrapped."""
     total = state + amounts
     wrapped = (total + counters.bias[word]) & TOP_BITS
@@ -147,7 +147,7 @@ def lowest_cut(word: int, flags: np.uint64) -> int:
 
 
 @lean_inline
-def penalty(counters: Counters, word: int, flags: np.uint64) -> float:
+def penalty(counters: CutStates, word: int, flags: np.uint64) -> float:
     total = 0.0
     while flags:
         total += counters.penalties[np.uint64(lowest_cut(word, flags))]

@@ -7,16 +7,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import Bools
-from ..budget import Stopped
-from ..results import Status
-from .branching import Brancher
-from .master import Master, MasterState
-from .pricing.pool import Pool
-from .proof import Case, Proof
-from .relaxation import Relaxation
-from .rows import ArcRow
-from .strengthening import Strengthener
+from vrpb_or.arrays import Bools
+from vrpb_or.budget import Stopped
+from vrpb_or.lowerbound.master.lp import Master, MasterState
+from vrpb_or.lowerbound.master.rows import ArcRow
+from vrpb_or.lowerbound.pricing.pool import Pool
+from vrpb_or.lowerbound.proof import Case, Proof
+from vrpb_or.lowerbound.relaxation import Relaxation
+from vrpb_or.lowerbound.search.branching import Brancher
+from vrpb_or.lowerbound.search.cut_loop import Strengthener
+from vrpb_or.results import Status
 
 _BYTES_PER_ROW = 200
 

@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-from ..budget import off_the_clock
-from ..checker import check
-from ..heuristics.ruin_recreate import RuinRecreate
-from ..solution import Routes
-from . import tolerances, walks
-from .master import LpSolution
-from .relaxation import Run
+from vrpb_or.budget import off_the_clock
+from vrpb_or.checker import check
+from vrpb_or.heuristics.ruin_recreate import RuinRecreate
+from vrpb_or.lowerbound import tolerances
+from vrpb_or.lowerbound.master import walks
+from vrpb_or.lowerbound.master.lp import LpSolution
+from vrpb_or.lowerbound.relaxation import Run
+from vrpb_or.solution import Routes
 
 _HEAT = 0.2  # low enough to stay near the LP's routes
 # Shares of the run's effort.
@@ -71,8 +72,8 @@ class Incumbent:
     def _ask_rivals(self, effort: float) -> None:
         """In a long run, methods that search differently are worth their start-up."""
         with off_the_clock():
-            from ..heuristics.lhbh import lhbh
-            from ..heuristics.pyvrp_search import pyvrp_search
+            from vrpb_or.heuristics.lhbh import lhbh
+            from vrpb_or.heuristics.pyvrp_search import pyvrp_search
 
         instance, budget, seed = self._run.network.instance, self._run.budget, int(effort)
         if start := lhbh(instance, budget, seed).routes:

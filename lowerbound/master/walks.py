@@ -10,9 +10,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Bools, Floats
-from ..jit import lean_kernel
-from ..solution import Routes
+from vrpb_or.arrays import Bools, Floats
+from vrpb_or.jit import lean_kernel
+from vrpb_or.solution import Routes
 
 Walks: TypeAlias = NDArray[np.int16]
 

@@ -1,0 +1,1 @@
+"""Bounds that come before column generation."""

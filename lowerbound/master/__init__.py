@@ -1,0 +1,1 @@
+"""The restricted master LP: its columns, its rows, and HiGHS."""
