@@ -1,4 +1,4 @@
-"""The verifier, part 2 of 5: taking values from a file that is not trusted."""
+"""The verifier, part 2 of 7: taking values from a file that is not trusted."""
 
 from typing import Any
 
@@ -30,6 +30,11 @@ def integer(value: Any, name: str, low: int = -LARGEST_NUMBER, high: int = LARGE
         type(value) is int and low <= value <= high, f"'{name}' must hold whole numbers from {low} to {high}"
     )
     return int(value)
+
+
+def number(value: Any, name: str) -> float:
+    require(type(value) in (int, float) and 0 <= value < 2**53, f"'{name}' must hold numbers from 0 to 2^53")
+    return float(value)
 
 
 def integers(

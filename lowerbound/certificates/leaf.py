@@ -1,5 +1,9 @@
-"""The verifier, part 4 of 5: from the duals at one leaf to a bound."""
+"""The verifier, part 6 of 7: from the duals at one leaf to a bound.
 
+A solution's cost is at least the duals' constant plus the reduced costs of its routes.
+"""
+
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,7 +11,7 @@ import numpy as np
 from vrpb_or.arrays import Bools, Ints
 from vrpb_or.lowerbound.certificates.entries import entry, integer, integers, items, node_set, require
 from vrpb_or.lowerbound.certificates.problem import LARGEST_ARC, NO_ARC, Problem, Side
-from vrpb_or.lowerbound.certificates.tours import NEVER, Counters, cheapest_ng_tour, cheapest_q_tour
+from vrpb_or.lowerbound.certificates.tours import Limits, Rank1, cheapest_ng_tour, cheapest_q_tour
 
 MOST_CUTS, FINEST_GRID = 5000, 2000
 
@@ -21,39 +25,82 @@ class Branch(NamedTuple):
     is_upper: bool
 
 
-def leaf_bound(problem: Problem, distances: Ints, remembers: Bools, leaf: Any, branches: list[Branch]) -> int:
-    """A solution's cost is at least the duals' constant plus the reduced costs of its routes."""
-    costs, arcs, constant = _reduced_costs(problem, distances, leaf, branches)
-    cuts = [_rank1_cut(problem, cut) for cut in _cuts(leaf, "rank1_cuts")]
+class Setting(NamedTuple):
+    """What all leaves share. `watch` is often told a value that the leaf's bound cannot pass."""
+
+    problem: Problem
+    costs: Ints
+    remembers: Bools
+    has_whole_routes: bool
+    watch: Callable[[int], None]
+
+
+def leaf_bound(setting: Setting, leaf: Any, branches: list[Branch]) -> int:
+    costs, constant = _reduced_costs(setting, leaf, branches)
+    cuts = [_rank1_cut(setting.problem, cut) for cut in _cuts(leaf, "rank1_cuts")]
     require(sum(cut.penalty for cut in cuts) <= LARGEST_ARC, "the duals are too large")
     constant -= sum(cut.penalty * (sum(cut.weights) // cut.denominator) for cut in cuts)
+    return (_by_whole_routes if setting.has_whole_routes else _by_sides)(setting, leaf, costs, cuts, constant)
+
+
+def _by_whole_routes(setting: Setting, leaf: Any, costs: Ints, cuts: list[Rank1], constant: int) -> int:
+    problem = setting.problem
+    if entry(leaf, "priced") is False:  # each customer is entered once, and the depot once a route
+        home, *customers = np.minimum(costs.min(axis=0), 0).tolist()
+        return int(constant + sum(customers) + problem.most * home)
+
+    def watch(least: int) -> None:
+        setting.watch(constant + problem.most * least)
+
+    least = cheapest_ng_tour(Limits.of_routes(problem), costs, setting.remembers, cuts, watch)
+    return constant + problem.most * least
+
+
+def _by_sides(setting: Setting, leaf: Any, costs: Ints, cuts: list[Rank1], constant: int) -> int:
+    """Windows and a length limit are left out here, which only adds routes."""
+    problem = setting.problem
     floors = np.array([0, *integers(leaf, "floors", problem.size - 1)], np.int64)
     grids = None if entry(leaf, "grids") is None else integers(leaf, "grids", 2, 1, FINEST_GRID)
+    ends = np.ix_(problem.sides[0].nodes, problem.sides[1].nodes)
+    links, shortfalls = costs[ends], [0, 0]
 
+    def bound() -> int:
+        """Lowered by its side's shortfall, a customer's floor is below every path that ends there."""
+        out, back = (
+            floors[end] + shortfall * (end > 0) for end, shortfall in zip(ends, shortfalls, strict=True)
+        )
+        routes = np.where(links == NO_ARC, 0, out + links + back)
+        # Routes differ in their last linehaul or, if they have none, in their first backhaul.
+        by_end = sorted([*routes[1:].min(axis=1).tolist(), *routes[0, 1:].tolist()])
+        return constant + sum(min(0, int(cost)) for cost in by_end[: problem.most])
+
+    most = bound()
     for index, side in enumerate(problem.sides):
+
+        def watch(least: int, index: int = index) -> None:
+            nonlocal most
+            if least < shortfalls[index]:
+                shortfalls[index] = least
+                most = bound()
+            setting.watch(most)
+
         # Pickup paths are walked backwards, from the depot to their link.
-        tours = np.where(arcs, costs, NO_ARC)[np.ix_(side.nodes, side.nodes)]
-        tours = tours.T.copy() if index else tours
-        has_link = arcs[np.ix_(problem.sides[0].nodes, problem.sides[1].nodes)].any(axis=1 - index)
+        part = np.ix_(side.nodes, side.nodes)
+        tours = costs[part].T.copy() if index else costs[part]
+        has_link = (links != NO_ARC).any(axis=1 - index)
         tours[1:, 0] = np.where(has_link, -floors[side.nodes], NO_ARC)[1:]
         if grids:  # leaving out the cuts' penalties only lowers a path's cost
-            shortfall = cheapest_q_tour(side, problem.capacity, tours, grids[index])
+            watch(cheapest_q_tour(side, problem.capacity, tours, grids[index], watch))
         else:
-            shortfall = cheapest_ng_tour(side, problem.capacity, tours, _counters(side, remembers, cuts))
-        floors[side.nodes[1:]] += shortfall  # now no path that ends at a customer costs less than its floor
-
-    # Routes differ in their last linehaul or, if they have none, in their first backhaul.
-    links = np.ix_(problem.sides[0].nodes, problem.sides[1].nodes)
-    routes = np.where(arcs[links], floors[links[0]] + costs[links] + floors[links[1]], 0)
-    by_end = sorted([*routes[1:].min(axis=1).tolist(), *routes[0, 1:].tolist()])
-    return constant + sum(min(0, int(cost)) for cost in by_end[: problem.most])
+            limits = Limits.of_side(side, problem.capacity)
+            watch(cheapest_ng_tour(limits, tours, setting.remembers[part], _on_side(side, cuts), watch))
+    return most
 
 
-def _reduced_costs(
-    problem: Problem, distances: Ints, leaf: Any, branches: list[Branch]
-) -> tuple[Ints, Bools, int]:
-    """The arcs' reduced costs, the arcs allowed, and the constant, from all rows but the rank-1 cuts."""
-    costs, arcs, (deliveries, pickups) = distances.copy(), problem.arcs.copy(), problem.sides
+def _reduced_costs(setting: Setting, leaf: Any, branches: list[Branch]) -> tuple[Ints, int]:
+    """The arcs' reduced costs, or NO_ARC, and the constant, from all rows but the rank-1 cuts."""
+    problem, costs = setting.problem, setting.costs.copy()
+    arcs, (deliveries, pickups) = problem.arcs.copy(), problem.sides
     everyone = list(range(problem.size))
 
     def dualise(tails: Any, heads: Any, dual: int, fewest: int | None, most: int | None) -> int:
@@ -64,11 +111,12 @@ def _reduced_costs(
 
     fleet_dual = integer(entry(leaf, "fleet_dual"), "fleet_dual")
     constant = dualise([0], everyone, fleet_dual, problem.fewest, problem.most)
-    out, back = integers(leaf, "path_duals", 2)
-    constant += dualise([0], deliveries.nodes, out, deliveries.fewest, deliveries.most)
-    constant += dualise(pickups.nodes, [0], back, pickups.fewest, pickups.most)
+    if not setting.has_whole_routes:
+        out, back = integers(leaf, "path_duals", 2)
+        constant += dualise([0], deliveries.nodes, out, deliveries.fewest, deliveries.most)
+        constant += dualise(pickups.nodes, [0], back, pickups.fewest, pickups.most)
     for customer, dual in enumerate(integers(leaf, "cover_duals", problem.size - 1), 1):
-        if problem.instance.is_backhaul[customer]:
+        if problem.instance.is_backhaul[customer] and not setting.has_whole_routes:
             constant += dualise([customer], everyone, dual, 1, 1)
         else:
             constant += dualise(everyone, [customer], dual, 1, 1)
@@ -78,19 +126,14 @@ def _reduced_costs(
         if is_upper and limit == 0:
             arcs[np.ix_(tails, heads)] = False
     for cut in _cuts(leaf, "capacity_cuts"):
-        customers, most = _one_kind(problem, cut), integer(entry(cut, "most_arcs"), "most_arcs")
-        require(most >= len(customers) - problem.paths_needed(customers), "a capacity cut is false")
+        customers, most = (
+            node_set(cut, "customers", 1, problem.size),
+            integer(entry(cut, "most_arcs"), "most_arcs"),
+        )
+        require(most >= len(customers) - problem.routes_needed(customers), "a capacity cut is false")
         constant += dualise(customers, customers, integer(entry(cut, "dual"), "dual"), None, most)
     require(np.abs(costs).max() <= LARGEST_ARC, "the duals are too large")
-    return costs, arcs, constant
-
-
-class _Rank1(NamedTuple):
-    customers: list[int]
-    weights: list[int]
-    denominator: int
-    memory: list[list[int]]
-    penalty: int
+    return np.where(arcs, costs, NO_ARC), constant
 
 
 def _cuts(leaf: Any, key: str) -> list[Any]:
@@ -99,45 +142,28 @@ def _cuts(leaf: Any, key: str) -> list[Any]:
     return cuts
 
 
-def _one_kind(problem: Problem, cut: Any) -> list[int]:
-    customers = node_set(cut, "customers", 1, problem.size)
-    require(len(set(problem.instance.is_backhaul[customers])) == 1, "a cut mixes linehauls and backhauls")
-    return customers
-
-
-def _rank1_cut(problem: Problem, cut: Any) -> _Rank1:
+def _rank1_cut(problem: Problem, cut: Any) -> Rank1:
     """Each customer is visited once, so the counter wraps at most sum(weights) // denominator times."""
-    customers = _one_kind(problem, cut)
+    customers = node_set(cut, "customers", 1, problem.size)
     denominator = integer(entry(cut, "denominator"), "denominator", 2, 100)
     weights = integers(cut, "weights", len(customers), 1, denominator - 1)
     edges = items(entry(cut, "memory"), "memory")
     memory = [
         [integer(end, "memory", 1, problem.size - 1) for end in items(edge, "memory", 2)] for edge in edges
     ]
-    return _Rank1(customers, weights, denominator, memory, -integer(entry(cut, "dual"), "dual", high=0))
+    return Rank1(customers, weights, denominator, memory, -integer(entry(cut, "dual"), "dual", high=0))
 
 
-def _counters(side: Side, remembers: Bools, cuts: list[_Rank1]) -> Counters:
-    """First a counter for each vertex, for the ng-rule; then one for each of this side's cuts."""
+def _on_side(side: Side, cuts: list[Rank1]) -> list[Rank1]:
+    """This side's cuts, over its vertices."""
     vertex_of = {node: vertex for vertex, node in enumerate(side.nodes.tolist())}
-    cuts, size = [cut for cut in cuts if cut.customers[0] in vertex_of], len(vertex_of)
-    weights = np.eye(size, size + len(cuts), dtype=np.uint8)
-    kept_edges: list[list[tuple[int, int]]] = [[] for _ in range(size)]
-    for counter, cut in enumerate(cuts, size):
-        weights[[vertex_of[customer] for customer in cut.customers], counter] = cut.weights
-        for a, b in cut.memory:
-            require(a in vertex_of and b in vertex_of, "a cut's memory mixes linehauls and backhauls")
-            kept_edges[vertex_of[a]].append((vertex_of[b], counter))
-            kept_edges[vertex_of[b]].append((vertex_of[a], counter))
 
-    def kept_into(head: int) -> Bools:
-        kept = np.zeros(weights.shape, np.bool_)
-        kept[:, :size] = remembers[side.nodes[head], side.nodes]
-        for tail, counter in kept_edges[head]:
-            kept[tail, counter] = True
-        return kept
+    def vertices(nodes: list[int]) -> list[int]:
+        require(vertex_of.keys() >= set(nodes), "a cut or its memory mixes linehauls and backhauls")
+        return [vertex_of[node] for node in nodes]
 
-    denominators = np.array([2] * size + [cut.denominator for cut in cuts], np.uint8)
-    return Counters(
-        weights, denominators, np.array([NEVER] * size + [cut.penalty for cut in cuts]), kept_into
-    )
+    return [
+        cut._replace(customers=vertices(cut.customers), memory=[vertices(pair) for pair in cut.memory])
+        for cut in cuts
+        if cut.customers[0] in vertex_of
+    ]

@@ -1,16 +1,19 @@
-"""The verifier, part 1 of 5: the instance in integers."""
+"""The verifier, part 1 of 7: the instance and its rules, as the other parts need them."""
 
 import hashlib
 import json
-import math
 from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
-from vrpb_or.arrays import Ints
+from vrpb_or.arrays import Bools, Floats, Ints
 from vrpb_or.instance import Instance
+from vrpb_or.rules import with_slack
 
-FORMAT, VERSION = "vrpb-or certificate", 1
+FORMAT, VERSIONS = "vrpb-or certificate", (1, 2)
+OPTIMALITY = Fraction(1, 10**8)  # routes count as optimal within this share of their cost
 
 # Overflow is ruled out thus. Duals are at most 2^42 in size, and an arc sums fewer than 2^14 of them. The
 # arc is then checked to be at most 2^47, as are all cuts' penalties together. A path has fewer than 2^12
@@ -20,11 +23,24 @@ LARGEST_ARC = 2**47
 MOST_STOPS = 2**11 - 2  # a grid may add as many again
 NO_ARC = 2**61
 
+# Times and lengths stay floats. Adding up a route in any order errs by less than this share of its limit.
+_SUMMING_ERROR = 1e-11
+NO_LIMIT = 1e300
+
+
+def further_rules(instance: Instance) -> dict[str, object]:
+    """The rules and data in force that the classic problem lacks, as a fingerprint counts them."""
+    arrays = {"time_windows": instance.time_windows, "durations": instance.durations}
+    facts = instance.rules.beyond_classic()
+    if instance.time_windows is not None:
+        arrays["service_times"], facts["speed"] = instance.service_times, instance.speed
+    return facts | {name: _digest(b"", array) for name, array in arrays.items() if array is not None}
+
 
 def fingerprint(instance: Instance) -> str:
     """SHA-256 of the rules, the customers and the costs. Names and file layouts do not count."""
     rules = instance.rules
-    facts = [
+    facts: list[object] = [
         rules.fleet,
         None if rules.fleet == "free" else rules.vehicles,
         str(rules.capacity),
@@ -33,8 +49,16 @@ def fingerprint(instance: Instance) -> str:
         [str(quantity) for quantity in instance.quantities],
         instance.is_backhaul.tolist(),
     ]
-    costs = (instance.distances + 0.0).astype("<f8").tobytes()  # adding 0.0 turns -0.0 into 0.0
-    return hashlib.sha256(json.dumps(facts, separators=(",", ":")).encode() + costs).hexdigest()
+    if further := further_rules(instance):
+        facts.append(further)
+    costs = instance.distances
+    if rules.coordinate_system != "plane" and instance.matrix is None and instance.coordinates is not None:
+        costs = instance.coordinates  # the last digit of a sine differs between computers
+    return _digest(json.dumps(facts, separators=(",", ":"), sort_keys=True).encode(), costs)
+
+
+def _digest(text: bytes, numbers: Floats) -> str:
+    return hashlib.sha256(text + (numbers + 0.0).astype("<f8").tobytes()).hexdigest()  # -0.0 + 0.0 is 0.0
 
 
 @dataclass(frozen=True)
@@ -48,50 +72,113 @@ class Side:
     most: int
 
 
+class Resource(NamedTuple):
+    """Time or length: it grows along each arc, waits for a node's earliest, and never passes its latest."""
+
+    arcs: Floats
+    earliest: Floats
+    latest: Floats
+
+    @classmethod
+    def free(cls, size: int) -> "Resource":
+        return cls(np.zeros((size, size)), np.zeros(size), np.full(size, NO_LIMIT))
+
+    def backward(self) -> "Resource":
+        """From the end of a route, it counts minus the latest value with which the rest can be driven."""
+        return Resource(np.ascontiguousarray(self.arcs.T), -self.latest, -self.earliest)
+
+
 class Problem:
     def __init__(self, instance: Instance) -> None:
         rules = instance.rules
         self.instance, self.size = instance, instance.num_customers + 1
         self.loads: list[int] = instance.loads.tolist()
-        self.capacity = instance.load_limit
-        kinds = (instance.linehauls.tolist(), instance.backhauls.tolist())
+        self.capacity, self.is_mixed = instance.load_limit, rules.order == "mixed"
+        linehauls, backhauls = instance.linehauls.tolist(), instance.backhauls.tolist()
 
-        self.fewest = max(self.paths_needed(customers) for customers in kinds)
-        self.most = instance.num_customers if rules.allow_backhaul_only else len(kinds[0])
+        self.fewest = self.routes_needed(linehauls + backhauls)
+        self.most = instance.num_customers if rules.allow_backhaul_only else len(linehauls)
         if rules.fleet != "free" and rules.vehicles is not None:
             self.most = min(self.most, rules.vehicles)
             self.fewest = max(self.fewest, rules.vehicles if rules.fleet == "exact" else 0)
-        self.is_plainly_infeasible = self.fewest > self.most or max(self.loads) > self.capacity
-        fewest_deliveries = self.paths_needed(kinds[0]) if rules.allow_backhaul_only else self.fewest
         self.sides = (
-            self._side(kinds[0], fewest_deliveries),
-            self._side(kinds[1], self.paths_needed(kinds[1])),
+            self._side(
+                linehauls, self.routes_needed(linehauls) if rules.allow_backhaul_only else self.fewest
+            ),
+            self._side(backhauls, self.routes_needed(backhauls)),
         )
 
-        self.arcs = ~np.eye(self.size, dtype=np.bool_)
-        self.arcs[np.ix_(instance.backhauls, instance.linehauls)] = False
-        self.arcs[0, instance.backhauls] = rules.allow_backhaul_only
+        self.lengths = self._as_driven(instance.distances)
+        self.arcs: Bools = ~np.eye(self.size, dtype=np.bool_) & np.isfinite(self.lengths)
+        if instance.durations is not None:
+            self.arcs &= np.isfinite(self._as_driven(instance.durations))
+        if not self.is_mixed:
+            self.arcs[np.ix_(instance.backhauls, instance.linehauls)] = False
+            self.arcs[0, instance.backhauls] &= rules.allow_backhaul_only
 
-    def paths_needed(self, customers: list[int]) -> int:
-        loads = [self.loads[customer] for customer in customers]
-        over_half = sum(2 * load > self.capacity for load in loads)
-        return max(min(1, len(loads)), over_half, -(-sum(loads) // self.capacity))
+    def routes_needed(self, customers: list[int]) -> int:
+        """In either order, a route's deliveries fit the vehicle together, and so do its pickups."""
+        needed = min(1, len(customers))
+        for kind in (False, True):
+            loads = [
+                self.loads[customer] for customer in customers if self.instance.is_backhaul[customer] == kind
+            ]
+            over_half = sum(2 * load > self.capacity for load in loads)
+            needed = max(needed, over_half, -(-sum(loads) // self.capacity))
+        return needed
 
-    def costs(self, bits: int) -> Ints:
-        """Distances in units of 2^-bits, rounded down. Scaling a float by a power of two is exact."""
-        scaled = np.floor(np.minimum(np.ldexp(self.instance.distances, bits), LARGEST_ARC / 2))
-        if self.instance.matrix is None and self.instance.rules.rounding == "none":
-            scaled = np.maximum(scaled - 1, 0)  # a square root may have been rounded up
-        costs: Ints = scaled.astype(np.int64)
-        return costs
+    def time(self) -> Resource:
+        instance = self.instance
+        if instance.time_windows is None:
+            return Resource.free(self.size)
+        service = 0.0 if instance.service_times is None else instance.service_times[:, None]
+        earliest, latest = instance.time_windows.T.copy()
+        if instance.rules.open_routes:
+            latest[0] = np.inf
+        return _generous(self._as_driven(instance.travel_times + service), earliest, latest)
 
-    def dearest_solution(self) -> float:
-        """No solution costs more: it enters each customer once, and the depot once a route."""
-        entries = np.where(self.arcs, self.instance.distances, 0).max(axis=0).tolist()
-        return 1.001 * math.fsum([*entries[1:], self.most * entries[0]])
+    def length(self) -> Resource:
+        if (limit := self.instance.rules.max_length) is None:
+            return Resource.free(self.size)
+        return _generous(self.lengths, np.zeros(self.size), np.full(self.size, limit))
+
+    def is_plainly_infeasible(self) -> bool:
+        """By counting, or because some customer lies on no route even if loads are ignored."""
+        if self.fewest > self.most or max(self.loads) > self.capacity:
+            return True
+        for resource in (self.time(), self.length()):
+            reached = _soonest(resource, self.arcs) + _soonest(resource.backward(), self.arcs.T)
+            if (reached > 0).any():
+                return True
+        return False
+
+    def _as_driven(self, matrix: Floats) -> Floats:
+        """An open route ends at its last customer."""
+        if self.instance.rules.open_routes:
+            matrix = matrix.copy()
+            matrix[:, 0] = 0
+        return matrix
 
     def _side(self, customers: list[int], fewest: int) -> Side:
         nodes = np.array([0, *customers], np.int64)
         loads = self.instance.loads[nodes]
         most_stops = int((np.sort(loads[1:]).cumsum() <= self.capacity).sum())
         return Side(nodes, loads, most_stops, fewest, self.most)
+
+
+def _generous(arcs: Floats, earliest: Floats, latest: Floats) -> Resource:
+    """Limits that admit every route that the checker accepts, however its sums were rounded."""
+    error = _SUMMING_ERROR * (np.abs(latest) + max(0.0, -earliest.min()))
+    return Resource(arcs.copy(), earliest, np.minimum(with_slack(latest) + error, NO_LIMIT))
+
+
+def _soonest(resource: Resource, arcs: Bools) -> Floats:
+    """The least value with which each node can be reached from the depot, by Dijkstra's method."""
+    soonest, is_open = np.full(len(arcs), np.inf), np.ones(len(arcs), np.bool_)
+    soonest[0] = resource.earliest[0]
+    for _ in range(len(arcs)):
+        node = np.flatnonzero(is_open)[soonest[is_open].argmin()]
+        is_open[node] = False
+        arrivals = np.maximum(soonest[node] + resource.arcs[node], resource.earliest)
+        np.minimum(soonest, arrivals, out=soonest, where=arcs[node] & (arrivals <= resource.latest))
+    return soonest

@@ -1,48 +1,79 @@
-"""The verifier, part 3 of 5: the cheapest tour on one side, in integers.
+"""The verifier, part 5 of 7: the cheapest tour, which is a whole route or a path on one side.
 
 Vertex 0 is the depot. ``costs[0, v]`` starts a path at v and ``costs[v, 0]`` ends it there, so a path is a
-tour. Both functions return a number that is at most 0, and at most the cost of every elementary tour.
+tour. Both searches return a number that is at most 0, and at most the cost of every elementary tour.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vrpb_or.arrays import Bools, Ints
+from vrpb_or.budget import Stopped
 from vrpb_or.jit import lean_kernel
-from vrpb_or.lowerbound.certificates.entries import require
-from vrpb_or.lowerbound.certificates.problem import NO_ARC, Side
+from vrpb_or.lowerbound.certificates import labels as lb
+from vrpb_or.lowerbound.certificates.labels import Counters, Graph, Labels
+from vrpb_or.lowerbound.certificates.problem import NO_ARC, NO_LIMIT, Problem, Resource, Side
+from vrpb_or.results import Status
 
-Bytes: TypeAlias = NDArray[np.uint8]
+Watch: TypeAlias = Callable[[int], None]  # is often told the least cost found so far, and may raise
+_Entry = TypeVar("_Entry", bound=np.generic)
 
-MOST_LABEL_BYTES = 2**30
-NEVER = 2**61  # the penalty for visiting a customer that is still remembered
-
-
-class Counters(NamedTuple):
-    """A counter adds the weight of each stop, is cleared on arcs that it does not keep, and costs its
-    penalty whenever it reaches its denominator, from which it then starts again.
-
-    A rank-1 cut is such a counter. So is the ng-rule: a customer's has weight 1 on that customer,
-    denominator 2 and the penalty NEVER, and is kept on entering the vertices that remember the customer.
-    """
-
-    weights: Bytes  # [vertex, counter]
-    denominators: Bytes
-    penalties: Ints
-    kept_into: Callable[[int], Bools]  # for a head: [tail, counter]
+MOST_LABEL_BYTES = 2**31
+_KEY_DRIFT = 1e-9  # keys are floats, and are nudged where they stand still
+_LEAST_BATCH = 64  # labels, before the other end has its turn
+_COMPARISONS_PER_JOIN = 50_000_000
 
 
-class Labels(NamedTuple):
-    vertex: Ints
-    cost: Ints
-    load: Ints
-    state: Bytes  # [label, counter]
+class Rank1(NamedTuple):
+    """A cut over vertices. Its counter is cleared on every arc whose ends are no pair of `memory`."""
+
+    customers: list[int]
+    weights: list[int]
+    denominator: int
+    memory: list[list[int]]
+    penalty: int
 
 
-def cheapest_q_tour(side: Side, capacity: int, costs: Ints, grid: int) -> int:
+class Limits(NamedTuple):
+    """What a tour must keep to. It needs one of the stops that are `needed`."""
+
+    deliveries: Ints
+    pickups: Ints
+    capacity: int
+    most_stops: int
+    goes_first: Bools  # no vertex that goes last leads to one that goes first
+    goes_last: Bools
+    needed: Bools
+    time: Resource
+    length: Resource
+
+    @classmethod
+    def of_side(cls, side: Side, capacity: int) -> "Limits":
+        nobody, free = np.zeros(len(side.nodes), np.bool_), Resource.free(len(side.nodes))
+        return cls(side.loads, 0 * side.loads, capacity, side.most_stops, nobody, nobody, ~nobody, free, free)
+
+    @classmethod
+    def of_routes(cls, problem: Problem) -> "Limits":
+        instance = problem.instance
+        is_linehaul = np.isin(np.arange(problem.size), instance.linehauls)
+        has_order = not problem.is_mixed and is_linehaul.any() and instance.is_backhaul.any()
+        return cls(
+            instance.loads * is_linehaul,
+            instance.loads * instance.is_backhaul,
+            problem.capacity,
+            sum(side.most_stops for side in problem.sides),
+            is_linehaul & has_order,
+            instance.is_backhaul & has_order,
+            is_linehaul | instance.rules.allow_backhaul_only,
+            problem.time(),
+            problem.length(),
+        )
+
+
+def cheapest_q_tour(side: Side, capacity: int, costs: Ints, grid: int, watch: Watch) -> int:
     """Over walks that never go straight back, with loads rounded down to `grid` units a vehicle.
 
     A stop with no unit gets one, and the vehicle gets room for as many of those as a path can have.
@@ -53,6 +84,7 @@ def cheapest_q_tour(side: Side, capacity: int, costs: Ints, grid: int) -> int:
     best[:, 0] = second[:, 0] = 0
     steps, before, into = np.maximum(1, units), np.zeros_like(best), np.ascontiguousarray(costs.T)
     for load in range(1, room + 1):
+        watch(0)
         _q_step(into, steps, load, best, second, before)
     return min(0, *(int(a) + int(b) for a, b in zip(best[room], costs[:, 0], strict=True)))
 
@@ -75,136 +107,150 @@ def _q_step(into: Ints, steps: Ints, load: int, best: Ints, second: Ints, before
                 second[load, head] = cost
 
 
-def cheapest_ng_tour(side: Side, capacity: int, costs: Ints, counters: Counters) -> int:
-    """Over ng-tours. Every tour has a first arc on which its load passes half the capacity, or it never does.
-
-    So we label the parts before such arcs outward, and the parts after them inward, and join the two.
-    """
-    outward = _label(side, costs, counters, capacity // 2, last_stop_counts=True)
-    inward = _label(side, costs.T, counters, capacity - capacity // 2 - 1, last_stop_counts=False)
-    before = _joined(outward)
-    least = min(0, int((before.cost + costs[before.vertex, 0]).min()))
-    for head in range(1, len(costs)):
-        kept, live = _live(counters, head)
-        crosses = (before.load + side.loads[head] > capacity // 2) & (costs[before.vertex, head] != NO_ARC)
-        first = _along(before, crosses, costs[:, head], kept, live)
-        after = _only(inward[head], np.argsort(inward[head].cost), live)
-        least = _cheapest_join(
-            first, after, counters.denominators[live], counters.penalties[live], capacity, least
-        )
+def cheapest_ng_tour(limits: Limits, costs: Ints, remembers: Bools, cuts: list[Rank1], watch: Watch) -> int:
+    """Over ng-tours, with the cuts' penalties. Stops count in dominance only where their limit binds."""
+    forward, backward, span = _graphs(limits, costs, remembers, _counters(len(costs), cuts))
+    least = _search(forward, backward, span, watch)
+    if least is None:
+        forward, backward = (graph._replace(counts_stops=True) for graph in (forward, backward))
+        least = _search(forward, backward, span, watch)
+    assert least is not None
     return least
 
 
-def _label(
-    side: Side, costs: Ints, counters: Counters, limit: int, *, last_stop_counts: bool
-) -> list[Labels]:
-    """By vertex, labels that dominate all paths whose load (maybe less the last stop's) is within `limit`.
+def _search(forward: Graph, backward: Graph, span: float, watch: Watch) -> int | None:
+    """Label from both ends until the keys that are next add up to more than `span`.
 
-    Round k makes the paths of k stops, and no elementary path has more than `most_stops`.
+    At each stop of a tour, the keys of the paths to it from the two ends add up to `span` at most. So where
+    the forward labels give out on a tour, a backward label covers the rest. None if a path got too long.
     """
-    zero, width = np.zeros(1, np.int64), len(counters.penalties)
-    newest = Labels(zero, zero, zero, np.zeros((1, width), np.uint8))
-    labels = [newest, *(_only(newest, zero[:0]) for _ in range(1, len(costs)))]
-    for _ in range(side.most_stops):
-        made = [_only(newest, zero[:0])]
-        for head in range(1, len(costs) if len(newest.cost) else 0):
-            kept, live = _live(counters, head)
-            fits = newest.load + last_stop_counts * side.loads[head] <= limit
-            new = _along(newest, fits & (costs[newest.vertex, head] != NO_ARC), costs[:, head], kept, live)
-            new.load[:] += side.loads[head]
-            _arrive(new, counters.weights[head, live], counters.denominators[live], counters.penalties[live])
-            new = _only(new, np.argsort(new.cost)[: (new.cost < NEVER).sum()])
-            old = _only(labels[head], np.argsort(labels[head].cost), live)
-            survivors = np.zeros(len(new.cost), np.int64)
-            new = _only(new, survivors[: _undominated(new, old, counters.penalties[live], survivors)])
-            state = np.zeros((len(new.cost), width), np.uint8)
-            state[:, live] = new.state
-            made.append(Labels(np.full(len(state), head), new.cost, new.load, state))
-            labels[head] = _joined([labels[head], made[-1]])
-            too_many = sum(len(part.cost) for part in labels) * (width + 24) > MOST_LABEL_BYTES
-            require(not too_many, "its pricing problem is too large for the verifier")
-        newest = _joined(made)
+    graphs, ends = (forward, backward), [_first_label(forward), _first_label(backward)]
+    while True:
+        keys = [float(end.queue[0, lb.KEY]) if end.tally[lb.QUEUED] else np.inf for end in ends]
+        made = [int(end.counts.sum()) for end in ends]
+        turn = int(made[1] < made[0])
+        last_key = span - keys[1 - turn] + _KEY_DRIFT * (span + abs(keys[1 - turn]) + lb.LEAST_KEY)
+        if min(made) and (np.inf in keys or keys[turn] > last_key):
+            break
+        batch = _LEAST_BATCH + made[turn] // 8
+        outcome = lb.advance(graphs[turn], ends[turn], batch, last_key if min(made) else -NO_LIMIT)
+        if outcome == lb.TOO_LONG:
+            return None
+        if outcome == lb.FULL:
+            ends[turn] = _with_room(ends[turn])
+        watch(min(int(end.tally[lb.LEAST]) for end in ends))
+
+    out, back = ends
+    out.tally[lb.LEAST] = min(out.tally[lb.LEAST], back.tally[lb.LEAST])
+    for vertex, count in enumerate(back.counts.tolist()):
+        order = np.argsort(back.numbers[vertex, :count, lb.COST])
+        for array in (back.numbers, back.floats, back.states):
+            array[vertex, :count] = array[vertex, order]
+    queued, batch = int(out.tally[lb.QUEUED]), 1 + _COMPARISONS_PER_JOIN // int(back.counts.max())
+    for first in range(0, queued, batch):
+        if lb.join(forward, out, back, first, min(first + batch, queued)) == lb.TOO_LONG:
+            return None
+        watch(int(out.tally[lb.LEAST]))
+    return int(out.tally[lb.LEAST])
+
+
+def _graphs(limits: Limits, costs: Ints, remembers: Bools, counters: Counters) -> tuple[Graph, Graph, float]:
+    """The two directions, and what their keys add up to at most."""
+    size, by = len(costs), _tightest(limits)
+    # Where two paths meet, the peak of each and what the other gathered fit the vehicle together. A key by
+    # load is a share of both these sums in strict order, and else of the one that the heavier kind fills.
+    has_order = bool(limits.goes_last.any())
+    by_deliveries = int(has_order or limits.deliveries.sum() >= limits.pickups.sum())
+    by_pickups = int(has_order or not by_deliveries)
+    bits = np.zeros((size, 64 * -(-size // 64)), np.bool_)
+    bits[:, :size] = remembers
+    forward = Graph(
+        costs=np.ascontiguousarray(costs),
+        remembers=np.packbits(bits, axis=1, bitorder="little").view("<i8").astype(np.int64),
+        counters=counters,
+        time=limits.time,
+        length=limits.length,
+        dropped=limits.deliveries,
+        gathered=limits.pickups,
+        ends_drops=limits.goes_last,
+        is_needed=limits.needed,
+        capacity=limits.capacity,
+        most_stops=limits.most_stops,
+        counts_stops=False,
+        by=by,
+        key_weights=(by_deliveries, by_pickups),
+        key_offsets=np.zeros(size, np.int64),
+    )
+    backward = forward._replace(
+        costs=np.ascontiguousarray(costs.T),
+        time=limits.time.backward(),
+        length=limits.length.backward(),
+        dropped=limits.pickups,
+        gathered=limits.deliveries,
+        ends_drops=limits.goes_first,
+        key_weights=(by_pickups, by_deliveries),
+        key_offsets=by_deliveries * limits.deliveries + by_pickups * limits.pickups,  # the shared stop
+    )
+    return forward, backward, float((by_deliveries + by_pickups) * limits.capacity) if by == lb.LOAD else 0.0
+
+
+def _tightest(limits: Limits) -> int:
+    """The resource by which to search. Any is valid, but one that ends tours halves their paths best."""
+    _, earliest, latest = limits.time
+    horizon = latest[1:].max(initial=earliest[0]) - earliest[0]
+    if horizon < NO_LIMIT / 2 and 2 * (latest - earliest)[1:].sum() < horizon * (len(latest) - 1):
+        return lb.TIME
+    if max(limits.deliveries.sum(), limits.pickups.sum()) > limits.capacity:
+        return lb.LOAD
+    return lb.LENGTH if limits.length.latest[0] < NO_LIMIT else lb.TIME if latest[0] < NO_LIMIT else lb.LOAD
+
+
+def _counters(size: int, cuts: list[Rank1]) -> Counters:
+    rows: list[list[tuple[int, int, int]]] = [[] for _ in range(size)]
+    carried = []
+    for cut in sorted(cuts, key=lambda cut: -cut.penalty):
+        weights, place = dict(zip(cut.customers, cut.weights, strict=True)), {}
+        for vertex in {*cut.customers, *(end for pair in cut.memory for end in pair)}:
+            place[vertex] = len(rows[vertex])
+            rows[vertex].append((weights.get(vertex, 0), cut.denominator, cut.penalty))
+        arcs = {arc for a, b in cut.memory for arc in ((a, b), (b, a))}
+        carried += [(tail * size + head, place[tail], place[head]) for tail, head in arcs]
+    table = np.zeros((3, size, max(map(len, rows))), np.int64)
+    for vertex, row in enumerate(rows):
+        table[:, vertex, : len(row)] = np.transpose(row)
+    by_arc = np.array(sorted(carried), np.int64).reshape(-1, 3)
+    starts = np.searchsorted(by_arc[:, 0], np.arange(size * size + 1))
+    counts = np.array([len(row) for row in rows], np.int64)
+    return Counters(counts, table[0], table[1], table[2], starts, by_arc[:, 1:].copy())
+
+
+def _first_label(graph: Graph) -> Labels:
+    size, slots = len(graph.costs), 64
+    labels = Labels(
+        counts=np.zeros(size, np.int64),
+        numbers=np.zeros((size, slots, lb.MEMORY + graph.remembers.shape[1]), np.int64),
+        floats=np.zeros((size, slots, 2)),
+        states=np.zeros((size, slots, graph.counters.weights.shape[1]), np.uint8),
+        queue=np.zeros((size * slots, 3)),
+        tally=np.array([1, 0], np.int64),
+    )
+    labels.numbers[0, 0, lb.LACKS] = 1
+    labels.floats[0, 0] = graph.time.earliest[0], graph.length.earliest[0]
+    labels.queue[0, lb.KEY] = -NO_LIMIT
     return labels
 
 
-def _live(counters: Counters, head: int) -> tuple[Bools, Ints]:
-    """The counters that can be above zero at `head`, dearest first, and the tails that keep them."""
-    kept = counters.kept_into(head)
-    live = np.flatnonzero(kept.any(axis=0) | (counters.weights[head] > 0))
-    live = live[np.argsort(-counters.penalties[live], kind="stable")]
-    return kept[:, live], live
+def _with_room(labels: Labels) -> Labels:
+    def doubled(array: NDArray[_Entry]) -> NDArray[_Entry]:
+        larger = np.zeros((len(array), 2 * array.shape[1], array.shape[2]), array.dtype)
+        for vertex, count in enumerate(labels.counts.tolist()):  # pages that stay untouched take no memory
+            larger[vertex, :count] = array[vertex, :count]
+        return larger
 
-
-def _along(labels: Labels, chosen: Bools, costs_into: Ints, kept: Bools, live: Ints) -> Labels:
-    """The chosen labels as they are on the arc into a head, before its load and weights count."""
-    vertex, cost, load, state = _only(labels, np.flatnonzero(chosen), live)
-    return Labels(vertex, cost + costs_into[vertex], load, state * kept[vertex])
-
-
-def _only(labels: Labels, rows: Ints, columns: Ints | None = None) -> Labels:
-    state = labels.state[rows] if columns is None else labels.state.take(rows, axis=0).take(columns, axis=1)
-    return Labels(labels.vertex[rows], labels.cost[rows], labels.load[rows], state)
-
-
-def _joined(parts: list[Labels]) -> Labels:
-    return Labels(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
-
-
-@lean_kernel
-def _arrive(labels: Labels, weights: Bytes, denominators: Bytes, penalties: Ints) -> None:
-    for k in range(len(weights)):
-        for label in range(len(labels.cost) if weights[k] else 0):
-            labels.state[label, k] += weights[k]
-            if labels.state[label, k] >= denominators[k]:
-                labels.state[label, k] -= denominators[k]
-                is_barred = penalties[k] == NEVER or labels.cost[label] == NEVER
-                labels.cost[label] = NEVER if is_barred else labels.cost[label] + penalties[k]
-
-
-@lean_kernel
-def _dominates(a: Labels, i: int, b: Labels, j: int, penalties: Ints) -> bool:
-    """Label i can go wherever j can, and a counter that is ahead wraps at most once more."""
-    slack = b.cost[j] - a.cost[i]
-    if a.load[i] > b.load[j]:
-        return False
-    for k in range(len(penalties)):
-        if a.state[i, k] > b.state[j, k]:
-            slack -= penalties[k]
-            if slack < 0 or penalties[k] == NEVER:
-                return False
-    return bool(slack >= 0)
-
-
-@lean_kernel
-def _undominated(new: Labels, old: Labels, penalties: Ints, survivors: Ints) -> int:
-    """List the new labels that no old one, and no cheaper survivor, dominates. Both come sorted by cost."""
-    count = 0
-    for j in range(len(new.cost)):
-        dominated, i = False, 0
-        while not dominated and i < len(old.cost) and old.cost[i] <= new.cost[j]:
-            dominated, i = _dominates(old, i, new, j, penalties), i + 1
-        i = 0
-        while not dominated and i < count:
-            dominated, i = _dominates(new, survivors[i], new, j, penalties), i + 1
-        if not dominated:
-            survivors[count] = j
-            count += 1
-    return count
-
-
-@lean_kernel
-def _cheapest_join(
-    first: Labels, after: Labels, denominators: Bytes, penalties: Ints, capacity: int, least: int
-) -> int:
-    """The cheapest tour from a label of each kind, if it is below `least`. `after` comes sorted by cost."""
-    for i in range(len(first.cost)):
-        for j in range(len(after.cost)):
-            cost = first.cost[i] + after.cost[j]
-            if cost >= least:
-                break
-            if first.load[i] + after.load[j] <= capacity:
-                for k in range(len(penalties)):
-                    if cost < least and first.state[i, k] + after.state[j, k] >= denominators[k]:
-                        cost = least if penalties[k] == NEVER else cost + penalties[k]
-                least = min(least, cost)
-    return least
+    _, numbers, floats, states, queue, _ = labels
+    each = numbers[0, 0].nbytes + floats[0, 0].nbytes + states[0, 0].nbytes
+    if each * int(labels.counts.sum()) + queue.nbytes > MOST_LABEL_BYTES / 4:
+        raise Stopped(Status.MEMORY_LIMIT)
+    if labels.counts.max() < numbers.shape[1]:
+        return labels._replace(queue=np.concatenate((queue, np.zeros_like(queue))))
+    return labels._replace(numbers=doubled(numbers), floats=doubled(floats), states=doubled(states))

@@ -3,52 +3,72 @@
 import json
 import math
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import replace
+from typing import Any, TypeVar
 
 import numpy as np
 
 from vrpb_or.errors import InputError, UnwrittenCertificateError
 from vrpb_or.instance import Instance
 from vrpb_or.io.files import PathLike, naming, write_text
-from vrpb_or.lowerbound.certificates.problem import FORMAT, LARGEST_NUMBER, VERSION, fingerprint
+from vrpb_or.lowerbound.certificates.problem import (
+    FORMAT,
+    LARGEST_NUMBER,
+    OPTIMALITY,
+    fingerprint,
+    further_rules,
+)
 from vrpb_or.lowerbound.cuts.states import Rank1Cut
 from vrpb_or.lowerbound.master.rows import Row
 from vrpb_or.lowerbound.proof import Case, Proof
 from vrpb_or.lowerbound.solver import Solver
-from vrpb_or.results import Result
+from vrpb_or.results import BoundResult, ExactResult
 from vrpb_or.solution import Routes
+from vrpb_or.tiers import unshrunk
 
 # Rounding the duals moves the bound by a few units per customer; the claim leaves far more room.
 _LOST_UNITS_PER_CUSTOMER = 100
 _LOST_SHARE = 1e-9
+_Result = TypeVar("_Result", BoundResult, ExactResult)
 
 
 def write_infeasibility(path: PathLike, instance: Instance) -> None:
-    """For an instance whose infeasibility the verifier can see by counting."""
+    """For an instance whose infeasibility the verifier can see without duals."""
     _write(path, instance, {"lower_bound": None})
 
 
-def write_certificate(path: PathLike, solver: Solver, result: Result, routes: Routes | None = None) -> None:
+def write_certificate(
+    path: PathLike, solver: Solver, result: _Result, routes: Routes | None = None
+) -> _Result:
+    """Returns the result, whose message says so if the certificate proves less."""
     network = solver.run.network
+    tiers = getattr(network, "tiers", None) or unshrunk(network.instance)
     root = solver.tree.cases if solver.tree else Case(solver.root.proof)
     proofs = list(_leaves(root))
     largest = max(float(np.abs([*p.covers, *p.floors, *p.row_duals, *p.path_duals]).max()) for p in proofs)
     # Certificates count in units of 2^-bits of a distance.
     bits = math.floor(math.log2(LARGEST_NUMBER / 2 / max(largest, 1.0)) + math.log2(network.scale))
-    unit = 2.0**bits / network.scale
+    unit, has_whole_routes = 2.0**bits / network.scale, len(network.sides) == 1
 
     claim = None
-    if not solver.is_infeasible:
-        proved = min(proof.value for proof in proofs)
-        safe = max(0.0, proved * (1 - _LOST_SHARE) - _LOST_UNITS_PER_CUSTOMER * network.size / unit)
-        claim = min(solver.bound, network.rounded_up(safe))
+    if result.lower_bound is not None:
+        proved = min(proof.value for proof in proofs) * (1 - _LOST_SHARE)
+        safe = max(0.0, proved - _LOST_UNITS_PER_CUSTOMER * network.size / unit) / network.scale
+        if (tiers.costs == np.floor(tiers.costs)).all():
+            safe = float(np.ceil(safe))
+        claim = min(result.lower_bound, tiers.lift(safe))
+        if tiers.lift(safe / (1 - OPTIMALITY)) < result.lower_bound - 4 * math.ulp(result.lower_bound):
+            note = f"the certificate proves only a lower bound of {claim:.15g}"
+            result = replace(result, message=f"{result.message}; {note}" if result.message else note)
     remembers = solver.run.neighbourhoods.remembers
     content = {
         "lower_bound": claim,
         "routes": routes,
+        **({} if tiers.is_identity else {"tiers": tiers.levels}),
+        **({"whole_routes": True} if has_whole_routes else {}),
         "bits": bits,
         "neighbourhoods": [np.flatnonzero(row).tolist() for row in remembers[1:]],
-        "tree": _case(root, (), unit),
+        "tree": _case(root, (), unit, has_whole_routes),
     }
     try:
         _write(path, network.instance, content)
@@ -57,12 +77,14 @@ def write_certificate(path: PathLike, solver: Solver, result: Result, routes: Ro
         failure = UnwrittenCertificateError(str(error))
         failure.result = result
         raise failure from None
+    return result
 
 
 def _write(path: PathLike, instance: Instance, content: dict[str, Any]) -> None:
+    is_classic = not further_rules(instance) and np.isfinite(instance.distances).all()
     head = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1 if is_classic and not content.keys() & {"tiers", "whole_routes"} else 2,
         "instance": instance.name,
         "rules": instance.rules.to_dict(),
         "fingerprint": fingerprint(instance),
@@ -78,11 +100,13 @@ def _leaves(case: Case) -> Iterator[Proof]:
         yield from _leaves(child)
 
 
-def _case(case: Case, branches: tuple[Row, ...], unit: float) -> dict[str, Any]:
+def _case(case: Case, branches: tuple[Row, ...], unit: float, has_whole_routes: bool) -> dict[str, Any]:
     if not case.children:
-        return _leaf(case.proof, branches, unit)
+        return _leaf(case.proof, branches, unit, has_whole_routes)
     (row, _), _ = case.children
-    at_most, above = (_case(child, (*branches, branch), unit) for branch, child in case.children)
+    at_most, above = (
+        _case(child, (*branches, branch), unit, has_whole_routes) for branch, child in case.children
+    )
     return {
         "tails": row.tails,
         "heads": row.heads,
@@ -92,18 +116,22 @@ def _case(case: Case, branches: tuple[Row, ...], unit: float) -> dict[str, Any]:
     }
 
 
-def _leaf(proof: Proof, branches: tuple[Row, ...], unit: float) -> dict[str, Any]:
+def _leaf(proof: Proof, branches: tuple[Row, ...], unit: float, has_whole_routes: bool) -> dict[str, Any]:
     """A leaf may carry an ancestor's proof; the branches below that ancestor then have a dual of zero."""
     duals = dict.fromkeys((*branches, *proof.rows), 0)
     for row, dual in zip(proof.rows, proof.row_duals.tolist(), strict=True):
         duals[row] += round(dual * unit)
     cuts = [(row, dual) for row, dual in duals.items() if dual and row not in branches]
-    return {
-        "grids": proof.grids,
+    paths: dict[str, Any] = {"priced": proof.grids is None}
+    if not has_whole_routes:
+        paths = {
+            "grids": proof.grids,
+            "path_duals": [round(dual * unit) for dual in proof.path_duals],
+            "floors": [round(floor * unit) for floor in proof.floors[1:].tolist()],
+        }
+    return paths | {
         "fleet_dual": round(proof.covers[0] * unit),
-        "path_duals": [round(dual * unit) for dual in proof.path_duals],
         "cover_duals": [round(dual * unit) for dual in proof.covers[1:].tolist()],
-        "floors": [round(floor * unit) for floor in proof.floors[1:].tolist()],
         "branch_duals": [duals[row] for row in branches],
         "capacity_cuts": [
             {"customers": row.tails, "most_arcs": int(row.upper), "dual": dual}

@@ -5,6 +5,7 @@ import copy
 import json
 import math
 import random
+import re
 
 import pytest
 
@@ -151,7 +152,7 @@ def test_no_altered_certificate_proves_more_than_the_optimum(seed, file):
         ("{", "not readable JSON"),
         ("[" * 100_000, "not readable JSON"),
         ('{"lower_bound": 1}', "not a certificate"),
-        ('{"format": "vrpb-or certificate", "version": 2}', "version 1 only"),
+        ('{"format": "vrpb-or certificate", "version": 3}', "up to version 2 only"),
     ],
     ids=["cut", "deep", "foreign", "later"],
 )
@@ -169,8 +170,11 @@ def test_an_oversized_file_is_refused_unread(file):
 
 
 def test_the_verifier_imports_nothing_of_the_solver():
-    for name in ("problem", "entries", "tours", "leaf", "verifier"):
+    for name in ("problem", "entries", "costs", "labels", "tours", "leaf", "verifier"):
         tree = ast.parse((ROOT / "lowerbound" / "certificates" / f"{name}.py").read_text())
         for node in ast.walk(tree):
-            assert not (isinstance(node, ast.ImportFrom) and (node.level == 2 or node.module == "writer"))
+            if isinstance(node, ast.ImportFrom):
+                assert not node.level and not re.search(
+                    r"lowerbound(?!\.certificates)|writer|tiers|arcs", node.module
+                )
             assert not (isinstance(node, ast.Import) and "highspy" in [alias.name for alias in node.names])

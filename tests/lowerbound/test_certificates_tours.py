@@ -1,0 +1,54 @@
+"""The verifier's search for the cheapest route, against listing every route."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from vrpb_or.lowerbound.certificates import tours
+from vrpb_or.lowerbound.certificates.problem import NO_ARC, Problem
+from vrpb_or.lowerbound.certificates.tours import Limits, Rank1, cheapest_ng_tour
+
+from variants import feasible_routes, tiny_variant, variant_optimum
+
+
+def random_cuts(rng, size):
+    for _ in range(rng.integers(0, 5) if size > 3 else 0):
+        customers = (rng.choice(size - 1, 3, replace=False) + 1).tolist()
+        denominator = int(rng.integers(2, 5))
+        memory = [[a, b] for a in range(1, size) for b in range(1, a) if rng.random() < 0.7]
+        weights = rng.integers(1, denominator, 3).tolist()
+        yield Rank1(customers, weights, denominator, memory, int(rng.integers(1, 60)))
+
+
+def reduced_cost(route, costs, cuts):
+    total = sum(int(costs[arc]) for arc in pairwise((0, *route, 0)))
+    for cut in cuts:
+        state, weights = 0, dict(zip(cut.customers, cut.weights, strict=True))
+        for arc in pairwise((0, *route)):
+            state = state * (sorted(arc, reverse=True) in cut.memory) + weights.get(arc[1], 0)
+            wraps, state = divmod(state, cut.denominator)
+            total += wraps * cut.penalty
+    return total
+
+
+def test_the_cheapest_route_is_found_under_every_mix_of_rules(monkeypatch):
+    for seed in range(400):
+        instance, rng = tiny_variant(seed), np.random.default_rng(seed)
+        problem = Problem(instance)
+        size, limits = problem.size, Limits.of_routes(problem)
+        costs = np.where(problem.arcs, rng.integers(-70, 50, (size, size)), NO_ARC)
+        cuts = list(random_cuts(rng, size))
+        least = min([0, *(reduced_cost(route, costs, cuts) for route in feasible_routes(instance))])
+        monkeypatch.setattr(tours, "_tightest", lambda limits, by=seed % 3: by)
+        monkeypatch.setattr(tours, "_LEAST_BATCH", 1)
+        everyone, some = np.ones((size, size), bool), rng.random((size, size)) < 0.5
+        assert cheapest_ng_tour(limits, costs, everyone, cuts, lambda least: None) == least, seed
+        assert cheapest_ng_tour(limits, costs, some, cuts, lambda least: None) <= least, seed
+
+
+def test_what_is_plainly_infeasible_has_no_solution():
+    plain = [
+        instance for instance in map(tiny_variant, range(400)) if Problem(instance).is_plainly_infeasible()
+    ]
+    assert len(plain) > 20
+    assert all(variant_optimum(instance) is None for instance in plain)
