@@ -6,6 +6,7 @@ the package costs nothing.
 
 import importlib
 import os
+import sys
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.2.0"
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from .checker import check as check
     from .errors import InputError as InputError
     from .errors import InputWarning as InputWarning
+    from .experiments.dispatcher import dispatch as dispatch
     from .experiments.exact import solve_exact as solve_exact
     from .experiments.gap import GapReport as GapReport
     from .experiments.gap import gap as gap
@@ -36,6 +38,7 @@ if TYPE_CHECKING:
     from .experiments.validation.report import ValidationReport as ValidationReport
     from .generator import generate as generate
     from .graph import to_networkx as to_networkx
+    from .heuristics import UnsupportedRuleError as UnsupportedRuleError
     from .instance import Instance as Instance
     from .io import read as read
     from .io import read_all as read_all
@@ -53,6 +56,7 @@ if TYPE_CHECKING:
     from .plots.bounds import plot_lp as plot_lp
     from .plots.lhbh import plot_lhbh as plot_lhbh
     from .plots.routes import plot_routes as plot_routes
+    from .plots.schedules import plot_schedule as plot_schedule
     from .results import BoundResult as BoundResult
     from .results import ExactResult as ExactResult
     from .results import SolveResult as SolveResult
@@ -73,12 +77,14 @@ _HOMES = {
     "Status": "results",
     "StudyReport": "experiments.study.report",
     "StudyRun": "experiments.study.running",
+    "UnsupportedRuleError": "heuristics",
     "ValidationReport": "experiments.validation.report",
     "VerifyResult": "lowerbound.certificates.verifier",
     "Violation": "checker",
     "backhauling_savings": "experiments.savings",
     "build_model": "models.milp",
     "check": "checker",
+    "dispatch": "experiments.dispatcher",
     "export_model": "models.milp",
     "fetch": "io.download",
     "gap": "experiments.gap",
@@ -89,6 +95,7 @@ _HOMES = {
     "plot_lhbh": "plots.lhbh",
     "plot_lp": "plots.bounds",
     "plot_routes": "plots.routes",
+    "plot_schedule": "plots.schedules",
     "published": "io.known",
     "read": "io",
     "read_all": "io",
@@ -109,7 +116,12 @@ __all__ = list(_HOMES)
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+    value = getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+    if "ipykernel" in sys.modules:
+        from .notebook import with_progress
+
+        value = globals()[name] = with_progress(value)
+    return value
 
 
 def __dir__() -> list[str]:

@@ -1,16 +1,15 @@
 """Routes as a NetworkX graph."""
 
-from itertools import pairwise
-from typing import Any
-
-import networkx as nx
-import numpy as np
+from typing import TYPE_CHECKING, Any
 
 from .checker import check
 from .errors import InputError
 from .instance import Instance, kind_of
 from .quantities import plain_number
-from .solution import Routes, RoutesLike, as_routes
+from .solution import Routes, RoutesLike, as_routes, driven_arcs
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 def known_routes(instance: Instance, routes: RoutesLike) -> Routes:
@@ -22,8 +21,18 @@ def known_routes(instance: Instance, routes: RoutesLike) -> Routes:
     return [route for route in routes if route]
 
 
+def route_arcs(instance: Instance, route: list[int]) -> list[tuple[int, int]]:
+    tails, heads = driven_arcs(instance, [route])
+    return list(zip(tails.tolist(), heads.tolist(), strict=True))
+
+
 def arc_kind(instance: Instance, tail: int, head: int) -> str:
-    """`delivery`, `interface` (from a linehaul to a backhaul), `pickup`, or `misordered`."""
+    """`delivery`, `interface` (from a linehaul to a backhaul), `pickup`, or `misordered`.
+
+    In mixed order an arc has the kind of the customer that it leads to, or home from.
+    """
+    if instance.rules.order == "mixed":
+        return "pickup" if instance.is_backhaul[head or tail] else "delivery"
     from_backhaul, to_backhaul = instance.is_backhaul[tail], instance.is_backhaul[head]
     if from_backhaul:
         return "pickup" if to_backhaul or head == 0 else "misordered"
@@ -36,8 +45,11 @@ def to_networkx(instance: Instance, routes: RoutesLike) -> "nx.DiGraph[int]":
     """Feasible routes as a directed graph on the nodes 0 to n.
 
     Nodes have `kind` (depot, linehaul or backhaul), `quantity` and, with coordinates, `x` and `y`. Arcs have
-    `weight` (the cost), `route` (from 1) and `kind` (delivery, interface or pickup).
+    `weight` (the cost), `route` (from 1) and `kind` (delivery, interface or pickup). An arc that leaves the
+    depot carries the cost of its route, and an open route has no arc home.
     """
+    import networkx as nx
+
     routes = as_routes(routes)
     check(instance, routes).require_feasible()
     graph: nx.DiGraph[int] = nx.DiGraph(name=instance.name)
@@ -47,9 +59,8 @@ def to_networkx(instance: Instance, routes: RoutesLike) -> "nx.DiGraph[int]":
             facts["x"], facts["y"] = instance.coordinates[node].tolist()
         graph.add_node(node, **facts)
     for number, route in enumerate(routes, 1):
-        if route:
-            walk = [0, *route, 0]
-            costs = instance.arc_costs(np.array(walk[:-1]), np.array(walk[1:])).tolist()
-            for (tail, head), cost in zip(pairwise(walk), costs, strict=True):
-                graph.add_edge(tail, head, weight=cost, route=number, kind=arc_kind(instance, tail, head))
+        lengths = instance.arc_costs(*driven_arcs(instance, [route])).tolist()
+        for (tail, head), length in zip(route_arcs(instance, route), lengths, strict=True):
+            cost = length if tail else length + instance.rules.route_cost
+            graph.add_edge(tail, head, weight=cost, route=number, kind=arc_kind(instance, tail, head))
     return graph

@@ -9,6 +9,7 @@ import vrpb_or as vr
 from vrpb_or.plots.canvas import save
 
 from support import ROOT, vrpb
+from variants import tiny_variant
 
 EXAMPLE = vr.read(ROOT / "examples/example30.vrpb")
 TINY = vr.generate(3, 2, name=r"$\unknown{$ <b>")
@@ -111,3 +112,41 @@ def test_the_command_names_the_method_whose_routes_cannot_be_drawn(folder):
     assert (
         "m.py:f: route 1 names 0" in vrpb("plot", "i.vrpb", "-m", "m.py:f", "-o", "p.png", cwd=folder).stderr
     )
+
+
+def line_of_three(**rules):
+    points = [(0, 0), (0, 10), (0, 20), (0, 30)]
+    return vr.Instance(
+        quantities=[0, 1, 2, 3], is_backhaul=[0, 0, 1, 0], capacity=9, coordinates=points, **rules
+    )
+
+
+def test_a_mixed_open_route_has_no_fault_no_way_home_and_its_cost_in_the_graph():
+    instance = line_of_three(order="mixed", open_routes=True, route_cost=7)
+    deliveries, interface, pickups, misordered = segments(vr.plot_routes(instance, [[1, 2, 3]]).axes[0])
+    assert [len(arcs) for arcs in (deliveries, interface, pickups, misordered)] == [2, 0, 1, 0]
+    graph = vr.to_networkx(instance, [[1, 2, 3]])
+    assert (graph.size("weight"), graph.in_degree(0)) == (37, 0)
+
+
+def test_a_schedule_shows_windows_waits_lateness_and_loads():
+    instance = line_of_three(time_windows=[(0, 100), (15, 18), (0, 40), (0, None)], service_times=2)
+    (panel,) = vr.plot_schedule(instance, [[1, 3, 2]]).axes
+    spans = {
+        line.get_label(): [(a, b) for a, b, _ in np.reshape(line.get_xdata(), (-1, 3)) if a < b]
+        for line in panel.lines
+    }
+    assert (spans["waiting"], spans["late"]) == ([(10, 15)], [(40, 49)])
+    assert spans["service"] == [(15, 17), (37, 39), (49, 51)]
+    assert (panel.patches[1].get_x(), panel.patches[1].get_width()) == (15, 3)
+    assert [text.get_text() for text in panel.texts] == ["4", "3", "0", "2", "2"]
+    assert "time window" in panel.get_title()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_any_routes_under_any_rules_are_drawn(seed):
+    instance = tiny_variant(seed)
+    routes = [np.random.default_rng(seed).permutation(instance.num_customers) + 1]
+    for figure in (vr.plot_routes(instance, routes), vr.plot_schedule(instance, routes)):
+        figure.draw_without_rendering()
+        assert np.isfinite([*figure.axes[0].get_xlim(), *figure.axes[0].get_ylim()]).all()

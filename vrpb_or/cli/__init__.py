@@ -3,6 +3,8 @@
 Commands import the library inside their bodies, so that ``vrpb --help`` loads nothing heavy.
 """
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -15,6 +17,7 @@ from . import (
     benchmark,
     bound,
     check,
+    dispatch,
     exact,
     export,
     files,
@@ -53,6 +56,7 @@ add_commands(
     files.convert,
     files.fetch,
     plot.plot,
+    dispatch.dispatch,
     validate.validate,
 )
 app.add_typer(study.app, name="study")
@@ -76,6 +80,10 @@ def _before_any_command(
 
 
 def main() -> None:
+    # The libraries load some 200,000 lasting objects. Searching them for cycles, often at first and again
+    # at exit, would take a tenth of a short run.
+    gc.set_threshold(50_000, 1, 1)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may have letters that the terminal lacks
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 # The options that each kind of picture takes.
 _KINDS = {
     "routes": ("--method", "--solution", "--option", "--optimal"),
+    "schedule": ("--method", "--solution", "--option", "--optimal"),
     "customers": (),
     "lhbh": ("--option",),
     "lp": ("--level",),
@@ -39,7 +40,7 @@ def plot(
     time_limit: TimeLimit = None,
     seed: Seed = 0,
 ) -> None:
-    """Draw routes, LHBH's geometry, the LP solution or the bounds over time."""
+    """Draw routes, schedules, LHBH's geometry, the LP solution or the bounds over time."""
     from ..budget import Budget
     from ..plots.canvas import require_picture_path, save
 
@@ -60,9 +61,16 @@ def plot(
     methods = method or ([] if solution or optimal else ["lhbh"])
     if options and not methods:
         raise InputError("--option needs a --method")
+    if kind == "schedule" and len(methods) + len(solution or []) + optimal > 1:
+        raise InputError("--kind schedule draws one solution; give one --method, one --solution or --optimal")
     with Budget() as budget:  # so that one Ctrl-C stops all the runs, and is remembered
         if kind == "routes":
-            figure = _routes(instance, solution or [], methods, options, optimal, limits)
+            figure = vr.plot_routes(
+                instance, _routes(instance, solution or [], methods, options, optimal, limits)
+            )
+        elif kind == "schedule":
+            (routes,) = _routes(instance, solution or [], methods, options, optimal, limits).values()
+            figure = vr.plot_schedule(instance, routes)
         elif kind == "customers":
             figure = vr.plot_routes(instance)
         elif kind == "lhbh":
@@ -92,7 +100,7 @@ def _routes(
     options: dict[str, Any],
     optimal: bool,
     limits: dict[str, Any],
-) -> "Figure":
+) -> dict[str, list[list[int]]]:
     from ..graph import known_routes
     from ..io.files import naming
 
@@ -113,7 +121,7 @@ def _routes(
             best = vr.solve_exact(instance, progress=progress, **limits)
         _require_drawable(best, best.routes)
         panels["optimal routes" if best.status == "optimal" else "best routes found"] = best.routes or []
-    return vr.plot_routes(instance, panels)
+    return panels
 
 
 def _lhbh(instance: "vr.Instance", options: dict[str, Any], limits: dict[str, Any]) -> "Figure":

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from ..errors import InputError
 from ..formatting import number
+from ..graph import route_arcs
 from ..results import BoundResult, ExactResult, Progress
 from .canvas import BLUE, MOST_NUMBERED, PLAIN, RED, label, legend, map_legend, maps, panels, places
 
@@ -25,7 +26,7 @@ def plot_lp(bound: BoundResult) -> Figure:
     instance = bound.instance
     flows: dict[tuple[int, int], float] = defaultdict(float)
     for column in bound.columns:
-        for arc in pairwise([0, *column.route, 0]):
+        for arc in route_arcs(instance, column.route):
             flows[min(arc), max(arc)] += column.weight
     fractional = {link: flow for link, flow in flows.items() if abs(flow - round(flow)) > _WHOLE}
     points = places(instance)

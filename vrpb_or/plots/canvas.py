@@ -1,5 +1,6 @@
 """What the pictures share: colours, the map of customers, plain labels and saving."""
 
+import io
 import math
 import warnings
 from collections.abc import Iterator, Sequence
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -26,7 +28,17 @@ FORMATS = (".png", ".svg", ".pdf")
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 MOST_NUMBERED = 60
 _LONGEST_LABEL = 48
-_MARKS = {"depot": ("s", "gold"), "linehaul": ("o", "black"), "backhaul": ("^", "white")}
+MARKS = {"depot": ("s", "gold"), "linehaul": ("o", "black"), "backhaul": ("^", "white")}
+
+
+class Picture(Figure):
+    """A figure that a notebook shows even where pyplot was never used."""
+
+    def _repr_png_(self) -> bytes:
+        png = io.BytesIO()
+        with rendering():
+            self.savefig(png, format="png", dpi=100)
+        return png.getvalue()
 
 
 def colour(index: int) -> str:
@@ -39,53 +51,59 @@ def label(text: str) -> str:
     return text if len(text) <= _LONGEST_LABEL else f"{text[:20]}…{text[21 - _LONGEST_LABEL :]}"
 
 
-def panels(count: int, columns: int, width: float, height: float) -> tuple[Figure, list[Axes]]:
+def panels(count: int, columns: int, width: float, height: float) -> tuple[Picture, list[Axes]]:
     columns = min(count, columns)
     rows = math.ceil(count / columns)
-    figure = Figure(figsize=(columns * width, rows * height + 0.5), layout="constrained")
+    figure = Picture(figsize=(columns * width, rows * height + 0.5), layout="constrained")
     return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
 
 
 def places(instance: Instance) -> Floats:
-    if instance.coordinates is not None:
+    """Where to draw each node. Degrees become a local map with north up."""
+    if instance.coordinates is not None and instance.rules.coordinate_system == "plane":
         return instance.coordinates
-    from ..heuristics.geometry import embed
+    from ..heuristics.geometry import plane_of
 
-    return embed(instance.distances)
+    plane = plane_of(instance)
+    return np.column_stack([plane.x, plane.y])
 
 
-def maps(instance: Instance, points: Floats, count: int, columns: int = 3) -> tuple[Figure, list[Axes]]:
+def maps(instance: Instance, points: Floats, count: int, columns: int = 3) -> tuple[Picture, list[Axes]]:
     """Panels of the customers' proportions, each with the customers on it."""
     across, up = points.max(axis=0) - points.min(axis=0)
     ratio = min(1.25, max(0.6, up / across)) if across else 1.0
     figure, axes = panels(count, columns, 5.2, 5.2 * ratio)
-    size = min(30.0, max(4.0, 2000 / len(points)))
     for panel in axes:
-        for kind, nodes, area in (
-            ("linehaul", instance.linehauls, size),
-            ("backhaul", instance.backhauls, 1.4 * size),
-            ("depot", [0], 70),
-        ):
-            marker, fill = _MARKS[kind]
-            x, y = points[nodes].T
-            panel.scatter(x, y, area, fill, marker=marker, edgecolors="black", linewidths=0.7, zorder=4)
-        if instance.num_customers <= MOST_NUMBERED:
-            for customer, (x, y) in enumerate(points[1:], 1):
-                panel.annotate(str(customer), (x, y), (4, 3), textcoords="offset points", size=7, zorder=6)
-        panel.set(xticks=[], yticks=[])
-        panel.set_aspect("equal", adjustable="datalim")
-        panel.spines[:].set_color("0.8")
-        if instance.coordinates is None:
-            panel.set_xlabel("places estimated from the distances", size=8)
+        draw_customers(panel, instance, points)
     return figure, axes
 
 
+def draw_customers(panel: Axes, instance: Instance, points: Floats) -> None:
+    size = min(30.0, max(4.0, 2000 / len(points)))
+    for kind, nodes, area in (
+        ("linehaul", instance.linehauls, size),
+        ("backhaul", instance.backhauls, 1.4 * size),
+        ("depot", [0], 70),
+    ):
+        marker, fill = MARKS[kind]
+        x, y = points[nodes].T
+        panel.scatter(x, y, area, fill, marker=marker, edgecolors="black", linewidths=0.7, zorder=4)
+    if instance.num_customers <= MOST_NUMBERED:
+        for customer, (x, y) in enumerate(points[1:], 1):
+            panel.annotate(str(customer), (x, y), (4, 3), textcoords="offset points", size=7, zorder=6)
+    panel.set(xticks=[], yticks=[])
+    panel.set_aspect("equal", adjustable="datalim")
+    panel.spines[:].set_color("0.8")
+    if instance.coordinates is None:
+        panel.set_xlabel("places estimated from the distances", size=8)
+
+
 def map_legend(figure: Figure, lines: dict[str, dict[str, Any]]) -> None:
-    handles = [Line2D([], [], ls="", marker=m, mfc=fill, mec="black") for m, fill in _MARKS.values()]
+    handles = [Line2D([], [], ls="", marker=m, mfc=fill, mec="black") for m, fill in MARKS.values()]
     for style in lines.values():
         handles.append(Line2D([], [], color="0.3"))
         handles[-1].set(**style)
-    legend(figure, handles, [*_MARKS, *lines])
+    legend(figure, handles, [*MARKS, *lines])
 
 
 def legend(figure: Figure, handles: Sequence[Artist], names: Sequence[str]) -> None:

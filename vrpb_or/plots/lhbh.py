@@ -18,9 +18,9 @@ from ..instance import Instance
 from ..results import SolveResult
 from ..solution import Routes
 from .canvas import PLAIN, colour, label, map_legend, maps
-from .routes import ARC_LEGEND, ARC_STYLES, draw_routes
+from .routes import ARC_STYLES, arc_legend, draw_routes
 
-_RADIAL: dict[str, Any] = {"linestyle": "dashdot", "linewidth": 1.0}
+RADIAL: dict[str, Any] = {"linestyle": "dashdot", "linewidth": 1.0}
 
 
 def plot_lhbh(result: SolveResult, near_degrees: float = 10.0) -> Figure:
@@ -35,15 +35,16 @@ def plot_lhbh(result: SolveResult, near_degrees: float = 10.0) -> Figure:
     points = np.column_stack([plane.x, plane.y])
     figure, (sectors, rings, primitives, interfaces) = maps(instance, points, 4, columns=2)
     # Colours go by route in two panels and by radial in the others, so the two are paired up.
-    radials = _in_route_order(plane, radials, routes)
+    radials = radials[radials_of_routes(plane, radials, routes)]
     reach = 1.05 * plane.radius.max()
     for panel in (rings, primitives):
         for index, angle in enumerate(radials):
             ends = [0, reach * math.cos(angle)], [0, reach * math.sin(angle)]
-            panel.plot(*ends, color=colour(index), scalex=False, scaley=False, **_RADIAL)
+            panel.plot(*ends, color=colour(index), scalex=False, scaley=False, **RADIAL)
     for index, route in enumerate(routes):
         _draw_sectors(sectors, instance, plane, route, index)
-        _draw_rings(rings, plane, route, radials[index], index)
+        if index < len(radials):  # a repair may have opened more routes
+            _draw_rings(rings, plane, route, radials[index], index)
         _draw_interface(interfaces, instance, plane, route, index)
     draw_routes(sectors, instance, points, routes)
     draw_routes(primitives, instance, points, _primitives(instance, plane, radials, near_degrees))
@@ -57,7 +58,7 @@ def plot_lhbh(result: SolveResult, near_degrees: float = 10.0) -> Figure:
         panel.update_datalim([*interfaces.dataLim.get_points(), *rings.dataLim.get_points()])
         panel.autoscale_view()
     figure.suptitle(f"LHBH on {label(instance.name)}", **PLAIN)
-    map_legend(figure, ARC_LEGEND | {"radial": _RADIAL})
+    map_legend(figure, arc_legend(instance) | {"radial": RADIAL})
     return figure
 
 
@@ -66,15 +67,14 @@ def _turn(start: Floats | float, end: Floats | float) -> Floats:
     return np.asarray((end - start + math.pi) % math.tau - math.pi)
 
 
-def _in_route_order(plane: Plane, radials: Floats, routes: Routes) -> Floats:
-    if len(radials) == len(routes):
-        return radials
-    # Radials whose cluster stayed empty have no route. They go last.
-    left, paired = radials.tolist(), []
-    for route in routes:
-        distances = [np.abs(_turn(plane.angle[route], angle)) @ plane.radius[route] for angle in left]
-        paired.append(left.pop(int(np.argmin(distances))))
-    return np.array(paired + left)
+def radials_of_routes(plane: Plane, radials: Floats, routes: Routes) -> list[int]:
+    """The index of each route's radial, and then those of the radials that gathered no customer."""
+    left, paired = list(range(len(radials))), []
+    if len(radials) > len(routes):
+        for route in routes:
+            distances = [np.abs(_turn(plane.angle[route], radials[k])) @ plane.radius[route] for k in left]
+            paired.append(left.pop(int(np.argmin(distances))))
+    return paired + left
 
 
 def _sides(instance: Instance, route: list[int]) -> list[list[int]]:

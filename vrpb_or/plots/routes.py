@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from itertools import pairwise
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -13,7 +12,7 @@ from ..arrays import Floats
 from ..checker import check
 from ..errors import InputError
 from ..formatting import number
-from ..graph import arc_kind, known_routes
+from ..graph import arc_kind, known_routes, route_arcs
 from ..instance import Instance
 from ..solution import Routes, RoutesLike, as_routes
 from .canvas import MOST_NUMBERED, PLAIN, colour, label, map_legend, maps, places
@@ -24,11 +23,7 @@ ARC_STYLES: dict[str, dict[str, Any]] = {
     "pickup": {"linestyle": (0, (4, 2)), "linewidth": 1.4},
     "misordered": {"linestyle": "solid", "linewidth": 3.0, "color": "red"},
 }
-ARC_LEGEND = {
-    "deliveries": ARC_STYLES["delivery"],
-    "interface link": ARC_STYLES["interface"],
-    "pickups": ARC_STYLES["pickup"],
-}
+_SIDE_OF_RULE = {"delivery_capacity": False, "pickup_capacity": True}
 
 
 def plot_routes(instance: Instance, routes: RoutesLike | Mapping[str, RoutesLike] = ()) -> Figure:
@@ -45,8 +40,15 @@ def plot_routes(instance: Instance, routes: RoutesLike | Mapping[str, RoutesLike
         draw_routes(panel, instance, points, drawn)
         verdict = _mark_violations(panel, instance, points, solution) if solution else ""
         panel.set_title(f"{label(str(name))}\n{verdict}".strip(), size=10, **PLAIN)
-    map_legend(figure, ARC_LEGEND if any(solutions.values()) else {})
+    map_legend(figure, arc_legend(instance) if any(solutions.values()) else {})
     return figure
+
+
+def arc_legend(instance: Instance) -> dict[str, dict[str, Any]]:
+    delivery, pickup = ARC_STYLES["delivery"], ARC_STYLES["pickup"]
+    if instance.rules.order == "mixed":
+        return {"to a delivery": delivery, "to a pickup": pickup}
+    return {"deliveries": delivery, "interface link": ARC_STYLES["interface"], "pickups": pickup}
 
 
 def _direction(points: Floats, route: list[int]) -> float:
@@ -55,12 +57,12 @@ def _direction(points: Floats, route: list[int]) -> float:
 
 
 def draw_routes(panel: Axes, instance: Instance, points: Floats, routes: Routes) -> None:
+    arcs = [(arc, colour(index)) for index, route in enumerate(routes) for arc in route_arcs(instance, route)]
+    for kind, style in ARC_STYLES.items():
+        chosen = [(arc, tint) for arc, tint in arcs if arc_kind(instance, *arc) == kind]
+        look: dict[str, Any] = {"color": [tint for _, tint in chosen], **style}
+        panel.add_collection(LineCollection([points[list(arc)] for arc, _ in chosen], **look), autolim=False)
     for index, route in enumerate(routes):
-        arcs = list(pairwise([0, *route, 0])) if route else []
-        for kind, style in ARC_STYLES.items():
-            segments = [points[list(arc)] for arc in arcs if arc_kind(instance, *arc) == kind]
-            look: dict[str, Any] = {"color": colour(index), **style}
-            panel.add_collection(LineCollection(segments, **look))
         if route and instance.num_customers <= MOST_NUMBERED:
             start, step = points[0], points[route[0]] - points[0]
             arrow = {"arrowstyle": "-|>", "color": colour(index), "shrinkA": 0, "shrinkB": 0}
@@ -78,8 +80,8 @@ def _mark_violations(panel: Axes, instance: Instance, points: Floats, routes: Ro
         if violation.customer:
             culprits.append(violation.customer)
         elif violation.route:
-            pickups = violation.rule != "delivery_capacity"
-            culprits += [c for c in routes[violation.route - 1] if instance.is_backhaul[c] == pickups]
+            side = _SIDE_OF_RULE.get(violation.rule)
+            culprits += [c for c in routes[violation.route - 1] if side in (None, instance.is_backhaul[c])]
     x, y = points[culprits].T
     panel.scatter(x, y, s=170, facecolors="none", edgecolors="red", linewidths=1.4, zorder=6)
     rules = dict.fromkeys(violation.rule.replace("_", " ") for violation in verdict.violations)

@@ -1,0 +1,28 @@
+"""The picture that a notebook shows for an instance or a solution."""
+
+import textwrap
+from typing import cast
+
+from ..formatting import number
+from ..instance import Instance
+from ..results import ExactResult, SolveResult, Status
+from .canvas import PLAIN, Picture, label
+from .routes import plot_routes
+
+
+def picture(shown: Instance | SolveResult) -> bytes | None:
+    """A PNG. A result without routes has none, so that its text shows and says why."""
+    if isinstance(shown, Instance):
+        instance, figure = shown, plot_routes(shown)
+    elif shown.routes:
+        instance = shown.instance
+        figure = plot_routes(instance, {f"{shown.method} ({shown.status})": shown.routes})
+        if isinstance(shown, ExactResult) and shown.status != Status.OPTIMAL:
+            title = figure.axes[0].title
+            title.set_text(f"{title.get_text()}, lower bound {number(shown.lower_bound)}")
+    else:
+        return None
+    counts = f"{len(instance.linehauls)} linehauls, {len(instance.backhauls)} backhauls"
+    caption = f"{label(instance.name)}: {counts}; {instance.rules}"
+    figure.axes[0].set_xlabel(textwrap.fill(f"{caption}. {figure.axes[0].get_xlabel()}", 80), size=8, **PLAIN)
+    return cast(Picture, figure)._repr_png_()

@@ -1,0 +1,109 @@
+"""Each route's times against its customers' windows."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from ..arcs import windows
+from ..checker import check
+from ..errors import InputError
+from ..formatting import number
+from ..graph import known_routes
+from ..instance import Instance, kind_of
+from ..quantities import quantity_text
+from ..schedules import Schedule, schedule_of
+from ..solution import RoutesLike, as_routes
+from .canvas import BLUE, MARKS, ORANGE, PLAIN, label, legend, panels
+
+_WINDOW = "0.87"
+_INCHES_A_STOP = 0.15
+_LOOKS = {
+    "driving": {"color": BLUE, "lw": 1.0},
+    "waiting": {"color": ORANGE, "lw": 2.0},
+    "service": {"color": BLUE, "lw": 4.0},
+    "late": {"color": "red", "lw": 4.0},
+}
+
+
+def plot_schedule(instance: Instance, routes: RoutesLike) -> Figure:
+    """A panel for each route, with its stops from the top down, their windows, and the load on board."""
+    routes = as_routes(routes)
+    if not known_routes(instance, routes):
+        raise InputError("there are no routes whose schedule could be drawn")
+    schedules = [schedule_of(instance, route, count) for count, route in enumerate(routes, 1) if route]
+    violations = check(instance, routes).violations
+    late = {(v.route, v.customer or 0) for v in violations if v.rule == "time_window"}
+    rows = max(len(schedule.stops) for schedule in schedules)
+    columns = max(3, math.ceil(math.sqrt(len(schedules) * (0.8 + _INCHES_A_STOP * rows) / 4)))
+    figure, axes = panels(len(schedules), columns, 4.0, 0.9 + _INCHES_A_STOP * rows)
+    span = _time_span(instance, schedules)
+    for panel, schedule in zip(axes, schedules, strict=True):
+        _draw_windows(panel, instance, schedule, span[1])
+        _draw_drive(panel, instance, schedule, {node for route, node in late if route == schedule.route})
+        _label_stops(panel, schedule)
+        panel.set(xlim=span, ylim=(rows - 0.4, -0.6))
+        broken = dict.fromkeys(v.rule.replace("_", " ") for v in violations if v.route == schedule.route)
+        caption = f"breaks: {', '.join(broken)}" if broken else f"length {number(schedule.length)}"
+        panel.set_title(f"Route {schedule.route}, {caption}", size=9, color="red" if broken else "black")
+    figure.suptitle(
+        f"{label(instance.name)}: time across, stops on the left, loads on the right", size=10, **PLAIN
+    )
+    looks = {name: look for name, look in _LOOKS.items() if late or name != "late"}
+    marks = [Line2D([], [], ls="", marker=marker, mfc=fill, mec="black") for marker, fill in MARKS.values()]
+    lines = [Line2D([], [], **look) for look in looks.values()]  # type: ignore[arg-type]
+    legend(figure, [*marks, Patch(color=_WINDOW), *lines], [*MARKS, "window", *looks])
+    return figure
+
+
+def _time_span(instance: Instance, schedules: list[Schedule]) -> tuple[float, float]:
+    """All that happens, and the windows' ends unless they lie far beyond it."""
+    times = [stop.departure for schedule in schedules for stop in schedule.stops]
+    first, last = schedules[0].stops[0].start, max(filter(math.isfinite, times))
+    ends = windows(instance)[1]
+    last = max(last, ends[ends <= 2 * last - first].max(initial=last))
+    margin = 0.03 * (last - first) or 1.0
+    return first - margin, last + margin
+
+
+def _draw_windows(panel: Axes, instance: Instance, schedule: Schedule, edge: float) -> None:
+    if instance.time_windows is not None:
+        nodes = [stop.node for stop in schedule.stops]
+        earliest, latest = (times[nodes] for times in windows(instance))
+        widths = np.minimum(latest, edge) - earliest
+        panel.barh(range(len(nodes)), widths, 0.7, earliest, color=_WINDOW, edgecolor="0.6", linewidth=0.5)
+
+
+def _draw_drive(panel: Axes, instance: Instance, schedule: Schedule, late: set[int]) -> None:
+    latest, stops = windows(instance)[1], schedule.stops
+    pieces: dict[str, list[tuple[float, float]]] = {name: [] for name in _LOOKS}
+
+    def add(name: str, start: float, end: float, row: int, rise: int = 0) -> None:
+        pieces[name] += [(start, row - rise), (end, row), (math.nan, math.nan)]
+
+    for row, stop in enumerate(stops):
+        if row:
+            add("driving", stops[row - 1].departure, stop.arrival, row, rise=1)
+        add("waiting", stop.arrival, stop.start, row)
+        add("service", stop.start, stop.departure, row)
+        if row and stop.node in late:
+            add("late", latest[stop.node], stop.arrival, row)
+    for name, points in pieces.items():
+        panel.plot(*np.reshape(points, (-1, 2)).T, solid_capstyle="butt", label=name, **_LOOKS[name])  # type: ignore[arg-type]
+    for kind, (marker, fill) in MARKS.items():
+        rows = [row for row, stop in enumerate(stops) if kind_of(instance, stop.node) == kind]
+        edges = ["red" if row and stops[row].node in late else "black" for row in rows]
+        starts = [stops[row].start for row in rows]
+        panel.scatter(starts, rows, 18, fill, marker=marker, edgecolors=edges, linewidths=0.8, zorder=4)
+
+
+def _label_stops(panel: Axes, schedule: Schedule) -> None:
+    rows = range(len(schedule.stops))
+    panel.set_yticks(rows, [str(stop.node or "depot") for stop in schedule.stops])
+    panel.tick_params(labelsize=7, length=2)
+    for row, stop in zip(rows, schedule.stops, strict=True):
+        load = quantity_text(stop.load) if stop.load.denominator == 1 else f"{float(stop.load):.4g}"
+        panel.text(1.01, row, load, transform=panel.get_yaxis_transform(), size=7, va="center", color="0.35")
