@@ -91,6 +91,13 @@ def proofs(
     print_lines(proof_lines(read_cases(files), vrpsolver, time_limit, unaided_limit))
 
 
+def variants(files: Files, *, time_limit: Seconds = 30, first: First = None) -> None:
+    """For each RouteFinder batch: proofs, gaps left, and the true gaps of LHBH and the published routes."""
+    from ..experiments.benchmarks.variants import variant_lines
+
+    print_lines(variant_lines(files, first, time_limit))
+
+
 def small(count: Annotated[int, typer.Option(metavar="N")] = 200, time_limit: Seconds = 60) -> None:
     """Seconds to the proved optimum on generated 30-customer instances."""
     from ..experiments.benchmarks.proofs import small_lines

@@ -1,9 +1,10 @@
-"""``vrpb benchmark lhbh``, ``methods`` and ``engines``."""
+"""``vrpb benchmark lhbh``, ``methods``, ``engines`` and ``dispatch``."""
 
 from typing import Annotated
 
 import typer
 
+from .benchmark_bounds import print_lines
 from .options import Seed, parse_method_options
 from .output import show
 from .tables import Folder, Groups
@@ -61,3 +62,10 @@ def engines(
     chosen = engine or ENGINES
     rows = engine_times(load_cases(folder, groups, seed), chosen, time_limit, seed)
     show(table_text(("Case", "Optimum", *chosen), list(rows)))
+
+
+def dispatch(customers: Annotated[int, typer.Option(metavar="N", min=3)] = 100, seed: Seed = 0) -> None:
+    """Seconds from releasing a radial until the dispatcher has drawn the new routes."""
+    from ..experiments.benchmarks.dispatching import release_lines
+
+    print_lines(release_lines(customers, seed))
