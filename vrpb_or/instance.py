@@ -1,25 +1,39 @@
 """An immutable problem instance."""
 
-from collections.abc import Iterable, Mapping, Set
-from contextlib import suppress
+import warnings
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Literal, NoReturn, TypeAlias, TypeVar
+from typing import Any, Literal, NamedTuple, NoReturn, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .arrays import Bools, Floats, Ints
-from .errors import InputError, require_number, require_whole
+from .errors import InputError, InputWarning, require_number, require_whole
+from .globe import great_circle
+from .node_data import MAX_MAGNITUDE as MAX_MAGNITUDE
+from .node_data import (
+    checked_amounts,
+    checked_kinds,
+    checked_matrix,
+    checked_points,
+    checked_services,
+    checked_windows,
+    frozen,
+)
 from .quantities import Quantity, exact_quantity, integer_loads
 from .rules import CoordinateSystem, Fleet, Order, Rounding, Rules
-
-# Beyond this, floats no longer hold every whole number.
-MAX_MAGNITUDE = 1e15
-EARTH_RADIUS = 6371.0  # kilometres
+from .shares import describe_fractions, meant_fractions
 
 Kind: TypeAlias = Literal["depot", "linehaul", "backhaul"]
-_Scalar = TypeVar("_Scalar", bound=np.generic)
+
+
+class Digits(NamedTuple):
+    """The capacity and the quantities as they were written, where they stand for fractions."""
+
+    capacity: Fraction
+    quantities: tuple[Fraction, ...]
 
 
 class Instance:
@@ -30,7 +44,11 @@ class Instance:
     gives the costs. Distances may be asymmetric and non-metric, and their diagonal is ignored;
     `inf` bars an arc. With a `coordinate_system` of degrees, distances are great-circle kilometres.
     The fleet is `exact` if `vehicles` is given and `free` otherwise. `depot_node` is the depot's
-    place, from 1, in the file that the instance came from; only LKH tours need it.
+    place, from 1, in the file that the instance came from; only LKH tours need it. `batch_index` is
+    its place in a batch file, by which its solution is found in another.
+
+    Floats that look like rounded fractions, such as 0.16666666666666666, are taken for those fractions
+    with a warning, unless `exact_quantities` is set.
 
     `time_windows` has an earliest and a latest start of service for each node, and the depot's bound the
     whole route; no latest time is None or `inf`. `service_times` is one number for every customer, or one
@@ -39,8 +57,10 @@ class Instance:
 
     name: str
     depot_node: int
+    batch_index: int | None
     rules: Rules
     quantities: tuple[Fraction, ...]
+    digits: Digits | None
     is_backhaul: Bools
     coordinates: Floats | None
     matrix: Floats | None  # the distances as given, before rounding
@@ -74,13 +94,21 @@ class Instance:
         service_times: ArrayLike | None = None,
         durations: ArrayLike | None = None,
         speed: float | None = None,
+        exact_quantities: bool = False,
+        batch_index: int | None = None,
     ) -> None:
         if time_windows is False:  # as `**vars(rules)` gives it
             time_windows = None
         if fleet is None:
             fleet = "free" if vehicles is None else "exact"
+        room, digits = exact_quantity("the capacity", capacity), None
+        amounts, are_floats = checked_amounts(quantities)
+        if are_floats and not exact_quantities and (meant := meant_fractions([room, *amounts])):
+            message = describe_fractions([room, *amounts], meant, "exact_quantities=True")
+            warnings.warn(message, InputWarning, stacklevel=2)
+            digits, room, amounts = Digits(room, amounts), meant[0], tuple(meant[1:])
         rules = Rules(
-            exact_quantity("the capacity", capacity),
+            room,
             fleet,
             vehicles,
             rounding,
@@ -92,7 +120,6 @@ class Instance:
             coordinate_system,
             time_windows is not None,
         )
-        amounts = _amounts(quantities)
         size = len(amounts)
         if coordinates is None and distances is None:
             raise InputError("an instance needs coordinates or distances")
@@ -104,16 +131,18 @@ class Instance:
         self.__dict__.update(
             name=str(name),
             depot_node=int(depot_node),
+            batch_index=None if batch_index is None else require_whole("batch_index", batch_index),
             rules=rules,
             quantities=amounts,
-            is_backhaul=_kinds(is_backhaul, size),
-            coordinates=None if coordinates is None else _points(coordinates, size),
-            matrix=None if distances is None else _matrix("distances", distances, size),
-            time_windows=None if time_windows is None else _windows(time_windows, size),
-            service_times=None if service_times is None else _service_times(service_times, size),
-            durations=None if durations is None else _matrix("durations", durations, size),
+            digits=digits,
+            is_backhaul=checked_kinds(is_backhaul, size),
+            coordinates=None if coordinates is None else checked_points(coordinates, size, coordinate_system),
+            matrix=None if distances is None else checked_matrix("distances", distances, size),
+            time_windows=None if time_windows is None else checked_windows(time_windows, size),
+            service_times=None if service_times is None else checked_services(service_times, size),
+            durations=None if durations is None else checked_matrix("durations", durations, size),
             speed=None if speed is None else require_number("speed", speed, positive=True),
-            loads=_frozen(np.array(loads, np.int64)),
+            loads=frozen(np.array(loads, np.int64)),
             load_limit=load_limit,
         )
 
@@ -151,7 +180,17 @@ class Instance:
         arguments = self._arguments() | {k: v for k, v in changes.items() if v is not None}
         if ignore_times:
             arguments |= {"time_windows": None, "service_times": None}
-        return _rebuild(arguments)
+        digits = self.digits
+        if digits and capacity is not None:
+            digits = digits._replace(capacity=exact_quantity("the capacity", capacity))
+        return _rebuild(arguments, digits)
+
+    def with_exact_quantities(self) -> "Instance":
+        """A copy with every digit of the quantities as written, if they can be added so. Else itself."""
+        try:
+            return _rebuild(self._arguments() | self.digits._asdict()) if self.digits else self
+        except InputError:
+            return self
 
     @property
     def num_customers(self) -> int:
@@ -159,17 +198,17 @@ class Instance:
 
     @cached_property
     def linehauls(self) -> Ints:
-        return _frozen(np.flatnonzero(~self.is_backhaul)[1:])
+        return frozen(np.flatnonzero(~self.is_backhaul)[1:])
 
     @cached_property
     def backhauls(self) -> Ints:
-        return _frozen(np.flatnonzero(self.is_backhaul))
+        return frozen(np.flatnonzero(self.is_backhaul))
 
     @cached_property
     def distances(self) -> Floats:
         """The cost of every arc under the rounding rule. Built on first use."""
         nodes = np.arange(len(self.quantities))
-        return _frozen(self.arc_costs(nodes[:, None], nodes[None, :]))
+        return frozen(self.arc_costs(nodes[:, None], nodes[None, :]))
 
     @cached_property
     def is_symmetric(self) -> bool:
@@ -179,7 +218,7 @@ class Instance:
     def travel_times(self) -> Floats:
         """The travel time of every arc, without service. Built on first use."""
         nodes = np.arange(len(self.quantities))
-        return _frozen(self.arc_durations(nodes[:, None], nodes[None, :]))
+        return frozen(self.arc_durations(nodes[:, None], nodes[None, :]))
 
     @cached_property
     def is_timed(self) -> bool:
@@ -199,21 +238,22 @@ class Instance:
         return self.arc_costs(tails, heads) / (self.speed or 1.0)
 
     def arc_costs(self, tails: Ints, heads: Ints) -> Floats:
-        """The distances of some arcs, without building the whole matrix."""
-        costs: Floats
-        if self.matrix is not None:
-            costs = self.matrix[tails, heads]
-        else:
-            assert self.coordinates is not None
-            x, y = self.coordinates.T
-            if self.rules.coordinate_system == "plane":
-                costs = np.sqrt((x[tails] - x[heads]) ** 2 + (y[tails] - y[heads]) ** 2)
-            else:
-                latitudes, longitudes = (x, y) if self.rules.coordinate_system == "lat-lon" else (y, x)
-                costs = _great_circle(np.radians(latitudes), np.radians(longitudes), tails, heads)
+        """The distances of some arcs under the rounding rule, without building the whole matrix."""
+        costs = self.arc_distances(tails, heads)
         if self.rules.rounding == "none":
             return costs
         return np.floor(costs + 0.5 if self.rules.rounding == "nearest" else costs)
+
+    def arc_distances(self, tails: Ints, heads: Ints) -> Floats:
+        """The distances of some arcs before rounding."""
+        if self.matrix is not None:
+            return self.matrix[tails, heads]
+        assert self.coordinates is not None
+        if self.rules.coordinate_system != "plane":
+            return great_circle(self.coordinates, self.rules.coordinate_system, tails, heads)
+        x, y = self.coordinates.T
+        distances: Floats = np.sqrt((x[tails] - x[heads]) ** 2 + (y[tails] - y[heads]) ** 2)
+        return distances
 
     def _arguments(self) -> dict[str, Any]:
         return vars(self.rules) | {
@@ -223,6 +263,7 @@ class Instance:
             "distances": self.matrix,
             "name": self.name,
             "depot_node": self.depot_node,
+            "batch_index": self.batch_index,
             "time_windows": self.time_windows,
             "service_times": self.service_times,
             "durations": self.durations,
@@ -231,13 +272,18 @@ class Instance:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A plain copy would come back with writable arrays.
-        return _rebuild, (self._arguments(),)
+        return _rebuild, (self._arguments(), self.digits)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("an Instance cannot be changed; use with_rules() or make a new one")
 
     def __delattr__(self, name: str) -> NoReturn:
         self.__setattr__(name, None)
+
+    def _repr_png_(self) -> bytes | None:
+        from .plots.inline import picture  # Matplotlib loads only in a notebook
+
+        return picture(self)
 
     def __repr__(self) -> str:
         counts = f"{len(self.linehauls)} linehauls, {len(self.backhauls)} backhauls"
@@ -250,87 +296,11 @@ def kind_of(instance: Instance, node: int) -> Kind:
     return "backhaul" if instance.is_backhaul[node] else "linehaul"
 
 
-def _great_circle(latitudes: Floats, longitudes: Floats, tails: Ints, heads: Ints) -> Floats:
-    north, east = np.abs(latitudes[tails] - latitudes[heads]), np.abs(longitudes[tails] - longitudes[heads])
-    widths = np.cos(latitudes[tails]) * np.cos(latitudes[heads])
-    haversine = np.sin(north / 2) ** 2 + widths * np.sin(east / 2) ** 2
-    kilometres: Floats = 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
-    return kilometres
+def with_digits(instance: Instance, digits: Digits | None) -> Instance:
+    """Note, on a new instance, what was written for the fractions that it holds."""
+    instance.__dict__["digits"] = digits
+    return instance
 
 
-def _rebuild(arguments: dict[str, Any]) -> Instance:
-    return Instance(**arguments)
-
-
-def _frozen(array: NDArray[_Scalar]) -> NDArray[_Scalar]:
-    array.flags.writeable = False
-    return array
-
-
-def _amounts(quantities: Iterable[Quantity]) -> tuple[Fraction, ...]:
-    if not isinstance(quantities, Iterable) or isinstance(quantities, str | Mapping | Set):
-        raise InputError("quantities must be a list with one number per node, the depot's first")
-    amounts = tuple(exact_quantity(f"quantities[{node}]", q) for node, q in enumerate(quantities))
-    if len(amounts) < 2:
-        raise InputError("an instance needs a depot and at least one customer")
-    if amounts[0]:
-        raise InputError("quantities[0] belongs to the depot and must be 0")
-    return amounts
-
-
-def _numbers(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Floats:
-    try:
-        array = np.array(values, np.float64, order="C")
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{name} must be an array of numbers with shape {shape}") from None
-    if array.shape != shape:
-        raise InputError(f"{name} must have shape {shape} (the depot counts), not {array.shape}")
-    return array
-
-
-def _refuse_any(name: str, array: Floats, bad: Bools, wanted: str) -> None:
-    if bad.any():
-        place = tuple(int(index) for index in np.argwhere(bad)[0])
-        raise InputError(f"{name}{list(place)} is {array[place]:g}, but must be {wanted}")
-
-
-def _kinds(is_backhaul: ArrayLike, size: int) -> Bools:
-    flags = _numbers("is_backhaul", is_backhaul, (size,))
-    _refuse_any("is_backhaul", flags, (flags != 0) & (flags != 1), "True or False")
-    if flags[0]:
-        raise InputError("is_backhaul[0] belongs to the depot and must be False")
-    return _frozen(flags.astype(np.bool_))
-
-
-def _points(coordinates: ArrayLike, size: int) -> Floats:
-    points = _numbers("coordinates", coordinates, (size, 2))
-    _refuse_any("coordinates", points, ~(np.abs(points) <= MAX_MAGNITUDE), f"within ±{MAX_MAGNITUDE:g}")
-    return _frozen(points)
-
-
-def _matrix(name: str, values: ArrayLike, size: int) -> Floats:
-    matrix = _numbers(name, values, (size, size))
-    np.fill_diagonal(matrix, 0)
-    usable = (matrix >= 0) & ((matrix <= MAX_MAGNITUDE) | (matrix == np.inf))
-    _refuse_any(name, matrix, ~usable, f"between 0 and {MAX_MAGNITUDE:g}, or inf to bar the arc")
-    return _frozen(matrix)
-
-
-def _windows(time_windows: Any, size: int) -> Floats:
-    with suppress(TypeError, ValueError):  # `_numbers` names what is wrong
-        time_windows = [(first, np.inf if last is None else last) for first, last in time_windows]
-    windows = _numbers("time_windows", time_windows, (size, 2))
-    usable = np.abs(windows) <= MAX_MAGNITUDE
-    usable[:, 1] |= windows[:, 1] == np.inf
-    _refuse_any("time_windows", windows, ~usable, f"within ±{MAX_MAGNITUDE:g}")
-    _refuse_any("time_windows", windows, windows < windows[:, :1], "at least the earliest time")
-    return _frozen(windows)
-
-
-def _service_times(service_times: ArrayLike, size: int) -> Floats:
-    if np.isscalar(service_times):
-        service_times = [0.0] + [require_number("service_times", service_times)] * (size - 1)
-    times = _numbers("service_times", service_times, (size,))
-    usable = (times >= 0) & (times <= MAX_MAGNITUDE)
-    _refuse_any("service_times", times, ~usable, f"between 0 and {MAX_MAGNITUDE:g}")
-    return _frozen(times)
+def _rebuild(arguments: dict[str, Any], digits: Digits | None = None) -> Instance:
+    return with_digits(Instance(**arguments, exact_quantities=True), digits)

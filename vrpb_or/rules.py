@@ -77,7 +77,7 @@ class Rules:
             "max_length": f"length at most {self.max_length or 0:.12g}",
             "open_routes": "open routes",
             "route_cost": f"cost {self.route_cost:.15g} for each route",
-            "coordinate_system": "great-circle kilometres",
+            "coordinate_system": f"{self.coordinate_system} degrees (great-circle km unless in a matrix)",
             "time_windows": "time windows",
         }
         return ", ".join(

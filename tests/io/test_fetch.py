@@ -13,7 +13,7 @@ import vrpb_or as vr
 from vrpb_or.io import download
 
 from samples import INSTANCES, SOLUTIONS, assert_same, saved, small
-from support import SHARED, needs_shared, vrpb
+from support import SHARED, needs_shared, shared_rows, vrpb
 
 
 @pytest.fixture
@@ -42,11 +42,11 @@ def server(tmp_path, monkeypatch):
 
 @pytest.fixture
 def own_set(server, monkeypatch):
-    """A set of three files of ours, with a hash for the first."""
+    """A set of three files of ours."""
     texts = {"a.vrp": INSTANCES["nodes"], "b.vrp": INSTANCES["nodes"], "b.sol": SOLUTIONS["sol"]}
     for name, text in texts.items():
         saved(server.folder, text, name)
-    hashes = dict.fromkeys(texts) | {"a.vrp": hashlib.sha256(texts["a.vrp"].encode()).hexdigest()}
+    hashes = {name: hashlib.sha256(text.encode()).hexdigest() for name, text in texts.items()}
     monkeypatch.setattr(download, "set_files", lambda name: hashes)
     return server
 
@@ -59,6 +59,10 @@ def test_a_set_is_downloaded_once_and_quietly(own_set, capfd):
     assert capfd.readouterr() == ("", "")
 
 
+def test_others_may_read_the_files_as_they_may_any_new_one(own_set, tmp_path):
+    assert vr.fetch("x")[0].stat().st_mode == saved(tmp_path, "new").stat().st_mode
+
+
 def test_a_damaged_copy_in_the_cache_is_replaced(own_set):
     vr.fetch("x")[0].write_text("damaged")
     assert_same(vr.read(vr.fetch("x")[0]), small())
@@ -68,8 +72,7 @@ def test_a_damaged_copy_in_the_cache_is_replaced(own_set):
     ("name", "content", "cause", "kept"),
     [
         ("a.vrp", "Something else", "SHA256 hash", []),
-        ("b.vrp", "<html>Please log in</html>", "starts with <instance>", ["a.vrp"]),
-        ("b.sol", "Please log in", "no routes", ["a.vrp", "b.vrp"]),
+        ("b.sol", "<html>Please log in</html>", "SHA256 hash", ["a.vrp", "b.vrp"]),
         ("b.vrp", None, "404", ["a.vrp"]),
     ],
 )
@@ -92,26 +95,27 @@ def test_bad_arguments(server, tmp_path):
     assert server.requests == []
 
 
-@pytest.mark.parametrize(("name", "count", "hashed"), [("gj", 62, 62), ("tv", 57, 25), ("x", 180, 12)])
-def test_the_lists_of_files(name, count, hashed):
-    files = download.set_files(name)
-    assert (len(files), sum(map(bool, files.values()))) == (count, hashed)
+@pytest.mark.parametrize(("name", "count"), [("gj", 62), ("gj-o", 6), ("tv", 57), ("x", 180), ("x-all", 300)])
+def test_every_file_has_a_hash(name, count):
+    assert [len(sha256) for sha256 in download.set_files(name).values()] == [64] * count
 
 
 @needs_shared
-@pytest.mark.parametrize("name", ["tv", "x"])
-def test_the_hashes_are_those_of_the_public_files(name):
-    for file, sha256 in download.set_files(name).items():
-        path = SHARED / "benchmarks" / name / file
-        assert sha256 == (hashlib.sha256(path.read_bytes()).hexdigest() if path.exists() else None)
+def test_the_hashes_of_x_are_those_of_the_public_files():
+    listed = [row for row in shared_rows("benchmarks/sha256.csv") if row["source"] == "PyVRP/Instances"]
+    assert download.set_files("x") == {row["path"].removeprefix("VRPB/"): row["sha256"] for row in listed}
 
 
 @needs_shared
-def test_the_command_fetches_a_whole_set_from_a_mirror(server):
-    shutil.copytree(SHARED / "benchmarks/gj", server.folder / "gj", copy_function=shutil.copyfile)
-    run = vrpb("fetch", "gj", "--mirror", f"{server.address}/gj/")
-    assert (run.returncode, run.stdout, run.stderr) == (0, f"{server.cache / 'gj'}\n", "")
-    assert len(list((server.cache / "gj").iterdir())) == 62
+@pytest.mark.parametrize(("name", "count"), [("gj", 62), ("gj-o", 6), ("tv", 57), ("x-all", 300)])
+def test_the_command_fetches_a_whole_set_from_a_mirror(server, name, count):
+    for folder in [name, "tv-more"][: 1 + (name == "tv")]:
+        source = SHARED / "benchmarks" / folder
+        shutil.copytree(source, server.folder / name, copy_function=shutil.copyfile, dirs_exist_ok=True)
+        (server.folder / name).chmod(0o755)
+    run = vrpb("fetch", name, "--mirror", f"{server.address}/{name}/")
+    assert (run.returncode, run.stdout, run.stderr) == (0, f"{server.cache / name}\n", "")
+    assert len(list((server.cache / name).iterdir())) == count
 
 
 def test_the_command_reports_a_failure(server):

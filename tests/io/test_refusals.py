@@ -11,11 +11,11 @@ from samples import INSTANCES, SOLUTIONS, edited, refusal, saved, small
 
 BAD_INSTANCES = {
     "nodes": [
-        ("DEPOT_S", "TIME_WINDOW_SECTION\n1 0 9\nDEPOT_S", "line 22: TIME_WINDOW_SECTION .* no time windows"),
-        ("TYPE : VRPB", "DISTANCE : 200", "line 3: the key DISTANCE is not supported"),
-        ("NAME : small", "SERVICE_TIME 10", "line 1: the key SERVICE_TIME is not supported"),
+        ("DEPOT_S", "RELEASE_TIME_SECTION\n1 0\nDEPOT_S", "line 22: RELEASE_TIME_SECTION is not supported"),
+        ("DEPOT_S", "TIME_WINDOW_SECTION\n1 0 9\nDEPOT_S", "line 22: TIME_WINDOW_SECTION .* 2 is missing"),
+        ("NAME : small", "SALESMEN 10", "line 1: the key SALESMEN is not supported"),
         ("EOF", "SCALE : 10", "line 25: the key SCALE is not supported"),
-        ("TYPE : VRPB", "TYPE : VRPMPD", "line 3: TYPE 'VRPMPD' is not supported"),
+        ("TYPE : VRPB", "TYPE : PDPTW", "line 3: TYPE 'PDPTW' is not supported"),
         ("EXACT_2D", "GEO", "line 7: EDGE_WEIGHT_TYPE 'GEO' is not supported"),
         ("1\n-1", "1\n2\n-1", "line 22: .* 2 depots"),
         ("CAPACITY : 1500\n", "", "there is no CAPACITY.*--capacity"),
@@ -34,7 +34,7 @@ BAD_INSTANCES = {
         ("4 -1\nDEPOT_SECTION\n1\n-1\nEOF\n", "", "line 20: .* ends in -1"),
         ("BACKHAUL_SECTION\n4 -1\n", "", "line 3: .*cut short"),
         ("EOF", "EOF\n6 1 1", "line 26: there is text after EOF"),
-        ("TYPE : VRPB", "VRPB_OR_VERSION : 2\nNEW : 1", "line 3: a later release"),
+        ("TYPE : VRPB", "VRPB_OR_VERSION : 3\nNEW : 1", "line 3: a later release"),
     ],
     "quantities": [
         ("2 0\n", "2 5\n", "line 22: .* both a delivery and a pickup"),
@@ -42,8 +42,8 @@ BAD_INSTANCES = {
         ("5 0\n", "", "line 20: .* 5 is missing"),
     ],
     "typed-csv": [
-        ("L,B", "L,Due date", "line 1: the column 'Due date' .* no time windows"),
-        ("x,y", "lat,lon", "line 1: the column 'lat' holds degrees"),
+        ("L,B", "L,Release time", "line 1: the column 'Release time' is about times.*--ignore-times"),
+        ("x,y", "lat,lon", "line 5: .* is no place in lat-lon degrees"),
         ("L,B", "L,qty", "line 1: the columns 'demand' and 'qty' mean the same"),
         ("demand", "weight", r"line 1: there is no column 'demand' or 'delivery' \(not known: 'weight'\)"),
         ("type,", "note,", "line 1: no column tells the backhauls"),
@@ -58,7 +58,7 @@ BAD_INSTANCES = {
         ("35.5", "-35.5", "line 4: the quantity must not be negative"),
         ("35.5", "", "line 4: this customer has no quantity"),
         ("2,3,1\n", "2,3,1,5\n", "line 2: this row has 10 values and the header 9"),
-        ("B\n0,0,10,20,0,1500,2,3,1", "vrpb_or_version\n0,0,10,20,0,1500,2,3,2", "line 2: a later release"),
+        ("B\n0,0,10,20,0,1500,2,3,1", "vrpb_or_version\n0,0,10,20,0,1500,2,3,3", "line 2: a later release"),
     ],
     "two-sided-csv": [
         (",,400", ",5,400", "line 5: .* both a delivery and a pickup"),
@@ -83,7 +83,7 @@ BAD_INSTANCES = {
         ("5 7", "3 7", "line 10: node '3' already has a quantity, on line 9"),
     ],
     "xml": [
-        ("<quantity>7", "<tw/><quantity>7", "line 17: the element 'tw' .* no time windows"),
+        ("<quantity>7", "<tw/><quantity>7", "line 17: the element 'tw' is not supported"),
         ("<euclidean/>", "<links/>", "line 10: the element 'links' is not supported"),
         ("</fleet>", '<vehicle_profile type="1"/></fleet>', "line 13: <fleet> has several"),
         ("<capacity>1500</capacity>", "", "there is no CAPACITY.*--capacity"),
@@ -94,7 +94,7 @@ BAD_INSTANCES = {
         ("</instance>", "", "line 21: this is not well-formed XML"),
     ],
     "json": [
-        ('"version": 1', '"version": 2, "new": 1', '"version": a later release'),
+        ('"version": 1', '"version": 3, "new": 1', '"version": a later release'),
         (' "version": 1,', "", 'there is no "version"'),
         ('"vrpb-or-instance"', '"other"', "this JSON is not an instance"),
         ('"quantity": 7', '"quantity": 7, "due": 9', "customer 4 has the unknown key 'due'"),

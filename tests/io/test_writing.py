@@ -29,6 +29,7 @@ def test_any_instance_comes_back_whole(tmp_path, seed):
     assert_same(vr.read(written(instance, tmp_path / "a.vrpb", dialect="nodes")), instance)
 
 
+@pytest.mark.filterwarnings("ignore:.*--rounding none")
 @pytest.mark.parametrize("extension", EXTENSIONS)
 @pytest.mark.parametrize(
     "changes",

@@ -52,7 +52,7 @@ def convert(
 
 
 def fetch(
-    name: Annotated[str, typer.Argument(metavar="gj|tv|x", help="A benchmark set.")],
+    name: Annotated[str, typer.Argument(metavar="gj|gj-o|tv|x|x-all", help="A benchmark set.")],
     *,
     cache: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Default: $VRPB_OR_CACHE, or your cache folder.")

@@ -4,7 +4,7 @@ import functools
 import inspect
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -46,50 +46,79 @@ Certificate = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a 
 Workers = Annotated[int | None, typer.Option(metavar="N", help="Local processes. Default: one a core.")]
 
 
-def _read_instance(
-    instance: Annotated[
-        Path, typer.Argument(metavar="INSTANCE", help="VRPLIB, CSV, xlsx, XML, JSON or columns.")
-    ],
-    *,
-    fleet: Annotated[
-        str | None,
-        typer.Option(metavar="exact|at-most|free", help="Default: exact if K is known, else free."),
-    ] = None,
-    vehicles: Annotated[int | None, typer.Option(metavar="K", help="Replace the file's fleet size.")] = None,
-    capacity: Annotated[str | None, typer.Option(metavar="Q", help="Replace the file's capacity.")] = None,
-    rounding: Annotated[
-        str | None, typer.Option(metavar="none|nearest|floor", help="Of distances. Default: by the file.")
-    ] = None,
-    allow_backhaul_only: Annotated[
-        bool | None,
-        typer.Option("--allow-backhaul-only/--forbid-backhaul-only", help="Routes with no delivery."),
-    ] = None,
-    decimal: Annotated[
-        str | None, typer.Option(metavar="point|comma", help="A table's decimal mark, where it is unclear.")
-    ] = None,
-    index: Annotated[int | None, typer.Option(metavar="K", help="One instance of a batch, from 0.")] = None,
-) -> "vr.Instance":
-    choices: dict[str, Any] = {
-        "index": index,
-        "fleet": fleet,
-        "rounding": rounding,
-        "decimal": decimal,
-    }  # `read` checks them
-    return vr.read(
-        instance, vehicles=vehicles, capacity=capacity, allow_backhaul_only=allow_backhaul_only, **choices
-    )
+InstancePath = Annotated[
+    Path, typer.Argument(metavar="INSTANCE", help="VRPLIB, CSV, xlsx, XML, JSON, npz or columns.")
+]
+_Name = str | None
+# Each keyword of `read`, which checks the values: its type, the word for its value, and its help.
+_READ_OPTIONS: dict[str, tuple[Any, str | None, str]] = {
+    "fleet": (_Name, "exact|at-most|free", "Default: exact if K is known, else free."),
+    "vehicles": (int | None, "K", "Replace the file's fleet size."),
+    "capacity": (_Name, "Q", "Replace the file's capacity."),
+    "rounding": (_Name, "none|nearest|floor", "Of distances. Default: by the file."),
+    "allow_backhaul_only": (bool | None, None, "Routes with no delivery."),
+    "order": (_Name, "strict|mixed", "Deliveries first, or any order. Default: by the file."),
+    "max_length": (float | None, "X", "The most distance on one route."),
+    "open_routes": (bool | None, None, "Whether a route ends at its last customer."),
+    "route_cost": (float | None, "X", "Added to the cost for each route."),
+    "ignore_times": (bool, None, "Drop the file's windows and service times."),
+    "durations": (Path | None, "FILE", "A matrix of travel times. Default: the distances."),
+    "speed": (float | None, "X", "Travel time is distance over this; per hour with clock times."),
+    "coordinate_system": (_Name, "plane|lat-lon|lon-lat", "Degrees give great-circle kilometres."),
+    "matrix": (Path | None, "FILE", "A matrix of distances."),
+    "sheet": (_Name, "NAME", "The workbook's sheet with the nodes."),
+    "matrix_sheet": (_Name, "NAME", "The sheet with the distances."),
+    "durations_sheet": (_Name, "NAME", "The sheet with the travel times."),
+    "index": (int | None, "K", "One instance of a batch file, from 0."),
+    "signed_demands": (bool, None, "A negative demand is a pickup."),
+    "exact_quantities": (bool, None, "Take every digit as meant, not as a rounded fraction."),
+    "decimal": (_Name, "point|comma", "A table's decimal mark, where it is unclear."),
+}
+_FLAGS = {
+    "allow_backhaul_only": "--allow-backhaul-only/--forbid-backhaul-only",
+    "open_routes": "--open-routes/--closed-routes",
+    "coordinate_system": "--coordinates",
+}
+
+
+def _read_parameters() -> Iterator[inspect.Parameter]:
+    for name, (kind, metavar, text) in _READ_OPTIONS.items():
+        option = typer.Option(_FLAGS.get(name, f"--{name.replace('_', '-')}"), metavar=metavar, help=text)
+        default = False if kind is bool else None
+        yield inspect.Parameter(
+            name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, option]
+        )
+
+
+def takes_reading_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options for reading and for rules, in place of its parameter `reading`.
+
+    That gets those that the user gave, as keywords for `read`. An option that the command has stays its own.
+    """
+    own = {name: p for name, p in inspect.signature(command).parameters.items() if name != "reading"}
+    added = [parameter for parameter in _read_parameters() if parameter.name not in own]
+
+    @functools.wraps(command)
+    def run(**options: Any) -> None:
+        reading = {p.name: value for p in added if (value := options.pop(p.name)) is not p.default}
+        command(reading=reading, **options)
+
+    return _with_parameters(run, [*own.values(), *added])
 
 
 def reads_instance(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the INSTANCE argument and the rule options, in place of its first parameter."""
-    path, *rules = inspect.signature(_read_instance).parameters.values()
-    _, *own = inspect.signature(command).parameters.values()
+    """Give a command the INSTANCE argument and the reading options, in place of its first parameter."""
 
     @functools.wraps(command)
-    def run(instance: Path, **options: Any) -> None:
-        command(_read_instance(instance, **{rule.name: options.pop(rule.name) for rule in rules}), **options)
+    def run(instance: Path, reading: dict[str, Any], **options: Any) -> None:
+        command(vr.read(instance, **reading), **options)
 
-    parameters = [path, *own, *rules]
+    path = inspect.Parameter("instance", inspect.Parameter.POSITIONAL_OR_KEYWORD, annotation=InstancePath)
+    _, *own = inspect.signature(command).parameters.values()
+    return takes_reading_options(_with_parameters(run, [path, *own]))
+
+
+def _with_parameters(run: Callable[..., None], parameters: list[inspect.Parameter]) -> Callable[..., None]:
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run
@@ -105,15 +134,15 @@ def checks_outputs(command: Callable[..., None]) -> Callable[..., None]:
     def run(**options: Any) -> None:
         from ..io.files import require_writable
 
-        for written, spared in (
-            ("output", ["instance"]),
-            ("certificate", ["instance", "solution", "output"]),
-        ):
+        inputs = ["instance", "instances", "matrix", "durations"]
+        for written, spared in (("output", inputs), ("certificate", [*inputs, "solution", "output"])):
             if path := options.get(written):
                 require_writable(path)
                 for name in spared:
-                    if options.get(name) and _is_same_file(path, options[name]):
-                        raise InputError(f"{path}: --{written} would overwrite the {name}; name another file")
+                    files = given if isinstance(given := options.get(name), list | tuple) else [given]
+                    if any(file and _is_same_file(path, Path(file)) for file in files):
+                        what = "instance" if name == "instances" else name
+                        raise InputError(f"{path}: --{written} would overwrite the {what}; name another file")
         command(**options)
 
     return run

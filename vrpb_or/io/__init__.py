@@ -1,10 +1,11 @@
 """Reading and writing instances and solutions. docs/formats.md describes the layouts."""
 
+import inspect
 import os
 import warnings
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from dataclasses import fields
 from decimal import Decimal
-from fractions import Fraction
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, get_args
 
@@ -13,13 +14,15 @@ from ..errors import InputError, InputWarning, require_choice, require_number, r
 from ..formatting import number
 from ..instance import Instance
 from ..quantities import Quantity
-from ..rules import Fleet, Rounding, Rules
+from ..rules import CoordinateSystem, Fleet, Order, Rounding
 from ..solution import Routes, RoutesLike, as_routes
-from .batches import Batch, is_batch
+from .batches import Batch, chosen_index, is_batch
+from .choices import Choices
 from .decimal_marks import DecimalMark
 from .files import PathLike, naming, read_bytes, require_writable, write_bytes, write_text
-from .json_format import format_json_solution
+from .json_writer import format_json_solution
 from .known import published
+from .matrix_sources import attach_matrices
 from .readers import parse_instance, parse_routes
 from .sol import format_solution
 from .words import Word
@@ -40,53 +43,46 @@ def read(
     capacity: Quantity | None = None,
     rounding: Rounding | None = None,
     allow_backhaul_only: bool | None = None,
+    order: Order | None = None,
+    max_length: float | None = None,
+    open_routes: bool | None = None,
+    route_cost: float | None = None,
+    coordinate_system: CoordinateSystem | None = None,
     decimal: DecimalMark | None = None,
     index: int | None = None,
+    sheet: str | None = None,
+    matrix: PathLike | None = None,
+    matrix_sheet: str | None = None,
+    durations: PathLike | None = None,
+    durations_sheet: str | None = None,
+    speed: float | None = None,
+    signed_demands: bool = False,
+    exact_quantities: bool = False,
+    ignore_times: bool = False,
 ) -> Instance:
     """Read an instance in any known layout, told by its content. The rule keywords replace the file's rules.
 
     `decimal` names the decimal mark of a table in which a number such as 1,550 could mean two things.
+    `index` chooses one instance of a batch, from 0. `matrix` and `durations` are files with the distances
+    and the travel times, and the `sheet` keywords choose in a workbook. docs/formats.md has the details.
     The instance is named after the file, since the NAME inside benchmark files is often wrong.
-    An InputWarning reports a benchmark instance that is a faulty copy or has other rules than published.
+    An InputWarning reports what was read as it stands, but may not mean what its user thinks.
     """
-    if decimal is not None:
-        require_choice("decimal", decimal, get_args(DecimalMark))
-    given = _given_rules(
-        fleet=fleet,
-        vehicles=vehicles,
-        capacity=capacity,
-        rounding=rounding,
-        allow_backhaul_only=allow_backhaul_only,
-    )
-    with naming(path):
-        data, name = read_bytes(path), Path(path).stem
-        if is_batch(data):
-            batch = Batch(data)
-            if index is None and batch.count > 1:
-                raise InputError(f"this batch holds {batch.count} instances; choose one with --index")
-            if require_whole("index", index or 0) >= batch.count:
-                raise InputError(f"there is no instance {index}: this batch has 0 to {batch.count - 1}")
-            draft = batch.draft(index or 0, exact_quantities=False)
-            name += f"-{index}" * (batch.count > 1)
-        else:
-            draft = parse_instance(data, decimal)
-        instance = draft.build(name, given)
-    if (known := published(instance)) and known.differences:
-        draft.warnings.append(
-            f"costs cannot be compared with the published {number(known.cost)} of {known.name}: "
-            + "; ".join(known.differences)
-        )
-    for message in draft.warnings:
+    [(instance, messages)] = _instances(path, _choices(locals()), every=False)
+    for message in messages:
         _warn(path, message)
     return instance
 
 
 def read_all(path: PathLike, **options: Any) -> list[Instance]:
     """Every instance of a batch file, or the one of another file. The options are those of `read`."""
-    with naming(path):
-        data = read_bytes(path)
-        count = Batch(data).count if is_batch(data) else 1
-    return [read(path, index=index, **options) for index in range(count)]
+    found = list(
+        _instances(path, _choices(inspect.signature(read).bind(path, **options).arguments), every=True)
+    )
+    # Warnings of one kind differ only in the example that they give in brackets.
+    for message in {m.partition("(")[0]: m for _, messages in reversed(found) for m in messages}.values():
+        _warn(path, message)
+    return [instance for instance, _ in found]
 
 
 def write(
@@ -124,13 +120,16 @@ def write(
         _warn(path, message)
 
 
-def read_solution(path: PathLike, instance: Instance | None = None) -> Routes:
-    """The routes, unchecked, of a ``.sol`` file, an LKH tour, a "detailed solution" or our JSON.
+def read_solution(path: PathLike, instance: Instance | None = None, *, index: int | None = None) -> Routes:
+    """The routes, unchecked, of a ``.sol`` file, an LKH tour, a "detailed solution", a batch or JSON.
 
     A tour needs its `instance`. With one, an InputWarning reports a stated cost that is not the true cost.
+    Of a batch, the solution is that of the instance's place in its own batch, unless `index` is given.
     """
+    if index is not None:
+        require_whole("index", index)
     with naming(path):
-        routes, stated = parse_routes(read_bytes(path), instance)
+        routes, stated = parse_routes(read_bytes(path), instance, index)
     cost = None if instance is None or stated is None else check(instance, routes).cost
     if stated is not None and cost is not None and _contradicts(stated, cost):
         question = "do the rounding and the order of the customers match?"
@@ -149,11 +148,30 @@ def write_solution(routes: RoutesLike, path: PathLike, *, cost: float | None = N
         write_text(path, formatted(as_routes(routes), cost))
 
 
-def _given_rules(**keywords: Any) -> dict[str, Any]:
-    """Those that are not None. They are tried out here, so that a bad one is not blamed on the file."""
-    given = {rule: value for rule, value in keywords.items() if value is not None}
-    replace(Rules(Fraction(1), "exact", 1, "none", False), **given)
-    return given
+def _choices(keywords: Mapping[str, Any]) -> Choices:
+    """From the arguments of `read`. Those that are no field of Choices are rules."""
+    rules = {name: value for name, value in keywords.items() if name != "path" and value is not None}
+    others = {field.name: rules.pop(field.name) for field in fields(Choices) if field.name in rules}
+    return Choices(rules, **others)
+
+
+def _instances(path: PathLike, choices: Choices, *, every: bool) -> Iterator[tuple[Instance, list[str]]]:
+    """The chosen instance of a file or, if none is chosen, `every` one. Each comes with its warnings."""
+    with naming(path):
+        data, name = read_bytes(path), Path(path).stem
+        batch = Batch(data) if is_batch(data) else None
+        count = batch.count if batch else 1
+        takes_all = every and choices.index is None
+        for index in range(count) if takes_all else [chosen_index(choices.index, count, "instance")]:
+            if batch:
+                draft = batch.draft(index, exact_quantities=choices.exact_quantities)
+            else:
+                draft = parse_instance(data, choices)
+            attach_matrices(draft, path, choices)
+            instance = draft.build(f"{name}-{index}" if count > 1 else name, choices)
+            if (known := published(instance)) and not known.comparable:
+                draft.warnings.append(known.caution())
+            yield instance, draft.warnings
 
 
 def _chosen_format(path: PathLike, format: Format | None, dialect: Dialect | None) -> str:

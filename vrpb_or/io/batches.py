@@ -1,7 +1,6 @@
 """NumPy archives (``.npz``) with RouteFinder's arrays: many instances, or their solutions, in one file."""
 
 import io
-import zipfile
 from collections.abc import Collection
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -10,8 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from .draft import Draft, Node, one_sided, point, require_customers
+from ..solution import Routes
+from .draft import Draft
+from .files import ZIP
 from .limits import MAX_BATCH_BYTES, require_within
+from .nodes import Node, one_sided, point, require_customers, without_idle_times
+from .times import window
+from .tours import without_depot
 from .words import Word
 
 Arrays: TypeAlias = dict[str, NDArray[Any]]
@@ -33,6 +37,10 @@ _SHARE_ERROR = 3e-7
 
 
 def is_batch(data: bytes) -> bool:
+    if not data.startswith(ZIP):
+        return False
+    import zipfile  # most runs never need it
+
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             return any(name.endswith(".npy") for name in archive.namelist())
@@ -72,18 +80,21 @@ class Batch:
         if self._setting("num_depots", index, 1) != 1:
             raise source.error("'num_depots' says that there are several depots, but there must be one")
         deliveries, pickups, capacity = self._amounts(index, source, exact_quantities)
-        places = self.arrays["locs"][index].tolist()
-        windows = self._of_nodes("time_windows", index, (0, np.inf)).tolist()
-        services = self._of_nodes("service_time", index, 0).tolist()
+        parts = (
+            self.arrays["locs"][index],
+            self._of_nodes("time_windows", index, (0, np.inf)),
+            self._of_nodes("service_time", index, 0),
+        )
         nodes = []
-        for node, (x, y) in enumerate(places):
-            here = Word("", 0, f"instance {index}, node {node}")
-            kind, quantity = one_sided(deliveries[node], pickups[node], here)
-            where = point(here._replace(text=str(x)), here._replace(text=str(y)))
-            nodes.append(
-                Node(kind if node else "depot", quantity, where, here, tuple(windows[node]), services[node])
+        for node, values in enumerate(np.column_stack(parts).astype(np.float64).tolist()):
+            x, y, earliest, latest, service = (
+                Word(str(v), 0, f"instance {index}, node {node}") for v in values
             )
-        return Draft(nodes, self._rules(index, source) | {"capacity": capacity})
+            kind, quantity = one_sided(deliveries[node], pickups[node], x)
+            times = window(earliest, latest), service.measure("the service time")
+            nodes.append(Node(kind if node else "depot", quantity, point(x, y), x, *times))
+        rules = self._rules(index, source) | {"capacity": capacity, "batch_index": index}
+        return Draft(without_idle_times(nodes), rules)
 
     def _setting(self, name: str, index: int, default: float) -> Any:
         if (array := self.arrays.get(name)) is None:
@@ -137,31 +148,59 @@ class Batch:
         limit, speed = float(self._setting("distance_limit", index, np.inf)), self._setting("speed", index, 1)
         return {
             "allow_backhaul_only": True,
-            "order": "mixed" if _ORDER_OF_CLASS[code] == "mixed" else None,
-            "max_length": None if limit == np.inf else limit,
-            "open_routes": bool(self._setting("open_route", index, False)) or None,
+            "order": _ORDER_OF_CLASS[code],
+            "max_length": source._replace(text=str(limit)).limit("'distance_limit'"),
+            "open_routes": bool(self._setting("open_route", index, False)),
             "speed": None if speed == 1 else float(speed),
         }
 
 
+def parse_batch_solution(data: bytes, index: int | None) -> tuple[Routes, Word | None]:
+    """`actions` has a walk for each instance, with zeros between the routes. `costs` are negative."""
+    arrays = _load(data)
+    if "locs" in arrays and "actions" not in arrays:
+        raise InputError("this looks like an instance, but a solution is needed here")
+    _require_arrays(arrays, ["actions"])
+    walks = np.atleast_2d(arrays["actions"])
+    if walks.ndim != 2 or not walks.size:
+        raise InputError(f"'actions' must have the shape (instances, stops), not {arrays['actions'].shape}")
+    index = chosen_index(0 if len(walks) == 1 else index, len(walks), "solution")
+    source = Word("", 0, f"solution {index}")
+    walk = [source._replace(text=str(stop)).whole("a customer") for stop in walks[index].tolist()]
+    costs = arrays.get("costs", np.empty(0))
+    # Its solvers round every arc to thousandths, so only the first decimal of a cost can be compared.
+    cost = source._replace(text=f"{abs(costs.flat[index]):.1f}") if costs.size == len(walks) else None
+    return without_depot([walk]), cost
+
+
+def chosen_index(index: int | None, count: int, what: str) -> int:
+    if index is None and count > 1:
+        raise InputError(f"this batch holds {count} {what}s; choose one with --index, from 0 to {count - 1}")
+    if index is not None and index >= count:
+        held = f"this batch has 0 to {count - 1}" if count > 1 else "the file holds only one"
+        raise InputError(f"there is no {what} with the index {index}: {held}")
+    return index or 0
+
+
 def _load(data: bytes) -> Arrays:
+    import zipfile
+
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             size = sum(member.file_size for member in archive.infolist())
             require_within("the batch's unpacked size in bytes", size, MAX_BATCH_BYTES)
             names = [name for name in archive.namelist() if name.endswith(".npy")]
-            return {name.removesuffix(".npy"): _array(archive, name) for name in names}
+            return {name.removesuffix(".npy"): _array(archive.read(name), name) for name in names}
     except InputError:
         raise
     except Exception as error:  # zipfile, zlib and NumPy each have their own
         raise InputError(f"this batch file is damaged: {type(error).__name__}: {str(error)[:100]}") from None
 
 
-def _array(archive: zipfile.ZipFile, member: str) -> NDArray[Any]:
+def _array(content: bytes, member: str) -> NDArray[Any]:
     not_numbers = InputError(f"the array '{member.removesuffix('.npy')}' must hold plain numbers")
     try:
-        with archive.open(member) as file:
-            array: NDArray[Any] = np.lib.format.read_array(file, allow_pickle=False)
+        array: NDArray[Any] = np.lib.format.read_array(io.BytesIO(content), allow_pickle=False)
     except ValueError as error:
         if "pickle" in str(error):
             raise InputError(f"{not_numbers}; it holds Python objects, which are never unpickled") from None

@@ -2,7 +2,10 @@
 
 from itertools import dropwhile
 
-from .draft import Draft, Node, coded_kind, joined_by_id, one_sided, point, require_customers, stated_rules
+from ..errors import InputError
+from .draft import Draft
+from .nodes import Node, coded_kind, joined_by_id, one_sided, point, require_customers
+from .settings import stated_rules
 from .words import Word, content_lines
 
 
@@ -13,8 +16,26 @@ def column_lines(text: str) -> list[Word] | None:
 
 
 def parse_columns(lines: list[Word]) -> Draft:
+    """Bare numbers name nothing, so a file must have a layout's outline before a value is blamed."""
     count = lines[0].at_least(1, "the count")
-    return _deliveries_and_pickups(lines, count) if len(lines[1].split()) == 1 else _typed_nodes(lines, count)
+    require_customers(count - 1, lines[0])
+    widths = [len(line.text.split(maxsplit=5)) for line in lines]
+    if widths[1] == 1:
+        if widths[2] == 1 and 5 in widths:
+            return _deliveries_and_pickups(lines, count)
+        closest = "customers; 1; vehicles; 'x y 0 capacity'; then 'x y delivery pickup 0' for each customer"
+    else:
+        if widths[1] == 4 and 2 in widths:
+            return _typed_nodes(lines, count)
+        closest = "nodes; 'type id x y' for each; 'vehicles capacity'; then 'id quantity' for each customer"
+    raise unknown_layout(f"plain columns below a count ({closest}), but the lines here have other lengths")
+
+
+def unknown_layout(closest: str) -> InputError:
+    return InputError(
+        f"this is in no known layout. The closest is {closest}. "
+        "A table with a header such as 'type,x,y,demand' is the easiest to write"
+    )
 
 
 def _fields(line: Word, names: str, hint: str = "") -> list[Word]:
@@ -26,7 +47,6 @@ def _fields(line: Word, names: str, hint: str = "") -> list[Word]:
 
 def _deliveries_and_pickups(lines: list[Word], count: int) -> Draft:
     """Customers; depots; vehicles; ``x y 0 Q``; then ``x y delivery pickup 0`` for each customer."""
-    require_customers(count, lines[0])
     if (depots := lines[1].whole("the number of depots")) != 1:
         raise lines[1].error(f"there are {depots} depots, but there must be one")
     if len(lines) - 4 != count:
@@ -44,7 +64,6 @@ def _deliveries_and_pickups(lines: list[Word], count: int) -> Draft:
 
 def _typed_nodes(lines: list[Word], count: int) -> Draft:
     """Nodes; ``type id x y`` for each; ``K Q``; then ``id quantity`` for each customer."""
-    require_customers(count - 1, lines[0])
     hint = f"; {lines[0].place} counts {count} nodes"
     places = []
     for line in lines[1 : count + 1]:

@@ -30,13 +30,8 @@ class StoredNumber(Word):
         return self._replace(text=f"{float(self.text):.{STORED_DIGITS}g}")
 
 
-def number_reader(
-    cells: Iterable[Word], given: DecimalMark | None, usual_points: bool
-) -> Callable[[Word], Word]:
-    """A function that rewrites a cell with a decimal point. With `usual_points`, 1.550 needs no evidence."""
-    mark = given or _evident_mark(
-        [cell for cell in cells if not isinstance(cell, StoredNumber)], usual_points
-    )
+def number_reader(mark: DecimalMark, given: DecimalMark | None) -> Callable[[Word], Word]:
+    """A function that rewrites a cell with a decimal point. Thousands need the mark to be `given`."""
     separator = _THOUSANDS_SEPARATOR[mark]
 
     def rewritten(cell: Word) -> Word:
@@ -60,9 +55,12 @@ def unmistakable(number: str) -> str:
     return number + "0" if _AMBIGUOUS.fullmatch(number) else number
 
 
-def _evident_mark(cells: list[Word], usual_points: bool) -> DecimalMark:
+def evident_mark(cells: Iterable[Word], usual_points: bool) -> DecimalMark:
+    """With `usual_points`, 1.550 needs no evidence."""
     unsure = None
     for cell in cells:
+        if isinstance(cell, StoredNumber):
+            continue
         if _AMBIGUOUS.fullmatch(cell.text):
             if unsure is None and not (usual_points and "." in cell.text):
                 unsure = cell

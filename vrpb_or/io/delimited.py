@@ -2,13 +2,15 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from ..errors import InputError
-from .draft import require_customers
-from .headers import HEADER_SEARCH_ROWS, Row, Table, is_header
+from .grid import Grid, Line
+from .headers import HEADER_SEARCH_ROWS, Row, Table, header_among, meaning
 from .limits import MAX_COLUMNS, require_within
+from .nodes import require_customers
 from .words import Word, trimmed
 
 _SEPARATORS = ",;\t|"
@@ -18,11 +20,30 @@ _LONGEST_HEADER = 20_000
 def find_header(text: str) -> tuple[int, str] | None:
     """The number of lines above the header, and the separator that makes it one."""
     filled = (pair for pair in enumerate(io.StringIO(text)) if pair[1].strip(_SEPARATORS + " \n"))
-    for above, line in islice(filled, HEADER_SEARCH_ROWS):
-        for separator in _SEPARATORS:
-            if is_header(next(_reader([line[:_LONGEST_HEADER]], separator))):
-                return above, separator
-    return None
+    lines = [(above, line[:_LONGEST_HEADER]) for above, line in islice(filled, HEADER_SEARCH_ROWS)]
+    splits = [(above, mark, next(_reader([line], mark))) for above, line in lines for mark in _SEPARATORS]
+    # Spaces separate the words of a title too, so there every word must be the name of a column.
+    splits += [(above, " ", line.split()) for above, line in lines if all(map(meaning, line.split()))]
+    found = header_among(cells for _, _, cells in splits)
+    return None if found is None else splits[found][:2]
+
+
+def delimited_grid(text: str) -> Grid:
+    """For a matrix, which may have no header. The longest line shows the separator."""
+    longest = max(io.StringIO(text), key=len).strip(" \n")
+    # Commas come last, since beside another separator they are decimal marks.
+    separator = next((mark for mark in ";\t|," if mark in longest), " ")
+    if separator == "," and re.search(r"\d +\d", longest) and not re.search(r"[^\d ,]|, |,\d+,", longest):
+        separator = " "
+    lines = []
+    reader = _reader(io.StringIO(text), separator)
+    try:
+        for cells in reader:
+            if any(cells := list(map(trimmed, cells))):
+                lines.append(Line(reader.line_num, cells))  # type: ignore[attr-defined]
+    except csv.Error as error:
+        raise InputError(f"{error}; is a quotation mark not closed?") from None
+    return Grid(lines, usual_points=separator in ", ")
 
 
 def delimited_table(text: str, above: int, separator: str) -> Table:
@@ -55,6 +76,8 @@ def _is_comment(cells: list[str]) -> bool:
 
 
 def _reader(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    if separator == " ":
+        lines = (" ".join(line.split()) for line in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 

@@ -11,23 +11,26 @@ from pathlib import Path
 import pooch
 
 from ..errors import InputError, require_choice
-from .files import PathLike, naming, read_bytes
-from .readers import parse_instance, parse_routes
+from .files import PathLike, naming
 
-_LKH = "https://raw.githubusercontent.com/c4v4/LKH3/66443c2723a195428c0c2a9ed3c8e99e772345ef/VRPB/INSTANCES"
+_GITHUB = "https://raw.githubusercontent.com"
+_LKH = f"{_GITHUB}/c4v4/LKH3/66443c2723a195428c0c2a9ed3c8e99e772345ef/VRPB/INSTANCES"
+_VROOM = f"{_GITHUB}/VROOM-Project/vroom-scripts/0f5ee1eb625d287101686d11622d03e43ec0c969/benchmarks"
 SOURCES = {
     "gj": f"{_LKH}/G",
     "tv": f"{_LKH}/T",
-    "x": "https://raw.githubusercontent.com/PyVRP/Instances/1445e12e99fc8c252994e45c902ed61db645fa58/VRPB",
+    "x": f"{_GITHUB}/PyVRP/Instances/1445e12e99fc8c252994e45c902ed61db645fa58/VRPB",
+    "gj-o": f"{_GITHUB}/jpegea/vrpb/adac607eb7d18a5b342edbf3b7835e6bc6671fbd/instances/GJ",
+    "x-all": f"{_VROOM}/VRPB/queiroga",
 }
 _TIMEOUT_SECONDS = 30
 
 
 def fetch(name: str, *, cache: PathLike | None = None, mirror: str | None = None) -> list[Path]:
-    """The files of the set `gj`, `tv` or `x`. Only those that the cache lacks are downloaded.
+    """The files of the set `gj`, `gj-o`, `tv`, `x` or `x-all`. Only those not in the cache are downloaded.
 
     `cache` defaults to $VRPB_OR_CACHE, or else the user's cache folder. `mirror` is the address of a
-    folder with the same files. A file is kept only if its hash is right or, where none is known, it parses.
+    folder with the same files. A file is kept only if its hash is right.
     """
     require_choice("the set", name, SOURCES)
     address = SOURCES[name] if mirror is None else mirror.rstrip("/")
@@ -40,19 +43,16 @@ def fetch(name: str, *, cache: PathLike | None = None, mirror: str | None = None
         return [_retrieve(f"{address}/{file}", folder / file, sha) for file, sha in set_files(name).items()]
 
 
-def set_files(name: str) -> dict[str, str | None]:
-    """The SHA-256 of each file of a set, or None where it is not known."""
+def set_files(name: str) -> dict[str, str]:
+    """The SHA-256 of each file of a set."""
     rows = csv.DictReader((files(__package__) / "downloads.csv").read_text("utf-8").splitlines())
-    return {row["file"]: row["sha256"] or None for row in rows if row["set"] == name}
+    return {row["file"]: row["sha256"] for row in rows if row["set"] == name}
 
 
-def _retrieve(address: str, target: Path, sha256: str | None) -> Path:
+def _retrieve(address: str, target: Path, sha256: str) -> Path:
     def download(url: str, scratch: str, _: object) -> None:
+        os.unlink(scratch)  # only its owner may read it, while a new file gets the usual mode
         pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)(url, scratch, None)
-        if sha256 is None and target.suffix == ".sol":
-            parse_routes(read_bytes(scratch), None)
-        elif sha256 is None:  # a proxy's login page must not be cached as an instance
-            parse_instance(read_bytes(scratch)).build(target.stem, {})
 
     try:
         pooch.retrieve(address, sha256, fname=target.name, path=target.parent, downloader=download)

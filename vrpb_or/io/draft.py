@@ -1,82 +1,74 @@
 """What every reader makes of a file, and the checks that they share on the way to an Instance."""
 
-import math
-import re
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from fractions import Fraction
-from typing import Any, NamedTuple, TypeAlias, get_args
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..instance import Instance, Kind
-from ..rules import Fleet, Rounding
-from .limits import MAX_CUSTOMERS, require_within
+from ..globe import ON_THE_GLOBE, off_the_globe
+from ..instance import Digits, Instance, with_digits
+from ..quantities import exact_quantity
+from ..rules import Rounding
+from ..shares import describe_fractions, meant_fractions
+from .choices import Choices
+from .doubts import look_like_degrees, rounding_wipes_out
+from .grid import Grid
+from .nodes import ANY_TIME, Node, require_customers
 from .words import Word
 
-Point: TypeAlias = tuple[float, float]
-Window: TypeAlias = tuple[float, float]
-
-ANY_TIME: Window = (0.0, math.inf)
-KIND_OF_CODE: dict[int, Kind] = {0: "depot", 1: "linehaul", 2: "backhaul"}
-ONLY_LOADS = "the problem here has no time windows, service times or limits other than the capacity"
-_SETTING = re.compile(
-    r"(vehicles|trucks|capacity|fleet|distance|duration|\b[kq] ?[:=,;\t])\W{0,9}\d", re.IGNORECASE
-)
-
-
-class Node(NamedTuple):
-    kind: Kind
-    quantity: Fraction
-    point: Point | None
-    source: Word
-    window: Window = ANY_TIME
-    service: float = 0.0
+_MINUTES_PER_HOUR = 60
+_SAY_WHICH = "give --coordinates lat-lon or --coordinates lon-lat"
 
 
 @dataclass
 class Draft:
-    """`nodes` and `distances` are in file order. `rules` holds the Instance keywords that the file gives."""
+    """Nodes and matrices are in file order. `rules` holds the Instance keywords that the file gives."""
 
     nodes: list[Node]
     rules: dict[str, Any]
     distances: Floats | None = None
     warnings: list[str] = field(default_factory=list)
-    unusable_rounding: InputError | None = None  # raised unless the caller chooses the rounding
+    durations: Floats | None = None
+    rounding: Rounding | InputError = "none"  # of distances from coordinates, unless a rule says otherwise
+    degrees: Word | None = None  # where the file says that x and y are degrees
+    clock: Word | None = None  # a clock time, if the file has any
+    sheets: list[Grid] = field(default_factory=list)  # of a workbook, besides the one with the nodes
 
-    def build(self, name: str, given: Mapping[str, Any]) -> Instance:
-        """The `given` rules replace the file's."""
+    def build(self, name: str, choices: Choices) -> Instance:
+        """The chosen rules replace the file's."""
         require_customers(len(self.nodes) - 1)
         rules = {rule: value for rule, value in self.rules.items() if value is not None}
-        if "vehicles" in given and rules.get("fleet") == "free":
+        if "vehicles" in choices.rules and rules.get("fleet") == "free":
             del rules["fleet"]
-        rules |= given
+        rules |= choices.rules
         if "capacity" not in rules:
             raise InputError("there is no CAPACITY; add one, or give --capacity")
-        if self.unusable_rounding and "rounding" not in given:
-            raise self.unusable_rounding
         depot = self._depot()
         order = [depot, *(index for index in range(len(self.nodes)) if index != depot)]
         nodes = [self.nodes[index] for index in order]
-        points = [node.point for node in nodes if node.point is not None]
-        distances = self.distances
-        if distances is not None and depot:
-            distances = distances[np.ix_(order, order)]
-        if any(node.window != ANY_TIME for node in nodes):
-            rules["time_windows"] = [node.window for node in nodes]
-        if any(node.service for node in nodes):
-            rules["service_times"] = [node.service for node in nodes]
-        return Instance(
-            quantities=[node.quantity for node in nodes],
-            is_backhaul=[node.kind == "backhaul" for node in nodes],
-            coordinates=points or None,
-            distances=distances,
-            name=name,
-            depot_node=depot + 1,
-            **rules,
+        arguments = rules | self._places(nodes, rules) | self._times(nodes, rules, choices)
+        for part, matrix in (("distances", self.distances), ("durations", self.durations)):
+            arguments[part] = matrix[np.ix_(order, order)] if matrix is not None and depot else matrix
+        if arguments["speed"] is not None and choices.speed is not None:
+            arguments["durations"] = None
+
+        written = [exact_quantity("the capacity", rules["capacity"]), *(node.quantity for node in nodes)]
+        meant = (
+            None if choices.exact_quantities or rules.get("exact_quantities") else meant_fractions(written)
         )
+        arguments["capacity"], *arguments["quantities"] = meant or written
+        is_backhaul = [node.kind == "backhaul" for node in nodes]
+        instance = Instance(is_backhaul=is_backhaul, name=name, depot_node=depot + 1, **arguments)
+        if rounding_wipes_out(instance):
+            self.warnings.append(
+                "the distances are so short that rounding them to whole numbers wipes out much of them; "
+                "give --rounding none to keep them"
+            )
+        if meant:
+            self.warnings.append(describe_fractions(written, meant, "--exact-quantities"))
+        return with_digits(instance, Digits(written[0], tuple(written[1:])) if meant else None)
 
     def _depot(self) -> int:
         depots = [index for index, node in enumerate(self.nodes) if node.kind == "depot"]
@@ -90,79 +82,47 @@ class Draft:
             raise first.source.error(f"node {depots[0] + 1} is the depot, so its quantity must be 0")
         return depots[0]
 
+    def _places(self, nodes: list[Node], rules: dict[str, Any]) -> dict[str, Any]:
+        system = rules.get("coordinate_system")
+        if nodes[0].point is None:
+            if self.distances is None:
+                raise InputError(
+                    "there are no coordinates and no distances; add 'x' and 'y', or 'latitude' and "
+                    "'longitude', or give a matrix with --matrix or --matrix-sheet"
+                )
+            return {}
+        points = np.array([node.point for node in nodes])
+        for index in np.flatnonzero(off_the_globe(points, system or "plane"))[:1]:
+            cause = f"{points[index].tolist()} is no place in {system} degrees, which need {ON_THE_GLOBE}"
+            raise nodes[index].source.error(f"{cause}; are the two swapped (--coordinates)?")
+        if self.distances is not None:
+            return {"coordinates": points}
+        if system is None and self.degrees:
+            cause = f"{self.degrees.shown} holds degrees, but which column is the latitude?"
+            raise self.degrees.error(f"{cause} To say so, {_SAY_WHICH}")
+        if system is None and look_like_degrees(points):
+            self.warnings.append(
+                "the coordinates look like degrees, but are read as points in a plane; "
+                f"for great-circle kilometres {_SAY_WHICH}, and otherwise --coordinates plane"
+            )
+        if isinstance(rounding := rules.get("rounding", self.rounding), InputError):
+            raise rounding
+        return {"coordinates": points, "rounding": rounding}
 
-def require_customers(count: int, source: Word | None = None) -> None:
-    place = f"{source.place}: " if source else ""
-    require_within(f"{place}the number of customers", count, MAX_CUSTOMERS)
-
-
-def point(x: Word, y: Word) -> Point:
-    return x.real("the x coordinate"), y.real("the y coordinate")
-
-
-def coded_kind(code: Word) -> Kind:
-    if (kind := KIND_OF_CODE.get(code.whole("a node's type"))) is None:
-        raise code.error(f"a node's type must be 0 (depot), 1 (linehaul) or 2 (backhaul), not {code.shown}")
-    return kind
-
-
-def kind_from_minus_one(code: Word) -> Kind:
-    if (kind := KIND_OF_CODE.get(code.whole("the type") + 1)) is None:
-        wanted = "with a depot of type -1, a type must be 0 (linehaul) or 1 (backhaul)"
-        raise code.error(f"{wanted}, not {code.text}")
-    return kind
-
-
-def one_sided(delivery: Fraction, pickup: Fraction, source: Word) -> tuple[Kind, Fraction]:
-    """The kind and quantity of a customer that is given by both amounts. With neither, it is a linehaul."""
-    if delivery and pickup:
-        raise source.error("this customer has both a delivery and a pickup; split it into two customers")
-    return ("backhaul", pickup) if pickup else ("linehaul", delivery)
-
-
-def joined_by_id(places: list[tuple[Word, Kind, Point]], amounts: list[tuple[Word, Word]]) -> list[Node]:
-    """Nodes from a list of (id, kind, point) and a list of (id, quantity)."""
-    quantities = _by_id(amounts, "a quantity")
-    known = _by_id([(name, name) for name, _, _ in places], "coordinates")
-    for name, _ in amounts:
-        if name.text not in known:
-            raise name.error(f"there is no node {name.shown}")
-    nodes = []
-    for name, kind, where in places:
-        if name.text not in quantities and kind != "depot":
-            raise name.error(f"node {name.shown} has no quantity; is the file cut short?")
-        amount = quantities.get(name.text, name._replace(text="0"))
-        nodes.append(Node(kind, amount.quantity("a quantity"), where, name))
-    return nodes
-
-
-def _by_id(pairs: list[tuple[Word, Word]], what: str) -> dict[str, Word]:
-    values: dict[str, Word] = {}
-    for name, value in pairs:
-        if name.text in values:
-            raise name.error(f"node {name.shown} already has {what}, on {values[name.text].place}")
-        values[name.text] = value
-    return values
-
-
-def stated_rules(words: Mapping[str, Word]) -> dict[str, Any]:
-    """Instance keywords from settings under the names that VRPLIB keys and table columns share."""
-    rules: dict[str, Any] = {}
-    if word := words.get("capacity"):
-        rules["capacity"] = word.capacity("the capacity")
-    if word := words.get("vehicles"):
-        rules["vehicles"] = word.at_least(1, "the number of vehicles")
-    if word := words.get("fleet"):
-        rules["fleet"] = word.choice("the fleet rule", get_args(Fleet))
-    if word := words.get("rounding"):
-        rules["rounding"] = word.choice("the rounding", get_args(Rounding))
-    if word := words.get("backhaul_only_routes"):
-        setting = word.choice("the setting for backhaul-only routes", ("allowed", "forbidden"))
-        rules["allow_backhaul_only"] = setting == "allowed"
-    return rules
-
-
-def unread_settings(title: Iterable[Word]) -> list[str]:
-    """A warning for each line of a title that seems to state a rule, such as ``Vehicles: 4``."""
-    cause = "is taken for a title, so it sets no rule"
-    return [f"{line.place}: {line.shown} {cause}" for line in title if _SETTING.search(line.text)]
+    def _times(self, nodes: list[Node], rules: dict[str, Any], choices: Choices) -> dict[str, Any]:
+        has_chosen_durations = choices.durations or choices.durations_sheet
+        times = {"speed": choices.speed or (None if has_chosen_durations else rules.get("speed"))}
+        if choices.ignore_times:
+            return times
+        if any(node.window is not None for node in nodes):
+            times["time_windows"] = [node.window or ANY_TIME for node in nodes]
+        if any(node.service is not None for node in nodes):
+            times["service_times"] = [node.service or 0.0 for node in nodes]
+        if self.clock and times["speed"]:
+            times["speed"] /= _MINUTES_PER_HOUR
+        elif self.clock and self.durations is None:
+            raise self.clock.error(
+                f"{self.clock.shown} is a clock time, but a distance is not a number of minutes; "
+                "give --speed (distance per hour) or --durations (minutes), or --ignore-times"
+            )
+        return times

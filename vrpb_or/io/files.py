@@ -14,13 +14,15 @@ from .limits import MAX_FILE_BYTES, MAX_LINES, require_within
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
+ZIP = b"PK\x03\x04"
+
 # UTF-32's marks begin like UTF-16's, so they come first.
 _MARKED_ENCODINGS = (
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
 )
 _FOREIGN_FILES = (
-    ((b"\x1f\x8b", b"\xfd7zXZ", b"PK\x03\x04"), "a compressed file; unpack it first"),
+    ((b"\x1f\x8b", b"\xfd7zXZ", ZIP), "a compressed file; unpack it first"),
     ((b"\xd0\xcf\x11\xe0",), "an old or password-protected Office file; save it as plain xlsx or CSV"),
 )
 

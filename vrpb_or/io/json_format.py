@@ -1,4 +1,4 @@
-"""Our own JSON for instances and solutions."""
+"""Reading our own JSON for instances and solutions."""
 
 import json
 import re
@@ -11,18 +11,23 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError, require_flag
-from ..instance import Instance, Kind, kind_of
-from ..quantities import quantity_text
+from ..instance import Kind
 from ..results import SCHEMA_VERSION
 from ..solution import Routes
-from .draft import Draft, Node, point, require_customers, stated_rules
-from .words import Word, number_text, trimmed
+from .draft import Draft
+from .nodes import Node, Window, point, require_customers
+from .settings import FORMAT_VERSION, FURTHER_SETTINGS, stated_rules
+from .times import window
+from .tours import without_depot
+from .words import Word, trimmed
 
-FORMAT_VERSION = 1
 INSTANCE_FORMAT = "vrpb-or-instance"
 SOLUTION_FORMAT = "vrpb-or-solution"
+SOLUTION_VERSION = 1
+CLASSIC_RULES = ("capacity", "fleet", "vehicles", "rounding", "allow_backhaul_only")
 
-_RULES = ("capacity", "fleet", "vehicles", "rounding", "allow_backhaul_only")
+_PARTS = ("format", "version", "name", "rules", "depot", "customers", "distances", "durations")
+_OF_ANY_NODE = ("x", "y", "name", "time_window", "service_time")
 _RATIO = re.compile(r"(\d{1,100})/([1-9]\d{0,99})", re.ASCII)
 
 
@@ -35,7 +40,7 @@ def parse_json_instance(text: str) -> Draft:
     if "version" not in content:
         raise InputError(f'there is no "version"; add "version": {FORMAT_VERSION}')
     _require_version(content, "version", FORMAT_VERSION)
-    _object(content, "the file", ("format", "version", "name", "rules", "depot", "customers", "distances"))
+    _object(content, "the file", _PARTS)
     customers = content.get("customers")
     if not isinstance(customers, list):
         raise InputError('"customers" must be a list')
@@ -44,8 +49,10 @@ def parse_json_instance(text: str) -> Draft:
     for node in nodes:
         if (node.point is None) != (nodes[0].point is None):
             raise node.source.error('give "x" and "y" for the depot and every customer, or for none')
-    distances = None if content.get("distances") is None else _matrix(content["distances"], len(nodes))
-    return Draft(nodes, _rules(content.get("rules", {})), distances)
+    distances, durations = (
+        _matrix(content.get(name), name, len(nodes)) for name in ("distances", "durations")
+    )
+    return Draft(nodes, _rules(content.get("rules", {})), distances, durations=durations)
 
 
 def parse_json_solution(text: str) -> tuple[Routes, Word | None]:
@@ -55,17 +62,19 @@ def parse_json_solution(text: str) -> tuple[Routes, Word | None]:
         raise InputError("this looks like an instance, but a solution is needed here")
     routes, cost = content, None
     if isinstance(content, dict):
-        _require_version(content, "version", FORMAT_VERSION)
+        _require_version(content, "version", SOLUTION_VERSION)
         _require_version(content, "schema_version", SCHEMA_VERSION)
         prefix = "" if "routes" in content else "best_"
         routes, cost = content.get(f"{prefix}routes"), content.get(f"{prefix}cost")
+    if isinstance(routes, list) and 0 in routes:  # one walk, with the depot between its routes
+        routes = [routes]
     if not isinstance(routes, list) or not routes or not all(isinstance(route, list) for route in routes):
         raise InputError('there are no routes; expected "routes" with a list of customers for each')
     numbers = [
         [Word(_text(customer), number, "route").whole("a customer") for customer in route]
         for number, route in enumerate(routes, 1)
     ]
-    return numbers, None if cost is None else Word(_text(cost), 1)
+    return without_depot(numbers), None if cost is None else Word(_text(cost), 1)
 
 
 def _load(text: str) -> Any:
@@ -118,9 +127,7 @@ def _quantity(word: Word, name: str) -> Fraction:
 
 def _node(value: object, number: int) -> Node:
     source = Word("", number, "customer") if number else Word("", 0, "the depot")
-    fields = _object(
-        value, source.place, ("type", "quantity", "x", "y", "name") if number else ("x", "y", "name")
-    )
+    fields = _object(value, source.place, ("type", "quantity", *_OF_ANY_NODE) if number else _OF_ANY_NODE)
 
     def word(key: str) -> Word:
         if key not in fields:
@@ -128,73 +135,49 @@ def _node(value: object, number: int) -> Node:
         return source._replace(text=_text(fields[key]))
 
     where = point(word("x"), word("y")) if "x" in fields or "y" in fields else None
+    hours = _window(fields["time_window"], source) if "time_window" in fields else None
+    service = word("service_time").measure("the service time") if "service_time" in fields else None
+    labels = (_text(fields.get("name", "")),)
     if not number:
-        return Node("depot", Fraction(), where, source)
+        return Node("depot", Fraction(), where, source, hours, service, labels)
     is_backhaul = word("type").choice("the type", ("linehaul", "backhaul")) == "backhaul"
     kind: Kind = "backhaul" if is_backhaul else "linehaul"
-    return Node(kind, _quantity(word("quantity"), "the quantity"), where, source)
+    return Node(kind, _quantity(word("quantity"), "the quantity"), where, source, hours, service, labels)
+
+
+def _window(ends: object, source: Word) -> Window:
+    if not isinstance(ends, list) or len(ends) != 2:
+        raise source.error(
+            '"time_window" must be a list of the earliest time and the latest, or null for none'
+        )
+    return window(*(source._replace(text=_text(end)) for end in ends))
 
 
 def _rules(value: object) -> dict[str, Any]:
-    fields = _object(value, '"rules"', _RULES)
+    fields = _object(value, '"rules"', (*CLASSIC_RULES, *FURTHER_SETTINGS))
     words = {key: Word(_text(item), 0, '"rules"') for key, item in fields.items()}
     capacity = _quantity(words.pop("capacity"), "the capacity") if "capacity" in words else None
     allowed = fields.get("allow_backhaul_only", False)
     require_flag("allow_backhaul_only", allowed)
-    return stated_rules(words) | {"capacity": capacity, "allow_backhaul_only": allowed}
+    return stated_rules(words) | {
+        "capacity": capacity,
+        "allow_backhaul_only": allowed,
+        "exact_quantities": True,
+    }
 
 
-def _matrix(rows: object, size: int) -> Floats:
+def _matrix(rows: object, name: str, size: int) -> Floats | None:
+    """null bars an arc, since JSON has no infinity."""
+    if rows is None:
+        return None
     if not isinstance(rows, list) or len(rows) != size:
-        raise InputError(f'"distances" must have {size} rows: the depot\'s, then one for each customer')
+        raise InputError(f'"{name}" must have {size} rows: the depot\'s, then one for each customer')
     for node, row in enumerate(rows):
+        if isinstance(row, list) and not set(map(type, row)) <= {int, Decimal}:
+            row[:] = [Decimal("inf") if Word(_text(cell), 0).is_unlimited else cell for cell in row]
         if not isinstance(row, list) or len(row) != size or not set(map(type, row)) <= {int, Decimal}:
-            raise InputError(f"distances[{node}] must be a list of {size} numbers")
+            raise InputError(f"{name}[{node}] must be a list of {size} numbers")
     try:
         return np.array(rows, np.float64)
     except OverflowError:
-        raise InputError('"distances" has a number with too many digits') from None
-
-
-def _exact(amount: Fraction) -> str:
-    """The json module would pass the digits through a float."""
-    text = quantity_text(amount)
-    return f'"{text}"' if "/" in text else text
-
-
-def _inline(fields: dict[str, str]) -> str:
-    return "{" + ", ".join(f'"{key}": {text}' for key, text in fields.items()) + "}"
-
-
-def _listed(items: list[str]) -> str:
-    return "[\n    " + ",\n    ".join(items) + "\n  ]"
-
-
-def _document(kind: str, parts: dict[str, str]) -> str:
-    parts = {"format": f'"{kind}"', "version": str(FORMAT_VERSION)} | parts
-    return "{\n" + ",\n".join(f'  "{key}": {text}' for key, text in parts.items()) + "\n}\n"
-
-
-def format_json_instance(instance: Instance) -> str:
-    nodes = []
-    for node, amount in enumerate(instance.quantities):
-        fields = {"type": json.dumps(kind_of(instance, node)), "quantity": _exact(amount)} if node else {}
-        if instance.coordinates is not None:
-            fields["x"], fields["y"] = map(number_text, instance.coordinates[node])
-        nodes.append(_inline(fields))
-    rules = {name: json.dumps(getattr(instance.rules, name)) for name in _RULES if name != "capacity"}
-    rules = {"capacity": _exact(instance.rules.capacity)} | rules
-    parts = {
-        "name": json.dumps(instance.name),
-        "rules": _inline(rules),
-        "depot": nodes[0],
-        "customers": _listed(nodes[1:]),
-    }
-    if instance.matrix is not None:
-        parts["distances"] = _listed([f"[{', '.join(map(number_text, row))}]" for row in instance.matrix])
-    return _document(INSTANCE_FORMAT, parts)
-
-
-def format_json_solution(routes: Routes, cost: float | None) -> str:
-    stated = "null" if cost is None else number_text(cost)
-    return _document(SOLUTION_FORMAT, {"cost": stated, "routes": _listed(list(map(str, routes)))})
+        raise InputError(f'"{name}" has a number with too many digits') from None

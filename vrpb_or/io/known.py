@@ -17,9 +17,22 @@ from ..instance import Instance
 _SOURCES = {
     "lkh": "K. Helsgaun's LKH-3 tours, github.com/c4v4/LKH3",
     "lkh-swapped": "K. Helsgaun's LKH-3 tour for the copy with the kinds swapped, github.com/c4v4/LKH3",
+    "lkh-improved": "proved by vrpb-or; K. Helsgaun's LKH-3 tour costs 1 more, github.com/c4v4/LKH3",
+    "queiroga": "the optimum of Queiroga et al. (2020)",
+    "pyvrp": "the solutions in github.com/PyVRP/Instances",
+    "vroom": "the costs in github.com/VROOM-Project/vroom-scripts",
     "cvrpb": "the solutions in github.com/carlocabras21/CVRPB",
 }
-_DISTANCES = {"GJ": "not rounded (--rounding none)", "TV": "rounded to nearest (--rounding nearest)"}
+_ROUNDED = "rounded to nearest (--rounding nearest)"
+_DISTANCES = {"GJ": "not rounded (--rounding none)", "TV": _ROUNDED, "X": _ROUNDED}
+_FURTHER_RULES = {
+    "order": "mixed order",
+    "max_length": "length limit",
+    "open_routes": "open routes",
+    "route_cost": "route cost",
+    "time_windows": "time windows",
+}
+_OTHER_PROBLEM = "the published problem has no"
 
 
 @dataclass(frozen=True)
@@ -38,10 +51,21 @@ class Published:
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"differences": list(self.differences), "comparable": self.comparable}
 
+    def caution(self) -> str:
+        cost = "cost" if self._is_another_problem else number(self.cost)
+        reasons = "; ".join(self.differences)
+        return f"costs cannot be compared with the published {cost} of {self.name}: {reasons}"
+
     def __str__(self) -> str:
         if self.differences:
-            return f"not comparable: {'; '.join(self.differences)} ({self.name}: {number(self.cost)})"
+            cost = "" if self._is_another_problem else f": {number(self.cost)}"
+            return f"not comparable: {'; '.join(self.differences)} ({self.name}{cost})"
         return f"{number(self.cost)} (best known for {self.name}; {self.source})"
+
+    @property
+    def _is_another_problem(self) -> bool:
+        """Beside a variant's cost, the published one would only mislead."""
+        return any(difference.startswith(_OTHER_PROBLEM) for difference in self.differences)
 
 
 class _Entry(NamedTuple):
@@ -51,7 +75,8 @@ class _Entry(NamedTuple):
     name: str
     customers: int
     capacity: int
-    vehicles: int
+    vehicles: int | None  # None for a free fleet
+    total_quantity: int
     cost: float
     source: str
     fingerprint: str
@@ -60,13 +85,16 @@ class _Entry(NamedTuple):
 
 
 def published(instance: Instance) -> Published | None:
-    """The published result for a GJ or TV instance in any layout or customer order; None for others."""
+    """The published result for a GJ, TV or X instance in any layout or customer order; None for others."""
     entries = [entry for entry in _entries() if entry.customers == instance.num_customers]
-    if not entries:
+    # The fingerprint takes every distance, so it is left for instances that pass these quick tests.
+    total = sum(instance.quantities) if entries else 0
+    entries = [entry for entry in entries if entry.total_quantity == total]
+    if not entries or (instance.matrix is not None and np.isinf(instance.matrix).any()):
         return None
     digest, order = _fingerprint(instance)
     entries = [entry for entry in entries if entry.fingerprint == digest]
-    # TV made several instances from one set of customers, so other kinds are no sign of a faulty copy there.
+    # TV and X made several instances from one set of customers, so other kinds are no sign of a fault there.
     entries = [e for e in entries if e.family == "GJ" or not _changed_kinds(instance, order, e)]
     if not entries:
         return None
@@ -85,7 +113,8 @@ def _entries() -> list[_Entry]:
             name=row["name"],
             customers=int(row["customers"]),
             capacity=int(row["capacity"]),
-            vehicles=int(row["vehicles"]),
+            vehicles=int(row["vehicles"]) if row["vehicles"] else None,
+            total_quantity=int(row["total_quantity"]),
             cost=float(row["cost"]),
             source=_SOURCES[row["source"]],
             fingerprint=row["fingerprint"],
@@ -103,7 +132,7 @@ def _fingerprint(instance: Instance) -> tuple[str, Ints]:
     is still recognised.
     """
     distances = instance.with_rules(rounding="nearest").distances.astype("<i8")
-    rows = np.sort(distances).tolist()
+    rows = [row.tobytes() for row in np.sort(distances).astype(">u8")]  # which compare as the numbers do
 
     def traits(c: int) -> tuple[object, ...]:
         return instance.quantities[c], distances[0, c], rows[c], instance.is_backhaul[c]
@@ -130,15 +159,24 @@ def _faults(instance: Instance, order: Ints, entry: _Entry) -> list[str]:
 
 def _other_rules(instance: Instance, entry: _Entry) -> list[str]:
     rules = instance.rules
-    total = math.fsum(instance.distances.ravel().tolist())
+    total = float(instance.distances.sum())
     same = {
         f"the published capacity is {entry.capacity}": rules.capacity == entry.capacity,
-        f"the published fleet is exactly {entry.vehicles} routes": (
+        f"the published fleet is {f'exactly {entry.vehicles} routes' if entry.vehicles else 'free'}": (
             (rules.fleet, rules.vehicles) == ("exact", entry.vehicles)
+            if entry.vehicles
+            else rules.fleet == "free"
         ),
         "the published rules forbid backhaul-only routes": not rules.allow_backhaul_only,
         f"the published distances are {_DISTANCES[entry.family]}": (
             math.isclose(total, entry.distance_sum, rel_tol=1e-11)
         ),
     }
+    same |= {
+        f"{_OTHER_PROBLEM} {name}": rule not in rules.beyond_classic()
+        for rule, name in _FURTHER_RULES.items()
+    }
+    same[f"{_OTHER_PROBLEM} barred arcs"] = (
+        instance.durations is None or not np.isinf(instance.durations).any()
+    )
     return [difference for difference, holds in same.items() if not holds]

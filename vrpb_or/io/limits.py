@@ -8,6 +8,7 @@ MAX_FILE_BYTES = 128_000_000
 MAX_STRUCTURED_BYTES = 32_000_000  # anything but a VRPLIB matrix, which alone is parsed in bulk
 MAX_UNPACKED_BYTES = 64_000_000
 MAX_BATCH_BYTES = 256_000_000
+MAX_WORKBOOK_CELLS = 20_000_000  # with the blank ones before the last of a row
 MAX_LINES = 2_000_000
 MAX_COLUMNS = 200
 MAX_XML_ELEMENTS = 1_000_000

@@ -1,23 +1,27 @@
 """Choosing a reader by what a file holds. Its name says nothing."""
 
 import re
+from itertools import islice
 
 from ..errors import InputError
 from ..instance import Instance
 from ..solution import Routes
-from .columns import column_lines, parse_columns
-from .decimal_marks import DecimalMark
+from .batches import is_batch, parse_batch_solution
+from .choices import Choices
+from .columns import column_lines, parse_columns, unknown_layout
 from .delimited import delimited_table, find_header
 from .draft import Draft
-from .files import decode
+from .files import ZIP, decode
+from .headers import HEADER_SEARCH_ROWS, meaning
 from .json_format import parse_json_instance, parse_json_solution
 from .limits import MAX_STRUCTURED_BYTES, require_within
+from .sheets import node_sheet, sheet_table
 from .sol import parse_solution
 from .table import parse_table
-from .tours import parse_detailed, parse_tour
+from .tours import as_customers, parse_detailed, parse_tour
 from .vrplib_reader import parse_vrplib
 from .vrprep import parse_vrprep
-from .words import Word
+from .words import Word, content_lines
 
 
 def _line_starting(pattern: str) -> re.Pattern[str]:
@@ -30,38 +34,67 @@ _DETAILED = _line_starting(r"vertex[^\S\n]+sequence\b")
 _SOL = _line_starting(r"route[ \t#]*\d+[ \t]*:")
 _JSON = re.compile(r"\s*(```json|//[^\n]*\n\s*\{|\{|\[\s*[\[\]{\d])")
 _XML = re.compile(r"\s*<")
-_ZIP = b"PK\x03\x04"
+_KEY = _line_starting(r"(NAME|TYPE|CAPACITY|EDGE_WEIGHT_TYPE)[ \t]*:")
 
 
-def parse_instance(data: bytes, decimal: DecimalMark | None = None) -> Draft:
-    if data.startswith(_ZIP):
-        from .workbook import workbook_table  # openpyxl takes a while to load
-
-        return parse_table(workbook_table(data), decimal, usual_points=False)
+def parse_instance(data: bytes, choices: Choices) -> Draft:
+    """Any file but a batch."""
+    if data.startswith(ZIP):
+        return _parse_workbook(data, choices)
+    if choices.sheet is not None:
+        raise InputError("this is no workbook, so --sheet does not apply")
     text = _text(data)
     is_markup = _XML.match(text) or _JSON.match(text)
     if not is_markup and _VRPLIB.search(text) and not _TOUR.search(text):
-        return parse_vrplib(text)
+        return parse_vrplib(text, choices)
     require_within("the size in bytes of a file that is not VRPLIB", len(data), MAX_STRUCTURED_BYTES)
     if is_markup:
         return parse_vrprep(text) if _XML.match(text) else parse_json_instance(text)
     if header := find_header(text):
         above, separator = header
-        return parse_table(delimited_table(text, above, separator), decimal, usual_points=separator == ",")
+        return parse_table(delimited_table(text, above, separator), choices, usual_points=separator in ", ")
     if any(pattern.search(text) for pattern in (_TOUR, _DETAILED, _SOL)):
         raise InputError("this is a solution, but an instance is needed here")
     if lines := column_lines(text):
         return parse_columns(lines)
-    raise InputError(
-        "this is in no known layout: expected VRPLIB, VRP-REP XML, our JSON, plain columns below a count, "
-        "or a CSV, TSV or xlsx table with a header such as 'type,x,y,demand'"
-    )
+    raise unknown_layout(_closest_layout(text))
 
 
-def parse_routes(data: bytes, instance: Instance | None) -> tuple[Routes, Word | None]:
-    """The routes, and the cost if the file states one."""
+def _parse_workbook(data: bytes, choices: Choices) -> Draft:
+    from .workbook import workbook_grids  # openpyxl takes a while to load
+
+    sheets = workbook_grids(data)
+    nodes = node_sheet(sheets, choices.sheet)
+    draft = parse_table(sheet_table(nodes), choices, usual_points=False)
+    draft.sheets = [sheet for sheet in sheets if sheet is not nodes]
+    return draft
+
+
+def _closest_layout(text: str) -> str:
+    if _KEY.search(text):
+        return "VRPLIB, but there is no DIMENSION and no section"
+    lines = list(islice(content_lines(text), HEADER_SEARCH_ROWS))
+    rows = [re.split(r"[\s,;|]+", line.text[:2000]) for line in lines]
+    if len(rows) > 2 and all(len(row) == len(rows) and Word(row[-1], 0).is_number for row in rows[1:]):
+        return "a matrix, which goes with a table of the nodes through --matrix"
+    known = [sum(meaning(word) is not None for word in row) for row in rows]
+    if max(known, default=0) > 1:
+        line = lines[known.index(max(known))]
+        return f"a table, but {line.place}, {line.shown}, is no header of known columns with one separator"
+    return "a table, but there is no header that names its columns"
+
+
+def parse_routes(data: bytes, instance: Instance | None, index: int | None) -> tuple[Routes, Word | None]:
+    """The routes, and the cost if the file states one. `index` chooses among the solutions of a batch."""
     require_within("a solution's size in bytes", len(data), MAX_STRUCTURED_BYTES)
-    if data.startswith(_ZIP):
+    if is_batch(data):
+        return parse_batch_solution(data, instance.batch_index if instance and index is None else index)
+    routes, cost = _parse_text_routes(data, instance)
+    return as_customers(routes, instance) if instance else routes, cost
+
+
+def _parse_text_routes(data: bytes, instance: Instance | None) -> tuple[Routes, Word | None]:
+    if data.startswith(ZIP):
         raise InputError("this is a workbook or a zip file, but a solution is needed here, as text")
     text = _text(data)
     if _JSON.match(text):

@@ -1,57 +1,109 @@
 """An instance as a table with a row for each node, whether it came from CSV, TSV or a workbook."""
 
+import re
 from fractions import Fraction
 from typing import TypeAlias
 
-from ..instance import Instance, Kind, kind_of
-from .decimal_marks import DecimalMark, StoredNumber, number_reader, unmistakable
-from .draft import (
-    Draft,
-    Node,
-    coded_kind,
-    kind_from_minus_one,
-    one_sided,
-    point,
-    stated_rules,
-    unread_settings,
-)
-from .headers import AMOUNTS, UNSAVED_FORMULA, Row, Table, column_places
-from .words import Word, decimal_text, number_text
-
-FORMAT_VERSION = 1
+from ..instance import Kind
+from .choices import Choices
+from .decimal_marks import DecimalMark, StoredNumber, evident_mark, number_reader
+from .draft import Draft
+from .headers import AMOUNTS, PLACES, UNSAVED_FORMULA, Row, Table, column_places, meaning, says_degrees
+from .nodes import Node, coded_kind, kind_from_minus_one, loaded, one_sided, point
+from .settings import FORMAT_VERSION, FURTHER_SETTINGS, stated_rules, unread_settings
+from .table_times import timed_nodes
+from .times import window_ends
+from .words import Word
 
 Record: TypeAlias = dict[str, Word]  # a row's cells by their column's meaning
 
-_NUMBERS = ("x", "y", *AMOUNTS)
-_SETTINGS = ("capacity", "vehicles", "fleet", "rounding", "backhaul_only_routes", "linehauls", "backhauls")
+_NUMBERS = (*PLACES, *AMOUNTS, "earliest", "latest", "service", "max_length", "route_cost", "speed")
+_SETTINGS = (
+    "capacity",
+    "vehicles",
+    "fleet",
+    "rounding",
+    "backhaul_only_routes",
+    "exact_quantities",
+    *FURTHER_SETTINGS,
+)
 _KIND_OF_WORD: dict[str, Kind] = {
     **dict.fromkeys(("depot", "d"), "depot"),
     **dict.fromkeys(("linehaul", "l", "lh", "delivery"), "linehaul"),
     **dict.fromkeys(("backhaul", "b", "bh", "pickup"), "backhaul"),
 }
-_KIND_OF_FLAG: dict[str, Kind] = {
-    **dict.fromkeys(("yes", "y", "true", "1", "1.0"), "backhaul"),
-    **dict.fromkeys(("no", "n", "false", "0", "0.0", ""), "linehaul"),
-}
+_ANY_CUSTOMER = ("customer", "client")
+_UNIT = re.compile(
+    r"(?!(nan|n/a|na|null|none|inf)$)(\D{0,20}|\W?[a-z]{1,2}\^?[23]\W?|.?wgs.?84.?)", re.IGNORECASE
+)
 
 
-def parse_table(table: Table, decimal: DecimalMark | None, *, usual_points: bool) -> Draft:
+def parse_table(table: Table, choices: Choices, *, usual_points: bool) -> Draft:
+    table = _with_units(table)
     if not table.body:
         raise table.header[0].error("there are no rows below the header")
     _refuse_strays([row[0] for row in table.body])
     warnings = unread_settings(table.title)
-    columns = column_places(table.header, warnings)
+    if "version" in (meanings := [meaning(title.text) for title in table.header]):
+        _require_version(table, meanings.index("version"))
+    columns = column_places(table, choices, warnings)
+    titles = {name: table.header[index] for name, index in columns.items()}
     records = [_record(row, table.header, columns) for row in table.body]
-    if version := _setting(records, "version"):
-        version.require_version(FORMAT_VERSION)
-    _rewrite_numbers(records, decimal, usual_points)
-    nodes = _nodes(records, warnings)
-    settings = {name: word for name in _SETTINGS if (word := _setting(records, name))}
+    system = _choose_coordinates(records, choices)
+    _rewrite_numbers(records, choices.decimal, usual_points)
+    nodes, clock = timed_nodes(_nodes(records, choices, warnings), records, titles, warnings)
+    settings = {
+        name: word for name in (*_SETTINGS, "linehauls", "backhauls") if (word := _setting(records, name))
+    }
     _check_counts(settings, nodes)
     if "id" in columns:
         ids = [record["id"] for record, node in zip(records, nodes, strict=True) if node.kind != "depot"]
         _check_ids(ids, warnings)
-    return Draft(nodes, stated_rules(settings), warnings=warnings)
+    degrees = next(
+        (titles[name] for name in ("x", "y") if name in titles and says_degrees(titles[name])), None
+    )
+    rules = {"coordinate_system": system} | stated_rules(settings)
+    return Draft(nodes, rules, warnings=warnings, degrees=degrees, clock=clock)
+
+
+def _with_units(table: Table) -> Table:
+    """A first row of units, such as ``km, km, kg``, becomes part of the header."""
+    pairs = list(zip(table.header, table.body[0] if table.body else [], strict=False))
+    measures = [cell.text for title, cell in pairs if meaning(title.text) in _NUMBERS]
+    is_node = any(meaning(title.text) == "type" and _letters(cell) in _KIND_OF_WORD for title, cell in pairs)
+    if is_node or not any(text.strip("-") for text in measures):
+        return table
+    if not all(_UNIT.fullmatch(cell.text) and cell.text != UNSAVED_FORMULA for _, cell in pairs):
+        return table
+    header = list(table.header)
+    for index, (title, cell) in enumerate(pairs):
+        if (
+            meaning(title.text) in _NUMBERS
+            and title.text[-1] not in ")]"
+            and (unit := cell.text.strip("()[]-"))
+        ):
+            header[index] = title._replace(text=f"{title.text} [{unit}]")
+    return Table(table.title, header, table.body[1:])
+
+
+def _require_version(table: Table, index: int) -> None:
+    """At once, before a later version's columns are refused."""
+    for row in table.body:
+        if index < len(row) and row[index].text:
+            row[index].require_version(FORMAT_VERSION)
+
+
+def _choose_coordinates(records: list[Record], choices: Choices) -> str | None:
+    """Leave the coordinates that count under x and y, in place. Returns the system that their names imply."""
+    stated = _setting(records, "coordinate_system")
+    system = choices.rules.get("coordinate_system") or (stated.text.lower() if stated else None)
+    has_plane, has_degrees = (records[0].keys() >= set(pair) for pair in (PLACES[:2], PLACES[2:]))
+    by_name = has_degrees and (not has_plane or system in ("lat-lon", "lon-lat"))
+    for record in records:
+        degrees = [record.pop(name) for name in PLACES[2:] if name in record]
+        if by_name:
+            record["x"], record["y"] = degrees if system in (None, "lat-lon") else reversed(degrees)
+    return "lat-lon" if by_name else None
 
 
 def _refuse_strays(first_cells: list[Word]) -> None:
@@ -70,18 +122,21 @@ def _record(row: Row, header: Row, columns: dict[str, int]) -> Record:
     blank = Word("", row[0].line, row[0].unit)
     record = {name: row[index] if index < len(row) else blank for name, index in columns.items()}
     for name, cell in record.items():
-        if cell.text == UNSAVED_FORMULA and name != "id":
+        if cell.text == UNSAVED_FORMULA and name not in ("id", "name"):
             raise cell.error(
                 f"the formula below {header[columns[name]].shown} has no saved value; "
                 "recalculate and save the workbook in a spreadsheet program"
             )
+    if "window" in record:
+        record["earliest"], record["latest"] = window_ends(record.pop("window"))
     return record
 
 
 def _rewrite_numbers(records: list[Record], decimal: DecimalMark | None, usual_points: bool) -> None:
     """Give every number a decimal point and no thousands separators, in place."""
     places = [(record, name) for record in records for name in _NUMBERS if name in record]
-    rewritten = number_reader((record[name] for record, name in places), decimal, usual_points)
+    mark = decimal or evident_mark((record[name] for record, name in places), usual_points)
+    rewritten = number_reader(mark, decimal)
     for record, name in places:
         cell = rewritten(record[name])
         # Amounts are exact, so binary noise in one could overload a full vehicle.
@@ -97,9 +152,10 @@ def _setting(records: list[Record], name: str) -> Word | None:
     return given[0] if given else None
 
 
-def _nodes(records: list[Record], warnings: list[str]) -> list[Node]:
-    kinds = _stated_kinds(records)
-    nodes = [_node(record, kind) for record, kind in zip(records, kinds, strict=True)]
+def _nodes(records: list[Record], choices: Choices, warnings: list[str]) -> list[Node]:
+    kinds = _stated_kinds(records, choices)
+    signs = None if "backhaul" in kinds else choices.signed_demands
+    nodes = [_node(record, kind, signs) for record, kind in zip(records, kinds, strict=True)]
     depot = None if "type" in records[0] else _unmarked_depot(nodes, warnings)
     if depot is not None:
         nodes[depot] = nodes[depot]._replace(kind="depot")
@@ -110,48 +166,54 @@ def _nodes(records: list[Record], warnings: list[str]) -> list[Node]:
     return nodes
 
 
-def _stated_kinds(records: list[Record]) -> list[Kind | None]:
+def _stated_kinds(records: list[Record], choices: Choices) -> list[Kind | None]:
     if "is_backhaul" in records[0]:
-        return [_flagged_kind(record["is_backhaul"]) for record in records]
+        return ["backhaul" if record["is_backhaul"].flag("is_backhaul") else "linehaul" for record in records]
     if "type" not in records[0]:
         return [None] * len(records)
     words = [record["type"] for record in records]
     # Files count their types from -1 or from 0, and the depot has the lowest.
     from_minus_one = any(word.text.startswith("-1") for word in words)
-    return [_typed_kind(word, from_minus_one) for word in words]
+    loads_tell = choices.signed_demands or "pickup" in records[0]
+    return [
+        None if loads_tell and _letters(word) in _ANY_CUSTOMER else _typed_kind(word, from_minus_one)
+        for word in words
+    ]
 
 
-def _flagged_kind(flag: Word) -> Kind:
-    if (kind := _KIND_OF_FLAG.get(flag.text.lower())) is None:
-        raise flag.error(f"is_backhaul must be yes or no, not {flag.shown}")
-    return kind
+def _letters(word: Word) -> str:
+    return "".join(filter(str.isalnum, word.text.lower()))
 
 
 def _typed_kind(word: Word, from_minus_one: bool) -> Kind:
-    if kind := _KIND_OF_WORD.get("".join(filter(str.isalnum, word.text.lower()))):
+    if kind := _KIND_OF_WORD.get(_letters(word)):
         return kind
     if not word.text.lstrip("+-")[:1].isdigit():
-        raise word.error(f"the type must be depot, linehaul or backhaul, or a code for one, not {word.shown}")
+        hint = "; if a negative demand is a pickup, give --signed-demands" * (_letters(word) in _ANY_CUSTOMER)
+        wanted = "the type must be depot, linehaul or backhaul, or a code for one"
+        raise word.error(f"{wanted}, not {word.shown}{hint}")
     return kind_from_minus_one(word) if from_minus_one else coded_kind(word)
 
 
-def _node(record: Record, stated: Kind | None) -> Node:
-    source = record["x"]
-    where = point(source, record["y"])
-    demand, delivery, pickup = (_amount(record, name) for name in ("quantity", "delivery", "pickup"))
-    if demand and pickup == 1:
+def _node(record: Record, stated: Kind | None, signed_demands: bool | None) -> Node:
+    name = "quantity" if "quantity" in record else "delivery"
+    source, demand, pickup = record[name], Fraction(), Fraction()
+    where = point(record["x"], record["y"]) if "x" in record else None
+    if source.text:
+        signed, demand = loaded(stated or "linehaul", source, f"the {name}", signed_demands)
+        stated = signed if signed == "backhaul" else stated
+    if "pickup" in record and record["pickup"].text:
+        pickup = abs(record["pickup"].signed_quantity("the pickup"))
+    if name == "quantity" and demand and pickup == 1:
         hint = "split it into two customers, or, if the column holds yes or no, name it 'is_backhaul'"
         raise source.error(f"this customer has both a delivery and a pickup; {hint}")
-    kind, quantity = one_sided(demand + delivery, pickup, source)
-    if stated == "backhaul" and "delivery" in record and "pickup" not in record:
+    kind, quantity = one_sided(demand, pickup, source)
+    if stated == "backhaul" and name == "delivery" and "pickup" not in record and not signed_demands:
         raise source.error("this customer is marked as a backhaul, but there is no column 'pickup'")
     if stated not in (None, "depot", kind) and quantity and "pickup" in record:
         raise source.error(f"this customer is marked as a {stated}, but its quantity is that of a {kind}")
-    return Node(stated or kind, quantity, where, source)
-
-
-def _amount(record: Record, name: str) -> Fraction:
-    return record[name].quantity(f"the {name}") if name in record and record[name].text else Fraction()
+    labels = tuple(record[key].text for key in ("id", "name") if key in record)
+    return Node(stated or kind, quantity, where, source, labels=labels)
 
 
 def _unmarked_depot(nodes: list[Node], warnings: list[str]) -> int:
@@ -184,24 +246,3 @@ def _check_ids(ids: list[Word], warnings: list[str]) -> None:
             cause = f"routes number the customers by row, so the id {word.shown} is customer {row + 1}"
             warnings.append(f"{word.place}: {cause}")
             return
-
-
-def table_rows(instance: Instance) -> list[list[str]]:
-    """The header and a row for each node. The rules stand on the depot's row."""
-    assert instance.coordinates is not None
-    rules = instance.rules
-    settings = {
-        "capacity": decimal_text(rules.capacity),
-        "vehicles": str(rules.vehicles or ""),
-        "fleet": rules.fleet,
-        "rounding": rules.rounding,
-        "backhaul_only_routes": "allowed" if rules.allow_backhaul_only else "forbidden",
-        "linehauls": str(len(instance.linehauls)),
-        "backhauls": str(len(instance.backhauls)),
-        "vrpb_or_version": str(FORMAT_VERSION),
-    }
-    rows = [["id", "type", "x", "y", "demand", *settings]]
-    for node, (xy, amount) in enumerate(zip(instance.coordinates, instance.quantities, strict=True)):
-        rest = [""] * len(settings) if node else settings.values()
-        rows.append([str(node), kind_of(instance, node), *map(number_text, xy), decimal_text(amount), *rest])
-    return [[unmistakable(cell) for cell in row] for row in rows]

@@ -33,10 +33,7 @@ def parse_tour(text: str, instance: Instance | None) -> Routes:
     for word in words:
         if not 1 <= (node := word.whole("a node")) <= len(words):
             raise word.error(f"there is no node {node} in a tour of {len(words)} nodes")
-        if node == depot or node > size:
-            walk.append(0)
-        else:  # customers are numbered with the depot left out
-            walk.append(node if node < depot else node - 1)
+        walk.append(0 if node > size else _customer(node, depot))
     if 0 not in walk:
         raise InputError(f"the tour never visits the depot, which is node {depot}")
     start = walk.index(0)
@@ -64,6 +61,28 @@ def parse_detailed(text: str) -> tuple[Routes, Word | None]:
     if not routes:
         raise InputError("there are no routes; expected customers below each 'Vertex Sequence :'")
     return routes, totals.get("total")
+
+
+def without_depot(routes: Routes) -> Routes:
+    """Routes in which a 0 stands for the depot, at their ends or between two trips."""
+    return [trip for route in routes for trip in (_between_depots(route) if 0 in route else [route])]
+
+
+def as_customers(routes: Routes, instance: Instance) -> Routes:
+    """Routes whose depot has another number: n + 1 at their ends, or its own among the file's nodes."""
+    last, depot = instance.num_customers + 1, instance.depot_node
+    if not any(last in route for route in routes):
+        return routes
+    if all(len(route) > 1 and route[0] == route[-1] == depot for route in routes):
+        return without_depot([[_customer(node, depot) for node in route] for route in routes])
+    stripped = [route[:-1] for route in routes if route[-1:] == [last]]
+    is_whole = sorted(customer for route in stripped for customer in route) == list(range(1, last))
+    return list(filter(None, stripped)) if is_whole and len(stripped) == len(routes) else routes
+
+
+def _customer(node: int, depot: int) -> int:
+    """Customers are numbered with the depot left out."""
+    return 0 if node == depot else node - (node > depot)
 
 
 def _between_depots(walk: list[int]) -> Routes:

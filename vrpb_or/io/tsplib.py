@@ -10,7 +10,6 @@ import numpy as np
 
 from ..arrays import Floats
 from ..instance import MAX_MAGNITUDE
-from .draft import ONLY_LOADS
 from .limits import MAX_MATRIX_CUSTOMERS, MAX_STRUCTURED_BYTES, require_within
 from .words import Word, content_lines
 
@@ -97,14 +96,38 @@ def _open_section(
     name, rest = match[1].lower(), match[2].strip()
     title = Word(f"{name.upper()}_SECTION", line.line)
     if name not in known:
-        raise line.error(f"{title.text} is not supported: {ONLY_LOADS}")
+        raise line.error(f"{title.text} is not supported, and ignoring it might change the problem")
     if name in sections:
         raise line.error(f"{title.text} is already on {sections[name].title.place}")
     sections[name] = Section(title, [Word(rest, line.line)] if rest else [])
     return sections[name]
 
 
-def read_matrix(section: Section, size: int, layout: str) -> Floats:
+def node_index(word: Word, size: int) -> int:
+    if not 1 <= (number := word.whole("a node number")) <= size:
+        raise word.error(f"there is no node {number}: DIMENSION says that nodes are 1 to {size}")
+    return number - 1
+
+
+def node_rows(section: Section, size: int, width: int) -> list[list[Word]]:
+    """The `width` values of each node, in the order of the node numbers."""
+    name = section.title.text
+    values: dict[int, list[Word]] = {}
+    for line in section.lines:
+        first, *rest = line.split()
+        node = node_index(first, size)
+        if len(rest) != width:
+            raise first.error(f"a line of {name} has {width + 1} values, but this one has {len(rest) + 1}")
+        if node in values:
+            raise first.error(f"node {node + 1} is already on {values[node][0].place}")
+        values[node] = rest
+    if len(values) < size:
+        absent = next(node for node in range(size) if node not in values) + 1
+        raise section.title.error(f"{name} has {len(values)} nodes, DIMENSION is {size}: {absent} is missing")
+    return [values[node] for node in range(size)]
+
+
+def read_matrix(section: Section, size: int, layout: str, name: str = "a distance") -> Floats:
     require_within(
         f"{section.title.place}: the number of customers in a matrix", size - 1, MAX_MATRIX_CUSTOMERS
     )
@@ -115,17 +138,17 @@ def read_matrix(section: Section, size: int, layout: str) -> Floats:
     ends = np.cumsum([0, *map(len, rows)])
     if ends[-1] != listed.sum():
         wanted = f"{layout} for {size} nodes has {listed.sum()}"
-        raise section.title.error(f"EDGE_WEIGHT_SECTION has {ends[-1]} values, but {wanted}")
+        raise section.title.error(f"{section.title.text} has {ends[-1]} values, but {wanted}")
     matrix = np.zeros((size, size))
     matrix[listed] = np.concatenate(rows)
     np.fill_diagonal(matrix, 0)  # it holds anything, often a stand-in for infinity
-    bad = ~((matrix >= 0) & (matrix <= MAX_MAGNITUDE))
+    bad = ~((matrix >= 0) & ((matrix <= MAX_MAGNITUDE) | (matrix == np.inf)))
     if bad.any():
         position = int(bad[listed].argmax())
         row = int(np.searchsorted(ends, position, side="right")) - 1
         line = section.lines[row]
         word = line._replace(text=line.text.split()[position - ends[row]])
-        raise word.error(f"a distance must not be negative, but is {word.real('a distance'):g}")
+        word.arc_measure(name)  # raises, with the cause
     return matrix if below and above else matrix + matrix.T
 
 
@@ -142,6 +165,6 @@ def _line_values(text: str) -> Floats:
 
 def _value(text: str) -> float:
     try:
-        return Word(text, 0).real("")
+        return Word(text, 0).arc_measure("")
     except ValueError:
         return math.nan

@@ -7,59 +7,76 @@ from typing import Any
 
 from ..errors import InputError
 from ..instance import Kind
-from .draft import (
-    Draft,
-    Node,
-    kind_from_minus_one,
-    one_sided,
-    point,
-    require_customers,
-    stated_rules,
-    unread_settings,
-)
-from .tsplib import MATRIX_LAYOUTS, Section, read_matrix, split_parts
+from ..rules import Rounding
+from .choices import Choices
+from .draft import Draft
+from .nodes import Node, kind_from_minus_one, loaded, one_sided, point, require_customers
+from .settings import FORMAT_VERSION, FURTHER_SETTINGS, stated_rules, unread_settings
+from .tsplib import MATRIX_LAYOUTS, Parts, Section, node_index, node_rows, read_matrix, split_parts
+from .vrplib_times import pickups_and_deliveries, with_distance_limit, with_times
 from .words import Word
 
-FORMAT_VERSION = 1
-TYPE_OF_ROUNDING = {"none": "EXACT_2D", "nearest": "EUC_2D", "floor": "FLOOR_2D"}
+TYPE_OF_ROUNDING: dict[Rounding, str] = {"none": "EXACT_2D", "nearest": "EUC_2D", "floor": "FLOOR_2D"}
 
-_ROUNDING_OF_TYPE = {name: rounding for rounding, name in TYPE_OF_ROUNDING.items()} | {"EXPLICIT": "none"}
-_TYPES = ("VRPB", "AVRPB", "VRPBTW", "CVRP", "ACVRP", "VRP")
-_KEYS = ("type", "dimension", "capacity", "vehicles", "edge_weight_type", "edge_weight_format")
-_OWN_KEYS = ("vrpb_or_version", "fleet", "nominal_vehicles", "rounding", "backhaul_only_routes")
-_SECTIONS = ("node_coord", "display_data", "edge_weight", "demand", "linehaul", "backhaul", "depot")
+_ROUNDING_OF_TYPE = {name: rounding for rounding, name in TYPE_OF_ROUNDING.items()}
+_MIXED_TYPES = ("VRPMPD", "VRPMPDTW", "VRPSPD", "VRPSPDTW")
+_TYPES = ("VRPB", "AVRPB", "VRPBTW", "CVRP", "ACVRP", "DCVRP", "VRP", "VRPTW", "CVRPTW", *_MIXED_TYPES)
+_OTHER_NAMES = {"nominal_vehicles": "vehicles", "vehicles_max_distance": "max_length"}
+_KEYS = (
+    *("type", "dimension", "capacity", "vehicles", "edge_weight_type", "edge_weight_format"),
+    *("service_time", "distance", "vrpb_or_version", "fleet", "rounding", "backhaul_only_routes"),
+    "exact_quantities",
+    *_OTHER_NAMES,
+    *FURTHER_SETTINGS,
+)
+_LOADS = ("demand", "linehaul", "backhaul")
+_SECTIONS = (
+    *("node_coord", "display_data", "edge_weight", "edge_duration", "depot", *_LOADS),
+    *("time_window", "service_time", "pickup_and_delivery"),
+)
 
 
-def parse_vrplib(text: str) -> Draft:
-    title, keys, sections = split_parts(text, _KEYS + _OWN_KEYS, _SECTIONS, version=FORMAT_VERSION)
+def parse_vrplib(text: str, choices: Choices) -> Draft:
+    title, keys, sections = parts = split_parts(text, _KEYS, _SECTIONS, version=FORMAT_VERSION)
     kind = keys["type"].choice("TYPE", _TYPES) if "type" in keys else ""
     for key in ("dimension", "edge_weight_type"):
         if key not in keys:
             raise InputError(f"there is no {key.upper()}; is this a VRPLIB instance?")
     size = keys["dimension"].at_least(2, "DIMENSION")
     require_customers(size - 1, keys["dimension"])
-    if "VRPB" in kind and "backhaul" not in sections:
+    weight_type = keys["edge_weight_type"].choice("EDGE_WEIGHT_TYPE", (*_ROUNDING_OF_TYPE, "EXPLICIT"))
+    points = sections.get("node_coord") or (
+        sections.get("display_data") if weight_type == "EXPLICIT" else None
+    )
+    has_kinds = points is not None and "backhaul" not in sections and _lists_kinds(points)
+    nodes = _nodes(sections, size, choices.signed_demands, points if has_kinds else None)
+    tells_backhauls = (
+        has_kinds or choices.signed_demands or sections.keys() & {"backhaul", "pickup_and_delivery"}
+    )
+    if "VRPB" in kind and not tells_backhauls:
         raise keys["type"].error(f"TYPE is {kind}, but there is no BACKHAUL_SECTION; is the file cut short?")
-    nodes = _nodes(sections, size)
 
-    weight_type = keys["edge_weight_type"].choice("EDGE_WEIGHT_TYPE", _ROUNDING_OF_TYPE)
-    distances = None
+    draft = Draft(nodes, _rules(parts), warnings=unread_settings(title))
     if weight_type == "EXPLICIT":
         layout = keys.get("edge_weight_format", Word("FULL_MATRIX", 0))
         section = _required(sections, "edge_weight")
-        distances = read_matrix(section, size, layout.choice("EDGE_WEIGHT_FORMAT", MATRIX_LAYOUTS))
-        points = sections.get("node_coord") or sections.get("display_data")
+        draft.distances = read_matrix(section, size, layout.choice("EDGE_WEIGHT_FORMAT", MATRIX_LAYOUTS))
     elif "edge_weight" in sections:
         raise sections["edge_weight"].title.error("a matrix needs EDGE_WEIGHT_TYPE : EXPLICIT")
     else:
-        points = _required(sections, "node_coord")
+        points, draft.rounding = _required(sections, "node_coord"), _ROUNDING_OF_TYPE[weight_type]
+    if "edge_duration" in sections:
+        draft.durations = read_matrix(sections["edge_duration"], size, "FULL_MATRIX", "a travel time")
     if points:
-        has_kinds = "backhaul" not in sections and _lists_kinds(points)
-        rows = _node_rows(points, size, 3 if has_kinds else 2)
-        if has_kinds:
-            nodes = [_of_kind(node, row.pop(0)) for node, row in zip(nodes, rows, strict=True)]
-        nodes = [node._replace(point=point(*row)) for node, row in zip(nodes, rows, strict=True)]
-    return Draft(nodes, _rules(keys, weight_type), distances, unread_settings(title))
+        rows = node_rows(points, size, 2 + has_kinds)
+        nodes = [node._replace(point=point(*row[-2:])) for node, row in zip(nodes, rows, strict=True)]
+    draft.nodes = with_times(nodes, parts)
+    if "distance" in keys:
+        draft.nodes = with_distance_limit(draft.nodes, keys["distance"], draft.rules, choices, draft.warnings)
+    if kind in _MIXED_TYPES and "order" not in draft.rules and "order" not in choices.rules:
+        cause = f"TYPE alone sets no rule, so deliveries come first; for {kind}, give --order mixed"
+        draft.warnings.append(f"{keys['type'].place}: {cause}")
+    return draft
 
 
 def _lists_kinds(points: Section) -> bool:
@@ -67,17 +84,15 @@ def _lists_kinds(points: Section) -> bool:
     return any(len(words := line.text.split(maxsplit=4)) == 4 and words[1] == "-1" for line in points.lines)
 
 
-def _of_kind(node: Node, code: Word) -> Node:
-    kind = kind_from_minus_one(code)
-    if (kind == "depot") != (node.kind == "depot"):
-        raise code.error("the kind -1 must mark the node in DEPOT_SECTION, and no other")
-    return node._replace(kind=kind)
-
-
-def _rules(keys: dict[str, Word], weight_type: str) -> dict[str, Any]:
-    if "nominal_vehicles" in keys:
-        keys = {"vehicles": keys["nominal_vehicles"]} | keys
-    return {"rounding": _ROUNDING_OF_TYPE[weight_type]} | stated_rules(keys)
+def _rules(parts: Parts) -> dict[str, Any]:
+    """What the keys say, and else the rules of the published solutions of files with such sections."""
+    rules: dict[str, Any] = {}
+    if parts.sections.keys() & {"time_window", "pickup_and_delivery"}:
+        rules["allow_backhaul_only"] = True
+    if "pickup_and_delivery" in parts.sections:
+        rules |= {"order": "mixed", "fleet": "at-most" if "vehicles" in parts.keys else None}
+    renamed = {name: parts.keys[key] for key, name in _OTHER_NAMES.items() if key in parts.keys}
+    return rules | stated_rules(renamed | parts.keys)
 
 
 def _required(sections: dict[str, Section], name: str) -> Section:
@@ -86,39 +101,15 @@ def _required(sections: dict[str, Section], name: str) -> Section:
     return sections[name]
 
 
-def _node(word: Word, size: int) -> int:
-    if not 1 <= (number := word.whole("a node number")) <= size:
-        raise word.error(f"there is no node {number}: DIMENSION says that nodes are 1 to {size}")
-    return number - 1
-
-
-def _node_rows(section: Section, size: int, width: int) -> list[list[Word]]:
-    """The `width` values of each node, in the order of the node numbers."""
-    name = section.title.text
-    values: dict[int, list[Word]] = {}
-    for line in section.lines:
-        first, *rest = line.split()
-        node = _node(first, size)
-        if len(rest) != width:
-            raise first.error(f"a line of {name} has {width + 1} values, but this one has {len(rest) + 1}")
-        if node in values:
-            raise first.error(f"node {node + 1} is already on {values[node][0].place}")
-        values[node] = rest
-    if len(values) < size:
-        absent = next(node for node in range(size) if node not in values) + 1
-        raise section.title.error(f"{name} has {len(values)} nodes, DIMENSION is {size}: {absent} is missing")
-    return [values[node] for node in range(size)]
-
-
 def _node_values(section: Section, size: int) -> list[Word]:
-    return [value for (value,) in _node_rows(section, size, 1)]
+    return [value for (value,) in node_rows(section, size, 1)]
 
 
 def _node_list(section: Section, size: int) -> dict[int, Word]:
     words = section.words()
     nodes: dict[int, Word] = {}
     for word in words[:-1] if words and words[-1].text == "-1" else words:
-        if (node := _node(word, size)) in nodes:
+        if (node := node_index(word, size)) in nodes:
             raise word.error(f"node {node + 1} is in {section.title.text} twice")
         nodes[node] = word
     return nodes
@@ -133,13 +124,31 @@ def _depot(section: Section | None, size: int) -> int:
     return depots[0]
 
 
-def _nodes(sections: dict[str, Section], size: int) -> list[Node]:
+def _coded_backhauls(points: Section, size: int, depot: int) -> dict[int, Word]:
+    backhauls = {}
+    for node, (code, _, _) in enumerate(node_rows(points, size, 3)):
+        kind = kind_from_minus_one(code)
+        if (kind == "depot") != (node == depot):
+            raise code.error("the kind -1 must mark the node in DEPOT_SECTION, and no other")
+        if kind == "backhaul":
+            backhauls[node] = code
+    return backhauls
+
+
+def _nodes(
+    sections: dict[str, Section], size: int, signed_demands: bool, coded: Section | None
+) -> list[Node]:
+    """`coded` is the section of coordinates, if that gives the kinds."""
     if "linehaul" in sections and "demand" in sections:
         raise sections["linehaul"].title.error("give DEMAND_SECTION or LINEHAUL_SECTION, not both")
+    if mixed := sections.get("pickup_and_delivery"):
+        if other := next((sections[name] for name in _LOADS if name in sections), coded):
+            raise other.title.error(f"give the loads by {other.title.text} or {mixed.title.text}, not both")
+        return pickups_and_deliveries(mixed, size, _depot(sections.get("depot"), size))
     demands = _node_values(sections.get("linehaul") or _required(sections, "demand"), size)
     depot = _depot(sections.get("depot"), size)
     section = sections.get("backhaul")
-    listed: dict[int, Word] = {}
+    listed = _coded_backhauls(coded, size, depot) if coded else {}
     pickups: list[Word] = []
     if section is not None and _lists_nodes(section):
         listed = _node_list(section, size)
@@ -147,10 +156,11 @@ def _nodes(sections: dict[str, Section], size: int) -> list[Node]:
         pickups = _node_values(section, size)
     if depot in listed:
         raise listed[depot].error(f"node {depot + 1} is the depot and cannot be a backhaul")
+    signs = None if listed or pickups else signed_demands
     nodes = []
     for node, source in enumerate(demands):
-        kind: Kind = "backhaul" if node in listed else "linehaul"
-        quantity = source.quantity("a quantity")
+        kind: Kind = "depot" if node == depot else "backhaul" if node in listed else "linehaul"
+        kind, quantity = loaded(kind, source, "a quantity", signs)
         if pickups and (pickup := pickups[node].quantity("a quantity")):
             source = pickups[node]
             kind, quantity = one_sided(quantity, pickup, source)

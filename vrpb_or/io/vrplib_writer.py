@@ -2,19 +2,30 @@
 
 from collections.abc import Iterable
 
+from ..arrays import Floats
 from ..errors import InputError
 from ..instance import Instance
-from .vrplib_reader import FORMAT_VERSION, TYPE_OF_ROUNDING
-from .words import decimal_text, number_text
+from .amounts import Amounts, decimal_amounts
+from .settings import further_settings, needed_version, setting_text
+from .vrplib_reader import TYPE_OF_ROUNDING
+from .words import number_text
 
 
 def format_instance(instance: Instance, *, as_quantities: bool) -> str:
-    lines = [f"{key} : {value}" for key, value in _header(instance).items()]
+    _, amounts, _ = written = decimal_amounts(instance)
+    lines = [
+        f"{key} : {setting_text(value)}" for key, value in _header(instance, written, as_quantities).items()
+    ]
     if instance.coordinates is not None:
-        lines += _section("NODE_COORD", (" ".join(map(number_text, xy)) for xy in instance.coordinates))
+        lines += _section("NODE_COORD", _rows(instance.coordinates))
     if instance.matrix is not None:
-        lines += ["EDGE_WEIGHT_SECTION", *(" ".join(map(number_text, row)) for row in instance.matrix)]
-    amounts = [decimal_text(amount) for amount in instance.quantities]
+        lines += ["EDGE_WEIGHT_SECTION", *_rows(instance.matrix)]
+    if instance.durations is not None:
+        lines += ["EDGE_DURATION_SECTION", *_rows(instance.durations)]
+    if instance.time_windows is not None:
+        lines += _section("TIME_WINDOW", _rows(instance.time_windows))
+    if instance.service_times is not None:
+        lines += _section("SERVICE_TIME", map(number_text, instance.service_times))
     if as_quantities:
         for customer in instance.backhauls:
             if not instance.quantities[customer]:
@@ -30,14 +41,21 @@ def format_instance(instance: Instance, *, as_quantities: bool) -> str:
     return "\n".join([*lines, "DEPOT_SECTION", "1", "-1", "EOF", ""])
 
 
-def _header(instance: Instance) -> dict[str, object]:
+def _type(instance: Instance, as_quantities: bool) -> str:
+    """PyVRP puts deliveries first for the type VRPB alone, and LKH-3 reads windows only for VRPBTW."""
+    if instance.rules.order == "mixed":
+        return "VRPMPD"
+    return "VRPB" if as_quantities or instance.time_windows is None else "VRPBTW"
+
+
+def _header(instance: Instance, amounts: Amounts, as_quantities: bool) -> dict[str, object]:
     rules = instance.rules
     header: dict[str, object] = {
         # The vrplib package takes these words for structure wherever they stand.
         "NAME": " ".join(instance.name.split()).replace("EOF", "eof").replace("_SECTION", "_section"),
-        "TYPE": "VRPB",
+        "TYPE": _type(instance, as_quantities),
         "DIMENSION": instance.num_customers + 1,
-        "CAPACITY": decimal_text(rules.capacity),
+        "CAPACITY": amounts.capacity,
     }
     own: dict[str, object] = {}
     if rules.vehicles is not None:
@@ -53,10 +71,19 @@ def _header(instance: Instance) -> dict[str, object]:
         header |= {"EDGE_WEIGHT_TYPE": "EXPLICIT", "EDGE_WEIGHT_FORMAT": "FULL_MATRIX"}
         if rules.rounding != "none":
             own["ROUNDING"] = rules.rounding
-    if rules.allow_backhaul_only:
-        own["BACKHAUL_ONLY_ROUTES"] = "allowed"
+    if rules.allow_backhaul_only != (instance.time_windows is not None):
+        own["BACKHAUL_ONLY_ROUTES"] = "allowed" if rules.allow_backhaul_only else "forbidden"
+    further = further_settings(instance) | amounts.settings
+    version = needed_version(instance, further)
+    if "max_length" in further:
+        header["VEHICLES_MAX_DISTANCE"] = further.pop("max_length")
+    own |= {name.upper(): value for name, value in further.items()}
     # Other programs refuse unknown keys, so a file that needs none of ours gets no version either.
-    return header | {"VRPB_OR_VERSION": FORMAT_VERSION} | own if own else header
+    return header | {"VRPB_OR_VERSION": version} | own if own or instance.durations is not None else header
+
+
+def _rows(array: Floats) -> Iterable[str]:
+    return (" ".join(map(number_text, row)) for row in array)
 
 
 def _section(name: str, values: Iterable[str]) -> list[str]:

@@ -1,24 +1,18 @@
 """VRP-REP XML, with node types 0 (depot), 1 (linehaul) and 2 (backhaul)."""
 
 from dataclasses import dataclass, field
+from html import escape
 from itertools import count
 from xml.parsers import expat
-from xml.sax.saxutils import escape
 
 from ..errors import InputError
 from ..instance import Instance, kind_of
-from .draft import (
-    KIND_OF_CODE,
-    ONLY_LOADS,
-    Draft,
-    coded_kind,
-    joined_by_id,
-    point,
-    require_customers,
-    stated_rules,
-)
+from .amounts import decimal_amounts
+from .draft import Draft
 from .limits import MAX_XML_ELEMENTS, require_within
-from .words import Word, decimal_text, number_text, trimmed
+from .nodes import KIND_OF_CODE, coded_kind, joined_by_id, point, require_customers
+from .settings import stated_rules
+from .words import Word, number_text, trimmed
 
 # From this many decimals on, files mean "not rounded".
 _UNROUNDED_DECIMALS = 10
@@ -94,8 +88,9 @@ def _set_rounding(draft: Draft, network: _Element) -> None:
         decimals = element.value.at_least(0, "<decimals>") if name == "decimals" else 0
         if name == "ceil" or 0 < decimals < _UNROUNDED_DECIMALS or len(stated) > 1:
             cause = "this rounding of distances is not supported; choose one with --rounding"
-            draft.unusable_rounding = element.tag.error(cause)
-        draft.rules["rounding"] = "floor" if name == "floor" else "none" if decimals else "nearest"
+            draft.rounding = element.tag.error(cause)
+        else:
+            draft.rounding = "floor" if name == "floor" else "none" if decimals else "nearest"
 
 
 def _tree(text: str) -> _Element:
@@ -117,7 +112,7 @@ def _tree(text: str) -> _Element:
         in_info = len(path) > 2 and path[2].tag.text == "info"
         if len(path) > 1 and not in_info and tag.text not in _CHILDREN.get(parent.tag.text, ()):
             raise tag.error(
-                f"the element {tag.shown} is not supported: {ONLY_LOADS}, and points lie in a plane"
+                f"the element {tag.shown} is not supported, and ignoring it might change the problem"
             )
         path.append(_Element(tag, {key.lower(): value for key, value in attributes.items()}))
         if not in_info:
@@ -140,7 +135,7 @@ def _tree(text: str) -> _Element:
 
 def format_vrprep(instance: Instance) -> str:
     assert instance.coordinates is not None
-    rules = instance.rules
+    rules, amounts = instance.rules, decimal_amounts(instance)
     codes = {kind: code for code, kind in KIND_OF_CODE.items()}
     nodes = [
         f'      <node id="{node}" type="{codes[kind_of(instance, node)]}">'
@@ -148,13 +143,13 @@ def format_vrprep(instance: Instance) -> str:
         for node, (x, y) in enumerate(instance.coordinates)
     ]
     requests = [
-        f'    <request id="{node}" node="{node}"><quantity>{decimal_text(amount)}</quantity></request>'
-        for node, amount in enumerate(instance.quantities)
+        f'    <request id="{node}" node="{node}"><quantity>{amount}</quantity></request>'
+        for node, amount in enumerate(amounts.quantities)
         if node
     ]
     rounding = {"none": "<decimals>15</decimals>", "nearest": "<decimals>0</decimals>", "floor": "<floor/>"}
     number = "" if rules.fleet == "free" else f' number="{rules.vehicles}"'
-    name = escape("".join(filter(str.isprintable, instance.name)))
+    name = escape("".join(filter(str.isprintable, instance.name)), quote=False)
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         "<instance>",
@@ -169,7 +164,7 @@ def format_vrprep(instance: Instance) -> str:
         "  <fleet>",
         f'    <vehicle_profile type="0"{number}>',
         "      <departure_node>0</departure_node><arrival_node>0</arrival_node>",
-        f"      <capacity>{decimal_text(rules.capacity)}</capacity>",
+        f"      <capacity>{amounts.capacity}</capacity>",
         "    </vehicle_profile>",
         "  </fleet>",
         "  <requests>",

@@ -1,5 +1,6 @@
 """Words of a text file that remember their line, for messages."""
 
+import math
 import re
 from collections.abc import Collection, Iterator
 from fractions import Fraction
@@ -7,11 +8,15 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..instance import MAX_MAGNITUDE
-from ..quantities import exact_quantity, quantity_text
+from ..quantities import exact_quantity
 from .limits import MAX_CUSTOMERS, require_within
 
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _WHOLE = re.compile(r"([+-]?\d{1,18})(\.0*)?", re.ASCII)
+_INFINITY = re.compile(r"\+?(inf|infinity|\u221e)", re.IGNORECASE)
+_FLAGS = dict.fromkeys(("yes", "y", "true", "1", "1.0"), True) | dict.fromkeys(
+    ("no", "n", "false", "0", "0.0", ""), False
+)
 _SHOWN_CHARACTERS = 40
 _MAX_WORDS = 2 * MAX_CUSTOMERS
 # What word processors and East Asian keyboards put in place of ASCII, and marks that cannot be seen.
@@ -32,6 +37,18 @@ class Word(NamedTuple):
     @property
     def shown(self) -> str:
         return repr(self.text[:_SHOWN_CHARACTERS] + "..." * (len(self.text) > _SHOWN_CHARACTERS))
+
+    @property
+    def is_number(self) -> bool:
+        return bool(_NUMBER.fullmatch(self.text))
+
+    @property
+    def is_infinite(self) -> bool:
+        return bool(_INFINITY.fullmatch(self.text))
+
+    @property
+    def is_unlimited(self) -> bool:
+        return self.is_infinite or self.text.lower() in ("none", "null")
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.place}: {cause}")
@@ -55,6 +72,30 @@ class Word(NamedTuple):
     def quantity(self, name: str) -> Fraction:
         return exact_quantity(f"{self.place}: {name}", self._number(name))
 
+    def signed_quantity(self, name: str) -> Fraction:
+        if self.is_number and self.text.startswith("-"):
+            return -self._replace(text=self.text[1:]).quantity(name)
+        return self.quantity(name)
+
+    def measure(self, name: str) -> float:
+        """A distance or a length of time."""
+        if (value := self.real(name)) < 0:
+            raise self.error(f"{name} must not be negative, but is {value:g}")
+        return value
+
+    def arc_measure(self, name: str) -> float:
+        if self.is_number and float(self.text) > MAX_MAGNITUDE:
+            raise self.error(f"{name} must be at most {MAX_MAGNITUDE:g}, not {self.shown}; inf bars an arc")
+        return math.inf if self.is_infinite else self.measure(name)
+
+    def limit(self, name: str) -> float:
+        return math.inf if self.is_unlimited else float(self.quantity(name))
+
+    def flag(self, name: str) -> bool:
+        if (flag := _FLAGS.get(self.text.lower())) is None:
+            raise self.error(f"{name} must be yes or no, not {self.shown}")
+        return flag
+
     def capacity(self, name: str) -> Fraction:
         if not (amount := self.quantity(name)):
             raise self.error(f"{name} must be above 0")
@@ -76,7 +117,7 @@ class Word(NamedTuple):
         return [Word(text, self.line) for text in texts]
 
     def _number(self, name: str) -> str:
-        if not _NUMBER.fullmatch(self.text):
+        if not self.is_number:
             hint = "; write a decimal point and no thousands separator" if "," in self.text else ""
             raise self.error(f"{name} must be a number, not {self.shown}{hint}")
         return self.text
@@ -97,10 +138,3 @@ def content_lines(text: str) -> Iterator[Word]:
 def number_text(value: float) -> str:
     """The shortest text that reads back as the same float."""
     return repr(float(value)).removesuffix(".0")
-
-
-def decimal_text(amount: Fraction) -> str:
-    text = quantity_text(amount)
-    if "/" in text:
-        raise InputError(f"the quantity {text} has no decimal form; write JSON, or scale all quantities")
-    return text

@@ -1,55 +1,67 @@
-"""xlsx workbooks to a table of cells, and back."""
+"""xlsx workbooks to grids of cells, and back."""
 
+import datetime
 import io
 import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import islice
 from typing import Any
 
 import openpyxl
 
 from ..errors import InputError
-from .decimal_marks import STORED_DIGITS, StoredNumber
-from .draft import require_customers
-from .headers import HEADER_SEARCH_ROWS, UNSAVED_FORMULA, Row, Table, is_header
-from .limits import MAX_COLUMNS, MAX_CUSTOMERS, MAX_UNPACKED_BYTES, require_within
-from .words import Word, number_text, trimmed
+from .decimal_marks import STORED_DIGITS
+from .grid import Grid, Line, StoredText
+from .headers import UNSAVED_FORMULA
+from .limits import MAX_UNPACKED_BYTES, MAX_WORKBOOK_CELLS, require_within
+from .words import number_text, trimmed
 
 _MAX_ROWS = 2**20  # Excel's own limit
+_DAY_ZERO = datetime.datetime(1899, 12, 31)  # a time past 24:00 is stored as a date just after this one
 _FORMULA_TAG = re.compile(rb"[<:]f[ >]")
 _RECALCULATE_ON_OPENING = b'fullCalcOnLoad="1"'
 
 
-def workbook_table(data: bytes) -> Table:
-    """The table of the one visible sheet that has one."""
+def workbook_grids(data: bytes) -> list[Grid]:
+    """The sheets that hold anything."""
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
-            tables = {name: table for name, rows in _sheets(data) if (table := _table(rows))}
+            return [grid for grid in _grids(data) if grid.lines]
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl passes on whatever a damaged part makes it trip over
         raise InputError(f"this workbook is damaged: {type(error).__name__}: {str(error)[:100]}") from None
-    if not tables:
-        raise InputError("no sheet has a header with columns such as x, y, type and demand")
-    if len(tables) > 1:
-        raise InputError(f"several sheets hold an instance ({', '.join(tables)}); hide or remove all but one")
-    return next(iter(tables.values()))
 
 
-def _sheets(data: bytes) -> Iterator[tuple[str, Iterable[Iterable[object]]]]:
-    """The name and the rows of values of each visible sheet."""
+def _grids(data: bytes) -> Iterator[Grid]:
+    cells = 0
+    for sheet, rows in _sheets(data):
+        lines = []
+        for number, row in enumerate(rows, 1):
+            values = list(row)
+            cells += len(values)
+            require_within("the number of rows", number, _MAX_ROWS)
+            require_within("the number of cells in the workbook", cells, MAX_WORKBOOK_CELLS)
+            while values and (values[-1] is None or not str(values[-1]).strip()):
+                values.pop()
+            if values:
+                lines.append(Line(number, list(map(_text, values))))
+        yield Grid(lines, sheet.title, is_hidden=sheet.sheet_state != "visible")
+
+
+def _sheets(data: bytes) -> Iterator[tuple[Any, Iterable[Iterable[object]]]]:
+    """Each sheet with its rows of values."""
     content = _unpacked(data)
-    sheets = _visible_sheets(data, formulas=False)
+    sheets = _worksheets(data, formulas=False)
     if not _FORMULA_TAG.search(content):  # spares a second pass
-        yield from ((sheet.title, sheet.iter_rows(values_only=True)) for sheet in sheets)
+        yield from ((sheet, sheet.iter_rows(values_only=True)) for sheet in sheets)
         return
     value = partial(_saved_value, zeros_are_unsaved=_RECALCULATE_ON_OPENING in content)
-    for sheet, formulas in zip(sheets, _visible_sheets(data, formulas=True), strict=True):
+    for sheet, formulas in zip(sheets, _worksheets(data, formulas=True), strict=True):
         rows = zip(sheet.iter_rows(), formulas.iter_rows(), strict=True)
-        yield sheet.title, (map(value, saved, typed) for saved, typed in rows)
+        yield sheet, (map(value, saved, typed) for saved, typed in rows)
 
 
 def _unpacked(data: bytes) -> bytes:
@@ -62,9 +74,9 @@ def _unpacked(data: bytes) -> bytes:
         return b"".join(archive.read(part) for part in archive.infolist() if part.filename.endswith(".xml"))
 
 
-def _visible_sheets(data: bytes, *, formulas: bool) -> list[Any]:
+def _worksheets(data: bytes, *, formulas: bool) -> list[Any]:
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=not formulas, keep_links=False)
-    sheets: list[Any] = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    sheets: list[Any] = book.worksheets
     for sheet in sheets:
         sheet.reset_dimensions()  # some programs state a wrong size, which would cut the table short
     return sheets
@@ -78,32 +90,15 @@ def _saved_value(saved: Any, typed: Any, *, zeros_are_unsaved: bool) -> object:
     return saved.value
 
 
-def _table(values: Iterable[Iterable[object]]) -> Table | None:
-    filled = filter(None, (_row(row, number) for number, row in enumerate(values, 1)))
-    title: list[Word] = []
-    for row in islice(filled, HEADER_SEARCH_ROWS):
-        texts = [cell.text for cell in row]
-        if is_header(texts):
-            body = list(islice(filled, MAX_CUSTOMERS + 2))
-            require_customers(len(body) - 1)
-            return Table(title, row, body)
-        title.append(Word(": ".join(filter(None, texts)), row[0].line, "row"))
-    return None
-
-
-def _row(values: Iterable[object], number: int) -> Row:
-    require_within("the number of rows", number, _MAX_ROWS)
-    cells = list(values)
-    while cells and (cells[-1] is None or not str(cells[-1]).strip()):
-        cells.pop()
-    require_within(f"row {number}: the number of columns", len(cells), MAX_COLUMNS)
-    return [_cell(value, number) for value in cells]
-
-
-def _cell(value: object, number: int) -> Word:
+def _text(value: object) -> str:
     if isinstance(value, float):
-        return StoredNumber(number_text(value), number, "row")
-    return Word("" if value is None else trimmed(str(value)), number, "row")
+        return StoredText(number_text(value))
+    if isinstance(value, datetime.datetime) and value.year <= 1900:
+        value -= _DAY_ZERO
+    if isinstance(value, datetime.timedelta) and value.days >= 0:
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return "" if value is None else trimmed(str(value))
 
 
 def format_workbook(rows: list[list[str]]) -> bytes:

@@ -7,10 +7,11 @@ import numpy as np
 
 from ..errors import InputError
 from ..instance import Instance
+from .choices import Choices
 from .delimited import format_delimited
-from .json_format import format_json_instance
+from .json_writer import format_json_instance
 from .readers import parse_instance
-from .table import table_rows
+from .table_writer import table_rows
 from .vrplib_writer import format_instance
 from .vrprep import format_vrprep
 
@@ -21,6 +22,10 @@ _PARTS = {
     "is_backhaul": "kinds",
     "coordinates": "coordinates",
     "matrix": "distance matrix",
+    "time_windows": "time windows",
+    "service_times": "service times",
+    "durations": "travel times",
+    "speed": "speed",
 }
 
 
@@ -47,12 +52,12 @@ def instance_bytes(instance: Instance, kind: str, *, as_quantities: bool) -> byt
 def losses(instance: Instance, data: bytes) -> Iterator[str]:
     """Found by reading the bytes back, so that no writer can drop something unnoticed."""
     try:
-        copy = parse_instance(data).build(instance.name, {})
+        copy = parse_instance(data, Choices()).build(instance.name, Choices())
     except InputError as error:
         raise InputError(f"the file could not be read back: {error}") from None
     for attribute, name in _PARTS.items():
         if not np.array_equal(getattr(instance, attribute), getattr(copy, attribute)):
             yield f"the {name}"
     for rule, value in vars(instance.rules).items():
-        if getattr(copy.rules, rule) != value:
+        if getattr(copy.rules, rule) != value and rule not in _PARTS:
             yield f"the rule {rule} = {value}"
