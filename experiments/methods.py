@@ -36,6 +36,7 @@ METHODS = {
     "route-first": "heuristics.route_first:route_first",
     "ortools": "models.routing:ortools_routing",
     "pyvrp": "heuristics.pyvrp_search:pyvrp_search",
+    "ruin-recreate": "heuristics.ruin_recreate.method:ruin_recreate",
 }
 # These form their clusters by place and load alone.
 _BY_LOAD_ALONE = ("rvr", "rvrbst", "spcfill", "sweep", "route-first")

@@ -23,8 +23,8 @@ from support import (
     shared_rows,
 )
 
-# The two that search until they are stopped get a short run.
-BRIEF = {"pyvrp": {"iterations": 20}, "ortools": {"solutions": 2}}
+# Those that search until they are stopped get a short run.
+BRIEF = {"pyvrp": {"iterations": 20}, "ortools": {"solutions": 2}, "ruin-recreate": {"steps": 4000}}
 every_method = pytest.mark.parametrize("method", METHODS)
 
 
@@ -106,14 +106,18 @@ def test_no_time_gives_checked_routes_or_says_why_not(method):
 
 @every_method
 def test_ctrl_c_ends_a_run_that_would_go_on(method):
-    endless = {"lhbh": {"restarts": 10**9}, "pyvrp": {"iterations": 10**9}}
+    endless = {
+        "lhbh": {"restarts": 10**9},
+        "pyvrp": {"iterations": 10**9},
+        "ruin-recreate": {"steps": 10**12},
+    }
     with Budget():
         signal.raise_signal(signal.SIGINT)
         result = vr.solve(vr.generate(60, 30), method, time_limit=10**6, **endless.get(method, {}))
     assert result.status == "interrupted"
 
 
-@pytest.mark.parametrize("method", ["pyvrp", "ortools"])
+@pytest.mark.parametrize("method", BRIEF)
 def test_searches_improve_on_a_start_and_refuse_a_broken_one(method):
     instance = vr.generate(20, 10, vehicles=5)
     start = vr.solve(instance, "spcfill")

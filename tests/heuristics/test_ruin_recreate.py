@@ -1,21 +1,60 @@
 import math
 
+import numpy as np
 import pytest
 
 import vrpb_or as vr
 from vrpb_or.budget import Budget
-from vrpb_or.feasibility import plain_infeasibility
 from vrpb_or.heuristics.ruin_recreate import RuinRecreate
 
 from support import brute_force, random_instance
+from variants import feasible_routes, tiny_variant, variant_optimum
+
+
+def found_cost(instance, steps=3000):
+    routes = RuinRecreate(instance, 0).search([], steps, 1.0, Budget())
+    assert routes is None or vr.check(instance, routes).feasible
+    return vr.check(instance, routes).cost if routes else math.inf
 
 
 def test_keeps_every_rule_and_nearly_always_finds_the_optimum_of_a_tiny_instance():
-    hits = []
-    for instance in (random_instance(seed) for seed in range(120)):
-        if plain_infeasibility(instance):
-            continue
-        routes, optimum = RuinRecreate(instance, 0).search([], 3000, 1.0, Budget()), brute_force(instance)
-        assert routes is None or vr.check(instance, routes).feasible
-        hits.append((vr.check(instance, routes).cost if routes else math.inf) == pytest.approx(optimum))
-    assert sum(hits) >= 0.9 * len(hits)
+    instances = [random_instance(seed) for seed in range(120)]
+    assert sum(found_cost(instance) == pytest.approx(brute_force(instance)) for instance in instances) >= 117
+
+
+def test_so_too_under_every_mix_of_further_rules():
+    optima = {instance: variant_optimum(instance) for instance in map(tiny_variant, range(250))}
+    solvable = {instance: optimum for instance, optimum in optima.items() if optimum is not None}
+    hits = sum(found_cost(instance) == pytest.approx(optimum) for instance, optimum in solvable.items())
+    assert hits >= 0.97 * len(solvable) > 100
+    assert all(found_cost(instance, 200) == math.inf for instance in optima.keys() - solvable.keys())
+
+
+def test_good_routes_are_feasible_distinct_and_hold_the_best_sets():
+    for instance in map(tiny_variant, range(60)):
+        search = RuinRecreate(instance, 0)
+        best, good = search.search([], 1000, 1.0, Budget()), search.good_routes(1000)
+        sets = {frozenset(route) for route in good}
+        assert len(sets) == len(good) and set(map(tuple, good)) <= feasible_routes(instance).keys()
+        assert set(map(frozenset, best or [])) <= sets
+
+
+@pytest.mark.parametrize("in_matrix", [False, True])
+def test_a_large_route_cost_puts_vehicles_first_and_distance_second(in_matrix):
+    drawn = vr.generate(30, 10, vehicles=6, seed=1)
+    distances = drawn.distances.copy()
+    distances[0] += 1e9 * in_matrix
+    instance = vr.Instance(
+        quantities=drawn.quantities,
+        is_backhaul=drawn.is_backhaul,
+        capacity=math.ceil(sum(np.array(drawn.quantities)[drawn.linehauls]) / 5 * 1.01),
+        distances=distances,
+        route_cost=1e9 * (not in_matrix),
+    )
+    with_five = found_cost(instance.with_rules(vehicles=5), 20_000) - 5e9
+    assert found_cost(instance, 30_000) - 5e9 == pytest.approx(with_five, rel=0.03)
+
+
+def test_the_method_counts_its_steps():
+    result = vr.solve(vr.generate(10, 5), "ruin-recreate", steps=1000)
+    assert (result.status, result.details["steps"]) == ("feasible", 1000)

@@ -61,7 +61,7 @@ def cheapest_insertion_path(d: Floats, members: Ints, from_start: Floats, to_end
 
 
 @lean_kernel
-def _reverse(path: Ints, first: int, last: int) -> None:
+def reverse(path: Ints, first: int, last: int) -> None:
     while first < last:
         path[first], path[last] = path[last], path[first]
         first, last = first + 1, last - 1
@@ -118,11 +118,11 @@ def _exchange_arcs(d: Floats, path: Ints, three: bool, cursor: Ints) -> bool:
             continue
         swapped = best_way & _SWAP != 0  # turning the whole swaps the pieces, and turns each
         if (best_way & _TURN_FIRST != 0) != swapped:
-            _reverse(path, i, best_j)
+            reverse(path, i, best_j)
         if (best_way & _TURN_SECOND != 0) != swapped:
-            _reverse(path, best_j + 1, best_k)
+            reverse(path, best_j + 1, best_k)
         if swapped:
-            _reverse(path, i, best_k)
+            reverse(path, i, best_k)
         cursor[_STARTS_IN_VAIN] = 0
         cursor[_MOVES_MADE] += 1
     return True

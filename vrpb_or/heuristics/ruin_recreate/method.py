@@ -1,0 +1,50 @@
+"""The method ``ruin-recreate``."""
+
+import math
+
+from ...budget import Budget
+from ...checker import check
+from ...errors import require_whole
+from ...instance import Instance
+from ...solution import RoutesLike, as_routes, routes_cost
+from .. import Attempt
+from ..repair import repair
+from .search import RuinRecreate
+
+DEFAULT_STEPS_PER_CUSTOMER = 2000
+FIRST_HEAT = 1.5
+FIRST_SHARE = 0.05  # of the steps and the time, for a first answer
+# A run to a time limit takes no more steps than this for each cubed customer, so that a tiny one ends early.
+MOST_STEPS_PER_CUBE = 200
+
+
+def ruin_recreate(
+    instance: Instance,
+    budget: Budget,
+    seed: int,
+    *,
+    steps: int | None = None,
+    start: RoutesLike | None = None,
+) -> Attempt:
+    """Search for `steps`: by default until the time limit, or 2000 for each customer if there is none.
+
+    The answer is never worse than `start`, which must keep the rules.
+    """
+    customers, ends = instance.num_customers, math.inf
+    usual = DEFAULT_STEPS_PER_CUSTOMER * customers
+    if steps is None:
+        steps, ends = usual, budget.limit
+        if ends < math.inf:
+            steps = max(usual, MOST_STEPS_PER_CUBE * customers**3)
+    steps, search = require_whole("steps", steps), RuinRecreate(instance, seed)
+    if start is None:
+        first_steps = int(FIRST_SHARE * min(steps, usual))
+        known = search.search([], first_steps, FIRST_HEAT, budget, FIRST_SHARE * ends)
+        if known is None and not instance.is_coupled:  # bin packing can do what string removals cannot
+            known = repair(instance, [[customer] for customer in range(1, customers + 1)], budget)[0]
+    else:
+        known = as_routes(start)
+        check(instance, known).require_feasible()
+    found = search.search(known or [], steps - search.steps_taken, FIRST_HEAT, budget, ends - budget.elapsed)
+    best = min(filter(None, (known, found)), key=lambda routes: routes_cost(instance, routes), default=None)
+    return Attempt(best, {"steps": search.steps_taken})
