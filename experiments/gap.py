@@ -3,145 +3,55 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 from vrpb_or.budget import Budget
-from vrpb_or.errors import require_choice
+from vrpb_or.errors import require_choice, require_number, require_whole
+from vrpb_or.experiments.gap_report import IMPROVED, GapReport, GapRow
+from vrpb_or.experiments.instance_lists import Source
 from vrpb_or.experiments.methods import (
     IMPROVEMENT_SHARE,
+    METHODS,
     Method,
     improved,
     improvement_steps,
+    is_built_in,
     judge,
     require_method,
+    require_rules,
     solve,
 )
+from vrpb_or.experiments.own import own_method
 from vrpb_or.experiments.savings import Plan, Savings, separate_plans
 from vrpb_or.feasibility import plain_infeasibility
-from vrpb_or.formatting import facts_text, instance_facts, number, percent, printable, table_text
-from vrpb_or.heuristics import Attempt
+from vrpb_or.heuristics import Attempt, UnsupportedRuleError
 from vrpb_or.instance import Instance
-from vrpb_or.io.known import published
 from vrpb_or.lowerbound.bound import NO_PACKING
 from vrpb_or.lowerbound.solver import Listener, Solver
-from vrpb_or.results import BOUND_KINDS, Result, SolveResult, Status, gap_percent
+from vrpb_or.results import SolveResult, Status, gap_percent
 from vrpb_or.solution import Routes, RoutesLike, as_routes
 
 if TYPE_CHECKING:
+    from vrpb_or.experiments.gap_table import GapTable
     from vrpb_or.heuristics.improvement import Steps
+
+__all__ = ["GapReport", "gap"]
 
 LEVELS = ("lp", "cuts", "exact")
 SAVINGS_SHARE = 0.25  # of the time limit
 
 
-@dataclass(frozen=True, kw_only=True)
-class GapRow(SolveResult):
-    """A method's result with its gaps, in percent of the best bound and of LoBnd."""
-
-    gap_percent: float | None
-    lobnd_gap_percent: float | None
-
-    def to_dict(self) -> dict[str, Any]:
-        return super().to_dict() | {
-            "gap_percent": self.gap_percent,
-            "lobnd_gap_percent": self.lobnd_gap_percent,
-        }
+Methods: TypeAlias = Method | Iterable[Method] | None
+_Run: TypeAlias = tuple[SolveResult, int | None]  # with its seed, if the method has several
 
 
-@dataclass(frozen=True, kw_only=True)
-class GapReport(Result):
-    """Print it for the table.
-
-    `lobnd` is None unless the LP converged, and `optimum` unless it was proved. `lower_bound` is the best
-    bound reached, and `bound_level` says where it came from. `best_routes` are the cheapest that any method
-    or the exact search met.
-    """
-
-    status: Status
-    results: tuple[GapRow, ...] = ()
-    lobnd: float | None = None
-    lower_bound: float | None = None
-    bound_level: str | None = None
-    optimum: float | None = None
-    best_cost: float | None = None
-    best_routes: Routes | None = None
-    message: str | None = None
-    savings: Savings | None = None
-
-    @property
-    def verdict(self) -> Status:
-        """What decides the exit status: a failed method, or no routes at all, are a no."""
-        if self.status in (Status.INTERRUPTED, Status.INFEASIBLE):
-            return self.status
-        for row in self.results:
-            if row.status in (Status.REJECTED, Status.ERROR, Status.CRASHED, Status.HUNG):
-                return row.status
-        if self.results and not any(row.routes for row in self.results):
-            return Status.NOT_FOUND
-        return self.status
-
-    def to_dict(self) -> dict[str, Any]:
-        known = published(self.instance)
-        return super().to_dict() | {
-            "published": known and known.to_dict(),
-            "status": self.status.value,
-            "results": [row.to_dict() for row in self.results],
-            "lobnd": self.lobnd,
-            "lower_bound": self.lower_bound,
-            "bound_level": self.bound_level,
-            "optimum": self.optimum,
-            "best_cost": self.best_cost,
-            "best_routes": self.best_routes,
-            "message": self.message,
-            "savings": self.savings and self.savings.to_dict(),
-        }
-
-    def __str__(self) -> str:
-        facts = instance_facts(self.instance) | self._bound_facts() | {"Published": published(self.instance)}
-        parts = [facts_text(facts), self._table()] if self.results else [facts_text(facts)]
-        for row in self.results:
-            if row.routes or (row.message and row.status != Status.INFEASIBLE):
-                heading = printable(f"{row.method}: {row.message or ''}".rstrip())
-                routes = [f"  {' '.join(map(str, route))}" for route in row.routes or []]
-                parts.append("\n".join((heading, *routes)))
-        return "\n\n".join(parts)
-
-    def _bound_facts(self) -> dict[str, object]:
-        if self.status == Status.INFEASIBLE:
-            return {"Infeasible": self.message}
-        facts: dict[str, object] = {"LoBnd": number(self.lobnd) or "not reached"}
-        if self.optimum is None:
-            kind = BOUND_KINDS[str(self.bound_level)]
-            ending = "" if self.status == Status.CONVERGED else f"; stopped: {self.status}"
-            facts["Best bound"] = f"{number(self.lower_bound)} ({kind}{ending})"
-            facts["Best cost"] = number(self.best_cost)
-        else:
-            facts["Optimum"] = f"{number(self.optimum)} (proved)"
-        if self.savings:
-            facts |= self.savings.facts()
-        return facts | {"Note": self.message}
-
-    def _table(self) -> str:
-        target = "best bound" if self.optimum is None else "optimum"
-        header = ("Method", "Status", "Cost", "Routes", "Gap to LoBnd", f"Gap to {target}", "Seconds")
-        rows = [
-            (
-                row.method,
-                row.status,
-                number(row.cost),
-                len(row.routes) if row.routes else None,
-                percent(row.lobnd_gap_percent),
-                percent(row.gap_percent),
-                f"{row.seconds:.2f}" if row.seconds else None,  # given routes were not timed
-            )
-            for row in self.results
-        ]
-        return table_text(header, rows, left=(0, 1))
-
-
-def gap(
-    instance: Instance,
-    methods: Method | Iterable[Method] | None = None,
+@overload
+def gap(instance: Instance, methods: Methods = None, **settings: Any) -> GapReport: ...
+@overload
+def gap(instance: Iterable[Source], methods: Methods = None, **settings: Any) -> "GapTable": ...
+def gap(  # type: ignore[misc]
+    instance: Instance | Iterable[Source],
+    methods: Methods = None,
     *,
     solutions: Mapping[str, RoutesLike] | Iterable[RoutesLike] = (),
     improve: "Steps" = False,
@@ -150,15 +60,16 @@ def gap(
     time_limit: float | None = 10.0,
     memory_limit: float = 2.0,
     seed: int = 0,
+    seeds: int = 1,
     progress: Listener | None = None,
-) -> GapReport:
+) -> "GapReport | GapTable":
     """How far from optimal are these methods' routes, and these `solutions`? With neither, LHBH's.
 
     The bound climbs from LoBnd through cuts to the optimum, as far as `level` and the time limit let it.
-    The limit covers everything; the methods share half of it. `improve` adds a row for each of them
-    after the exchange steps, and `savings` compares with separate delivery and pickup fleets.
+    The limit covers everything for one instance; the methods' runs share half of it. Each method runs with
+    `seeds` seeds, from `seed` on. `improve` adds a row for each run after the exchange steps, and `savings`
+    compares with separate delivery and pickup fleets. A list of instances or files gives a `GapTable`.
     """
-    steps = improvement_steps(improve)
     require_choice("the level", level, LEVELS)
     if not isinstance(solutions, Mapping):
         solutions = {f"solution {k}": routes for k, routes in enumerate(solutions, 1)}
@@ -167,33 +78,94 @@ def gap(
     methods = [methods] if isinstance(methods, str) or not isinstance(methods, Iterable) else list(methods)
     for method in methods:
         require_method(method, None if time_limit == math.inf else time_limit, {})
+    task = _Task(
+        methods=methods,
+        seeds=range(require_whole("the seed", seed), seed + require_whole("seeds", seeds, 1)),
+        solutions=solutions,
+        steps=improvement_steps(improve),
+        savings=savings,
+        level=level,
+        time_limit=Budget(time_limit).limit,
+        memory_limit=require_number("the memory limit", memory_limit, positive=True),
+        progress=progress,
+    )
+    if isinstance(instance, Instance):
+        for method in methods:
+            require_rules(method, instance)
+        return task.report(instance)
+    from vrpb_or.experiments.gap_table import tabulate
 
-    with Budget(time_limit) as budget:
-        results = [solve(instance, m, seed=seed, time_limit=budget.limit / 2 / len(methods)) for m in methods]
-        results += [
-            judge(instance, name, Attempt(as_routes(routes)), 0.0) for name, routes in solutions.items()
+    return tabulate(instance, task.report, task.summary, is_for_one=bool(solutions))
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Task:
+    """The checked arguments of `gap`."""
+
+    methods: list[Method]
+    seeds: range
+    solutions: Mapping[str, RoutesLike]
+    steps: list[str]
+    savings: bool
+    level: str
+    time_limit: float
+    memory_limit: float
+    progress: Listener | None
+
+    @property
+    def run_limit(self) -> float:
+        return self.time_limit / 2 / max(1, len(self.methods) * len(self.seeds))
+
+    @property
+    def summary(self) -> str:
+        return f"A run's time limit is {self.run_limit:.3g} s." if self.time_limit < math.inf else ""
+
+    def report(self, instance: Instance) -> GapReport:
+        with Budget(self.time_limit) as budget:
+            runs = self._runs(instance, budget)
+            report = self._bounds(instance, budget, [result.routes for result, _ in runs if result.routes])
+            return replace(report, seconds=budget.elapsed, results=tuple(_row(*run, report) for run in runs))
+
+    def _runs(self, instance: Instance, budget: Budget) -> list[_Run]:
+        runs: list[_Run] = [
+            (self._solve(instance, method, seed, budget), seed if len(self.seeds) > 1 else None)
+            for method in self.methods
+            for seed in self.seeds
         ]
-        if steps:
-            results = _with_improved(results, steps, Budget(budget.limit * IMPROVEMENT_SHARE))
-        if reason := plain_infeasibility(instance):
-            report = GapReport(instance=instance, seconds=0.0, status=Status.INFEASIBLE, message=reason)
-        else:
-            apart = separate_plans(instance, Budget(budget.limit * SAVINGS_SHARE), seed) if savings else None
-            solver = Solver(instance, budget, memory_limit=memory_limit, seed=seed, progress=progress)
-            report = _climb(solver, level, [result.routes for result in results if result.routes])
-            if apart and report.status != Status.INFEASIBLE:
-                report = replace(report, savings=_savings(report, *apart, budget.elapsed))
-        return replace(
-            report, seconds=budget.elapsed, results=tuple(_row(result, report) for result in results)
+        for name, routes in self.solutions.items():
+            runs.append((judge(instance, name, Attempt(as_routes(routes)), 0.0), None))
+        return (
+            _with_improved(runs, self.steps, Budget(budget.limit * IMPROVEMENT_SHARE)) if self.steps else runs
         )
 
+    def _solve(self, instance: Instance, method: Method, seed: int, budget: Budget) -> SolveResult:
+        status, message = Status.INTERRUPTED, None
+        if budget.stop_reason != Status.INTERRUPTED:
+            try:
+                return solve(instance, method, seed=seed, time_limit=self.run_limit)
+            except UnsupportedRuleError as refusal:  # among several instances, this costs only its cell
+                status, message = Status.ERROR, str(refusal)
+        name = method if is_built_in(method) else own_method(method, METHODS).name
+        return SolveResult(instance=instance, seconds=0.0, method=name, status=status, message=message)
 
-def _with_improved(results: list[SolveResult], steps: list[str], budget: Budget) -> list[SolveResult]:
+    def _bounds(self, instance: Instance, budget: Budget, starts: list[Routes]) -> GapReport:
+        if reason := plain_infeasibility(instance):
+            return GapReport(instance=instance, seconds=0.0, status=Status.INFEASIBLE, message=reason)
+        seed = self.seeds[0]
+        apart = separate_plans(instance, Budget(budget.limit * SAVINGS_SHARE), seed) if self.savings else None
+        solver = Solver(instance, budget, memory_limit=self.memory_limit, seed=seed, progress=self.progress)
+        report = _climb(solver, self.level, starts)
+        if apart and report.status != Status.INFEASIBLE:
+            return replace(report, savings=_savings(report, *apart, budget.elapsed))
+        return report
+
+
+def _with_improved(runs: list[_Run], steps: list[str], budget: Budget) -> list[_Run]:
     rows = []
-    for result in results:
-        rows.append(result)
+    for result, seed in runs:
+        rows.append((result, seed))
         if result.routes:
-            rows.append(improved(replace(result, method=f"{result.method} improved"), steps, budget))
+            rows.append((improved(replace(result, method=result.method + IMPROVED), steps, budget), seed))
     return rows
 
 
@@ -237,9 +209,10 @@ def _climb(solver: Solver, level: str, starts: list[Routes]) -> GapReport:
     )
 
 
-def _row(result: SolveResult, report: GapReport) -> GapRow:
+def _row(result: SolveResult, seed: int | None, report: GapReport) -> GapRow:
     return GapRow(
         **vars(result),
+        seed=seed,
         gap_percent=gap_percent(result.cost, report.lower_bound),
         lobnd_gap_percent=gap_percent(result.cost, report.lobnd),
     )

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from .experiments.exact import solve_exact as solve_exact
     from .experiments.gap import GapReport as GapReport
     from .experiments.gap import gap as gap
+    from .experiments.gap_table import GapTable as GapTable
     from .experiments.methods import improve as improve
     from .experiments.methods import solve as solve
     from .experiments.own.programs import Program as Program
@@ -68,6 +69,7 @@ _HOMES = {
     "CheckResult": "checker",
     "ExactResult": "results",
     "GapReport": "experiments.gap",
+    "GapTable": "experiments.gap_table",
     "InputError": "errors",
     "InputWarning": "errors",
     "Instance": "instance",

@@ -35,9 +35,13 @@ def facts_text(facts: Mapping[str, object]) -> str:
     return "\n".join(f"{name:<{width}}  {printable(str(value))}" for name, value in known.items())
 
 
+def cell_text(value: object) -> str:
+    return "-" if value is None else printable(str(value))
+
+
 def table_text(header: Sequence[str], rows: Sequence[Sequence[object]], left: Container[int] = (0,)) -> str:
     """Aligned columns, to the right except those in `left`. None is shown as a dash."""
-    cells = [list(header), *(["-" if cell is None else printable(str(cell)) for cell in row] for row in rows)]
+    cells = [list(header), *(list(map(cell_text, row)) for row in rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     cells.insert(1, ["-" * width for width in widths])
     return "\n".join(

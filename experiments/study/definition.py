@@ -12,8 +12,10 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from vrpb_or.errors import InputError, require_choice, require_flag, require_number, require_whole
+from vrpb_or.experiments.instance_lists import DEFAULT_GROUP, File, grouped_instances
 from vrpb_or.experiments.own.fingerprints import digest
 from vrpb_or.experiments.own.programs import Program
 from vrpb_or.experiments.workers.contestant import Contestant
@@ -26,7 +28,9 @@ FORMAT_VERSION = 1
 MAX_RUNS = 10_000_000
 
 _LIMITS = ("time_limit", "kill_after")
-_RULES = ("fleet", "vehicles", "capacity", "rounding", "allow_backhaul_only")
+_READING = dict(list(inspect.signature(read).parameters.items())[1:])
+_RULES = list(inspect.signature(Instance.with_rules).parameters)[1:]
+_PATHS = ("matrix", "durations")
 _BOUND_DEFAULTS = {"level": "exact", "time_limit": 60.0, "memory_limit": 2.0}
 
 Methods: TypeAlias = dict[str, tuple[Contestant, Sequence[int]]]  # by name, each with its seeds
@@ -55,21 +59,34 @@ def load_definition(study: PathLike | Mapping[str, Any]) -> Definition:
     if not isinstance(study, str | os.PathLike):
         raise InputError(f"a study is a TOML file or a dict, not {study!r}")
     with naming(study):
-        try:
-            table = tomllib.loads(read_text(study))
-        except tomllib.TOMLDecodeError as error:
-            raise InputError(f"this is not valid TOML: {error}") from None
-        return _definition(table, Path(os.path.abspath(study)).parent)
+        return _definition(_read_toml(study), Path(os.path.abspath(study)).parent)
+
+
+def load_entries(study: PathLike) -> list[Entry]:
+    """The instances alone, so that none of the user's code is run."""
+    with naming(study):
+        return _instances(_items(_read_toml(study), "instances"), Path(os.path.abspath(study)).parent)
+
+
+def _read_toml(path: PathLike) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"this is not valid TOML: {error}") from None
 
 
 def instance_key(instance: Instance) -> str:
     # Coordinates count even beside a matrix, since methods that sweep by angle read them.
-    arrays = [
-        None if array is None else hashlib.sha256(np.ascontiguousarray(array, "<f8").data).hexdigest()
-        for array in (instance.is_backhaul, instance.coordinates, instance.matrix)
-    ]
+    arrays = list(map(_array_digest, (instance.is_backhaul, instance.coordinates, instance.matrix)))
     amounts = [str(amount) for amount in (instance.rules.capacity, *instance.quantities)]
-    return digest(instance.rules.to_dict(), amounts, arrays)
+    times = list(map(_array_digest, (instance.time_windows, instance.service_times, instance.durations)))
+    # An instance without times keeps the key that it has in every stored study.
+    further = [times, instance.speed] if any(times) or instance.speed else []
+    return digest(instance.rules.to_dict(), amounts, arrays, *further)
+
+
+def _array_digest(array: ArrayLike | None) -> str | None:
+    return None if array is None else hashlib.sha256(np.ascontiguousarray(array, "<f8").data).hexdigest()
 
 
 def _definition(table: Mapping[str, Any], folder: Path) -> Definition:
@@ -193,27 +210,41 @@ def _contestant(settings: dict[str, Any], folder: Path) -> Contestant:
 def _entries(item: Any, folder: Path) -> Iterator[Entry]:
     if not isinstance(item, Mapping):
         item = {"instance" if isinstance(item, Instance) else "files": item}
-    _require_keys(item, ("files", "generate", "instance", "count", "group", *_RULES))
+    _require_keys(item, ("files", "generate", "instance", "count", "group", *_READING))
     if sum(source in item for source in ("files", "generate", "instance")) != 1:
         raise InputError("give either files or generate")
     if "count" in item and "generate" not in item:
         raise InputError("count goes with generate")
-    rules = {rule: item[rule] for rule in _RULES if rule in item}
-    require_flag("allow_backhaul_only", rules.get("allow_backhaul_only", False))
+    rules = {rule: item[rule] for rule in _READING if rule in item}
+    for rule, value in rules.items():
+        if _READING[rule].annotation in (bool, bool | None):
+            require_flag(rule, value)
+        if rule not in _RULES and "files" not in item:
+            raise InputError(f"{rule} goes with files")
     if "files" in item:
-        found = [
-            (path.resolve().parent.name, read(path, **rules)) for path in _matches(item["files"], folder)
-        ]
+        found = list(_read(item["files"], rules, folder))
     elif "generate" in item:
         found = [(group, each.with_rules(**rules)) for group, each in _generated(item)]
     elif isinstance(item["instance"], Instance):
-        found = [("instances", item["instance"].with_rules(**rules))]
+        found = [(DEFAULT_GROUP, item["instance"].with_rules(**rules))]
     else:
         raise InputError(f"instance takes an Instance, not {item['instance']!r}; for a path, use files")
     if not found:
         raise InputError("files is empty")
     for group, instance in found:
-        yield Entry(_text("group", item.get("group", group or "instances")), instance, instance_key(instance))
+        yield Entry(_text("group", item.get("group", group)), instance, instance_key(instance))
+
+
+def _read(patterns: object, reading: dict[str, Any], folder: Path) -> Iterator[tuple[str, Instance]]:
+    for key in _PATHS:
+        if key in reading:
+            if not isinstance(reading[key], str | os.PathLike):
+                raise InputError(f"{key} must be the path of a file, not {reading[key]!r}")
+            reading[key] = folder / os.path.expanduser(reading[key])
+    indices = reading.pop("index", None)
+    for path in _matches(patterns, folder):
+        for index in indices if isinstance(indices, list | tuple | range) and indices else [indices]:
+            yield from grouped_instances(File(path, reading | {"index": index}))
 
 
 def _generated(item: Mapping[str, Any]) -> Iterator[tuple[str, Instance]]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+from vrpb_or.experiments.sheets import Sheet
 from vrpb_or.experiments.study.summaries import Row
 from vrpb_or.formatting import number, printable
 
@@ -16,21 +17,11 @@ class Column(NamedTuple):
     show: Callable[[Any], str | None] | None = None  # None for text, which is set to the left
 
 
-class Sheet(NamedTuple):
-    """Cells are printable text, not yet escaped for any format."""
-
-    title: str
-    header: list[str]
-    rows: list[list[str]]
-    left: list[int]
-    notes: list[str]
-
-
-def _hundredths(value: float) -> str:
+def hundredths(value: float) -> str:
     return f"{value:.2f}"
 
 
-def _seconds(value: float) -> str:
+def seconds_text(value: float) -> str:
     return f"{value:.3f}" if value < 10 else f"{value:.1f}"
 
 
@@ -52,10 +43,10 @@ _COUNTS = (Column("runs", "Runs", str), Column("failed", "Failed", str), Column(
 _QUALITY = (
     Column("best_cost", "Best", number),
     Column("mean_cost", "Mean", number),
-    Column("best_gap_percent", "Best gap %", _hundredths),
-    Column("mean_gap_percent", "Mean gap %", _hundredths),
+    Column("best_gap_percent", "Best gap %", hundredths),
+    Column("mean_gap_percent", "Mean gap %", hundredths),
 )
-_TIME = Column("mean_seconds", "Seconds", _seconds)
+_TIME = Column("mean_seconds", "Seconds", seconds_text)
 
 TABLES: dict[str, tuple[str, Sequence[Column]]] = {
     "bounds": (
@@ -88,10 +79,11 @@ TABLES: dict[str, tuple[str, Sequence[Column]]] = {
     "runs": (
         "Runs",
         (_GROUP, _INSTANCE, _METHOD, Column("seed", "Seed", str), _STATUS, Column("cost", "Cost", number),
-         Column("gap_percent", "Gap %", _hundredths), Column("seconds", "Seconds", _seconds)),
+         Column("gap_percent", "Gap %", hundredths), Column("seconds", "Seconds", seconds_text)),
     ),
 }  # fmt: skip
 
+_KEYS = {"bounds": 2, "instances": 3, "groups": 2, "tests": 2, "failures": 2, "runs": 4}
 _GAPS = "Gaps are to the lower bound, which is the optimum where that is proved."
 _NOTES = {
     "groups": f"Means over instances. {_GAPS}",
@@ -108,11 +100,13 @@ def sheet(name: str, rows: Sequence[Row]) -> Sheet:
     notes = [_NOTES[name]] if name in _NOTES else []
     if any(text.endswith(PARTIAL) for i, texts in enumerate(cells) if i not in left for text in texts):
         notes.append(f"{PARTIAL} Leaves out failed or missing runs or bounds, and so is not comparable.")
-    return Sheet(title, [c.heading for c in columns], list(map(list, zip(*cells, strict=True))), left, notes)
+    return Sheet(
+        title, [c.heading for c in columns], list(zip(*cells, strict=True)), left, notes, _KEYS[name]
+    )
 
 
 def _cells(column: Column, rows: Sequence[Row]) -> list[str]:
-    key, show = column.key, column.show or (_message if column.key == "message" else printable)
+    key, show = column.key, column.show or (short_message if column.key == "message" else printable)
     partial = f"feasible_{key}"
 
     def blank(row: Row) -> str:
@@ -121,5 +115,5 @@ def _cells(column: Column, rows: Sequence[Row]) -> list[str]:
     return [blank(row) if row[key] is None else show(row[key]) or "" for row in rows]
 
 
-def _message(text: str) -> str:
+def short_message(text: str) -> str:
     return printable(text if len(text) <= _LONGEST_MESSAGE else f"{text[: _LONGEST_MESSAGE - 3]}...")

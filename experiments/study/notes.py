@@ -1,5 +1,6 @@
 """The lines under a report: what was run, under which rules, and where."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -8,6 +9,8 @@ from vrpb_or.experiments.study.records import Case
 from vrpb_or.formatting import printable
 
 _MOST_VARIANTS = 4
+_SIZES = re.compile(r"^(?:(exactly|at most) \d+ routes?|(free fleet)), capacity [^,]*")
+_LIMITS = {r"length at most [^,]+": "a length limit", r"cost \S+ for each route": "a cost for each route"}
 
 
 def study_notes(cases: Sequence[Case], environments: Sequence[dict[str, Any]]) -> list[str]:
@@ -20,7 +23,7 @@ def study_notes(cases: Sequence[Case], environments: Sequence[dict[str, Any]]) -
     if unbounded := sum(1 for case in solvable if case.bound_status and case.lower_bound is None):
         notes.append(f"The bound is missing or failed on {unbounded} of the instances.")
     notes += caveats(cases)
-    notes += _variants("Rules", [_without_sizes(case.rules) for case in cases])
+    notes += _variants("Rules", _general_rules(cases))
     notes += _variants("Run with", [_machine(environment) for environment in environments])
     return [printable(note) for note in notes]
 
@@ -51,8 +54,28 @@ def _machine(environment: dict[str, Any]) -> str:
     return f"vrpb-or {versions['vrpb-or']}, Python {versions['python']}, {environment['processor']}"
 
 
-def _without_sizes(rules: str) -> str:
-    """The text of Rules, less the numbers that differ from one instance to the next."""
-    fleet, _capacity, *rest = rules.split(", ")
-    kind = {"exactly": "exactly K routes", "at": "at most K routes"}.get(fleet.split()[0], fleet)
-    return ", ".join([kind, *rest])
+def rules_sentences(cases: Sequence[Case]) -> list[str]:
+    """The rules, and where they differ, the groups or else the instances that have them."""
+    members: dict[str, list[Case]] = {}
+    for case, rules in zip(cases, _general_rules(cases), strict=True):
+        members.setdefault(rules, []).append(case)
+    if len(members) <= 1:
+        return [f"Rules: {rules}." for rules in members]
+    sizes, phrases = Counter(case.group for case in cases), [rules.split(", ") for rules in members]
+    shared = [phrase for phrase in phrases[0] if all(phrase in others for others in phrases)]
+    sentences = [f"Rules: {', '.join(shared)}."] if shared else []
+    for own, group in zip(phrases, members.values(), strict=True):
+        here = Counter(case.group for case in group)
+        names = dict.fromkeys(c.group if here[c.group] == sizes[c.group] else c.name for c in group)
+        if further := [phrase for phrase in own if phrase not in shared]:
+            sentences.append(f"For {some(list(names))}: {', '.join(further)}.")
+    return sentences
+
+
+def _general_rules(cases: Sequence[Case]) -> list[str]:
+    """The text of each case's Rules, less the numbers that differ from one instance to the next."""
+    texts = [_SIZES.sub(lambda m: f"{m[1]} K routes" if m[1] else m[2], case.rules) for case in cases]
+    for pattern, general in _LIMITS.items():
+        if len({found for text in texts for found in re.findall(pattern, text)}) > 1:
+            texts = [re.sub(pattern, general, text) for text in texts]
+    return texts

@@ -1,15 +1,18 @@
 """The planned runs of a study, read back with their outcomes."""
 
 import json
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from vrpb_or.errors import InputError
+from vrpb_or.experiments.study.descriptions import Description
 from vrpb_or.experiments.study.store import open_store
 from vrpb_or.io.files import PathLike
 from vrpb_or.results import Status
 
 MISSING = "missing"
+FAILURES = (Status.NOT_FOUND, Status.REJECTED, Status.ERROR, Status.CRASHED, Status.HUNG)
 OUTDATED = "an early release stored this bound, and may have got it wrong; run the study again to renew it"
 
 
@@ -35,6 +38,22 @@ class Case:
     optimum: float | None
     runs: dict[str, list[Run]]
     caveat: str | None = None  # what a reader should know about the optimum or the bound
+    key: str | None = None  # of the instance; None until a study has stored something about it
+    description: Description = field(default_factory=dict)  # empty in the studies of early releases
+
+    @property
+    def published(self) -> dict[str, Any] | None:
+        return self.description.get("published")
+
+    @property
+    def fleet(self) -> tuple[str, int | None]:
+        """The fleet rule and the number of vehicles, from the text of the rules, which every study has."""
+        match = re.match(r"(exactly|at most) (\d+) ", self.rules)
+        return (
+            ("free", None)
+            if match is None
+            else ("exact" if match[1] == "exactly" else "at-most", int(match[2]))
+        )
 
     @property
     def is_infeasible(self) -> bool:
@@ -47,25 +66,30 @@ def read_cases(path: PathLike) -> tuple[list[Case], list[dict[str, Any]]]:
     with open_store(path) as store:
         query = store.connection.execute
         query("BEGIN")  # one view of a study that may still be running
-        cases, outdated = {}, store.outdated_bounds()
-        for number, group, name, customers, rules, status, details, key, message in query(
+        cases, keys, outdated = {}, {}, store.outdated_bounds()
+        for number, group, name, customers, rules, status, details, key, message, instance_key in query(
             "SELECT number, group_name, name, customers, planned_instances.rules, "
-            "CASE WHEN bound_key IS NULL THEN NULL ELSE coalesce(status, ?) END, details, key, message "
+            "CASE WHEN bound_key IS NULL THEN NULL ELSE coalesce(status, ?) END, "
+            "details, key, message, instance_key "
             "FROM planned_instances LEFT JOIN bounds ON key = bound_key ORDER BY number",
             (MISSING,),
         ):
             lobnd, bound, optimum = map(json.loads(details or "{}").get, ("lobnd", "lower_bound", "optimum"))
             caveat = OUTDATED if key in outdated else message if status == Status.OPTIMAL else None
             cases[number] = Case(group, name, customers, rules, status, lobnd, bound, optimum, {}, caveat)
+            keys[number] = instance_key
         used = set()
-        for number, method, environment, *run in query(
-            "SELECT instance, method, environment, seed, coalesce(status, ?), cost, seconds, message "
-            "FROM planned_runs LEFT JOIN runs ON key = run_key ORDER BY planned_runs.rowid",
+        for number, method, environment, instance_key, *run in query(
+            "SELECT instance, method, environment, instance_key, seed, coalesce(status, ?), cost, seconds, "
+            "message FROM planned_runs LEFT JOIN runs ON key = run_key ORDER BY planned_runs.rowid",
             (MISSING,),
         ):
             cases[number].runs.setdefault(method, []).append(Run(*run))
+            keys[number] = keys[number] or instance_key
             used.add(environment)
+        descriptions = store.descriptions()
         environments = [json.loads(text) for key, text in query("SELECT * FROM environments") if key in used]
     if not cases:
         raise InputError(f"{path}: no study has been started in this database")
-    return list(cases.values()), environments
+    described = [replace(c, key=keys[n], description=descriptions.get(keys[n], {})) for n, c in cases.items()]
+    return described, environments

@@ -2,6 +2,8 @@
 
 import os
 from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,27 +11,39 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from vrpb_or.errors import InputError, require_choice
-from vrpb_or.experiments.study import comparisons, formats, summaries
-from vrpb_or.experiments.study.layout import TABLES, Sheet, sheet
+from vrpb_or.experiments.sheets import FORMAT_OF_SUFFIX, Sheet, format_of
+from vrpb_or.experiments.sheets.latex import as_latex
+from vrpb_or.experiments.sheets.page import MOST_ROWS_OPEN, as_fragment, as_page
+from vrpb_or.experiments.sheets.plain import as_csv, as_markdown, as_text, markdown_text
+from vrpb_or.experiments.study import comparisons, summaries
+from vrpb_or.experiments.study.definition import load_entries
+from vrpb_or.experiments.study.descriptions import describe
+from vrpb_or.experiments.study.layout import TABLES, sheet
 from vrpb_or.experiments.study.notes import study_notes
-from vrpb_or.experiments.study.page import as_page
+from vrpb_or.experiments.study.paper_table import PaperTable
 from vrpb_or.experiments.study.records import read_cases
 from vrpb_or.experiments.study.store import database_of
 from vrpb_or.experiments.study.summaries import Row
 from vrpb_or.io.files import PathLike, naming, write_text
 from vrpb_or.results import SCHEMA_VERSION
 
+__all__ = ["FORMAT_OF_SUFFIX", "StudyReport", "read_study"]
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FORMAT_OF_SUFFIX = {".txt": "text", ".csv": "csv", ".md": "markdown", ".tex": "latex", ".html": "html"}
+_NO_DESCRIPTIONS = "Run the study again to add the best known costs. No stored run is repeated."
 _OVERVIEW = ("instances", "groups", "tests", "failures")
 
 
 class StudyReport:
-    """Print it for the tables. They are `groups`, `instances`, `runs`, `bounds`, `tests` and `failures`."""
+    """Print it for the tables.
+
+    They are `paper`, `groups`, `instances`, `runs`, `bounds`, `tests` and `failures`.
+    """
 
     def __init__(self, database: PathLike) -> None:
+        self._study_file = Path(database).with_suffix(".toml")
         self._title = f"Study {Path(database).stem}"
         self._cases, self._environments = read_cases(database)
 
@@ -37,9 +51,23 @@ class StudyReport:
     def _instances(self) -> list[Row]:
         return list(summaries.instance_rows(self._cases))
 
+    @cached_property
+    def _paper(self) -> PaperTable:
+        """An early release stored no descriptions, but the study file may still lead to the instances."""
+        cases = self._cases
+        if wanted := {case.key for case in cases if case.key and not case.description}:
+            with suppress(InputError):
+                found = {
+                    e.key: describe(e.instance) for e in load_entries(self._study_file) if e.key in wanted
+                }
+                cases = [replace(c, description=found.get(c.key or "", c.description)) for c in cases]
+        lacking = any(case.key and not case.description for case in cases)
+        return PaperTable(cases, remarks=[_NO_DESCRIPTIONS] * lacking)
+
     def rows(self, table: str = "groups") -> list[Row]:
         """A table as a list of dicts, with all digits, and None for what is not known."""
         makers: dict[str, Callable[[], Iterable[Row]]] = {
+            "paper": lambda: map(dict, self._paper.rows),
             "groups": lambda: summaries.group_rows(self._instances),
             "instances": lambda: map(dict, self._instances),
             "runs": lambda: summaries.run_rows(self._cases),
@@ -62,20 +90,22 @@ class StudyReport:
     def text(self, format: str = "text", table: str | None = None) -> str:
         """One table; or by default an overview, which in CSV is `instances` and in LaTeX `groups`."""
         require_choice("the format", format, FORMAT_OF_SUFFIX.values())
+        if table == "paper":
+            return self._paper.text(format)
         if format == "csv":
             rows = self.rows(table or "instances")
-            return formats.as_csv(rows, _keys(table or "instances", rows))
+            return as_csv(rows, _keys(table or "instances", rows))
         notes = study_notes(self._cases, self._environments)
         if format == "latex":
             comments = "".join(f"% {ascii(note)[1:-1]}\n" for note in notes)
-            return comments + formats.as_latex(self._sheets(table or "groups", ())[0])
+            return comments + as_latex(self._sheets(table or "groups", ())[0])
         if format == "html":
             sheets = self._sheets(table, ("groups", "tests", "failures", "instances", "bounds"))
             return as_page(self._title, notes, sheets, self.figures())
         if format == "markdown":
-            bullets = "".join(f"- {formats.markdown_text(note)}\n" for note in notes)
-            return "\n".join([*map(formats.as_markdown, self._sheets(table, _OVERVIEW)), bullets])
-        return "\n".join([*map(formats.as_text, self._sheets(table, _OVERVIEW)), *notes, ""])
+            bullets = "".join(f"- {markdown_text(note)}\n" for note in notes)
+            return "\n".join([*map(as_markdown, self._sheets(table, _OVERVIEW)), bullets])
+        return "\n".join([*map(as_text, self._sheets(table, _OVERVIEW)), *notes, ""])
 
     def write(self, path: PathLike, table: str | None = None) -> None:
         """In the format that the name's ending stands for: .txt, .csv, .md, .tex or .html."""
@@ -108,17 +138,15 @@ class StudyReport:
     def __str__(self) -> str:
         return self.text().rstrip("\n")
 
+    def _repr_html_(self) -> str:
+        sheets = [self._paper.sheet()] if len(self._cases) <= MOST_ROWS_OPEN else []
+        sheets += self._sheets(None, ("groups", "tests", "failures"))
+        return as_fragment({}, sheets, study_notes(self._cases, self._environments))
+
     def _sheets(self, table: str | None, default: Iterable[str]) -> list[Sheet]:
         if table is not None:
             return [sheet(table, self.rows(table))]
         return [sheet(name, rows) for name in default if (rows := self.rows(name))]
-
-
-def format_of(path: PathLike) -> str:
-    ending = Path(path).suffix.lower()
-    with naming(path):
-        require_choice("the ending", ending, FORMAT_OF_SUFFIX)
-    return FORMAT_OF_SUFFIX[ending]
 
 
 def _keys(table: str, rows: list[Row]) -> list[str]:

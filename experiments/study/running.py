@@ -8,19 +8,19 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from vrpb_or import __version__
 from vrpb_or.errors import InputError
 from vrpb_or.experiments import RESULTS_VERSION
 from vrpb_or.experiments.own.fingerprints import digest
 from vrpb_or.experiments.study.definition import Definition, load_definition
-from vrpb_or.experiments.study.records import MISSING
+from vrpb_or.experiments.study.descriptions import describe
+from vrpb_or.experiments.study.records import FAILURES, MISSING
 from vrpb_or.experiments.study.store import PlannedInstance, PlannedRun, Store, database_of, open_store
 from vrpb_or.experiments.workers.cluster import cluster_workers
 from vrpb_or.experiments.workers.jobs import Job, Tally, Workers, bound_job
 from vrpb_or.experiments.workers.local import local_workers
 from vrpb_or.io.files import PathLike, require_writable
-from vrpb_or.results import SCHEMA_VERSION, Status
-
-FAILURES = (Status.NOT_FOUND, Status.REJECTED, Status.ERROR, Status.CRASHED, Status.HUNG)
+from vrpb_or.results import SCHEMA_VERSION
 
 
 @dataclass(frozen=True)
@@ -117,5 +117,7 @@ def _plan(definition: Definition, store: Store) -> tuple[dict[str, _Work], list[
                 work[job.key] = _Work(job, entry.key, identity | contestant.settings)
                 runs.append(PlannedRun(number, name, seed, job.key))
     store.set_plan(instances, runs)
+    described = store.descriptions(__version__)
+    store.describe({e.key: describe(e.instance) for e in definition.entries if e.key not in described})
     # Bounds go first: they are often the longest jobs, and one begun last would leave the other cores idle.
     return bounds | work, [run.run_key for run in runs]

@@ -8,8 +8,10 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from vrpb_or import __version__
 from vrpb_or.errors import InputError
 from vrpb_or.experiments.own.fingerprints import digest
+from vrpb_or.experiments.study.descriptions import Description
 from vrpb_or.experiments.workers.jobs import Job, Outcome
 from vrpb_or.io.files import PathLike, naming
 from vrpb_or.results import Status
@@ -40,6 +42,9 @@ CREATE TABLE IF NOT EXISTS planned_runs (
 PRAGMA application_id = {APPLICATION_ID};
 PRAGMA user_version = {FORMAT_VERSION};
 COMMIT;
+"""
+_DESCRIPTIONS = """
+CREATE TABLE IF NOT EXISTS instances (key TEXT PRIMARY KEY, version TEXT NOT NULL, description TEXT NOT NULL)
 """
 
 
@@ -72,6 +77,21 @@ class Store:
                 "INSERT INTO planned_instances VALUES (?,?,?,?,?,?)", map(_storable, instances)
             )
             database.executemany("INSERT INTO planned_runs VALUES (?,?,?,?)", map(_storable, runs))
+
+    def describe(self, descriptions: Mapping[str, Description]) -> None:
+        """By the instances' keys, so that a release that knows no such table cannot make it stale."""
+        rows = [(key, __version__, json.dumps(description)) for key, description in descriptions.items()]
+        with self.connection as database:
+            database.execute(_DESCRIPTIONS)
+            database.executemany("INSERT OR REPLACE INTO instances VALUES (?,?,?)", rows)
+
+    def descriptions(self, version: str = "%") -> dict[str, Description]:
+        """By default, those that any release has stored."""
+        query = self.connection.execute
+        if not query("SELECT 1 FROM sqlite_master WHERE name = 'instances'").fetchall():
+            return {}
+        rows = query("SELECT key, description FROM instances WHERE version LIKE ?", (version,))
+        return {key: json.loads(text) for key, text in rows}
 
     def statuses(self) -> dict[str, str]:
         return dict(

@@ -1,5 +1,9 @@
 """Methods that behave and misbehave, as files in a folder of their own."""
 
+import re
+import shutil
+import subprocess
+
 import pytest
 
 # One route for each linehaul, and a backhaul behind each of the first ones: feasible with a free fleet.
@@ -79,3 +83,21 @@ def folder(tmp_path, monkeypatch):
     (tmp_path / "own.py").write_text(METHODS)
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+@pytest.fixture
+def latex_complaints(tmp_path):
+    """The errors and overfull boxes that pdflatex reports for some text in a plain article."""
+    if not shutil.which("pdflatex"):
+        pytest.skip("pdflatex is not installed")
+
+    def complaints(body, size="11pt"):
+        start = rf"\documentclass[{size}]{{article}}\usepackage{{booktabs,longtable}}\begin{{document}}"
+        (tmp_path / "t.tex").write_text(f"{start}\n{body}\\end{{document}}", encoding="utf-8")
+        command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "-no-shell-escape", "t.tex"]
+        printed = b"".join(  # a longtable settles its widths in the second run
+            subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=300).stdout for _ in range(2)
+        )
+        return re.findall(r"(?m)^(?:!|Overfull).*", printed.decode(errors="replace"))
+
+    return complaints

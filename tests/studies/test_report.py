@@ -4,8 +4,6 @@ import csv
 import io
 import json
 import math
-import shutil
-import subprocess
 from html.parser import HTMLParser
 
 import numpy as np
@@ -156,17 +154,13 @@ def test_the_page_is_self_contained_and_its_names_are_text(awkward):
     assert [source[:19] for source in page.sources] == ["data:image/svg+xml;"] * 3
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-def test_the_latex_tables_compile(awkward, tmp_path):
-    long = report_on(tmp_path / "long.sqlite", {("[g]", f"i{k}"): {"a": [101]} for k in range(90)})
-    tables = [awkward.text("latex", table) for table in ("groups", "tests", "failures")]
-    body = "\n".join([*tables, long.text("latex", "instances")])
+def test_the_latex_tables_fit_the_page(awkward, report, tmp_path, latex_complaints):
+    costs = {("[g]", f"X-n{k}-50-k13"): {"nearest_neighbour": [4e5, None], "b": [5e5]} for k in range(45)}
+    long = report_on(tmp_path / "long.sqlite", costs)
+    names = ("paper", "groups", "instances", "runs", "bounds", "tests", "failures")
+    body = "\n".join(each.text("latex", table) for each in (report, long, awkward) for table in names)
     assert r"\input" not in body
-    start = r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}"
-    (tmp_path / "t.tex").write_text(f"{start}\n{body}\\end{{document}}", encoding="utf-8")
-    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "-no-shell-escape", "t.tex"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=300)
-    assert done.returncode == 0, done.stdout[-1500:]
+    assert latex_complaints(body) == []
 
 
 def test_a_method_keeps_its_colour_in_a_profile_that_lacks_another(tmp_path):

@@ -1,11 +1,16 @@
 """The command ``gap``."""
 
-from typing import Annotated
+import logging
+import sys
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
 import vrpb_or as vr
 
+from ..errors import InputError
+from ..formatting import printable
 from .options import (
     Improve,
     ImproveWith,
@@ -15,15 +20,17 @@ from .options import (
     Seed,
     Solutions,
     TimeLimit,
-    reads_instance,
+    takes_reading_options,
 )
-from .output import exit_with, print_json, show
+from .output import EXIT_BAD_INPUT, Tables, exit_with, print_json, require_table_files, show
 from .progress import progress_line
 
 
-@reads_instance
+@takes_reading_options
 def gap(
-    instance: "vr.Instance",
+    instances: Annotated[
+        list[Path], typer.Argument(metavar="INSTANCE...", help="One file, or several for a row each.")
+    ],
     *,
     method: Methods = None,
     solution: Solutions = None,
@@ -36,25 +43,60 @@ def gap(
     time_limit: TimeLimit = 10.0,
     memory_limit: MemoryLimit = 2.0,
     seed: Seed = 0,
+    seeds: Annotated[
+        int, typer.Option(metavar="N", help="Run each method with N seeds, from --seed on.")
+    ] = 1,
+    output: Tables = None,
     as_json: Json = False,
+    reading: dict[str, Any],
 ) -> None:
     """Show routes, bounds and the gaps between them in one table."""
-    solutions = {str(path): vr.read_solution(path, instance) for path in solution or []}
-    with progress_line() as progress:
-        report = vr.gap(
-            instance,
-            method,
-            solutions=solutions,
-            improve=improve if improve_with is None else improve_with,
-            savings=savings,
-            level=level,
-            time_limit=time_limit,
-            memory_limit=memory_limit,
-            seed=seed,
-            progress=progress,
+    from ..experiments.instance_lists import DEFAULT_GROUP, File, grouped_instances
+
+    require_table_files(output, spared=[*instances, *(solution or []), *reading.values()])
+    settings: dict[str, Any] = {"methods": method, "savings": savings, "level": level, "seed": seed}
+    settings |= {"seeds": seeds, "improve": improve if improve_with is None else improve_with}
+    settings |= {"time_limit": time_limit, "memory_limit": memory_limit}
+    files, found = [File(path, reading) for path in instances], []
+    if len(files) == 1 and output:  # a table has a row for each instance of a batch
+        found = [instance for _, instance in grouped_instances(files[0])]
+    elif len(files) == 1:
+        found = [vr.read(instances[0], **reading)]
+    if len(found) == 1:
+        settings["solutions"] = {str(path): vr.read_solution(path, found[0]) for path in solution or []}
+    elif solution:
+        raise InputError(
+            "--solution is for one instance; for several, give a folder of solutions to --method"
         )
-    if as_json:
-        print_json(report.to_dict())
     else:
-        show(report)
-    exit_with(report.verdict)
+        _announce_rows()
+    with progress_line() as progress:
+        result = vr.gap(found[0] if len(found) == 1 else files, progress=progress, **settings)
+    # Printing comes first, so that a full disk does not lose the answer.
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        show(result)
+    if isinstance(result, vr.GapReport):
+        for path in output or []:
+            vr.GapTable((result,), (DEFAULT_GROUP,)).write(path)
+    else:
+        for path in output or []:
+            if result.reports:  # an empty table would only destroy an earlier one
+                result.write(path)
+        if result.errors and not result.interrupted:
+            raise typer.Exit(EXIT_BAD_INPUT)
+    exit_with(result.verdict)
+
+
+def _announce_rows() -> None:
+    """A line on standard error for each instance that is done, and for each file that is left out."""
+
+    class Lines(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            print(printable(record.getMessage()), file=sys.stderr, flush=True)
+
+    log = logging.getLogger("vrpb_or.table")
+    log.setLevel(logging.INFO)
+    log.addHandler(Lines())
+    log.propagate = False

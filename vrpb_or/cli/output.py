@@ -5,10 +5,10 @@ import logging
 import os
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
 
@@ -23,6 +23,11 @@ if TYPE_CHECKING:
 EXIT_NO = 1
 EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
+
+Tables = Annotated[
+    list[Path] | None,
+    typer.Option("--output", "-o", metavar="FILE", help="Write .txt, .csv, .md, .tex or .html. Repeatable."),
+]
 
 _EXIT_OF_STATUS = {
     "infeasible": EXIT_NO,
@@ -119,6 +124,19 @@ def announce_warnings() -> None:
 
     warnings.simplefilter("always", InputWarning)
     warnings.showwarning = announce
+
+
+def require_table_files(paths: list[Path] | None, spared: Sequence[object] = ()) -> None:
+    """Refuse, before the run, a file that has an unknown ending, cannot be written, or is one of `spared`."""
+    for path in paths or []:
+        from ..experiments.sheets import format_of
+        from ..io.files import require_writable
+
+        format_of(path)
+        require_writable(path)
+        inputs = [other for other in spared if isinstance(other, Path) and other.exists()]
+        if path.is_file() and any(map(path.samefile, inputs)):
+            raise InputError(f"{path}: --output would overwrite an input; name another file")
 
 
 def make_folder(folder: Path) -> None:

@@ -10,7 +10,7 @@ import vrpb_or as vr
 from ..errors import InputError, require_choice
 from ..formatting import facts_text
 from .options import Json, Workers
-from .output import EXIT_INTERRUPTED, EXIT_NO, make_folder, print_json, show
+from .output import EXIT_INTERRUPTED, EXIT_NO, Tables, make_folder, print_json, require_table_files, show
 from .progress import progress_bar
 
 app = typer.Typer(
@@ -63,33 +63,24 @@ def report(
     study: Annotated[Path, typer.Argument(metavar="STUDY", help="The TOML file or the database.")],
     *,
     table: Annotated[
-        str | None, typer.Option(metavar="NAME", help="groups, instances, runs, bounds, tests or failures.")
+        str | None,
+        typer.Option(metavar="NAME", help="paper, groups, instances, runs, bounds, tests or failures."),
     ] = None,
     format: Annotated[
         str | None, typer.Option(metavar="NAME", help="Print text, csv, markdown, latex or html.")
     ] = None,
-    output: Annotated[
-        list[Path] | None,
-        typer.Option(
-            "--output", "-o", metavar="FILE", help="Write .txt, .csv, .md, .tex or .html. Repeatable."
-        ),
-    ] = None,
+    output: Tables = None,
     plots: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write the pictures there.")] = None,
     plot_format: Annotated[str, typer.Option(metavar="pdf|svg|png", help="Of the pictures.")] = "pdf",
     as_json: Json = False,
 ) -> None:
     """Show a study's costs, gaps, times, failures and paired tests."""
-    from ..experiments.study.report import format_of
-    from ..io.files import require_writable
-
     if as_json and format:
         raise InputError("give --json or --format, not both")
     if output and format:
         raise InputError("--format is for printing; with --output, the file's ending names the format")
     require_choice("--plot-format", plot_format, ("pdf", "svg", "png"))
-    for path in output or []:
-        format_of(path)  # refuses an unknown ending
-        require_writable(path)
+    require_table_files(output)
     found = vr.read_study(study)
     if plots:
         make_folder(plots)

@@ -1,0 +1,211 @@
+"""The table that papers print: a row for each instance, and a group of columns for each method."""
+
+import string
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from vrpb_or.errors import require_choice
+from vrpb_or.experiments.sheets import FORMAT_OF_SUFFIX, Cell, Marked, Sheet
+from vrpb_or.experiments.sheets.latex import as_latex
+from vrpb_or.experiments.sheets.page import as_page
+from vrpb_or.experiments.sheets.plain import as_csv, as_markdown, as_text
+from vrpb_or.experiments.study import summaries
+from vrpb_or.experiments.study.layout import hundredths, seconds_text, short_message
+from vrpb_or.experiments.study.notes import caveats, rules_sentences, some
+from vrpb_or.experiments.study.records import Case
+from vrpb_or.experiments.study.summaries import ALL_GROUPS, Row
+from vrpb_or.experiments.ties import meets_bound
+from vrpb_or.formatting import cell_text, number, printable
+
+TITLE = "Costs, gaps and times"
+_FACTS = (
+    *("customers", "backhauls", "fleet", "vehicles", "best_known", "best_known_source"),
+    *("lobnd", "lower_bound", "proved", "infeasible", "rules"),
+)
+_SHOWN = {
+    "best_cost": number,
+    "mean_cost": number,
+    "mean_gap_percent": hundredths,
+    "mean_seconds": seconds_text,
+}
+_MEASURES = (
+    *("runs", "failed", "missing", "best_cost", "mean_cost", "best_gap_percent", "mean_gap_percent"),
+    *("mean_seconds", "feasible_best_cost", "feasible_mean_cost", "feasible_mean_gap_percent"),
+)
+
+
+class PaperTable:
+    """Every case has runs of the same methods. `settings` ends the caption, and `remarks` the notes."""
+
+    def __init__(self, cases: Sequence[Case], settings: str = "", remarks: Sequence[str] = ()) -> None:
+        self._cases, self._settings, self._remarks = cases, settings, remarks
+        self._methods = list(cases[0].runs) if cases else []
+        self._has_bounds = any(case.bound_status for case in cases)
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        """The instances, and then the means. A method's columns are called ``METHOD: MEASURE``."""
+        rows, results = [], []
+        for case in self._cases:
+            measured = case if self._has_bounds else replace(case, lower_bound=_least_cost(case))
+            results += (own := list(summaries.instance_rows([measured])))
+            rows.append(self._row("instance", case.group, case.name, _facts(case), own))
+        solvable = [row for row in rows if not row["infeasible"]]
+        groups: dict[str, list[Row]] = {}
+        for row in solvable:
+            groups.setdefault(row["group"], []).append(row)
+        means: dict[str, list[Row]] = {}
+        for row in summaries.group_rows(results):
+            means.setdefault(row["group"], []).append(row)
+        for group, members in (groups | ({ALL_GROUPS: solvable} if len(groups) > 1 else {})).items():
+            facts = {
+                name: summaries.full_mean([row[name] for row in members])
+                for name in ("best_known", "lobnd", "lower_bound")
+            }
+            rows.append(self._row("mean", group, "Mean", facts, means.get(group, [])))
+        return rows
+
+    def text(self, format: str) -> str:
+        require_choice("the format", format, FORMAT_OF_SUFFIX.values())
+        if format == "csv":
+            return as_csv(self.rows, list(self._row("", "", "", {}, [])))
+        if format == "html":
+            return as_page(TITLE, [], [self.sheet()], {})
+        return {"text": as_text, "markdown": as_markdown, "latex": as_latex}[format](self.sheet())
+
+    def sheet(self) -> Sheet:
+        most_runs = max((len(runs) for case in self._cases for runs in case.runs.values()), default=0)
+        headings = {"best_cost": "Best", "mean_cost": "Mean"} if most_runs > 1 else {"best_cost": "Cost"}
+        headings |= {"mean_gap_percent": "Gap %", "mean_seconds": "Time"}
+        sources = dict.fromkeys(filter(None, (row["best_known_source"] for row in self.rows)))
+        marks = dict(zip(sources, string.ascii_letters, strict=False))
+        facts = self._fact_columns(marks)
+        rows = [
+            [*(column[place] for column in facts.values()), *self._results(row, list(headings))]
+            for place, row in enumerate(self.rows)
+        ]
+        keys = 1 + ("Group" in facts)
+        notes = [f"({mark}) Best known cost from {source}." for source, mark in marks.items()]
+        return Sheet(
+            title=TITLE,
+            header=[*facts, *list(headings.values()) * len(self._methods)],
+            rows=rows,
+            left=range(keys),
+            notes=[printable(note) for note in (*notes, *self._notes(), *self._remarks)],
+            keys=keys,
+            spans=[""] * len(facts) + [printable(method) for method in self._methods for _ in headings],
+            caption=printable(" ".join(self._caption(most_runs, "B" in facts))),
+            closing=sum(row["kind"] == "mean" for row in self.rows),
+        )
+
+    def _row(self, kind: str, group: str, name: str, facts: Row, results: Sequence[Row]) -> Row:
+        by_method = {result["method"]: result for result in results}
+        row = {"kind": kind, "group": group, "instance": name} | {fact: facts.get(fact) for fact in _FACTS}
+        return row | {
+            f"{m}: {key}": by_method.get(m, {}).get(key) for m in self._methods for key in _MEASURES
+        }
+
+    def _fact_columns(self, marks: dict[str, str]) -> dict[str, list[Cell]]:
+        """By their headings. A column that would say nothing is left out."""
+        rows, fleets = self.rows, {row["fleet"] for row in self.rows}
+
+        def size(row: Row, key: str) -> str:
+            return cell_text(row[key]) if row["kind"] == "instance" else ""
+
+        def fleet(row: Row) -> str:
+            prefix = "≤" if row["fleet"] == "at-most" and "exact" in fleets else ""
+            return "free" if row["fleet"] == "free" else prefix + size(row, "vehicles")
+
+        def cost(value: float | None, mark: str | None) -> Cell:
+            return Marked(cell_text(number(value)), mark or "")
+
+        columns: dict[str, list[Cell]] = {}
+        if len({row["group"] for row in rows}) > 1:
+            columns["Group"] = [printable(row["group"]) for row in rows]
+        columns["Instance"] = [printable(row["instance"]) for row in rows]
+        columns["n"] = [size(row, "customers") for row in rows]
+        if any(row["backhauls"] is not None for row in rows):
+            columns["B"] = [size(row, "backhauls") for row in rows]
+        columns["K"] = list(map(fleet, rows))
+        if marks:
+            columns["Best known"] = [cost(r["best_known"], marks.get(r["best_known_source"])) for r in rows]
+        if self._has_bounds:
+            columns["Bound"] = [
+                "infeasible" if row["infeasible"] else cost(row["lower_bound"], "*" if row["proved"] else "")
+                for row in rows
+            ]
+        return columns
+
+    def _results(self, row: Row, measures: list[str]) -> Iterator[Cell]:
+        least = {}
+        for measure in ("best_cost", "mean_cost") if len(self._methods) > 1 else ():
+            costs = [row[f"{method}: {measure}"] for method in self._methods]
+            least[measure] = min((cost for cost in costs if cost is not None), default=None)
+        for method in self._methods:
+            for measure in measures:
+                show = _SHOWN[measure]
+                value, partial = row[f"{method}: {measure}"], row.get(f"{method}: feasible_{measure}")
+                if value is not None:
+                    yield Marked(str(show(value)), is_bold=meets_bound(value, least.get(measure)))
+                elif partial is not None:
+                    yield f"({show(partial)})"
+                else:
+                    yield "failed" if measure == "best_cost" and row[f"{method}: failed"] else "-"
+
+    def _caption(self, most_runs: int, counts_backhauls: bool) -> Iterator[str]:
+        sizes = "n customers, of which B are backhauls," if counts_backhauls else "n customers"
+        yield f"Results on instances with {sizes} and K vehicles."
+        yield from rules_sentences(self._cases)
+        cost = "mean cost" if most_runs > 1 else "cost"
+        if self._has_bounds:
+            yield "Bound is a lower bound on the cost; a star marks a proved optimum."
+            yield f"Gap is the excess of the {cost} over that bound, in percent of the bound."
+        else:
+            yield f"Gap is the excess of the {cost} over the least cost in its row, in percent of that."
+        if most_runs > 1:
+            counts = {len(runs) for case in self._cases for runs in case.runs.values()}
+            yield f"Best and Mean are over {'up to ' * (len(counts) > 1)}{most_runs} runs."
+        yield "Time is in seconds a run."
+        if len(self._methods) > 1:
+            yield "The best of the methods is in bold."
+        if self._settings:
+            yield self._settings
+
+    def _notes(self) -> Iterator[str]:
+        if unlike := [c.name for c in self._cases if (known := c.published) and not known["comparable"]]:
+            yield f"The published cost is for other rules or data, and so is left out, on {some(unlike)}."
+        if any(row[f"{m}: failed"] or row[f"{m}: missing"] for row in self.rows for m in self._methods):
+            yield "A mean in parentheses leaves out failed or missing runs, and so is not comparable."
+        for row in summaries.failure_rows(self._cases):
+            runs = "1 run" if row["runs"] == 1 else f"{row['runs']} runs"
+            reason = f": {short_message(row['message'])}" if row["message"] else ""
+            yield f"{row['method']} failed in {runs} ({row['status']}), first on {row['instance']}{reason}."
+        yield from caveats(self._cases)
+
+
+def _best_known(case: Case) -> Row:
+    known = case.published
+    if not (known and known["comparable"]):
+        return {}
+    return {"best_known": known["cost"], "best_known_source": known["source"]}
+
+
+def _facts(case: Case) -> Row:
+    fleet, vehicles = case.fleet
+    return _best_known(case) | {
+        "customers": case.customers,
+        "backhauls": case.description.get("backhauls"),
+        "fleet": fleet,
+        "vehicles": vehicles,
+        "lobnd": case.lobnd,
+        "lower_bound": case.lower_bound,
+        "proved": case.optimum is not None,
+        "infeasible": case.is_infeasible,
+        "rules": case.rules,
+    }
+
+
+def _least_cost(case: Case) -> float | None:
+    costs = [_best_known(case).get("best_known"), *(run.cost for runs in case.runs.values() for run in runs)]
+    return min((cost for cost in costs if cost is not None), default=None)
