@@ -4,6 +4,8 @@ import re
 import time
 from collections.abc import Iterable, Iterator
 
+import numpy as np
+
 from vrpb_or.experiments.validation.trials import Examiner, Trial, faults_of
 from vrpb_or.experiments.workers.jobs import Outcome
 from vrpb_or.feasibility import plain_infeasibility, vehicles_needed
@@ -12,37 +14,45 @@ from vrpb_or.results import Status
 
 MOST_RUNS = 400
 MOST_SECONDS = 30.0
+_PROOF_SECONDS = 5.0
 
 # What tells errors apart in a message: the exception's type, its line, or a program's exit status.
 _SIGNATURE = re.compile(r"^\w+:|line \d+\)$|exit status \d+")
 
 
-def shrink_faults(trials: Iterable[Trial], examiner: Examiner) -> dict[str, Trial]:
-    """The first trial with each fault, shrunk. Hangs are left out: each try would take the whole limit."""
-    shrunk: dict[str, Trial] = {}
+def shrink_faults(trials: Iterable[Trial], examiner: Examiner) -> Iterator[tuple[str, Trial]]:
+    """Each fault with its first trial, and then with ever smaller ones.
+
+    Hangs are left out: each try would take the whole limit.
+    """
+    done = {Status.HUNG.value}
     for trial in trials:
         for fault in trial.faults:
-            if fault not in shrunk and fault != Status.HUNG:
-                shrunk[fault] = _shrink(trial, fault, examiner)
-    return shrunk
+            if fault not in done:
+                done.add(fault)
+                yield from ((fault, smaller) for smaller in _shrink(trial, fault, examiner))
 
 
-def _shrink(trial: Trial, fault: str, examiner: Examiner) -> Trial:
-    """A trial with the same fault. Its instance has a solution, so the failure is the method's."""
+def _shrink(trial: Trial, fault: str, examiner: Examiner) -> Iterator[Trial]:
+    """Trials with the same fault. Their instances have a solution, so the failure is the method's."""
     name, runs, deadline = f"small-{fault}", 0, time.monotonic() + MOST_SECONDS
     while True:
+        yield trial
         for smaller in _smaller(trial.instance, name):
             if runs == MOST_RUNS or time.monotonic() > deadline:
-                return trial
+                return
             if plain_infeasibility(smaller):
                 continue
             runs += 1
             run = examiner.run(smaller)
-            if _fails_alike(trial, fault, smaller, run) and (proof := examiner.prove(smaller)).routes:
+            if (
+                _fails_alike(trial, fault, smaller, run)
+                and (proof := examiner.prove(smaller, _PROOF_SECONDS)).routes
+            ):
                 trial = Trial(smaller, run, proof)
                 break
         else:
-            return trial
+            return
 
 
 def _fails_alike(trial: Trial, fault: str, smaller: Instance, run: Outcome) -> bool:
@@ -76,11 +86,12 @@ def _fleets(instance: Instance) -> Iterator[Instance]:
 
 def _part(instance: Instance, customers: list[int], name: str) -> Instance:
     nodes = [0, *customers]
-    assert instance.coordinates is not None  # as in all generated instances
+    by_node = ("is_backhaul", "coordinates", "time_windows", "service_times")
+    arguments = {key: getattr(instance, key)[nodes] for key in by_node if getattr(instance, key) is not None}
+    for key, matrix in (("distances", instance.matrix), ("durations", instance.durations)):
+        if matrix is not None:
+            arguments[key] = matrix[np.ix_(nodes, nodes)]
+    quantities = [instance.quantities[node] for node in nodes]
     return Instance(
-        quantities=[instance.quantities[node] for node in nodes],
-        is_backhaul=instance.is_backhaul[nodes],
-        coordinates=instance.coordinates[nodes],
-        name=name,
-        **vars(instance.rules),
+        quantities=quantities, speed=instance.speed, name=name, **vars(instance.rules) | arguments
     )

@@ -1,5 +1,6 @@
 """A method's run beside the exact solver's, on one instance."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -23,13 +24,27 @@ def faults_of(instance: Instance, run: Outcome) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class Trial:
+    """In a stress case, `proof` only holds the routes that the case was built around."""
+
     instance: Instance
     run: Outcome
     proof: Outcome
+    is_stress: bool = False
 
     @cached_property
     def faults(self) -> tuple[str, ...]:
-        return faults_of(self.instance, self.run)
+        """Giving up is none in a stress case, or where there is no solution."""
+        if self.is_infeasible and self.run.status in (Status.NOT_FOUND, Status.INFEASIBLE):
+            return ()
+        return (
+            ()
+            if self.is_stress and self.run.status == Status.NOT_FOUND
+            else faults_of(self.instance, self.run)
+        )
+
+    @property
+    def is_infeasible(self) -> bool:
+        return self.proof.status == Status.INFEASIBLE
 
     @property
     def routes(self) -> Routes | None:
@@ -79,23 +94,40 @@ class Examiner:
     seed: int
     proof_time_limit: float
 
-    def trials(self, instances: Sequence[Instance], progress: Tally | None = None) -> list[Trial]:
+    def trials(
+        self,
+        instances: Sequence[Instance],
+        stress: Sequence[tuple[Instance, Routes]],
+        progress: Tally | None = None,
+    ) -> tuple[list[Trial], bool]:
+        """The trials that have ended, and whether Ctrl-C cut the others off."""
         pairs = [(self._proof_job(k, each), self._run_job(k, each)) for k, each in enumerate(instances)]
-        outcomes = {}
-        for job, outcome in self.workers.run([job for pair in pairs for job in pair]):
-            outcomes[job.key] = outcome
-            if progress:
-                progress(len(outcomes), 2 * len(pairs))
-        return [Trial(run.instance, outcomes[run.key], outcomes[proof.key]) for proof, run in pairs]
+        stress_jobs = [self._run_job(k, each) for k, (each, _) in enumerate(stress, len(pairs))]
+        jobs, done, interrupted = [*(job for pair in pairs for job in pair), *stress_jobs], {}, False
+        try:
+            for job, outcome in self.workers.run(jobs):
+                done[job.key] = outcome
+                if progress:
+                    progress(len(done), len(jobs))
+        except KeyboardInterrupt:
+            interrupted = True
+        ended = (pair for pair in pairs if all(job.key in done for job in pair))
+        trials = [Trial(run.instance, done[run.key], done[proof.key]) for proof, run in ended]
+        for job, (instance, routes) in zip(stress_jobs, stress, strict=True):
+            if job.key in done:
+                planted = Outcome(Status.FEASIBLE, routes=routes).rechecked(instance)
+                trials.append(Trial(instance, done[job.key], planted, is_stress=True))
+        return trials, interrupted
 
     def run(self, instance: Instance) -> Outcome:
         return next(self.workers.run([self._run_job(0, instance)]))[1]
 
-    def prove(self, instance: Instance) -> Outcome:
-        return next(self.workers.run([self._proof_job(0, instance)]))[1]
+    def prove(self, instance: Instance, most_seconds: float) -> Outcome:
+        return next(self.workers.run([self._proof_job(0, instance, most_seconds)]))[1]
 
     def _run_job(self, number: int, instance: Instance) -> Job:
         return self.contestant.job(str(number), instance, self.seed)
 
-    def _proof_job(self, number: int, instance: Instance) -> Job:
-        return bound_job(str(number), instance, "exact", self.proof_time_limit)
+    def _proof_job(self, number: int, instance: Instance, most_seconds: float = math.inf) -> Job:
+        time_limit = min(self.proof_time_limit, most_seconds)
+        return bound_job(str(number), instance, "exact", time_limit)

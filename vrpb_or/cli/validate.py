@@ -8,17 +8,24 @@ import typer
 
 import vrpb_or as vr
 
-from ..errors import require_number, require_whole
+from ..errors import InputError, require_number, require_whole
 from ..formatting import printable
-from .options import METHOD_KINDS, Json, MethodOptions, Workers, parse_method_options
-from .output import EXIT_NO, make_folder, print_json, show
+from .options import METHOD_KINDS, Json, MethodOptions, Workers, parse_method_options, takes_reading_options
+from .output import EXIT_INTERRUPTED, EXIT_NO, make_folder, print_json, show
 from .progress import progress_bar
 
 
+@takes_reading_options
 def validate(
     method: Annotated[str, typer.Argument(metavar="METHOD", help=METHOD_KINDS)],
+    more_instances: Annotated[list[Path] | None, typer.Argument(hidden=True, metavar="")] = None,
     *,
-    count: Annotated[int, typer.Option(metavar="N", help="How many instances.")] = 100,
+    instances: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE...", help="Your own, in place of generated ones.")
+    ] = None,
+    count: Annotated[
+        int | None, typer.Option(metavar="N", help="How many instances. Default: 100, or all of your own.")
+    ] = None,
     customers: Annotated[
         list[int] | None, typer.Option(metavar="N", help="Their size. Repeatable. Default: 30.")
     ] = None,
@@ -26,7 +33,14 @@ def validate(
         list[str] | None, typer.Option(metavar="A1..N6", help="A case of the paper's Table 2. Repeatable.")
     ] = None,
     layout: Annotated[str, typer.Option(metavar="mixed|uniform|clustered", help="Of customers.")] = "mixed",
-    fleet: Annotated[str, typer.Option(metavar="exact|at-most|free", help="The fleet rule.")] = "exact",
+    fleet: Annotated[
+        str | None, typer.Option(metavar="exact|at-most|free", help="Default: exact, or the files'.")
+    ] = None,
+    time_windows: Annotated[bool, typer.Option("--time-windows", help="Generate time windows.")] = False,
+    stress: Annotated[bool, typer.Option(help="Add small awkward cases, such as full vehicles.")] = True,
+    asymmetric: Annotated[
+        bool, typer.Option("--asymmetric", help="Add cases with asymmetric costs and barred arcs.")
+    ] = False,
     seed: Annotated[int, typer.Option(metavar="N", help="Of the instances and of the method.")] = 0,
     option: MethodOptions = None,
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="Of each run.")] = None,
@@ -48,14 +62,20 @@ def validate(
     ] = None,
     workers: Workers = None,
     as_json: Json = False,
+    reading: dict[str, Any],
 ) -> None:
-    """Test a heuristic against proved optima on generated instances."""
+    """Test a heuristic against proved optima on generated instances, or on your own."""
+    from ..experiments.validation.instances import chosen_instances
     from ..experiments.validation.saving import earlier_files
 
+    if more_instances and not instances:
+        raise InputError(f"{more_instances[0]}: give one method, and put --instances before your files")
+    own = instances and [*instances, *(more_instances or [])]
     drawing: dict[str, Any] = {"count": count, "customers": customers or (), "shapes": shape or ()}
     drawing |= {"layout": layout, "fleet": fleet, "seed": seed}
+    rules: dict[str, Any] = reading | ({"time_windows": True} if time_windows else {})
     if write_instances:
-        return _write_instances(write_instances, drawing)
+        return _write_instances(write_instances, chosen_instances(own or None, rules=rules, **drawing))
     require_whole("--worst", worst)
     if max_gap is not None:
         require_number("--max-gap", max_gap)
@@ -70,24 +90,28 @@ def validate(
             shrink=shrink,
             workers=workers,
             progress=progress,
+            instances=own or None,
+            stress=stress,
+            asymmetric=asymmetric,
             **drawing,
+            **rules,
         )
     passed = report.passes(max_gap)
     if as_json:
         print_json(report.to_dict() | {"max_gap": max_gap, "passed": passed})
+    elif report.interrupted:
+        show(report)
     else:
         demand = "feasible" if max_gap is None else f"feasible and within {max_gap:g}% of the optimum"
         verdict = "Passed: every" if passed else "Failed: not every"
-        show(f"{report}\n\n{verdict} run is {demand}.")
+        excused = any(not (t.run.routes or t.faults) for t in (*report.trials, *report.stress))
+        show(f"{report}\n\n{verdict} run is {demand}{', or gave up where it may' * excused}.")
     report.save(output, worst)
     print(f"The cases are saved in {printable(str(output))}", file=sys.stderr)
-    raise typer.Exit(0 if passed else EXIT_NO)
+    raise typer.Exit(EXIT_INTERRUPTED if report.interrupted else 0 if passed else EXIT_NO)
 
 
-def _write_instances(folder: Path, drawing: dict[str, Any]) -> None:
-    from ..experiments.validation.instances import validation_instances
-
-    instances = validation_instances(**drawing)
+def _write_instances(folder: Path, instances: list["vr.Instance"]) -> None:
     make_folder(folder)
     for instance in instances:
         vr.write(instance, folder / f"{instance.name}.vrpb")
