@@ -12,6 +12,7 @@ from vrpb_or.results import Status
 
 GRACE_SECONDS = 5.0
 GRACE_SHARE = 0.1
+INTERRUPT_GRACE = 2.0  # seconds for a method to hand in what it has, after Ctrl-C or SIGTERM
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ import numpy as np
 from vrpb_or.errors import InputError
 from vrpb_or.experiments.own.base import Call, MethodFailed, OwnMethod
 from vrpb_or.experiments.own.fingerprints import Walk
+from vrpb_or.experiments.own.interrupting import interruptible
 from vrpb_or.experiments.own.sources import PACKAGE
 from vrpb_or.heuristics import Attempt
 from vrpb_or.instance import Instance
@@ -39,14 +40,14 @@ class LiveFunction(OwnMethod):
                 raise InputError(f"{self.name}{signature} cannot be called on an instance: {error}") from None
 
     def attempt(self, instance: Instance, call: Call) -> Attempt:
-        try:
-            with _seeded(call.seed):
+        with interruptible(), _seeded(call.seed):
+            try:
                 answer = self.function(instance, **self._keywords(call))
                 routes = answer.routes if isinstance(answer, SolveResult) else answer
                 if isinstance(routes, Iterator):  # a generator does its work only now
                     routes = list(routes)
-        except (Exception, SystemExit) as error:
-            raise MethodFailed(Status.ERROR, describe_error(error)) from error
+            except (Exception, SystemExit) as error:
+                raise MethodFailed(Status.ERROR, describe_error(error)) from error
         try:
             return Attempt(None if routes is None else as_routes(routes))
         except InputError as error:

@@ -1,7 +1,9 @@
 """A Python function that is named by its file or its module."""
 
+import atexit
 import contextlib
 import ctypes
+import gc
 import importlib
 import importlib.util
 import os
@@ -56,6 +58,7 @@ class NamedFunction(OwnMethod):
 
     @contextlib.contextmanager
     def _loaded(self) -> Iterator[LiveFunction]:
+        atexit.unregister(gc.freeze)  # the command's quick exit would leave the user's open files unflushed
         with self._snapshot.active(), _printing_to_stderr():
             try:
                 with off_the_clock():

@@ -15,8 +15,8 @@ def ending(code: int) -> str:
     return f"was ended by signal {-code} ({signal.strsignal(-code)})"
 
 
-def kill_tree(process: "subprocess.Popen[bytes]") -> None:
-    """End a process that is still running, and all that it has started."""
+def kill_tree(process: "subprocess.Popen[bytes]", grace: float = 0.0) -> None:
+    """End a process that is still running, and all that it has started. With `grace`, it is asked first."""
     if process.poll() is not None:
         return
     import psutil
@@ -24,6 +24,10 @@ def kill_tree(process: "subprocess.Popen[bytes]") -> None:
     descendants = []
     with contextlib.suppress(psutil.Error):
         descendants = psutil.Process(process.pid).children(recursive=True)
+    if grace:
+        process.terminate()
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            process.wait(grace)
     process.kill()
     for descendant in descendants:
         with contextlib.suppress(psutil.Error):

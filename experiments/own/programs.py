@@ -10,9 +10,9 @@ import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from vrpb_or.budget import off_the_clock
+from vrpb_or.budget import Budget, off_the_clock
 from vrpb_or.errors import InputError
-from vrpb_or.experiments.own.base import Call, MethodFailed, OwnMethod, with_grace
+from vrpb_or.experiments.own.base import INTERRUPT_GRACE, Call, MethodFailed, OwnMethod, with_grace
 from vrpb_or.experiments.own.fingerprints import digest, file_digest
 from vrpb_or.experiments.own.processes import ending, kill_tree, last_words
 from vrpb_or.heuristics import Attempt
@@ -23,6 +23,7 @@ from vrpb_or.io.sol import parse_solution
 from vrpb_or.results import Status
 
 _PLACEHOLDER = re.compile(r"\{(\{[A-Za-z_]\w*\}|[A-Za-z_]\w*)\}")
+_POLL_SECONDS = 0.02
 _GIVEN = ("instance", "output", "seed", "time_limit")
 
 
@@ -99,7 +100,7 @@ class Program(OwnMethod):
                 limit = int(limit)  # many programs read only whole numbers
             given = {"instance": str(problem), "output": str(output), "seed": call.seed, "time_limit": limit}
             values = {**call.options, **given}
-            kill_after = None if limit is None or self.is_supervised else with_grace(limit)
+            kill_after = None if limit is None else with_grace(limit)
             self._run([_filled(argument, values) for argument in self.arguments], output, kill_after)
             try:
                 text = read_text(output) if output.exists() else ""
@@ -118,7 +119,7 @@ class Program(OwnMethod):
             except OSError as error:
                 raise MethodFailed(Status.ERROR, f"the program did not start: {error.strerror}") from None
             try:
-                code = process.wait(kill_after)
+                code = process.wait() if self.is_supervised else _wait(process, kill_after)
             except subprocess.TimeoutExpired:
                 message = f"the program was stopped after {kill_after:g} s{last_words(log)}"
                 raise MethodFailed(Status.HUNG, message) from None
@@ -127,6 +128,17 @@ class Program(OwnMethod):
             if code:
                 status = Status.CRASHED if code < 0 else Status.ERROR
                 raise MethodFailed(status, f"the program {ending(code)}{last_words(log)}")
+
+
+def _wait(process: "subprocess.Popen[bytes]", kill_after: float | None) -> int:
+    """The exit status. Ctrl-C or SIGTERM, which the caller's budget only notes, is passed on."""
+    budget = Budget(kill_after)
+    while not budget.stop_reason:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            return process.wait(_POLL_SECONDS)
+    if budget.stop_reason == Status.INTERRUPTED:
+        kill_tree(process, INTERRUPT_GRACE)
+    return process.wait(0)
 
 
 def _filled(argument: str, values: Mapping[str, object]) -> str:

@@ -39,12 +39,19 @@ def serve(parent: int, scratch_prefix: str) -> None:
     log = logging.getLogger("vrpb_or.jit")
     log.setLevel(logging.INFO)
     log.addHandler(Compiling())
+    signal.signal(signal.SIGTERM, _die)
     if os.name == "posix":
         threading.Thread(target=_end_with, args=(parent, scratch_prefix), daemon=True).start()
     with contextlib.suppress(EOFError, BrokenPipeError):
         while True:
             job = pickle.load(requests)
             reply(_perform(job, scratch_prefix, lambda: reply(STARTED)))
+
+
+def _die(number: int, frame: object) -> None:
+    """A budget would end the job early instead, and its result would be stored as that of a whole run."""
+    signal.signal(number, signal.SIG_DFL)
+    signal.raise_signal(number)
 
 
 def _end_with(parent: int, scratch_prefix: str) -> None:

@@ -25,6 +25,7 @@ STARTED, COMPILING = "started", "compiling"
 # Starting Python and compiling a kernel are not the method's time, but they cannot take for ever.
 SETUP_SECONDS = 300.0
 _LONGEST_WAIT = 3600.0
+_SIGTERM_SPREAD = 3.0  # seconds
 
 _MAIN = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
@@ -104,11 +105,11 @@ class Sandbox:
         self._hash_seed = hash_seed
         self._child: _Child | None = None
         self._lock = threading.Lock()
-        self._is_closed = self._is_busy = False
+        self._closed, self._is_busy = threading.Event(), False
 
     def run(self, job: Job) -> Outcome:
         with self._lock:
-            if self._is_closed:
+            if self._closed.is_set():
                 raise Closed
             if self._child and self._child.process.poll() is not None:
                 self._discard()
@@ -117,12 +118,15 @@ class Sandbox:
         try:
             child.send(job)
             outcome = self._await(child, job)
+            if outcome.status == Status.CRASHED and ending(-signal.SIGTERM) in (outcome.message or ""):
+                # A batch system signals every process of its job. If the client is next, this was no crash.
+                self._closed.wait(_SIGTERM_SPREAD)
         finally:
             with self._lock:
                 self._is_busy = False
-                if self._is_closed:
+                if self._closed.is_set():
                     self._discard()
-        if self._is_closed:
+        if self._closed.is_set():
             raise Closed
         return outcome
 
@@ -160,7 +164,7 @@ class Sandbox:
 
     def close(self) -> None:
         with self._lock:
-            self._is_closed = True
+            self._closed.set()
             if self._is_busy and self._child:
                 self._child.kill()
             else:
