@@ -13,7 +13,7 @@ from vrpb_or.solution import Routes
 _REACH = 1000  # of the customers from the depot, along each axis
 _CAPACITY = 10
 _SERVICE_TIME = 10
-_ONE_WAY_SHARE = 0.7
+_STREET_DETOUR = 3
 
 
 def _scattered(rng: np.random.Generator, count: int) -> Floats:
@@ -37,6 +37,10 @@ def _shared(rng: np.random.Generator, count: int) -> Floats:
     return sites[rng.permutation(count) // 3]
 
 
+def _together(rng: np.random.Generator, count: int) -> Floats:
+    return np.ones((count, 2))
+
+
 class _Case(NamedTuple):
     vehicles: list[tuple[list[int], list[int]]]  # the deliveries and the pickups of each
     place: Callable[[np.random.Generator, int], Floats] = _scattered
@@ -56,32 +60,62 @@ _AWKWARD = {
     "spare-vehicles": _Case([([1], [1]), ([2], []), ([1, 1], [2]), ([2], [])]),
     "ties": _Case(_EVEN, _on_a_grid),
     "shared-sites": _Case(_EVEN, _shared),
+    "one-site": _Case(_EVEN, _together),
     "no-backhauls": _Case([([3, 2, 3], [])] * 2),
     "one-route": _Case([([3, 2], [4])]),
     "one-customer": _Case([([3], [])]),
 }
-_LONG = _Case([([1] * 6, [1] * 4)] * 2, capacity=8)
-# For each, the share of the pairs that are barred one way, and whether the depot's count among them.
+_TWO_ROUTES = _Case([([1] * 6, [1] * 4)] * 2, capacity=8)
+# Each with the share of the pairs that are barred one way, and whether the depot's are among them.
 _ASYMMETRIC = {
     "asymmetric-costs": (0.0, False),
-    "one-way-arcs": (_ONE_WAY_SHARE / 3, False),
-    "many-one-way-arcs": (_ONE_WAY_SHARE, False),
-    "one-way-depot": (_ONE_WAY_SHARE / 3, True),
+    "one-way-arcs": (0.25, False),
+    "many-one-way-arcs": (0.7, False),
+    "one-way-depot": (0.25, True),
 }
+_STREETS = _Case([([1] * 16, [1] * 4)], capacity=16)
+_STREET_CASES = 4  # a fault shows only where the method wants to turn part of its route round
 
 
 def stress_cases(
     model: Instance, seed: int, *, awkward: bool, asymmetric: bool
 ) -> Iterator[tuple[Instance, Routes]]:
     """Each with a solution. They have the model's kinds of rules and data, on which a method may rely."""
-    for number, (name, case) in enumerate(_AWKWARD.items() if awkward else ()):
-        arguments, routes = _planted(case, np.random.default_rng([seed, number]))
+    for name, arguments, routes in (
+        *(_awkward(seed) if awkward else ()),
+        *(_asymmetric(seed) if asymmetric else ()),
+    ):
         yield _like(model, name, arguments, routes), routes
-    for number, (name, barring) in enumerate(_ASYMMETRIC.items() if asymmetric else (), len(_AWKWARD)):
-        rng = np.random.default_rng([seed, number])
-        arguments, routes = _planted(_LONG, rng)
-        arguments["distances"] = _one_way(Instance(**arguments).distances, routes, *barring, rng)
-        yield _like(model, name, arguments, routes), routes
+
+
+def _awkward(seed: int) -> Iterator[tuple[str, dict[str, Any], Routes]]:
+    rng = np.random.default_rng([seed, 0])
+    for name, case in _AWKWARD.items():
+        yield name, *_planted(case, rng)
+
+
+def _asymmetric(seed: int) -> Iterator[tuple[str, dict[str, Any], Routes]]:
+    rng = np.random.default_rng([seed, 1])
+    for name, (share, at_depot) in _ASYMMETRIC.items():
+        arguments, routes = _planted(_TWO_ROUTES, rng)
+        arguments["distances"] = _one_way(Instance(**arguments).distances, routes, share, at_depot, rng)
+        yield name, arguments, routes
+    for number in range(1, _STREET_CASES + 1):
+        arguments, routes = _planted(_STREETS, rng)
+        yield f"one-way-streets-{number}", _with_streets(arguments, routes[0]), routes
+
+
+def _with_streets(arguments: dict[str, Any], route: list[int]) -> dict[str, Any]:
+    """The customers pair up, at the ends of a very short street that every good route takes.
+
+    A street's start is the nearer end, so a greedy method meets no dead end, and has no reason to give up.
+    """
+    starts, ends = route[::2], route[1::2]
+    arguments["coordinates"][ends] = arguments["coordinates"][starts] + 1
+    distances = np.round(Instance(**arguments).distances)
+    distances[:, ends] += _STREET_DETOUR
+    distances[ends, starts] = np.inf
+    return arguments | {"distances": distances}
 
 
 def _planted(case: _Case, rng: np.random.Generator) -> tuple[dict[str, Any], Routes]:
