@@ -6,14 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vrpb_or.arrays import Floats
+from vrpb_or.arrays import Floats, Ints
 from vrpb_or.instance import Instance
 from vrpb_or.solution import Routes
 
 _REACH = 1000  # of the customers from the depot, along each axis
 _CAPACITY = 10
 _SERVICE_TIME = 10
-_STREET_DETOUR = 3
 
 
 def _scattered(rng: np.random.Generator, count: int) -> Floats:
@@ -73,8 +72,8 @@ _ASYMMETRIC = {
     "many-one-way-arcs": (0.7, False),
     "one-way-depot": (0.25, True),
 }
-_STREETS = _Case([([1] * 16, [1] * 4)], capacity=16)
-_STREET_CASES = 4  # a fault shows only where the method wants to turn part of its route round
+_STREETS = _Case([([1] * 12, [1] * 6)], capacity=12)
+_STREET_LENGTHS = {"one-way-pairs": 2, "one-way-streets": 3}
 
 
 def stress_cases(
@@ -100,21 +99,24 @@ def _asymmetric(seed: int) -> Iterator[tuple[str, dict[str, Any], Routes]]:
         arguments, routes = _planted(_TWO_ROUTES, rng)
         arguments["distances"] = _one_way(Instance(**arguments).distances, routes, share, at_depot, rng)
         yield name, arguments, routes
-    for number in range(1, _STREET_CASES + 1):
+    for name, length in _STREET_LENGTHS.items():
         arguments, routes = _planted(_STREETS, rng)
-        yield f"one-way-streets-{number}", _with_streets(arguments, routes[0]), routes
+        yield name, _with_streets(arguments, np.reshape(routes, (-1, length))), routes
 
 
-def _with_streets(arguments: dict[str, Any], route: list[int]) -> dict[str, Any]:
-    """The customers pair up, at the ends of a very short street that every good route takes.
+def _with_streets(arguments: dict[str, Any], streets: Ints) -> dict[str, Any]:
+    """Each row of `streets` is a short one-way street, whose inner customers cannot be reached otherwise.
 
-    A street's start is the nearer end, so a greedy method meets no dead end, and has no reason to give up.
+    Its start is the nearer end, so a greedy method meets no dead end and has no reason to give up. Leaving by
+    its start is cheaper too, so a 2-opt move that prices only the arcs that it swaps turns it round.
     """
-    starts, ends = route[::2], route[1::2]
-    arguments["coordinates"][ends] = arguments["coordinates"][starts] + 1
+    starts, inner, ends = streets[:, 0], streets[:, 1:-1], streets[:, -1]
+    arguments["coordinates"][streets] = arguments["coordinates"][starts, None]
     distances = np.round(Instance(**arguments).distances)
-    distances[:, ends] += _STREET_DETOUR
-    distances[ends, starts] = np.inf
+    distances[:, ends] += 2
+    distances[ends] += 20
+    distances[inner] = distances[:, inner] = distances[ends, starts] = np.inf
+    distances[streets[:, :-1], streets[:, 1:]] = 1
     return arguments | {"distances": distances}
 
 
