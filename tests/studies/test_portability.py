@@ -4,10 +4,11 @@ import contextlib
 import io
 import os
 import pickle
+import shutil
 import sqlite3
 import subprocess
 import sys
-from pathlib import PureWindowsPath
+from pathlib import Path, PureWindowsPath
 
 import numpy as np
 import pytest
@@ -70,6 +71,20 @@ def test_a_database_on_a_share_opens(tmp_path, monkeypatch):
     with open_store(path, create=True) as store:
         assert store.statuses() == {}
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_study_of_release_0_1_1_reports_the_same_and_has_nothing_to_redo(tmp_path):
+    """That release wrote the files, which must never be written again."""
+    copy = shutil.copytree(Path(__file__).with_name("stored-0.1.1"), tmp_path / "copy")
+    with contextlib.closing(sqlite3.connect(copy / "study.sqlite")) as database:
+        database.executescript((copy / "study.sql").read_text())
+    before = (copy / "study.sqlite").read_bytes()
+    report = vr.read_study(copy / "study.toml")
+    assert report.text("csv") == (copy / "instances.csv").read_text()
+    assert [row["backhauls"] for row in report.rows("paper")[:3]] == [1, 3, 3]
+    assert (copy / "study.sqlite").read_bytes() == before
+    done = vr.run_study(copy / "study.toml", workers=1)
+    assert (done.computed, done.reused) == (0, 27)
 
 
 def test_only_doubtful_bounds_of_an_early_release_are_computed_again(folder):
