@@ -14,11 +14,13 @@ from support import ROOT, vrpb
 # For each page: the section to run, and the files that it makes.
 EXAMPLES = {
     "README.md": ("From Python", []),
+    "docs/index.md": ("Tutorial", []),
+    "docs/dispatcher.md": ("What if there is no screen, or there are no coordinates?", ["radials.png"]),
     "docs/gap.md": ("Tutorial", ["mine.sol", "best.sol"]),
     "docs/certificates.md": ("Tutorial", ["bound.json", "optimum.json"]),
     "docs/models.md": ("Adding constraints", ["variant.lp"]),
     "docs/own-methods.md": ("Tutorial", ["validation/worst-1.png", "validation/worst-1.vrpb"]),
-    "docs/plots.md": ("Tutorial", ["routes.png", "lhbh.pdf", "lp.svg", "bounds.png"]),
+    "docs/plots.md": ("Tutorial", ["routes.png", "schedule.png", "lhbh.pdf", "lp.svg", "bounds.png"]),
     "docs/rules.md": ("Rules and conventions", []),
     "docs/studies.md": (
         "Tutorial",

@@ -17,6 +17,8 @@ from typing import Any
 import numpy as np
 from numba.core import types
 from numba.core.dispatcher import Dispatcher
+from numba.core.types.containers import BaseTuple
+from numba.core.types.misc import Omitted
 
 # Their versions are part of every cache key, so a name says all about what comes from them.
 _LIBRARIES = {"numpy", "numba", "llvmlite", *sys.stdlib_module_names}
@@ -37,9 +39,9 @@ def describe_type(kind: Any) -> object:
     """Numba's own name for an argument's type leaves out a named tuple's fields and a kernel's code."""
     if isinstance(kind, types.Dispatcher):
         return stamp(kind.dispatcher)
-    if isinstance(kind, types.Omitted):
+    if isinstance(kind, Omitted):
         return "omitted", _describe(kind.value, (), {})
-    if isinstance(kind, types.BaseTuple):
+    if isinstance(kind, BaseTuple):
         return _describe(getattr(kind, "instance_class", None), (), {}), [describe_type(k) for k in kind]
     if isinstance(kind, types.EnumMember):
         return _describe(kind.instance_class, (), {})

@@ -31,7 +31,7 @@ def release_lines(customers: int, seed: int) -> Iterator[Line]:
         Dispatcher(instance, None, Path(folder, "warm.sol"), 2, seed).wait()  # loads the kernels
         dispatcher = Dispatcher(instance, None, Path(folder, "routes.sol"), 10, seed)
         window = Window(FigureCanvasAgg(Figure(figsize=INCHES)).figure, dispatcher)
-        busy, idle = [], []
+        busy, idle = list[float](), list[float]()
         while len(idle) < _DRAGS:
             is_busy = dispatcher.bound.status is None
             (busy if is_busy else idle).append(_drag(window, rng))

@@ -14,10 +14,11 @@ from typing import Any
 import numpy as np
 
 from vrpb_or.errors import InputError, require_whole
-from vrpb_or.experiments.study.report import FORMAT_OF_SUFFIX, read_study
+from vrpb_or.experiments.sheets import FORMAT_OF_SUFFIX
+from vrpb_or.experiments.study.report import read_study
 from vrpb_or.experiments.study.store import PlannedInstance, PlannedRun, open_store
 from vrpb_or.experiments.workers.jobs import Job, Outcome
-from vrpb_or.experiments.workers.process import environment
+from vrpb_or.experiments.workers.machine import environment
 from vrpb_or.generator import generate
 from vrpb_or.results import Status
 

@@ -47,10 +47,7 @@ def variant_lines(paths: Sequence[Path], first: int | None, time_limit: float) -
     everything = []
     for path in batches:
         solutions = path.with_stem(path.stem + _SOLUTIONS)
-        runs = [
-            _measure(instance, solutions, index, time_limit)
-            for index, instance in enumerate(read_all(path)[:first])
-        ]
+        runs = [_measure(instance, solutions, time_limit) for instance in read_all(path)[:first]]
         everything += runs
         yield _row(path.stem, runs)
     yield _row("All", everything)
@@ -63,11 +60,11 @@ def variant_lines(paths: Sequence[Path], first: int | None, time_limit: float) -
         yield f"LHBH has no gap on {failures}, for want of routes or of a bound."
 
 
-def _measure(instance: Instance, solutions: Path, index: int, time_limit: float) -> _Measured:
+def _measure(instance: Instance, solutions: Path, time_limit: float) -> _Measured:
     result, verdict = uninterrupted(solve_exact(instance, time_limit=time_limit)), None
     if solutions.exists():
         with warnings.catch_warnings(action="ignore", category=InputWarning):  # stated costs play no part
-            verdict = check(instance, read_solution(solutions, instance, index=index))
+            verdict = check(instance, read_solution(solutions, instance))
     return _Measured(
         proved=result.status == Status.OPTIMAL,
         seconds=result.seconds,

@@ -54,7 +54,8 @@ def open_map(
 
 
 def _figure_on_a_screen(inches: tuple[int, int]) -> "Figure":
-    from matplotlib import backends, pyplot
+    from matplotlib import pyplot
+    from matplotlib.backends.registry import BackendFilter, backend_registry
 
     try:
         figure = pyplot.figure(figsize=inches)
@@ -62,7 +63,7 @@ def _figure_on_a_screen(inches: tuple[int, int]) -> "Figure":
         backend = "agg"
     else:
         backend = pyplot.get_backend().lower()
-        still = backends.backend_registry.list_builtin(backends.BackendFilter.NON_INTERACTIVE)
+        still = backend_registry.list_builtin(BackendFilter.NON_INTERACTIVE)  # type: ignore[no-untyped-call]
         if backend not in still and "inline" not in backend:
             return figure
         pyplot.close(figure)

@@ -3,7 +3,7 @@
 import json
 import shlex
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from vrpb_or.budget import Budget
 from vrpb_or.errors import InputError
@@ -16,7 +16,7 @@ from vrpb_or.io.files import PathLike, require_writable
 from vrpb_or.results import SolveResult, Status, gap_percent
 
 # With more passes or with relocation, LHBH would move the radials away from where they were put.
-_ONE_PASS = {"relocate": False, "iterations": 1}
+_ONE_PASS: dict[str, Any] = {"relocate": False, "iterations": 1}
 
 
 class Source(NamedTuple):

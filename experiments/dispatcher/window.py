@@ -40,11 +40,11 @@ class Window:
         self._connect()
         self._draw(_HINT)
 
-    def handle_pixel(self, degrees: float) -> tuple[float, float]:
+    def handle_pixel(self, degrees: float) -> tuple[int, int]:
         """Where on the canvas a radial at this angle has its handle."""
         self.panel.apply_aspect()
         x, y = self.panel.transData.transform(self._segment(degrees)[1])
-        return x, y
+        return round(x), round(y)
 
     def _lay_out(self) -> None:
         figure = self.figure

@@ -27,7 +27,8 @@ def dispatch(
     seed: Seed = 0,
 ) -> None:
     """Open a map on which you drag LHBH's radials, and see the routes and the gap follow."""
-    from ..experiments.dispatcher import Source, open_map
+    from ..experiments.dispatcher import open_map
+    from ..experiments.dispatcher.desk import Source
     from ..formatting import number
 
     source = Source(str(context.params["instance"]), _reading_flags(context))

@@ -39,6 +39,7 @@ def plot_schedule(instance: Instance, routes: RoutesLike) -> Figure:
     late = {(v.route, v.customer or 0) for v in violations if v.rule == "time_window"}
     rows = max(len(schedule.stops) for schedule in schedules)
     columns = max(3, math.ceil(math.sqrt(len(schedules) * (0.8 + _INCHES_A_STOP * rows) / 4)))
+    columns = math.ceil(len(schedules) / math.ceil(len(schedules) / columns))  # so that the rows fill evenly
     figure, axes = panels(len(schedules), columns, 4.0, 0.9 + _INCHES_A_STOP * rows)
     span = _time_span(instance, schedules)
     for panel, schedule in zip(axes, schedules, strict=True):
