@@ -1,6 +1,9 @@
 """One small instance of our own, typed out in every layout that is read."""
 
+import io
+
 import numpy as np
+import openpyxl
 import pytest
 
 import vrpb_or as vr
@@ -113,6 +116,36 @@ Café,40,60,7,0,1500,2
 """,
 }
 
+TIMED = {
+    "mixed": """TYPE : VRPMPD
+DIMENSION : 3
+VEHICLES : 2
+CAPACITY : 9
+DISTANCE : 90
+EDGE_WEIGHT_TYPE : EXACT_2D
+NODE_COORD_SECTION
+1 0 0
+2 3 4
+3 6 8
+PICKUP_AND_DELIVERY_SECTION
+1 0 0 10000000 0 0 0
+2 0 0 10000000 5 0 4
+3 0 0 10000000 5 6 0
+""",
+    "clock": """type,x,y,demand,earliest,latest,service,Q
+D,0,0,0,8:00,25:00,,9
+L,30,40,4,8:30,14:00,15
+B,6,8,6
+""",
+}
+ARRAYS = {
+    "locs": np.arange(16).reshape(2, 4, 2) / 16,
+    "demand_linehaul": np.array([[5, 25, 0], [0, 1, 2]]) / 30,
+    "demand_backhaul": np.array([[0, 0, 7], [4, 0, 0]]) / 30,
+    "vehicle_capacity": [[1], [1]],
+    "capacity_original": [[30], [30]],
+}
+
 ROUTES = [[1, 4, 3], [2]]
 SOLUTIONS = {
     "sol": "Route #1: 1 4 3\nRoute #2: 2\n",
@@ -131,6 +164,24 @@ def saved(folder, content, name="file.dat"):
     return path
 
 
+def workbook(**sheets):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        sheet.sheet_state = "hidden" if title == "hidden" else "visible"
+        for row in rows:
+            sheet.append(row)
+    book.save(file)
+    return file.getvalue()
+
+
+def batch(**changes):
+    """Two instances as RouteFinder saves them. A change to None leaves an array out."""
+    file = io.BytesIO()
+    np.savez(file, **{name: np.float32(a) for name, a in (ARRAYS | changes).items() if a is not None})
+    return file.getvalue()
+
+
 def edited(text, old, new):
     assert old in text
     return text.replace(old, new, 1)
@@ -139,7 +190,15 @@ def edited(text, old, new):
 def assert_same(actual, expected):
     assert actual.rules == expected.rules
     assert actual.quantities == expected.quantities
-    for part in ("is_backhaul", "coordinates", "matrix"):
+    for part in (
+        "is_backhaul",
+        "coordinates",
+        "matrix",
+        "time_windows",
+        "service_times",
+        "durations",
+        "speed",
+    ):
         assert np.array_equal(getattr(actual, part), getattr(expected, part)), part
 
 

@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from . import planted
 from .arrays import Floats, Ints
-from .errors import InputError, require_choice, require_number, require_whole
+from .errors import InputError, require_choice, require_flag, require_number, require_whole
 from .instance import MAX_MAGNITUDE, Instance
+from .rules import Order
 
 REGION = (24000, 32000)
 NAMED_DEPOTS = {"centre": (12000, 16000), "edge": (0, 16000), "corner": (0, 0)}
@@ -65,12 +68,19 @@ def generate(
     depot: str | Sequence[float] = "centre",
     seed: int = 0,
     name: str | None = None,
+    time_windows: bool = False,
+    order: Order = "strict",
+    max_length: float | None = None,
+    open_routes: bool = False,
+    route_cost: float = 0.0,
 ) -> Instance:
     """A random instance with an exact fleet. It always has a solution.
 
     Give the numbers of customers, or the `shape` of a case of the paper's Table 2, such as "A1".
     `route_length` sets the capacity to that many mean quantities. Whichever of the capacity and
     the fleet is left out is chosen to suit the other. `depot` is centre, edge, corner or (x, y).
+    `time_windows` draws windows and sets a service time. To keep a `max_length`, a fleet that was left
+    out grows; if that is not enough, the customers move towards the depot.
     """
     if route_length is not None:
         if capacity is not None:
@@ -94,16 +104,39 @@ def generate(
     if clustered and clusters is None:
         clusters = max(2, round(customers / CUSTOMERS_PER_CLUSTER))
 
-    point_rng, quantity_rng = np.random.default_rng(require_whole("the seed", seed)).spawn(2)
-    coordinates = np.vstack([_depot_point(depot), _customer_points(point_rng, customers, clusters)])
-    quantities, capacity, vehicles = _feasible_loads(quantity_rng, linehauls, backhauls, capacity, vehicles)
+    require_flag("time_windows", time_windows)
+    if max_length is not None:
+        max_length = require_number("max_length", max_length, positive=True)
+
+    point_rng, quantity_rng, window_rng = np.random.default_rng(require_whole("the seed", seed)).spawn(3)
+    points = np.vstack([_depot_point(depot), _customer_points(point_rng, customers, clusters)])
+    quantities, capacity, fleet = _feasible_loads(quantity_rng, linehauls, backhauls, capacity, vehicles)
+    amounts, windows = np.insert(quantities, 0, 0), None
+    if time_windows or max_length:
+        plant = partial(planted.planted_routes, points, amounts, linehauls, capacity)
+        routes = plant(fleet)
+        if max_length:
+            options = map(plant, planted.fleets_from(fleet, vehicles or linehauls))
+            routes = next(
+                (r for r in options if planted.longest(points, r, open_routes) <= max_length), routes
+            )
+            points, fleet = planted.drawn_in(points, routes, max_length, open_routes), len(routes)
+        windows = planted.windows_around(window_rng, points, routes) if time_windows else None
+    marks = {"open": open_routes, "mixed": order == "mixed", "length": max_length, "windows": time_windows}
+    variant = "".join(f"-{mark}" for mark, rule in (marks | {"cost": route_cost}).items() if rule)
     return Instance(
-        quantities=[0, *quantities.tolist()],
+        quantities=amounts.tolist(),
         is_backhaul=np.arange(customers + 1) > linehauls,
-        coordinates=coordinates,
+        coordinates=points,
         capacity=capacity,
-        vehicles=vehicles,
-        name=name or f"random-{shape or f'{linehauls}-{backhauls}'}-seed{seed}",
+        vehicles=fleet,
+        name=name or f"random-{shape or f'{linehauls}-{backhauls}'}{variant}-seed{seed}",
+        order=order,
+        max_length=max_length,
+        open_routes=open_routes,
+        route_cost=route_cost,
+        time_windows=windows,
+        service_times=planted.SERVICE_TIME if time_windows else None,
     )
 
 
@@ -176,16 +209,7 @@ def _feasible_loads(
 
 def _vehicles_for(sides: Sequence[Ints], capacity: int) -> int:
     """The vehicles that first-fit decreasing fills on the heavier side."""
-    needed = 0
-    for side in sides:
-        room = np.full(len(side) + 1, min(capacity, int(side.sum())))
-        used = 0
-        for amount in np.sort(side)[::-1]:
-            vehicle = int(np.argmax(room[: used + 1] >= amount))
-            room[vehicle] -= amount
-            used = max(used, vehicle + 1)
-        needed = max(needed, used)
-    return needed
+    return max(int(planted.first_fit(side, capacity).max(initial=-1)) + 1 for side in sides)
 
 
 def _capacity_for_fleet(sides: Sequence[Ints], vehicles: int) -> int:

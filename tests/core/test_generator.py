@@ -4,7 +4,9 @@ import pytest
 import vrpb_or as vr
 from vrpb_or.generator import SHAPES
 
+from samples import assert_same
 from support import REFERENCE, ROOT, brute_force, needs_shared, vrpb
+from variants import variant_optimum
 
 
 def test_points_and_quantities_follow_the_paper():
@@ -98,3 +100,55 @@ def test_the_command_makes_the_example(tmp_path):
     made, example = vr.read(path), vr.read(ROOT / "examples" / "example30.vrpb")
     assert (made.rules, made.quantities) == (example.rules, example.quantities)
     assert np.array_equal(made.coordinates, example.coordinates)
+
+
+def test_a_classic_seed_gives_what_release_0_1_1_gave():
+    instance = vr.generate(8, 5, vehicles=3, seed=11)
+    stored = vr.read(ROOT / "tests/stored/0.1.1/instance.json")
+    assert (instance.quantities, instance.rules.capacity) == (stored.quantities, stored.rules.capacity)
+    assert np.array_equal(instance.coordinates, stored.coordinates)
+
+
+@pytest.mark.parametrize("seed", range(48))
+def test_every_variant_is_feasible_by_brute_force(seed):
+    rules = {
+        "time_windows": bool(seed & 1),
+        "order": "mixed" if seed & 2 else "strict",
+        "open_routes": bool(seed & 4),
+        "max_length": [None, 45000, 900][seed // 16],
+    }
+    sizes = [{}, {"vehicles": 2}, {"capacity": 1100, "vehicles": 2}][seed % 3]
+    instance = vr.generate(4, 3, seed=seed, route_cost=seed & 8, **rules, **sizes)
+    assert {name: getattr(instance.rules, name) for name in rules} == rules
+    assert instance.rules.vehicles == sizes.get("vehicles", instance.rules.vehicles)
+    assert variant_optimum(instance) is not None
+
+
+def test_windows_bind_and_leave_the_customers_as_they_are():
+    classic, timed = vr.generate(5, 2, seed=1), vr.generate(5, 2, seed=1, time_windows=True)
+    assert np.array_equal(classic.coordinates, timed.coordinates) and classic.quantities == timed.quantities
+    assert timed.name == "random-5-2-windows-seed1"
+    drawn = [vr.generate(5, 2, seed=seed, time_windows=True) for seed in range(4)]
+    assert any(variant_optimum(each) > variant_optimum(each.with_rules(ignore_times=True)) for each in drawn)
+
+
+def test_a_length_limit_is_met_by_more_vehicles_before_customers_move():
+    classic, limited = vr.generate(40, 10), vr.generate(40, 10, max_length=55000)
+    assert limited.rules.vehicles > classic.rules.vehicles
+    assert np.array_equal(classic.coordinates, limited.coordinates)
+
+
+def test_the_command_makes_a_variant(tmp_path):
+    options = (
+        "--time-windows",
+        "--order",
+        "mixed",
+        "--max-length",
+        60000,
+        "--open-routes",
+        "--route-cost",
+        5,
+    )
+    (tmp_path / "a").write_text(vrpb("generate", 6, 3, *options).stdout)
+    rules = {"order": "mixed", "max_length": 60000, "open_routes": True, "route_cost": 5}
+    assert_same(vr.read(tmp_path / "a"), vr.generate(6, 3, time_windows=True, **rules))

@@ -1,7 +1,7 @@
 """The command ``generate``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
@@ -10,6 +10,9 @@ import vrpb_or as vr
 from ..errors import InputError
 from .options import Seed
 from .output import print_facts, show
+
+if TYPE_CHECKING:
+    from ..rules import Order
 
 
 def generate(
@@ -27,6 +30,20 @@ def generate(
     clustered: Annotated[bool, typer.Option("--clustered", help="Customers lie in clusters.")] = False,
     clusters: Annotated[int | None, typer.Option(metavar="N", help="In this many clusters.")] = None,
     depot: Annotated[str, typer.Option(metavar="centre|edge|corner|X,Y", help="Its place.")] = "centre",
+    time_windows: Annotated[
+        bool, typer.Option("--time-windows", help="Draw windows, with service times.")
+    ] = False,
+    order: Annotated[
+        str, typer.Option(metavar="strict|mixed", help="Deliveries first, or any order.")
+    ] = "strict",
+    max_length: Annotated[
+        float | None,
+        typer.Option(metavar="X", help="The most distance on a route; the region is 24000 by 32000."),
+    ] = None,
+    open_routes: Annotated[
+        bool, typer.Option("--open-routes", help="A route ends at its last customer.")
+    ] = False,
+    route_cost: Annotated[float, typer.Option(metavar="X", help="Added to the cost for each route.")] = 0.0,
     seed: Seed = 0,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Default: standard output.")
@@ -47,6 +64,11 @@ def generate(
         depot=_coordinates(depot) if "," in depot else depot,
         seed=seed,
         name=output.stem if output else None,
+        time_windows=time_windows,
+        order=cast("Order", order),  # `generate` checks it
+        max_length=max_length,
+        open_routes=open_routes,
+        route_cost=route_cost,
     )
     if output:
         vr.write(instance, output)
