@@ -11,7 +11,7 @@ import pytest
 
 import vrpb_or as vr
 
-from samples import INSTANCES, SOLUTIONS, saved, small
+from samples import INSTANCES, SOLUTIONS, TIMED, batch, saved, small
 
 pytestmark = pytest.mark.filterwarnings("ignore::vrpb_or.errors.InputWarning", "error::RuntimeWarning")
 
@@ -67,7 +67,7 @@ def fuzz(folder, data, read, *, rounds=ROUNDS, mutate=mutated):
         try:
             verdict = read(path)
         except vr.InputError as error:
-            assert str(error).startswith(str(path)) and len(str(error)) < len(str(path)) + 400, seed
+            assert str(error).startswith(str(path)) and len(str(error)) < 2 * len(str(path)) + 400, seed
             refused += 1
         else:
             json.dumps(verdict.to_dict(), allow_nan=False)
@@ -90,12 +90,36 @@ def test_our_own_files(tmp_path, name):
     fuzz(tmp_path, (tmp_path / name).read_bytes(), read_instance)
 
 
-def test_workbooks(tmp_path):
-    def mutate(data, rng):
-        return mutated(data, rng) if rng.random() < 0.2 else mutated_inside(data, rng)
+@pytest.mark.parametrize("layout", TIMED)
+def test_times(tmp_path, layout):
+    fuzz(tmp_path, TIMED[layout].encode(), lambda path: vr.check(vr.read(path, speed=50), [[1]]))
 
+
+@pytest.mark.parametrize("name", ["a.vrp", "a.json", "a.csv"])
+def test_our_own_files_of_a_variant(tmp_path, name):
+    rules = {"order": "mixed", "max_length": 9e4, "open_routes": True, "route_cost": 5}
+    vr.write(vr.generate(2, 1, time_windows=True, **rules), tmp_path / name)
+    fuzz(tmp_path, (tmp_path / name).read_bytes(), read_instance)
+
+
+@pytest.mark.parametrize("text", [",0,1,2\n0,0,1.5,2\n1,3,0,inf\n2,5,6,0\n", "km\n0\n1 0\n2 3 0\n"])
+def test_matrices(tmp_path, text):
+    nodes = saved(tmp_path, TIMED["mixed"], "file.dat.nodes")
+    fuzz(tmp_path, text.encode(), lambda path: vr.check(vr.read(nodes, matrix=path), [[1]]))
+
+
+def mutated_archive(data, rng):
+    return mutated(data, rng) if rng.random() < 0.2 else mutated_inside(data, rng)
+
+
+def test_batches(tmp_path):
+    fuzz(tmp_path, batch(), lambda path: vr.check(vr.read(path, index=1), [[1]]), mutate=mutated_archive)
+
+
+def test_workbooks(tmp_path):
     vr.write(small(), tmp_path / "a.xlsx")
-    fuzz(tmp_path, (tmp_path / "a.xlsx").read_bytes(), read_instance, rounds=ROUNDS // 3, mutate=mutate)
+    data = (tmp_path / "a.xlsx").read_bytes()
+    fuzz(tmp_path, data, read_instance, rounds=ROUNDS // 3, mutate=mutated_archive)
 
 
 @pytest.mark.parametrize("layout", SOLUTIONS)

@@ -5,11 +5,11 @@ import pytest
 
 import vrpb_or as vr
 
-from samples import small
-from support import REFERENCE, ROOT, SHARED, needs_shared, over_rows, read_benchmark
+from samples import assert_same, small
+from support import REFERENCE, ROOT, SHARED, needs_shared, over_rows, read_benchmark, shared_rows
 
 
-def rebuilt(instance, order=None, **changes):
+def rebuilt(instance, order=None, /, **changes):
     order = np.arange(instance.num_customers + 1) if order is None else order
     data = {
         "quantities": [instance.quantities[node] for node in order],
@@ -19,7 +19,10 @@ def rebuilt(instance, order=None, **changes):
     return vr.Instance(**vars(instance.rules) | data | changes)
 
 
-@over_rows([row for row in REFERENCE if not row["file"].startswith("x/")])
+@over_rows(
+    [row for row in REFERENCE if not row["file"].startswith("x/")]
+    + shared_rows("benchmarks/reference-more.csv")
+)
 def test_each_instance_is_recognised_in_any_order_and_as_a_matrix(row):
     instance = read_benchmark(row["file"])
     backwards = np.arange(instance.num_customers, 0, -1)
@@ -28,7 +31,13 @@ def test_each_instance_is_recognised_in_any_order_and_as_a_matrix(row):
         known = vr.published(copy)
         assert known.name == f"{row['file'][:2].upper()} {instance.name}"
         assert known.comparable and known.cost == float(row["best_known"])
-        assert ("CVRPB" if instance.name in ("J4", "K1", "M4") else "LKH3") in known.source
+        assert (
+            "Queiroga"
+            if instance.name[0] == "O"
+            else "CVRPB"
+            if instance.name in ("J4", "K1", "M4")
+            else "LKH3"
+        ) in known.source
 
 
 @needs_shared
@@ -74,6 +83,43 @@ def test_one_changed_number_makes_another_instance(name):
 @needs_shared
 def test_tv_customers_with_other_kinds_are_another_instance_not_a_fault():
     assert vr.published(rebuilt(read_benchmark("tv/eil22.50.vrpb"), is_backhaul=[0] * 22)) is None
+
+
+@needs_shared
+def test_the_x_instances_have_their_best_known_costs():
+    rows = shared_rows("benchmarks/x-all/best-known.csv")
+    for row in rows[:66] + rows[66::11]:  # all up to 200 customers; the larger ones take seconds
+        known = vr.published(read_benchmark(f"x-all/{row['name']}.vrpb"))
+        assert (known.name, known.cost, known.comparable) == (
+            f"X {row['name']}",
+            float(row["best_known"]),
+            True,
+        )
+
+
+@over_rows([row for row in REFERENCE if row["file"].startswith("x/")])
+def test_both_layouts_of_x_hold_the_same(row):
+    instance = read_benchmark(row["file"])
+    assert_same(instance, read_benchmark(f"x-all/{instance.name}.vrpb"))
+    assert vr.published(instance).cost <= float(row["best_known"])
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    "rules",
+    [
+        {"order": "mixed"},
+        {"max_length": 1e9},
+        {"open_routes": True},
+        {"route_cost": 1},
+        {"time_windows": [(0, 1e9)] * 26},
+        {"durations": np.full((26, 26), np.inf)},
+    ],
+)
+def test_a_variant_is_not_shown_the_classic_cost(rules):
+    known = vr.published(rebuilt(read_benchmark("gj/A1.vrpb"), **rules))
+    assert not known.comparable and "the published problem has no" in str(known)
+    assert "229885" not in str(known) + known.caution()
 
 
 def test_a_name_or_a_size_identifies_nothing():

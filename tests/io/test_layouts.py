@@ -4,12 +4,11 @@ import io
 import json
 import zipfile
 
-import openpyxl
 import pytest
 
 import vrpb_or as vr
 
-from samples import INSTANCES, ROUTES, SOLUTIONS, assert_same, edited, refusal, saved, small
+from samples import INSTANCES, ROUTES, SOLUTIONS, assert_same, edited, refusal, saved, small, workbook
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -143,17 +142,6 @@ def test_what_a_file_leaves_open_is_a_warning(tmp_path, layout, old, new, messag
         assert vr.read(saved(tmp_path, edited(INSTANCES[layout], old, new))).num_customers == 4
 
 
-def workbook(**sheets):
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        sheet.sheet_state = "hidden" if title == "hidden" else "visible"
-        for row in rows:
-            sheet.append(row)
-    book.save(file)
-    return file.getvalue()
-
-
 SHEET = [
     ["Week 12"],
     [],
@@ -247,3 +235,40 @@ def test_a_stated_cost_that_is_wrong_is_a_warning(tmp_path):
         assert vr.read_solution(saved(tmp_path, SOLUTIONS["sol"] + stated), small()) == ROUTES
     with pytest.warns(vr.InputWarning, match=f"states a cost of 2300, but its routes cost {cost:.2f}"):
         vr.read_solution(saved(tmp_path, SOLUTIONS["sol"] + "Cost: 2300"), small())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Route #1: 0 1 4 3 0\nRoute #2: 0 2 0\nRoute #3: 0 0",
+        "Route 1: 0 -> 1 -> 4 -> 3 -> 0 -> 2 -> 0",
+        "Route 1: [0, 1, 4, 3]\nRoute 2: 0-2-0",
+        "0 1 4 3 0\n0 2 0",
+        "[1, 4, 3, 0, 2]",
+        '{"routes": [[0, 1, 4, 3, 0], [0, 2, 0]]}',
+        "Route #1: 0 1 4 3 5\nRoute #2: 0 2 5",
+        "Route #1: 1 2 5 4 1\nRoute #2: 1 3 1",
+    ],
+)
+def test_solutions_with_the_depot_written_in(tmp_path, text):
+    assert vr.read_solution(saved(tmp_path, text), small()) == ROUTES
+
+
+@pytest.mark.parametrize("routes", [[[1, 4, 3, 1], [1, 2, 1]], [[1, 4, 3, 5], [2]], [[1, 4, 5], [2, 5]]])
+def test_a_faulty_solution_is_not_taken_for_one_with_a_depot(tmp_path, routes):
+    assert vr.read_solution(saved(tmp_path, json.dumps(routes)), small()) == routes
+
+
+@pytest.mark.parametrize(
+    ("text", "closest"),
+    [
+        ("3\n0 0 0 0\n25 40 4 0\n45 35 5 1", "plain columns below a count"),
+        ("NAME : a\nCAPACITY : 9", "VRPLIB, but there is no DIMENSION"),
+        ("0,1,2\n1,0,3\n2,3,0", "a matrix, .*--matrix"),
+        ("CUST NO.  XCOORD.  YCOORD.  DEMAND\n0 1 2 0", "a table, but line 1"),
+        ("D,0,0,0\nL,1,2,3", "a table, but there is no header"),
+    ],
+)
+def test_a_file_in_no_known_layout_is_told_the_closest(tmp_path, text, closest):
+    with pytest.raises(vr.InputError, match=f"no known layout. The closest is {closest}"):
+        vr.read(saved(tmp_path, text))

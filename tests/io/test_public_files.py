@@ -93,3 +93,32 @@ def test_published_solutions(name, solution, cost):
     instance = read_benchmark(name)
     result = vr.check(instance, vr.read_solution(FORMATS / solution, instance))
     assert result.feasible and result.cost == pytest.approx(cost, abs=0.005)
+
+
+@pytest.mark.parametrize(("pattern", "count"), [("windows/*.vrpbtw", 15), ("mixed/*.vrpmpd", 42)])
+def test_the_tours_of_the_variants_have_their_stated_costs(pattern, count):
+    paths = sorted((SHARED / "benchmarks").glob(pattern))
+    assert len(paths) == count
+    for path in paths:
+        instance = vr.read(path, capacity=200 if path.stem == "CMT11T" else None)  # the file says 20
+        [tour] = path.parent.glob(f"{path.stem}.*.tour")
+        result = vr.check(instance, vr.read_solution(tour, instance))
+        assert result.feasible and result.cost == pytest.approx(int(tour.suffixes[0][1:]) / 1000, abs=0.03)
+
+
+def test_routefinders_batches_have_the_rules_of_their_names_and_their_solutions_fit():
+    late = solved = 0
+    for path in (SHARED / "benchmarks/routefinder").glob("*0.npz"):
+        variant, solutions = path.stem.split("-")[0], path.with_stem(f"{path.stem}_sol_pyvrp")
+        letters = {"open_routes": "o", "order": "m", "max_length": "l", "time_windows": "tw"}
+        for instance in vr.read_all(path):
+            assert set(instance.rules.beyond_classic()) == {
+                r for r, mark in letters.items() if mark in variant
+            }
+            if solutions.exists():
+                broken = {
+                    v.rule for v in vr.check(instance, vr.read_solution(solutions, instance)).violations
+                }
+                assert broken <= {"time_window"}
+                late, solved = late + len(broken), solved + 1
+    assert (late, solved) == (9, 280)  # they were found on rounded times

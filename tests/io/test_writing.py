@@ -11,6 +11,7 @@ import vrpb_or as vr
 
 from samples import ROUTES, assert_same, saved, small
 from support import random_instance
+from variants import tiny_variant
 
 EXTENSIONS = ["vrp", "json", "csv", "tsv", "xlsx", "xml"]
 
@@ -42,6 +43,28 @@ def test_any_instance_comes_back_whole(tmp_path, seed):
 )
 def test_awkward_values_come_back_whole(tmp_path, extension, changes):
     assert_same(vr.read(written(small(**changes), tmp_path / f"a.{extension}")), small(**changes))
+
+
+@pytest.mark.filterwarnings("ignore::vrpb_or.errors.InputWarning")
+@pytest.mark.parametrize("seed", range(40))
+def test_every_writer_keeps_the_rules_of_a_variant_or_refuses(tmp_path, seed):
+    instance = tiny_variant(seed)
+    has_matrix = instance.matrix is not None or instance.durations is not None
+    for extension in EXTENSIONS:
+        try:
+            assert_same(vr.read(written(instance, tmp_path / f"a.{extension}")), instance)
+        except vr.InputError:
+            assert extension == "xml" or (has_matrix and extension in ("csv", "tsv", "xlsx"))
+
+
+@pytest.mark.parametrize("extension", EXTENSIONS[:5])
+def test_degrees_and_a_speed_come_back_and_need_the_second_version(tmp_path, extension):
+    points = [(50.5, 8 + k / 8) for k in range(5)]
+    instance = small(coordinates=points, coordinate_system="lon-lat", speed=1 / 3, max_length=0)
+    path = written(instance, tmp_path / f"a.{extension}")
+    assert_same(vr.read(path), instance)
+    if extension == "json":
+        assert '"version": 2' in path.read_text() and '"version": 1' in written(small(), path).read_text()
 
 
 def test_only_json_holds_a_third(tmp_path):

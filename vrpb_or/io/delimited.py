@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import string
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
@@ -29,11 +30,11 @@ def find_header(text: str) -> tuple[int, str] | None:
 
 
 def delimited_grid(text: str) -> Grid:
-    """For a matrix, which may have no header. The longest line shows the separator."""
-    longest = max(io.StringIO(text), key=len).strip(" \n")
+    """For a matrix, which may have no header. The line with the most digits shows the separator."""
+    sample = max(io.StringIO(text), key=lambda line: sum(map(line.count, string.digits))).strip(" \n")
     # Commas come last, since beside another separator they are decimal marks.
-    separator = next((mark for mark in ";\t|," if mark in longest), " ")
-    if separator == "," and re.search(r"\d +\d", longest) and not re.search(r"[^\d ,]|, |,\d+,", longest):
+    separator = next((mark for mark in ";\t|," if mark in sample), " ")
+    if separator == "," and re.search(r"\d +\d", sample) and not re.search(r"[^\d ,]|, |,\d+,", sample):
         separator = " "
     lines = []
     reader = _reader(io.StringIO(text), separator)

@@ -26,7 +26,8 @@ def matrix_layout(grid: Grid, nodes: list[Node], warnings: list[str]) -> Layout:
     lines = _without_margins(grid.lines, size)
     width = max(_width(line) for line in lines)
     header = lines.pop(0) if len(lines) == size + 1 or _is_header(lines) else None
-    has_labels = width > size or all(line.cells[0] and not is_value(line.cells[0]) for line in lines)
+    has_corner = header is not None and not header.cells[0]
+    has_labels = width > size or has_corner or not any(is_value(line.cells[0]) for line in lines)
     labels = [_key(line.cells[0]) for line in lines] if has_labels else None
     lines = [Line(line.number, line.cells[has_labels:]) for line in lines]
     if not has_labels and len(lines) == size - 1:
@@ -130,7 +131,7 @@ def _require_names(keys: list[str], nodes: list[Node], warnings: list[str]) -> N
         )
     if len(strange) < len(keys) - ("depot" in known.intersection(keys)):
         raise InputError(f"the matrix has the label {strange[0][:40]!r}, which is no node's id or name")
-    if all(map(is_value, keys)) and not all(key.isdecimal() and int(key[:18]) for key in keys):
+    if all(map(is_value, keys)):
         raise InputError(f"the matrix is too large for {len(nodes)} nodes, or its labels are not their ids")
     if "depot" in keys and nodes[keys.index("depot")].kind != "depot":
         raise InputError(
