@@ -139,13 +139,15 @@ class _Task:
         )
 
     def _solve(self, instance: Instance, method: Method, seed: int, budget: Budget) -> SolveResult:
+        own = None if is_built_in(method) else own_method(method, METHODS)
         status, message = Status.INTERRUPTED, None
         if budget.stop_reason != Status.INTERRUPTED:
             try:
-                return solve(instance, method, seed=seed, time_limit=self.run_limit)
+                result = solve(instance, method, seed=seed, time_limit=self.run_limit)
+                return replace(result, seconds=0.0) if own and not own.is_timed else result
             except UnsupportedRuleError as refusal:  # among several instances, this costs only its cell
                 status, message = Status.ERROR, str(refusal)
-        name = method if is_built_in(method) else own_method(method, METHODS).name
+        name = own.name if own else str(method)
         return SolveResult(instance=instance, seconds=0.0, method=name, status=status, message=message)
 
     def _bounds(self, instance: Instance, budget: Budget, starts: list[Routes]) -> GapReport:

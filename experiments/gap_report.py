@@ -11,6 +11,7 @@ from vrpb_or.results import BOUND_KINDS, Result, SolveResult, Status
 from vrpb_or.solution import Routes
 
 IMPROVED = " improved"  # ends the name of a run after the exchange steps
+_DWARFED_GAP = 1e-4  # percent
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -143,9 +144,10 @@ class GapReport(Result):
 
     def _gap_text(self, row: GapRow) -> str | None:
         """Beside a huge constant, two decimals would make routes that are not optimal look so."""
-        text = percent(row.gap_percent)
+        gap, text = row.gap_percent or 0.0, percent(row.gap_percent)
         is_short = self.optimum is not None and not meets_bound(row.cost, self.optimum)
-        return f"{row.gap_percent:.2g}%" if text == percent(0) and is_short else text
+        is_dwarfed = gap < _DWARFED_GAP or self.rules.route_cost > 0
+        return f"{gap:.2g}%" if text == percent(0) and is_short and is_dwarfed else text
 
 
 def _heading(row: GapRow) -> str:

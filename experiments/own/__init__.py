@@ -7,14 +7,16 @@ from pathlib import Path
 
 from vrpb_or.errors import InputError
 from vrpb_or.experiments.own.base import OwnMethod
-from vrpb_or.experiments.own.folders import Folder
-from vrpb_or.experiments.own.functions import LiveFunction
-from vrpb_or.experiments.own.named import NamedFunction
-from vrpb_or.experiments.own.programs import Program
 
 
 def own_method(method: object, built_in: Collection[str], folder: Path | None = None) -> OwnMethod:
     """What `method` stands for, given that it is not one of `built_in`. Paths start at `folder`."""
+    # A run with built-in methods alone starts faster without these.
+    from vrpb_or.experiments.own.folders import Folder
+    from vrpb_or.experiments.own.functions import LiveFunction
+    from vrpb_or.experiments.own.named import NamedFunction
+    from vrpb_or.experiments.own.programs import Program
+
     folder = folder or Path.cwd()
     if isinstance(method, OwnMethod):
         return method

@@ -34,6 +34,7 @@ class MethodFailed(Exception):
 
 class OwnMethod(ABC):
     name: str
+    is_timed = True  # false for routes that were computed elsewhere
 
     @abstractmethod
     def attempt(self, instance: Instance, call: Call) -> Attempt:

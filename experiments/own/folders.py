@@ -18,6 +18,8 @@ from vrpb_or.solution import Routes
 class Answer(OwnMethod):
     """What a folder holds for one run: routes, an unreadable file, or nothing."""
 
+    is_timed = False
+
     name: str
     routes: Routes | None = None
     failure: tuple[Status, str] | None = None
@@ -37,6 +39,8 @@ class Answer(OwnMethod):
 
 class Folder(OwnMethod):
     """``NAME.SEED.sol``, or else ``NAME.sol``, holds the routes for the instance called NAME."""
+
+    is_timed = False
 
     def __init__(self, path: Path) -> None:
         self.name = path.resolve().name

@@ -56,8 +56,10 @@ def as_fragment(facts: Mapping[str, object], sheets: Iterable[Sheet], notes: Ite
 
 
 def _section(sheet: Sheet) -> str:
-    opening = "<details open>" if sheet.caption or len(sheet.rows) <= MOST_ROWS_OPEN else "<details>"
     table = _table(sheet, 'class="text"')
+    if sheet.caption:  # it is the page's only table
+        return f"<style>body {{ max-width: none }}</style>{table}"
+    opening = "<details open>" if len(sheet.rows) <= MOST_ROWS_OPEN else "<details>"
     return f"{opening}<summary><h2>{sheet.title}</h2></summary>{table}</details>"
 
 

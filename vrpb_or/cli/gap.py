@@ -72,20 +72,18 @@ def gap(
         _announce_rows()
     with progress_line() as progress:
         result = vr.gap(found[0] if len(found) == 1 else files, progress=progress, **settings)
+    table = None if isinstance(result, vr.GapReport) else result
+    has_rows = table is None or bool(table.reports)
     # Printing comes first, so that a full disk does not lose the answer.
     if as_json:
         print_json(result.to_dict())
-    else:
+    elif has_rows:
         show(result)
-    if isinstance(result, vr.GapReport):
+    if has_rows:  # an empty table would only destroy an earlier one
         for path in output or []:
-            vr.GapTable((result,), (DEFAULT_GROUP,)).write(path)
-    else:
-        for path in output or []:
-            if result.reports:  # an empty table would only destroy an earlier one
-                result.write(path)
-        if result.errors and not result.interrupted:
-            raise typer.Exit(EXIT_BAD_INPUT)
+            (table or vr.GapTable((result,), (DEFAULT_GROUP,))).write(path)
+    if table and table.errors and not table.interrupted:
+        raise typer.Exit(EXIT_BAD_INPUT)
     exit_with(result.verdict)
 
 

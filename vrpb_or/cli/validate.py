@@ -18,7 +18,7 @@ from .progress import progress_bar
 @takes_reading_options
 def validate(
     method: Annotated[str, typer.Argument(metavar="METHOD", help=METHOD_KINDS)],
-    more_instances: Annotated[list[Path] | None, typer.Argument(hidden=True, metavar="")] = None,
+    more_instances: Annotated[list[Path] | None, typer.Argument(hidden=True, metavar="FILE")] = None,
     *,
     instances: Annotated[
         list[Path] | None, typer.Option(metavar="FILE...", help="Your own, in place of generated ones.")
