@@ -4,26 +4,34 @@ import math
 import sys
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from vrpb_or.arcs import allowed_arcs
-from vrpb_or.arrays import Bools
+from vrpb_or.arrays import Bools, Floats
 from vrpb_or.instance import Instance
+from vrpb_or.models.resources import resources
 from vrpb_or.solution import Routes
 
 Arc: TypeAlias = tuple[int, int]
+ArcVariables: TypeAlias = dict[tuple[int, ...], Any]  # by tail, head and maybe vehicle
 
 # Solvers work to about one part in a million, so they cannot tell finer loads apart.
 LARGEST_LIMIT = 100_000
+# Their tolerances are absolute. So a solution costs about this much to them, and no arc more than the cap.
+SCALED_TOTAL = 1e5
+LARGEST_COST = 1e9
 
 
-def usable_arcs(instance: Instance, ceiling: float = math.inf) -> Bools:
-    """The arcs that keep deliveries first, whose two ends fit together, and that cost at most `ceiling`."""
-    same_side = instance.is_backhaul[:, None] == instance.is_backhaul
-    too_heavy = same_side & (instance.loads[:, None] + instance.loads > instance.load_limit)
-    usable: Bools = allowed_arcs(instance) & ~too_heavy & (instance.distances <= ceiling)
+def usable_arcs(instance: Instance) -> Bools:
+    """The allowed arcs whose ends fit the vehicle together, and that are neither too slow nor too long."""
+    is_backhaul = instance.is_backhaul
+    on_board_together = is_backhaul[:, None] | ~is_backhaul  # all but a delivery before a pickup
+    too_heavy = on_board_together & (instance.loads[:, None] + instance.loads > instance.load_limit)
+    usable: Bools = allowed_arcs(instance) & ~too_heavy
+    for resource in resources(instance).values():
+        usable &= resource.usable
     return usable
 
 
@@ -48,6 +56,18 @@ def cost_scale(cost: float, wanted: float) -> float:
     """The power of two that brings `cost` nearest to `wanted`. Scaling by it loses no digits."""
     exponent = round(math.log2(wanted) - math.log2(cost)) if cost else 0
     return 2.0 ** min(exponent, sys.float_info.max_exp - 1)
+
+
+def scaled_costs(x: ArcVariables, costs: Floats, total: float) -> tuple[float, dict[str, float]]:
+    """The scale for solutions that cost about `total`, if that is known, and each variable's cost on it.
+
+    Capping only lowers costs, so bounds stay valid.
+    """
+    if not 0 < total < math.inf:
+        positive = costs[(costs > 0) & (costs < math.inf)]
+        total = float(np.quantile(positive, 0.25)) * len(costs) if positive.size else 1.0
+    scale, rows = cost_scale(total, SCALED_TOTAL), costs.tolist()
+    return scale, {v.name: min(rows[i][j] * scale, LARGEST_COST) for (i, j, *_), v in x.items()}
 
 
 def arcs_of(routes: Routes) -> list[Arc]:

@@ -1,9 +1,9 @@
 """The VRPB for CP-SAT: routes as circuits through the depot, and a running load at each customer."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Any
+from typing import Any, TypeAlias
 
 from ortools.sat.python import cp_model
 
@@ -11,19 +11,24 @@ from vrpb_or.budget import Budget
 from vrpb_or.feasibility import route_count_range, vehicles_needed
 from vrpb_or.instance import Instance
 from vrpb_or.models.arcs import Arc, arcs_of, coarse_loads, cost_scale, each_arc, usable_arcs
+from vrpb_or.models.resources import Resource, resources
 from vrpb_or.models.search import Answer, Goal
+from vrpb_or.tiers import shrink
 
 # The ceiling on the cost is scaled to about this, and at most 2**38. Rounding then loses under a
 # billionth of it on a hundred arcs, and the sum of all arcs' costs stays within 64 bits.
 SCALED_CEILING = 2**37.5
+RESOURCE_UNITS = 2**30  # in the latest time, and in the length limit
 POLL_SECONDS = 0.05
+_Rule: TypeAlias = Callable[[int, int], list[Any]]  # what must hold if an arc is used
 
 
 class CpSatEngine:
-    """Costs are scaled by a power of two and rounded down, so every bound holds for the true costs."""
+    """Costs are scaled by a power of two and rounded down, so every bound holds for them as they were."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance = instance
+        self.instance, self._costs = instance, shrink(instance).costs
+        self._forbidden: list[list[Arc]] = []
         self._cuts: list[tuple[set[int], int]] = []
         for side in (instance.linehauls, instance.backhauls):
             if side.size:
@@ -32,12 +37,15 @@ class CpSatEngine:
     def require_entries(self, customers: list[int], entries: int) -> None:
         self._cuts.append((set(customers), entries))
 
+    def forbid(self, arcs: list[Arc]) -> None:
+        self._forbidden.append(arcs)
+
     def run(self, goal: Goal, budget: Budget) -> Answer:
-        arcs = usable_arcs(self.instance, goal.ceiling)
+        arcs = usable_arcs(self.instance) & (self._costs <= goal.ceiling)
         if not (arcs.any(axis=0).all() and arcs.any(axis=1).all()):  # some node cannot be entered or left
             return Answer(None, math.inf, True)
         model, used = self._routes_model(each_arc(arcs), budget)
-        distances = self.instance.distances[arcs].tolist()
+        distances = self._costs[arcs].tolist()
         reach = min(goal.ceiling, 2 * len(arcs) * max(distances))  # no solution has two arcs a node
         scale = cost_scale(reach, SCALED_CEILING)
         if all(distance.is_integer() for distance in distances):
@@ -59,21 +67,57 @@ class CpSatEngine:
         return Answer(chosen, solver.best_objective_bound / scale, status == cp_model.OPTIMAL)
 
     def _routes_model(self, arcs: Iterable[Arc], budget: Budget) -> tuple[Any, dict[Arc, Any]]:
-        model, is_pickup = cp_model.CpModel(), self.instance.is_backhaul.tolist()
-        loads, limit = coarse_loads(self.instance)
-        so_far = [model.new_int_var(load, limit, f"load_{node}") for node, load in enumerate(loads)]
-        used = {}
+        model, used = cp_model.CpModel(), {}
+        rules = [self._load_rule(model), *self._resource_rules(model)]
+        if self.instance.rules.order == "mixed" and not self.instance.rules.allow_backhaul_only:
+            rules.append(self._delivery_rule(model))
         for i, j in arcs:
             budget.check()
             used[i, j] = model.new_bool_var(f"x_{i}_{j}")
-            if i and j and is_pickup[i] == is_pickup[j]:
-                model.add(so_far[j] >= so_far[i] + loads[j]).only_enforce_if(used[i, j])
+            for rule in rules:
+                for condition in rule(i, j):
+                    model.add(condition).only_enforce_if(used[i, j])
         model.add_multiple_circuit([(i, j, variable) for (i, j), variable in used.items()])
         departures = sum(variable for (i, _), variable in used.items() if i == 0)
         model.add_linear_constraint(departures, *route_count_range(self.instance))
         for inside, entries in self._cuts:
             model.add(sum(v for (i, j), v in used.items() if j in inside and i not in inside) >= entries)
+        for route in self._forbidden:
+            if used.keys() >= set(route):
+                model.add_bool_or([~used[arc] for arc in route])
         return model, used
+
+    def _load_rule(self, model: Any) -> _Rule:
+        """`peak` is the most on board if the route ends here; in strict order, of this customer's kind."""
+        is_pickup, (loads, limit) = self.instance.is_backhaul.tolist(), coarse_loads(self.instance)
+        peak = [model.new_int_var(load, limit, f"load_{node}") for node, load in enumerate(loads)]
+        if self.instance.rules.order == "strict":
+            return lambda i, j: (
+                [peak[j] >= peak[i] + loads[j]] if i and j and is_pickup[i] == is_pickup[j] else []
+            )
+        pickups = [load * flag for load, flag in zip(loads, is_pickup, strict=True)]
+        picked = [model.new_int_var(load, limit, f"picked_{node}") for node, load in enumerate(pickups)]
+        for most, so_far in zip(peak, picked, strict=True):
+            model.add(most >= so_far)
+        return lambda i, j: (
+            [peak[j] >= peak[i] + loads[j] - pickups[j], picked[j] >= picked[i] + pickups[j]]
+            if i and j
+            else []
+        )
+
+    def _delivery_rule(self, model: Any) -> _Rule:
+        """A route gets home from a pickup only if it has delivered before."""
+        delivered = {c: model.new_bool_var(f"delivered_{c}") for c in self.instance.backhauls.tolist()}
+        linehauls = set(self.instance.linehauls.tolist())
+        return lambda i, j: [] if {i, j} & linehauls else [delivered.get(j, 1) <= delivered.get(i, 0)]
+
+    def _resource_rules(self, model: Any) -> list[_Rule]:
+        def rule(name: str, resource: Resource) -> _Rule:
+            steps, earliest, latest = (values.astype(int).tolist() for values in resource[:3])
+            at = {c: model.new_int_var(earliest[c], latest[c], f"{name}_{c}") for c in range(1, len(steps))}
+            return lambda i, j: [at.get(i, 0) + steps[i][j] <= at.get(j, latest[0])]
+
+        return [rule(name, r.in_whole_units(RESOURCE_UNITS)) for name, r in resources(self.instance).items()]
 
 
 def _solve_within(solver: Any, model: Any, goal: Goal, budget: Budget) -> Any:

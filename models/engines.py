@@ -1,7 +1,6 @@
 """The engines ``mip`` and ``cpsat``. Each loads its library only when it is used."""
 
 from vrpb_or.budget import Budget, off_the_clock
-from vrpb_or.errors import require_choice
 from vrpb_or.instance import Instance
 from vrpb_or.models.search import Engine, Goal, search, starting_routes
 from vrpb_or.results import ExactResult
@@ -18,10 +17,10 @@ def solve_with_model(
 
             engine = CpSatEngine(instance)
         else:
-            from vrpb_or.models.formulations import FORMULATIONS
+            from vrpb_or.models.formulations import require_formulation
             from vrpb_or.models.milp import MipEngine, Model
 
             chosen = "two-index" if formulation is None else formulation
-            require_choice("the formulation", chosen, FORMULATIONS)
+            require_formulation(instance, chosen)
             engine = MipEngine(lambda: Model(instance, chosen, budget), "HiGHS" if solver is None else solver)
     return search(instance, name, engine, goal, budget, starting_routes(instance, goal, budget))

@@ -1,6 +1,6 @@
 """The two mixed-integer formulations, written into a PuLP problem.
 
-Deliveries come before pickups in both, because no arc leads from a pickup to a delivery.
+In strict order, deliveries come first because no arc leads from a pickup to a delivery.
 """
 
 from collections import defaultdict
@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 import pulp
 
 from vrpb_or.budget import Budget
+from vrpb_or.errors import InputError, require_choice
 from vrpb_or.feasibility import route_count_range, vehicles_needed
 from vrpb_or.instance import Instance
 from vrpb_or.models.arcs import Arc
+from vrpb_or.models.resources import Resource
 
 
 class Data(NamedTuple):
@@ -20,7 +22,20 @@ class Data(NamedTuple):
     arcs: list[Arc]
     loads: Sequence[float]
     limit: float
+    resources: dict[str, Resource]
     budget: Budget
+
+
+def require_formulation(instance: Instance, formulation: str) -> None:
+    require_choice("the formulation", formulation, FORMULATIONS)
+    lacking = {
+        "time windows": instance.is_timed,
+        "mixed order": instance.rules.order == "mixed",
+        "a length limit": instance.rules.max_length is not None,
+    }
+    if formulation == "three-index" and any(lacking.values()):
+        rules = " or ".join(rule for rule, is_in_force in lacking.items() if is_in_force)
+        raise InputError(f"the three-index formulation cannot model {rules}; use two-index")
 
 
 def two_index(problem: Any, data: Data) -> dict[Any, Any]:
@@ -28,8 +43,7 @@ def two_index(problem: Any, data: Data) -> dict[Any, Any]:
 
     The flow's bounds count the loads at both ends of its arc, which tightens the relaxation.
     """
-    instance, arcs, loads, limit, budget = data
-    is_pickup = instance.is_backhaul.tolist()
+    instance, arcs, loads, _, resources, budget = data
     x = {(i, j): problem.add_variable(f"x_{i}_{j}", cat="Binary") for i, j in arcs}
     into, out_of = _by_end(x.items())
     fewest, most = route_count_range(instance)
@@ -40,26 +54,81 @@ def two_index(problem: Any, data: Data) -> dict[Any, Any]:
             entries = pulp.lpSum(v for (i, j), v in x.items() if j in members and i not in members)
             problem += entries >= vehicles_needed(instance, side), f"routes_{name}"
 
-    # A delivery flows from the depot along the arcs, and a pickup to the depot.
-    handled = defaultdict(list)
     for (i, j), used in x.items():
         budget.check()
         if i and i < j and (j, i) in x:
             problem += used + x[j, i] <= 1, f"one_way_{i}_{j}"
-        if is_pickup[i] or (j and not is_pickup[j]):
-            outer, inner = (i, j) if is_pickup[i] else (j, i)  # `inner` is the end towards the depot
-            load = problem.add_variable(f"load_{i}_{j}", 0, limit)
-            problem += load >= loads[outer] * used, f"least_load_{i}_{j}"
-            problem += load <= (limit - loads[inner]) * used, f"most_load_{i}_{j}"
-            handled[outer].append(load)
-            handled[inner].append(-load)
     for customer in range(1, len(loads)):
         problem += pulp.lpSum(into[customer]) == 1, f"enter_{customer}"
         problem += pulp.lpSum(out_of[customer]) == 1, f"leave_{customer}"
-        problem += pulp.lpSum(handled[customer]) == loads[customer], f"handle_{customer}"
-    # The flow cannot see a cycle of customers who have no load.
+    _carry_loads(problem, x, data)
+    # The flows cannot see a cycle of customers who have no load.
     _forbid_cycles(problem, x, [customer for customer in range(1, len(loads)) if not loads[customer]], budget)
+    if instance.rules.order == "mixed" and not instance.rules.allow_backhaul_only:
+        _require_deliveries(problem, x, data)
+    for name, resource in resources.items():
+        _carry_resource(problem, x, name, resource, budget)
     return x
+
+
+def _carry_loads(problem: Any, x: dict[Arc, Any], data: Data) -> None:
+    """A delivery flows from the depot along the arcs, and a pickup to the depot.
+
+    In strict order an arc carries one kind at most. In mixed order the two kinds share the vehicle.
+    """
+    loads, is_pickup = data.loads, data.instance.is_backhaul.tolist()
+    is_mixed = data.instance.rules.order == "mixed"
+    amounts = [
+        [load * (flag == kind) for load, flag in zip(loads, is_pickup, strict=True)] for kind in (0, 1)
+    ]
+    handled = defaultdict(list)
+    for (i, j), used in x.items():
+        data.budget.check()
+        on_board = []
+        for kind, outer, inner in ((0, j, i), (1, i, j)):  # `inner` is the end towards the depot
+            if outer and (is_mixed or is_pickup[outer] == kind):
+                name = f"{('deliveries', 'pickups')[kind] if is_mixed else 'load'}_{i}_{j}"
+                load = problem.add_variable(name, 0, data.limit)
+                problem += load >= amounts[kind][outer] * used, f"least_{name}"
+                handled[kind, outer].append(load)
+                handled[kind, inner].append(-load)
+                on_board.append(load)
+        if on_board:  # before the tail's delivery, and after the head's pickup, the vehicle was fuller
+            room = data.limit - max(amounts[0][i], amounts[1][j])
+            problem += pulp.lpSum(on_board) <= room * used, f"most_load_{i}_{j}"
+    for customer in range(1, len(loads)):
+        own = int(is_pickup[customer])
+        problem += pulp.lpSum(handled[own, customer]) == loads[customer], f"handle_{customer}"
+        if is_mixed:
+            problem += pulp.lpSum(handled[1 - own, customer]) == 0, f"pass_{customer}"
+
+
+def _require_deliveries(problem: Any, x: dict[Arc, Any], data: Data) -> None:
+    """A route gets home from a pickup only if it has delivered before."""
+    has_delivered = {
+        c: problem.add_variable(f"delivered_{c}", 0, 1) for c in data.instance.backhauls.tolist()
+    }
+    for (i, j), used in x.items():
+        data.budget.check()
+        if (not i or i in has_delivered) and (not j or j in has_delivered):
+            problem += has_delivered.get(j, 1) <= has_delivered.get(i, 0) + 1 - used, f"deliver_{i}_{j}"
+
+
+def _carry_resource(problem: Any, x: dict[Arc, Any], name: str, resource: Resource, budget: Budget) -> None:
+    """Its value at an arc's tail, or 0 if the arc is unused, as a flow. That needs no big constant."""
+    steps, earliest, latest = (values.tolist() for values in resource[:3])
+    gained = defaultdict(list)
+    for (i, j), used in x.items():
+        budget.check()
+        gained[j].append(-steps[i][j] * used)
+        if i:
+            value = problem.add_variable(f"{name}_{i}_{j}", 0)
+            problem += value >= earliest[i] * used, f"least_{name}_{i}_{j}"
+            problem += value <= min(latest[i], latest[j] - steps[i][j]) * used, f"most_{name}_{i}_{j}"
+            gained[i].append(value)
+            gained[j].append(-value)
+    for customer in range(1, len(steps)):
+        problem += pulp.lpSum(gained[customer]) >= 0, f"{name}_at_{customer}"
 
 
 def three_index(problem: Any, data: Data) -> dict[Any, Any]:
@@ -67,7 +136,7 @@ def three_index(problem: Any, data: Data) -> dict[Any, Any]:
 
     x[i, j, k] is vehicle k's use of an arc. Vehicles are numbered from 0, by their lowest customers.
     """
-    instance, arcs, loads, limit, budget = data
+    instance, arcs, loads, limit, _, budget = data
     fewest, most = route_count_range(instance)
     x: dict[tuple[int, ...], Any] = {}
     on_arc, serving = defaultdict(list), defaultdict(list)

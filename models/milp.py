@@ -1,6 +1,7 @@
 """The VRPB as a PuLP model that can be extended, solved, relaxed and exported."""
 
 import math
+import warnings
 from collections import defaultdict
 from collections.abc import Callable
 from functools import cached_property
@@ -9,11 +10,12 @@ from typing import Any
 
 import pulp
 
+from vrpb_or.arcs import arc_lengths
+from vrpb_or.arrays import Floats
 from vrpb_or.budget import Budget, Stopped
 from vrpb_or.checker import check
-from vrpb_or.errors import InputError, require_choice, require_number, require_whole
+from vrpb_or.errors import InputError, InputWarning, require_number, require_whole
 from vrpb_or.feasibility import plain_infeasibility, route_count_range
-from vrpb_or.heuristics.integer_costs import typical_distance
 from vrpb_or.instance import Instance
 from vrpb_or.io.files import PathLike, naming, replacing
 from vrpb_or.models.arcs import (
@@ -21,31 +23,22 @@ from vrpb_or.models.arcs import (
     Arc,
     arcs_of,
     coarse_loads,
-    cost_scale,
     each_arc,
+    scaled_costs,
     trace,
     usable_arcs,
 )
-from vrpb_or.models.formulations import FORMULATIONS, Data
-from vrpb_or.models.pulp_solvers import (
-    ABSOLUTE_MARGIN,
-    Ending,
-    solve_with_highs,
-    solve_with_other,
-    solver_class,
-)
-from vrpb_or.models.search import BOUND_MARGIN, Answer, Goal, search, starting_routes
+from vrpb_or.models.formulations import FORMULATIONS, Data, require_formulation
+from vrpb_or.models.highs_solver import ABSOLUTE_MARGIN, Ending, solve_with_highs
+from vrpb_or.models.pulp_solvers import solve_with_other, solver_class
+from vrpb_or.models.relaxation import relax
+from vrpb_or.models.resources import resources
+from vrpb_or.models.search import Answer, Goal, search, starting_routes
 from vrpb_or.results import BoundResult, ExactResult, Status
 from vrpb_or.solution import Routes, RoutesLike, as_routes
+from vrpb_or.tiers import shrink
 
 MAX_ARC_VARIABLES = 1_200_000
-# Solvers' tolerances are absolute. So a solution costs about this much to them, and no arc costs more
-# than the cap.
-SCALED_TOTAL = 1e5
-LARGEST_COST = 1e9
-# An LP is solved again on another scale if its value is this many times more or less than was meant.
-MISSED_SCALE = 100
-MAX_RESCALINGS = 40
 INTEGRALITY = 1e-4
 
 
@@ -57,12 +50,19 @@ def build_model(instance: Instance, formulation: str = "two-index") -> "Model":
 def export_model(instance: Instance, path: PathLike, formulation: str = "two-index") -> None:
     """Write a formulation as an .lp or .mps file, for any solver."""
     _file_format(path)
-    Model(instance, formulation, Budget(), true_loads=True).write(path)
+    Model(instance, formulation, Budget(), is_exported=True).write(path)
+    if not shrink(instance).is_identity:
+        warnings.warn(
+            f"{path} has costs of very different sizes, so a solver's default gap and tolerances may hide "
+            "whole distances; set its gap to 0, and bar arcs with inf",
+            InputWarning,
+            stacklevel=2,
+        )
 
 
 def relaxation_bound(instance: Instance, formulation: str, time_limit: float | None) -> BoundResult:
     """As `Model.relaxation`, with the building of the model under the time limit too."""
-    require_choice("the formulation", formulation, FORMULATIONS)
+    require_formulation(instance, formulation)
     with Budget(time_limit) as budget:
         return _relaxation(instance, formulation, lambda: Model(instance, formulation, budget), budget)
 
@@ -72,7 +72,10 @@ def _relaxation(
 ) -> BoundResult:
     reason = plain_infeasibility(instance)
     try:
-        answer = Answer(None, math.inf, True) if reason else MipEngine(make_model, "HiGHS").relax(budget)
+        answer = Answer(None, math.inf, True)
+        if not reason:
+            model = MipEngine(make_model, "HiGHS").model
+            answer = relax(instance, model.problem, model.x, budget)
     except Stopped:
         answer = Answer(None, 0.0, False)
     solved = Status.INFEASIBLE if answer.bound == math.inf else Status.CONVERGED
@@ -81,7 +84,7 @@ def _relaxation(
         seconds=budget.elapsed,
         level=formulation,
         status=solved if answer.finished else budget.stop_reason or Status.NUMERICAL_TROUBLE,
-        value=None if answer.bound == math.inf else answer.bound * (1 - BOUND_MARGIN),
+        value=None if answer.bound == math.inf else answer.bound,
         message=reason,
     )
 
@@ -94,9 +97,9 @@ class Model:
     """
 
     def __init__(
-        self, instance: Instance, formulation: str, budget: Budget, *, true_loads: bool = False
+        self, instance: Instance, formulation: str, budget: Budget, *, is_exported: bool = False
     ) -> None:
-        require_choice("the formulation", formulation, FORMULATIONS)
+        require_formulation(instance, formulation)
         if reason := plain_infeasibility(instance):
             raise InputError(f"there is no model, since the instance has no solution: {reason}")
         arcs = usable_arcs(instance)
@@ -106,8 +109,11 @@ class Model:
                 f"the {formulation} model would have about {size:,} arc variables, "
                 f"and at most {MAX_ARC_VARIABLES:,} are built"
             )
-        data = Data(instance, list(each_arc(arcs)), *coarse_loads(instance), budget)
-        if true_loads and instance.load_limit > LARGEST_LIMIT:
+        limited = resources(instance)
+        if not is_exported:
+            limited = {name: resource.in_whole_units(LARGEST_LIMIT) for name, resource in limited.items()}
+        data = Data(instance, list(each_arc(arcs)), *coarse_loads(instance), limited, budget)
+        if is_exported and instance.load_limit > LARGEST_LIMIT:
             loads = (instance.loads * (LARGEST_LIMIT / instance.load_limit)).tolist()
             data = data._replace(loads=loads, limit=LARGEST_LIMIT)
         self.instance, self.formulation = instance, formulation
@@ -117,8 +123,13 @@ class Model:
         for (tail, head, *_), variable in self.x.items():
             self._on_arc[tail, head].append(variable)
         budget.check()
-        distances = instance.distances.tolist()
-        self.problem.setObjective(pulp.lpSum(distances[i][j] * v for (i, j, *_), v in self.x.items()))
+        lengths = arc_lengths(instance).tolist()
+        objective = pulp.lpSum(lengths[i][j] * v for (i, j, *_), v in self.x.items())
+        if route_cost := instance.rules.route_cost:  # on the arcs, it would crowd their digits out of a file
+            routes = self.problem.add_variable("routes", 0)
+            self.problem += pulp.lpSum(v for (i, *_), v in self.x.items() if not i) == routes, "count_routes"
+            objective += route_cost * routes
+        self.problem.setObjective(objective)
         self._distances = self._objective_terms()
 
     def arc(self, tail: int, head: int) -> Any:
@@ -203,8 +214,14 @@ class MipEngine:
             )
         return model
 
+    @cached_property
+    def _costs(self) -> Floats:
+        return shrink(self.model.instance).costs
+
     def run(self, goal: Goal, budget: Budget) -> Answer:
-        problem, (scale, costs) = self.model.problem, self._scaled_costs(goal.ceiling)
+        problem, (scale, costs) = self.model.problem, scaled_costs(self.model.x, self._costs, goal.ceiling)
+        if goal.ceiling > 0:  # a dearer arc is as useless at any price, and would only strain the tolerances
+            costs = {name: min(cost, 2 * goal.ceiling * scale) for name, cost in costs.items()}
         if self.solver is None:
             scaled = goal._replace(ceiling=goal.ceiling * scale)
             ending = solve_with_highs(problem, costs, scaled, budget, start=self._values(goal.start))
@@ -218,33 +235,13 @@ class MipEngine:
         arcs = self.model._used_arcs() if ending.has_solution else None
         return Answer(arcs, (ending.bound - ABSOLUTE_MARGIN) / scale, ending.finished)
 
-    def relax(self, budget: Budget) -> Answer:
-        """The LP's value. The first scale is a guess, which is far out if huge costs bar most arcs."""
-        bound, total = 0.0, math.inf
-        for _ in range(MAX_RESCALINGS):
-            scale, costs = self._scaled_costs(total)
-            ending = solve_with_highs(self.model.problem, costs, Goal(), budget, relaxed=True)
-            bound = max(bound, (ending.bound - ABSOLUTE_MARGIN) / scale)
-            on_scale = SCALED_TOTAL / MISSED_SCALE <= ending.bound <= SCALED_TOTAL * MISSED_SCALE
-            if on_scale or not 0 < ending.bound < math.inf:
-                return Answer(None, bound, ending.finished)
-            total = ending.bound / scale
-        return Answer(None, bound, False)
-
     def require_entries(self, customers: list[int], entries: int) -> None:
         inside = set(customers)
         crossing = (v for (i, j, *_), v in self.model.x.items() if j in inside and i not in inside)
         self.model.problem += pulp.lpSum(crossing) >= entries
 
-    def _scaled_costs(self, total: float) -> tuple[float, dict[str, float]]:
-        """The scale for solutions that cost about `total`, if that is known, and the costs times it.
-
-        Capping only lowers costs, so bounds stay valid.
-        """
-        if not 0 < total < math.inf:
-            total = typical_distance(self.model.instance) * self.model.instance.num_customers
-        scale = cost_scale(total, SCALED_TOTAL)
-        return scale, {name: min(cost * scale, LARGEST_COST) for name, cost in self.model._distances.items()}
+    def forbid(self, arcs: list[Arc]) -> None:
+        self.model.problem += pulp.lpSum(self.model.arc(*arc) for arc in arcs) <= len(arcs) - 1
 
     def _values(self, routes: Routes | None) -> dict[str, float] | None:
         """The arc variables of these routes, by name. The solver fills in the others."""

@@ -1,4 +1,7 @@
-"""Running an outside solver, and deciding what its answer proves."""
+"""Running an outside solver, and deciding what its answer proves.
+
+Engines see the costs that `tiers.shrink` gives, and their ceilings and bounds are on those.
+"""
 
 import math
 from typing import NamedTuple, Protocol
@@ -6,12 +9,13 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from vrpb_or.budget import Budget, Stopped
-from vrpb_or.checker import check
+from vrpb_or.checker import CheckResult, check
 from vrpb_or.heuristics.lhbh import lhbh
 from vrpb_or.instance import Instance
-from vrpb_or.models.arcs import Arc, trace
+from vrpb_or.models.arcs import Arc, arcs_of, trace
 from vrpb_or.results import ExactResult, Status, gap_percent
 from vrpb_or.solution import Routes, routes_cost
+from vrpb_or.tiers import Tiers, shrink
 
 # "Optimal" means that the solver finished, with a bound within this share of the checked cost.
 PROOF_TOLERANCE = 1e-7
@@ -19,6 +23,7 @@ PROOF_TOLERANCE = 1e-7
 BOUND_MARGIN = 1e-8
 # Solvers' clocks differ from ours, so an end this near the time limit is taken for a stop.
 TRUSTED_SHARE_OF_LIMIT = 0.8
+LEAST_PRINTED = 0.005  # a smaller difference in cost does not show in two decimals
 START_SHARE = 0.25  # of the time limit, for LHBH
 
 
@@ -50,6 +55,9 @@ class Engine(Protocol):
     def require_entries(self, customers: list[int], entries: int) -> None:
         """From now on, at least `entries` arcs must lead into this set of customers."""
 
+    def forbid(self, arcs: list[Arc]) -> None:
+        """From now on, no solution may have all these arcs."""
+
 
 def starting_routes(instance: Instance, goal: Goal, budget: Budget) -> Routes | None:
     return goal.start or lhbh(instance, Budget(budget.remaining * START_SHARE), goal.seed).routes
@@ -61,91 +69,108 @@ def search(
     """Solve until the answer passes the checker. `known` routes are the ones to beat."""
     if known is not None and not check(instance, known):
         known = None
-    best, cost = known, math.inf if known is None else routes_cost(instance, known)
-    bound, finished = _entry_bound(instance), False
-    while not budget.stop_reason:
-        ceiling = min(goal.ceiling, cost)
-        is_under_ceiling = best is not None and cost <= ceiling
-        hint = goal.start if best is None else None
-        start = best if is_under_ceiling else hint
-        try:
-            answer = engine.run(goal._replace(start=start, ceiling=ceiling), budget)
-        except Stopped:  # while the model was being built
-            break
-        if is_under_ceiling and answer.bound > cost * (1 + PROOF_TOLERANCE):
-            finished = False  # the solver overlooked routes that we hold, so its proof is wrong
-            break
-        bound, finished = max(bound, min(answer.bound, ceiling)), answer.finished
-        if answer.arcs is None:
-            break
-        routes, cycles = trace(answer.arcs)
-        if verdict := check(instance, routes):
-            assert verdict.cost is not None
-            if verdict.cost >= cost:
-                break
-            best, cost = routes, verdict.cost
-            # A solver that rounds costs does so more finely under a lower ceiling.
-            if not finished or _is_closed(cost, bound, goal.target_gap):
-                break
-        elif not _cut_off(instance, engine, routes, cycles):
-            break
-
-    status, bound = _what_is_proved(cost, bound, finished, goal, budget)
-    if status == Status.CUTOFF:
-        best = None
-    messages = {
-        Status.INFEASIBLE: "the solver proved that the model has no solution",
-        Status.CUTOFF: f"no solution costs less than {goal.ceiling:.12g}",
-        Status.NUMERICAL_TROUBLE: "the solver ended without a proof",
-    }
+    tiers = shrink(instance)
+    best, bound, finished = _improve(instance, tiers, engine, goal, budget, known)
+    cost = None if best is None else routes_cost(instance, best)
+    shrunk = math.inf if best is None else tiers.cost_of(best)
+    lower_bound: float | None = tiers.lift(min(bound, shrunk) * (1 - BOUND_MARGIN))
+    message = None
+    if bound == math.inf:
+        status, lower_bound, message = (
+            Status.INFEASIBLE,
+            None,
+            "the solver proved that the model has no solution",
+        )
+    elif finished and (cost is None or cost >= goal.ceiling) and _is_closed(tiers.lower(goal.ceiling), bound):
+        status, best, cost, lower_bound = Status.CUTOFF, None, None, goal.ceiling
+        message = f"no solution costs less than {goal.ceiling:.12g}"
+    elif finished and cost is not None and _is_closed(shrunk, bound):
+        status, lower_bound = Status.OPTIMAL, cost
+        is_exact = shrunk - bound < 1 and (tiers.costs == np.floor(tiers.costs)).all()
+        if not is_exact and shrunk - bound > LEAST_PRINTED:
+            message = (
+                f"optimal to within {cost - tiers.lift(bound):.2g}, which the solver's tolerance may hide"
+            )
+    elif _meets_target(cost, lower_bound, goal):
+        status = Status.GAP_REACHED
+    elif budget.stop_reason or (not finished and budget.elapsed >= TRUSTED_SHARE_OF_LIMIT * budget.limit):
+        status = budget.stop_reason or Status.TIME_LIMIT
+    else:
+        status, message = Status.NUMERICAL_TROUBLE, "the solver ended without a proof"
     return ExactResult(
         instance=instance,
         seconds=budget.elapsed,
         method=name,
         status=status,
-        cost=None if best is None else cost,
+        cost=cost,
         routes=best,
-        lower_bound=None if bound == math.inf else bound,
-        message=messages.get(status),
+        lower_bound=lower_bound,
+        message=message,
     )
 
 
-def _what_is_proved(
-    cost: float, bound: float, finished: bool, goal: Goal, budget: Budget
-) -> tuple[Status, float]:
-    """The status, and the bound to report."""
-    if bound == math.inf:
-        return Status.INFEASIBLE, bound
-    if finished and cost >= goal.ceiling and _is_closed(goal.ceiling, bound, 0.0):
-        return Status.CUTOFF, goal.ceiling
-    if finished and _is_closed(cost, bound, 0.0):
-        return Status.OPTIMAL, cost
-    bound = min(bound, cost) * (1 - BOUND_MARGIN)
-    if goal.target_gap and _is_closed(cost, bound, goal.target_gap):
-        return Status.GAP_REACHED, bound
-    near_limit = not finished and budget.elapsed >= TRUSTED_SHARE_OF_LIMIT * budget.limit
-    return budget.stop_reason or (Status.TIME_LIMIT if near_limit else Status.NUMERICAL_TROUBLE), bound
+def _improve(
+    instance: Instance, tiers: Tiers, engine: Engine, goal: Goal, budget: Budget, best: Routes | None
+) -> tuple[Routes | None, float, bool]:
+    """The best routes, a bound on the shrunk costs, and whether the solver's last run finished."""
+    cost = math.inf if best is None else tiers.cost_of(best)
+    # Every customer is entered once: a bound for a solver that is stopped before it has one.
+    bound, finished = math.fsum(tiers.costs[:, 1:].min(axis=0).tolist()), False
+    target_gap = goal.target_gap
+    while not budget.stop_reason:
+        ceiling = min(tiers.lower(goal.ceiling), cost)
+        is_under_ceiling = best is not None and cost <= ceiling
+        start = best if is_under_ceiling else goal.start if best is None else None
+        try:
+            answer = engine.run(Goal(start, ceiling, target_gap, goal.seed), budget)
+        except Stopped:  # while the model was being built
+            return best, bound, False
+        if is_under_ceiling and answer.bound > cost * (1 + PROOF_TOLERANCE):
+            return best, bound, False  # the solver overlooked routes that we hold, so its proof is wrong
+        bound, finished = max(bound, min(answer.bound, ceiling)), answer.finished
+        if answer.arcs is None:
+            break
+        routes, cycles = trace(answer.arcs)
+        if not (verdict := check(instance, routes)):
+            if _cut_off(instance, engine, routes, cycles, verdict):
+                continue
+            break
+        has_improved = tiers.cost_of(routes) < cost
+        if has_improved:
+            best, cost = routes, tiers.cost_of(routes)
+        is_near = _meets_target(tiers.lift(cost), tiers.lift(bound * (1 - BOUND_MARGIN)), goal)
+        if not finished or is_near or _is_closed(cost, bound):
+            break
+        # A solver that rounds costs does so more finely under a lower ceiling. And a gap in the shrunk
+        # costs can stand for a wider one in the true costs.
+        if not has_improved:
+            if not target_gap:
+                break
+            target_gap = 0.0
+    return best, bound, finished
 
 
-def _is_closed(cost: float, bound: float, target_gap: float) -> bool:
-    gap = gap_percent(cost, bound) if cost < math.inf else None
-    return gap is not None and gap <= max(target_gap, 100 * PROOF_TOLERANCE)
+def _is_closed(cost: float, bound: float) -> bool:
+    return cost < math.inf and cost <= bound * (1 + PROOF_TOLERANCE)
 
 
-def _entry_bound(instance: Instance) -> float:
-    """Every customer is entered once: a bound for a solver that is stopped before it has one."""
-    entries = instance.distances + np.diag(np.full(instance.num_customers + 1, np.inf))
-    return math.fsum(entries[:, 1:].min(axis=0).tolist())
+def _meets_target(cost: float | None, bound: float | None, goal: Goal) -> bool:
+    gap = gap_percent(cost, bound)
+    return goal.target_gap > 0 and gap is not None and gap <= goal.target_gap
 
 
-def _cut_off(instance: Instance, engine: Engine, routes: Routes, cycles: Routes) -> bool:
-    """Forbid the cycles and overloads that coarse loads or tolerances let through. False if none."""
+def _cut_off(
+    instance: Instance, engine: Engine, routes: Routes, cycles: Routes, verdict: CheckResult
+) -> bool:
+    """Forbid the cycles and the routes that coarse numbers or tolerances let through. False if none."""
     cuts = [(cycle, 1) for cycle in cycles]
-    for route in routes:
+    broken = [routes[number - 1] for number in {v.route or 0 for v in verdict.violations} - {0}]
+    for route in broken:
+        engine.forbid(arcs_of([route]))
         for side in (False, True):
             members = [customer for customer in route if instance.is_backhaul[customer] == side]
             if (load := int(instance.loads[members].sum())) > instance.load_limit:
                 cuts.append((members, -(-load // instance.load_limit)))
     for customers, entries in cuts:
         engine.require_entries(customers, entries)
-    return bool(cuts)
+    return bool(cuts or broken)

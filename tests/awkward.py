@@ -10,6 +10,11 @@ BARS = [1e6, 999999, 1e9, 2**31 - 1, 1e12, 1e15, np.inf]
 ROUTE_COSTS = [1e3, 1e6, 2.5e8, 1e9]
 
 
+def is_optimum(value, optimum):
+    """To the last digits that a float of this size has, and far closer than anything is printed."""
+    return abs(value - optimum) <= 1e-4 + 8 * np.spacing(optimum)
+
+
 def awkward_instance(seed, customers=None):
     plain, rng = random_instance(seed, customers), np.random.default_rng([seed, 1])
     size = plain.num_customers + 1

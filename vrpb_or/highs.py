@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Floats
 from .budget import Budget
+from .errors import InputError
 
 
 class Row(NamedTuple):
@@ -16,6 +17,7 @@ class Row(NamedTuple):
     columns: Sequence[int]
     coefficients: Sequence[float]
     upper: float
+    name: str | None = None
 
 
 def load_program(
@@ -31,7 +33,13 @@ def load_program(
     highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
     for row in rows:
         columns = np.asarray(row.columns, np.int32)
-        highs.addRow(row.lower, row.upper, len(columns), columns, np.asarray(row.coefficients, np.float64))
+        values = np.asarray(row.coefficients, np.float64)
+        # HiGHS would go on without the row.
+        if highs.addRow(row.lower, row.upper, len(columns), columns, values) == highspy.HighsStatus.kError:
+            raise InputError(
+                f"HiGHS refuses the constraint {row.name or highs.getNumRow() + 1}, whose numbers reach "
+                f"{np.abs(values).max(initial=0):g}; coefficients must be below 1e15, so scale it"
+            )
     solver: highspy.Highs = highs
     return solver
 

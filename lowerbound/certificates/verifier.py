@@ -116,7 +116,7 @@ def _load(path: PathLike) -> dict[str, Any]:
 
 def _instance_meant(instance: Instance, content: dict[str, Any]) -> Instance:
     if entry(content, "fingerprint") != fingerprint(instance):
-        instance = getattr(instance, "with_exact_quantities", lambda: instance)()
+        instance = instance.with_exact_quantities()
         is_same = content["fingerprint"] == fingerprint(instance)
         require(is_same, "it was written for another instance or for other rules")
     return instance
