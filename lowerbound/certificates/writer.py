@@ -45,7 +45,7 @@ def write_certificate(
     tiers = getattr(network, "tiers", None) or unshrunk(network.instance)
     root = solver.tree.cases if solver.tree else Case(solver.root.proof)
     proofs = list(_leaves(root))
-    largest = max(float(np.abs([*p.covers, *p.floors, *p.row_duals, *p.path_duals]).max()) for p in proofs)
+    largest = max(map(_largest_number, proofs))
     # Certificates count in units of 2^-bits of a distance.
     bits = math.floor(math.log2(LARGEST_NUMBER / 2 / max(largest, 1.0)) + math.log2(network.scale))
     unit, has_whole_routes = 2.0**bits / network.scale, len(network.sides) == 1
@@ -91,6 +91,10 @@ def _write(path: PathLike, instance: Instance, content: dict[str, Any]) -> None:
     }
     with naming(path):
         write_text(path, json.dumps(head | content, allow_nan=False, separators=(",", ":")) + "\n")
+
+
+def _largest_number(proof: Proof) -> float:
+    return float(np.abs([*proof.covers, *proof.floors, *proof.row_duals, *proof.path_duals]).max())
 
 
 def _leaves(case: Case) -> Iterator[Proof]:

@@ -6,14 +6,17 @@ import json
 import math
 import random
 import re
+import signal
+import threading
 
+import numpy as np
 import pytest
 
 import vrpb_or as vr
-from vrpb_or.lowerbound.certificates import verifier
+from vrpb_or.lowerbound.certificates import tours, verifier
 from vrpb_or.lowerbound.certificates.problem import fingerprint
 
-from support import CASES, ROOT, brute_force, over_rows, random_instance, read_case
+from support import CASES, ROOT, brute_force, over_rows, random_instance, read_case, vrpb_json
 
 
 @pytest.fixture
@@ -178,3 +181,72 @@ def test_the_verifier_imports_nothing_of_the_solver():
                     r"lowerbound(?!\.certificates)|writer|tiers|arcs", node.module
                 )
             assert not (isinstance(node, ast.Import) and "highspy" in [alias.name for alias in node.names])
+
+
+@pytest.fixture
+def endless(tmp_path):
+    """A true claim whose check needs every elementary path through 40 customers."""
+    instance = vr.generate(40, 0, route_length=40).with_rules(fleet="free")
+    leaf = {
+        "grids": None,
+        "fleet_dual": 0,
+        "path_duals": [0, 0],
+        "cover_duals": [2**40] * 40,
+        "floors": [0] * 40,
+    }
+    content = {
+        "format": "vrpb-or certificate",
+        "version": 1,
+        "fingerprint": fingerprint(instance),
+        "lower_bound": 0,
+        "bits": 20,
+        "neighbourhoods": [list(range(1, 41))] * 40,
+        "tree": leaf | {"branch_duals": [], "capacity_cuts": [], "rank1_cuts": []},
+    }
+    (tmp_path / "endless.json").write_text(json.dumps(content))
+    return instance, tmp_path / "endless.json"
+
+
+def test_a_check_that_reaches_its_time_limit_says_neither_yes_nor_no(endless, tmp_path):
+    instance, certificate = endless
+    vr.write(instance, tmp_path / "instance.json")
+    verdict = vrpb_json("verify", tmp_path / "instance.json", certificate, "--time-limit", 0.2, status=1)
+    assert (verdict["valid"], verdict["stopped"], verdict["lower_bound"]) == (None, "time_limit", None)
+    assert "did not finish" in verdict["message"]
+
+
+def test_ctrl_c_and_a_lack_of_memory_end_a_check(endless, monkeypatch):
+    def interrupt_soon(done, total):
+        threading.Timer(0.1, signal.raise_signal, [signal.SIGINT]).start()
+
+    assert vr.verify(*endless, progress=interrupt_soon).stopped == "interrupted"
+    monkeypatch.setattr(tours, "MOST_LABEL_BYTES", 10**6)
+    assert vr.verify(*endless).stopped == "memory_limit"
+
+
+def test_a_false_claim_is_refuted_without_the_whole_search(endless, file):
+    instance, certificate = endless
+    assert verdict_on(instance, json.loads(certificate.read_text()) | {"lower_bound": 1}, file).valid is False
+
+
+def test_progress_counts_the_leaves(proved, file):
+    instance, _, content = proved
+    file.write_text(json.dumps(content))
+    seen, total = [], len(leaves(content["tree"]))
+    vr.verify(instance, file, progress=lambda *counts: seen.append(counts))
+    assert seen == [(done, total) for done in range(total + 1)]
+
+
+@pytest.mark.filterwarnings("ignore::vrpb_or.InputWarning")
+def test_a_certificate_for_the_exact_digits_of_shares_verifies_and_says_so(file):
+    instance = vr.Instance(
+        quantities=[0, *np.float32([0.1, 0.2, 0.3, 0.4]).tolist()],
+        is_backhaul=[0] * 5,
+        capacity=1,
+        coordinates=[(0, 0), (9, 0), (9, 1), (9, 2), (9, 3)],
+    )
+    cost = vr.solve_exact(instance.with_exact_quantities(), certificate=file).cost
+    with pytest.warns(vr.InputWarning, match="--exact-quantities"):
+        verdict = vr.verify(instance, file)
+    assert verdict.optimal and verdict.cost == cost > vr.solve_exact(instance).cost
+    assert "--exact-quantities" in verdict.message
