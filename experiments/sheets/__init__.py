@@ -34,6 +34,7 @@ class Sheet(NamedTuple):
     spans: Sequence[str] = ()  # for each column, a heading above it that it shares with its neighbours
     caption: str = ""
     closing: int = 0  # the last rows, which sum up the others
+    sections: Sequence[str] = ()  # for each row, a heading that it shares with its neighbours; LaTeX only
 
     def blocks(self, columns: Sequence[int]) -> list[tuple[str, list[int]]]:
         """The runs of these columns that share a span, each with its heading."""

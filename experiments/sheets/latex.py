@@ -79,7 +79,8 @@ def _longtable(sheet: Sheet, part: Part, is_first: bool) -> list[str]:
     opening = continued
     if sheet.caption and is_first:
         opening = [rf"\caption[{sheet.title}]{{{_text(sheet.caption, PAGE / 2)}}}\\"]
-    rows = len(sheet.rows) if len(sheet.rows) <= _ROWS_KEPT_TOGETHER else _LINES_OF_A_HEAD
+    rows = len(sheet.rows) + len(set(sheet.sections))
+    rows = rows if rows <= _ROWS_KEPT_TOGETHER else _LINES_OF_A_HEAD
     needed = rows + 2 * _LINES_OF_A_HEAD + is_first * len(sheet.caption) // _CHARACTERS_ON_A_LINE
     return [
         # A short part starts where it fits whole, and a long one where some rows do.
@@ -128,6 +129,10 @@ def _body(sheet: Sheet, part: Part) -> Iterator[str]:
     for number, row in enumerate(sheet.rows):
         if sheet.closing and number == len(sheet.rows) - sheet.closing:
             yield r"\midrule"
+        if sheet.sections and (number == 0 or sheet.sections[number] != sheet.sections[number - 1]):
+            text = _wrapped(sheet.sections[number], 0.8 * part.width(list(part.widths)), "t", r"\raggedright")
+            yield r"\addlinespace[2pt]"
+            yield rf"\multicolumn{{{len(part.widths)}}}{{@{{}}l}}{{\rlap{{\itshape {text}}}}} \\*"
         # A star keeps a page from ending here, so that the means do not stand alone on the next.
         ending = r" \\*" if last - min(sheet.closing, _LINES_OF_A_HEAD) <= number < last else r" \\"
         # The braces keep booktabs from reading a name in brackets as an argument of its rule.
@@ -172,7 +177,9 @@ def _settable_sheet(sheet: Sheet) -> Sheet:
 
     rows = [[cell if isinstance(cell, Marked) else _settable(cell) for cell in row] for row in sheet.rows]
     notes, spans, caption = all_of(sheet.notes), all_of(sheet.spans), _settable(sheet.caption)
-    return sheet._replace(rows=rows, notes=notes, spans=spans, caption=caption)
+    return sheet._replace(
+        rows=rows, notes=notes, spans=spans, caption=caption, sections=all_of(sheet.sections)
+    )
 
 
 def _settable(text: str) -> str:

@@ -72,7 +72,9 @@ class PaperTable:
             return as_csv(self.rows, list(self._row("", "", "", {}, [])))
         if format == "html":
             return as_page(TITLE, [], [self.sheet()], {})
-        return {"text": as_text, "markdown": as_markdown, "latex": as_latex}[format](self.sheet())
+        if format == "latex":
+            return as_latex(_with_sections(self.sheet()))
+        return as_text(self.sheet()) if format == "text" else as_markdown(self.sheet())
 
     def sheet(self) -> Sheet:
         most_runs = max((len(runs) for case in self._cases for runs in case.runs.values()), default=0)
@@ -182,6 +184,21 @@ class PaperTable:
             reason = f": {short_message(row['message'])}" if row["message"] else ""
             yield f"{row['method']} failed in {runs} ({row['status']}), first on {row['instance']}{reason}."
         yield from caveats(self._cases)
+
+
+def _with_sections(sheet: Sheet) -> Sheet:
+    """On a narrow page, a heading above each group's rows takes the place of their column."""
+    if sheet.keys == 1:
+        return sheet
+    end = len(sheet.rows) - sheet.closing
+    return sheet._replace(
+        header=sheet.header[1:],
+        spans=sheet.spans[1:],
+        rows=[*(row[1:] for row in sheet.rows[:end]), *([row[0], *row[2:]] for row in sheet.rows[end:])],
+        sections=[*(str(row[0]) for row in sheet.rows[:end]), *["Means"] * sheet.closing],
+        left=[0],
+        keys=1,
+    )
 
 
 def _best_known(case: Case) -> Row:
