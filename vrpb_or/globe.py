@@ -23,9 +23,10 @@ def off_the_globe(points: Floats, system: CoordinateSystem) -> Bools:
 
 
 def great_circle(points: Floats, system: CoordinateSystem, tails: Ints, heads: Ints) -> Floats:
-    latitudes, longitudes = np.radians(latitudes_first(points, system)).T
-    north, east = np.abs(latitudes[tails] - latitudes[heads]), np.abs(longitudes[tails] - longitudes[heads])
-    widths = np.cos(latitudes[tails]) * np.cos(latitudes[heads])
+    ordered = latitudes_first(points, system)
+    start, end = np.radians(ordered[tails]), np.radians(ordered[heads])
+    north, east = (np.abs(start[..., axis] - end[..., axis]) for axis in (0, 1))
+    widths = np.cos(start[..., 0]) * np.cos(end[..., 0])
     haversine = np.sin(north / 2) ** 2 + widths * np.sin(east / 2) ** 2
     kilometres: Floats = 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
     return kilometres

@@ -76,7 +76,7 @@ class Rules:
             "order": "mixed order",
             "max_length": f"length at most {self.max_length or 0:.12g}",
             "open_routes": "open routes",
-            "route_cost": f"cost {self.route_cost:.15g} for each route",
+            "route_cost": f"route cost {self.route_cost:.15g}",
             "coordinate_system": f"{self.coordinate_system} degrees (great-circle km unless in a matrix)",
             "time_windows": "time windows",
         }

@@ -97,6 +97,7 @@ def test_xml_rounding(tmp_path, rounding, element):
         "Kind,X,Y,Qty\nLinehaul,1,1,5\nDepot,0,0,\nBack-haul,2,2,7",
         "x,y,quantity,node type\n1,1,5,L\n2,2,7,B\n0,0,0,D",
         "x_coord,y_coord,linehaul,backhaul\n1,1,5,0\n0,0,0,0\n2,2,0,7",
+        "type  x y  demand\n D 0 0 0\n L 1 1 5\n B 2 2 7 ",
         "x,y,demand,pickup\n0,0,,\n1,1,5,\n2,2,,7",
         "x,y,demand,is_backhaul\n0,0,0,FALSE\n1,1,5,no\n2,2,7,True",
         "x,y,demand,is_backhaul\n0,0,0,\n1,1,5,0.0\n2,2,7,1.0",

@@ -38,6 +38,7 @@ def distances(folder, text, nodes=NODES):
         "w k l q/w 0 1.5 2 3/k 4 0 5 6/l 7 8 0 9/q 10 11 12 0",
         "from\tQuay\tWorks\tKiosk\tLodge/kiosk\t6\t4\t0\t5/Works\t3\t0\t1.5\t2/Quay\t0\t10\t11\t12/Lodge\t9\t7\t8\t0",
         ",,,w,k,l,q/,,w,0,1.5,2,3/,,k,4,0,5,6/,,l,7,8,0,9/,,q,10,11,12,0",
+        "z,w,k,l,q,/0,1,1,1,1,z/1,0,1.5,2,3,w/1,4,0,5,6,k/1,7,8,0,9,l/1,10,11,12,0,q/4,21,20,19,18,Total",
         "k,w,l,q/0,4,5,6/1.5,0,2,3/8,7,0,9/11,10,12,0",
     ],
 )

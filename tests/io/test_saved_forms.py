@@ -27,6 +27,7 @@ FORMS = {
     "lower-case": str.lower,
     "stray-spaces": lambda text: " " + text.replace("\n", " \t\n  ").replace(",", " , "),
     "empty-rows": lambda text: "\n\n" + text.replace("\n", "\n\n \n"),
+    "markdown-fence": lambda text: f"```text\n{text}```\n",
     "no-last-line-end": str.rstrip,
 }
 
@@ -48,6 +49,7 @@ TABLE_FORMS = {
     "empty-first-column": lambda text: re.sub(r"(?m)^(?=.)", ",", text),
     "comments": lambda text: text.replace("\n", "\n# checked, twice\n", 2),
     "units": lambda text: text.replace("x,y", "X (km),Y [km]"),
+    "row-of-dashes": lambda text: text.replace("\n", "\n,-,-,-,-\n", 1),
     "spaced-thousands": lambda text: text.replace("1200", "1\xa0200").encode("cp1252"),
     "typographic-minus": lambda text: text.replace("-2.5", "\u22122.5"),
 }
@@ -91,7 +93,7 @@ def test_vrplib(tmp_path, layout, form):
 
 @pytest.mark.parametrize("layout", ["two-sided-columns", "typed-columns"])
 def test_columns_below_a_title(tmp_path, layout):
-    assert_same(vr.read(saved(tmp_path, "Our test case\n" + INSTANCES[layout])), small())
+    assert_same(vr.read(saved(tmp_path, "Our test case\ntype id x y\n" + INSTANCES[layout])), small())
 
 
 @pytest.mark.parametrize("layout", INSTANCES)

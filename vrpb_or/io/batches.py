@@ -127,8 +127,9 @@ class Batch:
             else None
             for name in ("vehicle_capacity", "capacity_original")
         )
-        if original and not exact:
-            capacity = capacity or Fraction(1)
+        if original and not capacity:
+            capacity = original if np.max(sides) > 1 else Fraction(1)
+        if original and capacity and not exact:
             scaled = np.array(sides, np.float64) * float(original / capacity)
             if np.allclose(scaled, np.round(scaled), rtol=_SHARE_ERROR, atol=0):
                 sides, capacity = list(np.round(scaled)), original
@@ -139,7 +140,7 @@ class Batch:
             ]
             for name, side in zip(("the delivery", "the pickup"), sides, strict=True)
         )
-        return deliveries, pickups, capacity or (original and Fraction(1))
+        return deliveries, pickups, capacity
 
     def _rules(self, index: int, source: Word) -> dict[str, Any]:
         code = float(self._setting("backhaul_class", index, 1))

@@ -11,8 +11,10 @@ from .words import Word, content_lines
 
 def column_lines(text: str) -> list[Word] | None:
     """The lines below any title, if the first holds a lone count as in both layouts."""
-    lines = list(dropwhile(lambda line: line.text[0].isalpha(), content_lines(text)))
-    return lines if len(lines) > 2 and lines[0].text.isdecimal() else None
+    rest = dropwhile(lambda line: line.text[0].isalpha(), content_lines(text))
+    first = next(rest, None)
+    lines = [first, *rest] if first and first.text.isdecimal() else []
+    return lines if len(lines) > 2 else None
 
 
 def parse_columns(lines: list[Word]) -> Draft:

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import shutil
 import uuid
 from collections.abc import Iterator
@@ -16,6 +17,7 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 ZIP = b"PK\x03\x04"
 
+_FENCE = re.compile(r"^```\w{0,20} ?$", re.MULTILINE)
 # UTF-32's marks begin like UTF-16's, so they come first.
 _MARKED_ENCODINGS = (
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
@@ -65,6 +67,16 @@ def decode(data: bytes) -> str:
         raise InputError("this is not a text file, or it is damaged")
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     require_within("the number of lines", text.count("\n"), MAX_LINES)
+    return text
+
+
+def content_text(data: bytes) -> str:
+    """The text of an input, without the fence that comes along when it is copied from Markdown."""
+    text = decode(data).lstrip("\ufeff")
+    if "```" in text:
+        text = _FENCE.sub("", text)
+    if not text or text.isspace():
+        raise InputError("the file is empty")
     return text
 
 

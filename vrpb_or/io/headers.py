@@ -8,11 +8,15 @@ from .choices import Choices
 from .words import Word
 
 Row: TypeAlias = list[Word]
+Record: TypeAlias = dict[str, Word]  # a row's cells by their column's meaning
+Axes: TypeAlias = tuple[str, ...]  # the meanings of the two columns that give the places
 
 # A header may stand below a title and notes, but not further down than this.
 HEADER_SEARCH_ROWS = 50
 UNSAVED_FORMULA = "=..."  # the text of a workbook's cell whose formula was never computed
-PLACES = ("x", "y", "latitude", "longitude")
+PLANE: Axes = ("x", "y")
+DEGREES: Axes = ("latitude", "longitude")
+PLACES = (*PLANE, *DEGREES)
 AMOUNTS = ("quantity", "delivery", "pickup", "capacity")
 TIMES = ("earliest", "latest", "window", "service")
 
@@ -56,7 +60,7 @@ _PATTERNS = {
 }
 _MEANING = re.compile("|".join(f"(?P<{name}>{pattern})" for name, pattern in _PATTERNS.items()))
 _UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")
-_DEGREES = re.compile(r"deg|\u00b0|\u00ba|wgs|gps", re.IGNORECASE)
+_OF_DEGREES = re.compile(r"deg|\u00b0|\u00ba|wgs|gps", re.IGNORECASE)
 _ANY_TABLE = {None, "name", "remark", "other_times", *TIMES}  # no sign of a table of nodes
 
 
@@ -81,7 +85,7 @@ def unit(title: str) -> str:
 
 
 def says_degrees(title: Word) -> bool:
-    return bool(_DEGREES.search(title.text))
+    return bool(_OF_DEGREES.search(title.text))
 
 
 def header_among(rows: Iterable[Sequence[str]]) -> int | None:
@@ -134,7 +138,7 @@ def _holds_the_order(table: Table, index: int) -> bool:
 
 def _fault(columns: dict[str, int], signed_demands: bool) -> str | None:
     """Why these columns do not make an instance."""
-    if not any(columns.keys() >= set(pair) for pair in (PLACES[:2], PLACES[2:])):
+    if not any(columns.keys() >= set(pair) for pair in (PLANE, DEGREES)):
         for name, other in zip(PLACES, ("y", "x", "longitude", "latitude"), strict=True):
             if name in columns:
                 return f"there is no column '{other}'"

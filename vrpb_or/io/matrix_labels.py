@@ -1,10 +1,13 @@
 """Finding a matrix among titles and labels, and which node each of its rows and columns stands for."""
 
 import re
+import unicodedata
+from collections import Counter
 from typing import NamedTuple
 
 from ..errors import InputError
 from .grid import Grid, Line
+from .headers import HEADER_SEARCH_ROWS
 from .nodes import Node
 
 _VALUE = re.compile(r"[-+]?[\d.,][\d.,:' ]*(e[-+]?\d+)?|\+?(inf|infinity|\u221e)|-|nan|", re.IGNORECASE)
@@ -22,6 +25,48 @@ def is_value(text: str) -> bool:
 
 
 def matrix_layout(grid: Grid, nodes: list[Node], warnings: list[str]) -> Layout:
+    try:
+        return _square_layout(grid, nodes, warnings)
+    except InputError:
+        if (layout := _picked_by_name(grid, nodes)) is None:
+            raise
+        return layout
+
+
+def _picked_by_name(grid: Grid, nodes: list[Node]) -> Layout | None:
+    """The nodes' rows and columns among others. Numbers might match by chance, so they are no names."""
+    for names in _namings(nodes):
+        if len(set(names)) < len(names) or not all(names) or all(map(is_value, names)):
+            continue
+        for above, header in enumerate(grid.lines[:HEADER_SEARCH_ROWS]):
+            if (columns := _each_once(names, header.cells)) is None:
+                continue
+            below = grid.lines[above + 1 :]
+            for side in {0, len(header.cells) - 1, max(0, min(columns) - 1)}:
+                rows = _each_once(names, ["".join(line.cells[side : side + 1]) for line in below])
+                picked = [below[row] for row in rows or []]
+                spare = {
+                    len(header.cells) - len(line.cells) for line in picked
+                }  # a sheet's rows may end early
+                if picked and (spare == {0} or (grid.sheet and min(spare) >= 0)):
+                    lines = [Line(n, ["".join(cells[c : c + 1]) for c in columns]) for n, cells in picked]
+                    return Layout(lines, list(range(len(nodes))), list(range(len(nodes))))
+    return None
+
+
+def _each_once(names: list[str], labels: list[str]) -> list[int] | None:
+    """The place of each name among the labels."""
+    keys = list(map(_key, labels))
+    counts, place_of = Counter(keys), {key: place for place, key in enumerate(keys)}
+    return [place_of[name] for name in names] if all(counts[name] == 1 for name in names) else None
+
+
+def _namings(nodes: list[Node]) -> list[list[str]]:
+    """The ids of the nodes, and their names."""
+    return [list(map(_key, labels)) for labels in zip(*(node.labels for node in nodes), strict=True)]
+
+
+def _square_layout(grid: Grid, nodes: list[Node], warnings: list[str]) -> Layout:
     size = len(nodes)
     lines = _without_margins(grid.lines, size)
     width = max(_width(line) for line in lines)
@@ -106,18 +151,14 @@ def _with_blank_line(lines: list[Line]) -> list[Line]:
 
 def _key(label: str) -> str:
     match = _WHOLE.fullmatch(label)
-    return match[1] if match else " ".join(label.lower().split())
+    return match[1] if match else " ".join(unicodedata.normalize("NFC", label).lower().split())
 
 
 def _places(keys: list[str], nodes: list[Node]) -> list[int] | None:
     """For each node, where its label is: its id, its name, or its place in the file from 0 or from 1."""
-    place_of = {key: place for place, key in enumerate(keys)}
-    namings = [list(map(_key, labels)) for labels in zip(*(node.labels for node in nodes), strict=True)]
-    namings += [[str(first + place) for place in range(len(nodes))] for first in (0, 1)]
-    for names in namings:
-        if len(place_of) == len(nodes) and set(names) == place_of.keys():
-            return [place_of[name] for name in names]
-    return None
+    counted = [[str(first + place) for place in range(len(nodes))] for first in (0, 1)]
+    unique = (names for names in _namings(nodes) + counted if len(set(names)) == len(names))
+    return next(filter(None, (_each_once(names, keys) for names in unique)), None)
 
 
 def _require_names(keys: list[str], nodes: list[Node], warnings: list[str]) -> None:

@@ -9,7 +9,7 @@ from ..errors import InputError
 from .choices import Choices
 from .delimited import delimited_grid
 from .draft import Draft
-from .files import ZIP, PathLike, decode, naming, read_bytes
+from .files import ZIP, PathLike, content_text, naming, read_bytes
 from .grid import Grid
 from .limits import MAX_STRUCTURED_BYTES, require_within
 from .matrices import DISTANCE, TRAVEL_TIME, parse_matrix
@@ -70,9 +70,7 @@ def _grids(path: PathLike) -> list[Grid]:
 
         return workbook_grids(data)
     require_within("the size in bytes of a matrix in a table", len(data), MAX_STRUCTURED_BYTES)
-    if not (text := decode(data)).strip():
-        raise InputError("the file is empty")
-    return [delimited_grid(text)]
+    return [delimited_grid(content_text(data))]
 
 
 def _chosen(sheets: list[Grid], size: int, name: str) -> Grid | None:

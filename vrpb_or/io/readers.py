@@ -11,7 +11,7 @@ from .choices import Choices
 from .columns import column_lines, parse_columns, unknown_layout
 from .delimited import delimited_table, find_header
 from .draft import Draft
-from .files import ZIP, decode
+from .files import ZIP, content_text
 from .headers import HEADER_SEARCH_ROWS, meaning
 from .json_format import parse_json_instance, parse_json_solution
 from .limits import MAX_STRUCTURED_BYTES, require_within
@@ -32,7 +32,7 @@ _VRPLIB = _line_starting(r"DIMENSION[ \t:=]+\d|[A-Z_]{1,20}_SECTION\b")
 _TOUR = _line_starting(r"TOUR_SECTION\b")
 _DETAILED = _line_starting(r"vertex[^\S\n]+sequence\b")
 _SOL = _line_starting(r"route[ \t#]*\d+[ \t]*:")
-_JSON = re.compile(r"\s*(```json|//[^\n]*\n\s*\{|\{|\[\s*[\[\]{\d])")
+_JSON = re.compile(r"\s*(//[^\n]*\n\s*[{\[]|\{|\[\s*([\[\]{\d\"]|null|NaN|Infinity))")
 _XML = re.compile(r"\s*<")
 _KEY = _line_starting(r"(NAME|TYPE|CAPACITY|EDGE_WEIGHT_TYPE)[ \t]*:")
 
@@ -43,19 +43,20 @@ def parse_instance(data: bytes, choices: Choices) -> Draft:
         return _parse_workbook(data, choices)
     if choices.sheet is not None:
         raise InputError("this is no workbook, so --sheet does not apply")
-    text = _text(data)
+    text = content_text(data)
     is_markup = _XML.match(text) or _JSON.match(text)
     if not is_markup and _VRPLIB.search(text) and not _TOUR.search(text):
         return parse_vrplib(text, choices)
     require_within("the size in bytes of a file that is not VRPLIB", len(data), MAX_STRUCTURED_BYTES)
     if is_markup:
         return parse_vrprep(text) if _XML.match(text) else parse_json_instance(text)
-    if header := find_header(text):
+    lines = column_lines(text)
+    if (header := find_header(text)) and not (lines and header[1] == " "):  # or it is their title
         above, separator = header
         return parse_table(delimited_table(text, above, separator), choices, usual_points=separator in ", ")
     if any(pattern.search(text) for pattern in (_TOUR, _DETAILED, _SOL)):
         raise InputError("this is a solution, but an instance is needed here")
-    if lines := column_lines(text):
+    if lines:
         return parse_columns(lines)
     raise unknown_layout(_closest_layout(text))
 
@@ -96,7 +97,7 @@ def parse_routes(data: bytes, instance: Instance | None, index: int | None) -> t
 def _parse_text_routes(data: bytes, instance: Instance | None) -> tuple[Routes, Word | None]:
     if data.startswith(ZIP):
         raise InputError("this is a workbook or a zip file, but a solution is needed here, as text")
-    text = _text(data)
+    text = content_text(data)
     if _JSON.match(text):
         return parse_json_solution(text)
     if _TOUR.search(text):
@@ -106,10 +107,3 @@ def _parse_text_routes(data: bytes, instance: Instance | None) -> tuple[Routes, 
     if not _SOL.search(text) and (_VRPLIB.search(text) or _XML.match(text) or find_header(text)):
         raise InputError("this looks like an instance, but a solution is needed here")
     return parse_solution(text)
-
-
-def _text(data: bytes) -> str:
-    text = decode(data).lstrip("\ufeff")
-    if not text or text.isspace():
-        raise InputError("the file is empty")
-    return text

@@ -53,7 +53,10 @@ def _header(sheet: Grid) -> int | None:
 def names_loads(sheet: Grid) -> bool:
     """Whether it is surely a table of nodes. A matrix whose labels are letters has columns K, L and Q too."""
     titles = [] if (place := _header(sheet)) is None else sheet.lines[place].cells
-    return any(meaning(title) in ("quantity", "delivery") for title in titles)
+    found = set(map(meaning, titles))
+    return bool(
+        found & {"quantity", "delivery"} and found & {"type", "pickup", "is_backhaul", "x", "latitude"}
+    )
 
 
 def _row(sheet: Grid, line: Line) -> Row:

@@ -1,21 +1,30 @@
 """An instance as a table with a row for each node, whether it came from CSV, TSV or a workbook."""
 
 import re
-from fractions import Fraction
-from typing import TypeAlias
 
-from ..instance import Kind
 from .choices import Choices
 from .decimal_marks import DecimalMark, StoredNumber, evident_mark, number_reader
 from .draft import Draft
-from .headers import AMOUNTS, PLACES, UNSAVED_FORMULA, Row, Table, column_places, meaning, says_degrees
-from .nodes import Node, coded_kind, kind_from_minus_one, loaded, one_sided, point
+from .headers import (
+    AMOUNTS,
+    DEGREES,
+    PLACES,
+    PLANE,
+    UNSAVED_FORMULA,
+    Axes,
+    Record,
+    Row,
+    Table,
+    column_places,
+    meaning,
+    says_degrees,
+)
+from .nodes import Node
 from .settings import FORMAT_VERSION, FURTHER_SETTINGS, stated_rules, unread_settings
+from .table_nodes import names_a_kind, table_nodes
 from .table_times import timed_nodes
 from .times import window_ends
 from .words import Word
-
-Record: TypeAlias = dict[str, Word]  # a row's cells by their column's meaning
 
 _NUMBERS = (*PLACES, *AMOUNTS, "earliest", "latest", "service", "max_length", "route_cost", "speed")
 _SETTINGS = (
@@ -27,12 +36,6 @@ _SETTINGS = (
     "exact_quantities",
     *FURTHER_SETTINGS,
 )
-_KIND_OF_WORD: dict[str, Kind] = {
-    **dict.fromkeys(("depot", "d"), "depot"),
-    **dict.fromkeys(("linehaul", "l", "lh", "delivery"), "linehaul"),
-    **dict.fromkeys(("backhaul", "b", "bh", "pickup"), "backhaul"),
-}
-_ANY_CUSTOMER = ("customer", "client")
 _UNIT = re.compile(
     r"(?!(nan|n/a|na|null|none|inf)$)(\D{0,20}|\W?[a-z]{1,2}\^?[23]\W?|.?wgs.?84.?)", re.IGNORECASE
 )
@@ -49,9 +52,9 @@ def parse_table(table: Table, choices: Choices, *, usual_points: bool) -> Draft:
     columns = column_places(table, choices, warnings)
     titles = {name: table.header[index] for name, index in columns.items()}
     records = [_record(row, table.header, columns) for row in table.body]
-    system = _choose_coordinates(records, choices)
+    axes = _choose_coordinates(records, choices)
     _rewrite_numbers(records, choices.decimal, usual_points)
-    nodes, clock = timed_nodes(_nodes(records, choices, warnings), records, titles, warnings)
+    nodes, clock = timed_nodes(table_nodes(records, choices, axes, warnings), records, titles, warnings)
     settings = {
         name: word for name in (*_SETTINGS, "linehauls", "backhauls") if (word := _setting(records, name))
     }
@@ -59,10 +62,8 @@ def parse_table(table: Table, choices: Choices, *, usual_points: bool) -> Draft:
     if "id" in columns:
         ids = [record["id"] for record, node in zip(records, nodes, strict=True) if node.kind != "depot"]
         _check_ids(ids, warnings)
-    degrees = next(
-        (titles[name] for name in ("x", "y") if name in titles and says_degrees(titles[name])), None
-    )
-    rules = {"coordinate_system": system} | stated_rules(settings)
+    degrees = next((titles[name] for name in axes if name in titles and says_degrees(titles[name])), None)
+    rules = {"coordinate_system": None if axes == PLANE else "lat-lon"} | stated_rules(settings)
     return Draft(nodes, rules, warnings=warnings, degrees=degrees, clock=clock)
 
 
@@ -70,8 +71,9 @@ def _with_units(table: Table) -> Table:
     """A first row of units, such as ``km, km, kg``, becomes part of the header."""
     pairs = list(zip(table.header, table.body[0] if table.body else [], strict=False))
     measures = [cell.text for title, cell in pairs if meaning(title.text) in _NUMBERS]
-    is_node = any(meaning(title.text) == "type" and _letters(cell) in _KIND_OF_WORD for title, cell in pairs)
-    if is_node or not any(text.strip("-") for text in measures):
+    is_node = any(meaning(title.text) == "type" and names_a_kind(cell) for title, cell in pairs)
+    is_blank = not any(char.isalnum() for _, cell in pairs for char in cell.text)  # dashes for "no unit"
+    if is_node or not (any(text.strip("-") for text in measures) or (is_blank and any(measures))):
         return table
     if not all(_UNIT.fullmatch(cell.text) and cell.text != UNSAVED_FORMULA for _, cell in pairs):
         return table
@@ -93,17 +95,18 @@ def _require_version(table: Table, index: int) -> None:
             row[index].require_version(FORMAT_VERSION)
 
 
-def _choose_coordinates(records: list[Record], choices: Choices) -> str | None:
-    """Leave the coordinates that count under x and y, in place. Returns the system that their names imply."""
+def _choose_coordinates(records: list[Record], choices: Choices) -> Axes:
+    """The two columns that give the places. Those that lose are dropped, in place."""
     stated = _setting(records, "coordinate_system")
     system = choices.rules.get("coordinate_system") or (stated.text.lower() if stated else None)
-    has_plane, has_degrees = (records[0].keys() >= set(pair) for pair in (PLACES[:2], PLACES[2:]))
-    by_name = has_degrees and (not has_plane or system in ("lat-lon", "lon-lat"))
-    for record in records:
-        degrees = [record.pop(name) for name in PLACES[2:] if name in record]
-        if by_name:
-            record["x"], record["y"] = degrees if system in (None, "lat-lon") else reversed(degrees)
-    return "lat-lon" if by_name else None
+    has_plane, has_degrees = (records[0].keys() >= set(pair) for pair in (PLANE, DEGREES))
+    axes = PLANE
+    if has_degrees and (not has_plane or system in ("lat-lon", "lon-lat")):
+        axes = DEGREES if system in (None, "lat-lon") else DEGREES[::-1]
+    for name in records[0].keys() & (set(PLACES) - set(axes)):
+        for record in records:
+            del record[name]
+    return axes
 
 
 def _refuse_strays(first_cells: list[Word]) -> None:
@@ -150,81 +153,6 @@ def _setting(records: list[Record], name: str) -> Word | None:
         if word.text.lower() != given[0].text.lower():
             raise word.error(f"'{name}' is {word.shown} here, but {given[0].shown} on {given[0].place}")
     return given[0] if given else None
-
-
-def _nodes(records: list[Record], choices: Choices, warnings: list[str]) -> list[Node]:
-    kinds = _stated_kinds(records, choices)
-    signs = None if "backhaul" in kinds else choices.signed_demands
-    nodes = [_node(record, kind, signs) for record, kind in zip(records, kinds, strict=True)]
-    depot = None if "type" in records[0] else _unmarked_depot(nodes, warnings)
-    if depot is not None:
-        nodes[depot] = nodes[depot]._replace(kind="depot")
-    for record, node in zip(records, nodes, strict=True):
-        amounts = (record[name].text for name in ("quantity", "delivery", "pickup") if name in record)
-        if node.kind != "depot" and not any(amounts):
-            raise node.source.error("this customer has no quantity; write 0 if that is meant")
-    return nodes
-
-
-def _stated_kinds(records: list[Record], choices: Choices) -> list[Kind | None]:
-    if "is_backhaul" in records[0]:
-        return ["backhaul" if record["is_backhaul"].flag("is_backhaul") else "linehaul" for record in records]
-    if "type" not in records[0]:
-        return [None] * len(records)
-    words = [record["type"] for record in records]
-    # Files count their types from -1 or from 0, and the depot has the lowest.
-    from_minus_one = any(word.text.startswith("-1") for word in words)
-    loads_tell = choices.signed_demands or "pickup" in records[0]
-    return [
-        None if loads_tell and _letters(word) in _ANY_CUSTOMER else _typed_kind(word, from_minus_one)
-        for word in words
-    ]
-
-
-def _letters(word: Word) -> str:
-    return "".join(filter(str.isalnum, word.text.lower()))
-
-
-def _typed_kind(word: Word, from_minus_one: bool) -> Kind:
-    if kind := _KIND_OF_WORD.get(_letters(word)):
-        return kind
-    if not word.text.lstrip("+-")[:1].isdigit():
-        hint = "; if a negative demand is a pickup, give --signed-demands" * (_letters(word) in _ANY_CUSTOMER)
-        wanted = "the type must be depot, linehaul or backhaul, or a code for one"
-        raise word.error(f"{wanted}, not {word.shown}{hint}")
-    return kind_from_minus_one(word) if from_minus_one else coded_kind(word)
-
-
-def _node(record: Record, stated: Kind | None, signed_demands: bool | None) -> Node:
-    name = "quantity" if "quantity" in record else "delivery"
-    source, demand, pickup = record[name], Fraction(), Fraction()
-    where = point(record["x"], record["y"]) if "x" in record else None
-    if source.text:
-        signed, demand = loaded(stated or "linehaul", source, f"the {name}", signed_demands)
-        stated = signed if signed == "backhaul" else stated
-    if "pickup" in record and record["pickup"].text:
-        pickup = abs(record["pickup"].signed_quantity("the pickup"))
-    if name == "quantity" and demand and pickup == 1:
-        hint = "split it into two customers, or, if the column holds yes or no, name it 'is_backhaul'"
-        raise source.error(f"this customer has both a delivery and a pickup; {hint}")
-    kind, quantity = one_sided(demand, pickup, source)
-    if stated == "backhaul" and name == "delivery" and "pickup" not in record and not signed_demands:
-        raise source.error("this customer is marked as a backhaul, but there is no column 'pickup'")
-    if stated not in (None, "depot", kind) and quantity and "pickup" in record:
-        raise source.error(f"this customer is marked as a {stated}, but its quantity is that of a {kind}")
-    labels = tuple(record[key].text for key in ("id", "name") if key in record)
-    return Node(stated or kind, quantity, where, source, labels=labels)
-
-
-def _unmarked_depot(nodes: list[Node], warnings: list[str]) -> int:
-    empty = [index for index, node in enumerate(nodes) if not node.quantity and node.kind == "linehaul"]
-    if not empty or (empty[0] and len(empty) > 1):
-        cause = "which row is the depot? Put it first, with quantities of 0, or add a column 'type'"
-        raise nodes[0].source.error(cause)
-    if len(empty) > 1:
-        place = nodes[empty[1]].source.place
-        warnings.append(f"{place}: rows with no load after the first are read as linehauls, not as depots")
-    return empty[0]
 
 
 def _check_counts(settings: dict[str, Word], nodes: list[Node]) -> None:

@@ -2,7 +2,7 @@
 
 import re
 
-from .headers import mixed_units, unit
+from .headers import Record, mixed_units, unit
 from .nodes import Node
 from .times import clock_minutes, window
 from .words import Word, number_text
@@ -12,7 +12,7 @@ _NOT_MINUTES = re.compile(r"s|secs?|seconds?|h|hrs?|hours?|days?")
 
 
 def timed_nodes(
-    nodes: list[Node], records: list[dict[str, Word]], titles: dict[str, Word], warnings: list[str]
+    nodes: list[Node], records: list[Record], titles: Record, warnings: list[str]
 ) -> tuple[list[Node], Word | None]:
     """The nodes with their times, and a clock time if there is any."""
     names = [name for name in (*_ENDS, "service") if name in records[0]]
@@ -47,7 +47,7 @@ def _as_number(cell: Word) -> Word:
     return cell
 
 
-def _require_minutes(records: list[dict[str, Word]], titles: dict[str, Word], clock: Word) -> None:
+def _require_minutes(records: list[Record], titles: Record, clock: Word) -> None:
     """Beside clock times, a plain 8 might be eight o'clock, and a service of 0.5 half an hour."""
     ends = [record[name] for record in records for name in _ENDS if name in record]
     plain = [cell for cell in ends if cell.is_number and float(cell.text)]
