@@ -11,7 +11,9 @@ from ..errors import InputError, require_number
 from ..instance import Instance
 from ..solution import Routes
 from . import Attempt
+from .costs import costs_of
 from .finish import finish
+from .limits import keeps_limits, limits_of
 
 DEFAULT_PENALTIES = tuple(step / 20 for step in range(21))
 PAIRS_PER_BATCH = 200_000  # sorted and tried between looks at the budget
@@ -34,12 +36,16 @@ def clarke_wright(
 
 def savings_routes(instance: Instance, penalty: float, budget: Budget) -> Routes:
     """Start with a route for each customer, and join ends in the order of their savings."""
-    d, side = instance.distances, instance.is_backhaul.astype(np.int64)
+    costs, side = costs_of(instance), instance.is_backhaul.astype(np.int64)
+    d, is_mixed = costs.arcs, instance.rules.order == "mixed"
     savings = d[:, :1] + d[:1, :] - d
     np.fill_diagonal(savings, -np.inf)
     savings[0, :] = savings[:, 0] = -np.inf
-    tails, heads = np.nonzero((savings >= 0) & (side[:, None] <= side[None, :]))
-    worth = savings[tails, heads] - penalty * savings.max(initial=0) * (side[tails] != side[heads])
+    tails, heads = np.nonzero((savings >= 0) & (is_mixed | (side[:, None] <= side[None, :])))
+    # Neither the route cost nor a barred way out or home may blow up the penalty.
+    route_cost = (d[0, 1:] - costs.lengths[0, 1:]).max()
+    largest = np.clip(savings.max(initial=0) - route_cost, 0, 2 * costs.ordinary)
+    worth = savings[tails, heads] - penalty * largest * (side[tails] != side[heads])
 
     routes = _OpenRoutes(instance)
     while len(worth):
@@ -72,7 +78,8 @@ class _OpenRoutes:
 
     def __init__(self, instance: Instance) -> None:
         self.is_backhaul, self.limit = instance.is_backhaul.tolist(), instance.load_limit
-        self.symmetric = instance.is_symmetric
+        self.symmetric = instance.is_symmetric and not instance.rules.open_routes
+        self.mixed, self.limits = instance.rules.order == "mixed", limits_of(instance)
         self.ending_at: dict[int, tuple[list[int], int, int]] = {
             customer: ([customer], 0, load) if self.is_backhaul[customer] else ([customer], load, 0)
             for customer, load in enumerate(instance.loads.tolist())
@@ -93,9 +100,10 @@ class _OpenRoutes:
             if not self._can_turn(back):
                 return
             back = back[::-1]
-        route = front + back
+        if not keeps_limits(self.limits, route := front + back):
+            return
         del self.ending_at[tail], self.ending_at[head]
         self.ending_at[route[0]] = self.ending_at[route[-1]] = route, delivered, picked_up
 
     def _can_turn(self, route: list[int]) -> bool:
-        return self.symmetric and self.is_backhaul[route[0]] is self.is_backhaul[route[-1]]
+        return self.symmetric and (self.mixed or self.is_backhaul[route[0]] is self.is_backhaul[route[-1]])

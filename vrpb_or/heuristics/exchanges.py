@@ -12,6 +12,7 @@ from .tours import (
     is_allowed,
     position_of,
     remove,
+    span,
     total_cost,
 )
 
@@ -24,7 +25,7 @@ def swappoint(problem: Problem, tours: Tours) -> bool:
         home, side = tours.route_of[customer], problem.side[customer]
         if not is_allowed(problem, tours.sizes[home, 0] - 1 + side, tours.sizes[home, 1] - side):
             continue
-        position = position_of(tours, customer)
+        position = former = position_of(tours, customer)
         least, target = detour_at(problem, tours, home, position) - least_gain, home
         for route in range(len(tours.sizes)):
             allowed = is_allowed(problem, tours.sizes[route, 0] + 1 - side, tours.sizes[route, 1] + side)
@@ -33,9 +34,11 @@ def swappoint(problem: Problem, tours: Tours) -> bool:
                 if detour < least:
                     least, target, position = detour, route, place
         if target != home:
-            remove(problem, tours, customer)
+            if remove(problem, tours, customer):
+                improved = True
+            else:
+                target, position = home, former
             insert(problem, tours, target, customer, position)
-            improved = True
     return improved
 
 
@@ -47,9 +50,11 @@ def swappair(problem: Problem, tours: Tours, customer: int) -> bool:
     saved = detour_at(problem, tours, home, position)
     remove(problem, tours, customer)
     for route in range(len(tours.sizes)):
-        first = 1 + side * tours.sizes[route, 0]
-        for place in range(first, first + tours.sizes[route, side]):
+        first, count = span(problem.mixed, tours.sizes, route, side)
+        for place in range(first, first + count):
             partner = tours.stops[route, place]
+            if problem.side[partner] != side:
+                continue
             load = tours.loads[route, side] - problem.loads[partner] + problem.loads[customer]
             if route == home or load > problem.limit or not fits(problem, tours, home, partner):
                 continue

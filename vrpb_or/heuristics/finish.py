@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 from ..budget import Budget
 from ..instance import Instance
 from ..solution import routes_cost
 from . import Attempt
+from .mending import Mender
 from .paths import improve_route
 from .repair import repair, repair_note
 from .tours import make_problem
@@ -14,20 +16,23 @@ from .tours import make_problem
 
 def finish(instance: Instance, candidates: Iterable[Attempt], budget: Budget) -> Attempt:
     """The best of a method's natural answers, once each is mended and improved."""
-    problem = make_problem(instance)
+    problem, mender = make_problem(instance), Mender(instance)
     least, best = math.inf, Attempt(None)
     for candidate in candidates:
         assert candidate.routes is not None
         if best.routes and budget.stop_reason:
             break  # this one may have been cut short
-        mended, broken = repair(instance, candidate.routes, budget)
+        mended, broken = repair(instance, candidate.routes, budget, mender)
         if mended is None:
-            break  # the loads could not be packed at all, and other routes would not change that
+            break  # no repair was found at all, and other routes would not change that
         routes = [improve_route(problem, route, budget) for route in mended]
+        routes = mender.without_dear_arcs(problem, routes, budget)
         if (cost := routes_cost(instance, routes)) < least:
             facts = {"cost_before_opt": routes_cost(instance, mended), "repaired": broken}
             note = "; ".join(filter(None, [candidate.note, repair_note(broken)])) or None
             least, best = cost, Attempt(routes, {**candidate.details, **facts}, note)
         if budget.stop_reason:
             break
+    if best.routes:
+        return replace(best, routes=mender.without_dear_arcs(problem, best.routes, budget, thorough=True))
     return best

@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
+from ..globe import EARTH_RADIUS
 from ..instance import Instance
 from ..jit import lean_inline
+from .costs import costs_of
 
 # Classical scaling needs a full eigendecomposition, so larger instances are placed by landmarks.
 MAX_LANDMARKS = 300
@@ -24,14 +26,42 @@ class Plane(NamedTuple):
 
 def plane_of(instance: Instance) -> Plane:
     """The instance's coordinates, on the scale of its costs, or else an embedding of its matrix."""
-    points = embed(instance.distances) if instance.coordinates is None else instance.coordinates
+    system = instance.rules.coordinate_system
+    if instance.coordinates is None:
+        points = embed(_known_lengths(instance))
+    elif system == "plane":
+        points = instance.coordinates
+    else:
+        points = _map_around_depot(instance.coordinates[:, :: 1 if system == "lat-lon" else -1])
     points = points - points[0]
     radius = np.hypot(*points.T)
     if instance.matrix is not None and (typical := np.median(radius[1:])) > 0:
-        trips = instance.distances[0, 1:] + instance.distances[1:, 0]
+        lengths = _known_lengths(instance)
+        trips = lengths[0, 1:] + lengths[1:, 0]
+        trips = trips[trips <= max(trips.min(), 2 * costs_of(instance).ordinary)]
         points = points * (np.median(trips) / 2 / typical or 1.0)
     x, y = points.T.copy()
     return Plane(x, y, np.arctan2(y, x) % math.tau, np.hypot(x, y))
+
+
+def _known_lengths(instance: Instance) -> Floats:
+    """A barred or unused arc says nothing about places, so the opposite one stands for it."""
+    costs = costs_of(instance)
+    lengths, unknown = costs.lengths, costs.lengths > costs.ordinary
+    unknown[1:, 0] |= instance.rules.open_routes
+    if not unknown.any():
+        return lengths
+    return np.minimum(np.where(unknown, lengths.T, lengths), len(lengths) * costs.ordinary)
+
+
+def _map_around_depot(degrees: Floats) -> Floats:
+    """Kilometres east and north, from latitudes and longitudes. Bearing and range from the depot are true."""
+    latitudes, longitudes = np.radians(degrees).T
+    sines, cosines, apart = np.sin(latitudes), np.cos(latitudes), longitudes - longitudes[0]
+    east, north = cosines * np.sin(apart), cosines[0] * sines - sines[0] * cosines * np.cos(apart)
+    arcs = np.arctan2(np.hypot(east, north), sines[0] * sines + cosines[0] * cosines * np.cos(apart))
+    places = EARTH_RADIUS * arcs * np.exp(1j * np.arctan2(north, east))
+    return np.column_stack((places.real, places.imag))
 
 
 def embed(distances: Floats) -> Floats:

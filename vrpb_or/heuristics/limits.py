@@ -7,7 +7,7 @@ Lateness is the time warp of Nagata, Bräysy and Dullaert (2010): a late vehicle
 time, so that each delay counts once, and an insertion can be judged in constant time.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from ..instance import Instance
 from ..jit import lean_inline, lean_kernel
 from ..rules import with_slack
 
+Node: TypeAlias = np.uint64  # an unsigned index spares Numba its test for a negative one
 OVERLOAD, LATENESS, OVERLENGTH, LENGTH = range(4)  # the columns of `totals`
 _START, _LATE_SO_FAR, _LATEST_START, _LATE_FROM_HERE = range(4)
 _FULLEST_SO_FAR, _FULLEST_FROM_HERE = range(2)
@@ -46,6 +47,10 @@ class Limits(NamedTuple):
             fullest=np.zeros((count, positions if self.mixed else 0, 2), np.int64),
             totals=np.zeros((count, 4)),
         )
+
+    def are_kept(self) -> bool:
+        """By every traced route."""
+        return not self.totals[:, :LENGTH].any()
 
     def copy(self) -> "Limits":
         return self._replace(clock=self.clock.copy(), fullest=self.fullest.copy(), totals=self.totals.copy())
@@ -115,19 +120,13 @@ def trace(limits: Limits, route: int, walk: Ints, size: int) -> bool:
     totals = limits.totals
     totals[route, OVERLOAD], totals[route, LATENESS], totals[route, LENGTH] = overload, lateness, length
     totals[route, OVERLENGTH] = max(0.0, length - limits.max_length)
-    return keeps_limits(limits, route)
-
-
-@lean_inline
-def keeps_limits(limits: Limits, route: int) -> bool:
-    totals = limits.totals
-    kept: bool = totals[route, OVERLOAD] + totals[route, LATENESS] + totals[route, OVERLENGTH] == 0
+    kept: bool = overload + lateness + totals[route, OVERLENGTH] == 0
     return kept
 
 
 @lean_inline
 def excess_with(
-    limits: Limits, route: int, position: int, before: int, customer: int, after: int
+    limits: Limits, route: int, position: int, before: Node, customer: Node, after: Node
 ) -> tuple[float, float, float]:
     """The overload, lateness and overlength of a traced route, were the customer to take this position."""
     overload = lateness = overlength = 0.0
@@ -148,3 +147,7 @@ def excess_with(
         length = limits.totals[route, LENGTH] + d[before, customer] + d[customer, after] - d[before, after]
         overlength = max(0.0, length - limits.max_length)
     return overload, lateness, overlength
+
+
+def keeps_limits(limits: Limits | None, route: list[int]) -> bool:
+    return limits is None or trace(limits, 0, np.array([0, *route, 0], np.int64), len(route))

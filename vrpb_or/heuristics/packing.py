@@ -8,11 +8,12 @@ import numpy as np
 
 from ..arrays import Floats
 from ..budget import Budget
-from ..jit import kernel
+from ..jit import lean_inline, lean_kernel
 from .tours import Problem, Tours, cheapest_insertion, detour_at, insert_cheaply, remove, total_cost
 
 FIRST_PRICE = 0.5  # of a mean load too much, in mean arcs
 PRICE_GROWTH = 1.3
+ROUNDS_BY_CUSTOMERS = 10_000  # their product, between looks at the budget
 MAX_PACKING_STEPS = 1_000_000
 ITEMS_PER_STEP = 16  # scanning this many takes about as long as the rest of a step
 RESTART_GROWTH = 1.1  # of the steps allowed to each try
@@ -28,55 +29,93 @@ def relieve_overloads(problem: Problem, tours: Tours, budget: Budget, rounds: in
     if tours.loads.max() <= problem.limit:
         return True
     price = FIRST_PRICE * (total_cost(problem, tours) or 1.0) / float(problem.loads.sum())
-    prices = np.full(tours.loads.shape, price)
-    for _ in range(rounds):
-        if _relieve_each_route(problem, tours, prices):
+    nodes = len(tours.route_of)
+    prices, detours = np.full(tours.loads.shape, price), np.full((len(tours.sizes), nodes), np.nan)
+    stride, going = 1 + ROUNDS_BY_CUSTOMERS // nodes, np.empty(nodes)
+    for done in range(0, rounds, stride):
+        if _relieve(problem, tours, prices, detours, going, min(stride, rounds - done)):
             return True
         if budget.stop_reason:
             break
     return False
 
 
-@kernel
-def _relieve_each_route(problem: Problem, tours: Tours, prices: Floats) -> bool:
-    """Make the best exchange out of every overloaded side. True if there was no such side."""
-    all_fit = True
-    going = np.empty(len(tours.route_of), np.float64)  # by position at home: the cost of moving away
-    for cell in range(2 * len(tours.sizes)):
-        home, side = cell // 2, cell % 2
+@lean_kernel
+def _relieve(
+    problem: Problem, tours: Tours, prices: Floats, detours: Floats, going: Floats, rounds: int
+) -> bool:
+    """In each round, make the best exchange out of every overloaded side. True once there is no such side.
+
+    `detours` remembers what each customer would add to each route, and is NaN where that is not known.
+    `going` is room for the cost of moving away, by position at home.
+    """
+    cells, all_fit = 2 * len(tours.sizes), True
+    for step in range(rounds * cells):
+        home, side = step % cells // 2, step % 2
         excess = tours.loads[home, side] - problem.limit
-        if excess <= 0:
+        if excess > 0:
+            all_fit = False
+            prices[home, side] *= PRICE_GROWTH
+            leaver, target, comer = _best_exchange(problem, tours, prices, detours, going, home, side)
+            for customer, route in ((leaver, target), (comer, home)):
+                if customer:
+                    remove(problem, tours, customer)
+                    insert_cheaply(problem, tours, route, customer)
+                if leaver:
+                    for node in range(len(going)):
+                        detours[route, node] = np.nan
+        if (step + 1) % cells == 0:
+            if all_fit:
+                return True
+            all_fit = True
+    return False
+
+
+@lean_inline
+def _best_exchange(
+    problem: Problem, tours: Tours, prices: Floats, detours: Floats, going: Floats, home: int, side: int
+) -> tuple[int, int, int]:
+    """Who leaves `home`, for which route, and who comes from there. The depot stands for nobody."""
+    least, leaver, target, comer, heaviest = 0.0, 0, 0, 0, 0
+    excess, price = tours.loads[home, side] - problem.limit, prices[home, side]
+    start = 1 + side * tours.sizes[home, 0]
+    end = start + tours.sizes[home, side]
+    for position in range(start, end):
+        heaviest = max(heaviest, problem.loads[tours.stops[home, position]])
+    for route in range(len(tours.sizes)):
+        if route == home:
             continue
-        all_fit = False
-        prices[home, side] *= PRICE_GROWTH
-        least, leaver, target, comer = 0.0, 0, 0, 0
-        start = 1 + side * tours.sizes[home, 0]
-        end = start + tours.sizes[home, side]
-        for route in range(len(tours.sizes)):
-            if route == home:
+        room, cheapest = problem.limit - tours.loads[route, side], np.inf
+        for position in range(start, end):
+            going[position] = _detour(problem, tours, detours, route, tours.stops[home, position])
+            going[position] -= detour_at(problem, tours, home, position)
+            cheapest = min(cheapest, going[position])
+        first = 1 + side * tours.sizes[route, 0]
+        for place in range(first - 1, first + tours.sizes[route, side]):
+            partner, coming = 0, 0.0
+            if place >= first:
+                partner = tours.stops[route, place]
+                if problem.loads[partner] >= heaviest:
+                    continue
+                coming = _detour(problem, tours, detours, home, partner)
+                coming -= detour_at(problem, tours, route, place)
+            if cheapest + coming - price * excess >= least:
                 continue
             for position in range(start, end):
-                going[position] = cheapest_insertion(problem, tours, route, tours.stops[home, position])[0]
-                going[position] -= detour_at(problem, tours, home, position)
-            room = problem.limit - tours.loads[route, side]
-            first = 1 + side * tours.sizes[route, 0]
-            for place in range(first - 1, first + tours.sizes[route, side]):
-                partner, coming = 0, 0.0  # the depot stands for no partner
-                if place >= first:
-                    partner = tours.stops[route, place]
-                    coming = cheapest_insertion(problem, tours, home, partner)[0]
-                    coming -= detour_at(problem, tours, route, place)
-                for position in range(start, end):
-                    moved = problem.loads[tours.stops[home, position]] - problem.loads[partner]
-                    change = going[position] + coming - prices[home, side] * min(moved, excess)
-                    change += prices[route, side] * max(0, min(moved, moved - room))
-                    if moved > 0 and change < least:
-                        least, leaver, target, comer = change, tours.stops[home, position], route, partner
-        for customer, route in ((leaver, target), (comer, home)):
-            if customer:
-                remove(problem, tours, customer)
-                insert_cheaply(problem, tours, route, customer)
-    return all_fit
+                moved = problem.loads[np.uint64(tours.stops[home, position])] - problem.loads[partner]
+                change = going[position] + coming - price * min(moved, excess)
+                change += prices[route, side] * max(0, min(moved, moved - room))
+                if (moved > 0) & (change < least):
+                    least, leaver, target, comer = change, tours.stops[home, position], route, partner
+    return leaver, target, comer
+
+
+@lean_inline
+def _detour(problem: Problem, tours: Tours, detours: Floats, route: int, customer: int) -> float:
+    detour: float = detours[route, customer]
+    if detour != detour:
+        detour = detours[route, customer] = cheapest_insertion(problem, tours, route, customer)[0]
+    return detour
 
 
 def pack(loads: dict[int, int], count: int, limit: int, budget: Budget) -> list[list[int]] | None:

@@ -9,6 +9,7 @@ from ..arrays import Floats, Ints
 from ..budget import Budget
 from ..instance import Instance
 from ..solution import Routes
+from .costs import costs_of
 from .paths import cheapest_insertion_path, improve_path
 
 
@@ -30,7 +31,7 @@ def pair_routes(
     """
     if not deliveries or not pickups:
         return deliveries + pickups
-    d = instance.distances
+    d = costs_of(instance).arcs
     # A pickup path is a delivery path of the transposed matrix, driven backwards.
     transposed = np.ascontiguousarray(d.T)
     transposed.flags.writeable = False

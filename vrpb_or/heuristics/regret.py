@@ -16,8 +16,8 @@ _FITS_NOWHERE = -1.0  # below every true regret, so such a customer goes last
 def assign_by_regret(problem: Problem, tours: Tours, budget: Budget) -> None:
     """Insert every unrouted customer, first the one that would lose most on its second-best route.
 
-    A customer that fits nowhere overloads the route where its detour is least. If the budget ends
-    in a long run, the rest go to their cheapest places, the heaviest first.
+    A customer that fits nowhere overloads the route where its detour is least, or under limits stays
+    unrouted. If the budget ends in a long run, the rest go to their cheapest places, the heaviest first.
     """
     nodes = len(tours.route_of)
     offers = np.empty((nodes, len(tours.sizes))), np.empty((nodes, 2)), np.empty((nodes, 2), np.int64)
@@ -67,7 +67,7 @@ def _insert_some(
                 regret == most_regret and problem.loads[customer] > problem.loads[chosen]
             ):
                 chosen, most_regret = customer, regret
-        if chosen == 0:
+        if chosen == 0 or (most_regret == _FITS_NOWHERE and tours.limits is not None):
             return _FINISHED
         grown = choices[chosen, 0]
         if grown == UNROUTED:

@@ -8,6 +8,7 @@ from ..feasibility import route_count_range
 from ..instance import Instance
 from ..solution import Routes
 from . import Attempt
+from .costs import costs_of
 from .finish import finish
 from .geometry import plane_of
 from .pairing import pair_routes
@@ -19,7 +20,7 @@ CURVE_DEPTH = 40  # halvings of a triangle
 def route_first(instance: Instance, budget: Budget, seed: int) -> Attempt:
     """Each side is ordered by a travelling-salesman tour from the depot."""
     sides = instance.linehauls, instance.backhauls
-    tours = [shortest_tour(instance.distances, side.tolist(), budget) for side in sides]
+    tours = [shortest_tour(costs_of(instance).arcs, side.tolist(), budget) for side in sides]
     return _cut_and_pair(instance, tours, budget)
 
 
@@ -59,7 +60,7 @@ def cut_into_loads(instance: Instance, order: list[int], most: int) -> Routes:
     """The cheapest cut of `order` into at most `most` routes, or into the fewest if that is too few."""
     if not order:
         return []
-    d, stops = instance.distances, np.array(order)
+    d, stops = costs_of(instance).arcs, np.array(order)
     along = np.concatenate([[0], np.cumsum(d[stops[:-1], stops[1:]])])
     loads = np.concatenate([[0], np.cumsum(instance.loads[stops])])
     # Row j holds the routes that end with stop j, and `starts` the stop that each begins with.

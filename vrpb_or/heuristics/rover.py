@@ -14,6 +14,7 @@ from ..highs import Row, load_program, run_within
 from ..instance import Instance
 from ..solution import Routes, routes_cost
 from . import Attempt
+from .costs import costs_of
 from .finish import finish
 from .geometry import Plane, plane_of
 from .pairing import pair_routes
@@ -73,7 +74,7 @@ def _one_side(
     if choices is None or not finished:  # the solver's first solutions can be far worse than plain cones
         clusterings.append(swept_clusters(instance, customers[np.argsort(plane.angle[customers])].tolist()))
     toured = [
-        [shortest_tour(instance.distances, members, budget) for members in clusters]
+        [shortest_tour(costs_of(instance).arcs, members, budget) for members in clusters]
         for clusters in clusterings
     ]
     return min(toured, key=lambda routes: routes_cost(instance, routes)), finished

@@ -11,7 +11,7 @@ from ..solution import Routes
 from . import Attempt
 from .finish import finish
 from .geometry import plane_of
-from .tours import insert_cheaply, make_problem, make_tours
+from .tours import make_problem, make_tours, move_to
 
 
 def sweep(instance: Instance, budget: Budget, seed: int, *, starts: int = 12) -> Attempt:
@@ -27,9 +27,9 @@ def sweep(instance: Instance, budget: Budget, seed: int, *, starts: int = 12) ->
                 order = around[:1] + around[:0:-1] if clockwise else around
                 clusters = swept_clusters(instance, order)
                 tours = make_tours(problem, [[] for _ in clusters])
-                for route, members in enumerate(clusters):
-                    for customer in members:
-                        insert_cheaply(problem, tours, route, customer)
+                homes = np.zeros_like(tours.route_of)
+                homes[order] = [route for route, members in enumerate(clusters) for _ in members]
+                move_to(problem, tours, np.array(order), homes)
                 yield Attempt(tours.routes(), {"first_customer": order[0], "clockwise": clockwise})
 
     return finish(instance, answers(), budget)

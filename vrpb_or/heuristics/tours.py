@@ -8,6 +8,8 @@ from ..arrays import Floats, Ints
 from ..instance import Instance
 from ..jit import lean_inline, lean_kernel
 from ..solution import Routes
+from .costs import costs_of
+from .limits import Limits, Node, excess_with, limits_of, trace
 
 # A move must gain this share of the cost, so that rounding errors cannot make a search cycle.
 LEAST_GAIN = 1e-12
@@ -23,18 +25,25 @@ class Problem(NamedTuple):
     limit: int
     exact_fleet: bool
     allow_backhaul_only: bool
+    mixed: bool
+    limits: Limits | None
 
 
 class Tours(NamedTuple):
-    """Routes that keep deliveries before pickups, but may be empty, overloaded or incomplete."""
+    """Routes that keep the order, but may be empty, overloaded or incomplete.
 
-    stops: Ints  # per route: the depot, the linehauls, the backhauls, the depot, then unused cells
+    Insertions keep the `limits`, so a customer may find no place.
+    """
+
+    stops: Ints  # per route: the depot, the customers, the depot, then unused cells
     sizes: Ints  # per route and side
     loads: Ints  # per route and side
     route_of: Ints  # per node, or UNROUTED
+    limits: Limits | None
 
     def copy(self) -> "Tours":
-        return Tours(self.stops.copy(), self.sizes.copy(), self.loads.copy(), self.route_of.copy())
+        limits = self.limits and self.limits.copy()
+        return Tours(self.stops.copy(), self.sizes.copy(), self.loads.copy(), self.route_of.copy(), limits)
 
     def routes(self) -> Routes:
         """Every route, the empty ones too."""
@@ -42,42 +51,78 @@ class Tours(NamedTuple):
 
 
 def make_problem(instance: Instance) -> Problem:
-    rules = instance.rules
-    side = instance.is_backhaul.astype(np.int64)
-    exact = rules.fleet == "exact"
     return Problem(
-        instance.distances, instance.loads, side, instance.load_limit, exact, rules.allow_backhaul_only
+        distances=costs_of(instance).arcs,
+        loads=instance.loads,
+        side=instance.is_backhaul.astype(np.int64),
+        limit=instance.load_limit,
+        exact_fleet=instance.rules.fleet == "exact",
+        allow_backhaul_only=instance.rules.allow_backhaul_only,
+        mixed=instance.rules.order == "mixed",
+        limits=limits_of(instance),
     )
 
 
 def make_tours(problem: Problem, routes: Routes) -> Tours:
-    """`routes` must have their deliveries first."""
+    """In strict order, `routes` must have their deliveries first."""
     count, nodes = len(routes), len(problem.loads)
     tours = Tours(
         np.zeros((count, nodes + 1), np.int64),
         np.zeros((count, 2), np.int64),
         np.zeros((count, 2), np.int64),
         np.full(nodes, UNROUTED, np.int64),
+        problem.limits and problem.limits.for_routes(count),
     )
     for k, route in enumerate(routes):
-        for position, customer in enumerate(route, 1):
-            insert(problem, tours, k, customer, position)
+        if route:
+            tours.stops[k, 1 : 1 + len(route)], tours.route_of[route] = route, k
+        if tours.limits:
+            trace(tours.limits, k, tours.stops[k], len(route))
+    routed = np.flatnonzero(tours.route_of != UNROUTED)
+    cells = tours.route_of[routed], problem.side[routed]
+    np.add.at(tours.sizes, cells, 1)
+    np.add.at(tours.loads, cells, problem.loads[routed])
     return tours
 
 
 @lean_inline
+def span(mixed: bool, sizes: Ints, route: int, side: int) -> tuple[int, int]:
+    """The first position, and the number, of the stops among which a customer of this side may be."""
+    if mixed:
+        return 1, sizes[route, 0] + sizes[route, 1]
+    return 1 + side * sizes[route, 0], sizes[route, side]
+
+
+@lean_inline
 def cheapest_insertion(problem: Problem, tours: Tours, route: int, customer: int) -> tuple[float, int]:
-    """The least detour, and the position that the customer would have. Loads are not looked at."""
+    """The least detour that keeps the limits, or inf, and the position that the customer would have.
+
+    Whether its side has room is left to `fits`.
+    """
     d, stops = problem.distances, tours.stops
-    side = problem.side[customer]
-    first = 1 + side * tours.sizes[route, 0]
-    least, best = np.inf, first
-    for position in range(first, first + tours.sizes[route, side] + 1):
-        before, after = stops[route, position - 1], stops[route, position]
-        detour = d[before, customer] + d[customer, after] - d[before, after]
-        if detour < least:
+    first, count = span(problem.mixed, tours.sizes, route, problem.side[customer])
+    least, best, node = np.inf, first, np.uint64(customer)
+    for position in range(first, first + count + 1):
+        before, after = np.uint64(stops[route, position - 1]), np.uint64(stops[route, position])
+        detour = d[before, node] + d[node, after] - d[before, after]
+        if detour < least and _may_insert(tours.limits, route, position, before, node, after):
             least, best = detour, position
     return least, best
+
+
+@lean_inline
+def _may_insert(
+    limits: Limits | None, route: int, position: int, before: Node, node: Node, after: Node
+) -> bool:
+    if limits is None:
+        return True
+    overload, lateness, overlength = excess_with(limits, route, position, before, node, after)
+    return overload + lateness + overlength == 0
+
+
+@lean_inline
+def _retrace(limits: Limits | None, stops: Ints, route: int, size: int) -> bool:
+    return True if limits is None else trace(limits, route, stops[route], size)
 
 
 @lean_inline
@@ -111,29 +156,48 @@ def is_allowed(problem: Problem, linehauls: int, backhauls: int) -> bool:
     return problem.allow_backhaul_only if backhauls > 0 else not problem.exact_fleet
 
 
-@lean_kernel
+@lean_inline
 def insert(problem: Problem, tours: Tours, route: int, customer: int, position: int) -> None:
-    for cell in range(tours.sizes[route, 0] + tours.sizes[route, 1] + 1, position - 1, -1):
+    size = tours.sizes[route, 0] + tours.sizes[route, 1] + 1
+    for cell in range(size, position - 1, -1):
         tours.stops[route, cell + 1] = tours.stops[route, cell]
     tours.stops[route, position] = customer
     tours.sizes[route, problem.side[customer]] += 1
     tours.loads[route, problem.side[customer]] += problem.loads[customer]
     tours.route_of[customer] = route
+    _retrace(tours.limits, tours.stops, route, size)
 
 
-@lean_kernel
+@lean_inline
 def insert_cheaply(problem: Problem, tours: Tours, route: int, customer: int) -> None:
-    insert(problem, tours, route, customer, cheapest_insertion(problem, tours, route, customer)[1])
+    """The customer stays unrouted if the limits leave it no place."""
+    detour, position = cheapest_insertion(problem, tours, route, customer)
+    if detour < np.inf:
+        insert(problem, tours, route, customer, position)
 
 
-@lean_kernel
-def remove(problem: Problem, tours: Tours, customer: int) -> None:
+@lean_inline
+def remove(problem: Problem, tours: Tours, customer: int) -> bool:
+    """False if the route now breaks a limit, as it can where a detour is quicker than the direct arc."""
     route = tours.route_of[customer]
-    for cell in range(position_of(tours, customer), tours.sizes[route, 0] + tours.sizes[route, 1] + 1):
+    size = tours.sizes[route, 0] + tours.sizes[route, 1] - 1
+    for cell in range(position_of(tours, customer), size + 2):
         tours.stops[route, cell] = tours.stops[route, cell + 1]
     tours.sizes[route, problem.side[customer]] -= 1
     tours.loads[route, problem.side[customer]] -= problem.loads[customer]
     tours.route_of[customer] = UNROUTED
+    return _retrace(tours.limits, tours.stops, route, size)
+
+
+@lean_kernel
+def move_to(problem: Problem, tours: Tours, customers: Ints, homes: Ints) -> None:
+    """Take out those `customers` that are not on their `homes`, then insert in turn those that have one."""
+    for customer in customers:
+        if tours.route_of[customer] != homes[customer] and tours.route_of[customer] != UNROUTED:
+            remove(problem, tours, customer)
+    for customer in customers:
+        if tours.route_of[customer] != homes[customer]:
+            insert_cheaply(problem, tours, homes[customer], customer)
 
 
 @lean_kernel

@@ -18,6 +18,7 @@ from ...budget import Budget
 from ...errors import InputError, require_whole
 from ...feasibility import route_count_range
 from ...instance import Instance
+from ...schedules import finite
 from ...solution import routes_cost
 from .. import Attempt
 from .iteration import Search
@@ -58,7 +59,7 @@ def lhbh(
 
     search = Search(instance, options, budget)
     if given is None:
-        start = _evenly_spaced(_run_over_fleet_sizes(search, fewest, most))
+        start = _evenly_spaced(_save_routes(search, _run_over_fleet_sizes(search, fewest, most), fewest))
     else:
         start = given
         search.run(start)
@@ -68,12 +69,12 @@ def lhbh(
             break
         turns = rng.random() + rng.uniform(-0.5, 0.5, len(start))
         search.run((start + turns * math.tau / len(start)) % math.tau)
-    if search.best is None and repair:
+    if repair and (search.best is None or search.mender.costs.has_dear_arc(search.best.routes)):
         search.run(start, last_resort=True)
     if search.best is None:
         return Attempt(None, {"passes": search.passes})
     details = {
-        "cost_before_opt": routes_cost(instance, search.best.before_opt),
+        "cost_before_opt": finite(routes_cost(instance, search.best.before_opt)),
         "radials": np.degrees(search.best.radials).tolist(),
         "passes": search.passes,
     }
@@ -97,6 +98,18 @@ def _run_over_fleet_sizes(search: Search, fewest: int, most: int) -> int:
             return best_count
         # The stride grows with the fleet, so that a large one takes few runs.
         count = min(most, count + max(1, (count - fewest) // 2, count // 25))
+
+
+def _save_routes(search: Search, count: int, fewest: int) -> int:
+    """Where a route costs more than any arc, try hard to do with fewer. Returns the best number."""
+    costs = search.mender.costs
+    while search.best and search.options.repair and costs.route_cost > costs.ordinary:
+        count, least = len(search.best.routes), search.best.cost
+        if count <= fewest or search.budget.stop_reason:
+            break
+        if search.run(_evenly_spaced(count - 1), last_resort=True) >= least:
+            break
+    return count
 
 
 def _given_radials(radials: Sequence[float], fewest: int, most: int) -> Floats:

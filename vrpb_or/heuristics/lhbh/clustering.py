@@ -7,17 +7,25 @@ from ...budget import Budget
 from ...jit import lean_kernel
 from ..exchanges import swappoint
 from ..geometry import Plane, angle_between
+from ..mending import Mender
 from ..regret import assign_by_regret
 from ..repair import make_feasible
-from ..tours import UNROUTED, Problem, Tours, fits, insert, insert_cheaply, make_tours
+from ..tours import UNROUTED, Problem, Tours, cheapest_insertion, fits, insert, insert_cheaply, make_tours
 from .lagrangean import lagrangean_improvement
 from .options import Options
 
 
 def cluster(
-    problem: Problem, plane: Plane, radials: Floats, options: Options, budget: Budget, *, last_resort: bool
+    problem: Problem,
+    plane: Plane,
+    radials: Floats,
+    options: Options,
+    budget: Budget,
+    mender: Mender,
+    *,
+    last_resort: bool,
 ) -> Tours | None:
-    """A feasible cluster for each radial, or None if the loads would not fit.
+    """A feasible cluster for each radial, or None if the customers would not fit.
 
     As a `last_resort`, overloads are mended with more effort, and at worst by bin packing.
     """
@@ -27,7 +35,11 @@ def cluster(
     assign_by_regret(problem, tours, budget)
     rounds = options.relief_rounds(last_resort=last_resort)
     if not make_feasible(problem, tours, budget, rounds, repack=last_resort):
-        return None
+        if not (problem.limits and options.repair):
+            return None
+        if not (mended := mender.mend(tours.routes(), budget, thorough=last_resort, slots=len(radials))):
+            return None
+        tours = make_tours(problem, mended)
     swappoint(problem, tours)  # Martello and Toth's second phase
     return lagrangean_improvement(problem, tours, options, budget)
 
@@ -36,7 +48,10 @@ def cluster(
 def route_primitives(
     problem: Problem, tours: Tours, angles: Floats, farthest_first: Ints, radials: Floats, near: float
 ) -> None:
-    """Fill empty tours with the customers near just one radial: linehauls outwards, backhauls inwards."""
+    """Fill empty tours with the customers near just one radial: linehauls outwards, backhauls inwards.
+
+    Under limits, each goes to its cheapest place that keeps them, if there is one.
+    """
     for customer in farthest_first:
         route, matches = 0, 0
         for k in range(len(radials)):
@@ -44,7 +59,11 @@ def route_primitives(
                 route, matches = k, matches + 1
         if matches == 1 and fits(problem, tours, route, customer):
             last = 1 + tours.sizes[route, 0] + tours.sizes[route, 1]
-            insert(problem, tours, route, customer, last if problem.side[customer] else 1)
+            detour, position = 0.0, last if problem.side[customer] else 1
+            if tours.limits is not None:
+                detour, position = cheapest_insertion(problem, tours, route, customer)
+            if detour < np.inf:
+                insert(problem, tours, route, customer, position)
     # An empty primitive would forget its radial, so it takes the customer nearest in angle.
     for route in range(len(radials)):
         if tours.sizes[route, 0] + tours.sizes[route, 1] > 0:

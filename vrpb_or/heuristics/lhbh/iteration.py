@@ -10,6 +10,7 @@ from ...budget import Budget
 from ...instance import Instance
 from ...solution import Routes, routes_cost
 from ..geometry import plane_of
+from ..mending import Mender
 from ..tours import Tours, make_problem
 from .clustering import cluster
 from .initialization import locate, seed_radials
@@ -33,6 +34,7 @@ class Search:
     def __init__(self, instance: Instance, options: Options, budget: Budget) -> None:
         self.instance, self.options, self.budget = instance, options, budget
         self.problem, self.plane = make_problem(instance), plane_of(instance)
+        self.mender = Mender(instance)
         self.best: Pass | None = None
         self.passes = 0
         self._seen: set[bytes] = set()
@@ -57,24 +59,29 @@ class Search:
             self._seen.add(key)
             self.passes += 1
             # 2. clustering
-            tours = cluster(problem, plane, radials, options, budget, last_resort=last_resort)
+            tours = cluster(problem, plane, radials, options, budget, self.mender, last_resort=last_resort)
             if tours is None:
                 break
-            latest = self._route(tours, radials)  # 3. routing
+            latest = self._route(tours, radials, last_resort)  # 3. routing
             least, last_resort = min(least, latest.cost), False
-            if self.best is None or latest.cost < self.best.cost:
+            if latest.cost < (self.best.cost if self.best else math.inf):
                 self.best = latest
             radials = self._reseed(tours, radials)  # 4. iteration
         return least
 
-    def _route(self, tours: Tours, radials: Floats) -> Pass:
-        clusters = [tuple(sorted(route)) for route in tours.routes() if route]
+    def _route(self, tours: Tours, radials: Floats, last_resort: bool) -> Pass:
+        """The cost is inf if a barred arc remains."""
+        clusters = [tuple(route if tours.limits else sorted(route)) for route in tours.routes() if route]
         for members in clusters:
             if members not in self._sequenced:
                 self._sequenced[members] = sequence(self.problem, self.plane, list(members), self.budget)
         routes = [self._sequenced[members].route for members in clusters]
         before_opt = [self._sequenced[members].before_opt for members in clusters]
-        return Pass(radials, routes, routes_cost(self.instance, routes), before_opt)
+        if self.options.repair:
+            routes = self.mender.without_dear_arcs(self.problem, routes, self.budget, thorough=last_resort)
+        costs = self.mender.costs
+        cost = math.inf if costs.longest_arc(routes) >= costs.barred else routes_cost(self.instance, routes)
+        return Pass(radials, routes, cost, before_opt)
 
     def _reseed(self, tours: Tours, radials: Floats) -> Floats:
         membership = tours.route_of == np.arange(len(radials))[:, None]

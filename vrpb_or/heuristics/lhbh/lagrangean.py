@@ -19,8 +19,7 @@ from ..tours import (
     Tours,
     cheapest_insertion,
     detour_at,
-    insert_cheaply,
-    remove,
+    move_to,
     total_cost,
 )
 from .options import Options
@@ -35,7 +34,7 @@ def lagrangean_improvement(problem: Problem, tours: Tours, options: Options, bud
     count, nodes = len(tours.sizes), len(tours.route_of)
     cost, stale, pace = total_cost(problem, tours), True, 1.0
     estimates, multipliers = np.zeros((count, nodes)), np.zeros(nodes)
-    homes, slack = np.empty(nodes, np.int64), np.empty(nodes)
+    customers, homes, slack = np.arange(1, nodes), np.empty(nodes, np.int64), np.empty(nodes)
     for _ in range(options.lagrangean_steps if count > 1 else 0):
         if budget.stop_reason:
             break
@@ -45,7 +44,7 @@ def lagrangean_improvement(problem: Problem, tours: Tours, options: Options, bud
         if upper - lower <= CLOSE_ENOUGH * cost:
             break
         trial = tours.copy()
-        _move_to(problem, trial, homes)
+        move_to(problem, trial, customers, homes)
         assign_by_regret(problem, trial, budget)
         if make_feasible(problem, trial, budget, options.relief_rounds(last_resort=False)):
             swappoint(problem, trial)
@@ -75,6 +74,8 @@ def _estimate_costs(problem: Problem, tours: Tours, estimates: Floats, multiplie
                     present += detour
                 else:
                     detour = cheapest_insertion(problem, tours, route, customer)[0]
+                if detour == np.inf:  # no place keeps the limits; steps need a finite scale
+                    detour = 2 * (problem.distances[0, customer] + problem.distances[customer, 0])
                 estimates[route, customer] = detour
                 best, second = min(best, detour), min(second, max(best, detour))
             multipliers[customer] = (best + second) / 2
@@ -144,14 +145,3 @@ def knapsack(items: Ints, profits: Floats, loads: Ints, room: int, taken: Ints) 
         item, start = items[stack[depth]], stack[depth] + 1
         room, profit = room + loads[item], profit - profits[item]
     return best_size
-
-
-@lean_kernel
-def _move_to(problem: Problem, tours: Tours, homes: Ints) -> None:
-    """Put customers on their `homes`. Those that have none are left unrouted."""
-    for customer in range(1, len(homes)):
-        if tours.route_of[customer] != homes[customer]:
-            remove(problem, tours, customer)
-    for customer in range(1, len(homes)):
-        if tours.route_of[customer] != homes[customer]:
-            insert_cheaply(problem, tours, homes[customer], customer)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...budget import Budget
 from ..geometry import Plane
+from ..limits import keeps_limits
 from ..paths import cheapest_insertion_path, improve_route
 from ..tours import Problem
 
@@ -20,7 +21,26 @@ class Sequenced(NamedTuple):
 
 
 def sequence(problem: Problem, plane: Plane, cluster: list[int], budget: Budget) -> Sequenced:
-    """One cluster's route, before and after 2-opt and 3-opt."""
+    """One cluster's route, before and after 2-opt and 3-opt.
+
+    Under limits the cluster comes in an order that keeps them. That order is used where the paper's breaks
+    one, or ends up longer.
+    """
+    if not problem.limits:
+        orders = [_inserted(problem, plane, cluster)]
+    elif problem.limits.timed or not keeps_limits(
+        problem.limits, built := _inserted(problem, plane, cluster)
+    ):
+        orders = [cluster]
+    else:
+        orders = [built, cluster]
+    routes = [Sequenced(order, improve_route(problem, order, budget)) for order in orders]
+    if len(routes) == 1:
+        return routes[0]
+    return min(routes, key=lambda made: problem.distances[[0, *made.route], [*made.route, 0]].sum())
+
+
+def _inserted(problem: Problem, plane: Plane, cluster: list[int]) -> list[int]:
     d, members = problem.distances, np.array(cluster, np.int64)
     sides = problem.side[members]
     deliveries, pickups = members[sides == 0], members[sides == 1]
@@ -32,8 +52,8 @@ def sequence(problem: Problem, plane: Plane, cluster: list[int], budget: Budget)
         from_interface = np.hypot(plane.x - first[0], plane.y - first[1])
     cheapest_insertion_path(d, deliveries, from_depot, to_interface)
     cheapest_insertion_path(d, pickups, from_interface, to_depot)
-    route = deliveries.tolist() + pickups.tolist()
-    return Sequenced(route, improve_route(problem, route, budget))
+    route: list[int] = deliveries.tolist() + pickups.tolist()
+    return route
 
 
 def artificial_interface_points(

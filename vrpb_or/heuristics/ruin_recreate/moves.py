@@ -5,7 +5,8 @@ import numpy as np
 from ...jit import lean_inline
 from ...xorshift import uniform
 from ..limits import LATENESS, OVERLENGTH, OVERLOAD, Limits, excess_with, trace
-from .plan import IN_USE, Plan, Scratch, fault, measure, size_of, span
+from ..tours import span
+from .plan import IN_USE, Plan, Scratch, fault, measure, size_of
 from .setting import Setting
 
 MEAN_REMOVED = 11
@@ -34,7 +35,7 @@ def ruin(setting: Setting, limits: Limits | None, plan: Plan, scratch: Scratch, 
         route, side = scratch.route_of[customer], setting.side[customer]
         if route == _RUINED or not (both_sides or side == setting.side[centre]):
             continue
-        (start, count), place = span(setting, plan, route, side), 0
+        (start, count), place = span(setting.mixed, plan.sizes, route, side), 0
         while plan.stops[route, start + place] != customer:
             place += 1
 
@@ -139,7 +140,7 @@ def _cheapest_place(
             excess = totals[route, OVERLOAD], totals[route, LATENESS], totals[route, OVERLENGTH]
             base -= sternness * _priced(scratch, excess)
         # The base may be huge, so it stays out of the comparisons within a route.
-        (first, count), most = span(setting, plan, route, side), least - base
+        (first, count), most = span(setting.mixed, plan.sizes, route, side), least - base
         for position in range(first, first + count + 1):
             at, cell = np.uint64(route), np.uint64(position - 1)
             before, after = np.uint64(plan.stops[at, cell]), np.uint64(plan.stops[at, np.uint64(position)])

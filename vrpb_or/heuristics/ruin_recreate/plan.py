@@ -58,7 +58,7 @@ def measure(setting: Setting, limits: Limits | None, plan: Plan, route: int) -> 
     """Bring everything about the route up to date with its stops."""
     length, size = 0.0, np.int64(0)  # a literal 0 would compile each callee a second time
     pickups = load = picked_up = size
-    before = np.uint64(0)  # unsigned indices spare Numba its test for negative ones
+    before = np.uint64(0)
     while True:
         stop = np.uint64(plan.stops[route, size + 1])
         plan.legs[route, size] = leg = setting.distances[before, stop]
@@ -97,14 +97,6 @@ def copy_route(source: Plan, target: Plan, route: int, route_of: Ints) -> None:
 def size_of(plan: Plan, route: int) -> int:
     size: int = plan.sizes[route, 0] + plan.sizes[route, 1]
     return size
-
-
-@lean_inline
-def span(setting: Setting, plan: Plan, route: int, side: int) -> tuple[int, int]:
-    """The first position, and the number, of the stops among which a customer of this side may be."""
-    if setting.mixed:
-        return 1, size_of(plan, route)
-    return 1 + side * plan.sizes[route, 0], plan.sizes[route, side]
 
 
 @lean_inline

@@ -5,7 +5,8 @@ import numpy as np
 from ...jit import lean_inline
 from ..limits import OVERLOAD, Limits
 from ..paths import reverse
-from .plan import IN_USE, Plan, Scratch, measure, overload, size_of, span
+from ..tours import span
+from .plan import IN_USE, Plan, Scratch, measure, overload, size_of
 from .setting import Setting
 
 REACH = 12  # the neighbours to which a customer may be linked
@@ -35,7 +36,7 @@ def relink(setting: Setting, limits: Limits | None, plan: Plan, scratch: Scratch
             if i < j and change < least:
                 least, best_route, best_j = change, a, j
             continue
-        first, count = span(setting, plan, b, side)
+        first, count = span(setting.mixed, plan.sizes, b, side)
         last = first + count - 1
         for turn in range(2):
             # What stays of the neighbour's route ends at `end`, with these loads.
@@ -61,7 +62,7 @@ def relink(setting: Setting, limits: Limits | None, plan: Plan, scratch: Scratch
         reverse(stops[a], i + 1, best_j)
     else:
         if best_turn:
-            first, count = span(setting, plan, best_route, side)
+            first, count = span(setting.mixed, plan.sizes, best_route, side)
             reverse(stops[best_route], first, first + count - 1)
             best_j = 2 * first + count - 1 - best_j
         _swap_tails(plan, a, i + 1, best_route, best_j)

@@ -9,7 +9,6 @@ from ...instance import Instance
 from ..costs import costs_of, short_arc
 
 NEIGHBOURS = 100  # the reach of a ruin
-LARGE_CONSTANT = 100  # in short arcs
 # In round trips. A dearer route would push the prices of excess so high that the search could not move.
 HIGHEST_ROUTE_COST = 4
 
@@ -34,8 +33,7 @@ class Setting(NamedTuple):
 
 def make_setting(instance: Instance, fewest_routes: int) -> Setting:
     costs, rules = costs_of(instance), instance.rules
-    distances, route_cost = _without_constants(costs.lengths, costs.barred)
-    route_cost = 0.0 if rules.fleet == "exact" else route_cost + rules.route_cost
+    distances, route_cost = costs.lengths.copy(), costs.route_cost
     round_trips = distances + distances.T
     short, trips = short_arc(distances), round_trips[0, 1:]
     usual_trips = trips[trips <= 2 * costs.ordinary]
@@ -55,19 +53,3 @@ def make_setting(instance: Instance, fewest_routes: int) -> Setting:
         fault_price=costs.barred,
         typical_arc=short + round_trip * fewest_routes / len(distances),
     )
-
-
-def _without_constants(lengths: Floats, barred: float) -> tuple[Floats, float]:
-    """A copy without a large amount that every arc, or every way out or home, has. And what a route owes."""
-    lengths, owed = lengths.copy(), 0.0
-    np.fill_diagonal(lengths, barred)
-    open_arcs = lengths < barred
-    for part in (np.s_[:, 1:], np.s_[0, :], np.s_[:, 0]):
-        least = float(lengths[part].min())
-        if 0 < least < barred:
-            rest = lengths[1:, 1:] - (least if part == np.s_[:, 1:] else 0)
-            if len(rest) > 1 and least > LARGE_CONSTANT * short_arc(rest):
-                lengths[part] -= least * open_arcs[part]
-                owed += 0 if part == np.s_[:, 1:] else least
-    np.fill_diagonal(lengths, 0)
-    return lengths, owed
