@@ -9,19 +9,19 @@ from dataclasses import replace
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
 
-from ..budget import Budget, off_the_clock
-from ..checker import CheckResult, check
-from ..errors import InputError, require_whole
-from ..feasibility import plain_infeasibility
-from ..heuristics import Attempt, UnsupportedRuleError
-from ..instance import Instance
-from ..results import SolveResult, Status
-from ..solution import RoutesLike, as_routes
-from .own import own_method
-from .own.base import Call, MethodFailed, OwnMethod
+from vrpb_or.budget import Budget, off_the_clock
+from vrpb_or.checker import CheckResult, check
+from vrpb_or.errors import InputError, require_whole
+from vrpb_or.experiments.own import own_method
+from vrpb_or.experiments.own.base import Call, MethodFailed, OwnMethod
+from vrpb_or.feasibility import plain_infeasibility
+from vrpb_or.heuristics import Attempt, UnsupportedRuleError
+from vrpb_or.instance import Instance
+from vrpb_or.results import SolveResult, Status
+from vrpb_or.solution import RoutesLike, as_routes
 
 if TYPE_CHECKING:
-    from ..heuristics.improvement import Steps
+    from vrpb_or.heuristics.improvement import Steps
 
 Method: TypeAlias = str | os.PathLike[str] | OwnMethod | Callable[..., RoutesLike | SolveResult | None]
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Ints
-from ..budget import Budget
-from ..formatting import facts_text, instance_facts, number, percent
-from ..instance import Instance
-from ..results import ExactResult, Result, Status
-from ..solution import Routes
-from .exact import solve_exact
+from vrpb_or.arrays import Ints
+from vrpb_or.budget import Budget
+from vrpb_or.experiments.exact import solve_exact
+from vrpb_or.formatting import facts_text, instance_facts, number, percent
+from vrpb_or.instance import Instance
+from vrpb_or.results import ExactResult, Result, Status
+from vrpb_or.solution import Routes
 
 
 @dataclass(frozen=True)

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
-from ..arcs import allowed_arcs
-from ..budget import Budget
-from ..checker import check
-from ..errors import require_whole
-from ..feasibility import route_count_range
-from ..heuristics import Attempt
-from ..heuristics.integer_costs import scaled_costs
-from ..heuristics.lhbh import lhbh
-from ..instance import Instance
-from ..solution import Routes, RoutesLike, as_routes, routes_cost
+from vrpb_or.arcs import allowed_arcs
+from vrpb_or.budget import Budget
+from vrpb_or.checker import check
+from vrpb_or.errors import require_whole
+from vrpb_or.feasibility import route_count_range
+from vrpb_or.heuristics import Attempt
+from vrpb_or.heuristics.integer_costs import scaled_costs
+from vrpb_or.heuristics.lhbh import lhbh
+from vrpb_or.instance import Instance
+from vrpb_or.solution import Routes, RoutesLike, as_routes, routes_cost
 
 DEFAULT_SECONDS_PER_CUSTOMER = 0.02
 SPARE_VEHICLES = 3  # beyond the start's, where the fleet is not fixed

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from ...errors import InputError
-from ...generator import SHAPES, generate
-from ...instance import Instance
-from ...io import read
-from ...io.files import PathLike, naming
+from vrpb_or.errors import InputError
+from vrpb_or.generator import SHAPES, generate
+from vrpb_or.instance import Instance
+from vrpb_or.io import read
+from vrpb_or.io.files import PathLike, naming
 
 SUFFIXES = (".vrpb", ".vrp")
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from ...errors import InputError
-from ...io.files import PathLike, naming, replacing, require_writable
-from .tables import PaperTables
+from vrpb_or.errors import InputError
+from vrpb_or.experiments.paper.tables import PaperTables
+from vrpb_or.io.files import PathLike, naming, replacing, require_writable
 
 SUFFIXES = (".png", ".pdf", ".svg")
 

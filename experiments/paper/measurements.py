@@ -8,17 +8,18 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ...budget import Budget
-from ...checker import check
-from ...errors import InputError, require_number
-from ...instance import Instance
-from ...io.files import PathLike, naming, read_text, require_writable, write_text
-from ...lowerbound.bound import lower_bound
-from ...results import Status
-from ...solution import Routes
+from vrpb_or.budget import Budget
+from vrpb_or.checker import check
+from vrpb_or.errors import InputError, require_number
+from vrpb_or.experiments.gap import gap
+from vrpb_or.experiments.methods import solve
+from vrpb_or.instance import Instance
+from vrpb_or.io.files import PathLike, naming, read_text, require_writable, write_text
+from vrpb_or.lowerbound.bound import lower_bound
+from vrpb_or.results import Status
+from vrpb_or.solution import Routes
+
 from .. import RESULTS_VERSION
-from ..gap import gap
-from ..methods import solve
 
 METHODS = ("lhbh", "cw", "rvrbst", "rvr", "spcfill")
 STORE_FORMAT = {"format": "vrpb-or paper tables", "format_version": 1}

@@ -5,11 +5,11 @@ from dataclasses import asdict, dataclass
 from statistics import fmean
 from typing import Any
 
-from ...formatting import table_text
-from ...generator import SHAPES
-from ...results import SCHEMA_VERSION, gap_percent
-from . import published
-from .measurements import METHODS, Measurement
+from vrpb_or.experiments.paper import published
+from vrpb_or.experiments.paper.measurements import METHODS, Measurement
+from vrpb_or.formatting import table_text
+from vrpb_or.generator import SHAPES
+from vrpb_or.results import SCHEMA_VERSION, gap_percent
 
 BOUNDS = ("lobnd", "lower_bound", "optimum")
 
