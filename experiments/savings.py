@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from vrpb_or.arrays import Ints
+from vrpb_or.arrays import Floats, Ints
 from vrpb_or.budget import Budget
 from vrpb_or.experiments.exact import solve_exact
 from vrpb_or.formatting import facts_text, instance_facts, number, percent
@@ -84,6 +84,7 @@ def backhauling_savings(instance: Instance, *, time_limit: float | None = 10.0, 
     """Solve the instance, its deliveries alone and its pickups alone, as exactly as the time allows.
 
     The deliveries keep the instance's fleet rule, and the pickups get a free fleet of their own.
+    Every other rule holds for all three.
     """
     with Budget(time_limit) as budget:
         deliveries, pickups = separate_plans(instance, Budget(budget.limit / 2), seed)
@@ -106,21 +107,34 @@ def separate_plans(instance: Instance, budget: Budget, seed: int) -> tuple[Plan,
 
 
 def _alone(instance: Instance, customers: Ints, vehicles: int | None, seconds: float, seed: int) -> Plan:
-    """These customers as a plain routing problem, in which all count as deliveries."""
+    """These customers as a plain routing problem, in which all count as deliveries and no order matters."""
     if len(customers) == 0:
         return Plan(0.0, 0.0, [], True)
     nodes = np.concatenate([[0], customers])
+    rules, arcs = instance.rules, np.ix_(nodes, nodes)
     side = Instance(
         quantities=[instance.quantities[node] for node in nodes],
         is_backhaul=np.zeros(len(nodes)),
-        capacity=instance.rules.capacity,
-        coordinates=None if instance.coordinates is None else instance.coordinates[nodes],
-        distances=None if instance.matrix is None else instance.matrix[np.ix_(nodes, nodes)],
+        capacity=rules.capacity,
+        coordinates=_part(instance.coordinates, nodes),
+        distances=_part(instance.matrix, arcs),
         vehicles=vehicles,
-        fleet="free" if vehicles is None else instance.rules.fleet,
-        rounding=instance.rules.rounding,
+        fleet="free" if vehicles is None else rules.fleet,
+        rounding=rules.rounding,
+        coordinate_system=rules.coordinate_system,
+        max_length=rules.max_length,
+        open_routes=rules.open_routes,
+        route_cost=rules.route_cost,
+        time_windows=_part(instance.time_windows, nodes),
+        service_times=_part(instance.service_times, nodes),
+        durations=_part(instance.durations, arcs),
+        speed=instance.speed,
     )
     return _plan(solve_exact(side, time_limit=seconds, seed=seed), nodes)
+
+
+def _part(values: Floats | None, index: Ints | tuple[Ints, ...]) -> Floats | None:
+    return None if values is None else values[index]
 
 
 def _plan(result: ExactResult, nodes: Ints | None) -> Plan:

@@ -12,7 +12,7 @@ from vrpb_or.checker import check
 from vrpb_or.errors import require_whole
 from vrpb_or.feasibility import route_count_range
 from vrpb_or.heuristics import Attempt
-from vrpb_or.heuristics.integer_costs import scaled_costs
+from vrpb_or.heuristics.integer_costs import NEVER, scaled_costs, scaled_lengths, scaled_times
 from vrpb_or.heuristics.lhbh import lhbh
 from vrpb_or.instance import Instance
 from vrpb_or.solution import Routes, RoutesLike, as_routes, routes_cost
@@ -61,6 +61,7 @@ def ortools_routing(
     parameters.time_limit.FromMilliseconds(_milliseconds(instance, budget))  # what the setting up has left
     found = model.SolveFromAssignmentWithParameters(initial, parameters)
     candidates = [routes for routes in (known, found and _routes_of(manager, model, found)) if routes]
+    candidates = [routes for routes in candidates if check(instance, routes)]  # rounded times can deceive
     best = min(candidates, key=lambda routes: routes_cost(instance, routes), default=None)
     return Attempt(best, {"start_cost": routes_cost(instance, known) if known else None})
 
@@ -73,19 +74,54 @@ def _milliseconds(instance: Instance, budget: Budget) -> int:
 def _routing_model(instance: Instance, vehicles: int) -> tuple[Any, Any]:
     manager = pywrapcp.RoutingIndexManager(instance.num_customers + 1, vehicles, 0)
     model = pywrapcp.RoutingModel(manager)
-    model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(scaled_costs(instance).tolist()))
+    costs, route_cost = scaled_costs(instance)
+    model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(costs.tolist()))
+    model.SetFixedCostOfAllVehicles(route_cost)
     for name, on_side in (("delivered", ~instance.is_backhaul), ("picked up", instance.is_backhaul)):
         loads = model.RegisterUnaryTransitVector((instance.loads * on_side).tolist())
         model.AddDimension(loads, 0, instance.load_limit, True, name)
-    forbidden = ~allowed_arcs(instance)
+    if instance.rules.order == "mixed":
+        _add_mixed_order(instance, model)
+    if instance.rules.max_length is not None:
+        lengths, limit, _ = scaled_lengths(instance)
+        model.AddDimension(model.RegisterTransitMatrix(lengths.tolist()), 0, limit, True, "length")
+    if instance.is_timed:
+        _add_windows(instance, manager, model)
+    forbidden, ends = ~allowed_arcs(instance), [model.End(vehicle) for vehicle in range(vehicles)]
     np.fill_diagonal(forbidden, False)  # the solver has its own use for loops
     for index in range(model.Size()):
         heads = np.flatnonzero(forbidden[manager.IndexToNode(index)]).tolist()
-        model.NextVar(index).RemoveValues([manager.NodeToIndex(head) for head in heads])
+        barred = [manager.NodeToIndex(head) for head in heads if head]
+        model.NextVar(index).RemoveValues(barred + ends if 0 in heads else barred)
     if instance.rules.fleet == "exact":
         for vehicle in range(vehicles):
             model.NextVar(model.Start(vehicle)).RemoveValue(model.End(vehicle))
     return manager, model
+
+
+def _add_mixed_order(instance: Instance, model: Any) -> None:
+    changes = np.where(instance.is_backhaul, instance.loads, -instance.loads)
+    model.AddDimension(
+        model.RegisterUnaryTransitVector(changes.tolist()), 0, instance.load_limit, False, "aboard"
+    )
+    stops = [0, *(~instance.is_backhaul[1:]).astype(int).tolist()]
+    model.AddDimension(model.RegisterUnaryTransitVector(stops), 0, len(stops), True, "deliveries")
+    aboard, delivered, deliveries = map(model.GetDimensionOrDie, ("aboard", "delivered", "deliveries"))
+    for vehicle in range(model.vehicles()):
+        start, end = model.Start(vehicle), model.End(vehicle)
+        model.solver().Add(aboard.CumulVar(start) == delivered.CumulVar(end))
+        if not instance.rules.allow_backhaul_only:
+            model.solver().Add(deliveries.CumulVar(end) >= model.ActiveVehicleVar(vehicle))
+
+
+def _add_windows(instance: Instance, manager: Any, model: Any) -> None:
+    times = scaled_times(instance)
+    np.fill_diagonal(times.arcs, 0)
+    model.AddDimension(model.RegisterTransitMatrix(times.arcs.tolist()), NEVER, NEVER, False, "time")
+    clock = model.GetDimensionOrDie("time")
+    for index in range(model.Size() + model.vehicles()):
+        node = manager.IndexToNode(index)
+        clock.CumulVar(index).SetRange(times.earliest[node], times.latest[node])
 
 
 def _routes_of(manager: Any, model: Any, assignment: Any) -> Routes:

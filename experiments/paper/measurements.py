@@ -11,6 +11,7 @@ from typing import Any
 from vrpb_or.budget import Budget
 from vrpb_or.checker import check
 from vrpb_or.errors import InputError, require_number
+from vrpb_or.experiments import RESULTS_VERSION
 from vrpb_or.experiments.gap import gap
 from vrpb_or.experiments.methods import solve
 from vrpb_or.instance import Instance
@@ -18,8 +19,6 @@ from vrpb_or.io.files import PathLike, naming, read_text, require_writable, writ
 from vrpb_or.lowerbound.bound import lower_bound
 from vrpb_or.results import Status
 from vrpb_or.solution import Routes
-
-from .. import RESULTS_VERSION
 
 METHODS = ("lhbh", "cw", "rvrbst", "rvr", "spcfill")
 STORE_FORMAT = {"format": "vrpb-or paper tables", "format_version": 1}

@@ -28,7 +28,7 @@ class Mender:
     def mend(
         self, routes: Routes, budget: Budget, *, thorough: bool, slots: int | None = None
     ) -> Routes | None:
-        """A feasible route, or an empty one, for each of `slots` vehicles: by default as many as there are."""
+        """A feasible route, or an empty one, for each of `slots` vehicles: by default the whole fleet."""
         customers = self.instance.num_customers
         steps = THOROUGH_STEPS * customers + FURTHER_THOROUGH_STEPS if thorough else QUICK_STEPS * customers
         return self._search.mend(routes, slots or route_count_range(self.instance)[1], steps, budget)

@@ -9,7 +9,7 @@ import numpy as np
 from ...budget import Budget
 from ..geometry import Plane
 from ..limits import keeps_limits
-from ..paths import cheapest_insertion_path, improve_route
+from ..paths import cheapest_insertion_path, improve_route, shortest_tour
 from ..tours import Problem
 
 Point = tuple[float, float]
@@ -23,20 +23,18 @@ class Sequenced(NamedTuple):
 def sequence(problem: Problem, plane: Plane, cluster: list[int], budget: Budget) -> Sequenced:
     """One cluster's route, before and after 2-opt and 3-opt.
 
-    Under limits the cluster comes in an order that keeps them. That order is used where the paper's breaks
-    one, or ends up longer.
+    Under limits the cluster comes in an order that keeps them, which competes with the paper's. In mixed
+    order so does a plain tour, in both directions. Windows leave such orders no chance, so they are not tried.
     """
     if not problem.limits:
-        orders = [_inserted(problem, plane, cluster)]
-    elif problem.limits.timed or not keeps_limits(
-        problem.limits, built := _inserted(problem, plane, cluster)
-    ):
-        orders = [cluster]
-    else:
-        orders = [built, cluster]
+        order = _inserted(problem, plane, cluster)
+        return Sequenced(order, improve_route(problem, order, budget))
+    orders = [] if problem.limits.timed else [_inserted(problem, plane, cluster)]
+    if orders and problem.mixed:
+        tour = shortest_tour(problem.distances, cluster, budget)
+        orders += [tour, tour[::-1]]
+    orders = [cluster, *(order for order in orders if keeps_limits(problem.limits, order))]
     routes = [Sequenced(order, improve_route(problem, order, budget)) for order in orders]
-    if len(routes) == 1:
-        return routes[0]
     return min(routes, key=lambda made: problem.distances[[0, *made.route], [*made.route, 0]].sum())
 
 
@@ -44,6 +42,8 @@ def _inserted(problem: Problem, plane: Plane, cluster: list[int]) -> list[int]:
     d, members = problem.distances, np.array(cluster, np.int64)
     sides = problem.side[members]
     deliveries, pickups = members[sides == 0], members[sides == 1]
+    if max(len(deliveries), len(pickups)) < 2:
+        return [*deliveries.tolist(), *pickups.tolist()]
     from_depot, to_depot = d[0].copy(), d[:, 0].copy()
     to_interface, from_interface = to_depot, from_depot
     if len(deliveries) and len(pickups):
