@@ -122,6 +122,14 @@ def test_a_variant_is_not_shown_the_classic_cost(rules):
     assert "229885" not in str(known) + known.caution()
 
 
+@needs_shared
+@pytest.mark.parametrize(("name", "cost"), [("eil23.50", 682), ("eilB76.50", 801), ("eil33.50", None)])
+def test_swapped_kinds_are_known_where_the_optimum_is_the_same(name, cost):
+    instance = read_benchmark(f"tv/{name}.vrpb")
+    known = vr.published(rebuilt(instance, is_backhaul=[False, *~instance.is_backhaul[1:]]))
+    assert (known and known.cost) == cost
+
+
 def test_a_name_or_a_size_identifies_nothing():
     assert vr.published(small(name="A1")) is None
     assert vr.published(vr.generate(shape="A1", name="A1")) is None

@@ -7,6 +7,7 @@ import vrplib
 import vrpb_or as vr
 
 from support import REFERENCE, SHARED, needs_shared, over_rows, read_benchmark
+from variants import variant_optimum
 
 FORMATS = SHARED / "formats"
 pytestmark = [needs_shared, pytest.mark.filterwarnings("error::vrpb_or.errors.InputWarning")]
@@ -122,3 +123,29 @@ def test_routefinders_batches_have_the_rules_of_their_names_and_their_solutions_
                 assert broken <= {"time_window"}
                 late, solved = late + len(broken), solved + 1
     assert (late, solved) == (9, 280)  # they were found on rounded times
+
+
+@pytest.mark.filterwarnings("ignore::vrpb_or.errors.InputWarning")
+@pytest.mark.parametrize(
+    ("name", "options", "optimum"),
+    [
+        ("degrees-in-x-y.csv", {"coordinate_system": "lat-lon"}, 61.0084),
+        ("degrees-named-in-header.csv", {"coordinate_system": "lat-lon"}, 61.0084),
+        ("matrix-sheet-ignored.xlsx", {}, 344),
+        ("matrix-sheet-no-coordinates.xlsx", {}, 344),
+        ("wide-other-sheet.xlsx", {}, 185.2098),
+        ("shares-of-capacity.csv", {}, 185.2098),
+        ("shares-float32.csv", {}, 185.2098),
+        ("unit-square-euc2d.vrpb", {}, 0),
+        ("unit-square-euc2d.vrpb", {"rounding": "none"}, 1.8521),
+        ("kind-in-coord-section.vrpb", {}, 184),
+        ("negative-pickups.csv", {}, 185.2098),
+        ("negative-pickups.vrpb", {"signed_demands": True}, 185.2098),
+        ("demand-linehaul-columns.csv", {}, 185.2098),
+        ("barred-arcs-inf.vrpb", {}, 184),
+        ("barred-arcs-1e15.vrpb", {}, 199),
+    ],
+)
+def test_files_after_public_bug_reports_have_their_optima_by_brute_force(name, options, optimum):
+    instance = vr.read(SHARED / "faults/files" / name, **options)
+    assert variant_optimum(instance) == pytest.approx(optimum, abs=5e-5)
