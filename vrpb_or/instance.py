@@ -125,6 +125,8 @@ class Instance:
             raise InputError("an instance needs coordinates or distances")
         if require_whole("depot_node", depot_node, 1) > size:
             raise InputError(f"depot_node is {depot_node}, but there are only {size} nodes")
+        if rules.route_cost > MAX_MAGNITUDE:
+            raise InputError(f"route_cost must be at most {MAX_MAGNITUDE:g}, not {route_cost}")
         if durations is not None and speed is not None:
             raise InputError("travel times come from durations or from a speed, so give only one of them")
         loads, load_limit = integer_loads(amounts, rules.capacity)

@@ -1,5 +1,7 @@
 """The real benchmark files, and real copies of them in other layouts."""
 
+import warnings
+
 import numpy as np
 import pytest
 import vrplib
@@ -125,7 +127,6 @@ def test_routefinders_batches_have_the_rules_of_their_names_and_their_solutions_
     assert (late, solved) == (9, 280)  # they were found on rounded times
 
 
-@pytest.mark.filterwarnings("ignore::vrpb_or.errors.InputWarning")
 @pytest.mark.parametrize(
     ("name", "options", "optimum"),
     [
@@ -147,5 +148,6 @@ def test_routefinders_batches_have_the_rules_of_their_names_and_their_solutions_
     ],
 )
 def test_files_after_public_bug_reports_have_their_optima_by_brute_force(name, options, optimum):
-    instance = vr.read(SHARED / "faults/files" / name, **options)
+    with warnings.catch_warnings(action="ignore"):  # each warning has a test of its own
+        instance = vr.read(SHARED / "faults/files" / name, **options)
     assert variant_optimum(instance) == pytest.approx(optimum, abs=5e-5)

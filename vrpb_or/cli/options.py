@@ -15,7 +15,7 @@ import vrpb_or as vr
 from ..errors import InputError
 
 METHOD_KINDS = (
-    "lhbh, cw, rvr, rvrbst, spcfill, sweep, route-first, ortools or pyvrp; or your own "
+    "lhbh, cw, rvr, rvrbst, spcfill, sweep, route-first, ortools, pyvrp or ruin-recreate; or your own "
     'FILE.py:FUNCTION, MODULE:FUNCTION, "COMMAND {instance} {output}" or folder of solutions.'
 )
 
