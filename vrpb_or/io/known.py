@@ -100,6 +100,8 @@ def published(instance: Instance) -> Published | None:
         return None
     rules = instance.rules
     entry = max(entries, key=lambda e: (e.capacity == rules.capacity, e.vehicles == rules.vehicles))
+    if rules.beyond_classic() and not _has_distances(instance, entry):
+        return None  # the variants' own benchmarks were made from the same customers as TV
     differences = (*_faults(instance, order, entry), *_other_rules(instance, entry))
     return Published(f"{entry.family} {entry.name}", entry.cost, entry.source, differences)
 
@@ -157,9 +159,12 @@ def _faults(instance: Instance, order: Ints, entry: _Entry) -> list[str]:
     return [f"this is a faulty copy, in which customer {changed[0]} is a {here} and not a {there}{others}"]
 
 
+def _has_distances(instance: Instance, entry: _Entry) -> bool:
+    return math.isclose(instance.distances.sum(), entry.distance_sum, rel_tol=1e-11)
+
+
 def _other_rules(instance: Instance, entry: _Entry) -> list[str]:
     rules = instance.rules
-    total = float(instance.distances.sum())
     same = {
         f"the published capacity is {entry.capacity}": rules.capacity == entry.capacity,
         f"the published fleet is {f'exactly {entry.vehicles} routes' if entry.vehicles else 'free'}": (
@@ -168,9 +173,7 @@ def _other_rules(instance: Instance, entry: _Entry) -> list[str]:
             else rules.fleet == "free"
         ),
         "the published rules forbid backhaul-only routes": not rules.allow_backhaul_only,
-        f"the published distances are {_DISTANCES[entry.family]}": (
-            math.isclose(total, entry.distance_sum, rel_tol=1e-11)
-        ),
+        f"the published distances are {_DISTANCES[entry.family]}": _has_distances(instance, entry),
     }
     same |= {
         f"{_OTHER_PROBLEM} {name}": rule not in rules.beyond_classic()
