@@ -13,8 +13,8 @@ import numpy as np
 from .quantities import quantity_text
 
 _MAX_DENOMINATOR = 100_000
-_FLOAT_DIGITS = 7  # fewer in every quantity, and a person typed them
-_ROUNDED_DIGITS = 6  # a quantity with fewer is taken as it stands
+_FLOAT_DIGITS, _FLOAT_PLACES = 7, 6  # with fewer of both in every quantity, a person typed them
+_ROUNDED_DIGITS = 6  # with fewer, and fewer places too, a quantity is taken as it stands
 _WIDENED_DIGITS = 12  # a single-precision number with more was printed as a double
 _MAX_CHANCE = 1e-3  # that arbitrary numbers would lie as near to such fractions
 _MAX_TRIES = 50
@@ -26,7 +26,7 @@ def meant_fractions(amounts: Sequence[Fraction]) -> list[Fraction] | None:
     if any("/" in text for text in texts.values()):
         return None
     decimals = {amount: Decimal(text) for amount, text in texts.items()}
-    if not any(len(decimal.as_tuple().digits) >= _FLOAT_DIGITS for decimal in decimals.values()):
+    if not any(_is_long(decimal, _FLOAT_DIGITS) for decimal in decimals.values()):
         return None
     lows, highs = np.array([_interval(decimal) for decimal in decimals.values()]).T
     denominators = np.arange(1, _MAX_DENOMINATOR + 1)
@@ -62,11 +62,16 @@ def describe_fractions(written: Sequence[Fraction], meant: Sequence[Fraction], o
     )
 
 
+def _is_long(decimal: Decimal, least_digits: int) -> bool:
+    _, digits, exponent = decimal.as_tuple()
+    return len(digits) >= least_digits or -int(exponent) >= _FLOAT_PLACES
+
+
 def _interval(decimal: Decimal) -> tuple[float, float]:
     """Where the number lies that may have been printed so."""
     value, (_, digits, exponent) = float(decimal), decimal.as_tuple()
     error = 2 * math.ulp(value)  # of the arithmetic that made it, and of ours
-    if len(digits) < _ROUNDED_DIGITS:
+    if not _is_long(decimal, _ROUNDED_DIGITS):
         return value - error, value + error
     error += 10.0 ** int(exponent) / 2
     low, high = value - error, value + error

@@ -56,3 +56,8 @@ def test_an_instance_takes_floats_for_fractions_and_remembers_the_digits():
     assert copy.quantities == instance.quantities
     assert copy.with_exact_quantities().quantities == exact.quantities
     assert exact.with_exact_quantities() is exact
+
+
+def test_six_decimals_are_enough_for_a_small_capacity():
+    written = [Fraction(f"{load / 30:f}") for load in (1, 5, 25, 30)]
+    assert meant_fractions(written) == [Fraction(load, 30) for load in (1, 5, 25, 30)]

@@ -139,7 +139,16 @@ def test_a_workbook_that_leaves_a_choice(tmp_path):
     assert vr.read(saved(tmp_path, NODES, "n"), matrix=path, matrix_sheet="km").distances.tolist() == ONE_WAY
 
 
-@pytest.mark.parametrize("sheets", [{"other": [list(range(300))]}, {"Times": ONE_WAY}, {"hidden": ONE_WAY}])
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"other": [list(range(300))]},
+        {"sales": [[2020 + k, 3, 5, k] for k in range(4)]},
+        {"Costs": [["fuel", 2], ["wage", 30], ["toll", 4]]},
+        {"Times": ONE_WAY},
+        {"hidden": ONE_WAY},
+    ],
+)
 def test_no_sheet_of_numbers_is_skipped_without_a_word(tmp_path, sheets):
     nodes = [["x", "y", "type", "demand", "Q"], *([k, 0, kind, 0, 9] for k, kind in enumerate("DLLB"))]
     with pytest.warns(vr.InputWarning, match=f"the sheet '{next(iter(sheets))}' holds numbers"):

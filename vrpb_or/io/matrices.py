@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..arrays import Floats
+from ..errors import InputError
 from ..instance import MAX_MAGNITUDE
 from .decimal_marks import DecimalMark, evident_mark, number_reader
 from .grid import Grid, Line
@@ -46,6 +47,17 @@ def parse_matrix(
         count = "1 cell is" if len(empty) == 1 else f"{len(empty)} cells are"
         warnings.append(f"{count} empty, the first on {place}; no route may use such an arc, as with inf")
     return np.where(np.isnan(matrix), np.inf, matrix)
+
+
+def fits_as_matrix(grid: Grid, nodes: list[Node]) -> bool:
+    """Whether the size is right, and the diagonal has zeros or one stand-in, as other tables have not."""
+    try:
+        lines, rows, columns = matrix_layout(grid, nodes, [])
+        lines = _aligned(grid, lines)
+    except InputError:
+        return False
+    diagonal = (lines[row].cells[column : column + 1] for row, column in zip(rows, columns, strict=True))
+    return len({"".join(cell).strip("0.,:-") for cell in diagonal}) == 1
 
 
 def _aligned(grid: Grid, lines: list[Line]) -> list[Line]:

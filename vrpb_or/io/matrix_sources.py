@@ -12,8 +12,9 @@ from .draft import Draft
 from .files import ZIP, PathLike, content_text, naming, read_bytes
 from .grid import Grid
 from .limits import MAX_STRUCTURED_BYTES, require_within
-from .matrices import DISTANCE, TRAVEL_TIME, parse_matrix
+from .matrices import DISTANCE, TRAVEL_TIME, fits_as_matrix, parse_matrix
 from .matrix_labels import is_value
+from .nodes import Node
 from .sheets import named_sheet, names_loads, sheet_names
 
 _OF_TIMES = re.compile(r"time|duration|minute|hour|second|\bmins?\b", re.IGNORECASE)
@@ -25,9 +26,9 @@ def attach_matrices(draft: Draft, path: PathLike, choices: Choices) -> None:
     """Give the draft the matrices that are chosen or that its workbook holds. Name the sheets left over."""
     if choices.durations or choices.durations_sheet:
         draft.durations = _matrix(draft, TRAVEL_TIME, _other(choices.durations, path), choices)
-    if choices.matrix or choices.matrix_sheet or _chosen(draft.sheets, len(draft.nodes), DISTANCE):
+    if choices.matrix or choices.matrix_sheet or _chosen(draft.sheets, draft.nodes, DISTANCE):
         draft.distances = _matrix(draft, DISTANCE, _other(choices.matrix, path), choices)
-    draft.warnings += _unread(draft.sheets, len(draft.nodes))
+    draft.warnings += _unread(draft.sheets, draft.nodes)
 
 
 def _other(file: PathLike | None, own: PathLike) -> PathLike | None:
@@ -46,7 +47,7 @@ def _matrix(draft: Draft, name: str, file: PathLike | None, choices: Choices) ->
         elif file and len(grids) == 1:
             grid = grids[0]
         else:
-            grid = _chosen(grids, len(draft.nodes), name)
+            grid = _chosen(grids, draft.nodes, name)
         if grid is None:
             raise InputError(
                 f"no sheet holds a matrix for {len(draft.nodes)} nodes; name one with {_OPTIONS[name]}"
@@ -58,7 +59,7 @@ def _matrix(draft: Draft, name: str, file: PathLike | None, choices: Choices) ->
     if title is None and not file and name == DISTANCE and not _OF_DISTANCES.search(str(grid.sheet)):
         warnings.append(f"the sheet {grid.sheet!r} is taken for the distances; --matrix-sheet confirms it")
     if file and title is None:
-        warnings += _unread(grids, len(draft.nodes))
+        warnings += _unread(grids, draft.nodes)
     draft.warnings += [f"{os.fspath(file)}: {warning}" if file else warning for warning in warnings]
     return matrix
 
@@ -73,9 +74,9 @@ def _grids(path: PathLike) -> list[Grid]:
     return [delimited_grid(content_text(data))]
 
 
-def _chosen(sheets: list[Grid], size: int, name: str) -> Grid | None:
+def _chosen(sheets: list[Grid], nodes: list[Node], name: str) -> Grid | None:
     """The one sheet that can be meant. A matrix under a name such as 'Times' is not taken for distances."""
-    matrices = [sheet for sheet in sheets if not sheet.is_hidden and _is_matrix(sheet, size)]
+    matrices = [sheet for sheet in sheets if not sheet.is_hidden and _is_matrix(sheet, nodes)]
     timed = [sheet for sheet in matrices if _OF_TIMES.search(str(sheet.sheet))]
     if name == TRAVEL_TIME and timed:
         matrices = timed
@@ -86,31 +87,24 @@ def _chosen(sheets: list[Grid], size: int, name: str) -> Grid | None:
     return matrices[0] if matrices and (name == TRAVEL_TIME or not timed) else None
 
 
-def _is_matrix(sheet: Grid, size: int) -> bool:
-    """Whether it has the size of one. Under a name such as 'Distances' any square counts, and is refused."""
+def _is_matrix(sheet: Grid, nodes: list[Node]) -> bool:
+    """Under a name such as 'Distances' any square counts, so that one of the wrong size is refused."""
     counts = [count for line in sheet.lines if (count := _numbers(line.cells))]
     if not counts or names_loads(sheet):
         return False
-    if _OF_DISTANCES.search(str(sheet.sheet)) and len(counts) > 2 and abs(len(counts) - max(counts)) <= 2:
-        return True
-    width = max(len(line.cells) for line in sheet.lines)
-    return (
-        abs(len(counts) - size) <= 1
-        and size - 1 <= width
-        and size // 2 <= max(counts) <= size + 1
-        and (2 * sum(counts) >= size * (size - 1))
-    )
+    is_square = abs(len(counts) - max(counts)) <= 1 and max(counts) > max(2, len(nodes) // 2)
+    return bool(is_square and _OF_DISTANCES.search(str(sheet.sheet))) or fits_as_matrix(sheet, nodes)
 
 
 def _numbers(cells: list[str]) -> int:
     return sum(bool(text.strip("-")) and is_value(text) for text in cells)
 
 
-def _unread(sheets: list[Grid], size: int) -> list[str]:
+def _unread(sheets: list[Grid], nodes: list[Node]) -> list[str]:
     """A warning for each sheet that holds numbers. To hide a table of nodes is to put it aside."""
     warnings = []
     for sheet in sheets:
         if any(_numbers(line.cells) for line in sheet.lines) and not (sheet.is_hidden and names_loads(sheet)):
-            hint = f"; {' or '.join(_OPTIONS.values())} reads it" if _is_matrix(sheet, size) else ""
+            hint = f"; {' or '.join(_OPTIONS.values())} reads it" if _is_matrix(sheet, nodes) else ""
             warnings.append(f"the sheet {sheet.sheet!r} holds numbers, but is not read{hint}")
     return warnings

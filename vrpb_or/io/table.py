@@ -37,7 +37,7 @@ _SETTINGS = (
     *FURTHER_SETTINGS,
 )
 _UNIT = re.compile(
-    r"(?!(nan|n/a|na|null|none|inf)$)(\D{0,20}|\W?[a-z]{1,2}\^?[23]\W?|.?wgs.?84.?)", re.IGNORECASE
+    r"(?!(nan|n/a|na|null|none|inf)$)((10+ )?\D{0,20}|\W?[a-z]{1,2}\^?[23]\W?|.?wgs.?84.?)", re.IGNORECASE
 )
 
 
