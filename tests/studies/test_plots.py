@@ -150,3 +150,23 @@ def test_any_routes_under_any_rules_are_drawn(seed):
     for figure in (vr.plot_routes(instance, routes), vr.plot_schedule(instance, routes)):
         figure.draw_without_rendering()
         assert np.isfinite([*figure.axes[0].get_xlim(), *figure.axes[0].get_ylim()]).all()
+
+
+def test_degrees_are_drawn_with_north_up_and_across_the_date_line():
+    places = [(60, 179.5), (61, 179.5), (60, -178.5)]  # one degree north, and as far east
+    instance = vr.Instance(
+        quantities=[0, 1, 1],
+        is_backhaul=[0, 0, 0],
+        capacity=2,
+        coordinates=places,
+        coordinate_system="lat-lon",
+    )
+    north, east = np.asarray(vr.plot_routes(instance).axes[0].collections[0].get_offsets())
+    assert [*north, *east] == pytest.approx([0, 111, 111, 0], abs=2)
+
+
+def test_lhbh_and_the_lp_are_drawn_for_open_routes_in_mixed_order():
+    instance = line_of_three(order="mixed", open_routes=True)
+    assert sum(map(len, segments(vr.plot_lhbh(vr.solve(instance)).axes[0]))) == 3
+    whole, fractional = segments(vr.plot_lp(vr.lower_bound(instance)).axes[0])
+    assert (len(whole), len(fractional)) == (3, 0)
