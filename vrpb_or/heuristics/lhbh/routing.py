@@ -24,7 +24,7 @@ def sequence(problem: Problem, plane: Plane, cluster: list[int], budget: Budget)
     """One cluster's route, before and after 2-opt and 3-opt.
 
     Under limits the cluster comes in an order that keeps them, which competes with the paper's. In mixed
-    order so does a plain tour, in both directions. Windows leave such orders no chance, so they are not tried.
+    order so does a plain tour, in both directions. Under windows neither has a chance.
     """
     if not problem.limits:
         order = _inserted(problem, plane, cluster)

@@ -6,7 +6,7 @@ from ...jit import lean_inline, lean_kernel
 from ...xorshift import uniform
 from ..limits import Limits, trace
 from .moves import recreate, ruin
-from .plan import BROKEN, IN_USE, RESOURCES, Plan, Scratch, copy_route, fault, measure, size_of
+from .plan import BROKEN, IN_USE, RESOURCES, Plan, Scratch, copy_route, faults_of, measure, size_of
 from .pool import REACH, Pool, remember
 from .relinking import relink, trade_pickups
 from .setting import Setting
@@ -44,7 +44,7 @@ def anneal(
             removed = ruin(setting, limits, trial, scratch, centre)
             if uniform(scratch.random) > STERN_CHANCE:
                 sternness = 1.0
-        recreate(setting, limits, trial, scratch, removed, sternness)
+        recreate(setting, limits, trial, scratch, removed, sternness, None)
         if limits is None:
             trade_pickups(setting, trial, scratch)
 
@@ -60,7 +60,7 @@ def anneal(
                     change += scratch.prices[resource] * (
                         trial.excess[route, resource] - current.excess[route, resource]
                     )
-                faults += _faults(setting, trial, route) - _faults(setting, current, route)
+                faults += faults_of(setting, trial, route) - faults_of(setting, current, route)
         change += faults * setting.fault_price
         accepted = missing >= 0 or change < -temperature * np.log(uniform(scratch.random))
         source, target = (trial, current) if accepted else (current, trial)
@@ -79,11 +79,6 @@ def anneal(
 
 
 @lean_inline
-def _faults(setting: Setting, plan: Plan, route: int) -> int:
-    return fault(setting, plan.sizes[route, 0], plan.sizes[route, 1])
-
-
-@lean_inline
 def _take_stock(setting: Setting, current: Plan, best: Plan, pool: Pool, scratch: Scratch) -> int:
     """Keep the plan if it is the best, and its new routes. Returns a bit for each resource in excess."""
     broken, faults, length, best_length, penalty, count, best_count = 0, 0, 0.0, 0.0, 0.0, 0, 0
@@ -91,7 +86,7 @@ def _take_stock(setting: Setting, current: Plan, best: Plan, pool: Pool, scratch
         for resource in range(RESOURCES):
             broken |= (current.excess[route, resource] > 0) << resource
             penalty += scratch.prices[resource] * current.excess[route, resource]
-        faults += _faults(setting, current, route)
+        faults += faults_of(setting, current, route)
         length, best_length = length + current.length[route], best_length + best.length[route]
         count, best_count = count + (size_of(current, route) > 0), best_count + (size_of(best, route) > 0)
     if faults or length >= setting.fault_price:

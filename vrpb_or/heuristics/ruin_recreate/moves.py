@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...arrays import Ints
 from ...jit import lean_inline
 from ...xorshift import uniform
 from ..limits import LATENESS, OVERLENGTH, OVERLOAD, Limits, excess_with, trace
@@ -17,7 +18,7 @@ BLINK_CHANCE = 0.01  # of overlooking a position
 FULL_REWARD_CHANCE = 0.3
 # A draw below each of these inserts in random order, or heavy, far or near customers first.
 RANDOM_ORDER, HEAVY_FIRST, FAR_FIRST, NEAR_FIRST = 4, 8, 10, 11
-_RUINED = -1  # in place of the route of all customers on a ruined path, until the step ends
+NO_ROUTE = -1  # also for all customers on a ruined path, until the step ends
 
 
 @lean_inline
@@ -27,13 +28,13 @@ def ruin(setting: Setting, limits: Limits | None, plan: Plan, scratch: Scratch, 
     for route in range(scratch.state[IN_USE]):
         sides = (plan.sizes[route, 0] > 0) + (plan.sizes[route, 1] > 0)
         paths += min(sides, 1 if setting.mixed else 2)
-    longest = min(LONGEST_STRING, (len(setting.loads) - 1) / paths)
+    longest = min(LONGEST_STRING, (len(setting.loads) - 1) / max(1, paths))
     strings, removed = int(uniform(scratch.random) * (4 * MEAN_REMOVED / (1 + longest) - 1)) + 1, 0
     both_sides = setting.mixed or uniform(scratch.random) < BOTH_SIDES_CHANCE
     for rank in range(setting.nearest.shape[1]):
         customer = setting.nearest[centre, rank]
         route, side = scratch.route_of[customer], setting.side[customer]
-        if route == _RUINED or not (both_sides or side == setting.side[centre]):
+        if route == NO_ROUTE or not (both_sides or side == setting.side[centre]):
             continue
         (start, count), place = span(setting.mixed, plan.sizes, route, side), 0
         while plan.stops[route, start + place] != customer:
@@ -52,7 +53,7 @@ def ruin(setting: Setting, limits: Limits | None, plan: Plan, scratch: Scratch, 
         for position in range(start, size_of(plan, route) + 2):
             stop = plan.stops[route, position]
             if position < start + count:
-                scratch.route_of[stop] = _RUINED
+                scratch.route_of[stop] = NO_ROUTE
             if first <= position < first + reach and not first_spared <= position < first_spared + spared:
                 scratch.removed[removed] = stop
                 removed += 1
@@ -69,9 +70,19 @@ def ruin(setting: Setting, limits: Limits | None, plan: Plan, scratch: Scratch, 
 
 @lean_inline
 def recreate(
-    setting: Setting, limits: Limits | None, plan: Plan, scratch: Scratch, removed: int, sternness: float
-) -> None:
-    """Insert the first `removed` waiting customers, each at least cost, at `sternness` times the prices."""
+    setting: Setting,
+    limits: Limits | None,
+    plan: Plan,
+    scratch: Scratch,
+    removed: int,
+    sternness: float,
+    waits: Ints | None,
+) -> int:
+    """Insert the first `removed` waiting customers, each at least cost, at `sternness` times the prices.
+
+    With `waits`, those that would break a limit are moved to the end of `scratch.removed`. Returns how many.
+    """
+    left_out = 0
     draw = uniform(scratch.random) * NEAR_FIRST
     for place in range(removed):
         customer = scratch.removed[place]
@@ -81,6 +92,8 @@ def recreate(
             scratch.keys[place] = -setting.loads[customer]
         else:
             scratch.keys[place] = setting.distances[0, customer] * (-1 if draw < FAR_FIRST else 1)
+        if waits is not None and draw < RANDOM_ORDER / 2:
+            scratch.keys[place] -= waits[customer]
     # A full reward sends the first customers to the faulty routes; a small one lets a near customer go there.
     reward = setting.fault_price
     if uniform(scratch.random) >= FULL_REWARD_CHANCE:
@@ -94,6 +107,10 @@ def recreate(
         scratch.removed[first], scratch.keys[first] = scratch.removed[left - 1], scratch.keys[left - 1]
         mending = reward if left > 1 else setting.fault_price
         route, position = _cheapest_place(setting, limits, plan, scratch, customer, sternness, mending)
+        if waits is not None and not _has_room(setting, limits, plan, route, position, customer):
+            left_out += 1
+            scratch.removed[len(waits) - left_out] = customer
+            continue
 
         size = size_of(plan, route) + 1
         for cell in range(size, position - 1, -1):
@@ -108,6 +125,21 @@ def recreate(
         scratch.state[IN_USE] = max(scratch.state[IN_USE], route + 1)
         if limits is not None:
             trace(limits, route, plan.stops[route], size)
+    return left_out
+
+
+@lean_inline
+def _has_room(
+    setting: Setting, limits: Limits | None, plan: Plan, route: int, position: int, customer: int
+) -> bool:
+    room: bool = plan.load[route, setting.side[customer]] + setting.loads[customer] <= setting.capacity
+    if limits is not None:
+        before, after = np.uint64(plan.stops[route, position - 1]), np.uint64(plan.stops[route, position])
+        overload, lateness, overlength = excess_with(
+            limits, route, position, before, np.uint64(customer), after
+        )
+        room &= overload + lateness + overlength == 0
+    return room
 
 
 @lean_inline

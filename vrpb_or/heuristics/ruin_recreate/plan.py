@@ -108,3 +108,14 @@ def overload(setting: Setting, delivered: int, picked_up: int) -> int:
 def fault(setting: Setting, deliveries: int, pickups: int) -> int:
     """1 if the rules forbid a vehicle with these numbers of customers, and else 0."""
     return int(deliveries == 0 and (setting.needs_delivery if pickups else setting.fixed_fleet))
+
+
+@lean_inline
+def faults_of(setting: Setting, plan: Plan, route: int) -> int:
+    return fault(setting, plan.sizes[route, 0], plan.sizes[route, 1])
+
+
+@lean_inline
+def is_within_limits(plan: Plan, route: int) -> bool:
+    within: bool = plan.excess[route, 0] + plan.excess[route, 1] + plan.excess[route, 2] == 0
+    return within

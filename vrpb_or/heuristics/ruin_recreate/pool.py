@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ...arrays import Floats, Ints
 from ...jit import lean_inline
 from ...solution import Routes
-from .plan import Plan, size_of
+from .plan import Plan, is_within_limits, size_of
 
 REACH = 0.01  # a plan is good within this share of the best one
 MOST_ROUTES = 2**15
@@ -45,7 +45,7 @@ def make_pool(nodes: int) -> Pool:
 @lean_inline
 def remember(pool: Pool, plan: Plan, route: int, worth: float) -> None:
     size, code = size_of(plan, route), 0
-    if size == 0 or plan.excess[route, 0] + plan.excess[route, 1] + plan.excess[route, 2] > 0:
+    if size == 0 or not is_within_limits(plan, route):
         return
     for position in range(1, size + 1):
         code += pool.codes[plan.stops[route, position]]

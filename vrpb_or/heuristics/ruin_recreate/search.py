@@ -1,32 +1,23 @@
-"""Cooling, the prices of excess, and the search for fewer routes."""
+"""Cooling, mending, and the search for fewer routes."""
 
 import math
-from collections.abc import Iterator
-
-import numpy as np
 
 from ...budget import Budget
 from ...feasibility import route_count_range
 from ...instance import Instance
 from ...solution import Routes
 from ...xorshift import new_state
-from ..costs import costs_of, short_arc
+from ..costs import costs_of
 from ..limits import limits_of
-from .annealing import anneal
-from .plan import IN_USE, RESOURCES, Plan, Scratch, make_plan
 from .pool import make_pool
+from .prices import Prices
 from .setting import make_setting
+from .walk import Shared, Walk
 
 LAST_HEAT, MENDING_HEAT, PACKING_HEAT = 0.02, 0.1, 0.5  # temperatures are shares of a typical arc
 STEPS_PER_CALL, STEPS_PER_MENDING_CALL = 200, 20  # between updates of the temperature and the prices
+HIGHEST_FIRST_PRICE = 100  # in fair prices: the most that one search hands on to the next
 FLEET_SHARE = 0.35  # of a search, for doing without routes that cost more than any detour
-
-# Each price is steered so that about this share of the steps end within its limit.
-FEASIBLE_SHARE = 0.3
-STEEP_RISE, RISE, FALL = 3.0, 1.25, 0.85
-FAIR_PRICE = 4  # in typical arcs: of a mean load too much, or of a typical arc too late or too far
-# In fair prices: their range, and the most that one search hands on to the next.
-LOWEST_PRICE, HIGHEST_PRICE, HIGHEST_FIRST_PRICE = 0.02, 1e12, 100
 
 
 class RuinRecreate:
@@ -35,17 +26,11 @@ class RuinRecreate:
     def __init__(self, instance: Instance, seed: int) -> None:
         self.steps_taken = 0
         self._fewest, self._most = route_count_range(instance)
-        self._costs, self._limits = costs_of(instance), limits_of(instance)
-        self._setting = setting = make_setting(instance, self._fewest)
-        self._random, self._pool = new_state(seed), make_pool(instance.num_customers + 1)
-        arc = duration = setting.typical_arc
-        if instance.is_timed:
-            duration *= short_arc(instance.travel_times) / short_arc(self._costs.lengths)
-        units = max(1.0, float(instance.loads[1:].mean())), min(duration, setting.fault_price * 1e9), arc
-        self._fair_prices = [FAIR_PRICE * arc / unit for unit in units]
-        self._prices = np.array(self._fair_prices)
-        self._shares = FEASIBLE_SHARE ** (
-            1 / (1 + instance.is_timed + (instance.rules.max_length is not None))
+        self._costs, setting = costs_of(instance), make_setting(instance, self._fewest)
+        pool, prices = make_pool(instance.num_customers + 1), Prices(instance, setting)
+        self._setting, self._shared = (
+            setting,
+            Shared(setting, limits_of(instance), pool, prices, new_state(seed)),
         )
 
     def search(
@@ -63,13 +48,15 @@ class RuinRecreate:
             if fewest := self._fewest_routes(start, int(FLEET_SHARE * steps), own_budget):
                 start, slots = fewest, len(fewest)
         calls, began = math.ceil((last_step - self.steps_taken) / STEPS_PER_CALL), budget.elapsed
-        heats = [heat]
-        for call, best in enumerate(self._walk(start, slots, heats, STEPS_PER_CALL)):  # noqa: B007
-            if call >= calls or budget.stop_reason or (now := budget.elapsed) >= ends:
+        self._shared.prices.restart(HIGHEST_FIRST_PRICE)
+        walk = Walk(self._shared, start, slots)
+        for call in range(calls):
+            if budget.stop_reason or (now := budget.elapsed) >= ends:
                 break
             progress = max(call / calls, (now - began) / (ends - began))
-            heats[0] = heat * (LAST_HEAT / heat) ** progress
-        return [route for route in best.routes() if route] or None
+            walk.advance(heat * (LAST_HEAT / heat) ** progress, STEPS_PER_CALL)
+            self.steps_taken += STEPS_PER_CALL
+        return [route for route in walk.best.routes() if route] or None
 
     def mend(self, start: Routes, slots: int, steps: int, budget: Budget) -> Routes | None:
         """The first feasible routes near `start`: one for each of `slots` vehicles, some perhaps empty.
@@ -83,7 +70,7 @@ class RuinRecreate:
 
         No two serve the same set of customers.
         """
-        return self._pool.routes(count)
+        return self._shared.pool.routes(count)
 
     def _fewest_routes(self, start: Routes, steps: int, budget: Budget) -> Routes | None:
         """Dissolve the shortest route, again and again, while the rest can be made feasible."""
@@ -104,50 +91,12 @@ class RuinRecreate:
     def _first_feasible(
         self, start: Routes, slots: int, steps: int, budget: Budget, heat: float, stride: int
     ) -> Routes | None:
-        self._prices[:] = self._fair_prices
-        routes = None
-        for call, best in enumerate(self._walk(start, slots, [heat], stride)):
-            if best.sizes.any() and not self._costs.has_dear_arc(routes := best.routes()):
-                break
-            if call * stride >= steps or budget.stop_reason:
-                break
-        return routes
-
-    def _walk(self, start: Routes, slots: int, heats: list[float], stride: int) -> Iterator[Plan]:
-        """The best plan so far: once `start` is complete, and after each `stride` steps at `heats[0]`."""
-        setting, nodes = self._setting, len(self._setting.loads)
-        if len(start) > slots:
-            start = sorted(start, key=len, reverse=True)[:slots]
-        current, trial, best = (make_plan(nodes, slots) for _ in range(3))
-        for stops, route in zip(trial.stops, start, strict=False):
-            stops[1 : 1 + len(route)] = route if setting.mixed else sorted(route, key=setting.side.item)
-        missing = sorted(set(range(1, nodes)).difference(*start))
-        self._prices = np.minimum(self._prices, HIGHEST_FIRST_PRICE * np.array(self._fair_prices))
-        scratch = Scratch(
-            route_of=np.zeros(nodes, np.int64),
-            removed=np.array(missing + [0] * (nodes - len(missing)), np.int64),
-            keys=np.zeros(nodes),
-            touched=np.zeros(slots, np.bool_),
-            prices=self._prices,
-            state=np.zeros(IN_USE + 1, np.int64),
-            random=self._random,
-        )
-        scratch.state[IN_USE] = slots if setting.fixed_fleet else len(start)
-        limits = self._limits and self._limits.for_routes(slots)
-        anneal(setting, limits, current, trial, best, self._pool, scratch, 1, 0.0, len(missing))
+        self._shared.prices.restart(1)
+        walk, last_step = Walk(self._shared, start, slots), self.steps_taken + steps
         while True:
-            yield best
-            scratch.state[:RESOURCES], temperature = 0, heats[0] * setting.typical_arc
-            anneal(setting, limits, current, trial, best, self._pool, scratch, stride, temperature, -1)
+            routes = walk.best.routes() if walk.best.sizes.any() else None
+            is_done = routes is not None and not self._costs.has_dear_arc(routes)
+            if is_done or self.steps_taken >= last_step or budget.stop_reason:
+                return routes
+            walk.advance(heat, stride)
             self.steps_taken += stride
-            self._steer_prices(scratch.state.tolist(), stride)
-
-    def _steer_prices(self, kept: list[int], steps: int) -> None:
-        for resource, fair in enumerate(self._fair_prices):
-            factor = (
-                FALL if kept[resource] >= self._shares * steps else RISE if kept[resource] else STEEP_RISE
-            )
-            price = max(LOWEST_PRICE * fair, self._prices[resource] * factor)
-            # A search that no price makes feasible is stuck, and low prices shake it loose.
-            is_stuck = price > max(HIGHEST_PRICE * fair, self._setting.fault_price)
-            self._prices[resource] = fair if is_stuck else price
