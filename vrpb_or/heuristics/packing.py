@@ -14,6 +14,7 @@ from .tours import Problem, Tours, cheapest_insertion, detour_at, insert_cheaply
 FIRST_PRICE = 0.5  # of a mean load too much, in mean arcs
 PRICE_GROWTH = 1.3
 ROUNDS_BY_CUSTOMERS = 10_000  # their product, between looks at the budget
+_SAVED, _MOVING = range(2)  # what a customer's leaving saves, and what its move costs in all
 MAX_PACKING_STEPS = 1_000_000
 ITEMS_PER_STEP = 16  # scanning this many takes about as long as the rest of a step
 RESTART_GROWTH = 1.1  # of the steps allowed to each try
@@ -31,7 +32,7 @@ def relieve_overloads(problem: Problem, tours: Tours, budget: Budget, rounds: in
     price = FIRST_PRICE * (total_cost(problem, tours) or 1.0) / float(problem.loads.sum())
     nodes = len(tours.route_of)
     prices, detours = np.full(tours.loads.shape, price), np.full((len(tours.sizes), nodes), np.nan)
-    stride, going = 1 + ROUNDS_BY_CUSTOMERS // nodes, np.empty(nodes)
+    stride, going = 1 + ROUNDS_BY_CUSTOMERS // nodes, np.empty((2, nodes))
     for done in range(0, rounds, stride):
         if _relieve(problem, tours, prices, detours, going, min(stride, rounds - done)):
             return True
@@ -47,7 +48,7 @@ def _relieve(
     """In each round, make the best exchange out of every overloaded side. True once there is no such side.
 
     `detours` remembers what each customer would add to each route, and is NaN where that is not known.
-    `going` is room for the cost of moving away, by position at home.
+    `going` is room for two numbers for each position at home.
     """
     cells, all_fit = 2 * len(tours.sizes), True
     for step in range(rounds * cells):
@@ -62,7 +63,7 @@ def _relieve(
                     remove(problem, tours, customer)
                     insert_cheaply(problem, tours, route, customer)
                 if leaver:
-                    for node in range(len(going)):
+                    for node in range(detours.shape[1]):
                         detours[route, node] = np.nan
         if (step + 1) % cells == 0:
             if all_fit:
@@ -82,14 +83,15 @@ def _best_exchange(
     end = start + tours.sizes[home, side]
     for position in range(start, end):
         heaviest = max(heaviest, problem.loads[tours.stops[home, position]])
+        going[_SAVED, position] = detour_at(problem, tours, home, position)
     for route in range(len(tours.sizes)):
         if route == home:
             continue
         room, cheapest = problem.limit - tours.loads[route, side], np.inf
         for position in range(start, end):
-            going[position] = _detour(problem, tours, detours, route, tours.stops[home, position])
-            going[position] -= detour_at(problem, tours, home, position)
-            cheapest = min(cheapest, going[position])
+            detour = _detour(problem, tours, detours, route, tours.stops[home, position])
+            going[_MOVING, position] = detour - going[_SAVED, position]
+            cheapest = min(cheapest, going[_MOVING, position])
         first = 1 + side * tours.sizes[route, 0]
         for place in range(first - 1, first + tours.sizes[route, side]):
             partner, coming = 0, 0.0
@@ -103,7 +105,7 @@ def _best_exchange(
                 continue
             for position in range(start, end):
                 moved = problem.loads[np.uint64(tours.stops[home, position])] - problem.loads[partner]
-                change = going[position] + coming - price * min(moved, excess)
+                change = going[_MOVING, position] + coming - price * min(moved, excess)
                 change += prices[route, side] * max(0, min(moved, moved - room))
                 if (moved > 0) & (change < least):
                     least, leaver, target, comer = change, tours.stops[home, position], route, partner
@@ -112,7 +114,7 @@ def _best_exchange(
 
 @lean_inline
 def _detour(problem: Problem, tours: Tours, detours: Floats, route: int, customer: int) -> float:
-    detour: float = detours[route, customer]
+    detour: float = detours[np.uint64(route), np.uint64(customer)]
     if detour != detour:
         detour = detours[route, customer] = cheapest_insertion(problem, tours, route, customer)[0]
     return detour

@@ -102,8 +102,9 @@ def cheapest_insertion(problem: Problem, tours: Tours, route: int, customer: int
     d, stops = problem.distances, tours.stops
     first, count = span(problem.mixed, tours.sizes, route, problem.side[customer])
     least, best, node = np.inf, first, np.uint64(customer)
+    after = np.uint64(stops[route, first - 1])
     for position in range(first, first + count + 1):
-        before, after = np.uint64(stops[route, position - 1]), np.uint64(stops[route, position])
+        before, after = after, np.uint64(stops[np.uint64(route), np.uint64(position)])
         detour = d[before, node] + d[node, after] - d[before, after]
         if detour < least and _may_insert(tours.limits, route, position, before, node, after):
             least, best = detour, position
@@ -137,7 +138,12 @@ def position_of(tours: Tours, customer: int) -> int:
 def detour_at(problem: Problem, tours: Tours, route: int, position: int) -> float:
     """What the route would save without the customer at this position."""
     d, stops = problem.distances, tours.stops
-    before, customer, after = stops[route, position - 1], stops[route, position], stops[route, position + 1]
+    row = np.uint64(route)
+    before, after = (
+        np.uint64(stops[row, np.uint64(position - 1)]),
+        np.uint64(stops[row, np.uint64(position + 1)]),
+    )
+    customer = np.uint64(stops[row, np.uint64(position)])
     detour: float = d[before, customer] + d[customer, after] - d[before, after]
     return detour
 

@@ -27,6 +27,8 @@ from .options import Options
 DEFAULT_RESTARTS = 24
 # Beyond this many customers the default falls in proportion, since each run takes longer.
 FULL_RESTARTS_UP_TO = 200
+# So too, where the fleet is not fixed, beyond this many customers (of those 200) times routes.
+FULL_RESTARTS_UP_TO_PRODUCT = 2800
 
 
 def lhbh(
@@ -53,8 +55,7 @@ def lhbh(
     fewest, most = route_count_range(instance)
     given = None if radials is None else _given_radials(radials, fewest, most)
     if restarts is None:
-        share = min(1, FULL_RESTARTS_UP_TO / instance.num_customers)
-        restarts = int(DEFAULT_RESTARTS * share) if given is None else 0
+        restarts = _default_restarts(instance, fewest) if given is None else 0
     restarts = require_whole("restarts", restarts)
 
     search = Search(instance, options, budget)
@@ -79,6 +80,15 @@ def lhbh(
         "passes": search.passes,
     }
     return Attempt(search.best.routes, details)
+
+
+def _default_restarts(instance: Instance, routes: int) -> int:
+    share = min(1, FULL_RESTARTS_UP_TO / instance.num_customers)
+    if instance.rules.fleet != "exact":
+        share = min(
+            share, FULL_RESTARTS_UP_TO_PRODUCT / (min(instance.num_customers, FULL_RESTARTS_UP_TO) * routes)
+        )
+    return int(DEFAULT_RESTARTS * share)
 
 
 def _evenly_spaced(count: int) -> Floats:
