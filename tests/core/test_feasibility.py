@@ -6,6 +6,7 @@ from vrpb_or.feasibility import plain_infeasibility, route_count_range
 
 from samples import small
 from support import CASES, brute_force, over_rows, random_instance, read_case
+from variants import tiny_variant, variant_optimum
 
 
 @pytest.mark.parametrize(
@@ -17,6 +18,10 @@ from support import CASES, brute_force, over_rows, random_instance, read_case
         ({"vehicles": 4}, "each with a linehaul, but the number of linehauls is 3"),
         ({"vehicles": 5, "allow_backhaul_only": True}, "the number of customers is 4"),
         ({"is_backhaul": [0, 1, 1, 1, 1], "fleet": "free"}, "the number of linehauls is 0"),
+        ({"max_length": 1}, "customer 1 needs a route of"),
+        ({"time_windows": [(0, None), *[(0, 1)] * 4]}, "but its latest time is 1"),
+        ({"time_windows": [(0, 2), *[(0, None)] * 4]}, "but the depot closes at 2"),
+        ({"distances": [[1, 1, math.inf, 1, 1]] * 5}, "no route through customer 2"),
     ],
 )
 def test_reasons(changes, reason):
@@ -47,3 +52,9 @@ def test_edge_case_files_have_their_known_optima(row):
     instance, optimum = read_case(row)
     assert brute_force(instance) == pytest.approx(optimum, abs=1e-4)
     assert plain_infeasibility(instance) is None or optimum == math.inf
+
+
+def test_no_mix_of_rules_with_a_solution_is_called_infeasible():
+    called = [instance for instance in map(tiny_variant, range(400)) if plain_infeasibility(instance)]
+    assert len(called) > 40
+    assert all(variant_optimum(instance) is None for instance in called)

@@ -1,8 +1,11 @@
+import math
+
 import pytest
 
 import vrpb_or as vr
 
-from support import ROOT, brute_force, vrpb_json
+from support import ROOT, best_partition, brute_force, vrpb_json
+from variants import feasible_routes, tiny_variant, variant_optimum
 
 
 def test_the_papers_extreme_case_saves_half():
@@ -46,3 +49,16 @@ def test_gap_reports_the_savings():
     report = vrpb_json("gap", ROOT / "examples" / "example30.vrpb", "--savings")
     savings = report["savings"]
     assert savings["percent"] == pytest.approx(100 * (1 - report["best_cost"] / savings["separate_cost"]))
+
+
+def test_the_separate_fleets_keep_the_further_rules():
+    for drawn in map(tiny_variant, range(30)):
+        instance = drawn.with_rules(fleet="free", allow_backhaul_only=True)
+        of_one_kind = {}
+        for route, cost in feasible_routes(instance).items():
+            if len(set(instance.is_backhaul[list(route)])) == 1:
+                mask = sum(1 << c for c in route)
+                of_one_kind[mask] = min(cost, of_one_kind.get(mask, math.inf))
+        savings, separate = vr.backhauling_savings(instance), best_partition(instance, of_one_kind)
+        assert savings.combined.cost == pytest.approx(variant_optimum(instance))
+        assert savings.separate_cost == pytest.approx(None if separate == math.inf else separate)
