@@ -87,7 +87,7 @@ def _rearrange(path: Ints, i: int, j: int, k: int, way: int, undo: bool) -> None
 @lean_inline
 def _would_keep(limits: Limits, walk: Ints, path: Ints, i: int, j: int, k: int, way: int) -> bool:
     _rearrange(path, i, j, k, way, False)
-    kept = trace(limits, np.int64(0), walk, len(walk) - 2)
+    kept = trace(limits, int(np.int64(0)), walk, len(walk) - 2)
     _rearrange(path, i, j, k, way, True)
     return kept
 

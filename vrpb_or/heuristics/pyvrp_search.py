@@ -99,7 +99,8 @@ def _quick_routes(instance: Instance, budget: Budget, seed: int) -> Routes | Non
 
 
 def _problem_data(instance: Instance, load_scale: int) -> pyvrp.ProblemData:
-    rules, limits = instance.rules, {}
+    rules = instance.rules
+    limits: dict[str, Any] = {}
     costs: Any
     if rules.max_length is None:
         costs, route_cost = scaled_costs(instance)

@@ -56,7 +56,7 @@ def make_plan(nodes: int, slots: int) -> Plan:
 @lean_inline
 def measure(setting: Setting, limits: Limits | None, plan: Plan, route: int) -> None:
     """Bring everything about the route up to date with its stops."""
-    length, size = 0.0, np.int64(0)  # a literal 0 would compile each callee a second time
+    length, size = 0.0, int(np.int64(0))  # a literal 0 would compile each callee a second time
     pickups = load = picked_up = size
     before = np.uint64(0)
     while True:

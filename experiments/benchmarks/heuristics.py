@@ -1,0 +1,57 @@
+"""How far LHBH and the savings method end above good routes, on any variant."""
+
+import time
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from statistics import fmean
+from typing import NamedTuple
+
+from vrpb_or.experiments.benchmarks import Line
+from vrpb_or.experiments.benchmarks.cases import Case, read_cases, uninterrupted
+from vrpb_or.experiments.methods import solve
+from vrpb_or.formatting import percent
+
+_RIVALS = ("cw", "ruin-recreate")
+
+
+class _Run(NamedTuple):
+    solved: bool
+    seconds: float
+    gaps: dict[str, float]  # by method, where it has routes and the case was compared
+
+
+def heuristic_lines(paths: Sequence[Path], compared: int) -> Iterator[Line]:
+    """A row for each batch, and one for the other files of each folder.
+
+    LHBH runs on every instance. Costs are compared on the first `compared` of a batch.
+    """
+    groups: dict[str, list[tuple[int, Case]]] = defaultdict(list)
+    for path in paths:
+        if "_sol_" not in path.name:
+            cases = read_cases([path])
+            groups[path.stem if len(cases) > 1 else path.absolute().parent.name] += enumerate(cases)
+    yield "Instances", "LHBH solved", "Most CPU s", "LHBH gap", "Worst", "cw gap", "Search gap"
+    for name, numbered in groups.items():
+        solve(numbered[0][1].instance, restarts=0)  # compiling stays out of the times
+        runs = [_measure(case, index < compared) for index, case in numbered]
+        gaps = {m: [run.gaps[m] for run in runs if m in run.gaps] for m in ("lhbh", *_RIVALS)}
+        lhbh, *rivals = (percent(fmean(values)) if values else None for values in gaps.values())
+        solved, slowest = (
+            f"{sum(run.solved for run in runs)} of {len(runs)}",
+            max(run.seconds for run in runs),
+        )
+        yield name, solved, f"{slowest:.2f}", lhbh, percent(max(gaps["lhbh"], default=None)), *rivals
+    yield "Gaps are means, above the best known cost, or else above the search (ruin-recreate)."
+
+
+def _measure(case: Case, compare: bool) -> _Run:
+    began = time.process_time()
+    costs = {"lhbh": uninterrupted(solve(case.instance)).cost}
+    seconds = time.process_time() - began
+    if not compare:
+        return _Run(costs["lhbh"] is not None, seconds, {})
+    costs |= {method: uninterrupted(solve(case.instance, method)).cost for method in _RIVALS}
+    reference = case.best_known or costs["ruin-recreate"]
+    gaps = {name: 100 * (cost / reference - 1) for name, cost in costs.items() if cost and reference}
+    return _Run(costs["lhbh"] is not None, seconds, gaps)
