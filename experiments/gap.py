@@ -188,11 +188,12 @@ def _climb(solver: Solver, level: str, starts: list[Routes]) -> GapReport:
         solver.add_cuts()
     elif level == "exact":
         solver.prove()
+    best = solver.incumbent or best  # `prove` may start again on another scale
     if solver.is_infeasible:
         return GapReport(instance=instance, seconds=0.0, status=Status.INFEASIBLE, message=NO_PACKING)
     bound = lp_bound if level == "lp" else solver.bound
     if solver.is_optimal:
-        status, message, bound = Status.OPTIMAL, None, best.cost
+        status, message, bound = Status.OPTIMAL, solver.caveat, best.cost
     elif solver.stopped:
         status, message = solver.stopped.status, solver.stopped.message
     else:

@@ -49,7 +49,7 @@ def lower_bound(
             solver.add_cuts()
         result = _result(solver, level)
         if certificate:
-            write_certificate(certificate, solver, result)
+            result = write_certificate(certificate, solver, result)
         return result
 
 
@@ -67,7 +67,7 @@ def _result(solver: Solver, level: str) -> BoundResult:
         kind=solver.bound_kind,
         message=stopped.message if stopped else None,
         duals=tuple((root.proof.covers / network.scale).tolist()),
-        columns=route_columns(instance, root.solution) if root.solution else (),
+        columns=route_columns(network, root.solution) if root.solution else (),
         history=tuple(solver.history),
         details=solver.run.statistics.to_dict(),
     )

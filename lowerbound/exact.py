@@ -22,6 +22,7 @@ def branch_cut_and_price(
     seed: int = 0,
     progress: Listener | None = None,
     certificate: PathLike | None = None,
+    whole_routes: bool = False,
     techniques: Techniques = ALL_TECHNIQUES,
 ) -> ExactResult:
     solver = Solver(
@@ -30,6 +31,8 @@ def branch_cut_and_price(
         memory_limit=memory_limit,
         seed=seed,
         wants_routes=True,
+        proves=True,
+        whole_routes=whole_routes,
         progress=progress,
         techniques=CERTIFIABLE if certificate else techniques,
     )
@@ -37,7 +40,7 @@ def branch_cut_and_price(
     solver.prove()
     result = _result(solver, upper_bound)
     if certificate:
-        write_certificate(certificate, solver, result, result.routes)
+        result = write_certificate(certificate, solver, result, result.routes)
     return result
 
 
@@ -48,7 +51,7 @@ def _result(solver: Solver, upper_bound: float | None) -> ExactResult:
     routes, message = best.routes, None
     bound: float | None = solver.bound
     if solver.is_optimal:
-        status, bound = Status.OPTIMAL, best.cost
+        status, bound, message = Status.OPTIMAL, best.cost, solver.caveat
     elif solver.is_infeasible:
         status, bound, message = Status.INFEASIBLE, None, NO_PACKING
     elif upper_bound is not None and solver.scaled_bound >= best.cutoff_below(upper_bound):

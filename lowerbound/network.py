@@ -1,33 +1,38 @@
-"""An instance as the master and the pricers see it.
+"""An instance as the master and the pricers see it: sides, whose paths are the master's columns.
 
-A route is a delivery path, a link and a pickup path. The link joins the last linehaul to the first
-backhaul; where a side is empty, the depot stands in for its customer.
+A classic route is a delivery path, a link and a pickup path, so there are two sides. The link joins the last
+linehaul to the first backhaul; where a side is empty, the depot stands in for its customer. Where a rule
+couples the two halves of a route, one side holds every customer, and its paths are whole routes.
 """
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpb_or.arcs import allowed_arcs
 from vrpb_or.arrays import Bools, Floats, Ints
 from vrpb_or.errors import InputError
 from vrpb_or.feasibility import route_count_range
 from vrpb_or.instance import Instance
-from vrpb_or.lowerbound import tolerances
+from vrpb_or.lowerbound import resources, tolerances
+from vrpb_or.lowerbound.resources import Resource
+from vrpb_or.tiers import Tiers, unshrunk
 
-SHORT_ARC = 1024.0
+MEAN_ARC = 2048.0  # what a good solution costs for each customer, on the network's scale
 MOST_CUSTOMERS = 3000  # several matrices over all arcs are held, and passed over in every round
+_DEAREST_ARC = 1000  # times a known solution's cost
+_LEAST_SHORT_ARC = MEAN_ARC / 64
 _Entry = TypeVar("_Entry", bound=np.generic)
 
 
 @dataclass(frozen=True, eq=False)
 class Side:
-    """The linehauls or the backhauls, numbered from 1 after the depot.
+    """Some customers, numbered from 1 after the depot: the vertices.
 
-    On both sides a path runs outward from the depot to its link, so pickup paths run backwards.
+    A path runs outward from the depot, so pickup paths run backwards.
     """
 
     is_pickup: bool
@@ -35,11 +40,13 @@ class Side:
     loads: Ints
     capacity: int
     most_stops: int
+    resources: tuple[Resource, ...]
 
     @property
     def mean_stops(self) -> float:
-        """Of a path that fills a vehicle."""
-        return min(self.most_stops, self.capacity * (len(self.nodes) - 1) / max(1, int(self.loads.sum())))
+        """Of a path that uses up its tightest resource."""
+        first = self.resources[0]
+        return min(self.most_stops, first.stops or first.total / first.step)
 
     def outward(self, matrix: NDArray[_Entry]) -> NDArray[_Entry]:
         """This side's part of a matrix over all arcs."""
@@ -52,51 +59,97 @@ class Side:
         arcs[self.nodes[:, None], self.nodes] &= used.T if self.is_pickup else used
 
 
+def require_manageable(instance: Instance) -> None:
+    if instance.num_customers > MOST_CUSTOMERS:
+        raise InputError(
+            f"{instance.name}: bounds take up to {MOST_CUSTOMERS} customers, not {instance.num_customers}"
+        )
+
+
 class Network:
-    """Costs are the distances times `scale`, a power of two, so that tolerances mean the same everywhere."""
+    """`costs` are those of `tiers` times `scale`, a power of two, so that tolerances mean the same everywhere.
 
-    def __init__(self, instance: Instance) -> None:
-        if instance.num_customers > MOST_CUSTOMERS:
-            raise InputError(
-                f"{instance.name}: bounds take up to {MOST_CUSTOMERS} customers, not {instance.num_customers}"
-            )
-        self.instance = instance
+    The scale comes from `known_cost`, that of some solution under `tiers`. Arcs far dearer than that are
+    capped, which keeps every bound valid. Two sides only relax windows and a length limit.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        tiers: Tiers | None = None,
+        known_cost: float | None = None,
+        whole_routes: bool | None = None,
+    ) -> None:
+        self.instance, self.tiers = instance, tiers or unshrunk(instance)
         self.size = instance.num_customers + 1
-        self.is_backhaul = instance.is_backhaul.copy()
-        self.is_linehaul = ~self.is_backhaul
-        self.is_linehaul[0] = False
-        self.sides = (_side(instance, is_pickup=False), _side(instance, is_pickup=True))
-        self.link_ends = np.ix_(self.sides[0].nodes, self.sides[1].nodes)
         self.fewest_routes, self.most_routes = route_count_range(instance)
-        self.arcs = allowed_arcs(instance)
+        self.has_links = not (instance.is_coupled if whole_routes is None else whole_routes)
+        assert instance.rules.order == "strict" or not self.has_links
+        self.is_pickup: Bools = instance.is_backhaul & self.has_links  # on the pickup side
+        self.arcs: Bools = self.tiers.costs < np.inf
+        if self.has_links:
+            self.sides: tuple[Side, ...] = (_half(instance, is_pickup=False), _half(instance, is_pickup=True))
+        else:
+            self.sides = (_whole(instance, self.arcs),)
 
-        distances = instance.distances
-        self.scale = _scale(distances)
-        self.costs: Floats = distances * self.scale
-        self.has_whole_costs = bool((distances == np.floor(distances)).all())
-        # Every solution, fractional ones too, costs less; so a bound that reaches this proves infeasibility.
-        dearest_entries = np.where(self.arcs, self.costs, 0).max(axis=0)
+        costs = np.where(self.arcs, self.tiers.costs, 0)
+        self.has_whole_costs = bool((costs == np.floor(costs)).all())
+        dearest_entries = costs.max(axis=0)
         dearest = float(dearest_entries[1:].sum() + self.most_routes * dearest_entries[0])
-        self.ceiling = 1.01 * dearest + SHORT_ARC
+        self.known_cost = known_cost or dearest / 8 or 1.0
+        self.scale = float(
+            2.0 ** min(900, round(math.log2(MEAN_ARC * self.size) - math.log2(self.known_cost)))
+        )
+        # Every solution, fractional ones too, costs less; so a bound that reaches this proves infeasibility.
+        self.ceiling = 1.01 * dearest * self.scale + MEAN_ARC
+        if not self.has_links:
+            self.arcs = resources.usable_arcs(self.sides[0].resources, self.arcs)
+        self.costs: Floats = (
+            np.minimum(self.tiers.costs, _DEAREST_ARC * self.known_cost) * self.scale
+        )  # all finite
+
+    @cached_property
+    def link_ends(self) -> tuple[Ints, ...]:
+        return np.ix_(*(side.nodes for side in self.sides))
+
+    @cached_property
+    def apart(self) -> Floats:
+        """How far two nodes are from being neighbours on a route: the cheaper of their two arcs."""
+        return np.minimum(self.costs, self.costs.T)
+
+    @cached_property
+    def short_arc(self) -> float:
+        """The usual cost from a customer to its nearest neighbours: the size of a change that matters."""
+        nearest = np.partition(self.apart[1:], 1, axis=1)[:, :2]
+        return min(MEAN_ARC, max(_LEAST_SHORT_ARC, float(np.minimum(nearest, 2 * MEAN_ARC).mean())))
 
     def rounded_up(self, bound: float) -> float:
-        """A scaled bound on the solutions as a distance, raised to a whole number if all costs are whole."""
-        distance = bound / self.scale
-        if self.has_whole_costs and math.isfinite(distance):
-            return max(distance, float(math.ceil(distance - tolerances.WHOLE_COST)))
-        return distance
+        """A scaled bound on the solutions as a true cost, raised to a whole number if all costs are whole."""
+        cost = bound / self.scale
+        if self.has_whole_costs and math.isfinite(cost):
+            cost = max(cost, float(math.ceil(cost - tolerances.WHOLE_COST)))
+        return self.tiers.lift(cost)
 
 
-def _side(instance: Instance, *, is_pickup: bool) -> Side:
+def _half(instance: Instance, *, is_pickup: bool) -> Side:
     nodes = np.concatenate(([0], instance.backhauls if is_pickup else instance.linehauls))
-    loads = instance.loads[nodes]
-    most_stops = int(np.searchsorted(np.sort(loads[1:]).cumsum(), instance.load_limit, side="right"))
-    return Side(is_pickup, nodes, loads, instance.load_limit, most_stops)
+    loads, capacity = instance.loads[nodes], instance.load_limit
+    return Side(
+        is_pickup,
+        nodes,
+        loads,
+        capacity,
+        _most_stops(loads[1:], capacity),
+        (resources.load(loads, capacity),),
+    )
 
 
-def _scale(distances: Floats) -> float:
-    apart = np.where(np.eye(len(distances), dtype=np.bool_), np.inf, distances)
-    nearest = (apart.min(axis=0).mean() + apart.min(axis=1).mean()) / 2
-    # Least values only: a matrix may mark most of its arcs as forbidden by a huge cost.
-    typical = float(max(nearest, (apart[0].min() + apart[:, 0].min()) / 16)) or float(distances.max()) or 1.0
-    return float(2.0 ** min(900, round(math.log2(SHORT_ARC) - math.log2(typical))))
+def _whole(instance: Instance, arcs: Bools) -> Side:
+    loads, capacity = instance.loads.copy(), instance.load_limit
+    most_stops = sum(_most_stops(loads[kind], capacity) for kind in (instance.linehauls, instance.backhauls))
+    limited = tuple(resources.of_whole_routes(instance, arcs))
+    return Side(False, np.arange(len(loads)), loads, capacity, most_stops, limited)
+
+
+def _most_stops(loads: Ints, capacity: int) -> int:
+    return int(np.searchsorted(np.sort(loads).cumsum(), capacity, side="right"))

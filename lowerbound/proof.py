@@ -36,11 +36,12 @@ class Case:
 
 
 def degree_proof(network: Network) -> Proof:
-    """The bound before any pricing: each linehaul is entered once, and each backhaul is left once."""
+    """The bound before any pricing: each customer is entered once, or on the pickup side left once."""
     costs = np.where(network.arcs, network.costs, np.inf)
     covers = np.zeros(network.size)
     for side in network.sides:
         covers[side.nodes[1:]] = side.outward(costs)[:, 1:].min(axis=0)
-    return Proof(
-        float(covers.sum()) * (1 - tolerances.ROUNDING_MARGIN), covers, np.zeros(network.size), grids=(1, 1)
-    )
+    if np.isinf(covers).any():  # a customer that no route can serve
+        covers = np.where(np.isinf(covers), 1.01 * network.ceiling, 0)
+    value = float(covers.sum()) * (1 - tolerances.ROUNDING_MARGIN)
+    return Proof(value, covers, np.zeros(network.size), grids=(1, 1))

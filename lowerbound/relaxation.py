@@ -1,42 +1,42 @@
 """The relaxation at one node: a master, the arcs and paths still allowed, and the bound proved so far."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from vrpb_or.arrays import Bools, Floats
 from vrpb_or.budget import Budget
-from vrpb_or.instance import Instance
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.lp import LpSolution, Master
 from vrpb_or.lowerbound.master.walks import Walks
 from vrpb_or.lowerbound.network import Network
-from vrpb_or.lowerbound.pricing.graph import Search
-from vrpb_or.lowerbound.pricing.labeler import Labeler
+from vrpb_or.lowerbound.pricing.graph import Found, Search
+from vrpb_or.lowerbound.pricing.labeler import EFFORT_PER_WORK, Labeler
 from vrpb_or.lowerbound.pricing.neighbourhoods import Neighbourhoods
 from vrpb_or.lowerbound.pricing.pool import Pool
 from vrpb_or.lowerbound.pricing.prices import Prices, as_walks
 from vrpb_or.lowerbound.proof import Proof, degree_proof
 from vrpb_or.lowerbound.statistics import Statistics
 
-_PATHS_PER_ROUND = 30  # on each side
-_EFFORT_PER_PIVOT_AND_ROW = 1.5e-7
-_EFFORT_PER_ROUND = 1e-3
+_PATHS_PER_ROUND, _PATHS_PER_VERTEX = 30, 0.3  # on each side, whichever is more
+# The effort of an LP solve: for the call and for each pivot, a constant and a part for each nonzero.
+_CALL, _CALL_PER_NONZERO, _PIVOT, _PIVOT_PER_NONZERO = 5e-4, 1e-7, 1.2e-5, 2.3e-9
+_PRICING_SHARE = 0.7  # of a round's LP effort, which one side's search may take without need
 
 
 class Run:
     """What all nodes of one run share. `memory` is in bytes."""
 
-    def __init__(self, instance: Instance, budget: Budget, memory: float) -> None:
-        self.network = Network(instance)
-        self.budget, self.memory = budget, memory
-        self.neighbourhoods = Neighbourhoods(self.network)
-        self.statistics = Statistics()
+    def __init__(self, network: Network, budget: Budget, memory: float, statistics: Statistics) -> None:
+        self.network, self.budget, self.memory, self.statistics = network, budget, memory, statistics
+        self.neighbourhoods = Neighbourhoods(network)
         self.labelers = [
-            Labeler(side, self.neighbourhoods, budget, memory, self.statistics) for side in self.network.sides
+            Labeler(network, side, self.neighbourhoods, budget, memory, statistics) for side in network.sides
         ]
         # A node whose bound reaches this holds nothing of interest.
-        self.cutoff = self.network.ceiling
+        self.cutoff = network.ceiling
+        self.lp_effort = 0.0  # of a recent solve
         self.on_progress: Callable[[Relaxation], None] = lambda relaxation: None
 
 
@@ -44,14 +44,14 @@ class Round(NamedTuple):
     """A pricing round. `value` is a bound, and `least` bounds the paths by end, only if it was exact."""
 
     prices: Prices
-    least: tuple[Floats, Floats]
+    least: tuple[Floats, ...]
     columns: Walks
     value: float
     is_exact: bool
 
     def proof(self) -> Proof:
         assert self.is_exact
-        return self.prices.proof(*self.least, self.value)
+        return self.prices.proof(self.least, self.value)
 
 
 @dataclass
@@ -65,7 +65,7 @@ class Relaxation:
     pools: list[Pool | None]  # by side, once it is enumerated
     best_round: Round | None = None  # the exact round with the highest value
     solution: LpSolution | None = None
-    reduced_at: float = float("inf")  # the gap at the latest arc fixing
+    reduced_at: float = math.inf  # the gap at the latest arc fixing
 
     @classmethod
     def root(cls, run: Run) -> "Relaxation":
@@ -90,37 +90,52 @@ class Relaxation:
             self.proof = proof
 
     def solve_master(self) -> LpSolution:
-        statistics = self.run.statistics
-        with statistics.timing("lp"):
+        run = self.run
+        with run.statistics.timing("lp"):
             self.solution = self.master.solve()
-        statistics.simplex_iterations += self.solution.iterations
-        statistics.effort += _EFFORT_PER_PIVOT_AND_ROW * self.solution.iterations * len(self.solution.duals)
+        effort = lp_effort(self.master, self.solution.iterations)
+        run.statistics.simplex_iterations += self.solution.iterations
+        run.statistics.effort += effort
+        run.lp_effort += (effort - run.lp_effort) / 8
         return self.solution
 
-    def price(self, duals: Floats, effort: Search) -> Round:
-        """Only an exact round raises the bound."""
-        statistics = self.run.statistics
+    def price(self, duals: Floats, search: Search) -> Round:
+        """Each side searches at least so hard, and harder if that is cheap. Only an exact round gives a bound."""
+        network, statistics = self.run.network, self.run.statistics
         with statistics.timing("pricing"):
-            result = self._search(Prices(self.run.network, self.master, self.arcs, duals), effort)
+            prices = Prices(network, self.master, self.arcs, duals)
+            found = [self._search(prices, index, search) for index in range(len(network.sides))]
+            columns = [
+                as_walks(
+                    network, side, paths, max(_PATHS_PER_ROUND, int(_PATHS_PER_VERTEX * len(side.nodes)))
+                )
+                for side, (paths, _, _) in zip(network.sides, found, strict=True)
+            ]
+            least, is_exact = tuple(side.least for side in found), all(side.is_exact for side in found)
+            result = Round(
+                prices,
+                least,
+                walks.stack(prices.negative_links(), *columns),
+                prices.lagrangian(least),
+                is_exact,
+            )
         statistics.pricing_rounds += 1
-        statistics.effort += _EFFORT_PER_ROUND
-        if result.is_exact:
+        if is_exact and (self.best_round is None or result.value >= self.best_round.value):
+            self.best_round = result
             self.accept(result.proof())
-            if self.best_round is None or result.value >= self.best_round.value:
-                self.best_round = result
         self.run.on_progress(self)
         return result
 
-    def _search(self, prices: Prices, effort: Search) -> Round:
-        least, columns, is_exact = [], [prices.negative_links()], True
-        for labeler, pool, graph in zip(self.run.labelers, self.pools, prices.graphs, strict=True):
-            found = (labeler if pool is None else pool).price(graph, effort)
-            is_exact &= effort == Search.EXACT or (pool is not None and pool.is_exact_at(effort))
-            least.append(found.least)
-            columns.append(
-                as_walks(labeler.side, found.paths[: max(_PATHS_PER_ROUND, len(found.least) // 5)])
-            )
-        return Round(prices, (least[0], least[1]), walks.stack(*columns), prices.lagrangian(*least), is_exact)
+    def _search(self, prices: Prices, index: int, search: Search) -> Found:
+        labeler, pool, graph = self.run.labelers[index], self.pools[index], prices.graphs[index]
+        allowance = _PRICING_SHARE * self.run.lp_effort / EFFORT_PER_WORK
+        if pool is None:
+            cheap = [harder for harder, work in labeler.work.items() if work <= allowance]
+            return labeler.price(graph, max([search, *cheap]))
+        if pool.work(graph, Search.EXACT) <= allowance:
+            search = Search.EXACT
+        self.run.statistics.effort += EFFORT_PER_WORK * pool.work(graph, search)
+        return pool.price(graph, search)
 
     def forbid_cycles(self, largest_neighbourhood: int) -> bool:
         """Tighten the ng-relaxation against the LP solution. False if it cannot be."""
@@ -130,3 +145,9 @@ class Relaxation:
             return False
         self.master.ban(neighbourhoods.broken_by(self.master.walks))
         return True
+
+
+def lp_effort(master: Master, pivots: int) -> float:
+    return (
+        _CALL + _CALL_PER_NONZERO * master.nonzeros + pivots * (_PIVOT + _PIVOT_PER_NONZERO * master.nonzeros)
+    )

@@ -9,20 +9,26 @@ from vrpb_or.errors import require_number, require_whole
 from vrpb_or.feasibility import plain_infeasibility
 from vrpb_or.heuristics.ruin_recreate import RuinRecreate
 from vrpb_or.instance import Instance
-from vrpb_or.lowerbound.column_generation import generate_columns, warm_up
+from vrpb_or.lowerbound import tolerances
+from vrpb_or.lowerbound.column_generation import generate_columns, tighten_box
 from vrpb_or.lowerbound.early.start import bound_early, first_routes
 from vrpb_or.lowerbound.master import walks
+from vrpb_or.lowerbound.network import Network, require_manageable
 from vrpb_or.lowerbound.relaxation import Relaxation, Run
 from vrpb_or.lowerbound.search.cut_loop import Strengthener
 from vrpb_or.lowerbound.search.incumbent import Incumbent
 from vrpb_or.lowerbound.search.tree import Tree
+from vrpb_or.lowerbound.statistics import Statistics
 from vrpb_or.lowerbound.techniques import ALL_TECHNIQUES, Techniques
 from vrpb_or.results import Progress, Status
 from vrpb_or.solution import Routes
+from vrpb_or.tiers import Tiers, shrink, unshrunk
 
 Listener: TypeAlias = Callable[[Progress], None]
 
 _REPORT_SECONDS = 0.25
+_FIRST_BOX = 0.3  # in short arcs
+_WRONG_SCALE = 30  # how many times cheaper routes must be than those that set the scale
 
 
 class Solver:
@@ -40,26 +46,32 @@ class Solver:
         memory_limit: float,
         seed: int,
         wants_routes: bool = False,
+        proves: bool = False,
+        whole_routes: bool = False,
         progress: Listener | None = None,
         techniques: Techniques = ALL_TECHNIQUES,
     ) -> None:
         assert plain_infeasibility(instance) is None
-        memory = 1e9 * require_number("the memory limit", memory_limit, positive=True)
+        require_manageable(instance)
+        self._memory = 1e9 * require_number("the memory limit", memory_limit, positive=True)
         self._seed, self._techniques, self._listener = require_whole("the seed", seed), techniques, progress
-        self.run = Run(instance, budget, memory)
-        self.root = Relaxation.root(self.run)
+        self._instance, self._budget, self._whole_routes = (
+            instance,
+            budget,
+            whole_routes or instance.is_coupled,
+        )
         self.incumbent: Incumbent | None = None
-        self.tree: Tree | None = None
         self.stopped: Stopped | None = None
         self.history: list[Progress] = []
-        self._stage, self._reported_at = "lagrangian", 0.0
+        self._statistics, self._reported_at = Statistics(), 0.0
         self._lobnd: float | None = None
-        self._early_proof = self.root.proof
+        self._earlier_bound = 0.0  # a true cost, proved before the latest start
         self._search = RuinRecreate(instance, seed)
-        self._first_routes: Routes | None = None
-        self.run.on_progress = self._report
-        self._report(self.root)
-        self._attempt("lagrangian", lambda: self._warm_start(wants_routes))
+        routes = None
+        if techniques.heuristics:
+            with self._statistics.timing("heuristics"):
+                routes = first_routes(instance, budget, self._search, are_reported=wants_routes)
+        self._start(shrink(instance) if proves else unshrunk(instance), routes)
 
     @property
     def scaled_bound(self) -> float:
@@ -71,9 +83,19 @@ class Solver:
 
     @property
     def is_optimal(self) -> bool:
+        return self.incumbent is not None and self.scaled_bound >= self.incumbent.optimal_from
+
+    @property
+    def caveat(self) -> str | None:
+        """What the tolerance of an optimum hides, if that could show in print."""
         best = self.incumbent
+        if best is None or not self.is_optimal:
+            return None
+        hidden = best.cost - self.run.network.rounded_up(best.optimal_from)
+        if hidden < max(tolerances.PRINTABLE, 2 * math.ulp(best.cost)):
+            return None
         return (
-            best is not None and best.routes is not None and self.scaled_bound >= best.cutoff_below(best.cost)
+            f"optimal within the tolerance: a solution that is cheaper by up to {hidden:.2g} is not ruled out"
         )
 
     @property
@@ -90,8 +112,8 @@ class Solver:
         It never takes on the incumbent's cost, which is optimal only to a tolerance.
         """
         if self.incumbent is None:
-            return self.scaled_bound / self.run.network.scale
-        return max(self.run.network.rounded_up(self.scaled_bound), self._lobnd or 0.0)
+            return self.run.network.tiers.lift(self.scaled_bound / self.run.network.scale)
+        return max(self.run.network.rounded_up(self.scaled_bound), self._lobnd or 0.0, self._earlier_bound)
 
     def solve_lp(self) -> None:
         """LoBnd: ng-paths, with neighbourhoods grown until the LP solution has no cycle."""
@@ -99,6 +121,7 @@ class Solver:
         def converge() -> None:
             generate_columns(self.root)
             while not self.root.is_pruned and self.root.forbid_cycles(self.run.network.size):
+                tighten_box(self.root)
                 generate_columns(self.root)
             if self.root.best_round and not self.root.is_pruned:
                 # An earlier bound may rest on a cut and lie higher; it comes back with the cuts.
@@ -111,6 +134,7 @@ class Solver:
         self, starts: list[Routes], upper_bound: float | None = None, target_gap: float = 0.0
     ) -> Incumbent:
         """From here on, only solutions that beat these routes and this cost count."""
+        self._goal = upper_bound, target_gap
         self.incumbent = Incumbent(self.run, self._search, upper_bound, target_gap)
         for routes in (*starts, self._first_routes):
             self.incumbent.offer(routes)
@@ -122,12 +146,43 @@ class Solver:
 
     def prove(self) -> None:
         """The root's cuts, and then the tree."""
-        self._cut_root(self._strengthener(has_tree=True))
-        self.tree = Tree(
-            self.root, self._strengthener(has_tree=True), keeps_cases=not self._techniques.fixing
+        best, tiers = self.incumbent or self.aim([]), self.run.network.tiers
+        if tiers.is_identity and not self.stopped and not (tiers := shrink(self._instance)).is_identity:
+            self._start_again(tiers, best.routes)
+        while True:
+            self._cut_root(self._strengthener(has_tree=True))
+            self.tree = Tree(
+                self.root, self._strengthener(has_tree=True), keeps_cases=not self._techniques.fixing
+            )
+            if not self.root.is_pruned:
+                self._attempt("tree", self.tree.search)
+            routes = (self.incumbent or best).routes
+            is_inexact = self.stopped is not None and self.stopped.status == Status.NUMERICAL_TROUBLE
+            if not (
+                is_inexact
+                and routes
+                and 0 < _WRONG_SCALE * tiers.cost_of(routes) < self.run.network.known_cost
+            ):
+                return
+            self._start_again(tiers, routes)
+
+    def _start(self, tiers: Tiers, routes: Routes | None) -> None:
+        """Set up the root on the scale of these routes."""
+        network = Network(
+            self._instance, tiers, tiers.cost_of(routes) if routes else None, self._whole_routes
         )
-        if not self.root.is_pruned:
-            self._attempt("tree", self.tree.search)
+        self.run = Run(network, self._budget, self._memory, self._statistics)
+        self.root = Relaxation.root(self.run)
+        self.tree: Tree | None = None
+        self._stage, self._early_proof, self._first_routes = "lagrangian", self.root.proof, routes
+        self.run.on_progress = self._report
+        self._report(self.root)
+        self._attempt("lagrangian", self._warm_start)
+
+    def _start_again(self, tiers: Tiers, routes: Routes | None) -> None:
+        self._earlier_bound, self.incumbent, self.stopped = self.bound, None, None
+        self._start(tiers, routes)
+        self.aim([], *self._goal)
 
     def _cut_root(self, strengthener: Strengthener) -> None:
         self.root.accept(self._early_proof)
@@ -136,14 +191,11 @@ class Solver:
     def _strengthener(self, *, has_tree: bool) -> Strengthener:
         return Strengthener(self.incumbent or self.aim([]), self._techniques, self._seed, has_tree=has_tree)
 
-    def _warm_start(self, wants_routes: bool) -> None:
-        if self._techniques.heuristics:
-            self._first_routes = first_routes(self.run, self._search, are_reported=wants_routes)
-        estimate = bound_early(self.root)
-        self._stage = "lp"
-        warm_up(
-            self.root, estimate, walks.from_routes(self._first_routes or [], self.run.network.is_backhaul)
-        )
+    def _warm_start(self) -> None:
+        master, network = self.root.master, self.run.network
+        if not self.root.is_pruned:
+            master.centre_box(bound_early(self.root), _FIRST_BOX * network.short_arc)
+            master.add_columns(walks.from_routes(self._first_routes or [], network))
 
     def _attempt(self, stage: str, work: Callable[[], None]) -> None:
         if self.stopped:
@@ -165,12 +217,13 @@ class Solver:
         is_due = self._listener is not None and seconds > self._reported_at + _REPORT_SECONDS
         if not (has_risen or is_due):
             return
+        network = self.run.network
         cost = self.incumbent.cost if self.incumbent else math.inf
         moment = Progress(
             seconds,
             self._stage,
             bound,
-            solution.value / self.run.network.scale if solution and not self.tree else None,
+            network.tiers.lift(solution.value / network.scale) if solution and not self.tree else None,
             cost if cost < math.inf else None,
         )
         if has_risen:

@@ -1,4 +1,4 @@
-"""Every tolerance of the bounds. Costs are on the Network's scale, where a short arc is about 1000."""
+"""Every tolerance of the bounds. Costs are on the Network's scale, where a usual arc is about 2000."""
 
 # A column enters the master below minus this. It lies above HiGHS's dual tolerance of 1e-7.
 REDUCED_COST = 5e-7
@@ -20,3 +20,9 @@ WHOLE_COST = 1e-4
 
 # A cut is added only if the LP solution breaks it by this much.
 CUT_VIOLATION = 0.02
+
+# Added to a limit on time or length, as a share of it, to cover the rounding in the checker's sums.
+SUMMED_FLOATS = 1e-12
+
+# A difference in cost from which it shows in print.
+PRINTABLE = 0.005

@@ -44,6 +44,14 @@ def load_program(
     return solver
 
 
+def run_on_one_thread(highs: highspy.Highs) -> None:
+    """Run a solver whose option `threads` is 1."""
+    if highs.run() == highspy.HighsStatus.kError:
+        # HiGHS has one pool of threads a process, and refuses another size once it is made.
+        highs.setOptionValue("threads", 0)
+        highs.run()
+
+
 def run_within(highs: highspy.Highs, budget: Budget, seconds: float = np.inf) -> Floats | None:
     """Solve until done, Ctrl-C, the budget's end or `seconds`. Returns the best solution, if any."""
 
@@ -55,10 +63,7 @@ def run_within(highs: highspy.Highs, budget: Budget, seconds: float = np.inf) ->
     highs.setOptionValue("time_limit", min(seconds, budget.remaining))
     for hook in (highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
         hook.subscribe(poll)
-    if highs.run() == highspy.HighsStatus.kError:
-        # HiGHS has one pool of threads a process, and refuses another size once it is made.
-        highs.setOptionValue("threads", 0)
-        highs.run()
+    run_on_one_thread(highs)
     if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
         return None
     return np.array(highs.getSolution().col_value)

@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import combinations
 from typing import Any, TypeVar
 
 import numpy as np
@@ -24,7 +25,6 @@ from vrpb_or.lowerbound.proof import Case, Proof
 from vrpb_or.lowerbound.solver import Solver
 from vrpb_or.results import BoundResult, ExactResult
 from vrpb_or.solution import Routes
-from vrpb_or.tiers import unshrunk
 
 # Rounding the duals moves the bound by a few units per customer; the claim leaves far more room.
 _LOST_UNITS_PER_CUSTOMER = 100
@@ -42,7 +42,7 @@ def write_certificate(
 ) -> _Result:
     """Returns the result, whose message says so if the certificate proves less."""
     network = solver.run.network
-    tiers = getattr(network, "tiers", None) or unshrunk(network.instance)
+    tiers = network.tiers
     root = solver.tree.cases if solver.tree else Case(solver.root.proof)
     proofs = list(_leaves(root))
     largest = max(map(_largest_number, proofs))
@@ -147,7 +147,7 @@ def _leaf(proof: Proof, branches: tuple[Row, ...], unit: float, has_whole_routes
                 "customers": row.members,
                 "weights": row.weights,
                 "denominator": row.denominator,
-                "memory": row.memory,
+                "memory": list(combinations(row.memory or (), 2)),
                 "dual": dual,
             }
             for row, dual in cuts

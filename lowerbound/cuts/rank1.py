@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from vrpb_or.arrays import Bools, Floats, Ints, Words
 from vrpb_or.budget import Budget
 from vrpb_or.jit import lean_inline, lean_kernel
 from vrpb_or.lowerbound import tolerances
-from vrpb_or.lowerbound.cuts.states import MOST_MEMBERS, Rank1Cut
+from vrpb_or.lowerbound.cuts.states import Rank1Cut
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.lp import LpSolution
 from vrpb_or.lowerbound.master.rows import Row
@@ -30,7 +29,7 @@ PATTERNS = (
     ((2, 2, 2, 1, 1), 3),
     ((3, 3, 2, 2, 1), 4),
 )
-_SWEEPS = 4
+_SWEEPS, _DRAWS = 4, 16
 _STARTS_PER_CUSTOMER = 4
 _CUTS_PER_CUSTOMER = 8  # in one round, which spreads the cuts over the side
 
@@ -58,7 +57,7 @@ def separate_rank1_cuts(
 ) -> list[Rank1Cut]:
     """Up to `most` violated cuts, found by local search from random starts."""
     fractional = solution.weights < 1 - tolerances.INTEGRALITY
-    chosen = fractional & walks.on_side(solution.walks, network.is_backhaul, side.is_pickup)
+    chosen = fractional & walks.on_side(solution.walks, network, side)
     if not chosen.any():
         return []
     paths = solution.walks[chosen]
@@ -107,9 +106,9 @@ def _memory(
     members: tuple[int, ...],
     weights: tuple[int, ...],
     denominator: int,
-    earlier: tuple[tuple[int, int], ...],
-) -> tuple[tuple[int, int], ...]:
-    """All edges among the customers that the LP's paths need to keep their full-memory coefficients.
+    earlier: tuple[int, ...],
+) -> tuple[int, ...]:
+    """The customers that the LP's paths need to keep their full-memory coefficients.
 
     Remembering only the arcs that they use prices faster, but the next paths slip past such a cut.
     """
@@ -117,7 +116,8 @@ def _memory(
     weight_of[list(members)] = weights
     needed = weight_of > 0
     _mark_needed(support, weight_of, denominator, needed)
-    return tuple({*earlier, *combinations(np.flatnonzero(needed).tolist(), 2)})
+    needed[list(earlier)] = True
+    return tuple(np.flatnonzero(needed).tolist())
 
 
 @lean_kernel
@@ -199,7 +199,7 @@ def _search(
 @lean_inline
 def _draw(support: _Support, chosen: Ints, count: int, random: Words) -> int:
     """A new customer that shares a path with one of the first `count` chosen, or 0 if the draws find none."""
-    for _ in range(2 * MOST_MEMBERS):
+    for _ in range(_DRAWS):
         member = chosen[int(uniform(random) * count)]
         first, end = support.first_visit[member], support.first_visit[member + 1]
         if first == end:

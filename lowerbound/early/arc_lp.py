@@ -24,7 +24,7 @@ _MOST_ROUNDS = 300
 
 def arc_proofs(network: Network, budget: Budget, seconds: float) -> Iterator[Proof]:
     """A bound after each LP, until no arc or cut is left to add."""
-    master, end = Master(network, budget), budget.elapsed + seconds
+    master, end = Master(network, budget, balances=True), budget.elapsed + seconds
     for _ in range(_MOST_ROUNDS):
         solution = master.solve()
         proof, arcs = _price_arcs(network, Prices(network, master, network.arcs, solution.duals))
@@ -34,12 +34,14 @@ def arc_proofs(network: Network, budget: Budget, seconds: float) -> Iterator[Pro
         if master.add_columns(arcs, solution.duals):
             continue
         if solution.is_artificial:
-            master.raise_penalty()
+            master.set_box(master.box.widened(solution.duals, 2))
             continue
-        cuts = [cut for side in network.sides for cut in separate_capacity_cuts(side, solution.flows)]
+        cuts = [
+            cut for side in network.sides for cut in separate_capacity_cuts(network, side, solution.flows)
+        ]
         if not cuts:
             return
-        master.purge_cuts()
+        master.drop_rows(master.slack_cuts())
         master.add_rows(cuts)
 
 
@@ -49,14 +51,17 @@ def _price_arcs(network: Network, prices: Prices) -> tuple[Proof, Walks]:
     Lowering each cover dual by the worst such undercut makes that so, at the same loss to the bound.
     """
     undercuts, least, arcs = np.zeros(network.size), [], [prices.negative_links()]
-    for side, graph, ends, potentials in zip(
-        network.sides, prices.graphs, prices.end_costs, prices.potentials, strict=True
-    ):
+    for side, graph, ends in zip(network.sides, prices.graphs, prices.end_costs, strict=True):
+        potentials = prices.balances[side.nodes] * (-1 if side.is_pickup else 1)
         reduced = (graph.costs + potentials[:, None] - potentials)[:, 1:]
         undercuts[side.nodes[1:]] = np.minimum(reduced.min(axis=0), 0)
-        least.append(potentials + ends)
+        least.append(np.where(ends < np.inf, potentials + ends, 0))
+        least[-1][0] = 0
         pairs = np.column_stack((side.nodes[reduced.argmin(axis=0)], side.nodes[1:])).astype(np.int16)
         arcs.append(pairs[:, ::-1] if side.is_pickup else pairs)
+        if not network.has_links:
+            homeward = side.nodes[1:][least[0][1:] < 0]
+            arcs.append(np.column_stack((homeward, 0 * homeward)).astype(np.int16))
     loss = float(undercuts.sum()) * (1 + tolerances.ROUNDING_MARGIN)
-    proof = prices.proof(least[0], least[1], prices.lagrangian(*least) + loss)
+    proof = prices.proof(least, prices.lagrangian(least) + loss)
     return replace(proof, covers=proof.covers + undercuts, grids=(1, 1)), walks.stack(*arcs)

@@ -41,21 +41,26 @@ _LEGS = (_Leg(0.08, False, 0.03, 0.005), _Leg(0.12, True, 0.01, 0.001), _Leg(0.8
 
 
 def estimate_duals(network: Network) -> Floats:
-    """A customer's price is about a short arc, plus its load's share of the trips to and from the depot."""
+    """A customer's price is about a short arc, plus its share of the trips to and from the depot."""
     covers, empty_returns = np.zeros(network.size), _empty_returns(network)
+    costs, is_backhaul = (
+        np.minimum(network.costs, network.known_cost * network.scale),
+        network.instance.is_backhaul,
+    )
+    trips = np.minimum(costs[0], costs[:, 0]) * np.where(is_backhaul, 1 - empty_returns, 1 + empty_returns)
     for side in network.sides:
-        costs = side.outward(network.costs)
-        np.fill_diagonal(costs, np.inf)
-        if len(costs) > 1:
-            trips = 1 - empty_returns if side.is_pickup else 1 + empty_returns
-            nearest = np.sort(costs[:, 1:], axis=0)[: min(3, len(costs) - 1)].mean(axis=0)
-            covers[side.nodes[1:]] = 0.8 * nearest + trips * costs[0, 1:] * side.loads[1:] / side.capacity
+        if len(side.nodes) > 1:
+            nearest = np.sort(side.outward(costs)[:, 1:], axis=0)[: min(3, len(side.nodes) - 1)].mean(axis=0)
+            covers[side.nodes[1:]] = 0.8 * nearest + (trips[side.nodes] * side.loads / side.capacity)[1:]
     return covers
 
 
 def _empty_returns(network: Network) -> float:
     """From 0 to 1: how far deliveries outweigh pickups, and so have to pay for the way back too."""
-    deliveries, pickups = (float(side.loads.sum()) for side in network.sides)
+    instance = network.instance
+    deliveries, pickups = (
+        float(instance.loads[kind].sum()) for kind in (instance.linehauls, instance.backhauls)
+    )
     return min(1.0, max(0.0, 2.5 * (1 - pickups / deliveries))) if deliveries else 0.0
 
 
@@ -121,7 +126,11 @@ class Ascent:
     def __init__(self, network: Network, budget: Budget, *, counts_paths: bool) -> None:
         self._network, self._budget = network, budget
         self._searches = [_SideSearch(network, side, counts_paths) for side in network.sides]
-        self._links = np.where(network.arcs, network.costs, np.inf)[network.link_ends]
+        self._links = network.costs[
+            network.link_ends
+        ]  # a barred link counts as a very dear one, which relaxes
+        self._links[0, 0] = np.inf
+        self._links[0] = np.where(network.arcs[0, network.sides[1].nodes], self._links[0], np.inf)
         self._links_by_pickup = np.ascontiguousarray(self._links.T)
         self.covers = np.minimum(estimate_duals(network), LARGEST_PRIZE)
         self._ends = self._links.min(axis=1)

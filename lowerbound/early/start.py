@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 
 from vrpb_or.arrays import Floats
+from vrpb_or.budget import Budget
 from vrpb_or.heuristics.ruin_recreate import RuinRecreate
+from vrpb_or.instance import Instance
 from vrpb_or.lowerbound.early.arc_lp import arc_proofs
 from vrpb_or.lowerbound.early.ascent import Ascent, estimate_duals
 from vrpb_or.lowerbound.network import Network
 from vrpb_or.lowerbound.proof import Proof
-from vrpb_or.lowerbound.relaxation import Relaxation, Run
+from vrpb_or.lowerbound.relaxation import Relaxation
 from vrpb_or.solution import Routes
 
 # Steps of ruin and recreate per customer. A longer search follows only if a tight packing defeats a shorter.
@@ -20,12 +22,14 @@ _ASCENT_SHARE, _SHORT_SHARE = 0.96, 0.3  # of the time that is left
 _LEAST_ASCENT_STEPS = 500
 
 
-def first_routes(run: Run, search: RuinRecreate, *, are_reported: bool) -> Routes | None:
+def first_routes(
+    instance: Instance, budget: Budget, search: RuinRecreate, *, are_reported: bool
+) -> Routes | None:
     """On a large instance these may be the last routes that the time allows, so reported ones get longer."""
-    network, budget = run.network, run.budget
+    size = instance.num_customers + 1
     end = budget.elapsed + _SHORT_SHARE * budget.remaining
-    for steps in _SEARCHES[-1:] if are_reported and _is_large(network) else _SEARCHES:
-        if routes := search.search([], steps * network.size, 1.0, budget, end - budget.elapsed):
+    for steps in _SEARCHES[-1:] if are_reported and size > _LARGE else _SEARCHES:
+        if routes := search.search([], steps * size, 1.0, budget, end - budget.elapsed):
             return routes
     return None
 
@@ -39,7 +43,7 @@ def bound_early(root: Relaxation) -> Floats:
     customers, is_large = network.size - 1, _is_large(network)
     if _suits_arc_lp(network):
         _take(root, "arc LP", arc_proofs(network, budget, _SHORT_SHARE * budget.remaining))
-    if not is_large and budget.limit >= _HURRY * customers**2:
+    if not network.has_links or (not is_large and budget.limit >= _HURRY * customers**2):
         return estimate_duals(network)
     ascent = Ascent(network, budget, counts_paths=is_large)
     seconds = (_ASCENT_SHARE if is_large else _SHORT_SHARE) * budget.remaining

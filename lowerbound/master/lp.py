@@ -1,47 +1,62 @@
 """The restricted master LP, kept warm in HiGHS."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
 from vrpb_or.arrays import Bools, Floats, Ints
 from vrpb_or.budget import Budget, Stopped
+from vrpb_or.highs import run_on_one_thread
+from vrpb_or.jit import lean_kernel
 from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.master import walks
-from vrpb_or.lowerbound.master.rows import ArcRow, Coefficients, Row, RowSet, core_bounds, core_coefficients
+from vrpb_or.lowerbound.master.box import Box
+from vrpb_or.lowerbound.master.rows import ArcRow, Coefficients, Row, RowSet, core_bounds, count_core
 from vrpb_or.lowerbound.master.walks import NO_WALKS, Walks
-from vrpb_or.lowerbound.network import Network
+from vrpb_or.lowerbound.network import MEAN_ARC, Network
 from vrpb_or.results import Status
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
-_OPTIONS: dict[str, bool | int | str] = {
+_OPTIONS: dict[str, bool | int | float | str] = {
     "output_flag": False,
+    "threads": 1,
     "presolve": "off",
     "solver": "simplex",
     "simplex_scale_strategy": 0,
     "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest edge costs too much to set up at every call
+    "dual_simplex_cost_perturbation_multiplier": 0.0,
+    "primal_simplex_bound_perturbation_multiplier": 0.0,
 }
-_PENALTY_GROWTH = 2.0  # the penalty caps the duals, and a leap in them makes exact pricing very slow
-_LARGEST_PENALTY = 1e19  # HiGHS takes 1e20 for infinity
+_WIDEST_BOX = 1e18  # HiGHS takes 1e20 for infinity
 _ITERATIONS_PER_CALL = 5000  # between looks at the budget
+_BRANCH_WIDTH = 30.0  # the most for a branch's dual, relative to the box's widest
+_CAP = 1.0
 
 
 @dataclass(frozen=True)
 class LpSolution:
-    """`value` is no bound: columns may be missing. `walks` and `weights` hold the positive columns."""
+    """`value` is no bound: columns may be missing. `walks` and `weights` hold the positive columns.
+
+    `artificial` is the weight of the box's columns. With any, the solution leaves some row unmet.
+    """
 
     value: float
     duals: Floats
     walks: Walks
     weights: Floats
-    is_artificial: bool
+    artificial: float
+    unmet: Floats  # by core row: what the box's columns add to it
     iterations: int
     size: int
+
+    @property
+    def is_artificial(self) -> bool:
+        return self.artificial > tolerances.INTEGRALITY / 10
 
     @cached_property
     def flows(self) -> Floats:
@@ -53,104 +68,137 @@ class MasterState(NamedTuple):
 
     rows: tuple[Row, ...]
     walks: Walks
-    basis: Any
+    basis: Any  # None starts cold
     banned: Bools
-    penalty: float
-    centre: Floats
+    box: Box
 
 
 class Master:
-    """Columns are walks, after the artificial ones that keep the LP feasible.
+    """Columns are walks, after the artificial ones of a box around the duals (du Merle et al., 1999).
 
-    The fleet row and each cover row have an artificial column, and one more serves all branches.
-    `centre` is the dual point that smoothing pulls towards; it lives here to stay aligned with the rows.
+    Each core row has a column that adds to it and one that takes from it, and their costs hold its dual within
+    the `box`. One more serves all branches. They keep the LP feasible, so no start is needed.
+    `balances` adds the balance rows to a network of whole routes, for columns that are single arcs.
     """
 
-    def __init__(self, network: Network, budget: Budget, state: MasterState | None = None) -> None:
+    def __init__(
+        self, network: Network, budget: Budget, state: MasterState | None = None, *, balances: bool = False
+    ) -> None:
         self._network, self._budget = network, budget
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
-        self._artificials = network.size + 1
-        self._core_bounds = core_bounds(network)
-        self.core_rows = len(self._core_bounds[0])
+        self._balances = balances or network.has_links
+        self._core_bounds = core_bounds(network, balances=self._balances)
+        self.core_rows = core = self._core_bounds.shape[1]
+        self._artificials = 2 * (size := network.size) + 1
         self._strategy = _DUAL_SIMPLEX
-        self._reduced_costs = np.zeros(0)
-        self.walks = NO_WALKS
+        self.walks, self.nonzeros = NO_WALKS, 0
         self._banned = np.zeros(0, np.bool_)
-        self._penalty = state.penalty if state else 2 * float(np.median(network.costs[0, 1:])) + 1024
-        self.centre = state.centre if state else np.zeros(self.core_rows)
-        self._set_rows(state.rows if state else ())
+        self._set_rows(RowSet.of(state.rows if state else (), network.size))
 
-        self._highs.addRows(len(self.lower), self.lower, self.upper, *_sparse(np.zeros((len(self.lower), 0))))
-        artificials = np.eye(self._artificials, len(self.lower))
-        artificials[-1] = np.concatenate((np.zeros(self.core_rows), self.rows.lower > 0))
-        self._add(np.full(self._artificials, self._penalty), artificials)
+        self._highs.addRows(
+            len(self.lower), self.lower, self.upper, *_sparse(np.zeros((len(self.lower), 0), np.int16))
+        )
+        branches = core + np.flatnonzero(self.rows.limits[0] > 0)
+        rows = np.concatenate((np.arange(size), np.arange(size), branches)).astype(np.int32)
+        signs = np.ones(len(rows))
+        signs[size : 2 * size] = -1
+        # A centre that is no feasible dual point would make the LP unbounded, were the takers not capped.
+        most, zeros = np.where(signs < 0, _CAP, np.inf)[: 2 * size], np.zeros(self._artificials)
+        starts = np.arange(self._artificials, dtype=np.int32)
+        self._highs.addCols(len(zeros), zeros, zeros, np.append(most, np.inf), len(rows), starts, rows, signs)
         if state:
+            self.set_box(state.box)
             self.add_columns(state.walks)
             self.ban(state.banned)
-            self._highs.setBasis(state.basis)
+            if state.basis is not None:
+                self._highs.setBasis(state.basis)
             self._strategy = _DUAL_SIMPLEX
+        else:
+            self.centre_box(
+                np.zeros(core),
+                2 * float(np.median(network.costs[0, 1:].clip(max=MEAN_ARC * core))) + MEAN_ARC,
+            )
 
     def state(self) -> MasterState:
         basis = self._highs.getBasis()
-        return MasterState(self.rows.rows, self.walks, basis, self._banned, self._penalty, self.centre)
+        return MasterState(self.rows.rows, self.walks, basis, self._banned, self.box)
+
+    def centre_box(self, duals: Floats, width: float) -> None:
+        self.set_box(Box.around(duals[: self._network.size], width))
+
+    def set_box(self, box: Box) -> None:
+        widest = float(box.widths.max())
+        if widest > _WIDEST_BOX:
+            raise Stopped(Status.NUMERICAL_TROUBLE, "the LP is neither feasible nor provably infeasible")
+        self.box = box
+        costs = np.concatenate((box.widths + box.centre, box.widths - box.centre, (_BRANCH_WIDTH * widest,)))
+        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+        self._strategy = _PRIMAL_SIMPLEX
 
     def solve(self) -> LpSolution:
         iterations = self._optimise()
         solution = self._highs.getSolution()
         values, duals = np.array(solution.col_value), np.array(solution.row_dual)
-        self._reduced_costs = np.array(solution.col_dual)[self._artificials :]
         # A dual of the wrong sign, however small, would void the Lagrangian bound.
-        duals[np.where(duals > 0, self.lower == -np.inf, self.upper == np.inf)] = 0
-        duals[np.abs(duals) < tolerances.ZERO] = 0
-        positive = np.flatnonzero(values[self._artificials :] > tolerances.ZERO)
+        duals[
+            np.where(duals > 0, self.lower == -np.inf, self.upper == np.inf)
+            | (np.abs(duals) < tolerances.ZERO)
+        ] = 0
+        weights, size = values[self._artificials :], self._network.size
+        positive = (weights > tolerances.ZERO).nonzero()[0]
         return LpSolution(
             value=self._highs.getObjectiveValue(),
             duals=duals,
             walks=self.walks[positive],
-            weights=values[self._artificials + positive],
-            is_artificial=bool(values[: self._artificials].max() > tolerances.INTEGRALITY / 10),
+            weights=weights[positive],
+            artificial=float(values[: self._artificials].sum()),
+            unmet=values[:size] - values[size : 2 * size],
             iterations=iterations,
             size=self._network.size,
         )
 
     def add_columns(self, new: Walks, duals: Floats | None = None) -> int:
         """Add the walks, or with `duals` those whose reduced cost is negative. Returns their number."""
-        costs = walks.totals(new, self._network.costs)
-        matrix = core_coefficients(new, self._network)
-        if self.rows.rows:
-            matrix = np.hstack((matrix, self.rows.coefficients(new)))
+        if not len(new):
+            return 0
+        costs, matrix = (
+            walks.totals(new, self._network.costs),
+            np.zeros((len(new), len(self.lower)), np.int16),
+        )
+        count_core(new, self._network.is_pickup, self._balances, matrix)
+        self.rows.count(new, matrix, self.core_rows)
         if duals is not None:
             improving = costs - np.einsum("ij,j->i", matrix, duals) < -tolerances.REDUCED_COST / 2
             new, costs, matrix = new[improving], costs[improving], matrix[improving]
-        if len(new):
-            self._add(costs, matrix)
+        if count := len(new):
+            _require(
+                self._highs.addCols(count, costs, np.zeros(count), np.full(count, np.inf), *_sparse(matrix))
+            )
             self.walks = walks.stack(self.walks, new)
-            self._banned = np.concatenate((self._banned, np.zeros(len(new), np.bool_)))
-            self._reduced_costs = np.concatenate((self._reduced_costs, np.zeros(len(new))))
+            self._banned = np.concatenate((self._banned, np.zeros(count, np.bool_)))
             self._strategy = _PRIMAL_SIMPLEX
-        return len(new)
+        return count
 
     def add_rows(self, new: Sequence[Row]) -> None:
-        self._append_rows(new)
-        self._set_rows((*self.rows.rows, *new))
-        self.centre = np.concatenate((self.centre, np.zeros(len(new))))
+        rows = RowSet.of(new, self._network.size)
+        self._append_rows(rows)
+        self._set_rows(self.rows + rows)
 
     def ban(self, unwanted: Bools) -> None:
         """Hold these columns at zero. They leave at a purge: deleting a basic one loses the basis."""
         columns = self._columns(unwanted & ~self._banned)
-        if len(columns):
-            self._highs.changeColsBounds(
-                len(columns), columns, np.zeros(len(columns)), np.zeros(len(columns))
-            )
+        if count := len(columns):
+            self._highs.changeColsBounds(count, columns, np.zeros(count), np.zeros(count))
             self._banned = self._banned | unwanted
             self._strategy = _DUAL_SIMPLEX
 
     def purge_columns(self, spare: int) -> None:
-        """Keep the basis and the `spare` other columns of least reduced cost."""
+        """Keep the basis and the `spare` other columns of least reduced cost. The LP must be solved."""
         basic = self._basic_variables()
-        merit = np.where(self._banned, np.inf, self._reduced_costs)
+        merit = np.array(self._highs.getSolution().col_dual)[self._artificials :]
+        merit[self._banned] = np.inf
         merit[basic[basic >= self._artificials] - self._artificials] = -np.inf
         keep = np.zeros(len(merit), np.bool_)
         keep[np.argsort(merit, kind="stable")[: int((merit == -np.inf).sum()) + spare]] = True
@@ -159,110 +207,87 @@ class Master:
         if len(columns):
             self._highs.deleteCols(len(columns), columns)
             self.walks, self._banned = self.walks[keep], self._banned[keep]
-            self._reduced_costs = self._reduced_costs[keep]
 
-    def purge_cuts(self) -> list[Row]:
-        """Drop the cuts whose slack is basic, and return them."""
-        rows = self.rows.rows
-        basic = self._basic_variables()
-        places = np.sort(-1 - basic[basic < -self.core_rows]) - self.core_rows
-        slack = [p for p in places.tolist() if not (isinstance(rows[p], ArcRow) and rows[p].is_branch)]
-        if slack:
-            doomed = self.core_rows + np.array(slack, np.int32)
-            self._highs.deleteRows(len(doomed), doomed)
-            self.centre = np.delete(self.centre, doomed)
-            self._set_rows([rows[place] for place in np.delete(np.arange(len(rows)), slack)])
-        return [rows[place] for place in slack]
+    def slack_cuts(self) -> Bools:
+        """By row after the core: the cuts whose slack is basic. The LP must be solved."""
+        basic, slack = self._basic_variables(), np.zeros(len(self.rows), np.bool_)
+        slack[-1 - basic[basic < -self.core_rows] - self.core_rows] = True
+        return slack & ~self.rows.is_branch
 
-    @contextmanager
-    def boxed(self) -> Iterator[Callable[[Floats, float], None]]:
-        """Gives a function that holds the fleet and cover duals within a width of a centre, for this block.
-
-        The artificial columns' costs bound the duals from above. Extra columns, which cover a row less,
-        bound them from below; they are taken out again, so no other method need know of them.
-        """
-        size, first = self._network.size, self._artificials
-        assert len(self.walks) == 0
-        self._add(np.zeros(size), -np.eye(size, len(self.lower)))
-        self._artificials += size
-        above, below = np.arange(size, dtype=np.int32), np.arange(first, first + size, dtype=np.int32)
-        # A centre that is no feasible dual point would make the LP unbounded, were these not capped.
-        self._highs.changeColsBounds(size, below, np.zeros(size), np.ones(size))
-
-        def move(centre: Floats, width: float) -> None:
-            widths = np.full(size, width)
-            widths[0] *= 4
-            self._highs.changeColsCost(size, above, centre[:size] + widths)
-            self._highs.changeColsCost(size, below, widths - centre[:size])
-
-        try:
-            yield move
-        finally:
-            self._highs.changeColsCost(size, above, np.full(size, self._penalty))
-            self._highs.deleteCols(size, below)
-            self._artificials = first
-
-    def raise_penalty(self) -> None:
-        self._penalty *= _PENALTY_GROWTH
-        if self._penalty > _LARGEST_PENALTY:
-            raise Stopped(Status.NUMERICAL_TROUBLE, "the LP is neither feasible nor provably infeasible")
-        columns = np.arange(self._artificials, dtype=np.int32)
-        self._highs.changeColsCost(len(columns), columns, np.full(len(columns), self._penalty))
-        self._strategy = _PRIMAL_SIMPLEX
+    def drop_rows(self, doomed: Bools) -> None:
+        if doomed.any():
+            places = self.core_rows + np.flatnonzero(doomed).astype(np.int32)
+            self._highs.deleteRows(len(places), places)
+            self._set_rows(self.rows.select(~doomed))
 
     def probe(self, rows: Sequence[ArcRow], iterations: int) -> list[float]:
         """Estimates of the LP value with each row alone added, without pricing."""
-        basis = self._highs.getBasis()
+        basis, first = self._highs.getBasis(), len(self.lower)
+        self._append_rows(RowSet.of(rows, self._network.size))
+        places = np.arange(first, first + len(rows), dtype=np.int32)
+        self._highs.changeRowsBounds(
+            len(rows), places, np.full(len(rows), -np.inf), np.full(len(rows), np.inf)
+        )
+        start = self._highs.getBasis()
         self._highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
         self._highs.setOptionValue("simplex_iteration_limit", iterations)
         values = []
-        for row in rows:
-            self._budget.check()
-            self._append_rows([row])
-            self._highs.run()
-            values.append(self._highs.getObjectiveValue())
-            self._highs.deleteRows(1, np.array([len(self.lower)], np.int32))
+        try:
+            for place, row in enumerate(rows, first):
+                self._budget.check()
+                self._highs.changeRowBounds(place, row.lower, row.upper)
+                self._highs.run()
+                values.append(self._highs.getObjectiveValue())
+                self._highs.changeRowBounds(place, -np.inf, np.inf)
+                self._highs.setBasis(start)
+        finally:
+            self._highs.deleteRows(len(places), places)
             self._highs.setBasis(basis)
         return values
 
     def _optimise(self) -> int:
         """After any status but optimal no dual is trusted: start afresh by the other method, then give up."""
-        iterations = 0
-        self._highs.setOptionValue("simplex_iteration_limit", _ITERATIONS_PER_CALL)
+        iterations, highs = 0, self._highs
+        highs.setOptionValue("simplex_iteration_limit", _ITERATIONS_PER_CALL)
         for strategy in (self._strategy, _DUAL_SIMPLEX, _PRIMAL_SIMPLEX):
-            self._highs.setOptionValue("simplex_strategy", strategy)
+            highs.setOptionValue("simplex_strategy", strategy)
             for _ in range(self.core_rows):
                 self._budget.check()
-                self._highs.setOptionValue("time_limit", self._highs.getRunTime() + self._budget.remaining)
-                self._highs.run()
-                iterations += int(self._highs.getInfoValue("simplex_iteration_count")[1])
-                status = self._highs.getModelStatus()
+                highs.setOptionValue("time_limit", highs.getRunTime() + self._budget.remaining)
+                run_on_one_thread(highs)
+                iterations += int(highs.getInfoValue("simplex_iteration_count")[1])
+                status = highs.getModelStatus()
                 if status == highspy.HighsModelStatus.kOptimal:
+                    self.nonzeros = highs.getNumNz()
                     return iterations
                 if status not in (
                     highspy.HighsModelStatus.kIterationLimit,
                     highspy.HighsModelStatus.kTimeLimit,
                 ):
                     break
-            self._highs.clearSolver()
+                self._perturb()
+            highs.clearSolver()
+            self._perturb()
         raise Stopped(Status.NUMERICAL_TROUBLE, f"HiGHS could not solve the master LP ({status.name})")
 
-    def _set_rows(self, rows: Sequence[Row]) -> None:
-        self.rows = RowSet(rows, self._network.size)
-        self.lower = np.concatenate((self._core_bounds[0], self.rows.lower))
-        self.upper = np.concatenate((self._core_bounds[1], self.rows.upper))
+    def _perturb(self) -> None:
+        """Perturbation costs pivots, but ends the stalling of a solve that has not finished without it."""
+        for name in _OPTIONS:
+            if name.endswith("perturbation_multiplier"):
+                self._highs.setOptionValue(name, 1.0)
 
-    def _append_rows(self, new: Sequence[Row]) -> None:
-        rows = RowSet(new, self._network.size)
-        matrix = np.zeros((len(new), self._artificials + len(self.walks)), np.int16)
-        matrix[:, self._artificials - 1] = rows.lower > 0
-        matrix[:, self._artificials :] = rows.coefficients(self.walks).T
-        self._highs.addRows(len(new), rows.lower, rows.upper, *_sparse(matrix))
+    def _set_rows(self, rows: RowSet) -> None:
+        self.rows = rows
+        self.lower, self.upper = np.concatenate((self._core_bounds, rows.limits), axis=1)
+
+    def _append_rows(self, rows: RowSet) -> None:
+        matrix = np.zeros((1 + len(self.walks), len(rows)), np.int16)
+        matrix[0] = rows.limits[0] > 0
+        rows.count(self.walks, matrix[1:], 0)
+        _require(
+            self._highs.addRows(len(rows), *rows.limits, *_sparse(matrix.T.copy(), self._artificials - 1))
+        )
         self._strategy = _DUAL_SIMPLEX
-
-    def _add(self, costs: Floats, matrix: Coefficients | Floats) -> None:
-        count = len(costs)
-        self._highs.addCols(count, costs, np.zeros(count), np.full(count, np.inf), *_sparse(matrix))
 
     def _columns(self, mask: Bools) -> Any:
         return (self._artificials + np.flatnonzero(mask)).astype(np.int32)
@@ -273,9 +298,34 @@ class Master:
         return basic
 
 
-def _sparse(matrix: Coefficients | Floats) -> tuple[Any, ...]:
+def _require(status: highspy.HighsStatus) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise Stopped(Status.NUMERICAL_TROUBLE, "HiGHS refused a row or a column of the master LP")
+
+
+def _sparse(matrix: Coefficients, first_index: int = 0) -> tuple[Any, ...]:
     """The matrix's rows as HiGHS takes vectors: the entries' number, starts, indices and values."""
-    count, width = matrix.shape
-    places = np.flatnonzero(matrix != 0)
-    starts = np.searchsorted(places, np.arange(count) * width).astype(np.int32)
-    return len(places), starts, (places % max(width, 1)).astype(np.int32), matrix.take(places).astype(float)
+    count = int(np.count_nonzero(matrix))
+    starts, indices, values = (
+        np.empty(len(matrix), np.int32),
+        np.empty(count + 1, np.int32),
+        np.empty(count + 1),
+    )
+    _compress(matrix, first_index, starts, indices, values)
+    return count, starts, indices, values
+
+
+@lean_kernel
+def _compress(
+    matrix: Coefficients,
+    first_index: int,
+    starts: NDArray[np.int32],
+    indices: NDArray[np.int32],
+    values: Floats,
+) -> None:
+    count = np.uint64(0)
+    for vector in range(len(matrix)):
+        starts[vector] = count
+        for place in range(matrix.shape[1]):
+            indices[count], values[count] = first_index + place, matrix[vector, place]
+            count += np.uint64(matrix[vector, place] != 0)

@@ -1,27 +1,28 @@
-"""The split master's solution as whole routes, which is how users know the LP."""
+"""The master's solution as whole routes, which is how users know the LP."""
 
 from collections import defaultdict
 
-from vrpb_or.instance import Instance
 from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.lp import LpSolution
+from vrpb_or.lowerbound.network import Network
 from vrpb_or.results import RouteColumn
 from vrpb_or.solution import routes_cost
 
 
-def route_columns(instance: Instance, solution: LpSolution) -> tuple[RouteColumn, ...]:
+def route_columns(network: Network, solution: LpSolution) -> tuple[RouteColumn, ...]:
     """Join the LP's paths along its links. The balance rows make the weights come out even."""
     paths: dict[int, list[tuple[list[int], float]]] = defaultdict(list)
-    links = []
+    instance, links, columns = network.instance, [], []
     for walk, weight in zip(walks.to_lists(solution.walks), solution.weights.tolist(), strict=True):
-        if instance.is_backhaul[walk[0]]:
+        if not network.has_links:
+            columns.append(RouteColumn(walk[1:-1], weight, routes_cost(instance, [walk[1:-1]])))
+        elif instance.is_backhaul[walk[0]]:
             paths[walk[0]].append((walk[:-1], weight))
         elif walk[0] == 0 and not instance.is_backhaul[walk[1]]:
             paths[walk[-1]].append((walk[1:], weight))
         else:
             links.append((walk, weight))
-    columns = []
     for ends, left in links:
         stacks = [paths[end] for end in ends if end]
         while left > tolerances.ZERO and all(stacks):

@@ -1,11 +1,14 @@
 """The master's rows, and the coefficients of walks in them.
 
-Row 0 counts the routes. Rows 1 to n cover the customers: a linehaul is entered once, a backhaul is left
-once. Rows n + 1 to 2n balance paths with links: what enters a customer leaves it. Cuts and branches follow.
+Row 0 counts the routes. Rows 1 to n cover the customers: one on the pickup side is left once, and any other
+is entered once. Unless all columns are whole routes, rows n + 1 to 2n balance them: what enters a customer
+leaves it. Cuts and branches follow.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
 from typing import TypeAlias
 
 import numpy as np
@@ -13,8 +16,8 @@ from numpy.typing import NDArray
 
 from vrpb_or.arrays import Bools, Floats, Ints
 from vrpb_or.jit import lean_kernel
-from vrpb_or.lowerbound.cuts import states as rank1
-from vrpb_or.lowerbound.cuts.states import CutStates, Rank1Cut
+from vrpb_or.lowerbound.cuts import states
+from vrpb_or.lowerbound.cuts.states import CutStates, Rank1Cut, Small
 from vrpb_or.lowerbound.master.walks import END, Walks
 from vrpb_or.lowerbound.network import Network
 
@@ -35,113 +38,135 @@ class ArcRow:
 Row: TypeAlias = ArcRow | Rank1Cut
 
 
+@dataclass(frozen=True, eq=False)
 class RowSet:
-    """Cuts and branches as arrays. `arc_rows` and `cut_rows` give each kind's places among `rows`."""
+    """Cuts and branches as arrays by row.
 
-    def __init__(self, rows: Sequence[Row], size: int) -> None:
-        self.rows = tuple(rows)
-        self.lower = np.array([row.lower for row in rows], np.float64)
-        self.upper = np.array([row.upper for row in rows], np.float64)
-        is_cut = np.array([isinstance(row, Rank1Cut) for row in rows], np.bool_)
-        self.arc_rows, self.cut_rows = np.flatnonzero(~is_cut), np.flatnonzero(is_cut)
+    The two `marks` of an arc row flag its tails and heads; those of a rank-1 cut hold its weights and flag its
+    memory. Only a rank-1 cut has a denominator.
+    """
 
-        self._is_tail = np.zeros((size, len(self.arc_rows)), np.int16)
-        self._is_head = np.zeros_like(self._is_tail)
-        for place, row in enumerate(row for row in rows if isinstance(row, ArcRow)):
-            self._is_tail[row.tails, place] = self._is_head[row.heads, place] = 1
-        self.cuts = rank1.cut_arrays([row for row in rows if isinstance(row, Rank1Cut)])
-        count = len(self.cut_rows)
-        self._counters = rank1.pack(self.cuts, np.arange(count), np.zeros(count), np.arange(size))
+    rows: tuple[Row, ...]
+    limits: Floats  # [lower or upper, row]
+    marks: Small  # [2, row, node]
+    denominators: Ints
 
-    def coefficients(self, walks: Walks) -> Coefficients:
-        """[walk, row]"""
-        matrix = np.zeros((len(walks), len(self.rows)), np.int16)
-        sums = np.empty(len(self.arc_rows), np.int16)
-        _count_arcs(walks, self._is_tail, self._is_head, self.arc_rows, sums, matrix)
-        _count_wraps(walks, self._counters, self.cut_rows, matrix)
-        return matrix
+    @classmethod
+    def of(cls, rows: Sequence[Row], size: int) -> "RowSet":
+        marks, denominators = np.zeros((2, len(rows), size), np.int8), np.zeros(len(rows), np.int64)
+        for place, (row, first, second) in enumerate(zip(rows, *marks, strict=True)):
+            if isinstance(row, ArcRow):
+                first.put(row.tails, 1)
+                second.put(row.heads, 1)
+            else:
+                first.put(row.members, row.weights)
+                second[slice(1, None) if row.memory is None else list(row.memory)] = 1
+                denominators[place] = row.denominator
+        limits = np.array([[row.lower for row in rows], [row.upper for row in rows]], np.float64)
+        return cls(tuple(rows), limits, marks, denominators)
 
-    def subtract_arc_duals(self, duals: Floats, arc_costs: Floats) -> None:
-        _subtract_arc_duals(self._is_tail, self._is_head, duals[self.arc_rows], arc_costs)
+    def __add__(self, more: "RowSet") -> "RowSet":
+        return RowSet(
+            self.rows + more.rows,
+            np.concatenate((self.limits, more.limits), axis=1),
+            np.concatenate((self.marks, more.marks), axis=1),
+            np.concatenate((self.denominators, more.denominators)),
+        )
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def select(self, keep: Bools) -> "RowSet":
+        limits, marks = (array.compress(keep, axis=1) for array in (self.limits, self.marks))
+        return RowSet(tuple(compress(self.rows, keep.tolist())), limits, marks, self.denominators[keep])
+
+    @cached_property
+    def is_branch(self) -> Bools:
+        return np.array([isinstance(row, ArcRow) and row.is_branch for row in self.rows], np.bool_)
+
+    def cuts_on(self, nodes: Ints) -> Ints:
+        """The places of the rank-1 cuts on these nodes."""
+        key = nodes.tobytes()
+        if key not in self._cuts_by_nodes:
+            touches = self.marks[0][:, nodes].any(axis=1)
+            self._cuts_by_nodes[key] = np.flatnonzero(touches & (self.denominators > 0))
+        return self._cuts_by_nodes[key]
+
+    def cut_states(self, duals: Floats, nodes: Ints) -> CutStates:
+        """Of the rank-1 cuts on these nodes that have a dual, the dearest first so that tests end early."""
+        places = self.cuts_on(nodes)
+        if len(places):
+            places = places[duals[places] < 0]
+            places = places[duals[places].argsort(kind="stable")]
+        return states.pack(self.marks[0], self.marks[1], self.denominators, places, -duals, nodes)
+
+    def count(self, walks: Walks, matrix: Coefficients, first_row: int) -> None:
+        """Write the coefficients into a matrix of zeros over [walk, row], from `first_row` on."""
+        if len(self.rows):
+            _count(walks, *self._by_node, np.empty((2, len(self.rows)), np.int16), matrix, first_row)
+
+    @cached_property
+    def _cuts_by_nodes(self) -> dict[bytes, Ints]:
+        return {}
+
+    @cached_property
+    def _by_node(self) -> tuple[Coefficients, Coefficients, Coefficients]:
+        first, second = (np.ascontiguousarray(marks.T, np.int16) for marks in self.marks)
+        return first, second, self.denominators.astype(np.int16)
 
 
-def core_bounds(network: Network) -> tuple[Floats, Floats]:
-    lower = np.zeros(2 * network.size - 1)
-    lower[1 : network.size] = 1
-    upper = lower.copy()
+def core_bounds(network: Network, *, balances: bool) -> Floats:
+    """[lower or upper, row]"""
+    limits = np.zeros((2, 2 * network.size - 1 if balances else network.size))
+    limits[:, 1 : network.size] = 1
     # The fleet row says just what the rules say: rounding up the routes that the loads need is a cut.
-    rules = network.instance.rules
-    lower[0] = network.most_routes if rules.fleet == "exact" else 0
-    upper[0] = network.most_routes
-    return lower, upper
-
-
-def core_coefficients(walks: Walks, network: Network) -> Coefficients:
-    matrix = np.zeros((len(walks), 2 * network.size - 1), np.int16)
-    _count_core(walks, network.is_backhaul, matrix)
-    return matrix
+    limits[:, 0] = network.most_routes * (network.instance.rules.fleet == "exact"), network.most_routes
+    return limits
 
 
 @lean_kernel
-def _count_core(walks: Walks, is_backhaul: Bools, matrix: Coefficients) -> None:
-    customers = len(is_backhaul) - 1
+def count_core(walks: Walks, is_pickup: Bools, balances: bool, matrix: Coefficients) -> None:
+    customers = len(is_pickup) - 1
     for column in range(len(walks)):
         for place in range(1, walks.shape[1]):
             tail, head = walks[column, place - 1], walks[column, place]
             if head == END:
                 break
-            matrix[column, customers + tail if tail else 0] += -1 if tail else 1
-            if is_backhaul[tail]:
+            if tail == 0 or is_pickup[tail]:
                 matrix[column, tail] += 1
-            if head:
+            if head and not is_pickup[head]:
+                matrix[column, head] += 1
+            if balances and tail:
+                matrix[column, customers + tail] -= 1
+            if balances and head:
                 matrix[column, customers + head] += 1
-                if not is_backhaul[head]:
-                    matrix[column, head] += 1
 
 
 @lean_kernel
-def _count_arcs(
+def _count(
     walks: Walks,
-    is_tail: Coefficients,
-    is_head: Coefficients,
-    rows: Ints,
-    sums: Coefficients,
+    first: Coefficients,
+    second: Coefficients,
+    denominators: Coefficients,
+    scratch: Coefficients,
     matrix: Coefficients,
+    first_row: int,
 ) -> None:
+    """All rows at once, in a loop without branches, which the compiler turns into vector instructions."""
+    state, total = scratch[0], scratch[1]
     for column in range(len(walks)):
-        for row in range(len(rows)):
-            sums[row] = 0
+        for row in range(len(denominators)):
+            state[row], total[row] = first[walks[column, 0], row], 0
         for place in range(1, walks.shape[1]):
-            tail, head = walks[column, place - 1], walks[column, place]
-            if head == END:
+            if walks[column, place] == END:
                 break
-            for row in range(len(rows)):
-                sums[row] += is_tail[tail, row] & is_head[head, row]
-        for row in range(len(rows)):
-            matrix[column, rows[row]] = sums[row]
-
-
-@lean_kernel
-def _count_wraps(walks: Walks, counters: CutStates, rows: Ints, matrix: Coefficients) -> None:
-    for column in range(len(walks)):
-        for word in range(len(counters.bias)):
-            state = counters.weights[walks[column, 0], word]
-            for place in range(1, walks.shape[1]):
-                tail, head = walks[column, place - 1], walks[column, place]
-                if head == END:
-                    break
-                state = rank1.remembered(counters, word, state, tail, head)
-                state, wrapped = rank1.add(counters, word, state, counters.weights[head, word])
-                while wrapped:
-                    matrix[column, rows[rank1.lowest_cut(word, wrapped)]] += 1
-                    wrapped &= wrapped - rank1.ONE
-
-
-@lean_kernel
-def _subtract_arc_duals(is_tail: Coefficients, is_head: Coefficients, duals: Floats, costs: Floats) -> None:
-    for row in range(len(duals)):
-        if duals[row] != 0:
-            for tail in range(len(costs)):
-                if is_tail[tail, row]:
-                    for head in range(len(costs)):
-                        costs[tail, head] -= duals[row] * is_head[head, row]
+            weights, remembered = first[walks[column, place]], second[walks[column, place]]
+            for row in range(len(denominators)):
+                # For an arc row the state says that the last node was a tail, and `kept` counts the arc.
+                kept, denominator = np.int16(state[row] * remembered[row]), denominators[row]
+                grown = np.int16(kept + weights[row])
+                wraps = np.int16(grown >= denominator)
+                total[row] += wraps if denominator else kept
+                state[row] = np.int16(grown - wraps * denominator) if denominator else weights[row]
+        for row in range(len(denominators)):
+            matrix[column, first_row + row] = total[row]

@@ -1,7 +1,7 @@
 """Columns as walks: one row of nodes each, in driving order, padded with END.
 
 A delivery path is ``0 l1 .. lk``, a link is ``l b``, ``l 0`` or ``0 b``, and a pickup path is ``b1 .. bk 0``.
-No arc belongs to two kinds, so a column's cost and its place in most rows follow from its arcs.
+A whole route is ``0 c1 .. ck 0``. A column's cost and its place in most rows follow from its arcs.
 """
 
 from collections.abc import Sequence
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from vrpb_or.arrays import Bools, Floats
 from vrpb_or.jit import lean_kernel
+from vrpb_or.lowerbound.network import Network, Side
 from vrpb_or.solution import Routes
 
 Walks: TypeAlias = NDArray[np.int16]
@@ -30,25 +31,28 @@ def stack(*parts: Walks) -> Walks:
 
 
 def from_lists(lists: Sequence[Sequence[int]]) -> Walks:
-    return stack(NO_WALKS, *(np.array([nodes], np.int16) for nodes in lists))
+    width = max([2, *map(len, lists)])
+    return np.array([[*nodes] + [END] * (width - len(nodes)) for nodes in lists], np.int16).reshape(-1, width)
 
 
 def to_lists(walks: Walks) -> Routes:
     return [[node for node in walk if node != END] for walk in walks.tolist()]
 
 
-def from_routes(routes: Routes, is_backhaul: Bools) -> Walks:
+def from_routes(routes: Routes, network: Network) -> Walks:
     pieces = []
-    for route in routes:
-        out = [0, *(customer for customer in route if not is_backhaul[customer])]
-        back = [*(customer for customer in route if is_backhaul[customer]), 0]
-        pieces += [piece for piece in (out, [out[-1], back[0]], back) if len(piece) > 1]
+    for route in filter(None, routes):
+        out = [0, *(customer for customer in route if not network.is_pickup[customer])]
+        back = [*(customer for customer in route if network.is_pickup[customer]), 0]
+        parts = (out, [out[-1], back[0]], back) if network.has_links else (out + back,)
+        pieces += [part for part in parts if len(part) > 1]
     return from_lists(pieces)
 
 
-def on_side(walks: Walks, is_backhaul: Bools, is_pickup: bool) -> Bools:
+def on_side(walks: Walks, network: Network, side: Side) -> Bools:
     """Which walks are paths of this side."""
-    mask: Bools = is_backhaul[walks[:, 0]] if is_pickup else (walks[:, 0] == 0) & ~is_backhaul[walks[:, 1]]
+    first, second = network.is_pickup[walks[:, 0]], network.is_pickup[walks[:, 1]]
+    mask: Bools = first if side.is_pickup else (walks[:, 0] == 0) & ~second
     return mask
 
 

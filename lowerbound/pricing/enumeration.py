@@ -1,10 +1,11 @@
 """Enumeration of one side's elementary paths whose reduced cost lies within a gap.
 
-Of two paths through the same customers to the same end, only the shorter is kept, in true distance:
-swapping it in improves any solution. Ties go by the order of the vertices, the same in every node of the
-tree, so that one fixed optimal solution is never dropped anywhere.
+Of two paths through the same customers to the same end, the one of lower true cost beats the other if it
+has used no more of any resource: swapping it in improves any solution. Ties go by the order of the vertices,
+the same in every node of the tree, so that one fixed optimal solution is never dropped anywhere.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,25 +13,26 @@ import numpy as np
 from vrpb_or.arrays import Floats, Ints, Words
 from vrpb_or.budget import Budget
 from vrpb_or.jit import lean_inline, lean_kernel
-from vrpb_or.lowerbound.cuts import states as rank1
-from vrpb_or.lowerbound.cuts.states import CutStates
+from vrpb_or.lowerbound.cuts import states
+from vrpb_or.lowerbound.cuts.states import CutStates, Index
+from vrpb_or.lowerbound.hashing import set_keys
 from vrpb_or.lowerbound.master.walks import END, Walks
 from vrpb_or.lowerbound.network import Side
 from vrpb_or.lowerbound.pricing.graph import SideGraph, adjacency
 from vrpb_or.lowerbound.pricing.labeling import Outcome
-from vrpb_or.lowerbound.pricing.labels import Completions, can_complete, cheapest_completion
+from vrpb_or.lowerbound.pricing.labels import Completions, cheapest_completion, completion_below
+from vrpb_or.lowerbound.pricing.limits import Limits, consume
 
 _PATHS_PER_CALL = 5000
+_NEXT, _COUNT = range(2)  # the entries of `_Partials.place`
 
 
 class _Task(NamedTuple):
     first_arc: Ints  # by tail
     heads: Ints
     arc_costs: Floats
-    distances: Floats
-    loads: Ints
+    true_costs: Floats
     vertex_keys: Ints  # random; a set's key is their XOR
-    capacity: int
     gap: float
 
 
@@ -38,100 +40,121 @@ class _Partials(NamedTuple):
     """Partial paths in order of their number of stops, so that none is replaced after it was extended."""
 
     cost: Floats
-    distance: Floats
-    load: Ints
+    true_cost: Floats
+    ended_cost: Floats  # with the end cost; infinite if the path cannot end here
     vertex: Ints
     parent: Ints
     key: Ints
-    bits: Words  # the visited set, then the counters
+    amounts: Ints  # [path, resource]
+    bits: Words  # the visited set, then the states of the cuts
     table: Ints  # open addressing by set and end vertex; 0 is free
-    place: Ints  # the next path to extend, and the number of paths
+    place: Ints
 
 
-def bytes_per_path(side: Side, counter_words: int) -> int:
-    return 8 * (10 + len(side.nodes) // 64 + 1 + counter_words) + 2 * side.most_stops
+def bytes_per_path(side: Side, cut_words: int) -> int:
+    return 8 * (10 + len(side.nodes) // 64 + len(side.resources) + cut_words) + 2 * side.most_stops
 
 
 def enumerate_paths(
-    side: Side,
     graph: SideGraph,
-    distances: Floats,
+    limits: Limits,
+    true_costs: Floats,
     completions: Completions,
     gap: float,
     most: int,
     budget: Budget,
-) -> Walks | None:
-    """The paths as outward vertices, or None if that takes more than `most` partial paths."""
-    size = len(side.nodes)
-    keys = np.random.default_rng(0).integers(0, 2**62, size)
-    task = _Task(*adjacency(graph.costs), distances, side.loads, keys, side.capacity, gap)
-    room = most + size
+    *,
+    are_routes: bool,
+) -> tuple[Walks | None, int]:
+    """The paths as outward vertices, or None if that takes more than `most` partial paths, and their number.
+
+    Of whole routes, only the best through each set of customers is listed.
+    """
+    size = len(graph.costs)
+    task = _Task(*adjacency(graph.costs), true_costs, set_keys(size), gap)
+    room, set_words = most + size + 1, -(-size // 64)
     partials = _Partials(
-        np.zeros(room),
-        np.zeros(room),
-        np.zeros(room, np.int64),
-        np.zeros(room, np.int64),
-        np.zeros(room, np.int64),
-        np.zeros(room, np.int64),
+        *np.zeros((3, room)),
+        *np.zeros((3, room), np.int64),
+        np.zeros((room, len(limits.totals)), np.int64),
         np.zeros((room, completions.labels.bits.shape[2]), np.uint64),
         np.zeros(1 << (room + room // 2).bit_length(), np.int64),
         np.array([0, 1], np.int64),
-    )
-    while (outcome := _extend(task, graph.counters, completions, partials)) == Outcome.PAUSED:
+    )  # type: ignore[call-arg]
+    partials.amounts[0] = limits.low[0]
+    while (outcome := _extend(task, limits, graph.cuts, completions, partials)) == Outcome.PAUSED:
         budget.check()
+    count = int(partials.place[_COUNT])
     if outcome == Outcome.FULL:
-        return None
-    count = partials.place[1]
-    costs = partials.cost[1:count] + graph.costs[partials.vertex[1:count], 0]
-    ends = 1 + np.flatnonzero(costs < gap)
-    stops = int(np.bitwise_count(partials.bits[count - 1, : -(-size // 64)]).sum())
+        return None, count
+    ends = 1 + np.flatnonzero(partials.ended_cost[1:count] < gap)
+    if are_routes and len(ends):
+        ends = _best_of_each_set(partials, ends, true_costs[:, 0], set_words)
+    stops = int(np.bitwise_count(partials.bits[count - 1, :set_words]).sum())
     paths = np.full((len(ends), max(1, stops)), END, np.int16)
-    _trace(partials, ends, paths)
-    return paths
+    _trace(partials.parent, partials.vertex, ends, paths)
+    return paths, count
+
+
+def _best_of_each_set(partials: _Partials, ends: Ints, ways_home: Floats, set_words: int) -> Ints:
+    """Routes that tie in cost and last vertex both stay."""
+    last = partials.vertex[ends]
+    costs = partials.true_cost[ends] + ways_home[last]
+    order = np.lexsort((last, costs, partials.key[ends]))
+    ends, costs, last = ends[order], costs[order], last[order]
+    sets = partials.bits[ends, :set_words]
+    is_first = np.append(True, (sets[1:] != sets[:-1]).any(axis=1))
+    best = np.flatnonzero(is_first)[is_first.cumsum() - 1]
+    return np.sort(ends[(costs == costs[best]) & (last == last[best])])
 
 
 @lean_kernel
-def _extend(task: _Task, counters: CutStates, completions: Completions, partials: _Partials) -> Outcome:
-    set_words = partials.bits.shape[1] - len(counters.bias)
+def _extend(
+    task: _Task, limits: Limits, cuts: CutStates, completions: Completions, partials: _Partials
+) -> Outcome:
+    set_words, place = partials.bits.shape[1] - len(cuts.bias), partials.place
     for _ in range(_PATHS_PER_CALL):
-        path = partials.place[0]
-        if path == partials.place[1]:
+        path = np.uint64(place[_NEXT])
+        if place[_NEXT] == place[_COUNT]:
             return Outcome.DONE
-        if partials.place[1] + len(task.loads) > len(partials.cost):
+        if place[_COUNT] + len(task.vertex_keys) >= len(partials.cost):
             return Outcome.FULL
-        partials.place[0] += 1
-        tail, room = partials.vertex[path], task.capacity - partials.load[path]
-        for arc in range(task.first_arc[tail], task.first_arc[tail + 1]):
-            head, cost = task.heads[arc], partials.cost[path] + task.arc_costs[arc]
-            head_bit = rank1.ONE << np.uint64(head & 63)
-            if head == 0 or task.loads[head] > room or partials.bits[path, head >> 6] & head_bit:
+        place[_NEXT] += 1
+        tail, bits = np.uint64(partials.vertex[path]), partials.bits[path]
+        partials.ended_cost[path] = math.inf
+        for arc in range(np.uint64(task.first_arc[tail]), np.uint64(task.first_arc[tail + states.ONE])):
+            head, cost = np.uint64(task.heads[arc]), partials.cost[path] + task.arc_costs[arc]
+            amounts = partials.amounts[np.uint64(place[_COUNT])]
+            if bits[head >> np.uint64(6)] >> (head & np.uint64(63)) & states.ONE:
                 continue
-            if cheapest_completion(completions, head, room) >= task.gap - cost:
+            if consume(limits, partials.amounts[path], tail, head, amounts) >= 0:
                 continue
-            if not can_complete(
-                completions, counters, partials.bits[path], tail, head, room, task.gap - cost
-            ):
+            if head == 0:
+                partials.ended_cost[path] = cost
                 continue
-            new = _claim(task, partials, path, head, set_words)
-            if new == 0:
+            allowance = task.gap - cost
+            if cheapest_completion(completions, head, limits.totals[0] - amounts[0]) >= allowance:
                 continue
-            for word in range(len(counters.bias)):
-                state = rank1.remembered(counters, word, partials.bits[path, set_words + word], tail, head)
-                state, wrapped = rank1.add(counters, word, state, counters.weights[head, word])
-                partials.bits[new, set_words + word] = state
-                cost += rank1.penalty(counters, word, wrapped)
-            partials.cost[new] = cost
+            if completion_below(completions, cuts, limits.totals, bits, head, amounts, allowance) > allowance:
+                continue
+            new = _claim(task, partials, np.int64(path), np.int64(head), set_words)
+            if new:
+                for word in range(len(cuts.bias)):
+                    at = np.uint64(set_words + word)
+                    partials.bits[new, at], wrapped = states.enter(cuts, word, bits[at], head)
+                    cost += states.penalty(cuts, word, wrapped)
+                partials.cost[new] = cost
     return Outcome.PAUSED
 
 
 @lean_inline
-def _claim(task: _Task, partials: _Partials, path: int, head: int, set_words: int) -> int:
-    """The place for `path` extended to `head`: a new one, or a longer twin's; 0 if the twin is better."""
-    new, key = partials.place[1], partials.key[path] ^ task.vertex_keys[head]
-    distance = partials.distance[path] + task.distances[partials.vertex[path], head]
+def _claim(task: _Task, partials: _Partials, path: Index, head: Index, set_words: int) -> int:
+    """The place for `path` extended to `head`: a new one, or a beaten twin's; 0 if a twin beats it."""
+    new, key = partials.place[_COUNT], partials.key[path] ^ task.vertex_keys[head]
+    true_cost = partials.true_cost[path] + task.true_costs[partials.vertex[path], head]
     for word in range(set_words):
         partials.bits[new, word] = partials.bits[path, word]
-    partials.bits[new, head >> 6] |= rank1.ONE << np.uint64(head & 63)
+    partials.bits[new, head >> 6] |= states.ONE << np.uint64(head & 63)
     cell = (key + (task.vertex_keys[head] >> 20)) & (len(partials.table) - 1)
     while partials.table[cell]:
         twin = partials.table[cell]
@@ -139,34 +162,43 @@ def _claim(task: _Task, partials: _Partials, path: int, head: int, set_words: in
         for word in range(set_words):
             same = same and partials.bits[twin, word] == partials.bits[new, word]
         if same:
-            if distance > partials.distance[twin]:
+            is_cheaper = true_cost < partials.true_cost[twin] or (
+                true_cost == partials.true_cost[twin] and _comes_first(partials, path, partials.parent[twin])
+            )
+            winner, loser = (new, twin) if is_cheaper else (twin, new)
+            for resource in range(partials.amounts.shape[1]):
+                same = same and partials.amounts[winner, resource] <= partials.amounts[loser, resource]
+            if same and not is_cheaper:
                 return 0
-            if distance == partials.distance[twin] and _comes_first(partials, partials.parent[twin], path):
-                return 0
-            partials.distance[twin], partials.parent[twin] = distance, path
-            return int(twin)
+            if same:
+                partials.true_cost[twin], partials.parent[twin] = true_cost, path
+                for resource in range(partials.amounts.shape[1]):
+                    partials.amounts[twin, resource] = partials.amounts[new, resource]
+                return int(twin)
         cell = (cell + 1) & (len(partials.table) - 1)
-    partials.table[cell] = new
-    partials.place[1] += 1
-    partials.distance[new], partials.parent[new], partials.vertex[new] = distance, path, head
-    partials.load[new], partials.key[new] = partials.load[path] + task.loads[head], key
+    partials.table[cell], partials.place[_COUNT] = new, new + 1
+    partials.true_cost[new], partials.parent[new], partials.vertex[new], partials.key[new] = (
+        true_cost,
+        path,
+        head,
+        key,
+    )
     return int(new)
 
 
 @lean_inline
-def _comes_first(partials: _Partials, path: int, other: int) -> bool:
+def _comes_first(partials: _Partials, path: Index, other: Index) -> bool:
     while path and partials.vertex[path] == partials.vertex[other]:
         path, other = partials.parent[path], partials.parent[other]
     return bool(partials.vertex[path] < partials.vertex[other])
 
 
 @lean_kernel
-def _trace(partials: _Partials, ends: Ints, paths: Walks) -> None:
+def _trace(parents: Ints, vertices: Ints, ends: Ints, paths: Walks) -> None:
     for row in range(len(ends)):
         path, stops = ends[row], 0
         while path:
-            path, stops = partials.parent[path], stops + 1
+            path, stops = parents[path], stops + 1
         path = ends[row]
         for place in range(stops - 1, -1, -1):
-            paths[row, place] = partials.vertex[path]
-            path = partials.parent[path]
+            paths[row, place], path = vertices[path], parents[path]

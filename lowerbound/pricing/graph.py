@@ -1,6 +1,5 @@
 """One side's pricing problem."""
 
-from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -16,11 +15,11 @@ class Search(IntEnum):
 
     GREEDY = 0
     BEAM = 1
-    EXACT = 2
+    SPARSE = 2
+    EXACT = 3
 
 
-@dataclass(frozen=True)
-class SideGraph:
+class SideGraph(NamedTuple):
     """Reduced costs of the outward arcs, infinite where forbidden.
 
     ``costs[v, 0]`` is what it costs to end a path at v, so a path is priced like a closed tour.
@@ -29,22 +28,23 @@ class SideGraph:
 
     costs: Floats
     prizes: Floats
-    counters: CutStates
+    cuts: CutStates
 
     def ending_with(self, end_costs: Floats) -> "SideGraph":
         costs = self.costs.copy()
         costs[1:, 0] = end_costs[1:]
-        return SideGraph(costs, self.prizes, self.counters)
+        return self._replace(costs=costs)
 
 
 class Found(NamedTuple):
-    """Paths of negative reduced cost, as outward vertices without the depot, and the best by end vertex.
+    """Paths of negative reduced cost, cheapest first, as outward vertices without the depot.
 
-    No path ending at v costs less than ``least[v]``, if the search was exact. ``least[0]`` is 0.
+    If the search `is_exact`, no path ending at v costs less than ``least[v]``. ``least[0]`` is 0.
     """
 
     paths: Walks
     least: Floats
+    is_exact: bool
 
 
 def adjacency(costs: Floats) -> tuple[Ints, Ints, Floats]:

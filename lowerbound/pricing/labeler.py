@@ -1,5 +1,6 @@
 """Pricing one side by labeling, and the passes behind arc fixing and enumeration."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -7,35 +8,33 @@ import numpy as np
 from vrpb_or.arrays import Bools, Floats
 from vrpb_or.budget import Budget, Stopped
 from vrpb_or.lowerbound import tolerances
-from vrpb_or.lowerbound.cuts.states import CutStates
-from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.walks import Walks
-from vrpb_or.lowerbound.network import Side
-from vrpb_or.lowerbound.pricing import labels as store
-from vrpb_or.lowerbound.pricing.graph import Found, Search, SideGraph, adjacency
-from vrpb_or.lowerbound.pricing.labeling import Cursor, Outcome, Task, extend
-from vrpb_or.lowerbound.pricing.labels import NO_COMPLETIONS, Completions, Labels
-from vrpb_or.lowerbound.pricing.neighbourhoods import Neighbourhoods, have_cycles
-from vrpb_or.lowerbound.pricing.pool import Pool
+from vrpb_or.lowerbound.network import Network, Side
+from vrpb_or.lowerbound.pricing import limits
+from vrpb_or.lowerbound.pricing.graph import Found, Search, SideGraph
+from vrpb_or.lowerbound.pricing.labeling import Task
+from vrpb_or.lowerbound.pricing.labels import NO_COMPLETIONS, Completions, best_by_end, trace
+from vrpb_or.lowerbound.pricing.neighbourhoods import Neighbourhoods
+from vrpb_or.lowerbound.pricing.pool import mark_arcs
+from vrpb_or.lowerbound.pricing.sweeps import Direction, mark_promising
 from vrpb_or.lowerbound.statistics import Statistics
 from vrpb_or.results import Status
 
 _LEVELS_PER_STOP = 3
-_MOST_LEVELS = 96
+_MOST_LEVELS, _MOST_FINE_LEVELS = 96, 3000
 # Where vehicles must be nearly full, the duals reward load, and few labels dominate one of another load.
 # Finer levels then shorten the scans, and let the heuristic searches see the loads that just fit.
-_CROWD_PER_STOP, _FINER = 32, 8
-_FIRST_SLOTS = 250
-_EFFORT_PER_WORK = 3e-9
-# By effort: the labels kept per vertex and level, and the arcs kept into each vertex.
-_BEAM = {Search.GREEDY: 1, Search.BEAM: 4}
-_ARCS = {Search.GREEDY: 12, Search.BEAM: 16}
-_HARVEST = {Search.GREEDY: 200, Search.BEAM: 1000, Search.EXACT: 1000}
-# The costlier searches leave their nearly negative paths behind, and greedy rounds scan those too.
-_NEARLY_NEGATIVE = 50.0
-_RECALLED_PER_VERTEX = 40
+_FULL_BUCKET, _FINER = 12, 3
+EFFORT_PER_WORK = 3e-9
+# By search: the labels kept in a bucket, and the arcs kept into each vertex.
+_BEAM = {Search.GREEDY: 1, Search.BEAM: 4, Search.SPARSE: 0}
+_DEGREE = {Search.GREEDY: 60, Search.BEAM: 60, Search.SPARSE: 6}
+_MARGIN = {Search.GREEDY: 0.0, Search.BEAM: 1.5}
+_PATHS_PER_END = 2
+_ROUNDS_IN_FAVOUR = 100  # an arc of a path that was found stays in the heuristic searches for so long
+_RUNAWAY = 2.0  # the outward sweep's work over the inward one's, from which it seeks only the cheapest paths
 # Bounding the arcs is given up beyond this multiple of a pricing's work, plus a constant.
-_SURVEY_FACTOR, _SURVEY_WORK = 30, 50_000_000
+_BOUNDING_FACTOR, _BOUNDING_WORK = 20, 30_000_000
 
 
 class ArcBounds(NamedTuple):
@@ -47,74 +46,71 @@ class ArcBounds(NamedTuple):
 
 
 class Labeler:
-    """`work` is the effort of the latest exact search, roughly in comparisons of labels.
+    """`work` holds the work of the latest search of each kind, roughly in comparisons of labels.
 
-    `has_weak_dominance` says that an exact search kept very many labels even without rank-1 cuts.
+    An exact search leaves out each resource but the first until that lets through a path that overruns it:
+    leaving one out only relaxes the problem, and makes many more labels dominate.
     """
 
     def __init__(
         self,
+        network: Network,
         side: Side,
         neighbourhoods: Neighbourhoods,
         budget: Budget,
         memory: float,
         statistics: Statistics,
     ) -> None:
-        self.side = side
-        self.work, self.has_weak_dominance = 0, False
+        self.side, size = side, len(side.nodes)
+        self.work = dict.fromkeys(Search, math.inf) | {Search.BEAM: 0.0}
+        self.has_weak_dominance, self._short_arc = False, network.short_arc
         self.paths_per_label = 0.0  # at least this many were needed where an enumeration failed
-        self._neighbourhoods, self._budget, self._memory = neighbourhoods, budget, memory
-        self._statistics = statistics
-        self._slots = _FIRST_SLOTS
-        self._inward_share = 0.5
-        self._work_limit = np.inf
-        self._recalled = Pool(walks.NO_WALKS)
-        self._recall_size = _RECALLED_PER_VERTEX * len(side.nodes)
-        self._set_levels(fineness=1)
+        self._neighbourhoods, self._budget, self._statistics = neighbourhoods, budget, statistics
+        self._by_nearness = np.argsort(side.outward(network.apart), axis=1, kind="stable")
+        # A quarter each: two sides, or a copy while growing.
+        self._outward, self._inward = (
+            Direction(self._by_nearness, memory / 4, is_inward=bool(k)) for k in (0, 1)
+        )
+        self._all_arcs = np.ones((size, size), np.bool_)
+        self._favoured = np.zeros((2, size, size), np.bool_)
+        self._rounds, self._inward_share, self._work_limit = 0, 0.45, math.inf
+        self._resources = list(side.resources)
+        self._active = 1 + side.resources[0].is_peak
+        self._levels = min(
+            _MOST_LEVELS, max(1.0, _LEVELS_PER_STOP * side.resources[0].total / side.resources[0].step)
+        )
+        self._arrange()
 
-    def _set_levels(self, fineness: int) -> None:
-        side = self.side
-        levels = fineness * min(_MOST_LEVELS, max(1, _LEVELS_PER_STOP * side.mean_stops))
-        unit = max(1.0, side.capacity / levels)
-        self._steps = np.maximum(1, np.rint(side.loads / unit)).astype(np.int64)
-        # No elementary path climbs higher, as each stop rounds up by at most one level.
-        self._top_level = int(side.capacity / unit) + 1 + side.most_stops
+    @property
+    def limits(self) -> limits.Limits:
+        return self._outward.limits
 
-    def price(self, graph: SideGraph, effort: Search) -> Found:
-        """The cheapest path to each end vertex, where it is negative."""
-        if effort == Search.EXACT:
-            labels = self._meet_in_the_middle(graph, _NEARLY_NEGATIVE, is_pricing=True)
-            if not len(graph.counters.bias) and labels.filled.mean() > _CROWD_PER_STOP * self.side.mean_stops:
-                self.has_weak_dominance = True
-                self._set_levels(_FINER)
+    def price(self, graph: SideGraph, search: Search) -> Found:
+        """The cheapest few paths to each end vertex, where they are negative."""
+        wanted, resources, threshold = self._all_arcs, self._active, -tolerances.REDUCED_COST
+        if search != Search.EXACT:
+            resources = len(self._resources)
+        if _DEGREE.get(search, math.inf) < len(wanted) / 3:
+            wanted = self._favoured[0] | self._favoured[1]
+            mark_promising(graph.costs, graph.prizes, self._by_nearness, np.empty(_DEGREE[search]), wanted)
+        if beam := _BEAM.get(search, 0):
+            task = self._task(self._total, math.inf, beam, _MARGIN[search] * self._short_arc)
+            self.work[search] = self._sweep(self._outward, task, graph, wanted, NO_COMPLETIONS, resources)
         else:
-            costs = _sparse(graph, _ARCS[effort])
-            labels, _ = self._sweep(costs, graph.counters, self.side.capacity, beam=_BEAM[effort])
-        least = np.minimum(store.cheapest(labels) + graph.costs[:, 0], -tolerances.REDUCED_COST)
-        least[0] = 0
-        paths = self._best_paths(labels, graph, _HARVEST[effort])
-        if effort == Search.GREEDY:
-            recalled = self._recalled.price(graph, Search.EXACT)
-            paths, least = walks.stack(paths, recalled.paths), np.minimum(least, recalled.least)
-        else:
-            elementary = paths[~have_cycles(paths, len(least))]
-            self._recalled = Pool(walks.stack(self._recalled.paths, elementary))
-            if len(self._recalled) > self._recall_size:
-                self._recalled = self._recalled.best(graph, self._recall_size // 2)
-        return Found(Pool(paths).price(graph, Search.EXACT).paths, least)
-
-    def _best_paths(self, labels: Labels, graph: SideGraph, count: int) -> Walks:
-        total = int(labels.filled[1:].sum())
-        costs, places = np.empty(total), np.empty(total, np.int64)
-        store.list_labels(labels, graph.costs[:, 0].copy(), costs, places)
-        if total > count:
-            places = places[np.argpartition(costs, count)[:count]]
-        paths = np.empty((len(places), self._top_level + 1), np.int16)
-        return np.ascontiguousarray(paths[:, : store.trace(labels, places, paths)])
+            threshold = self._meet_in_the_middle(graph, wanted, threshold, resources, search)
+        paths, least = self._harvest(graph, threshold)
+        if resources < len(self._resources) and len(paths):
+            overrun = limits.overruns(self.limits, paths)
+            if overrun.min() >= 0:
+                self._activate(int(overrun[0]))
+                return self.price(graph, search)
+            paths = paths[overrun < 0]
+        self._favour(paths)
+        return Found(paths, least, search == Search.EXACT)
 
     def bound_arcs(self, graph: SideGraph, gap: float) -> ArcBounds | None:
         """Label all that can end below `gap`. None if the gap is too wide for that to pay."""
-        self._work_limit = _SURVEY_FACTOR * self.work + _SURVEY_WORK
+        self._work_limit = _BOUNDING_FACTOR * self.work[Search.EXACT] + _BOUNDING_WORK
         try:
             return self._bound_arcs(graph, gap)
         except Stopped as stop:
@@ -122,88 +118,117 @@ class Labeler:
                 raise
             return None
         finally:
-            self._work_limit = np.inf
+            self._work_limit = math.inf
 
     def _bound_arcs(self, graph: SideGraph, gap: float) -> ArcBounds:
         """Outward and then inward, each pass pruned by the one before."""
-        outward = self._meet_in_the_middle(graph, gap, is_pricing=False)
-        capacity = self.side.capacity
-        completions = store.as_completions(outward, capacity)
-        inward, cursor = self._sweep(graph.costs.T, graph.counters, capacity, gap, completions)
-        used = cursor.used.T.copy()
-        first_stops = store.cheapest(inward)
-        used[0] = first_stops + graph.costs[0] < gap
-        least = store.cheapest(outward)
-        least[least + graph.costs[:, 0] >= gap] = np.inf
+        self._meet_in_the_middle(graph, self._all_arcs, gap, self._active, None)
+        least = self._best_by_end(graph, gap, 1)[0][:, 0]
+        least = np.subtract(least, graph.costs[:, 0], out=np.full(len(least), math.inf), where=least < gap)
         least[0] = 0
-        return ArcBounds(used, least, store.as_completions(inward, capacity))
+        outward, wanted = self._outward.store.as_completions(self._total), self._outward.cursor.used.T.copy()
+        wanted[:, 0] = least < math.inf
+        self._sweep(self._inward, self._task(self._total, gap, 0), graph, wanted, outward, self._active)
+        inward, used = self._inward.store.as_completions(self._total), self._inward.cursor.used.copy()
+        used[0] = wanted[0] & (inward.least[:, self._total >> inward.shift] + graph.costs[0] < gap)
+        return ArcBounds(used, least, inward)
 
-    def _meet_in_the_middle(self, graph: SideGraph, threshold: float, *, is_pricing: bool) -> Labels:
-        """Inward labels up to about half the capacity prune the outward ones beyond that point."""
-        side = self.side
-        limit = min(side.capacity, int(self._inward_share * side.capacity + side.loads.mean() / 2))
-        inward, first = self._sweep(graph.costs.T, graph.counters, limit)
-        completions = store.as_completions(inward, limit)
-        outward, second = self._sweep(graph.costs, graph.counters, side.capacity, threshold, completions)
-        if is_pricing:
-            self.work = first.work + second.work
-            imbalance = (second.work - first.work) / (self.work + 1)
-            self._inward_share = min(0.75, max(0.25, self._inward_share + 0.03 * imbalance))
-        return outward
+    def _meet_in_the_middle(
+        self, graph: SideGraph, wanted: Bools, threshold: float, resources: int, search: Search | None
+    ) -> float:
+        """Inward labels up to about half the first resource prune the outward ones beyond that point.
+
+        Returns the threshold below which the outward labels are complete. Pricing may lower it.
+        """
+        limit = int(self._inward_share * self._total)
+        first = self._sweep(
+            self._inward, self._task(limit, math.inf, 0), graph, wanted, NO_COMPLETIONS, resources
+        )
+        patience = math.inf if search is None else _RUNAWAY * first
+        task, completions = self._task(self._total, threshold, 0), self._inward.store.as_completions(limit)
+        second = self._sweep(self._outward, task, graph, wanted, completions, resources, patience)
+        if search is not None:
+            self.work[search] = first + second
+            imbalance = (second - first) / (first + second + 1)
+            self._inward_share = min(0.85, max(0.15, self._inward_share + 0.03 * imbalance))
+            self._refine_levels(graph)
+        return self._outward.task.threshold
+
+    def _task(self, limit: int, threshold: float, beam: int, margin: float = math.inf) -> Task:
+        return Task(self._neighbourhoods.masks(self.side), limit, threshold, beam, margin, self._active)
 
     def _sweep(
         self,
-        costs: Floats,
-        counters: CutStates,
-        load_limit: int,
-        threshold: float = np.inf,
-        completions: Completions = NO_COMPLETIONS,
-        beam: int = 0,
-    ) -> tuple[Labels, Cursor]:
-        side, size = self.side, len(costs)
-        neighbours = self._neighbourhoods.masks(side)
-        first_arc, tails, arc_costs = adjacency(costs.T)
-        task = Task(
-            first_arc, tails, arc_costs, side.loads, self._steps, neighbours,
-            side.capacity, load_limit, threshold, beam,
-        )  # fmt: skip
-        words = neighbours.shape[1] + len(counters.bias)
-        slots = _FIRST_SLOTS if beam else self._slots
-        labels = store.allocate(size, self._affordable(slots, 2, words), words)
-        labels.cost[0, 0] = labels.load[0, 0] = labels.bits[0, 0] = 0
-        labels.filled[0] = 1
-        cursor = Cursor(
-            np.array([1, 1, first_arc[1], 0, 0], np.int64),
-            np.zeros((self._top_level + 1, size), np.int64),
-            np.empty(labels.cost.shape[1], np.int64),
-            np.zeros((size, size), np.bool_),
-        )
-        cursor.level_end[0, 0] = 1
-        while (outcome := extend(task, counters, completions, labels, cursor)) != Outcome.DONE:
-            self._budget.check()
-            if cursor.work > self._work_limit:
-                raise Stopped(Status.MEMORY_LIMIT)
-            if outcome == Outcome.FULL:
-                slots = labels.cost.shape[1]
-                labels = store.enlarged(labels, self._affordable(2 * slots + 1, slots + 1, words))
-                cursor = cursor._replace(order=np.empty(labels.cost.shape[1], np.int64))
-        self._statistics.effort += _EFFORT_PER_WORK * cursor.work
-        if not beam:
-            self._slots = max(_FIRST_SLOTS, int(0.9 * self._slots), int(1.3 * labels.filled.max())) | 1
-        return labels, cursor
+        direction: Direction,
+        task: Task,
+        graph: SideGraph,
+        wanted: Bools,
+        completions: Completions,
+        resources: int,
+        patience: float = math.inf,
+    ) -> int:
+        try:
+            for task in direction.sweep(task, graph.costs, wanted, graph.cuts, completions, resources):  # noqa: B020
+                self._budget.check()
+                if direction.work > self._work_limit:
+                    raise Stopped(Status.MEMORY_LIMIT)
+                if direction.work > patience:
+                    share = 1 - patience / direction.work
+                    direction.task = task._replace(
+                        threshold=min(task.threshold, share * direction.cursor.cheapest[0])
+                    )
+        except Stopped:
+            self._statistics.effort += EFFORT_PER_WORK * min(self._work_limit, _BOUNDING_WORK)
+            raise
+        self._statistics.effort += EFFORT_PER_WORK * direction.work
+        return direction.work
 
-    def _affordable(self, wanted: int, needed: int, words: int) -> int:
-        """Slots per vertex, within a third of the memory: two directions, and a copy while growing."""
-        slots = min(wanted, int(self._memory / 3 / store.bytes_needed(len(self.side.nodes), 1, words)))
-        if slots < needed:
-            raise Stopped(Status.MEMORY_LIMIT, "pricing needs more labels than the memory limit allows")
-        return slots
+    def _best_by_end(self, graph: SideGraph, threshold: float, count: int) -> tuple[Floats, Floats]:
+        costs = np.full((len(graph.costs), count), threshold)
+        places = np.zeros(costs.shape, np.int64)
+        best_by_end(self._outward.labels, self.limits, graph.costs[:, 0].copy(), costs, places)
+        return costs, places
 
+    def _harvest(self, graph: SideGraph, threshold: float) -> tuple[Walks, Floats]:
+        costs, places = self._best_by_end(graph, -tolerances.REDUCED_COST, _PATHS_PER_END)
+        places = places.ravel()[costs.argsort(axis=None, kind="stable")[: np.count_nonzero(places)]]
+        paths = np.empty((len(places), self._top_level), np.int16)
+        paths = paths[:, : trace(self._outward.labels.parent, places, paths)].copy()
+        least = np.minimum(costs[:, 0], threshold)
+        least[0] = 0
+        return paths, least
 
-def _sparse(graph: SideGraph, degree: int) -> Floats:
-    """The depot's arcs, and the most promising arcs into each vertex."""
-    if len(graph.costs) <= degree + 2:
-        return graph.costs
-    merit = graph.costs - graph.prizes[:, None] / 2
-    merit[0] = -np.inf
-    return np.where(merit <= np.partition(merit, degree, axis=0)[degree], graph.costs, np.inf)
+    def _favour(self, paths: Walks) -> None:
+        self._rounds += 1
+        if self._rounds % _ROUNDS_IN_FAVOUR == 0:
+            self._favoured[1], self._favoured[0] = self._favoured[0], False
+        mark_arcs(paths, self._favoured[0])
+
+    def _activate(self, resource: int) -> None:
+        first = resource - self._resources[resource - 1].is_peak
+        for place in range(first, first + 1 + self._resources[first].is_peak):
+            self._resources.insert(self._active, self._resources.pop(place))
+            self._active += 1
+        self._arrange()
+
+    def _refine_levels(self, graph: SideGraph) -> None:
+        is_full = self._outward.labels.filled.mean() > _FULL_BUCKET * self._levels
+        if (
+            is_full
+            and not len(graph.cuts.bias)
+            and self._levels < min(self._total, _MOST_FINE_LEVELS / _FINER)
+        ):
+            self._levels, self.has_weak_dominance = _FINER * self._levels, True
+            self._arrange()
+
+    def _arrange(self) -> None:
+        """Give both directions the resources in their present order, and levels of the first."""
+        first = self._resources[0]
+        self._total = max(0, first.total)
+        unit, counted = max(1.0, self._total / self._levels), 1 + first.is_peak
+        # No elementary path climbs higher, as each stop rounds up by at most one level.
+        self._top_level = int(counted * self._total / unit) + 2 + self.side.most_stops
+        for direction, way in zip(
+            (self._outward, self._inward), limits.both_ways(self._resources), strict=True
+        ):
+            direction.set_levels(way, way.use[:, :, :counted].sum(axis=2), unit, self._top_level)

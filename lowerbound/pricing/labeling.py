@@ -1,10 +1,11 @@
 """The labeling kernel: resource-constrained shortest ng-paths from the depot, in one direction.
 
-Labels grow level by level. Entering a vertex raises the level by its step, which is its load in coarse
-units and at least 1. So a level's labels depend on earlier levels alone, even with zero quantities, and
-no array is sized by the capacity. Loads themselves stay exact.
+Labels grow level by level. An arc raises the level by its step, which is its use of the first resource in
+coarse units and at least 1. So a level's labels depend on earlier levels alone, even with zero quantities,
+and no array is sized by the capacity. The amounts themselves stay exact. A bucket is one vertex at one level.
 """
 
+import math
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -12,17 +13,23 @@ import numpy as np
 
 from vrpb_or.arrays import Bools, Floats, Ints, Words
 from vrpb_or.jit import lean_inline, lean_kernel
-from vrpb_or.lowerbound.cuts import states as rank1
-from vrpb_or.lowerbound.cuts.states import CutStates
+from vrpb_or.lowerbound.cuts import states
+from vrpb_or.lowerbound.cuts.states import ONE, CutStates, Index
 from vrpb_or.lowerbound.pricing.labels import (
+    CANDIDATES,
     VERTEX_BITS,
     Completions,
     Labels,
-    can_complete,
     cheapest_completion,
+    completion_below,
 )
+from vrpb_or.lowerbound.pricing.limits import Limits, consume
 
 WORK_PER_CALL = 10_000_000  # some tens of milliseconds
+TWINS = 64
+_HASH = np.uint64(0x9E37_79B9_7F4A_7C15)
+# The entries of `Cursor.place`.
+LEVEL, HEAD, LAST_LEVEL, WORK = range(4)
 
 
 class Outcome(IntEnum):
@@ -31,216 +38,276 @@ class Outcome(IntEnum):
     FULL = 2  # call again with more room
 
 
-class Task(NamedTuple):
-    """The arcs into vertex v are first_arc[v] to first_arc[v + 1]."""
+class Arcs(NamedTuple):
+    """The arcs into vertex v are first[v] to first[v + 1]."""
 
-    first_arc: Ints
-    tails: Ints
-    arc_costs: Floats
-    loads: Ints
+    first: Ints
+    tails: Words
+    costs: Floats
     steps: Ints
+    opening: Ints  # [vertex]: the level of its least amount, to which a path that comes earlier is raised
+
+
+class Task(NamedTuple):
     neighbours: Words  # [vertex, word]: what a label still remembers on entering the vertex
-    capacity: int
-    load_limit: int  # no label gets heavier
+    limit: int  # no label gets more of the first resource
     threshold: float  # labels that provably cannot end below this are dropped
-    beam: int  # the most labels per vertex and level; 0 for no limit, which is exact
+    beam: int  # the most labels in a bucket; 0 for no limit, which is exact
+    margin: float  # by which a label may cost more than its vertex's cheapest; only infinity is exact
+    compared: int  # how many resources, from the first, count in dominance
 
 
 class Cursor(NamedTuple):
     """Where the kernel stands between calls."""
 
-    place: Ints  # level, vertex, arc, the last level with a label, work done
-    level_end: Ints  # [level, vertex]: the slot after the level's labels
-    order: Ints  # scratch, as long as a vertex has slots
-    used: Bools  # [tail, head]: arcs on which some label passed the completion test
-
-    @property
-    def work(self) -> int:
-        return int(self.place[-1])
+    place: Ints
+    cheapest: Floats  # [0]: the least cost of a whole path that the completions have shown
+    level_end: Ints  # [level + 1, vertex]: the slot after the level's labels
+    level_least: Floats  # [level, vertex]: the least cost in the bucket
+    order: Words  # scratch, as long as a vertex has slots
+    twins: Words  # scratch: by the hash of a memory, the cheapest candidate with it
+    used: Bools  # [head, tail]: arcs on which some label passed the completion test
 
 
 @lean_kernel
 def extend(
-    task: Task, counters: CutStates, completions: Completions, labels: Labels, cursor: Cursor
+    task: Task,
+    arcs: Arcs,
+    limits: Limits,
+    cuts: CutStates,
+    completions: Completions,
+    labels: Labels,
+    cursor: Cursor,
 ) -> Outcome:
-    level, head, arc, last_level, work = (
-        cursor.place[0], cursor.place[1], cursor.place[2], cursor.place[3], cursor.place[4]
-    )  # fmt: skip
-    size, slots = labels.cost.shape
-    longest_step = 1
-    for vertex in range(1, size):
-        longest_step = max(longest_step, task.steps[vertex])
-    pause_at = work + WORK_PER_CALL
-    outcome = Outcome.DONE
-    while level < len(cursor.level_end) and level <= last_level + longest_step:
-        source = level - task.steps[head]
-        if 0 <= source <= last_level:
-            while arc < task.first_arc[head + 1]:
-                tail = task.tails[arc]
-                first = cursor.level_end[source - 1, tail] if source else 0
-                end = cursor.level_end[source, tail]
-                if first < end:
-                    if labels.filled[0] + end - first > slots:
-                        outcome = Outcome.FULL
-                        break
-                    work += _propose(task, counters, completions, labels, cursor, arc, head, first, end)
-                arc += 1
-                if work > pause_at:
-                    outcome = Outcome.PAUSED
-                    break
-            if labels.filled[head] + labels.filled[0] > slots:
-                outcome = Outcome.FULL
-            if outcome != Outcome.DONE:
-                break
-            if labels.filled[0] > 1:
-                work += _accept(task, counters, labels, cursor.order, head)
-                last_level = level
-        cursor.level_end[level, head] = labels.filled[head]
-        head += 1
-        if head == size:
-            cursor.level_end[level, 0] = 1
-            level, head = level + 1, 1
-        arc = task.first_arc[head]
-    cursor.place[0], cursor.place[1], cursor.place[2] = level, head, arc
-    cursor.place[3], cursor.place[4] = last_level, work
-    return outcome
+    place, size = cursor.place, len(labels.filled)
+    if place[LEVEL] == 0:
+        _start(arcs, limits, labels, cursor)
+    longest_step, pause_at = 1, place[WORK] + WORK_PER_CALL
+    for arc in range(arcs.first[size]):
+        longest_step = max(longest_step, arcs.steps[arc])
+    while place[LEVEL] < len(cursor.level_end) - 1 and place[LEVEL] <= place[LAST_LEVEL] + longest_step:
+        level, head = place[LEVEL], np.uint64(place[HEAD])
+        cursor.level_least[level, head] = cursor.level_least[level, 0] = math.inf
+        if level >= arcs.opening[head]:
+            count = _propose(task, arcs, limits, cuts, completions, labels, cursor, level, head)
+            if count < 0 or labels.filled[head] + count > labels.cost.shape[1]:
+                return Outcome.FULL
+            if count:
+                place[WORK] += _accept(task, cuts, labels, cursor.order, count, head)
+                cursor.level_least[level, head] = labels.cost[head, labels.filled[head] - 1]
+                place[LAST_LEVEL] = max(level, place[LAST_LEVEL])
+        cursor.level_end[level + 1, head] = labels.filled[head]
+        place[HEAD] += 1
+        if place[HEAD] == size:
+            cursor.level_end[level + 1, 0], place[LEVEL], place[HEAD] = 1, level + 1, 1
+        if place[WORK] > pause_at:
+            return Outcome.PAUSED
+    return Outcome.DONE
+
+
+@lean_inline
+def _start(arcs: Arcs, limits: Limits, labels: Labels, cursor: Cursor) -> None:
+    """Level 0 holds the empty path."""
+    for vertex in range(len(labels.filled)):
+        labels.filled[vertex] = cursor.level_end[1, vertex] = vertex == 0
+        cursor.level_end[0, vertex], cursor.level_least[0, vertex] = 0, math.inf if vertex else 0.0
+        cursor.place[LAST_LEVEL] = max(cursor.place[LAST_LEVEL], arcs.opening[vertex])
+    for word in range(labels.bits.shape[2]):
+        labels.bits[0, 0, word] = 0
+    for resource in range(labels.amounts.shape[2]):
+        labels.amounts[0, 0, resource] = limits.low[0, resource]
+    labels.cost[0, 0], cursor.place[LEVEL], cursor.place[HEAD] = 0.0, 1, 1
 
 
 @lean_inline
 def _propose(
     task: Task,
-    counters: CutStates,
+    arcs: Arcs,
+    limits: Limits,
+    cuts: CutStates,
     completions: Completions,
     labels: Labels,
     cursor: Cursor,
-    arc: int,
-    head: int,
-    first: int,
-    end: int,
+    level: int,
+    head: Index,
 ) -> int:
-    """Extend the tail's labels in slots `first` to `end` along the arc. Survivors become candidates."""
-    tail, memory_words = task.tails[arc], task.neighbours.shape[1]
-    head_word, head_bit = head >> 6, rank1.ONE << np.uint64(head & 63)
-    work, to_beat = 0, np.inf
-    if task.beam == 1:  # greedy: only the cost counts
-        if labels.filled[0] > 1:
-            to_beat = labels.cost[0, labels.filled[0] - 1]
-        elif labels.filled[head]:
-            to_beat = labels.least[head, labels.filled[head] - 1]
-    for slot in range(end - 1, first - 1, -1):
-        work += 1
-        cost = labels.cost[tail, slot] + task.arc_costs[arc]
-        if cost >= to_beat:
-            break
-        load, room = labels.load[tail, slot] + task.loads[head], task.capacity - labels.load[tail, slot]
-        if load > task.load_limit or labels.bits[tail, slot, head_word] & head_bit:
+    """Extend labels into one bucket, and list the survivors in `order`. Returns their number, or -1 if full."""
+    memory_words, order = task.neighbours.shape[1], cursor.order
+    head_word, head_bit = head >> np.uint64(6), ONE << (head & np.uint64(63))
+    low, high = limits.low[head, 0], min(limits.high[head, 0], task.limit)
+    filled, is_opening = labels.filled[head], level == max(1, arcs.opening[head])
+    new, count, work, to_beat, last_winner = ONE, 0, 0, math.inf, -1
+    if filled:
+        to_beat = labels.least[head, filled - 1] + task.margin
+    for arc in range(np.uint64(arcs.first[head]), np.uint64(arcs.first[head + ONE])):
+        tail, source = arcs.tails[arc], level - arcs.steps[arc]
+        if source < 0:
             continue
-        allowance = task.threshold - cost
-        if cheapest_completion(completions, head, room) >= allowance:
+        if (cursor.level_least[np.uint64(source), tail] + arcs.costs[arc] >= to_beat) & (not is_opening):
             continue
+        first = 0 if is_opening else cursor.level_end[np.uint64(source), tail]
+        left = cursor.level_end[np.uint64(source + 1), tail]
+        while left > first:
+            left, slot, work = left - 1, np.uint64(left - 1), work + 1
+            cost = labels.cost[tail, slot] + arcs.costs[arc]
+            if cost >= to_beat:
+                left = labels.level_start[tail, slot] if tail else 0
+                continue
+            amount = max(labels.amounts[tail, slot, 0] + limits.use[head, tail, 0], low)
+            if (amount > high) | (labels.bits[tail, slot, head_word] & head_bit != 0):
+                continue
+            allowance = task.threshold - cost
+            if cheapest_completion(completions, head, limits.totals[0] - amount) >= allowance:
+                continue
+            amounts = labels.amounts[CANDIDATES, new]
+            amounts[0] = amount
+            if len(amounts) > 1:
+                overrun = consume(limits, labels.amounts[tail, slot], tail, head, amounts)
+                if overrun >= 0 or amounts[0] > high:
+                    continue
+            if completions.limit >= 0:
+                bits = labels.bits[tail, slot]
+                rest = completion_below(completions, cuts, limits.totals, bits, head, amounts, allowance)
+                work += 8 * (rest != allowance)
+                if rest > allowance:
+                    continue
+                cursor.cheapest[0], cursor.used[head, tail] = min(cursor.cheapest[0], cost + rest), True
 
-        new, signature = labels.filled[0], head_bit
-        for word in range(memory_words):
-            labels.bits[0, new, word] = labels.bits[tail, slot, word] & task.neighbours[head, word]
-            signature |= labels.bits[0, new, word]
-        labels.bits[0, new, head_word] |= head_bit
-        for word in range(len(counters.bias)):
-            state = rank1.remembered(counters, word, labels.bits[tail, slot, memory_words + word], tail, head)
-            state, wrapped = rank1.add(counters, word, state, counters.weights[head, word])
-            labels.bits[0, new, memory_words + word] = state
-            cost += rank1.penalty(counters, word, wrapped)
-        if cost >= to_beat:
-            continue
-        labels.cost[0, new], labels.load[0, new], labels.signature[0, new] = cost, load, signature
-        labels.parent[0, new] = slot << VERTEX_BITS | tail
+            signature = head_bit
+            for word in range(memory_words):
+                labels.bits[CANDIDATES, new, word] = (
+                    labels.bits[tail, slot, word] & task.neighbours[head, word]
+                )
+                signature |= labels.bits[CANDIDATES, new, word]
+            labels.bits[CANDIDATES, new, head_word] |= head_bit
+            for word in range(len(cuts.bias)):
+                at = np.uint64(memory_words + word)
+                labels.bits[CANDIDATES, new, at], wrapped = states.enter(
+                    cuts, word, labels.bits[tail, slot, at], head
+                )
+                cost += states.penalty(cuts, word, wrapped)
+            work += 4 + len(cuts.bias)
+            if cost >= to_beat:
+                continue
+            labels.cost[CANDIDATES, new], labels.signature[CANDIDATES, new] = cost, signature
 
-        work += 8
-        if not can_complete(completions, counters, labels.bits[tail, slot], tail, head, room, allowance):
-            continue
-        cursor.used[tail, head] = True
-        other = labels.filled[head] - 1
-        while other >= 0 and labels.least[head, other] <= cost:
-            if _dominates(counters, labels, head, other, new, cost, signature):
-                break
-            other -= 1
-        else:
-            labels.filled[0] += 1
-        work += labels.filled[head] - other
-    return work
+            # Most candidates lose to one with the same memory, or to the label that beat the last.
+            cell = (signature * _HASH) >> np.uint64(58)
+            twin = cursor.twins[cell]
+            if twin >= new:
+                twin = CANDIDATES
+            if twin and _dominates(task, cuts, labels, CANDIDATES, twin, new):
+                continue
+            if last_winner >= 0 and _dominates(task, cuts, labels, head, np.uint64(last_winner), new):
+                continue
+            winner, scanned = _find_winner(task, cuts, labels, head, new)
+            work += scanned
+            if winner >= 0:
+                last_winner = winner
+                continue
+            if (
+                not twin
+                or cost < labels.cost[CANDIDATES, twin]
+                or labels.signature[CANDIDATES, twin] != signature
+            ):
+                cursor.twins[cell] = new
+            labels.parent[CANDIDATES, new] = left << VERTEX_BITS | np.int64(tail)
+            order[count], count, new = new, count + 1, new + ONE
+            if new == labels.cost.shape[1]:
+                return -1
+            if task.beam:  # keep only the cheapest few, in order
+                _sink(labels, order, count - 1, 1)
+                if count >= 2 * task.beam - 1:
+                    count = 2 * task.beam - 1
+                    to_beat = labels.cost[CANDIDATES, order[count - 1]]
+    cursor.place[WORK] += work + (arcs.first[head + ONE] - arcs.first[head]) // 2
+    return count
 
 
 @lean_inline
-def _dominates(
-    counters: CutStates, labels: Labels, vertex: int, slot: int, new: int, cost: float, signature: np.uint64
-) -> bool:
+def _find_winner(task: Task, cuts: CutStates, labels: Labels, head: Index, new: Index) -> tuple[int, int]:
+    """A label at `head` that dominates the candidate, or -1, and the number of labels looked at."""
+    cost, left, scanned = labels.cost[CANDIDATES, new], labels.filled[head], 0
+    while left:
+        slot, scanned = np.uint64(left - 1), scanned + 1
+        if labels.cost[head, slot] > cost:
+            if labels.least[head, slot] > cost:
+                break
+            left = labels.level_start[head, slot]
+        elif _dominates(task, cuts, labels, head, slot, new):
+            return left - 1, scanned
+        else:
+            left -= 1
+    return -1, scanned
+
+
+@lean_inline
+def _dominates(task: Task, cuts: CutStates, labels: Labels, vertex: Index, slot: Index, new: Index) -> bool:
     """Whether every way to finish candidate `new` also finishes this label, at no higher cost.
 
-    The label must be no heavier and remember no more. Where its counter is ahead, the cut can wrap
-    once more than the candidate's, and no more than once, so it must be cheaper by those penalties.
+    The label must have used no more and remember no more. Where the state of a cut is ahead, it can wrap
+    once more than the candidate's, and no more than once, so the label must be cheaper by those penalties.
     """
-    v, s, n = np.uint64(vertex), np.uint64(slot), np.uint64(new)
-    slack = cost - labels.cost[v, s]
-    if (slack < 0) | (labels.signature[v, s] & ~signature != 0):
+    slack = labels.cost[CANDIDATES, new] - labels.cost[vertex, slot]
+    if (slack < 0) | (labels.signature[vertex, slot] & ~labels.signature[CANDIDATES, new] != 0):
         return False
-    memory_words = labels.bits.shape[2] - len(counters.bias)
-    for word in range(len(counters.bias)):
-        place = np.uint64(memory_words + word)
-        slack -= rank1.penalty(
-            counters, word, rank1.ahead(labels.bits[v, s, place], labels.bits[0, n, place])
+    for resource in range(task.compared):
+        if labels.amounts[vertex, slot, resource] > labels.amounts[CANDIDATES, new, resource]:
+            return False
+    memory_words = task.neighbours.shape[1]
+    for word in range(len(cuts.bias)):
+        at = np.uint64(memory_words + word)
+        slack -= states.penalty(
+            cuts, word, states.ahead(labels.bits[vertex, slot, at], labels.bits[CANDIDATES, new, at])
         )
         if slack < 0:
             return False
+    extra = states.NONE
     for word in range(memory_words):
-        if labels.bits[v, s, word] & ~labels.bits[0, n, word]:
-            return False
-    return bool(labels.load[v, s] <= labels.load[0, n])
+        extra |= labels.bits[vertex, slot, word] & ~labels.bits[CANDIDATES, new, word]
+    return bool(extra == 0)
 
 
 @lean_inline
-def _accept(task: Task, counters: CutStates, labels: Labels, order: Ints, head: int) -> int:
-    """Move the candidates that no cheaper candidate dominates to `head`."""
-    candidates, kept = labels.filled[0] - 1, 0
-    _sort_candidates(labels, order, candidates)
-    for place in range(candidates):
-        new = order[place]
-        for earlier in range(kept):
-            if _dominates(
-                counters, labels, 0, order[earlier], new, labels.cost[0, new], labels.signature[0, new]
-            ):
-                break
-        else:
-            order[kept] = new
-            kept += 1
-            if kept == task.beam:
-                break
-    for place in range(kept - 1, -1, -1):
-        new, slot = order[place], labels.filled[head]
-        cost = labels.cost[0, new]
-        labels.cost[head, slot] = cost
-        labels.least[head, slot] = min(cost, labels.least[head, slot - 1]) if slot else cost
-        labels.load[head, slot] = labels.load[0, new]
-        labels.parent[head, slot] = labels.parent[0, new]
-        labels.signature[head, slot] = labels.signature[0, new]
-        for word in range(labels.bits.shape[2]):
-            labels.bits[head, slot, word] = labels.bits[0, new, word]
-        labels.filled[head] += 1
-    labels.filled[0] = 1
-    return int(candidates * (8 + kept // 2))
-
-
-@lean_inline
-def _sort_candidates(labels: Labels, order: Ints, count: int) -> None:
-    """Shell sort by cost: most lists are short, and Numba's own sorts allocate."""
-    for place in range(count):
-        order[place] = place + 1
-    stride = 1
+def _accept(task: Task, cuts: CutStates, labels: Labels, order: Words, count: int, head: Index) -> int:
+    """Move the candidates that no cheaper candidate dominates to `head`. Returns the work done."""
+    stride = 1  # Shell sort: most lists are short, and Numba's own sorts allocate
     while stride < count // 9:
         stride = 3 * stride + 1
     while stride:
         for start in range(stride, count):
-            slot, place = order[start], start
-            while place >= stride and labels.cost[0, order[place - stride]] > labels.cost[0, slot]:
-                order[place] = order[place - stride]
-                place -= stride
-            order[place] = slot
+            _sink(labels, order, start, stride)
         stride //= 3
+    kept = 0
+    for place in range(count):
+        for earlier in range(kept):
+            if _dominates(task, cuts, labels, CANDIDATES, order[earlier], order[place]):
+                break
+        else:
+            order[kept], kept = order[place], kept + 1
+            if kept == task.beam:
+                break
+    first = labels.filled[head]
+    least = labels.least[head, first - 1] if first else math.inf
+    for place in range(kept):
+        new, slot = order[kept - 1 - place], np.uint64(first + place)
+        labels.cost[head, slot] = labels.cost[CANDIDATES, new]
+        labels.least[head, slot] = min(least, labels.cost[CANDIDATES, new])
+        labels.level_start[head, slot], labels.parent[head, slot] = first, labels.parent[CANDIDATES, new]
+        labels.signature[head, slot] = labels.signature[CANDIDATES, new]
+        for word in range(labels.bits.shape[2]):
+            labels.bits[head, slot, word] = labels.bits[CANDIDATES, new, word]
+        for resource in range(labels.amounts.shape[2]):
+            labels.amounts[head, slot, resource] = labels.amounts[CANDIDATES, new, resource]
+    labels.filled[head] = first + kept
+    return int(count * (6 + kept // 2))
+
+
+@lean_inline
+def _sink(labels: Labels, order: Words, place: int, stride: int) -> None:
+    """Move one entry of `order` towards the front, past the dearer ones."""
+    new = order[place]
+    while place >= stride and labels.cost[CANDIDATES, order[place - stride]] > labels.cost[CANDIDATES, new]:
+        order[place] = order[place - stride]
+        place -= stride
+    order[place] = new

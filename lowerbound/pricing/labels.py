@@ -1,184 +1,214 @@
 """Labels: partial paths, stored by the vertex at which they stand."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from vrpb_or.arrays import Floats, Ints, Words
 from vrpb_or.jit import lean_inline, lean_kernel
-from vrpb_or.lowerbound.cuts import states as rank1
-from vrpb_or.lowerbound.cuts.states import CutStates
+from vrpb_or.lowerbound.cuts import states
+from vrpb_or.lowerbound.cuts.states import CutStates, Index
 from vrpb_or.lowerbound.master.walks import END, Walks
+from vrpb_or.lowerbound.pricing.limits import Limits, consume
 
-LOAD_BUCKETS = 128
-VERTEX_BITS = 16  # a parent is its slot shifted by this, plus its vertex
+BUCKETS = 256
+VERTEX_BITS = 16  # a label's place is its slot shifted by this, plus its vertex
 VERTEX_MASK = (1 << VERTEX_BITS) - 1
+_PLAIN_ARRAYS = 5
 
 
 class Labels(NamedTuple):
     """Arrays over [vertex, slot]. A vertex's labels lie level after level, each from dearest to cheapest.
 
-    The depot has the empty path in slot 0; its other slots hold the candidates for the current level.
+    The depot has the empty path in slot 0; `CANDIDATES` says what its other slots are for.
     """
 
     cost: Floats
     least: Floats  # the least cost in this slot and all before it
-    load: Ints
+    level_start: Ints  # the first slot of this label's level
     parent: Ints
     signature: Words  # the memory's words OR-ed together, for a quick first test
-    bits: Words  # [vertex, slot, word]: the ng-memory, then the counters of the cuts
+    bits: Words  # [vertex, slot, word]: the ng-memory, then the states of the cuts
+    amounts: Ints  # [vertex, slot, resource]
     filled: Ints  # [vertex]: the slots in use
+
+
+# No path returns to the depot, so its row is free to hold the candidates for the bucket that is being filled.
+CANDIDATES = np.uint64(0)
 
 
 class Completions(NamedTuple):
     """Labels of the opposite direction, which bound the cost of finishing a path.
 
-    They stand for all elementary paths of load up to `load_limit`; a negative limit means none.
+    They stand for all elementary paths whose first resource is at most `limit`; a negative limit means none.
     """
 
     labels: Labels
-    load_limit: int
-    load_shift: int  # a load's bucket is the load shifted right by this
+    limit: int
+    shift: int  # an amount's bucket is the amount shifted right by this
     least: Floats  # [vertex, bucket]: the least cost of the labels in this bucket or lower
     reach: Ints  # [vertex, bucket]: those labels all lie before this slot
 
 
-def allocate(size: int, slots: int, words: int) -> Labels:
-    shape = (size, slots)
-    return Labels(
-        np.empty(shape),
-        np.empty(shape),
-        np.empty(shape, np.int64),
-        np.empty(shape, np.int64),
-        np.empty(shape, np.uint64),
-        np.empty((size, slots, words), np.uint64),
-        np.zeros(size, np.int64),
-    )
+class Store:
+    """Memory for the labels of one direction. It is used again and again, since fresh pages are slow."""
+
+    def __init__(self, size: int) -> None:
+        self._size, self._memory = size, np.empty(0, np.int64)
+        self._shape: tuple[int, ...] = ()
+        self._index = np.empty((size, BUCKETS)), np.empty((size, BUCKETS), np.int64)
+
+    def bytes_per_slot(self, words: int, resources: int) -> int:
+        return 8 * self._size * (_PLAIN_ARRAYS + words + resources)
+
+    def empty(self, slots: int, words: int, resources: int) -> Labels:
+        """The labels that this store gave before are lost."""
+        if self._shape != (slots, words, resources):
+            self._shape, cells = (slots, words, resources), self._size * slots
+            if 8 * len(self._memory) < (needed := slots * self.bytes_per_slot(words, resources)):
+                self._memory = np.empty(needed // 8, np.int64)
+            plain, bits, amounts, _ = np.split(
+                self._memory, cells * np.cumsum((_PLAIN_ARRAYS, words, resources))
+            )
+            cost, least, level_start, parent, signature = plain.reshape(-1, self._size, slots)
+            self._labels = Labels(
+                cost.view(np.float64),
+                least.view(np.float64),
+                level_start,
+                parent,
+                signature.view(np.uint64),
+                bits.view(np.uint64).reshape(self._size, slots, words),
+                amounts.reshape(self._size, slots, resources),
+                np.zeros(self._size, np.int64),
+            )
+        return self._labels
+
+    def enlarged(self, slots: int) -> Labels:
+        old, self._memory = self._labels, np.empty(0, np.int64)
+        new = self.empty(slots, *self._shape[1:])
+        for source, target in zip(old[:-1], new[:-1], strict=True):
+            for vertex, count in enumerate(old.filled.tolist()):
+                target[vertex, :count] = source[vertex, :count]
+        new.filled[:] = old.filled
+        return new
+
+    def as_completions(self, limit: int) -> Completions:
+        completions = Completions(self._labels, limit, (max(limit, 0) // BUCKETS).bit_length(), *self._index)
+        _index_by_amount(completions)
+        return completions
 
 
-def bytes_needed(size: int, slots: int, words: int) -> int:
-    return 8 * size * slots * (5 + words)
-
-
-def enlarged(labels: Labels, slots: int) -> Labels:
-    size, _, words = labels.bits.shape
-    larger = allocate(size, slots, words)
-    for old, new in zip(labels[:-1], larger[:-1], strict=True):
-        for vertex, count in enumerate(labels.filled.tolist()):
-            new[vertex, :count] = old[vertex, :count]
-    larger.filled[:] = labels.filled
-    return larger
-
-
-def cheapest(labels: Labels) -> Floats:
-    """The least cost of a label at each vertex; infinite at the depot, and where there is none."""
-    costs = np.where(
-        labels.filled > 0, labels.least[np.arange(len(labels.filled)), labels.filled - 1], np.inf
-    )
-    costs[0] = np.inf
-    return costs
-
-
-def as_completions(labels: Labels, load_limit: int) -> Completions:
-    shape = (len(labels.filled), LOAD_BUCKETS)
-    shift = (max(load_limit, 0) // LOAD_BUCKETS).bit_length()
-    completions = Completions(labels, load_limit, shift, np.empty(shape), np.empty(shape, np.int64))
-    _index_by_load(completions)
-    return completions
-
-
-NO_COMPLETIONS = Completions(allocate(1, 1, 1), -1, 0, np.empty((1, 1)), np.empty((1, 1), np.int64))
+NO_COMPLETIONS = Completions(Store(1).empty(1, 1, 1), -1, 0, np.empty((1, 1)), np.empty((1, 1), np.int64))
 
 
 @lean_kernel
-def _index_by_load(completions: Completions) -> None:
+def _index_by_amount(completions: Completions) -> None:
     labels, least, reach = completions.labels, completions.least, completions.reach
+    buckets = (completions.limit >> completions.shift) + 1
     for vertex in range(1, len(labels.filled)):
-        for bucket in range(LOAD_BUCKETS):
+        for bucket in range(buckets):
             least[vertex, bucket], reach[vertex, bucket] = np.inf, 0
         for slot in range(labels.filled[vertex]):
-            bucket = labels.load[vertex, slot] >> completions.load_shift
+            bucket = labels.amounts[vertex, slot, 0] >> completions.shift
             least[vertex, bucket] = min(least[vertex, bucket], labels.cost[vertex, slot])
             reach[vertex, bucket] = slot + 1
-        for bucket in range(1, LOAD_BUCKETS):
+        for bucket in range(1, buckets):
             least[vertex, bucket] = min(least[vertex, bucket], least[vertex, bucket - 1])
             reach[vertex, bucket] = max(reach[vertex, bucket], reach[vertex, bucket - 1])
 
 
 @lean_inline
-def cheapest_completion(completions: Completions, head: int, room: int) -> float:
-    """A quick lower bound on the cost from entering `head` to the end, with `room` left for loads."""
-    if room > completions.load_limit:
-        return -np.inf
-    return float(completions.least[head, room >> completions.load_shift])
+def cheapest_completion(completions: Completions, head: Index, room: int) -> float:
+    """A quick lower bound on the cost from entering `head` to the end, with `room` of the first resource."""
+    if room > completions.limit:
+        return -math.inf
+    return float(completions.least[head, np.uint64(room >> completions.shift)])
 
 
 @lean_inline
-def can_complete(
+def completion_below(
     completions: Completions,
-    counters: CutStates,
+    cuts: CutStates,
+    totals: Ints,
     bits: Words,
-    tail: int,
-    head: int,
-    room: int,
+    head: Index,
+    amounts: Ints,
     allowance: float,
-) -> bool:
-    """Whether a path at `tail`, with these `bits`, might go on by `head` and end for less than `allowance`.
+) -> float:
+    """The cost of some way to go on by `head` and end for less than `allowance`, or infinity.
 
-    Each elementary way to go on is dominated by a label at `head`, which then passes these tests too.
+    `bits` are the path's before `head`, and `amounts` at it. Each elementary way to go on is dominated by a
+    label at `head`, which then passes these tests too. Beyond the completions' limit the answer is `allowance`.
     """
-    if room > completions.load_limit:
-        return True
-    labels = completions.labels
-    memory_words = len(bits) - len(counters.bias)
-    slot = completions.reach[head, room >> completions.load_shift] - 1
-    while slot >= 0 and labels.least[head, slot] < allowance:
-        clash = rank1.NONE
+    room, labels = totals[0] - amounts[0], completions.labels
+    if room > completions.limit:
+        return allowance
+    memory_words = len(bits) - len(cuts.bias)
+    left = completions.reach[head, np.uint64(room >> completions.shift)]
+    while left:
+        slot = np.uint64(left - 1)
+        cost = labels.cost[head, slot]
+        if cost >= allowance:
+            if labels.least[head, slot] >= allowance:
+                break
+            left = labels.level_start[head, slot]
+            continue
+        left -= 1
+        clash = states.NONE
         for word in range(memory_words):
             clash |= bits[word] & labels.bits[head, slot, word]
-        cost = labels.cost[head, slot]
-        if (clash == 0) & (cost < allowance) & (labels.load[head, slot] <= room):
-            for word in range(len(counters.bias)):
-                state = rank1.remembered(counters, word, bits[memory_words + word], tail, head)
-                _, wrapped = rank1.add(counters, word, state, labels.bits[head, slot, memory_words + word])
-                cost += rank1.penalty(counters, word, wrapped)
+        for resource in range(labels.amounts.shape[2]):
+            clash |= np.uint64(labels.amounts[head, slot, resource] > totals[resource] - amounts[resource])
+        if clash == 0:
+            for word in range(len(cuts.bias)):
+                place = np.uint64(memory_words + word)
+                kept = bits[place] & cuts.kept[head, word]
+                cost += states.penalty(
+                    cuts, word, states.add(cuts, word, kept, labels.bits[head, slot, place])[1]
+                )
                 if cost >= allowance:
                     break
             if cost < allowance:
-                return True
-        slot -= 1
-    return False
+                return float(cost)
+    return math.inf
 
 
 @lean_kernel
-def list_labels(labels: Labels, end_costs: Floats, costs: Floats, places: Ints) -> None:
-    """Fill in every label's cost as a finished path, and its place, coded like a parent."""
-    row = 0
+def best_by_end(labels: Labels, limits: Limits, end_costs: Floats, costs: Floats, places: Ints) -> None:
+    """Fill arrays over [vertex, rank] with the cheapest paths that can end there, below the costs given."""
+    last, scratch = costs.shape[1] - 1, labels.amounts[CANDIDATES, 1]
     for vertex in range(1, len(labels.filled)):
-        for slot in range(labels.filled[vertex]):
-            costs[row], places[row] = (
-                labels.cost[vertex, slot] + end_costs[vertex],
-                slot << VERTEX_BITS | vertex,
-            )
-            row += 1
+        for slot in range(labels.filled[vertex] - 1, -1, -1):
+            if labels.least[vertex, slot] + end_costs[vertex] >= costs[vertex, last]:
+                break
+            cost, rank = labels.cost[vertex, slot] + end_costs[vertex], last
+            if cost >= costs[vertex, last]:
+                continue
+            if consume(limits, labels.amounts[vertex, slot], np.uint64(vertex), np.uint64(0), scratch) < 0:
+                while rank and costs[vertex, rank - 1] > cost:
+                    costs[vertex, rank], places[vertex, rank] = (
+                        costs[vertex, rank - 1],
+                        places[vertex, rank - 1],
+                    )
+                    rank -= 1
+                costs[vertex, rank], places[vertex, rank] = cost, slot << VERTEX_BITS | vertex
 
 
 @lean_kernel
-def trace(labels: Labels, places: Ints, paths: Walks) -> int:
+def trace(parents: Ints, places: Ints, paths: Walks) -> int:
     """Write the labels' paths, in the order in which they grew. Returns the longest's length."""
     longest = 1
     for row in range(len(places)):
-        vertex, slot, length = places[row] & VERTEX_MASK, places[row] >> VERTEX_BITS, 0
-        while vertex:
-            paths[row, length] = vertex
-            parent = labels.parent[vertex, slot]
-            vertex, slot, length = parent & VERTEX_MASK, parent >> VERTEX_BITS, length + 1
-        for place in range(length // 2):
-            paths[row, place], paths[row, length - 1 - place] = (
-                paths[row, length - 1 - place],
-                paths[row, place],
-            )
-        for place in range(length, paths.shape[1]):
-            paths[row, place] = END
-        longest = max(longest, length)
+        place, length = places[row], 0
+        while place:
+            place, length = parents[place & VERTEX_MASK, place >> VERTEX_BITS], length + 1
+        place, longest = places[row], max(longest, length)
+        for stop in range(paths.shape[1] - 1, -1, -1):
+            paths[row, stop] = END
+            if stop < length:
+                paths[row, stop], place = (
+                    place & VERTEX_MASK,
+                    parents[place & VERTEX_MASK, place >> VERTEX_BITS],
+                )
     return longest

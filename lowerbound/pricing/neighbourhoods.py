@@ -21,8 +21,8 @@ class Neighbourhoods:
         self.remembers = np.eye(network.size, dtype=np.bool_)
         for side in network.sides:
             customers = side.nodes[1:]
-            costs = network.costs[np.ix_(customers, customers)]
-            nearest = np.argsort(costs + costs.T, axis=1, kind="stable")[:, :FIRST_SIZE]
+            apart = network.apart[np.ix_(customers, customers)]
+            nearest = np.argsort(apart, axis=1, kind="stable")[:, : min(FIRST_SIZE, len(customers)) - 1]
             self.remembers[customers[:, None], customers[nearest]] = True
         self._masks: dict[Side, Words] = {}
 
@@ -65,7 +65,7 @@ def _find_returns(walks: Walks, remembers: Bools, returns: Bools) -> None:
             node = walks[row, start]
             if node == END:
                 break
-            for place in range(start + 1, walks.shape[1]):
+            for place in range(start + 1, walks.shape[1] if node else 0):
                 if walks[row, place] == END or not remembers[walks[row, place], node]:
                     break
                 if walks[row, place] == node:
@@ -82,7 +82,7 @@ def _forbid_cycles(walks: Walks, remembers: Bools, sizes: Ints, largest: int) ->
             node = walks[row, start]
             if node == END:
                 break
-            for place in range(start + 1, min(width, start + length)):
+            for place in range(start + 1, min(width, start + length) if node else 0):
                 other = walks[row, place]
                 if other == node:
                     first, length = start, place - start

@@ -10,7 +10,7 @@ import numpy as np
 from vrpb_or.arrays import Floats, Ints
 from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.master.rows import ArcRow
-from vrpb_or.lowerbound.network import SHORT_ARC, Network
+from vrpb_or.lowerbound.network import Network
 from vrpb_or.lowerbound.relaxation import Relaxation
 
 _PROBE_ITERATIONS = 50
@@ -50,6 +50,7 @@ class Brancher:
         choices = self._shortlist(solution.flows, _PROBES_IN_POOLS if relaxation.is_enumerated else _PROBES)
         if not choices:
             return None
+        relaxation.master.purge_columns(2 * self._network.size)
         values = relaxation.master.probe(
             [row for choice in choices for row in choice.rows], _PROBE_ITERATIONS
         )
@@ -65,9 +66,11 @@ class Brancher:
         edges = edges or _fractional(_arcs(flows))
         if not edges:
             return []
-        costs = self._network.costs
+        costs = self._network.apart
         edges.sort(
-            key=lambda edge: -edge.fraction * (costs[edge.tails[0], edge.heads[-1]] + SHORT_ARC) ** 0.5
+            key=lambda edge: (
+                -edge.fraction * (costs[edge.tails[0], edge.heads[-1]] + self._network.short_arc) ** 0.5
+            )
         )
         sets = sorted(_fractional(self._sets(flows)), key=lambda choice: -choice.fraction)
         proven = sorted(
@@ -84,14 +87,13 @@ class Brancher:
     @cached_property
     def _clusters(self) -> list[tuple[int, ...]]:
         return [
-            c for side in self._network.sides for c in _average_linkage(self._network.costs, side.nodes[1:])
+            c for side in self._network.sides for c in _average_linkage(self._network.apart, side.nodes[1:])
         ]
 
 
 def _average_linkage(costs: Floats, customers: Ints) -> Iterator[tuple[int, ...]]:
     """The clusters of more than two customers that arise by merging the two closest again and again."""
     apart = costs[np.ix_(customers, customers)]
-    apart = apart + apart.T
     np.fill_diagonal(apart, np.inf)
     groups: list[tuple[int, ...]] = [(customer,) for customer in customers.tolist()]
     for _ in range(len(groups) - 1):

@@ -2,7 +2,7 @@
 
 import math
 
-from vrpb_or.lowerbound.column_generation import generate_columns
+from vrpb_or.lowerbound.column_generation import generate_columns, tighten_box
 from vrpb_or.lowerbound.cuts.capacity import separate_capacity_cuts
 from vrpb_or.lowerbound.cuts.rank1 import separate_rank1_cuts
 from vrpb_or.lowerbound.master.lp import LpSolution
@@ -18,7 +18,8 @@ _LARGEST_NEIGHBOURHOOD = 20
 _CAPACITY_ROUNDS = 10
 _RANK1_PER_ROUND = 80  # on each side
 # Shares of the gap to the cutoff: what column generation may leave, and what makes a round of cuts slow.
-_TAIL = 0.02
+_UNMET = 0.3
+_TAIL, _ROUGH_TAIL = 0.03, 0.2
 _SLOW_ROUND, _SLOW_ROUND_IN_POOLS = 0.04, 0.05
 _SLOW_ROUNDS_AT_ROOT = 2
 _WIDEST_GAP = 0.03  # a gap counts as no more than this share of the bound, so poor routes do not end the cuts
@@ -43,7 +44,7 @@ class Strengthener:
             slow = _SLOW_ROUND_IN_POOLS if relaxation.is_enumerated else _SLOW_ROUND
             patience -= relaxation.bound - previous <= slow * gap
             previous = relaxation.bound
-            relaxation.master.purge_cuts()
+            relaxation.master.drop_rows(relaxation.master.slack_cuts())
             if self._has_tree and _is_better_branched(relaxation):
                 return
             has_new_pool = self._reduce(relaxation)
@@ -61,20 +62,23 @@ class Strengthener:
         """Pricing stays greedy for as long as there are capacity cuts to add."""
         run = relaxation.run
         for _ in range(_CAPACITY_ROUNDS if self._techniques.capacity_cuts else 0):
-            solution = generate_columns(relaxation, Search.GREEDY)
+            solution = generate_columns(relaxation, Search.BEAM, _ROUGH_TAIL * _gap(relaxation), _UNMET)
             if relaxation.is_pruned:
                 return solution
             with run.statistics.timing("separation"):
                 cuts = [
-                    cut for side in run.network.sides for cut in separate_capacity_cuts(side, solution.flows)
+                    cut
+                    for side in run.network.sides
+                    for cut in separate_capacity_cuts(run.network, side, solution.flows)
                 ]
             if not cuts:
                 break
-            relaxation.master.purge_cuts()
+            relaxation.master.drop_rows(relaxation.master.slack_cuts())
+            tighten_box(relaxation)
             relaxation.master.add_rows(cuts)
             relaxation.forbid_cycles(_LARGEST_NEIGHBOURHOOD)
             run.statistics.capacity_cuts += len(cuts)
-        return generate_columns(relaxation, tail=0 if _has_wide_gap(relaxation) else _TAIL)
+        return generate_columns(relaxation, tail=_TAIL * _gap(relaxation))
 
     def _reduce(self, relaxation: Relaxation) -> bool:
         """True if a side was enumerated."""
@@ -93,7 +97,7 @@ class Strengthener:
         run, master = relaxation.run, relaxation.master
         cuts: list[Row] = []
         for labeler, pool in zip(run.labelers, relaxation.pools, strict=True):
-            is_affordable = pool is not None or labeler.work < self._techniques.hard_pricing
+            is_affordable = pool is not None or labeler.work[Search.EXACT] < self._techniques.hard_pricing
             if self._techniques.rank1_cuts and is_affordable:
                 with run.statistics.timing("separation"):
                     cuts += separate_rank1_cuts(
@@ -107,9 +111,15 @@ class Strengthener:
                         budget=run.budget,
                     )
         if cuts:
+            tighten_box(relaxation)
             master.add_rows(cuts)
         run.statistics.rank1_cuts += len(cuts)
         return bool(cuts)
+
+
+def _gap(relaxation: Relaxation) -> float:
+    value = relaxation.solution.value if relaxation.solution else relaxation.bound
+    return max(0.0, min(relaxation.run.cutoff - value, _WIDEST_GAP * abs(value)))
 
 
 def _has_wide_gap(relaxation: Relaxation) -> bool:

@@ -16,7 +16,7 @@ from vrpb_or.solution import Routes
 _HEAT = 0.2  # low enough to stay near the LP's routes
 # Shares of the run's effort.
 _SHARE, _SHARE_UNDER_CUTOFF, _RIVALS_SHARE = 0.2, 0.05, 0.03
-_EFFORT_PER_STEP, _EFFORT_PER_PYVRP_ITERATION = 3e-6, 5e-4
+_EFFORT_PER_STEP, _EFFORT_PER_PYVRP_ITERATION = 5e-6, 5e-4
 _LEAST_STEPS_PER_CUSTOMER = 20
 _EFFORT_BEFORE_RIVALS = 20.0
 
@@ -26,7 +26,10 @@ class Incumbent:
 
     def __init__(self, run: Run, search: RuinRecreate, upper_bound: float | None, target_gap: float) -> None:
         self.routes: Routes | None = None
-        self.cost = math.inf
+        self.cost = self.optimal_from = (
+            math.inf
+        )  # the latter is the scaled bound that proves the routes optimal
+        self._shrunk_cost = math.inf
         self._effort_spent, self._rivals_due = 0.0, _EFFORT_BEFORE_RIVALS
         self._run, self._target_gap = run, target_gap
         self._search = search
@@ -34,22 +37,28 @@ class Incumbent:
             run.cutoff = min(run.cutoff, self.cutoff_below(upper_bound))
 
     def cutoff_below(self, cost: float) -> float:
-        """The scaled bound that rules out every solution that costs less than `cost`."""
+        """The scaled bound that rules out every solution whose true cost is less than `cost`."""
+        return self._cutoff(self._run.network.tiers.lower(cost))
+
+    def _cutoff(self, shrunk_cost: float) -> float:
         network = self._run.network
-        cutoff = cost * (1 - tolerances.OPTIMALITY)
-        if network.has_whole_costs and cost < math.inf:
-            cutoff = min(cutoff, math.ceil(cost) - 1 + 2 * tolerances.WHOLE_COST)
+        cutoff = shrunk_cost * (1 - tolerances.OPTIMALITY)
+        if network.has_whole_costs and shrunk_cost < math.inf:
+            cutoff = min(cutoff, math.ceil(shrunk_cost) - 1 + 2 * tolerances.WHOLE_COST)
         return cutoff * network.scale
 
     def offer(self, routes: Routes | None) -> None:
-        if routes is None:
-            return
         run = self._run
+        if routes is None or (shrunk_cost := run.network.tiers.cost_of(routes)) >= self._shrunk_cost:
+            return
         verdict = check(run.network.instance, routes)
-        if verdict.feasible and verdict.cost is not None and verdict.cost < self.cost:
+        if verdict.feasible and verdict.cost is not None:
             self.routes, self.cost = [route for route in routes if route], verdict.cost
-            close_enough = self.cost / (1 + self._target_gap / 100) * (1 + 2 * tolerances.OPTIMALITY)
-            run.cutoff = min(run.cutoff, self.cutoff_below(min(self.cost, close_enough)))
+            self._shrunk_cost, self.optimal_from = shrunk_cost, self._cutoff(shrunk_cost)
+            run.cutoff = min(run.cutoff, self.optimal_from)
+            if self._target_gap:
+                close_enough = self.cost / (1 + self._target_gap / 100) * (1 + 2 * tolerances.OPTIMALITY)
+                run.cutoff = min(run.cutoff, self.cutoff_below(close_enough))
 
     def round(self, solution: LpSolution, *, improve: bool) -> None:
         """Take the LP's heaviest disjoint paths; with `improve`, give the heuristics their turn."""
@@ -60,7 +69,9 @@ class Incumbent:
             return
         with self._run.statistics.timing("heuristics"):
             # A cutoff that the user gave and that no routes have beaten is likely to be a good one.
-            share = _SHARE if self.cutoff_below(self.cost) <= self._run.cutoff else _SHARE_UNDER_CUTOFF
+            share = (
+                _SHARE if self.optimal_from <= self._run.cutoff or not self.routes else _SHARE_UNDER_CUTOFF
+            )
             steps = int(share * (effort - self._effort_spent) / _EFFORT_PER_STEP)
             if steps > _LEAST_STEPS_PER_CUSTOMER * solution.size:
                 self._effort_spent = effort
@@ -89,8 +100,8 @@ class Incumbent:
         seen: set[int] = set()
         for walk in walks.to_lists(solution.walks[np.argsort(-solution.weights, kind="stable")]):
             stops = [node for node in walk if node]
-            is_delivery = walk[0] == 0 and network.is_linehaul[walk[1]]
-            is_path = is_delivery or network.is_backhaul[walk[0]]
+            is_delivery = walk[0] == 0 and not network.is_pickup[walk[1]]
+            is_path = is_delivery or network.is_pickup[walk[0]]
             if is_path and len(set(stops) - seen) == len(stops):
                 seen.update(stops)
                 if is_delivery:

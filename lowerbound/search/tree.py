@@ -9,6 +9,7 @@ import numpy as np
 
 from vrpb_or.arrays import Bools
 from vrpb_or.budget import Stopped
+from vrpb_or.lowerbound.column_generation import tighten_box
 from vrpb_or.lowerbound.master.lp import Master, MasterState
 from vrpb_or.lowerbound.master.rows import ArcRow
 from vrpb_or.lowerbound.pricing.pool import Pool
@@ -34,7 +35,7 @@ class _Parent:
     @property
     def nbytes(self) -> int:
         arrays = sum(part.nbytes for part in (self.master.walks, self.arcs, *self.pools) if part is not None)
-        return arrays + _BYTES_PER_ROW * len(self.master.centre)
+        return arrays + _BYTES_PER_ROW * (len(self.master.box.centre) + len(self.master.rows))
 
 
 @dataclass(frozen=True, order=True)
@@ -102,7 +103,6 @@ class Tree:
             choice = self._brancher.choose(relaxation)
         if choice is None:
             raise Stopped(Status.NUMERICAL_TROUBLE, "rounding errors keep a node's bound below its LP value")
-        relaxation.master.purge_columns(2 * self._run.network.size)
         parent = _Parent(
             relaxation.master.state(),
             relaxation.arcs,
@@ -133,6 +133,7 @@ class Tree:
         self._current = Relaxation(
             run, master, arcs, parent.proof, list(parent.pools), reduced_at=parent.reduced_at
         )
+        tighten_box(self._current)
         self._case = node.case
         heapq.heappop(self._open)
         self._open_bytes -= parent.nbytes

@@ -13,7 +13,6 @@ from vrpb_or.feasibility import plain_infeasibility
 from vrpb_or.heuristics.ruin_recreate import RuinRecreate
 from vrpb_or.lowerbound.early.start import first_routes
 from vrpb_or.lowerbound.exact import branch_cut_and_price
-from vrpb_or.lowerbound.relaxation import Run
 from vrpb_or.lowerbound.techniques import Techniques
 
 from support import (
@@ -48,7 +47,7 @@ def test_agrees_with_brute_force(first):
 @cache
 def fractional_cases():
     """Tiny instances whose LP lies below the optimum, with that optimum."""
-    instances = (random_instance(seed, customers=8) for seed in range(1000, 1200))
+    instances = (random_instance(seed, customers=8) for seed in range(1000, 1260))
     pairs = ((i, brute_force(i)) for i in instances if not plain_infeasibility(i))
     return [(i, optimum) for i, optimum in pairs if (vr.lower_bound(i).value or math.inf) < optimum - 1]
 
@@ -76,8 +75,8 @@ def test_each_technique_acts_and_keeps_the_optimum(changes, counter):
     assert totals[counter] >= 10
 
 
-def test_crowded_sides_keep_the_optimum(monkeypatch):
-    monkeypatch.setattr("vrpb_or.lowerbound.pricing.labeler._CROWD_PER_STOP", 0)
+def test_finer_levels_keep_the_optimum(monkeypatch):
+    monkeypatch.setattr("vrpb_or.lowerbound.pricing.labeler._FULL_BUCKET", 0)
     nodes = 0
     for instance, optimum in fractional_cases():
         result = vr.solve_exact(instance)
@@ -88,7 +87,7 @@ def test_crowded_sides_keep_the_optimum(monkeypatch):
 
 def test_first_routes_are_found_where_two_vehicles_must_be_full():
     instance = vr.generate(24, 6, route_length=12, clustered=True, seed=119)
-    routes = first_routes(Run(instance, Budget(), 1e9), RuinRecreate(instance, 0), are_reported=True)
+    routes = first_routes(instance, Budget(), RuinRecreate(instance, 0), are_reported=True)
     assert vr.check(instance, routes).feasible
 
 

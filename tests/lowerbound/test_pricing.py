@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from vrpb_or.budget import Budget
+from vrpb_or.lowerbound import resources
 from vrpb_or.lowerbound.cuts.rank1 import PATTERNS
-from vrpb_or.lowerbound.cuts.states import Rank1Cut, cut_arrays, pack
+from vrpb_or.lowerbound.cuts.states import Rank1Cut
 from vrpb_or.lowerbound.early.qpaths import QPaths
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.rows import RowSet
@@ -24,12 +25,10 @@ from support import random_instance
 
 def coefficient(cut, nodes):
     total = state = 0
-    for tail, head in pairwise([0, *nodes]):
-        if cut.memory is not None and (min(tail, head), max(tail, head)) not in cut.memory:
-            state = 0
-        wraps, state = divmod(
-            state + dict(zip(cut.members, cut.weights, strict=True)).get(head, 0), cut.denominator
-        )
+    for head in nodes:
+        state *= cut.memory is None or head in cut.memory
+        weight = dict(zip(cut.members, cut.weights, strict=True)).get(head, 0)
+        wraps, state = divmod(state + weight, cut.denominator)
         total += wraps
     return total
 
@@ -47,13 +46,13 @@ class Case:
         for _ in range(rng.choice([0, 3, 20])):
             weights, denominator = PATTERNS[rng.integers(len(PATTERNS) if len(customers) > 4 else 2)]
             members = tuple(rng.choice(customers, len(weights), replace=False).tolist())
-            memory = tuple(edge for edge in combinations(customers, 2) if rng.random() < 0.6)
+            memory = tuple(c for c in customers if c in members or rng.random() < 0.5)
             self.cuts.append(Rank1Cut(members, weights, denominator, memory if rng.random() < 0.8 else None))
         self.penalties = rng.uniform(0, 200, len(self.cuts))
         costs = rng.uniform(-1000, 800, (size, size))
         costs[(rng.random((size, size)) < 0.1) | np.eye(size, dtype=bool)] = np.inf
-        counters = pack(cut_arrays(self.cuts), np.arange(len(self.cuts)), self.penalties, side.nodes)
-        self.graph = SideGraph(costs, np.zeros(size), counters)
+        cuts = RowSet.of(self.cuts, self.network.size).cut_states(-self.penalties, side.nodes)
+        self.graph = SideGraph(costs, np.zeros(size), cuts)
         self.paths = {
             path: self.cost(path)
             for stops in range(1, size)
@@ -76,7 +75,7 @@ class Case:
         if not neighbours:
             neighbourhoods.remembers &= np.random.default_rng(0).random(neighbourhoods.remembers.shape) < 0.4
             np.fill_diagonal(neighbourhoods.remembers, True)
-        return Labeler(self.side, neighbourhoods, Budget(), 1e9, Statistics())
+        return Labeler(self.network, self.side, neighbourhoods, Budget(), 1e9, Statistics())
 
 
 @pytest.fixture(scope="module", params=range(24))
@@ -86,14 +85,15 @@ def case(request):
 
 @pytest.fixture
 def small_steps(monkeypatch):
-    monkeypatch.setattr("vrpb_or.lowerbound.pricing.labeler._FIRST_SLOTS", 3)
+    monkeypatch.setattr("vrpb_or.lowerbound.pricing.sweeps.FIRST_SLOTS", 3)
 
 
 def test_exact_labeling_finds_the_cheapest_path_to_every_end(case, small_steps):
     found = case.labeler(neighbours=True).price(case.graph, Search.EXACT)
     assert found.least[1:] == pytest.approx(np.minimum(case.least[1:], 0), abs=1e-5)
     paths = [tuple(path) for path in walks.to_lists(found.paths)]
-    assert [case.paths[path] for path in paths] == pytest.approx(sorted(case.least[case.least < 0]))
+    cheapest = {path[-1]: case.paths[path] for path in reversed(paths)}
+    assert cheapest == pytest.approx({end: cost for end, cost in enumerate(case.least) if cost < 0})
 
 
 def test_small_neighbourhoods_only_lower_the_cost(case):
@@ -104,7 +104,7 @@ def test_small_neighbourhoods_only_lower_the_cost(case):
     ).any()
 
 
-@pytest.mark.parametrize("effort", [Search.GREEDY, Search.BEAM])
+@pytest.mark.parametrize("effort", [Search.GREEDY, Search.BEAM, Search.SPARSE])
 def test_heuristic_paths_are_feasible_and_negative(case, effort):
     paths = walks.to_lists(case.labeler(neighbours=True).price(case.graph, effort).paths)
     assert all(case.paths[tuple(path)] < 0 for path in paths)
@@ -119,21 +119,25 @@ def test_a_pool_prices_like_the_definition(case):
 def test_the_master_counts_cuts_like_the_definition_in_both_directions(case):
     lists = [[0, *case.side.nodes[list(path)].tolist()] for path in list(case.paths)[-200:]]
     expected = [[coefficient(cut, nodes[1:]) for cut in case.cuts] for nodes in lists]
-    rows = RowSet(case.cuts, case.network.size)
-    assert rows.coefficients(walks.from_lists(lists)).tolist() == expected
-    assert rows.coefficients(walks.from_lists([nodes[::-1] for nodes in lists])).tolist() == expected
+    for step in (1, -1):
+        matrix = np.zeros((len(lists), len(case.cuts)), np.int16)
+        RowSet.of(case.cuts, case.network.size).count(walks.from_lists([n[::step] for n in lists]), matrix, 0)
+        assert matrix.tolist() == expected
 
 
 @pytest.mark.parametrize("neighbours", [True, False])
 def test_fixing_and_enumeration_lose_no_path_within_the_gap(case, neighbours):
     gap = case.least.min() + 700
     within = [path for path, cost in case.paths.items() if cost < gap]
-    bound_arcs = case.labeler(neighbours).bound_arcs(case.graph, gap)
-    assert all(bound_arcs.used[arc] for path in within for arc in pairwise([0, *path]))
+    labeler = case.labeler(neighbours)
+    bounds = labeler.bound_arcs(case.graph, gap)
+    assert all(bounds.used[arc] for path in within for arc in pairwise([0, *path]))
 
     # With the reduced costs as distances, each set and end must keep a path that is as short as any.
     distances = case.graph.costs
-    listed = enumerate_paths(case.side, case.graph, distances, bound_arcs.completions, gap, 10**5, Budget())
+    listed, _ = enumerate_paths(
+        case.graph, labeler.limits, distances, bounds.completions, gap, 10**5, Budget(), are_routes=False
+    )
     kept = {(frozenset(path), path[-1]): tuple(path) for path in walks.to_lists(listed)}
     assert len(kept) == len(listed)
     assert all(case.paths[path] < gap for path in kept.values())
@@ -165,7 +169,11 @@ def test_q_paths_equal_a_plain_dynamic_program_on_every_reuse(seed):
     rng = np.random.default_rng(seed)
     size, capacity = 9, int(rng.choice([7, 40, 300]))
     loads = np.append(0, rng.integers(1, capacity // 3 + 1, size - 1))
-    search = QPaths(Side(False, np.arange(size), loads, capacity, size - 1), capacity, rounds_down=True)
+    search = QPaths(
+        Side(False, np.arange(size), loads, capacity, size - 1, (resources.load(loads, capacity),)),
+        capacity,
+        rounds_down=True,
+    )
     for _ in range(3):
         costs = rng.integers(0, rng.choice([4, 1000]), (size, size)).astype(float)  # few values make ties
         costs[1:][rng.random((size - 1, size)) < 0.3] = np.inf

@@ -8,7 +8,7 @@ import highspy
 import pytest
 
 import vrpb_or as vr
-from vrpb_or.budget import Budget
+from vrpb_or.budget import Budget, Stopped
 from vrpb_or.lowerbound import solver
 from vrpb_or.lowerbound.early import start
 
@@ -28,6 +28,10 @@ def stop_after(monkeypatch, looks):
     )
 
 
+def stop_at_once(run):
+    run.stopped = Stopped(vr.Status.TIME_LIMIT)
+
+
 @pytest.mark.parametrize("looks", [0, 3, 10, 20, 40, 70, 110, 160, 250])
 def test_a_stop_at_any_point_leaves_a_certified_bound(solved, looks, monkeypatch, tmp_path):
     instance, lobnd, optimum = solved
@@ -36,6 +40,7 @@ def test_a_stop_at_any_point_leaves_a_certified_bound(solved, looks, monkeypatch
         result = run(instance, certificate=tmp_path / "proof.json")
         assert 0 < result.lower_bound <= limit * (1 + 1e-9)
         assert result.status == "time_limit" or result.lower_bound == pytest.approx(limit, rel=1e-8)
+        monkeypatch.undo()
         verdict = vr.verify(instance, tmp_path / "proof.json")
         assert verdict.valid and verdict.lower_bound == pytest.approx(result.lower_bound, rel=1e-6)
     stop_after(monkeypatch, looks)
@@ -88,7 +93,7 @@ def test_the_early_bounds_are_valid_and_certified(seed, monkeypatch, tmp_path):
     instance = random_instance(seed)
     monkeypatch.setattr(start, "_LARGE" if seed % 2 else "_LONG_PATH", 0)
     monkeypatch.setattr(start, "_LEAST_ASCENT_STEPS", 150)
-    monkeypatch.setattr(solver, "warm_up", lambda *_: stop_after(monkeypatch, 0))
+    monkeypatch.setattr(solver.Solver, "solve_lp", stop_at_once)
     bound = vr.lower_bound(instance, certificate=tmp_path / "proof.json")
     assert vr.verify(instance, tmp_path / "proof.json").valid
     assert (bound.value or 0) <= brute_force(instance) + 1e-9
@@ -116,5 +121,5 @@ def test_lobnd_is_the_lp_even_where_an_early_bound_passes_it(solved, monkeypatch
 def test_long_routes_get_a_close_bound_before_any_pricing(monkeypatch, vehicles, share):
     instance = vr.generate(40, 10, vehicles=vehicles)
     cost = vr.solve(instance, "pyvrp", iterations=300).cost
-    monkeypatch.setattr(solver, "warm_up", lambda *_: stop_after(monkeypatch, 0))
+    monkeypatch.setattr(solver.Solver, "solve_lp", stop_at_once)
     assert share * cost < vr.lower_bound(instance).value <= cost

@@ -1,0 +1,128 @@
+"""Running the labeling kernel in one direction: its arcs, its memory, and the looks at the budget."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from vrpb_or.arrays import Bools, Floats, Ints
+from vrpb_or.budget import Stopped
+from vrpb_or.jit import lean_kernel
+from vrpb_or.lowerbound.cuts.states import CutStates
+from vrpb_or.lowerbound.pricing.labeling import TWINS, WORK, Arcs, Cursor, Outcome, Task, extend
+from vrpb_or.lowerbound.pricing.labels import Completions, Store
+from vrpb_or.lowerbound.pricing.limits import Limits
+from vrpb_or.results import Status
+
+FIRST_SLOTS = 250
+
+
+class Direction:
+    """Outward or inward labeling of one side. `labels` and `cursor` are those of the latest sweep.
+
+    `by_nearness[v]` lists the vertices from the nearest to v on, and `memory` is in bytes.
+    """
+
+    def __init__(self, by_nearness: Ints, memory: float, *, is_inward: bool) -> None:
+        size = len(by_nearness)
+        self._by_nearness, self._memory, self._is_inward = by_nearness, memory, is_inward
+        self.store, self._slots = Store(size), FIRST_SLOTS
+        self._used, self._twins = np.zeros((size, size), np.bool_), np.zeros(TWINS, np.uint64)
+        self._arc_lists = (
+            np.empty(size + 1, np.int64),
+            *(np.empty(size * size, t) for t in (np.uint64, float, np.int64)),
+        )
+
+    def set_levels(self, limits: Limits, step_use: Ints, unit: float, top_level: int) -> None:
+        """`step_use` is the use over [head, tail] that counts towards a level of size `unit`."""
+        self.limits = limits
+        self._steps = np.clip(np.rint(step_use / unit), 1, top_level).astype(np.int64)
+        self._arcs = Arcs(
+            *self._arc_lists,
+            np.clip((limits.low[:, 0] - limits.low[0, 0]) / unit, 0, top_level).astype(np.int64),
+        )
+        self._level_end = np.empty((top_level + 2, len(step_use)), np.int64)
+        self._level_least = np.empty(self._level_end.shape)
+
+    @property
+    def work(self) -> int:
+        return int(self.cursor.place[WORK])
+
+    def sweep(
+        self,
+        task: Task,
+        costs: Floats,
+        wanted: Bools,
+        cuts: CutStates,
+        completions: Completions,
+        resources: int,
+    ) -> Iterator[Task]:
+        """Label along the `wanted` outward arcs. It pauses often, and then takes a changed task from `self.task`."""
+        _list_arcs(costs, wanted, self._is_inward, self._by_nearness, self._steps, self._arcs)
+        words = task.neighbours.shape[1] + len(cuts.bias)
+        most_slots = int(self._memory / self.store.bytes_per_slot(words, resources))
+        slots = min(self._slots, most_slots)
+        if slots < 2:
+            raise _too_many_labels()
+        self.task, self.labels = task, self.store.empty(slots, words, resources)
+        if completions.limit >= 0:
+            self._used[:] = False
+        place, cheapest = np.zeros(4, np.int64), np.zeros(1)
+        while True:
+            order = np.empty(slots, np.uint64)
+            self.cursor = Cursor(
+                place, cheapest, self._level_end, self._level_least, order, self._twins, self._used
+            )
+            outcome = extend(self.task, self._arcs, self.limits, cuts, completions, self.labels, self.cursor)
+            if outcome == Outcome.DONE:
+                return
+            yield self.task
+            if outcome == Outcome.FULL:
+                if slots == most_slots:
+                    raise _too_many_labels()
+                slots = self._slots = min(2 * slots + 1, most_slots)
+                self.labels = self.store.enlarged(slots)
+
+
+def _too_many_labels() -> Stopped:
+    return Stopped(Status.MEMORY_LIMIT, "pricing needs more labels than the memory limit allows")
+
+
+@lean_kernel
+def _list_arcs(
+    costs: Floats, wanted: Bools, is_inward: bool, by_nearness: Ints, steps: Ints, arcs: Arcs
+) -> None:
+    """Near tails come first, since their labels tend to dominate the rest."""
+    count = np.uint64(0)
+    arcs.first[0] = arcs.first[1] = 0
+    for head in range(1, len(costs)):
+        for place in range(len(costs)):
+            tail, this = np.uint64(by_nearness[head, place]), np.uint64(head)
+            start, end = (this, tail) if is_inward else (tail, this)
+            if wanted[start, end] and costs[start, end] < math.inf:
+                arcs.tails[count], arcs.costs[count], arcs.steps[count] = (
+                    tail,
+                    costs[start, end],
+                    steps[head, tail],
+                )
+                count += np.uint64(1)
+        arcs.first[head + 1] = count
+
+
+@lean_kernel
+def mark_promising(costs: Floats, prizes: Floats, by_nearness: Ints, best: Floats, wanted: Bools) -> None:
+    """Add to `wanted` the depot's arcs, and the `len(best)` most promising arcs into each vertex."""
+    size, degree = len(costs), len(best)
+    for head in range(1, size):
+        wanted[0, head] = wanted[head, 0] = True
+        for rank in range(degree):
+            best[rank] = math.inf
+        for place in range(size):
+            tail, rank = np.uint64(by_nearness[head, place]), degree - 1
+            merit = costs[tail, head] - prizes[tail] / 2
+            if tail and merit < best[rank]:
+                while rank and best[rank - 1] > merit:
+                    best[rank], rank = best[rank - 1], rank - 1
+                best[rank] = merit
+        for other in range(1, size):
+            wanted[other, head] |= costs[other, head] - prizes[other] / 2 <= best[degree - 1]
