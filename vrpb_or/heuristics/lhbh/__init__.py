@@ -64,13 +64,19 @@ def lhbh(
     else:
         start = given
         search.run(start)
+    if is_tight := repair and instance.is_coupled and search.best is None:
+        search.run(start, last_resort=True)  # restarts seldom succeed here, and could use up the time
     rng = np.random.default_rng(seed)
     for _ in range(restarts):
         if budget.stop_reason:
             break
         turns = rng.random() + rng.uniform(-0.5, 0.5, len(start))
         search.run((start + turns * math.tau / len(start)) % math.tau)
-    if repair and (search.best is None or search.mender.costs.has_dear_arc(search.best.routes)):
+    if (
+        repair
+        and not is_tight
+        and (search.best is None or search.mender.costs.has_dear_arc(search.best.routes))
+    ):
         search.run(start, last_resort=True)
     if search.best is None:
         return Attempt(None, {"passes": search.passes})
