@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 import vrpb_or as vr
@@ -54,3 +56,16 @@ def test_given_routes_show_no_time_and_their_name_cannot_steer_the_terminal(inst
 def test_an_infeasible_instance_has_no_bound_and_no_routes(instance):
     report = vr.gap(instance.with_rules(vehicles=1))
     assert (report.status, report.lower_bound, report.results[0].routes) == ("infeasible", None, None)
+
+
+def test_a_huge_cost_for_each_route_hides_neither_a_gap_nor_a_caveat():
+    instance = vr.generate(4, 2, vehicles=1)
+    best = vr.solve_exact(instance)
+    worse = [[*best.routes[0][:4][::-1], *best.routes[0][4:]]]
+    excess = vr.check(instance, worse).cost - best.cost
+    report = vr.gap(instance.with_rules(route_cost=1e12), solutions=[worse], time_limit=None)
+    assert report.optimum - 1e12 == pytest.approx(best.cost, abs=1e-3)
+    assert report.results[0].gap_percent == pytest.approx(excess / 1e10, rel=1e-4)
+    assert f" {excess / 1e10:.2g}% " in str(report)
+    doubtful = replace(report, message="a caveat")
+    assert "a caveat" in str(doubtful) and "a caveat" in str(vr.GapTable((doubtful,), ("g",)))

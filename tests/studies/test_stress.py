@@ -15,7 +15,7 @@ from vrpb_or.experiments.validation.stress import stress_cases
 from vrpb_or.experiments.workers.local import local_workers
 
 from support import vrpb
-from variants import tiny_variant
+from variants import tiny_variant, variant_optimum
 
 FAULTS = {
     "trusts the numbering": "precedence",
@@ -139,6 +139,16 @@ def test_stress_cases_have_a_solution_under_the_rules_of_any_model():
         for instance, routes in stress_cases(model, seed, awkward=True, asymmetric=True):
             assert vr.check(instance, routes).feasible
             assert instance.is_timed == model.is_timed and instance.is_coupled == model.is_coupled
+
+
+def test_own_instances_of_any_variant_give_the_true_gap(validate):
+    instances = [tiny_variant(seed) for seed in range(12)]
+    optima = list(map(variant_optimum, instances))
+    assert None in optima
+    report = validate(lambda instance: vr.solve_exact(instance).routes, instances=instances, stress=False)
+    assert report.passes(max_gap=0)
+    assert [trial.run.cost for trial in report.trials] == pytest.approx(optima)
+    assert "No solution exists" in str(report)
 
 
 def test_the_command_takes_files_and_rules(folder):

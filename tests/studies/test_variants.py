@@ -19,6 +19,16 @@ LINE = {
 WINDOWS = [(0, 100), (0, 50), (0, 50)]
 
 
+def test_gap_reaches_the_optimum_under_any_rules():
+    instances = [tiny_variant(seed) for seed in range(25)]
+    table = vr.gap(instances, ["lhbh", "sweep"], time_limit=None)
+    assert [row["lower_bound"] for row in table.rows()[:25]] == pytest.approx(
+        list(map(variant_optimum, instances))
+    )
+    assert all(report.status in ("optimal", "infeasible") for report in table.reports)
+    assert "sweep cannot take" in str(table)
+
+
 def test_a_method_that_cannot_take_a_rule_is_refused_at_once_and_recorded_in_a_study(folder):
     timed = vr.Instance(**LINE, time_windows=WINDOWS)
     for refusing in (
