@@ -21,6 +21,7 @@ add_commands(
     benchmark_bounds.startup,
     benchmark_methods.lhbh,
     benchmark_methods.methods,
+    benchmark_methods.heuristics,
     benchmark_methods.engines,
     benchmark_methods.dispatch,
     benchmark_files.reading,

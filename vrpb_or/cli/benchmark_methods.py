@@ -1,10 +1,10 @@
-"""``vrpb benchmark lhbh``, ``methods``, ``engines`` and ``dispatch``."""
+"""The benchmarks of the heuristics, the engines and the dispatcher."""
 
 from typing import Annotated
 
 import typer
 
-from .benchmark_bounds import print_lines
+from .benchmark_bounds import Files, print_lines
 from .options import Seed, parse_method_options
 from .output import show
 from .tables import Folder, Groups
@@ -41,6 +41,17 @@ def methods(
     cases, options = load_cases(folder, groups, seed), parse_method_options(option)
     rows = against_table_3(cases, method or PAPER_METHODS, seed, options, compare=folder is not None)
     show(table_text(COST_COLUMNS, list(rows)))
+
+
+def heuristics(
+    files: Files,
+    *,
+    compared: Annotated[int, typer.Option(metavar="N", min=0, help="Of each batch file.")] = 5,
+) -> None:
+    """LHBH's times on any variant, and how far it and the savings method end above good routes."""
+    from ..experiments.benchmarks.heuristics import heuristic_lines
+
+    print_lines(heuristic_lines(files, compared))
 
 
 def engines(
