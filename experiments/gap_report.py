@@ -4,14 +4,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from vrpb_or.experiments.savings import Savings
-from vrpb_or.experiments.ties import meets_bound
+from vrpb_or.experiments.ties import DWARFED_GAP, meets_bound
 from vrpb_or.formatting import facts_text, instance_facts, number, percent, printable, table_text
 from vrpb_or.io.known import published
 from vrpb_or.results import BOUND_KINDS, Result, SolveResult, Status
 from vrpb_or.solution import Routes
 
 IMPROVED = " improved"  # ends the name of a run after the exchange steps
-_DWARFED_GAP = 1e-4  # percent
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -146,7 +145,7 @@ class GapReport(Result):
         """Beside a huge constant, two decimals would make routes that are not optimal look so."""
         gap, text = row.gap_percent or 0.0, percent(row.gap_percent)
         is_short = self.optimum is not None and not meets_bound(row.cost, self.optimum)
-        is_dwarfed = gap < _DWARFED_GAP or self.rules.route_cost > 0
+        is_dwarfed = gap < DWARFED_GAP or self.rules.route_cost > 0
         return f"{gap:.2g}%" if text == percent(0) and is_short and is_dwarfed else text
 
 

@@ -4,6 +4,7 @@ import math
 
 _SHARE = 2e-9
 _UNPRINTED = 1e-3  # reports print two decimals
+DWARFED_GAP = 1e-4  # percent; a real gap below this, beside a huge constant, is printed with more digits
 
 
 def meets_bound(cost: float | None, bound: float | None) -> bool:

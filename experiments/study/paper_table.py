@@ -15,7 +15,7 @@ from vrpb_or.experiments.study.layout import hundredths, seconds_text, short_mes
 from vrpb_or.experiments.study.notes import caveats, rules_sentences, some
 from vrpb_or.experiments.study.records import Case
 from vrpb_or.experiments.study.summaries import ALL_GROUPS, Row
-from vrpb_or.experiments.ties import meets_bound
+from vrpb_or.experiments.ties import DWARFED_GAP, meets_bound
 from vrpb_or.formatting import cell_text, number, printable
 
 TITLE = "Costs, gaps and times"
@@ -148,7 +148,9 @@ class PaperTable:
             for measure in measures:
                 show = _SHOWN[measure]
                 value, partial = row[f"{method}: {measure}"], row.get(f"{method}: feasible_{measure}")
-                if value is not None:
+                if measure == "mean_gap_percent" and _is_dwarfed(row, method):
+                    yield f"{value:.2g}"
+                elif value is not None:
                     yield Marked(str(show(value)), is_bold=meets_bound(value, least.get(measure)))
                 elif partial is not None:
                     yield f"({show(partial)})"
@@ -184,6 +186,11 @@ class PaperTable:
             reason = f": {short_message(row['message'])}" if row["message"] else ""
             yield f"{row['method']} failed in {runs} ({row['status']}), first on {row['instance']}{reason}."
         yield from caveats(self._cases)
+
+
+def _is_dwarfed(row: Row, method: str) -> bool:
+    gap, cost = row[f"{method}: mean_gap_percent"], row[f"{method}: mean_cost"]
+    return bool(row["proved"] and gap and gap < DWARFED_GAP) and not meets_bound(cost, row["lower_bound"])
 
 
 def _with_sections(sheet: Sheet) -> Sheet:

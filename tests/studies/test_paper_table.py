@@ -93,6 +93,11 @@ def test_without_bounds_the_gap_is_to_the_least_cost_in_the_row():
     assert "least cost in its row" in table.sheet().caption
 
 
+def test_a_huge_constant_makes_no_worse_method_look_optimal():
+    row = PaperTable([case("i", {"a": [3e9], "b": [3e9 + 1.5]}, bound=3e9)]).text("markdown").splitlines()[6]
+    assert "| **3000000000.00** | 0.00 | 1.000 | 3000000001.50 | 5e-08 |" in row
+
+
 def test_names_stay_text():
     table = PaperTable([case(name, {method: [101] for method in NAMES}, name) for name in NAMES])
     assert not [c for row in csv.reader(io.StringIO(table.text("csv"))) for c in row if c.startswith("=")]
