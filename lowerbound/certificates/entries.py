@@ -2,6 +2,9 @@
 
 from typing import Any
 
+import numpy as np
+
+from vrpb_or.arrays import Ints
 from vrpb_or.lowerbound.certificates.problem import LARGEST_NUMBER
 
 
@@ -41,6 +44,15 @@ def integers(
     record: Any, key: str, length: int | None = None, low: int = -LARGEST_NUMBER, high: int = LARGEST_NUMBER
 ) -> list[int]:
     return [integer(value, key, low, high) for value in items(entry(record, key), key, length)]
+
+
+def pairs(record: Any, key: str, size: int) -> Ints:
+    """Pairs of customers. There can be millions, so they are checked in one go."""
+    listed = items(entry(record, key), key)
+    require(all(type(pair) is list and len(pair) == 2 for pair in listed), f"'{key}' must hold pairs")
+    ends = [end for pair in listed for end in pair]
+    require(all(type(end) is int and 0 < end < size for end in ends), f"'{key}' must hold customers")
+    return np.array(ends, np.int64).reshape(-1, 2)
 
 
 def node_set(record: Any, key: str, low: int, size: int) -> list[int]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vrpb_or.arrays import Bools, Ints
-from vrpb_or.lowerbound.certificates.entries import entry, integer, integers, items, node_set, require
+from vrpb_or.lowerbound.certificates.entries import entry, integer, integers, items, node_set, pairs, require
 from vrpb_or.lowerbound.certificates.problem import LARGEST_ARC, NO_ARC, Problem, Side
 from vrpb_or.lowerbound.certificates.tours import Limits, Rank1, cheapest_ng_tour, cheapest_q_tour
 
@@ -93,14 +93,18 @@ def _by_sides(setting: Setting, leaf: Any, costs: Ints, cuts: list[Rank1], const
             watch(cheapest_q_tour(side, problem.capacity, tours, grids[index], watch))
         else:
             limits = Limits.of_side(side, problem.capacity)
-            watch(cheapest_ng_tour(limits, tours, setting.remembers[part], _on_side(side, cuts), watch))
+            watch(
+                cheapest_ng_tour(
+                    limits, tours, setting.remembers[part], _on_side(side, cuts, problem.size), watch
+                )
+            )
     return most
 
 
 def _reduced_costs(setting: Setting, leaf: Any, branches: list[Branch]) -> tuple[Ints, int]:
     """The arcs' reduced costs, or NO_ARC, and the constant, from all rows but the rank-1 cuts."""
     problem, costs = setting.problem, setting.costs.copy()
-    arcs, (deliveries, pickups) = problem.arcs.copy(), problem.sides
+    arcs, (deliveries, pickups) = problem.drivable_arcs.copy(), problem.sides
     everyone = list(range(problem.size))
 
     def dualise(tails: Any, heads: Any, dual: int, fewest: int | None, most: int | None) -> int:
@@ -147,23 +151,23 @@ def _rank1_cut(problem: Problem, cut: Any) -> Rank1:
     customers = node_set(cut, "customers", 1, problem.size)
     denominator = integer(entry(cut, "denominator"), "denominator", 2, 100)
     weights = integers(cut, "weights", len(customers), 1, denominator - 1)
-    edges = items(entry(cut, "memory"), "memory")
-    memory = [
-        [integer(end, "memory", 1, problem.size - 1) for end in items(edge, "memory", 2)] for edge in edges
-    ]
+    if "memory_nodes" in cut:
+        nodes = np.array(node_set(cut, "memory_nodes", 1, problem.size))
+        memory = np.column_stack([nodes[ends] for ends in np.triu_indices(len(nodes), 1)])
+    else:
+        memory = pairs(cut, "memory", problem.size)
     return Rank1(customers, weights, denominator, memory, -integer(entry(cut, "dual"), "dual", high=0))
 
 
-def _on_side(side: Side, cuts: list[Rank1]) -> list[Rank1]:
+def _on_side(side: Side, cuts: list[Rank1], size: int) -> list[Rank1]:
     """This side's cuts, over its vertices."""
-    vertex_of = {node: vertex for vertex, node in enumerate(side.nodes.tolist())}
-
-    def vertices(nodes: list[int]) -> list[int]:
-        require(vertex_of.keys() >= set(nodes), "a cut or its memory mixes linehauls and backhauls")
-        return [vertex_of[node] for node in nodes]
-
-    return [
-        cut._replace(customers=vertices(cut.customers), memory=[vertices(pair) for pair in cut.memory])
+    vertex_of = np.zeros(size, np.int64)
+    vertex_of[side.nodes] = np.arange(len(side.nodes))
+    own = [
+        cut._replace(customers=vertex_of[cut.customers].tolist(), memory=vertex_of[cut.memory])
         for cut in cuts
-        if cut.customers[0] in vertex_of
+        if vertex_of[cut.customers[0]]
     ]
+    is_one_kind = all(all(cut.customers) and cut.memory.all() for cut in own)
+    require(is_one_kind, "a cut or its memory mixes linehauls and backhauls")
+    return own

@@ -4,6 +4,7 @@ import hashlib
 import json
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -142,15 +143,23 @@ class Problem:
             return Resource.free(self.size)
         return _generous(self.lengths, np.zeros(self.size), np.full(self.size, limit))
 
+    @cached_property
+    def drivable_arcs(self) -> Bools:
+        """The arcs whose ends fit together, and that shortest paths in time and length put on a route."""
+        loads, is_backhaul = self.instance.loads, self.instance.is_backhaul
+        drivable: Bools = self.arcs & (
+            (is_backhaul[:, None] != is_backhaul) | (loads[:, None] + loads <= self.capacity)
+        )
+        for resource in (self.time(), self.length()):
+            before, after = _soonest(resource, self.arcs), _soonest(resource.backward(), self.arcs.T)
+            drivable &= before[:, None] + resource.arcs + after <= 0
+        return drivable
+
     def is_plainly_infeasible(self) -> bool:
-        """By counting, or because some customer lies on no route even if loads are ignored."""
+        """By counting, or because some customer cannot be entered."""
         if self.fewest > self.most or max(self.loads) > self.capacity:
             return True
-        for resource in (self.time(), self.length()):
-            reached = _soonest(resource, self.arcs) + _soonest(resource.backward(), self.arcs.T)
-            if (reached > 0).any():
-                return True
-        return False
+        return not self.drivable_arcs.any(axis=0).all()
 
     def _as_driven(self, matrix: Floats) -> Floats:
         """An open route ends at its last customer."""

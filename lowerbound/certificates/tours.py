@@ -33,7 +33,7 @@ class Rank1(NamedTuple):
     customers: list[int]
     weights: list[int]
     denominator: int
-    memory: list[list[int]]
+    memory: Ints
     penalty: int
 
 
@@ -206,22 +206,21 @@ def _tightest(limits: Limits) -> int:
 
 
 def _counters(size: int, cuts: list[Rank1]) -> Counters:
-    rows: list[list[tuple[int, int, int]]] = [[] for _ in range(size)]
-    carried = []
+    counts, table = np.zeros(size, np.int64), np.zeros((3, size, len(cuts)), np.int64)
+    weights, denominators, penalties = table
+    carried = [np.zeros((0, 3), np.int64)]
     for cut in sorted(cuts, key=lambda cut: -cut.penalty):
-        weights, place = dict(zip(cut.customers, cut.weights, strict=True)), {}
-        for vertex in {*cut.customers, *(end for pair in cut.memory for end in pair)}:
-            place[vertex] = len(rows[vertex])
-            rows[vertex].append((weights.get(vertex, 0), cut.denominator, cut.penalty))
-        arcs = {arc for a, b in cut.memory for arc in ((a, b), (b, a))}
-        carried += [(tail * size + head, place[tail], place[head]) for tail, head in arcs]
-    table = np.zeros((3, size, max(map(len, rows))), np.int64)
-    for vertex, row in enumerate(rows):
-        table[:, vertex, : len(row)] = np.transpose(row)
-    by_arc = np.array(sorted(carried), np.int64).reshape(-1, 3)
+        live = np.union1d(cut.customers, cut.memory)
+        weights[cut.customers, counts[cut.customers]] = cut.weights
+        denominators[live, counts[live]], penalties[live, counts[live]] = cut.denominator, cut.penalty
+        arcs = np.union1d(cut.memory @ (size, 1), cut.memory @ (1, size))
+        carried.append(np.column_stack((arcs, counts[arcs // size], counts[arcs % size])))
+        counts[live] += 1
+    by_arc = np.concatenate(carried)
+    by_arc = by_arc[np.argsort(by_arc[:, 0])]
     starts = np.searchsorted(by_arc[:, 0], np.arange(size * size + 1))
-    counts = np.array([len(row) for row in rows], np.int64)
-    return Counters(counts, table[0], table[1], table[2], starts, by_arc[:, 1:].copy())
+    weights, denominators, penalties = table[:, :, : counts.max()].copy()
+    return Counters(counts, weights, denominators, penalties, starts, by_arc[:, 1:].copy())
 
 
 def _first_label(graph: Graph) -> Labels:

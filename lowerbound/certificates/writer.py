@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -29,12 +29,19 @@ from vrpb_or.solution import Routes
 # Rounding the duals moves the bound by a few units per customer; the claim leaves far more room.
 _LOST_UNITS_PER_CUSTOMER = 100
 _LOST_SHARE = 1e-9
+_MOST_MEMORY_PAIRS = 5_000_000  # version 1 lists them all, and more could pass the size that a file may have
 _Result = TypeVar("_Result", BoundResult, ExactResult)
+
+
+class _Form(NamedTuple):
+    unit: float  # how many of the certificate's units make one of the network's
+    has_whole_routes: bool
+    is_version_1: bool
 
 
 def write_infeasibility(path: PathLike, instance: Instance) -> None:
     """For an instance whose infeasibility the verifier can see without duals."""
-    _write(path, instance, {"lower_bound": None})
+    _write(path, instance, {"lower_bound": None}, _is_classic(instance))
 
 
 def write_certificate(
@@ -49,6 +56,11 @@ def write_certificate(
     # Certificates count in units of 2^-bits of a distance.
     bits = math.floor(math.log2(LARGEST_NUMBER / 2 / max(largest, 1.0)) + math.log2(network.scale))
     unit, has_whole_routes = 2.0**bits / network.scale, len(network.sides) == 1
+    pairs = sum(
+        len(row.memory or ()) ** 2 // 2 for p in proofs for row in p.rows if isinstance(row, Rank1Cut)
+    )
+    is_version_1 = _is_classic(network.instance) and tiers.is_identity and not has_whole_routes
+    form = _Form(unit, has_whole_routes, is_version_1 and pairs <= _MOST_MEMORY_PAIRS)
 
     claim = None
     if result.lower_bound is not None:
@@ -68,10 +80,10 @@ def write_certificate(
         **({"whole_routes": True} if has_whole_routes else {}),
         "bits": bits,
         "neighbourhoods": [np.flatnonzero(row).tolist() for row in remembers[1:]],
-        "tree": _case(root, (), unit, has_whole_routes),
+        "tree": _case(root, (), form),
     }
     try:
-        _write(path, network.instance, content)
+        _write(path, network.instance, content, form.is_version_1)
     except InputError as error:
         # A disk that fills up during a long run must not cost its result.
         failure = UnwrittenCertificateError(str(error))
@@ -80,11 +92,14 @@ def write_certificate(
     return result
 
 
-def _write(path: PathLike, instance: Instance, content: dict[str, Any]) -> None:
-    is_classic = not further_rules(instance) and np.isfinite(instance.distances).all()
+def _is_classic(instance: Instance) -> bool:
+    return not further_rules(instance) and bool(np.isfinite(instance.distances).all())
+
+
+def _write(path: PathLike, instance: Instance, content: dict[str, Any], is_version_1: bool) -> None:
     head = {
         "format": FORMAT,
-        "version": 1 if is_classic and not content.keys() & {"tiers", "whole_routes"} else 2,
+        "version": 1 if is_version_1 else 2,
         "instance": instance.name,
         "rules": instance.rules.to_dict(),
         "fingerprint": fingerprint(instance),
@@ -104,13 +119,11 @@ def _leaves(case: Case) -> Iterator[Proof]:
         yield from _leaves(child)
 
 
-def _case(case: Case, branches: tuple[Row, ...], unit: float, has_whole_routes: bool) -> dict[str, Any]:
+def _case(case: Case, branches: tuple[Row, ...], form: _Form) -> dict[str, Any]:
     if not case.children:
-        return _leaf(case.proof, branches, unit, has_whole_routes)
+        return _leaf(case.proof, branches, form)
     (row, _), _ = case.children
-    at_most, above = (
-        _case(child, (*branches, branch), unit, has_whole_routes) for branch, child in case.children
-    )
+    at_most, above = (_case(child, (*branches, branch), form) for branch, child in case.children)
     return {
         "tails": row.tails,
         "heads": row.heads,
@@ -120,14 +133,14 @@ def _case(case: Case, branches: tuple[Row, ...], unit: float, has_whole_routes: 
     }
 
 
-def _leaf(proof: Proof, branches: tuple[Row, ...], unit: float, has_whole_routes: bool) -> dict[str, Any]:
+def _leaf(proof: Proof, branches: tuple[Row, ...], form: _Form) -> dict[str, Any]:
     """A leaf may carry an ancestor's proof; the branches below that ancestor then have a dual of zero."""
-    duals = dict.fromkeys((*branches, *proof.rows), 0)
+    unit, duals = form.unit, dict.fromkeys((*branches, *proof.rows), 0)
     for row, dual in zip(proof.rows, proof.row_duals.tolist(), strict=True):
         duals[row] += round(dual * unit)
     cuts = [(row, dual) for row, dual in duals.items() if dual and row not in branches]
     paths: dict[str, Any] = {"priced": proof.grids is None}
-    if not has_whole_routes:
+    if not form.has_whole_routes:
         paths = {
             "grids": proof.grids,
             "path_duals": [round(dual * unit) for dual in proof.path_duals],
@@ -147,10 +160,16 @@ def _leaf(proof: Proof, branches: tuple[Row, ...], unit: float, has_whole_routes
                 "customers": row.members,
                 "weights": row.weights,
                 "denominator": row.denominator,
-                "memory": list(combinations(row.memory or (), 2)),
+                **_memory(row.memory or (), form),
                 "dual": dual,
             }
             for row, dual in cuts
             if isinstance(row, Rank1Cut)
         ],
     }
+
+
+def _memory(nodes: tuple[int, ...], form: _Form) -> dict[str, Any]:
+    if form.is_version_1 or not nodes:
+        return {"memory": list(combinations(nodes, 2))}
+    return {"memory_nodes": nodes}

@@ -11,6 +11,7 @@ import threading
 
 import numpy as np
 import pytest
+from proofs import verdict_on
 
 import vrpb_or as vr
 from vrpb_or.lowerbound.certificates import tours, verifier
@@ -22,11 +23,6 @@ from support import CASES, ROOT, brute_force, over_rows, random_instance, read_c
 @pytest.fixture
 def file(tmp_path):
     return tmp_path / "proof.json"
-
-
-def verdict_on(instance, content, file):
-    file.write_text(json.dumps(content))
-    return vr.verify(instance, file)
 
 
 def leaves(node):

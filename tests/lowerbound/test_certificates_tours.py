@@ -17,7 +17,9 @@ def random_cuts(rng, size):
         denominator = int(rng.integers(2, 5))
         memory = [[a, b] for a in range(1, size) for b in range(1, a) if rng.random() < 0.7]
         weights = rng.integers(1, denominator, 3).tolist()
-        yield Rank1(customers, weights, denominator, memory, int(rng.integers(1, 60)))
+        yield Rank1(
+            customers, weights, denominator, np.array(memory, int).reshape(-1, 2), int(rng.integers(1, 60))
+        )
 
 
 def reduced_cost(route, costs, cuts):
@@ -25,7 +27,7 @@ def reduced_cost(route, costs, cuts):
     for cut in cuts:
         state, weights = 0, dict(zip(cut.customers, cut.weights, strict=True))
         for arc in pairwise((0, *route)):
-            state = state * (sorted(arc, reverse=True) in cut.memory) + weights.get(arc[1], 0)
+            state = state * (sorted(arc, reverse=True) in cut.memory.tolist()) + weights.get(arc[1], 0)
             wraps, state = divmod(state, cut.denominator)
             total += wraps * cut.penalty
     return total
@@ -39,6 +41,7 @@ def test_the_cheapest_route_is_found_under_every_mix_of_rules(monkeypatch):
         costs = np.where(problem.arcs, rng.integers(-70, 50, (size, size)), NO_ARC)
         cuts = list(random_cuts(rng, size))
         least = min([0, *(reduced_cost(route, costs, cuts) for route in feasible_routes(instance))])
+        costs[~problem.drivable_arcs] = NO_ARC
         monkeypatch.setattr(tours, "_tightest", lambda limits, by=seed % 3: by)
         monkeypatch.setattr(tours, "_LEAST_BATCH", 1)
         everyone, some = np.ones((size, size), bool), rng.random((size, size)) < 0.5
