@@ -4,12 +4,13 @@ import math
 
 from vrpb_or.budget import Budget, off_the_clock
 from vrpb_or.checker import check
-from vrpb_or.errors import InputError, require_choice, require_number, require_whole
+from vrpb_or.errors import InputError, require_choice, require_flag, require_number, require_whole
 from vrpb_or.feasibility import plain_infeasibility
 from vrpb_or.instance import Instance
 from vrpb_or.io.files import PathLike, require_writable
 from vrpb_or.lowerbound.certificates.writer import write_infeasibility
 from vrpb_or.lowerbound.exact import branch_cut_and_price
+from vrpb_or.lowerbound.log import logging_to
 from vrpb_or.lowerbound.solver import Listener
 from vrpb_or.results import ExactResult, Status
 from vrpb_or.solution import RoutesLike, as_routes
@@ -31,6 +32,8 @@ def solve_exact(
     progress: Listener | None = None,
     formulation: str | None = None,
     solver: str | None = None,
+    whole_routes: bool = False,
+    log: PathLike | None = None,
 ) -> ExactResult:
     """The optimum; or, at a limit or on Ctrl-C, the best routes and a valid lower bound.
 
@@ -46,6 +49,9 @@ def solve_exact(
         raise InputError(f"a formulation or a solver can be chosen for the engine mip, not for {engine}")
     if certificate and engine != "bcp":
         raise InputError(f"only the engine bcp writes certificates, not {engine}")
+    require_flag("whole_routes", whole_routes)
+    if whole_routes and engine != "bcp":
+        raise InputError(f"only the engine bcp prices whole routes, not {engine}")
     if certificate:
         require_writable(certificate)
     if upper_bound is not None:
@@ -54,7 +60,7 @@ def solve_exact(
     routes = None if start is None else as_routes(start)
     if routes is not None:
         check(instance, routes).require_feasible()
-    with Budget(time_limit) as budget:
+    with logging_to(log), Budget(time_limit) as budget:
         if reason := plain_infeasibility(instance):
             if certificate:
                 write_infeasibility(certificate, instance)
@@ -80,4 +86,5 @@ def solve_exact(
             seed=seed,
             progress=progress,
             certificate=certificate,
+            whole_routes=whole_routes,
         )

@@ -26,7 +26,9 @@ from vrpb_or.experiments.savings import Plan, Savings, separate_plans
 from vrpb_or.feasibility import plain_infeasibility
 from vrpb_or.heuristics import Attempt, UnsupportedRuleError
 from vrpb_or.instance import Instance
+from vrpb_or.io.files import PathLike
 from vrpb_or.lowerbound.bound import NO_PACKING
+from vrpb_or.lowerbound.log import log_header, log_summary, logging_to
 from vrpb_or.lowerbound.solver import Listener, Solver
 from vrpb_or.results import SolveResult, Status, gap_percent
 from vrpb_or.solution import Routes, RoutesLike, as_routes
@@ -62,6 +64,7 @@ def gap(  # type: ignore[misc]
     seed: int = 0,
     seeds: int = 1,
     progress: Listener | None = None,
+    log: PathLike | None = None,
 ) -> "GapReport | GapTable":
     """How far from optimal are these methods' routes, and these `solutions`? With neither, LHBH's.
 
@@ -69,6 +72,7 @@ def gap(  # type: ignore[misc]
     The limit covers everything for one instance; the methods' runs share half of it. Each method runs with
     `seeds` seeds, from `seed` on. `improve` adds a row for each run after the exchange steps, and `savings`
     compares with separate delivery and pickup fleets. A list of instances or files gives a `GapTable`.
+    The solver's log is appended to the file `log`.
     """
     require_choice("the level", level, LEVELS)
     if not isinstance(solutions, Mapping):
@@ -88,6 +92,7 @@ def gap(  # type: ignore[misc]
         time_limit=Budget(time_limit).limit,
         memory_limit=require_number("the memory limit", memory_limit, positive=True),
         progress=progress,
+        log=log,
     )
     if isinstance(instance, Instance):
         for method in methods:
@@ -95,6 +100,8 @@ def gap(  # type: ignore[misc]
         return task.report(instance)
     from vrpb_or.experiments.gap_table import tabulate
 
+    with logging_to(log):  # a log that cannot be written is no fault of each file
+        pass
     return tabulate(instance, task.report, task.summary, is_for_one=bool(solutions))
 
 
@@ -111,6 +118,7 @@ class _Task:
     time_limit: float
     memory_limit: float
     progress: Listener | None
+    log: PathLike | None
 
     @property
     def run_limit(self) -> float:
@@ -121,7 +129,8 @@ class _Task:
         return f"A run's time limit is {self.run_limit:.3g} s." if self.time_limit < math.inf else ""
 
     def report(self, instance: Instance) -> GapReport:
-        with Budget(self.time_limit) as budget:
+        with logging_to(self.log), Budget(self.time_limit) as budget:
+            log_header(instance, {"level": self.level, "time limit": self.time_limit, "seed": self.seeds[0]})
             runs = self._runs(instance, budget)
             report = self._bounds(instance, budget, [result.routes for result, _ in runs if result.routes])
             return replace(report, seconds=budget.elapsed, results=tuple(_row(*run, report) for run in runs))
@@ -152,11 +161,14 @@ class _Task:
 
     def _bounds(self, instance: Instance, budget: Budget, starts: list[Routes]) -> GapReport:
         if reason := plain_infeasibility(instance):
+            log_summary(Status.INFEASIBLE, reason, None, None, budget.elapsed, {})
             return GapReport(instance=instance, seconds=0.0, status=Status.INFEASIBLE, message=reason)
         seed = self.seeds[0]
         apart = separate_plans(instance, Budget(budget.limit * SAVINGS_SHARE), seed) if self.savings else None
         solver = Solver(instance, budget, memory_limit=self.memory_limit, seed=seed, progress=self.progress)
         report = _climb(solver, self.level, starts)
+        work = solver.run.statistics.to_dict()
+        log_summary(report.status, report.message, report.best_cost, report.lower_bound, budget.elapsed, work)
         if apart and report.status != Status.INFEASIBLE:
             return replace(report, savings=_savings(report, *apart, budget.elapsed))
         return report

@@ -1,11 +1,12 @@
 """`lower_bound`: LoBnd, or the root bound with cuts."""
 
 from vrpb_or.budget import Budget
-from vrpb_or.errors import require_choice
+from vrpb_or.errors import require_choice, require_flag
 from vrpb_or.feasibility import plain_infeasibility
 from vrpb_or.instance import Instance
 from vrpb_or.io.files import PathLike, require_writable
 from vrpb_or.lowerbound.certificates.writer import write_certificate, write_infeasibility
+from vrpb_or.lowerbound.log import log_header, log_summary, logging_to
 from vrpb_or.lowerbound.master.route_columns import route_columns
 from vrpb_or.lowerbound.solver import Listener, Solver
 from vrpb_or.lowerbound.techniques import ALL_TECHNIQUES, CERTIFIABLE
@@ -24,33 +25,51 @@ def lower_bound(
     seed: int = 0,
     certificate: PathLike | None = None,
     progress: Listener | None = None,
+    whole_routes: bool = False,
+    log: PathLike | None = None,
 ) -> BoundResult:
     """A bound on the cost of every solution, by column generation.
 
     Level `lp` is LoBnd, the set-partitioning LP over elementary routes; `cuts` adds capacity cuts and
     rank-1 cuts. At the time limit, the memory limit (in GB of labels) or Ctrl-C, the result holds the best
     valid bound so far. `certificate` names a file for its proof, which `verify` rechecks.
-    `progress` is called with a Progress a few times a second.
+    `progress` is called with a Progress a few times a second, and the solver's log is appended to the file
+    `log`. With `whole_routes`, a classic route is priced in one piece, so cuts may span both kinds.
     """
     require_choice("the level", level, LEVELS)
+    require_flag("whole_routes", whole_routes)
     if certificate:
         require_writable(certificate)
-    with Budget(time_limit) as budget:
+    with logging_to(log), Budget(time_limit) as budget:
+        log_header(
+            instance, {"level": level, "time limit": time_limit, "seed": seed, "whole routes": whole_routes}
+        )
         if reason := plain_infeasibility(instance):
             if certificate:
                 write_infeasibility(certificate, instance)
-            return _infeasible(instance, level, 0.0, reason)
+            return _logged(_infeasible(instance, level, 0.0, reason))
         techniques = CERTIFIABLE if certificate else ALL_TECHNIQUES
         solver = Solver(
-            instance, budget, memory_limit=memory_limit, seed=seed, progress=progress, techniques=techniques
+            instance,
+            budget,
+            memory_limit=memory_limit,
+            seed=seed,
+            whole_routes=whole_routes,
+            progress=progress,
+            techniques=techniques,
         )
         solver.solve_lp()
         if level == "cuts":
             solver.add_cuts()
-        result = _result(solver, level)
+        result = _logged(_result(solver, level))
         if certificate:
             result = write_certificate(certificate, solver, result)
         return result
+
+
+def _logged(result: BoundResult) -> BoundResult:
+    log_summary(result.status, result.message, None, result.value, result.seconds, result.details)
+    return result
 
 
 def _result(solver: Solver, level: str) -> BoundResult:

@@ -1,15 +1,14 @@
-"""The clock of a run: its time limit, and Ctrl-C."""
+"""The clock of a run: its time limit, Ctrl-C and SIGTERM."""
 
 import math
-import signal
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
-from types import FrameType
+from contextlib import ExitStack, contextmanager
 
 from .errors import require_number
 from .results import Status
+from .signals import is_interrupted, noting_interrupts
 
 
 class Stopped(Exception):
@@ -22,7 +21,6 @@ class Stopped(Exception):
 
 
 class _ThreadState(threading.local):
-    interrupted = False
     pauses = 0
     paused_at = 0.0
     paused_seconds = 0.0
@@ -58,12 +56,6 @@ def solving_time() -> float:
     return (_state.paused_at if _state.pauses else time.perf_counter()) - _state.paused_seconds
 
 
-def _note_interrupt(number: int, frame: FrameType | None) -> None:
-    if _state.interrupted:
-        raise KeyboardInterrupt
-    _state.interrupted = True
-
-
 class Budget:
     """Starts counting when made. Inside ``with``, Ctrl-C asks the run to stop, and a second one raises.
 
@@ -74,19 +66,14 @@ class Budget:
         unlimited = time_limit is None or time_limit == math.inf
         self.limit = math.inf if unlimited else require_number("the time limit", time_limit)
         self._start = solving_time()
-        self._owns_signal = False
+        self._signals = ExitStack()
 
     def __enter__(self) -> "Budget":
-        in_main_thread = threading.current_thread() is threading.main_thread()
-        if in_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-            signal.signal(signal.SIGINT, _note_interrupt)
-            self._owns_signal = True
+        self._signals.enter_context(noting_interrupts())
         return self
 
     def __exit__(self, *exception: object) -> None:
-        if self._owns_signal:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-            _state.interrupted = self._owns_signal = False
+        self._signals.close()
 
     @property
     def elapsed(self) -> float:
@@ -98,7 +85,7 @@ class Budget:
 
     @property
     def stop_reason(self) -> Status | None:
-        if _state.interrupted:
+        if is_interrupted():
             return Status.INTERRUPTED
         return Status.TIME_LIMIT if self.elapsed >= self.limit else None
 

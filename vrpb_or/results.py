@@ -101,6 +101,11 @@ class SolveResult(Result):
             "details": dict(self.details),
         }
 
+    def _repr_png_(self) -> bytes | None:
+        from .plots.inline import picture  # Matplotlib loads only in a notebook
+
+        return picture(self)
+
 
 @dataclass(frozen=True, kw_only=True)
 class ExactResult(SolveResult):

@@ -13,6 +13,7 @@ import typer
 
 from .. import __version__
 from ..errors import InputError
+from ..signals import termination_as_interrupt
 from . import (
     benchmark,
     bound,
@@ -87,7 +88,8 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may have letters that the terminal lacks
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="vrpb")
+        with termination_as_interrupt():
+            app(prog_name="vrpb")
     except (InputError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(EXIT_BAD_INPUT)

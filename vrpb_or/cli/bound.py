@@ -9,7 +9,17 @@ import vrpb_or as vr
 
 from ..errors import InputError
 from ..formatting import number
-from .options import Certificate, Json, MemoryLimit, Seed, TimeLimit, checks_outputs, reads_instance
+from .options import (
+    Certificate,
+    Json,
+    Log,
+    MemoryLimit,
+    Seed,
+    TimeLimit,
+    WholeRoutes,
+    checks_outputs,
+    reads_instance,
+)
 from .output import even_without_certificate, exit_with, print_facts, print_result
 from .progress import progress_line
 
@@ -23,7 +33,9 @@ def bound(
     formulation: Annotated[
         str | None, typer.Option(metavar="two-index|three-index", help="This model's LP relaxation instead.")
     ] = None,
+    whole_routes: WholeRoutes = False,
     certificate: Certificate = None,
+    log: Log = None,
     time_limit: TimeLimit = None,
     memory_limit: MemoryLimit = 2.0,
     seed: Seed = 0,
@@ -32,7 +44,7 @@ def bound(
     """Compute a lower bound by column generation."""
     finish = partial(_finish, as_json=as_json)
     if formulation is None:
-        with even_without_certificate(finish), progress_line() as progress:
+        with even_without_certificate(finish), progress_line(log) as progress:
             result = vr.lower_bound(
                 instance,
                 level,
@@ -41,9 +53,13 @@ def bound(
                 seed=seed,
                 certificate=certificate,
                 progress=progress,
+                whole_routes=whole_routes,
+                log=log,
             )
     elif certificate:
         raise InputError("--formulation gives no certificate; leave one of the two out")
+    elif whole_routes or log:
+        raise InputError("--whole-routes and --log belong to column generation, not to --formulation")
     elif level == "lp":
         from ..models.milp import relaxation_bound
 

@@ -12,10 +12,12 @@ from ..formatting import number, percent
 from .options import (
     Certificate,
     Json,
+    Log,
     MemoryLimit,
     Output,
     Seed,
     TimeLimit,
+    WholeRoutes,
     checks_outputs,
     read_feasible_routes,
     reads_instance,
@@ -47,7 +49,9 @@ def exact(
     target_gap: Annotated[
         float, typer.Option(metavar="PERCENT", help="Stop once the routes are proved this close.")
     ] = 0.0,
+    whole_routes: WholeRoutes = False,
     certificate: Certificate = None,
+    log: Log = None,
     output: Output = None,
     time_limit: TimeLimit = None,
     memory_limit: MemoryLimit = 2.0,
@@ -57,7 +61,7 @@ def exact(
     """Prove the optimum, or give the best routes and bound at a limit."""
     start = read_feasible_routes(solution, instance) if solution else None
     finish = partial(_finish, output=output, as_json=as_json)
-    with even_without_certificate(finish), progress_line() as progress:
+    with even_without_certificate(finish), progress_line(log) as progress:
         result = vr.solve_exact(
             instance,
             engine=engine,
@@ -71,6 +75,8 @@ def exact(
             memory_limit=memory_limit,
             seed=seed,
             progress=progress,
+            whole_routes=whole_routes,
+            log=log,
         )
     finish(result)
 

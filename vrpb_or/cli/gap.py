@@ -15,11 +15,13 @@ from .options import (
     Improve,
     ImproveWith,
     Json,
+    Log,
     MemoryLimit,
     Methods,
     Seed,
     Solutions,
     TimeLimit,
+    is_same_file,
     takes_reading_options,
 )
 from .output import EXIT_BAD_INPUT, Tables, exit_with, print_json, require_table_files, show
@@ -47,13 +49,17 @@ def gap(
         int, typer.Option(metavar="N", help="Run each method with N seeds, from --seed on.")
     ] = 1,
     output: Tables = None,
+    log: Log = None,
     as_json: Json = False,
     reading: dict[str, Any],
 ) -> None:
     """Show routes, bounds and the gaps between them in one table."""
     from ..experiments.instance_lists import DEFAULT_GROUP, File, grouped_instances
 
-    require_table_files(output, spared=[*instances, *(solution or []), *reading.values()])
+    inputs = [*instances, *(solution or []), *reading.values()]
+    require_table_files(output, spared=inputs)
+    if log and any(isinstance(file, Path) and is_same_file(log, file) for file in [*inputs, *(output or [])]):
+        raise InputError(f"{log}: --log would write into an input or the output; name another file")
     settings: dict[str, Any] = {"methods": method, "savings": savings, "level": level, "seed": seed}
     settings |= {"seeds": seeds, "improve": improve if improve_with is None else improve_with}
     settings |= {"time_limit": time_limit, "memory_limit": memory_limit}
@@ -70,8 +76,8 @@ def gap(
         )
     else:
         _announce_rows()
-    with progress_line() as progress:
-        result = vr.gap(found[0] if len(found) == 1 else files, progress=progress, **settings)
+    with progress_line(log) as progress:
+        result = vr.gap(found[0] if len(found) == 1 else files, progress=progress, log=log, **settings)
     table = None if isinstance(result, vr.GapReport) else result
     has_rows = table is None or bool(table.reports)
     # Printing comes first, so that a full disk does not lose the answer.

@@ -43,6 +43,12 @@ Output = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the routes as .sol or .json.")
 ]
 Certificate = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a proof for `vrpb verify`.")]
+Log = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Append the solver's log. With -, to standard error.")
+]
+WholeRoutes = Annotated[
+    bool, typer.Option("--whole-routes", help="Price whole routes: slower, but cuts may span both kinds.")
+]
 Workers = Annotated[int | None, typer.Option(metavar="N", help="Local processes. Default: one a core.")]
 
 
@@ -125,7 +131,7 @@ def _with_parameters(run: Callable[..., None], parameters: list[inspect.Paramete
 
 
 def checks_outputs(command: Callable[..., None]) -> Callable[..., None]:
-    """Refuse, before the run, an --output or --certificate that cannot be written or would destroy a file.
+    """Refuse, before the run, a file to write that cannot be written or would destroy another.
 
     Better routes may replace the --solution that they came from.
     """
@@ -135,12 +141,14 @@ def checks_outputs(command: Callable[..., None]) -> Callable[..., None]:
         from ..io.files import require_writable
 
         inputs = ["instance", "instances", "matrix", "durations"]
-        for written, spared in (("output", inputs), ("certificate", [*inputs, "solution", "output"])):
-            if path := options.get(written):
+        outputs = ["output", "certificate", "checkpoint", "log"]
+        for place, written in enumerate(outputs):
+            spared = [*inputs, "solution", *outputs[:place]] if place else inputs
+            if (path := options.get(written)) and (written, str(path)) != ("log", "-"):
                 require_writable(path)
                 for name in spared:
                     files = given if isinstance(given := options.get(name), list | tuple) else [given]
-                    if any(file and _is_same_file(path, Path(file)) for file in files):
+                    if any(file and is_same_file(path, Path(file)) for file in files):
                         what = "instance" if name == "instances" else name
                         raise InputError(f"{path}: --{written} would overwrite the {what}; name another file")
         command(**options)
@@ -148,7 +156,7 @@ def checks_outputs(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-def _is_same_file(first: Path, second: Path) -> bool:
+def is_same_file(first: Path, second: Path) -> bool:
     if os.path.exists(first) and os.path.exists(second):
         return first.is_file() and first.samefile(second)  # a device, such as /dev/null, holds nothing
     return os.path.realpath(first) == os.path.realpath(second)

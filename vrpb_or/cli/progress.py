@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..formatting import number
@@ -12,9 +13,9 @@ if TYPE_CHECKING:
 
 
 @contextmanager
-def progress_line() -> Iterator[Callable[["Progress"], None] | None]:
-    """A callback that shows a run's bounds on one line of a terminal; None elsewhere."""
-    if not sys.stderr.isatty():
+def progress_line(log: Path | None = None) -> Iterator[Callable[["Progress"], None] | None]:
+    """A callback that shows a run's bounds on one line of a terminal; None if there is none to spare."""
+    if not sys.stderr.isatty() or str(log) == "-":
         yield None
         return
     from rich.console import Console
