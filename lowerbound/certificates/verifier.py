@@ -99,6 +99,13 @@ def verify(
         return VerifyResult(instance=instance, seconds=budget.elapsed, **facts)
 
 
+def proved_bound(instance: Instance, content: dict[str, Any], budget: Budget) -> Fraction:
+    """The most that a certificate's tree proves, under its shrunk costs."""
+    problem = Problem(instance)
+    costs = Costs(problem, content.get("tiers", []))
+    return _check_tree(problem, costs, content | {"lower_bound": 0}, budget, lambda done, total: None)
+
+
 def _load(path: PathLike) -> dict[str, Any]:
     with naming(path):
         if os.path.getsize(path) > MOST_BYTES:

@@ -9,9 +9,11 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from vrpb_or.budget import Budget, Stopped
 from vrpb_or.errors import InputError, UnwrittenCertificateError
 from vrpb_or.instance import Instance
 from vrpb_or.io.files import PathLike, naming, write_text
+from vrpb_or.lowerbound.certificates.entries import Rejected
 from vrpb_or.lowerbound.certificates.problem import (
     FORMAT,
     LARGEST_NUMBER,
@@ -19,22 +21,28 @@ from vrpb_or.lowerbound.certificates.problem import (
     fingerprint,
     further_rules,
 )
+from vrpb_or.lowerbound.certificates.verifier import proved_bound
 from vrpb_or.lowerbound.cuts.states import Rank1Cut
 from vrpb_or.lowerbound.master.rows import Row
 from vrpb_or.lowerbound.proof import Case, Proof
 from vrpb_or.lowerbound.solver import Solver
 from vrpb_or.results import BoundResult, ExactResult
 from vrpb_or.solution import Routes
+from vrpb_or.tiers import Tiers
 
 # Rounding the duals moves the bound by a few units per customer; the claim leaves far more room.
 _LOST_UNITS_PER_CUSTOMER = 100
 _LOST_SHARE = 1e-9
+_USUAL_LOSS = 4e-9
+_SECONDS_TO_CHECK = 2.0  # besides as many as the run took
+_OVERTIME = 0.05  # the share by which that check may pass a time limit
 _MOST_MEMORY_PAIRS = 5_000_000  # version 1 lists them all, and more could pass the size that a file may have
 _Result = TypeVar("_Result", BoundResult, ExactResult)
 
 
 class _Form(NamedTuple):
     unit: float  # how many of the certificate's units make one of the network's
+    most_stops: int
     has_whole_routes: bool
     is_version_1: bool
 
@@ -51,37 +59,35 @@ def write_certificate(
     network = solver.run.network
     tiers = network.tiers
     root = solver.tree.cases if solver.tree else Case(solver.root.proof)
-    proofs = list(_leaves(root))
-    largest = max(map(_largest_number, proofs))
+    proofs, most_stops = list(_leaves(root)), max(side.most_stops for side in network.sides)
+    largest = max(_largest_number(_with_small_floors(proof, most_stops)) for proof in proofs)
     # Certificates count in units of 2^-bits of a distance.
     bits = math.floor(math.log2(LARGEST_NUMBER / 2 / max(largest, 1.0)) + math.log2(network.scale))
     unit, has_whole_routes = 2.0**bits / network.scale, len(network.sides) == 1
-    pairs = sum(
-        len(row.memory or ()) ** 2 // 2 for p in proofs for row in p.rows if isinstance(row, Rank1Cut)
-    )
-    is_version_1 = _is_classic(network.instance) and tiers.is_identity and not has_whole_routes
-    form = _Form(unit, has_whole_routes, is_version_1 and pairs <= _MOST_MEMORY_PAIRS)
-
-    claim = None
-    if result.lower_bound is not None:
-        proved = min(proof.value for proof in proofs) * (1 - _LOST_SHARE)
-        safe = max(0.0, proved - _LOST_UNITS_PER_CUSTOMER * network.size / unit) / network.scale
-        if (tiers.costs == np.floor(tiers.costs)).all():
-            safe = float(np.ceil(safe))
-        claim = min(result.lower_bound, tiers.lift(safe))
-        if tiers.lift(safe / (1 - OPTIMALITY)) < result.lower_bound - 4 * math.ulp(result.lower_bound):
-            note = f"the certificate proves only a lower bound of {claim:.15g}"
-            result = replace(result, message=f"{result.message}; {note}" if result.message else note)
-    remembers = solver.run.neighbourhoods.remembers
-    content = {
-        "lower_bound": claim,
+    cuts = (row for proof in proofs for row in proof.rows if isinstance(row, Rank1Cut))
+    has_few_pairs = sum(len(cut.memory or ()) ** 2 // 2 for cut in cuts) <= _MOST_MEMORY_PAIRS
+    is_classic = _is_classic(network.instance) and tiers.is_identity and not has_whole_routes
+    form = _Form(unit, most_stops, has_whole_routes, is_classic and has_few_pairs)
+    content: dict[str, Any] = {
+        "lower_bound": None,
         "routes": routes,
         **({} if tiers.is_identity else {"tiers": tiers.levels}),
         **({"whole_routes": True} if has_whole_routes else {}),
         "bits": bits,
-        "neighbourhoods": [np.flatnonzero(row).tolist() for row in remembers[1:]],
+        "neighbourhoods": [np.flatnonzero(row).tolist() for row in solver.run.neighbourhoods.remembers[1:]],
         "tree": _case(root, (), form),
     }
+    if (reported := result.lower_bound) is not None:
+        proved = min(proof.value for proof in proofs) * (1 - _LOST_SHARE)
+        safe = max(0.0, proved - _LOST_UNITS_PER_CUSTOMER * network.size / unit) / network.scale
+        if network.has_whole_costs:
+            safe = float(np.ceil(safe))
+        if _falls_short(tiers, safe / (1 - _USUAL_LOSS), reported):
+            safe = max(safe, _checked_bound(network.instance, content, solver.run.budget))
+        content["lower_bound"] = claim = min(reported, tiers.lift(safe))
+        if _falls_short(tiers, safe / (1 - OPTIMALITY), reported):
+            note = f"the certificate proves only a lower bound of {claim:.15g}"
+            result = replace(result, message=f"{result.message}; {note}" if result.message else note)
     try:
         _write(path, network.instance, content, form.is_version_1)
     except InputError as error:
@@ -90,6 +96,29 @@ def write_certificate(
         failure.result = result
         raise failure from None
     return result
+
+
+def _falls_short(tiers: Tiers, bound: float, reported: float) -> bool:
+    return tiers.lift(bound) < reported - 4 * math.ulp(reported)
+
+
+def _checked_bound(instance: Instance, content: dict[str, Any], budget: Budget) -> float:
+    """What the verifier finds. Where duals are large, a safe guess at their rounding gives too much away."""
+    seconds = min(budget.remaining + _OVERTIME * budget.elapsed, _SECONDS_TO_CHECK + budget.elapsed)
+    try:
+        bound = proved_bound(instance, json.loads(json.dumps(content)), Budget(seconds))
+    except (Stopped, Rejected, MemoryError):
+        return 0.0
+    return float(bound) if float(bound) <= bound else math.nextafter(float(bound), 0)
+
+
+def _with_small_floors(proof: Proof, most_stops: int) -> Proof:
+    """No path gains more than its arcs' duals, so floors beyond that would only cost the others digits."""
+    if proof.grids:
+        return proof
+    on_an_arc = 2 * np.abs(proof.covers).max() + np.abs([*proof.row_duals, *proof.path_duals]).sum()
+    gain = (most_stops + 1) * on_an_arc
+    return replace(proof, floors=proof.floors.clip(-gain, gain + on_an_arc))
 
 
 def _is_classic(instance: Instance) -> bool:
@@ -121,7 +150,7 @@ def _leaves(case: Case) -> Iterator[Proof]:
 
 def _case(case: Case, branches: tuple[Row, ...], form: _Form) -> dict[str, Any]:
     if not case.children:
-        return _leaf(case.proof, branches, form)
+        return _leaf(_with_small_floors(case.proof, form.most_stops), branches, form)
     (row, _), _ = case.children
     at_most, above = (_case(child, (*branches, branch), form) for branch, child in case.children)
     return {

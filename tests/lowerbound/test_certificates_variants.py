@@ -121,6 +121,15 @@ def test_false_tiers_are_named(reason, file):
     assert reason in verdict_on(instance, content, file).message
 
 
+def test_costs_spread_over_many_magnitudes_are_certified(file):
+    for seed in range(10):
+        distances = 10 ** np.random.default_rng(seed).uniform(-4, 8, (8, 8))
+        instance = vr.Instance(quantities=[0] + [1] * 7, is_backhaul=[0] * 8, capacity=3, distances=distances)
+        result, verdict = vr.solve_exact(instance, certificate=file), vr.verify(instance, file)
+        assert verdict.optimal and verdict.lower_bound == pytest.approx(variant_optimum(instance), rel=5e-9)
+        assert "certificate" not in (result.message or "")
+
+
 def test_a_certificate_that_proves_less_than_its_run_says_so(file, monkeypatch):
     instance = vr.generate(5, 3)
     assert vr.solve_exact(instance, certificate=file).message is None
