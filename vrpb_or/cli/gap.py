@@ -85,9 +85,10 @@ def gap(
         print_json(result.to_dict())
     elif has_rows:
         show(result)
-    if has_rows:  # an empty table would only destroy an earlier one
-        for path in output or []:
-            (table or vr.GapTable((result,), (DEFAULT_GROUP,))).write(path)
+    if output and has_rows:  # an empty table would only destroy an earlier one
+        written = vr.GapTable((result,), (DEFAULT_GROUP,)) if isinstance(result, vr.GapReport) else result
+        for path in output:
+            written.write(path)
     if table and table.errors and not table.interrupted:
         raise typer.Exit(EXIT_BAD_INPUT)
     exit_with(result.verdict)
