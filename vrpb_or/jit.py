@@ -1,11 +1,13 @@
 """Numba kernels: cached on disk, and compiled off the clock."""
 
+import gc
 import logging
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.types.misc import unliteral
 
 from .budget import pause_clocks, resume_clocks
 from .kernel_cache import KernelCache, writable_folder
@@ -22,6 +24,9 @@ def _compiled(function: _Function, **options: Any) -> _Function:
     compiled = numba.njit(**options)(function)
     if compiled is not function:  # as it is under NUMBA_DISABLE_JIT
         compiled._cache = KernelCache(compiled)
+        # Numba would compile a helper once more for each literal that a caller passes.
+        template = compiled.get_call_template
+        compiled.get_call_template = lambda kinds, named: template(tuple(map(unliteral, kinds)), named)
     return cast(_Function, compiled)
 
 
@@ -48,11 +53,19 @@ class _OffTheClock(event.Listener):  # type: ignore[misc]
 
 
 class _Compiling(event.Listener):  # type: ignore[misc]
+    """Says so, and holds back the search for cycles, which would take a tenth of the time."""
+
+    def __init__(self) -> None:
+        self._was_collecting: list[bool] = []  # a stack, since a kernel's helpers compile within it
+
     def on_start(self, _: object) -> None:
+        self._was_collecting.append(gc.isenabled())
+        gc.disable()
         _log.info(_CACHED if writable_folder() else _UNCACHED)
 
     def on_end(self, _: object) -> None:
-        pass
+        if self._was_collecting.pop():
+            gc.enable()
 
 
 # The compiler's lock is held both to compile and to load from the cache.
