@@ -1,14 +1,20 @@
 """The engine `bcp`: branch-cut-and-price."""
 
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
 from vrpb_or.budget import Budget
 from vrpb_or.instance import Instance
 from vrpb_or.io.files import PathLike
 from vrpb_or.lowerbound.bound import NO_PACKING
 from vrpb_or.lowerbound.certificates.writer import write_certificate
-from vrpb_or.lowerbound.solver import Listener, Solver
+from vrpb_or.lowerbound.solver import Helpers, Listener, Solver
 from vrpb_or.lowerbound.techniques import ALL_TECHNIQUES, CERTIFIABLE, Techniques
 from vrpb_or.results import ExactResult, Status
 from vrpb_or.solution import Routes
+
+if TYPE_CHECKING:
+    from vrpb_or.lowerbound.long_runs.checkpoint import Checkpoint
 
 
 def branch_cut_and_price(
@@ -24,7 +30,10 @@ def branch_cut_and_price(
     certificate: PathLike | None = None,
     whole_routes: bool = False,
     techniques: Techniques = ALL_TECHNIQUES,
+    checkpoint: "Checkpoint | None" = None,
+    team: Helpers | None = None,
 ) -> ExactResult:
+    saved = checkpoint.saved if checkpoint else None
     solver = Solver(
         instance,
         budget,
@@ -34,11 +43,25 @@ def branch_cut_and_price(
         proves=True,
         whole_routes=whole_routes,
         progress=progress,
-        techniques=CERTIFIABLE if certificate else techniques,
+        techniques=CERTIFIABLE if certificate or (checkpoint and checkpoint.keeps_proofs) else techniques,
+        saved=saved,
+        team=team,
+        on_step=checkpoint.save_if_due if checkpoint else None,
     )
     solver.aim([start] if start else [], upper_bound, target_gap)
+    if checkpoint and saved and saved.has_begun:
+        checkpoint.require_covered(solver, saved)
+        solver.resume(saved)
     solver.prove()
     result = _result(solver, upper_bound)
+    if checkpoint:
+        checkpoint.save(solver)
+        details = {
+            "resumed": saved is not None,
+            "seconds_in_all": checkpoint.earlier_seconds + result.seconds,
+        }
+        message = "; ".join(filter(None, (result.message, checkpoint.failure))) or None
+        result = replace(result, message=message, details={**result.details, **details})
     if certificate:
         result = write_certificate(certificate, solver, result, result.routes)
     return result

@@ -7,7 +7,7 @@ import platform
 import sys
 import time
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 
 from vrpb_or import __version__
@@ -115,7 +115,8 @@ def log_summary(
             "Best cost": number(cost),
             "Lower bound": number(bound),
             "Gap": percent(gap_percent(cost, bound)),
-            "Seconds": f"{seconds:.2f}" + (f" ({in_all:.2f} with the earlier runs)" if in_all else ""),
+            "Seconds": f"{seconds:.2f}"
+            + (f" ({in_all:.2f} with the earlier runs)" if details.get("resumed") else ""),
             "Work": ", ".join(f"{name} {details[key]}" for key, name in _WORK.items() if key in details)
             or None,
             **{f"Time in {step}": f"{spent:.2f} s ({spent / total:.0%})" for step, spent in times},
@@ -136,8 +137,9 @@ class Rows:
         self._stage: str | None = None
         self._cuts, self._cost = 0, math.inf
 
-    def note(self, moment: Progress, master: Master, nodes: tuple[int, int], *, is_last: bool) -> None:
-        """`nodes` are those done and those open."""
+    def note(
+        self, moment: Progress, master: Master, nodes: Callable[[], tuple[int, int]], *, is_last: bool
+    ) -> None:
         cuts = self._statistics.capacity_cuts + self._statistics.rank1_cuts
         cost = math.inf if moment.upper_bound is None else moment.upper_bound
         is_better = cost < self._cost
@@ -151,4 +153,6 @@ class Rows:
         gap = percent(gap_percent(moment.upper_bound, moment.lower_bound))
         bounds = (text or "-" for text in (number(moment.lower_bound), number(moment.upper_bound), gap))
         sizes = len(master.walks), int((~master.rows.is_branch).sum())
-        LOG.info(_ROW.format("*" * is_better, f"{moment.seconds:.1f}", moment.stage, *nodes, *bounds, *sizes))
+        LOG.info(
+            _ROW.format("*" * is_better, f"{moment.seconds:.1f}", moment.stage, *nodes(), *bounds, *sizes)
+        )

@@ -66,6 +66,8 @@ class Relaxation:
     best_round: Round | None = None  # the exact round with the highest value
     solution: LpSolution | None = None
     reduced_at: float = math.inf  # the gap at the latest arc fixing
+    slow_rounds: int = 0  # of cuts; kept here, so that a resumed cut loop goes on where it was
+    last_round_bound: float = -math.inf
 
     @classmethod
     def root(cls, run: Run) -> "Relaxation":

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import Protocol
 
 from vrpb_or.budget import Budget, Stopped
 from vrpb_or.errors import require_number, require_whole
@@ -14,28 +14,41 @@ from vrpb_or.lowerbound.column_generation import generate_columns, tighten_box
 from vrpb_or.lowerbound.early.start import bound_early, first_routes
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.network import Network, require_manageable
+from vrpb_or.lowerbound.proof import Case
 from vrpb_or.lowerbound.relaxation import Relaxation, Run
+from vrpb_or.lowerbound.reporting import Listener as Listener
+from vrpb_or.lowerbound.reporting import Reporter
 from vrpb_or.lowerbound.search.cut_loop import Strengthener
 from vrpb_or.lowerbound.search.incumbent import Incumbent
+from vrpb_or.lowerbound.search.nodes import Explorer, State
 from vrpb_or.lowerbound.search.tree import Tree
+from vrpb_or.lowerbound.snapshot import Footing, Knowledge, Snapshot
 from vrpb_or.lowerbound.statistics import Statistics
 from vrpb_or.lowerbound.techniques import ALL_TECHNIQUES, Techniques
 from vrpb_or.results import Progress, Status
 from vrpb_or.solution import Routes
 from vrpb_or.tiers import Tiers, shrink, unshrunk
 
-Listener: TypeAlias = Callable[[Progress], None]
-
-_REPORT_SECONDS = 0.25
+_WAIT_SECONDS = 0.1  # for workers, between looks at the budget
 _FIRST_BOX = 0.3  # in short arcs
 _WRONG_SCALE = 30  # how many times cheaper routes must be than those that set the scale
+
+
+class Helpers(Protocol):
+    """Workers that share the proof."""
+
+    @property
+    def needs_the_client(self) -> bool: ...
+
+    def step(self, solver: "Solver", seconds: float) -> None: ...
 
 
 class Solver:
     """Call any of `solve_lp`, `aim`, and either `add_cuts` or `prove`, in that order.
 
     A stage that ends early sets `stopped`, and later ones then do nothing. `bound` is valid at any moment.
-    The instance must have passed `plain_infeasibility`.
+    The instance must have passed `plain_infeasibility`. With a `saved` proof, call `aim`, `resume` and
+    `prove`. `on_step` is called at moments when a `snapshot` may be taken.
     """
 
     def __init__(
@@ -50,11 +63,15 @@ class Solver:
         whole_routes: bool = False,
         progress: Listener | None = None,
         techniques: Techniques = ALL_TECHNIQUES,
+        saved: Snapshot | None = None,
+        team: Helpers | None = None,
+        on_step: Callable[["Solver"], None] | None = None,
     ) -> None:
         assert plain_infeasibility(instance) is None
         require_manageable(instance)
         self._memory = 1e9 * require_number("the memory limit", memory_limit, positive=True)
-        self._seed, self._techniques, self._listener = require_whole("the seed", seed), techniques, progress
+        self._seed, self.techniques = require_whole("the seed", seed), techniques
+        self._team, self._on_step, self.target_gap = team, on_step, 0.0
         self._instance, self._budget, self._whole_routes = (
             instance,
             budget,
@@ -62,11 +79,15 @@ class Solver:
         )
         self.incumbent: Incumbent | None = None
         self.stopped: Stopped | None = None
-        self.history: list[Progress] = []
-        self._statistics, self._reported_at = Statistics(), 0.0
+        self._statistics = saved.statistics if saved else Statistics()
+        self._reporter = Reporter(progress, self._statistics)
+        self.history = self._reporter.history
         self._lobnd: float | None = None
-        self._earlier_bound = 0.0  # a true cost, proved before the latest start
+        self._earlier_bound = saved.bound if saved else 0.0  # a true cost, proved before the latest start
         self._search = RuinRecreate(instance, seed)
+        if saved and saved.has_begun:
+            self._set_up(shrink(instance), saved.footing.known_cost, saved.knowledge.routes)
+            return
         routes = None
         if techniques.heuristics:
             with self._statistics.timing("heuristics"):
@@ -112,7 +133,8 @@ class Solver:
         It never takes on the incumbent's cost, which is optimal only to a tolerance.
         """
         if self.incumbent is None:
-            return self.run.network.tiers.lift(self.scaled_bound / self.run.network.scale)
+            bound = self.run.network.tiers.lift(self.scaled_bound / self.run.network.scale)
+            return max(bound, self._earlier_bound) if self._earlier_bound else bound
         return max(self.run.network.rounded_up(self.scaled_bound), self._lobnd or 0.0, self._earlier_bound)
 
     def solve_lp(self) -> None:
@@ -134,7 +156,7 @@ class Solver:
         self, starts: list[Routes], upper_bound: float | None = None, target_gap: float = 0.0
     ) -> Incumbent:
         """From here on, only solutions that beat these routes and this cost count."""
-        self._goal = upper_bound, target_gap
+        self._upper_bound, self.target_gap = upper_bound, target_gap
         self.incumbent = Incumbent(self.run, self._search, upper_bound, target_gap)
         for routes in (*starts, self._first_routes):
             self.incumbent.offer(routes)
@@ -150,12 +172,12 @@ class Solver:
         if tiers.is_identity and not self.stopped and not (tiers := shrink(self._instance)).is_identity:
             self._start_again(tiers, best.routes)
         while True:
-            self._cut_root(self._strengthener(has_tree=True))
-            self.tree = Tree(
-                self.root, self._strengthener(has_tree=True), keeps_cases=not self._techniques.fixing
-            )
-            if not self.root.is_pruned:
-                self._attempt("tree", self.tree.search)
+            if self.tree is None:
+                self._cut_root(self._strengthener(has_tree=True))
+                if not (self.root.is_pruned or self.stopped):
+                    self._plant(Case(self.root.proof)).current = self.root
+            if self.tree:
+                self._attempt("tree", self._search_tree)
             routes = (self.incumbent or best).routes
             is_inexact = self.stopped is not None and self.stopped.status == Status.NUMERICAL_TROUBLE
             if not (
@@ -166,35 +188,77 @@ class Solver:
                 return
             self._start_again(tiers, routes)
 
+    def snapshot(self) -> Snapshot:
+        best, tree = self.incumbent, self.tree
+        return Snapshot(
+            Footing.of(self.run.network),
+            Knowledge.of(self.run, best.routes if best else self._first_routes),
+            self._stage,
+            self.bound,
+            None if tree else State.of(self.root),
+            tuple(tree.unfinished) if tree else (),
+            tree.cases if tree else None,
+            self._statistics,
+            best.backlog if best else self._statistics.effort,
+        )
+
+    def resume(self, saved: Snapshot) -> None:
+        """Take up the saved nodes. Their bounds hold only below their cutoff, so `aim` must come first."""
+        assert self.incumbent and saved.knowledge.covers(self.run) and saved.footing.fits(self.run.network)
+        saved.knowledge.teach(self.run)
+        self.incumbent.take_over(saved.heuristics_backlog)
+        self._stage = saved.stage
+        if saved.cases:
+            self._plant(saved.cases).add(saved.nodes)
+        elif saved.root:
+            self.root = self._latest = saved.root.take_up(self.run, None)
+        if saved.stage == "lagrangian":
+            self._attempt("lagrangian", self._warm_start)
+
+    def _plant(self, cases: Case) -> Tree:
+        explorer = Explorer(self.run, self._strengthener(has_tree=True))
+        self.tree = Tree(self.run, explorer, cases, keeps_cases=not self.techniques.fixing)
+        return self.tree
+
+    def _search_tree(self) -> None:
+        assert self.tree is not None
+        self.tree.search(
+            lambda: self._team is None or self._team.needs_the_client,
+            lambda: self._step(self._latest, _WAIT_SECONDS),
+        )
+
     def _start(self, tiers: Tiers, routes: Routes | None) -> None:
         """Set up the root on the scale of these routes."""
-        network = Network(
-            self._instance, tiers, tiers.cost_of(routes) if routes else None, self._whole_routes
-        )
+        self._set_up(tiers, tiers.cost_of(routes) if routes else None, routes)
+        self._report()
+        self._attempt("lagrangian", self._warm_start)
+
+    def _set_up(self, tiers: Tiers, known_cost: float | None, routes: Routes | None) -> None:
+        network = Network(self._instance, tiers, known_cost, self._whole_routes)
         self.run = Run(network, self._budget, self._memory, self._statistics)
-        self.root = Relaxation.root(self.run)
+        self.root = self._latest = Relaxation.root(self.run)
         self.tree: Tree | None = None
         self._stage, self._early_proof, self._first_routes = "lagrangian", self.root.proof, routes
-        self.run.on_progress = self._report
-        self._report(self.root)
-        self._attempt("lagrangian", self._warm_start)
+        self.run.on_progress = self._step
 
     def _start_again(self, tiers: Tiers, routes: Routes | None) -> None:
         self._earlier_bound, self.incumbent, self.stopped = self.bound, None, None
         self._start(tiers, routes)
-        self.aim([], *self._goal)
+        self.aim([], self._upper_bound, self.target_gap)
 
     def _cut_root(self, strengthener: Strengthener) -> None:
         self.root.accept(self._early_proof)
         self._attempt("cuts", lambda: strengthener.strengthen(self.root, is_root=True))
 
     def _strengthener(self, *, has_tree: bool) -> Strengthener:
-        return Strengthener(self.incumbent or self.aim([]), self._techniques, self._seed, has_tree=has_tree)
+        return Strengthener(self.incumbent or self.aim([]), self.techniques, self._seed, has_tree=has_tree)
 
     def _warm_start(self) -> None:
         master, network = self.root.master, self.run.network
         if not self.root.is_pruned:
-            master.centre_box(bound_early(self.root), _FIRST_BOX * network.short_arc)
+            is_resumed = self.root.bound > self._early_proof.value  # after an early bound, whose duals serve
+            duals = self.root.proof.covers if is_resumed else bound_early(self.root)
+            master.centre_box(duals, _FIRST_BOX * network.short_arc)
             master.add_columns(walks.from_routes(self._first_routes or [], network))
 
     def _attempt(self, stage: str, work: Callable[[], None]) -> None:
@@ -207,27 +271,34 @@ class Solver:
             self.stopped = stop
         except MemoryError:
             self.stopped = Stopped(Status.MEMORY_LIMIT, "the computer ran out of memory")
-        self._report(self.root)
+        self._report(is_last=stage != "lagrangian")
 
-    def _report(self, relaxation: Relaxation) -> None:
+    def _step(self, relaxation: Relaxation, wait: float = 0.0) -> None:
+        """Between two steps of the work all is in order, so nodes may come and go, and be saved."""
+        self._latest = relaxation
+        if self._team and self.incumbent:
+            self._team.step(self, wait)
+        if self._on_step:
+            self._on_step(self)
+        self._report()
+
+    def _report(self, *, is_last: bool = False) -> None:
         if self.is_infeasible:
             return
-        seconds, bound, solution = self.run.budget.elapsed, self.bound, relaxation.solution
-        has_risen = not self.history or bound > self.history[-1].lower_bound
-        is_due = self._listener is not None and seconds > self._reported_at + _REPORT_SECONDS
-        if not (has_risen or is_due):
-            return
-        network = self.run.network
-        cost = self.incumbent.cost if self.incumbent else math.inf
+        network, solution, best = self.run.network, self._latest.solution, self.incumbent
         moment = Progress(
-            seconds,
+            self._budget.elapsed,
             self._stage,
-            bound,
+            self.bound,
             network.tiers.lift(solution.value / network.scale) if solution and not self.tree else None,
-            cost if cost < math.inf else None,
+            best.cost if best and best.routes else None,
         )
-        if has_risen:
-            self.history.append(moment)
-        if self._listener:
-            self._reported_at = seconds
-            self._listener(moment)
+        self._reporter.note(moment, self._latest.master, self._count_nodes, is_last=is_last)
+
+    def _count_nodes(self) -> tuple[int, int]:
+        """Those done, and those open."""
+        if self.tree is None:
+            return (1, 0) if self.root.is_pruned else (0, 1)
+        waiting, has_current = self.tree.waiting, self.tree.current is not None
+        begun = has_current + sum(node.branch is None for node in waiting)
+        return self._statistics.nodes - begun, len(waiting) + has_current

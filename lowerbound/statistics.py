@@ -29,5 +29,12 @@ class Statistics:
         finally:
             self.seconds_by_step[step] = self.seconds_by_step.get(step, 0.0) + solving_time() - start
 
+    def add(self, other: "Statistics") -> None:
+        for name, value in vars(other).items():
+            if name != "seconds_by_step":
+                setattr(self, name, getattr(self, name) + value)
+        for step, seconds in other.seconds_by_step.items():
+            self.seconds_by_step[step] = self.seconds_by_step.get(step, 0.0) + seconds
+
     def to_dict(self) -> dict[str, Any]:
         return {name: value for name, value in asdict(self).items() if name != "effort"}

@@ -94,19 +94,24 @@ class _Task:
         return _run_on_worker(*self._arguments)
 
 
-@contextlib.contextmanager
-def cluster_workers(address: str) -> Iterator[ClusterWorkers]:
+def connect(address: str) -> Any:
+    """A Dask client, which the caller closes."""
     try:
         from distributed import Client
     except ImportError:
         raise InputError("a scheduler needs Dask: install vrpb-or with the extra [dask]") from None
     if not isinstance(address, str) or not address.strip():
         raise InputError(f"the scheduler must be an address such as tcp://HOST:8786, not {address!r}")
-    connect: Any = Client
+    client: Any = Client
     try:
-        client = connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        return client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"no Dask scheduler answers at {address!r}: {error}") from None
+
+
+@contextlib.contextmanager
+def cluster_workers(address: str) -> Iterator[ClusterWorkers]:
+    client = connect(address)
     workers = ClusterWorkers(client)
     try:
         yield workers

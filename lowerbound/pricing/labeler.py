@@ -45,6 +45,16 @@ class ArcBounds(NamedTuple):
     completions: Completions
 
 
+class Tuning(NamedTuple):
+    """What a labeler has learnt, for one in another process. It affects speed alone."""
+
+    levels: float
+    has_weak_dominance: bool
+    inward_share: float
+    paths_per_label: float
+    work: tuple[float, ...]
+
+
 class Labeler:
     """`work` holds the work of the latest search of each kind, roughly in comparisons of labels.
 
@@ -84,6 +94,16 @@ class Labeler:
     @property
     def limits(self) -> limits.Limits:
         return self._outward.limits
+
+    @property
+    def tuning(self) -> Tuning:
+        work = tuple(self.work.values())
+        return Tuning(self._levels, self.has_weak_dominance, self._inward_share, self.paths_per_label, work)
+
+    def tune(self, tuning: Tuning) -> None:
+        self._levels, self.has_weak_dominance, self._inward_share, self.paths_per_label, work = tuning
+        self.work = dict(zip(self.work, work, strict=True))
+        self._arrange()
 
     def price(self, graph: SideGraph, search: Search) -> Found:
         """The cheapest few paths to each end vertex, where they are negative."""

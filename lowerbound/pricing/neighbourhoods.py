@@ -44,6 +44,11 @@ class Neighbourhoods:
             self._masks.clear()
         return bool(sizes.sum() > before)
 
+    def include(self, remembers: Bools) -> None:
+        """Grow to the union with another run's."""
+        self.remembers |= remembers
+        self._masks.clear()
+
     def broken_by(self, walks: Walks) -> Bools:
         return _returning(walks, self.remembers)
 

@@ -1,7 +1,5 @@
 """The cut loop of one node: solve, look for routes, fix and enumerate, cut, until that stops paying."""
 
-import math
-
 from vrpb_or.lowerbound.column_generation import generate_columns, tighten_box
 from vrpb_or.lowerbound.cuts.capacity import separate_capacity_cuts
 from vrpb_or.lowerbound.cuts.rank1 import separate_rank1_cuts
@@ -34,7 +32,7 @@ class Strengthener:
         self._random = new_state(seed)
 
     def strengthen(self, relaxation: Relaxation, *, is_root: bool) -> None:
-        patience, previous = _SLOW_ROUNDS_AT_ROOT if is_root else 1, -math.inf
+        patience = _SLOW_ROUNDS_AT_ROOT if is_root else 1
         while not relaxation.is_pruned:
             solution = self._solve_with_capacity_cuts(relaxation)
             self._incumbent.round(solution, improve=self._techniques.heuristics and not relaxation.is_pruned)
@@ -42,13 +40,13 @@ class Strengthener:
                 return
             gap = min(relaxation.run.cutoff - relaxation.bound, _WIDEST_GAP * abs(relaxation.bound))
             slow = _SLOW_ROUND_IN_POOLS if relaxation.is_enumerated else _SLOW_ROUND
-            patience -= relaxation.bound - previous <= slow * gap
-            previous = relaxation.bound
+            relaxation.slow_rounds += relaxation.bound - relaxation.last_round_bound <= slow * gap
+            relaxation.last_round_bound = relaxation.bound
             relaxation.master.drop_rows(relaxation.master.slack_cuts())
             if self._has_tree and _is_better_branched(relaxation):
                 return
             has_new_pool = self._reduce(relaxation)
-            if patience <= 0 and not has_new_pool:
+            if relaxation.slow_rounds >= patience and not has_new_pool:
                 return
             has_new_cuts = self._add_rank1_cuts(relaxation, solution)
             if not (relaxation.forbid_cycles(_LARGEST_NEIGHBOURHOOD) or has_new_cuts or has_new_pool):

@@ -62,7 +62,7 @@ class Incumbent:
 
     def round(self, solution: LpSolution, *, improve: bool) -> None:
         """Take the LP's heaviest disjoint paths; with `improve`, give the heuristics their turn."""
-        routes, effort = self._rounded(solution), self._run.statistics.effort
+        routes, effort = self.rounded(solution), self._run.statistics.effort
         if sum(map(len, routes)) == solution.size - 1:
             self.offer(routes)
         if not improve:
@@ -94,7 +94,22 @@ class Incumbent:
         iterations = int(_RIVALS_SHARE * effort / _EFFORT_PER_PYVRP_ITERATION)
         self.offer(pyvrp_search(instance, budget, seed, iterations=iterations, start=self.routes).routes)
 
-    def _rounded(self, solution: LpSolution) -> Routes:
+    @property
+    def backlog(self) -> float:
+        """The effort of which the heuristics have not had their share. Below 0, they have had more."""
+        return self._run.statistics.effort - self._effort_spent
+
+    def take_over(self, backlog: float) -> None:
+        """Go on from effort that was spent in another process."""
+        self._effort_spent = self._run.statistics.effort - backlog
+        while self._rivals_due < self._run.statistics.effort:
+            self._rivals_due *= 4
+
+    def excuse(self, effort: float, steps: int) -> None:
+        """A worker has given the heuristics their share of this effort, and so many steps besides."""
+        self._effort_spent += min(effort, max(0.0, self.backlog)) + steps * _EFFORT_PER_STEP / _SHARE
+
+    def rounded(self, solution: LpSolution) -> Routes:
         network = self._run.network
         deliveries, pickups = {}, {}
         seen: set[int] = set()

@@ -1,139 +1,162 @@
 """The best-first search over the nodes of branch-cut-and-price."""
 
 import heapq
-import itertools
-import math
-from dataclasses import dataclass, field
+import time
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
-import numpy as np
-
-from vrpb_or.arrays import Bools
 from vrpb_or.budget import Stopped
-from vrpb_or.lowerbound.column_generation import tighten_box
-from vrpb_or.lowerbound.master.lp import Master, MasterState
 from vrpb_or.lowerbound.master.rows import ArcRow
-from vrpb_or.lowerbound.pricing.pool import Pool
 from vrpb_or.lowerbound.proof import Case, Proof
-from vrpb_or.lowerbound.relaxation import Relaxation
-from vrpb_or.lowerbound.search.branching import Brancher
-from vrpb_or.lowerbound.search.cut_loop import Strengthener
+from vrpb_or.lowerbound.relaxation import Relaxation, Run
+from vrpb_or.lowerbound.search.nodes import Explorer, Node, State
 from vrpb_or.results import Status
 
-_BYTES_PER_ROW = 200
 
+class Visit(NamedTuple):
+    """A node that was explored in this process: its age, its children's, and the CPU seconds that it took."""
 
-@dataclass(frozen=True)
-class _Parent:
-    """A node's final state, which its two children share."""
-
-    master: MasterState
-    arcs: Bools
-    pools: tuple[Pool | None, ...]
-    reduced_at: float
-    proof: Proof
-
-    @property
-    def nbytes(self) -> int:
-        arrays = sum(part.nbytes for part in (self.master.walks, self.arcs, *self.pools) if part is not None)
-        return arrays + _BYTES_PER_ROW * (len(self.master.box.centre) + len(self.master.rows))
-
-
-@dataclass(frozen=True, order=True)
-class _Node:
-    bound: float
     age: int
-    branch: ArcRow = field(compare=False)
-    parent: _Parent = field(compare=False)
-    case: Case = field(compare=False)
+    children: tuple[int, ...]
+    bound: float
+    seconds: float
 
 
 class Tree:
-    """Starts from a root whose cut loop has ended."""
+    """Every solution below the cutoff lies in a node that is current, open, lent or given up."""
 
-    def __init__(self, root: Relaxation, strengthener: Strengthener, *, keeps_cases: bool) -> None:
-        self._run, self._strengthener = root.run, strengthener
-        self._brancher = Brancher(root.run.network)
-        self._current: Relaxation | None = root
-        self._root_case = self._case = Case(root.proof)
+    def __init__(self, run: Run, explorer: Explorer, root_case: Case, *, keeps_cases: bool) -> None:
+        self._run, self._explorer = run, explorer
+        self.current: Relaxation | None = None
+        self.visits: list[Visit] = []
+        self._root_case = self._case = root_case
         self._keeps_cases = keeps_cases
-        self._open: list[_Node] = []
-        self._open_bytes = 0
-        self._numbers = itertools.count()
-        self._given_up = math.inf  # the least bound of the nodes in which the LP failed
+        self._open: list[Node] = []
+        self._open_bytes = self._age = self._youngest = 0
+        self._lent: dict[int, Node] = {}  # by age
+        self._given_up: list[Node] = []  # their LP failed
+        self._trouble: Stopped | None = None
+
+    def add(self, nodes: Sequence[Node]) -> None:
+        for node in nodes:
+            heapq.heappush(self._open, node)
+            self._open_bytes += node.state.nbytes
+            self._youngest = min(self._youngest, node.age)
 
     @property
     def bound(self) -> float:
-        """Valid at every moment: a solution below the cutoff lies in a node that is counted here."""
-        current = self._current.bound if self._current else math.inf
-        return min(current, self._open[0].bound if self._open else math.inf, self._given_up, self._run.cutoff)
+        """Valid at every moment."""
+        bounds = [node.bound for node in (*self._open[:1], *self._lent.values(), *self._given_up)]
+        return min(*bounds, self.current.bound if self.current else self._run.cutoff, self._run.cutoff)
+
+    @property
+    def waiting(self) -> list[Node]:
+        """The unfinished nodes, but for the current one."""
+        nodes = (*self._open, *self._lent.values(), *self._given_up)
+        return [node for node in nodes if node.bound < self._run.cutoff]
+
+    @property
+    def unfinished(self) -> list[Node]:
+        if self.current is None or self.current.is_pruned:
+            return self.waiting
+        return [*self.waiting, self._put_aside(self.current)]
 
     @property
     def cases(self) -> Case:
         """The tree of proofs as it stands, if it was kept."""
-        if self._current:
-            self._case.proof = self._current.proof
+        if self.current:
+            self._case.proof = self.current.proof
         return self._root_case
 
-    def search(self) -> None:
-        trouble, is_root = None, True
-        while (relaxation := self._current) is not None:
-            try:
-                if not is_root:
-                    self._run.statistics.nodes += 1
-                    self._strengthener.strengthen(relaxation, is_root=False)
-                if not relaxation.is_pruned:
-                    self._branch(relaxation)
-            except Stopped as stop:
-                if stop.status != Status.NUMERICAL_TROUBLE:
-                    raise
-                trouble, self._given_up = stop, min(self._given_up, relaxation.bound)
-            is_root, self._case.proof = False, relaxation.proof
-            self._take_next()
-        if trouble and self._given_up < self._run.cutoff:
-            raise trouble
+    def search(self, may_explore: Callable[[], bool], wait: Callable[[], None]) -> None:
+        """Go on from a current node whose cut loop has ended, if there is one.
 
-    def _branch(self, relaxation: Relaxation) -> None:
-        with self._run.statistics.timing("branching"):
-            choice = self._brancher.choose(relaxation)
-        if choice is None:
-            # The cut loop may have stopped short of convergence, or changed the LP in its last step.
-            self._strengthener.settle(relaxation)
-            if relaxation.is_pruned:
-                return
-            choice = self._brancher.choose(relaxation)
-        if choice is None:
-            raise Stopped(Status.NUMERICAL_TROUBLE, "rounding errors keep a node's bound below its LP value")
-        parent = _Parent(
-            relaxation.master.state(),
-            relaxation.arcs,
-            tuple(relaxation.pools),
-            relaxation.reduced_at,
-            relaxation.proof,
+        While other processes hold the nodes, or are to have them, `wait` must lend them and settle them.
+        """
+        if self.current:
+            self._explore(self.current, is_strengthened=True)
+        while self._live_bound < self._run.cutoff:
+            self._run.budget.check()
+            if self._has_open and may_explore():
+                node = self._open[0]
+                self.current = node.state.take_up(self._run, node.branch)
+                self._case, self._age = node.case, self._pop().age
+                self._run.statistics.nodes += node.branch is not None
+                self._explore(self.current, is_strengthened=False)
+            else:
+                wait()
+        if self._trouble and self.bound < self._run.cutoff:
+            raise self._trouble
+
+    @property
+    def _live_bound(self) -> float:
+        return min((node.bound for node in (*self._open[:1], *self._lent.values())), default=self._run.cutoff)
+
+    def lend(self) -> Node | None:
+        """The best open node. It counts towards the bound until it is settled or taken back."""
+        if not self._has_open:
+            return None
+        node = self._lent[self._open[0].age] = self._open[0]
+        self._pop()
+        return node
+
+    def take_back(self, node: Node) -> None:
+        self.add([node])
+        del self._lent[node.age]
+
+    def settle(self, node: Node, proof: Proof, state: State | None, branches: Sequence[ArcRow]) -> None:
+        """Replace a lent node by its children. Without any, the proof must have reached the cutoff."""
+        self._run.statistics.nodes += node.branch is not None
+        node.case.proof = proof
+        if state:
+            self._split(node.case, state, branches)
+        del self._lent[node.age]
+        self._require_room()
+
+    def give_up(self, node: Node, trouble: Stopped) -> None:
+        self._given_up.append(node)
+        self._trouble = trouble
+        self._lent.pop(node.age, None)
+
+    @property
+    def _has_open(self) -> bool:
+        return bool(self._open) and self._open[0].bound < self._run.cutoff
+
+    def _pop(self) -> Node:
+        node = heapq.heappop(self._open)
+        self._open_bytes -= node.state.nbytes
+        return node
+
+    def _put_aside(self, relaxation: Relaxation) -> Node:
+        return Node(relaxation.bound, self._age, None, State.of(relaxation), self._case)
+
+    def _explore(self, relaxation: Relaxation, *, is_strengthened: bool) -> None:
+        began, bound = time.thread_time(), relaxation.bound
+        children: tuple[int, ...] = ()
+        try:
+            if branches := self._explorer.explore(relaxation, is_strengthened=is_strengthened):
+                children = self._split(self._case, State.of(relaxation), branches)
+        except Stopped as stop:
+            if stop.status != Status.NUMERICAL_TROUBLE:
+                raise
+            self.give_up(self._put_aside(relaxation), stop)
+        self._case.proof, self.current = relaxation.proof, None
+        self.visits.append(Visit(self._age, children, bound, time.thread_time() - began))
+        self._require_room()
+
+    def _split(self, case: Case, state: State, branches: Sequence[ArcRow]) -> tuple[int, ...]:
+        children = [(row, Case(state.proof)) for row in branches]
+        ages = tuple(self._youngest - 1 - place for place in range(len(children)))
+        self.add(
+            [
+                Node(state.proof.value, age, row, state, child)
+                for age, (row, child) in zip(ages, children, strict=True)
+            ]
         )
-        for row in choice.rows:
-            case = Case(relaxation.proof)
-            if self._keeps_cases:
-                self._case.children.append((row, case))
-            heapq.heappush(self._open, _Node(relaxation.bound, -next(self._numbers), row, parent, case))
-            self._open_bytes += parent.nbytes
+        if self._keeps_cases:
+            case.children = children
+        return ages
+
+    def _require_room(self) -> None:
         if self._open_bytes > self._run.memory:
             raise Stopped(Status.MEMORY_LIMIT, "the open nodes need more than the memory limit allows")
-
-    def _take_next(self) -> None:
-        run = self._run
-        if not self._open or self._open[0].bound >= run.cutoff:
-            self._current = None
-            return
-        node = self._open[0]
-        branch, parent = node.branch, node.parent
-        master, arcs = Master(run.network, run.budget, parent.master), parent.arcs.copy()
-        master.add_rows([branch])
-        if branch.upper == 0:
-            arcs[np.ix_(branch.tails, branch.heads)] = False
-        self._current = Relaxation(
-            run, master, arcs, parent.proof, list(parent.pools), reduced_at=parent.reduced_at
-        )
-        tighten_box(self._current)
-        self._case = node.case
-        heapq.heappop(self._open)
-        self._open_bytes -= parent.nbytes

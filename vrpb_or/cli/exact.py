@@ -51,6 +51,14 @@ def exact(
     ] = 0.0,
     whole_routes: WholeRoutes = False,
     certificate: Certificate = None,
+    checkpoint: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Save the search here, and go on from it if it is there."),
+    ] = None,
+    workers: Annotated[int, typer.Option(metavar="N", help="Local cores for the proof.")] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Explore the tree on this Dask cluster.")
+    ] = None,
     log: Log = None,
     output: Output = None,
     time_limit: TimeLimit = None,
@@ -76,6 +84,9 @@ def exact(
             seed=seed,
             progress=progress,
             whole_routes=whole_routes,
+            checkpoint=checkpoint,
+            workers=workers,
+            scheduler=scheduler,
             log=log,
         )
     finish(result)

@@ -1,0 +1,137 @@
+"""The checkpoint file: a line that says what it is, the SHA-256 of the rest, and a snapshot."""
+
+import hashlib
+import json
+import os
+import time
+import warnings
+from pathlib import Path
+from typing import Any
+
+from vrpb_or import __version__
+from vrpb_or.budget import off_the_clock
+from vrpb_or.errors import InputError, InputWarning
+from vrpb_or.instance import Instance
+from vrpb_or.io.files import PathLike, naming, replacing
+from vrpb_or.lowerbound.certificates.problem import fingerprint
+from vrpb_or.lowerbound.log import LOG
+from vrpb_or.lowerbound.long_runs.encoding import decode, encode
+from vrpb_or.lowerbound.snapshot import Snapshot
+from vrpb_or.lowerbound.solver import Solver
+
+FORMAT, VERSION = "vrpb-or checkpoint", 1
+
+_OPENING = json.dumps({"format": FORMAT})[:-1].encode()
+_LONGEST_HEAD = 100_000
+# Between two saves lies a share of the time so far, within limits, but many times what a save takes.
+_SHARE, _LEAST_SECONDS, _MOST_SECONDS, _SAVES_APART = 0.1, 1.0, 60.0, 50
+_ADVICE = "to start afresh, remove it or name another file"
+
+
+class Checkpoint:
+    """`saved` is what the file held. A proof that `keeps_proofs` for a certificate does so to its end."""
+
+    def __init__(self, path: PathLike, instance: Instance, *, certifies: bool, whole_routes: bool) -> None:
+        self._path, self._instance = Path(path), instance
+        self._fingerprint = fingerprint(instance)
+        self.saved: Snapshot | None = None
+        self.keeps_proofs, self.earlier_seconds = certifies, 0.0
+        self.failure: str | None = None  # of the latest save
+        self._due = 0.0
+        with naming(path), off_the_clock():
+            if self._path.exists():
+                self._load(whole_routes or instance.is_coupled)
+
+    def require_covered(self, solver: Solver, saved: Snapshot) -> None:
+        """Refuse a saved search that has dropped solutions which this run, now aimed, looks for."""
+        with naming(self._path):
+            if not saved.footing.fits(solver.run.network):
+                raise InputError(f"this release scales the costs differently from the checkpoint; {_ADVICE}")
+            if not saved.knowledge.covers(solver.run):
+                raise InputError(
+                    "the checkpoint was made with a tighter cutoff, and has dropped solutions that this run "
+                    f"looks for. Give its upper bound and target gap again; or, {_ADVICE}"
+                )
+
+    def save_if_due(self, solver: Solver) -> None:
+        if solver.run.budget.elapsed >= self._due:
+            self.save(solver)
+
+    def save(self, solver: Solver) -> None:
+        """A failure leaves the last checkpoint as it is, and does not end the run."""
+        began, seconds, best = time.perf_counter(), solver.run.budget.elapsed, solver.incumbent
+        try:
+            snapshot = solver.snapshot()
+            head = {
+                "format": FORMAT,
+                "version": VERSION,
+                "release": __version__,
+                "instance": self._instance.name,
+                "rules": str(self._instance.rules),
+                "fingerprint": self._fingerprint,
+                "keeps_proofs": self.keeps_proofs,
+                "seconds": self.earlier_seconds + seconds,
+                "lower_bound": None if solver.is_infeasible else snapshot.bound,
+                "cost": best.cost if best and best.routes else None,
+            }
+            self._write(json.dumps(head).encode() + b"\n", encode(snapshot))
+            self.failure = None
+        except (OSError, MemoryError) as error:
+            reason = getattr(error, "strerror", None) or "the computer ran out of memory"
+            failure = f"{self._path}: the checkpoint could not be saved: {reason}"
+            if failure != self.failure:
+                LOG.info("%s", failure)
+                warnings.warn(failure, InputWarning, stacklevel=1)
+            self.failure = failure
+        pause = min(_MOST_SECONDS, max(_LEAST_SECONDS, _SHARE * seconds))
+        self._due = solver.run.budget.elapsed + max(pause, _SAVES_APART * (time.perf_counter() - began))
+
+    def _write(self, head: bytes, body: bytes) -> None:
+        with replacing(self._path) as scratch, open(scratch, "wb") as file:
+            file.writelines((head, _digest(head, body), body))
+            file.flush()
+            os.fsync(file.fileno())  # else a machine that fails could leave an empty file under the name
+
+    def _load(self, whole_routes: bool) -> None:
+        if not self._path.is_file():
+            raise InputError("a checkpoint must be a plain file")
+        with open(self._path, "rb") as file:
+            line = file.readline(_LONGEST_HEAD)
+            if not line.startswith(_OPENING):
+                raise InputError(f"this is not a checkpoint, or it is damaged; {_ADVICE}")
+            digest, body = file.readline(_LONGEST_HEAD), file.read()
+        try:
+            head = json.loads(line)
+            if head["version"] != VERSION:
+                raise InputError(
+                    f"this release reads checkpoints of version {VERSION}, not {head['version']}"
+                )
+            if digest != _digest(line, body):
+                raise ValueError
+            self._require_same_problem(head)
+            self.saved, self.earlier_seconds = decode(body), float(head["seconds"])
+            self.keeps_proofs = bool(head["keeps_proofs"])
+            if not isinstance(self.saved, Snapshot):
+                raise TypeError
+        except InputError:
+            raise
+        except (ValueError, TypeError, LookupError, RecursionError):
+            raise InputError(f"the checkpoint is damaged; {_ADVICE}") from None
+        LOG.info("Resuming %s after %.1f s\n", self._path, self.earlier_seconds)
+        if self.saved.footing.whole_routes != whole_routes:
+            made = "without" if whole_routes else "with"
+            raise InputError(f"the checkpoint was made {made} whole routes, and must go on so; {_ADVICE}")
+
+    def _require_same_problem(self, head: dict[str, Any]) -> None:
+        if head["fingerprint"] != self._fingerprint:
+            is_alike = head["instance"] == self._instance.name and head["rules"] != str(self._instance.rules)
+            other = f"other rules ({head['rules']})" if is_alike else f"another instance ({head['instance']})"
+            raise InputError(f"the checkpoint is for {other}; {_ADVICE}")
+        if self.keeps_proofs and not head["keeps_proofs"]:
+            raise InputError(f"a certificate must be asked for from the checkpoint's first run on; {_ADVICE}")
+
+
+def _digest(head: bytes, body: bytes) -> bytes:
+    digest = hashlib.sha256(head)
+    digest.update(body)
+    return digest.hexdigest().encode() + b"\n"

@@ -1,0 +1,57 @@
+"""What a proof's own process and its workers send each other."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from vrpb_or.instance import Instance
+from vrpb_or.lowerbound.master.rows import ArcRow
+from vrpb_or.lowerbound.proof import Proof
+from vrpb_or.lowerbound.search.nodes import State
+from vrpb_or.lowerbound.snapshot import Footing, Knowledge
+from vrpb_or.lowerbound.statistics import Statistics
+from vrpb_or.lowerbound.techniques import Techniques
+from vrpb_or.solution import Routes
+
+
+class Setting(NamedTuple):
+    """What stays the same for all of a tree's nodes. `memory` is in bytes."""
+
+    instance: Instance
+    footing: Footing
+    techniques: Techniques
+    target_gap: float
+    memory: float
+
+
+class Job(NamedTuple):
+    """A pickled setting, which a worker opens only once, and an encoded assignment."""
+
+    release: str
+    setting: bytes
+    assignment: bytes
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """Explore the node of this `state` and `branch`; or without one, search for routes from `start`."""
+
+    knowledge: Knowledge
+    seed: int
+    effort: float
+    heuristics_backlog: float
+    state: State | None = None
+    branch: ArcRow | None = None
+    start: Routes | None = None
+    steps: int = 0
+
+
+@dataclass(frozen=True)
+class Report:
+    """A node with `branches` also has its final `state`. `stop` is a status and its message."""
+
+    knowledge: Knowledge
+    statistics: Statistics
+    proof: Proof | None = None
+    state: State | None = None
+    branches: tuple[ArcRow, ...] = ()
+    stop: tuple[str, str | None] | None = None

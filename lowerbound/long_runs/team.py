@@ -1,0 +1,119 @@
+"""Sharing one proof among workers. They search for routes during the root, and then explore nodes."""
+
+import itertools
+import pickle
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple, Protocol
+
+from vrpb_or import __version__
+from vrpb_or.budget import Stopped
+from vrpb_or.lowerbound.long_runs.encoding import decode, encode
+from vrpb_or.lowerbound.long_runs.messages import Assignment, Job, Report, Setting
+from vrpb_or.lowerbound.relaxation import Run
+from vrpb_or.lowerbound.search.nodes import Node
+from vrpb_or.lowerbound.snapshot import Footing, Knowledge
+from vrpb_or.lowerbound.solver import Solver
+from vrpb_or.results import Status
+
+# A search for routes is short beside the run so far, so that its worker is soon free for the first nodes.
+_LEAST_STEPS, _STEPS_PER_EFFORT = 30_000, 8000
+_MOST_SEARCHES = 8  # at one time
+
+
+class Crew(Protocol):
+    """Workers, wherever they are."""
+
+    @property
+    def idle(self) -> int:
+        """How many could begin a job now."""
+
+    @property
+    def needs_the_client(self) -> bool:
+        """Whether the proof's own process should explore nodes too."""
+
+    def submit(self, ticket: int, job: Job) -> None: ...
+
+    def collect(self, seconds: float) -> Sequence[tuple[int, bytes | None]]:
+        """The reports that have come, waiting so long for the first. A lost job's report is None."""
+
+
+class _Loan(NamedTuple):
+    run: Run
+    node: Node | None  # None for a search for routes
+    steps: int
+
+
+class Team:
+    def __init__(self, crew: Crew, seed: int) -> None:
+        self._crew, self._seed = crew, seed
+        self._tickets, self._loans = itertools.count(1), dict[int, _Loan]()
+        self._run: Run | None = None
+
+    @property
+    def needs_the_client(self) -> bool:
+        return self._crew.needs_the_client
+
+    def step(self, solver: Solver, seconds: float) -> None:
+        """Take in the reports that come within so long, and give the idle workers new jobs."""
+        stop = None
+        for ticket, data in self._crew.collect(seconds):
+            try:
+                self._take_in(solver, self._loans.pop(ticket), decode(data) if data else None)
+            except Stopped as reason:
+                stop = reason
+        if stop:
+            raise stop
+        for _ in range(self._crew.idle):
+            if not self._hand_out(solver):
+                return
+
+    def _hand_out(self, solver: Solver) -> bool:
+        run, best, tree = solver.run, solver.incumbent, solver.tree
+        assert best is not None
+        node = tree.lend() if tree else None
+        if node is None and (tree or len(self._loans) >= _MOST_SEARCHES or not solver.techniques.heuristics):
+            return False
+        if run is not self._run:  # the solver may start again on another scale
+            footing = Footing.of(run.network)
+            setting = Setting(run.network.instance, footing, solver.techniques, solver.target_gap, run.memory)
+            self._run, self._setting = run, pickle.dumps(setting)
+        ticket, effort = next(self._tickets), run.statistics.effort
+        task = Assignment(Knowledge.of(run, best.routes), self._seed + ticket, effort, best.backlog)
+        if node:
+            task = replace(task, state=node.state, branch=node.branch)
+        else:
+            # Every other search starts from the LP's routes, which lead away from the best ones.
+            solution = solver.root.solution
+            start = best.rounded(solution) if solution and ticket % 2 else best.routes
+            task = replace(task, start=start, steps=int(_LEAST_STEPS + _STEPS_PER_EFFORT * effort))
+        self._loans[ticket] = _Loan(run, node, task.steps)
+        self._crew.submit(ticket, Job(__version__, self._setting, encode(task)))
+        return True
+
+    def _take_in(self, solver: Solver, loan: _Loan, report: Report | None) -> None:
+        run, best, tree, node = solver.run, solver.incumbent, solver.tree, loan.node
+        assert best is not None
+        if report:
+            best.offer(report.knowledge.routes)
+            run.statistics.add(report.statistics)
+            best.excuse(report.statistics.effort, loan.steps)
+        if node is None or tree is None or loan.run is not run:
+            return
+        if report is None:
+            tree.take_back(node)
+        elif not report.knowledge.covers(run):
+            trouble = "a worker's best routes cost more here than they do there"
+            tree.give_up(node, Stopped(Status.NUMERICAL_TROUBLE, trouble))
+        elif report.proof:
+            # A certificate has one set of neighbourhoods, and larger ones only leave it fewer paths.
+            run.neighbourhoods.include(report.knowledge.remembers)
+            tree.settle(node, report.proof, report.state, report.branches)
+        else:
+            assert report.stop is not None
+            stop = Stopped(Status(report.stop[0]), report.stop[1])
+            if stop.status == Status.NUMERICAL_TROUBLE:
+                tree.give_up(node, stop)
+            else:
+                tree.take_back(node)
+                raise stop

@@ -1,0 +1,84 @@
+"""What a worker does with a job, in a local process or on a cluster."""
+
+import pickle
+from dataclasses import replace
+
+from vrpb_or import __version__
+from vrpb_or.budget import Budget, Stopped
+from vrpb_or.errors import InputError
+from vrpb_or.heuristics.ruin_recreate import RuinRecreate
+from vrpb_or.lowerbound.long_runs.encoding import decode, encode
+from vrpb_or.lowerbound.long_runs.messages import Assignment, Job, Report, Setting
+from vrpb_or.lowerbound.network import Network
+from vrpb_or.lowerbound.relaxation import Run
+from vrpb_or.lowerbound.search.cut_loop import Strengthener
+from vrpb_or.lowerbound.search.incumbent import Incumbent
+from vrpb_or.lowerbound.search.nodes import Explorer, State
+from vrpb_or.lowerbound.snapshot import Knowledge
+from vrpb_or.lowerbound.statistics import Statistics
+from vrpb_or.results import Status
+from vrpb_or.tiers import shrink
+
+_WARM, _HOT = 0.3, 1.0  # heats that stay near given routes, and that start from none
+
+
+class Worker:
+    """It keeps its pricers and its branching scores from job to job. One thread may use it at a time."""
+
+    def __init__(self, budget: Budget) -> None:
+        self._budget, self._setting = budget, b""
+
+    def perform(self, job: Job) -> bytes:
+        """The encoded report."""
+        if job.release != __version__:
+            raise InputError(f"it has vrpb-or {__version__}, and the client has {job.release}")
+        assignment: Assignment = decode(job.assignment)
+        if job.setting != self._setting:
+            self._set_up(pickle.loads(job.setting), assignment)
+            self._setting = job.setting
+        run, best = self._run, self._incumbent
+        backlog = max(0.0, best.backlog) + min(0.0, assignment.heuristics_backlog)
+        vars(run.statistics).update(vars(Statistics(nodes=0, effort=assignment.effort)))
+        best.take_over(backlog)
+        best.offer(assignment.knowledge.routes)
+        run.cutoff = min(run.cutoff, assignment.knowledge.cutoff)
+        run.neighbourhoods.include(assignment.knowledge.remembers)
+        try:
+            return encode(self._answer(assignment))
+        except Stopped as stop:
+            return encode(replace(self._report(assignment), stop=(stop.status.value, stop.message)))
+        except MemoryError:
+            reason = Status.MEMORY_LIMIT.value, "a worker ran out of memory"
+            return encode(replace(self._report(assignment), stop=reason))
+
+    def _set_up(self, setting: Setting, first: Assignment) -> None:
+        instance, footing = setting.instance, setting.footing
+        network = Network(instance, shrink(instance), footing.known_cost, footing.whole_routes)
+        if not footing.fits(network):
+            raise InputError("it scales the costs differently from the client")
+        self._run = run = Run(network, self._budget, setting.memory, Statistics())
+        self._search, self._is_taught = RuinRecreate(instance, first.seed), False
+        self._incumbent = Incumbent(run, self._search, None, setting.target_gap)
+        self._explorer = Explorer(
+            run, Strengthener(self._incumbent, setting.techniques, first.seed, has_tree=True)
+        )
+
+    def _answer(self, assignment: Assignment) -> Report:
+        if assignment.state is None:
+            start = assignment.start or []
+            with self._run.statistics.timing("heuristics"):
+                routes = self._search.search(start, assignment.steps, _WARM if start else _HOT, self._budget)
+            self._incumbent.offer(routes)
+            return self._report(assignment)
+        if not self._is_taught:  # only now has the client's pricer learnt all that the root can teach
+            assignment.knowledge.teach(self._run)
+            self._is_taught = True
+        relaxation = assignment.state.take_up(self._run, assignment.branch)
+        branches = self._explorer.explore(relaxation)
+        state = State.of(relaxation) if branches else None
+        return replace(self._report(assignment), proof=relaxation.proof, state=state, branches=branches)
+
+    def _report(self, assignment: Assignment) -> Report:
+        """The best routes go with every report, since the cutoff rests on them and a report may be lost."""
+        work = replace(self._run.statistics, effort=self._run.statistics.effort - assignment.effort)
+        return Report(Knowledge.of(self._run, self._incumbent.routes), work)

@@ -1,0 +1,96 @@
+"""One node of the tree: how it is stored while it is open, and how it is explored."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from vrpb_or.arrays import Bools
+from vrpb_or.budget import Stopped
+from vrpb_or.lowerbound.column_generation import tighten_box
+from vrpb_or.lowerbound.master.lp import Master, MasterState
+from vrpb_or.lowerbound.master.rows import ArcRow
+from vrpb_or.lowerbound.pricing.pool import Pool
+from vrpb_or.lowerbound.proof import Case, Proof
+from vrpb_or.lowerbound.relaxation import Relaxation, Run
+from vrpb_or.lowerbound.search.branching import Brancher
+from vrpb_or.lowerbound.search.cut_loop import Strengthener
+from vrpb_or.results import Status
+
+_BYTES_PER_ROW = 200
+
+
+@dataclass(frozen=True)
+class State:
+    """A relaxation, put aside. Its arcs and pools hold only for solutions below the cutoff of that moment."""
+
+    master: MasterState
+    arcs: Bools
+    pools: tuple[Pool | None, ...]
+    proof: Proof
+    reduced_at: float
+    slow_rounds: int
+    last_round_bound: float
+
+    @classmethod
+    def of(cls, relaxation: Relaxation) -> "State":
+        return cls(
+            relaxation.master.state(),
+            relaxation.arcs.copy(),
+            tuple(relaxation.pools),
+            relaxation.proof,
+            relaxation.reduced_at,
+            relaxation.slow_rounds,
+            relaxation.last_round_bound,
+        )
+
+    @property
+    def nbytes(self) -> int:
+        arrays = sum(part.nbytes for part in (self.master.walks, self.arcs, *self.pools) if part is not None)
+        return arrays + _BYTES_PER_ROW * (len(self.master.box.centre) + len(self.master.rows))
+
+    def take_up(self, run: Run, branch: ArcRow | None) -> Relaxation:
+        """The relaxation as it was, or its child with this `branch`."""
+        master, arcs = Master(run.network, run.budget, self.master), self.arcs.copy()
+        relaxation = Relaxation(run, master, arcs, self.proof, list(self.pools), reduced_at=self.reduced_at)
+        if branch is None:
+            relaxation.slow_rounds, relaxation.last_round_bound = self.slow_rounds, self.last_round_bound
+            return relaxation
+        master.add_rows([branch])
+        if branch.upper == 0:
+            arcs[np.ix_(branch.tails, branch.heads)] = False
+        tighten_box(relaxation)
+        return relaxation
+
+
+@dataclass(frozen=True, order=True)
+class Node:
+    """Two children share their parent's `state`. A node without a `branch` was begun, and has its own."""
+
+    bound: float
+    age: int
+    branch: ArcRow | None = field(compare=False)
+    state: State = field(compare=False)
+    case: Case = field(compare=False)
+
+
+class Explorer:
+    def __init__(self, run: Run, strengthener: Strengthener) -> None:
+        self._run, self._strengthener, self._brancher = run, strengthener, Brancher(run.network)
+
+    def explore(self, relaxation: Relaxation, *, is_strengthened: bool = False) -> tuple[ArcRow, ...]:
+        """The branches that split the node, or none if its bound has reached the cutoff."""
+        if not is_strengthened:
+            self._strengthener.strengthen(relaxation, is_root=False)
+        if relaxation.is_pruned:
+            return ()
+        with self._run.statistics.timing("branching"):
+            choice = self._brancher.choose(relaxation)
+        if choice is None:
+            # The cut loop may have stopped short of convergence, or changed the LP in its last step.
+            self._strengthener.settle(relaxation)
+            if relaxation.is_pruned:
+                return ()
+            choice = self._brancher.choose(relaxation)
+        if choice is None:
+            raise Stopped(Status.NUMERICAL_TROUBLE, "rounding errors keep a node's bound below its LP value")
+        return choice.rows
