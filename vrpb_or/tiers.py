@@ -105,17 +105,25 @@ def _lift(levels: tuple[_Level, ...], bound: Fraction) -> Fraction:
     if isinstance(level, _Constant):
         return level.total + _lift(below, bound)
     count, rest = divmod(bound, Fraction(level.step))
-    unit = Fraction(level.unit)
-    return count * unit + (unit if rest >= level.edge else min(unit, _lift(below, rest)))
+    one_more = Fraction(level.unit) + _constant_of(below)
+    return count * Fraction(level.unit) + (
+        one_more if rest >= level.edge else min(one_more, _lift(below, rest))
+    )
+
+
+def _constant_of(levels: tuple[_Level, ...]) -> Fraction:
+    return sum((level.total for level in levels if isinstance(level, _Constant)), Fraction(0))
 
 
 def _lower(levels: tuple[_Level, ...], cost: Fraction) -> Fraction:
-    if not levels or cost <= 0:
-        return max(cost, Fraction(0))
+    if cost <= _constant_of(levels):
+        return Fraction(0)
+    if not levels:
+        return cost
     level, below = levels[0], levels[1:]
     if isinstance(level, _Constant):
         return _lower(below, cost - level.total)
-    count = math.ceil(cost / Fraction(level.unit)) - 1
+    count = math.ceil((cost - _constant_of(below)) / Fraction(level.unit)) - 1
     rest = _lower(below, cost - count * Fraction(level.unit))
     return count * Fraction(level.step) + min(rest, Fraction(level.edge))
 

@@ -66,12 +66,13 @@ class Costs:
         most = self._dearest(rests)
         require(most < step, "a tier's step does not outweigh the costs below it")
         self.is_whole &= step.is_integer()
+        one_more = Fraction(unit) + lift_rest(Fraction(0))
 
         def lift(bound: Fraction) -> Fraction:
             # The rests add up to less than a step. So a solution has more steps than the bound holds,
             # or it has as many, and then its rests make up the bound's.
             steps, rest = divmod(bound, Fraction(step))
-            beyond = Fraction(unit) if rest > most else min(Fraction(unit), lift_rest(rest))
+            beyond = one_more if rest > most else min(one_more, lift_rest(rest))
             return steps * Fraction(unit) + beyond
 
         return np.rint((parts - remainders) / unit) * step + rests, lift

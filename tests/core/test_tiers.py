@@ -54,6 +54,15 @@ def test_shrinking_keeps_the_order_of_solutions_and_lifts_back_to_their_costs():
     assert shrunk_instances > 150
 
 
+def test_a_bound_just_short_of_a_tier_keeps_the_constants_below_it():
+    distances = [[0, 1e12, 1e12], [1e12, 0, 10.5], [1e15, 10.5, 0]]
+    instance = vr.Instance(
+        quantities=[0, 1, 1], is_backhaul=[0] * 3, capacity=2, vehicles=2, distances=distances, route_cost=1e6
+    )
+    tiers, cost = shrink(instance), 1e15 + 3e12 + 2e6
+    assert tiers.lift(tiers.cost_of([[1], [2]]) * (1 - 1e-9)) == cost == tiers.lift(tiers.lower(cost))
+
+
 def test_ordinary_costs_stay_as_they_are():
     assert all(shrink(random_instance(seed, 8)).is_identity for seed in range(200))
 
