@@ -26,19 +26,16 @@ class RuinRecreate:
     def __init__(self, instance: Instance, seed: int) -> None:
         self.steps_taken = 0
         self._fewest, self._most = route_count_range(instance)
-        self._costs, setting = costs_of(instance), make_setting(instance, self._fewest)
-        pool, prices = make_pool(instance.num_customers + 1), Prices(instance, setting)
-        self._setting, self._shared = (
-            setting,
-            Shared(setting, limits_of(instance), pool, prices, new_state(seed)),
-        )
+        self._costs, self._setting = costs_of(instance), make_setting(instance, self._fewest)
+        pool, prices = make_pool(instance.num_customers + 1), Prices(instance, self._setting)
+        self._shared = Shared(self._setting, limits_of(instance), pool, prices, new_state(seed))
 
     def search(
         self, start: Routes, steps: int, heat: float, budget: Budget, seconds: float = math.inf
     ) -> Routes | None:
         """The best feasible routes met while cooling from `heat`, over `steps` or `seconds`.
 
-        `start` may leave customers out, and break any rule but that it names a customer at most once.
+        `start` may leave customers out and break any rule, but must not name a customer twice.
         """
         if self._fewest > self._most:
             return None
@@ -95,7 +92,7 @@ class RuinRecreate:
         walk, last_step = Walk(self._shared, start, slots), self.steps_taken + steps
         while True:
             routes = walk.best.routes() if walk.best.sizes.any() else None
-            is_done = routes is not None and not self._costs.has_dear_arc(routes)
+            is_done = routes is not None and walk.is_settled and not self._costs.has_dear_arc(routes)
             if is_done or self.steps_taken >= last_step or budget.stop_reason:
                 return routes
             walk.advance(heat, stride)

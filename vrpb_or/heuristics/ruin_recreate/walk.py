@@ -48,14 +48,19 @@ class Walk:
         )
         self._patience = STUCK_AFTER * max(nodes, FEWEST_CUSTOMERS)
         self._waiting, self._waits = np.zeros(nodes, np.int64), np.zeros(nodes, np.int64)
-        self._waiting_count = self._squeezing_steps = self._broken_steps = 0
+        self._waiting_count = self._squeezing_steps = self._broken_steps = self._settling_steps = 0
         self._start_from(sorted(start, key=len, reverse=True)[:slots] if len(start) > slots else start)
+
+    @property
+    def is_settled(self) -> bool:
+        """Squeezing pays no heed to distance, so the plan needs some steps to recover from it."""
+        return self._settling_steps <= 0
 
     def advance(self, heat: float, steps: int) -> None:
         if self._squeezing_steps > 0:
             self._squeeze(steps)
             return
-        self._scratch.state[:RESOURCES] = 0
+        self._scratch.state[:RESOURCES], self._settling_steps = 0, self._settling_steps - steps
         self._anneal(steps, heat * self._setting.typical_arc, -1)
         kept = self._scratch.state[:RESOURCES].tolist()
         self._prices.steer(kept, steps)
@@ -71,7 +76,7 @@ class Walk:
         is_sound = (plan.excess.sum(axis=1) == 0) & (plan.length < self._setting.fault_price)
         waiting = self._lay_out([route for route, keep in zip(plan.routes(), is_sound, strict=True) if keep])
         self._waiting[: len(waiting)], self._waiting_count = waiting, len(waiting)
-        self._squeezing_steps = SQUEEZING * self._patience
+        self._squeezing_steps, self._settling_steps = SQUEEZING * self._patience, self._patience
 
     def _squeeze(self, steps: int) -> None:
         plans = self._setting, self._limits, self._current, self._trial, self._scratch
