@@ -17,6 +17,8 @@ EXAMPLES = {
     "docs/index.md": ("Tutorial", []),
     "docs/dispatcher.md": ("What if there is no screen, or there are no coordinates?", ["radials.png"]),
     "docs/gap.md": ("Tutorial", ["mine.sol", "best.sol"]),
+    "docs/building-blocks.md": ("Tutorial", []),
+    "docs/long-runs.md": ("Tutorial", ["proof.log", "proof.checkpoint"]),
     "docs/certificates.md": ("Tutorial", ["bound.json", "optimum.json"]),
     "docs/models.md": ("Adding constraints", ["variant.lp"]),
     "docs/own-methods.md": ("Tutorial", ["validation/worst-1.png", "validation/worst-1.vrpb"]),

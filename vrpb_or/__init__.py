@@ -51,6 +51,8 @@ if TYPE_CHECKING:
     from .lowerbound.bound import lower_bound as lower_bound
     from .lowerbound.certificates.verifier import VerifyResult as VerifyResult
     from .lowerbound.certificates.verifier import verify as verify
+    from .lowerbound.combine import combine as combine
+    from .lowerbound.price import price as price
     from .models.milp import build_model as build_model
     from .models.milp import export_model as export_model
     from .plots.bounds import plot_bounds as plot_bounds
@@ -86,6 +88,7 @@ _HOMES = {
     "backhauling_savings": "experiments.savings",
     "build_model": "models.milp",
     "check": "checker",
+    "combine": "lowerbound.combine",
     "dispatch": "experiments.dispatcher",
     "export_model": "models.milp",
     "fetch": "io.download",
@@ -98,6 +101,7 @@ _HOMES = {
     "plot_lp": "plots.bounds",
     "plot_routes": "plots.routes",
     "plot_schedule": "plots.schedules",
+    "price": "lowerbound.price",
     "published": "io.known",
     "read": "io",
     "read_all": "io",

@@ -88,6 +88,11 @@ def check(instance: Instance, routes: RoutesLike) -> CheckResult:
     return CheckResult(instance=instance, seconds=0.0, cost=cost, violations=tuple(violations), _routes=known)
 
 
+def keeps_rules(instance: Instance, route: list[int]) -> bool:
+    """Whether this route, of one or more known customers, breaks no rule by itself."""
+    return len(set(route)) == len(route) and not any(_route_violations(instance, route, 1))
+
+
 def _visit_violations(instance: Instance, routes: Routes) -> Iterator[Violation]:
     last = instance.num_customers
     visits = defaultdict(list)

@@ -1,0 +1,170 @@
+"""`price`: the routes of least reduced cost under any duals, for a user's own column generation."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vrpb_or.arrays import Floats, Ints
+from vrpb_or.budget import Budget, Stopped
+from vrpb_or.checker import keeps_rules
+from vrpb_or.errors import InputError, require_number, require_whole
+from vrpb_or.instance import Instance
+from vrpb_or.lowerbound import tolerances
+from vrpb_or.lowerbound.master import walks
+from vrpb_or.lowerbound.master.rows import RowSet
+from vrpb_or.lowerbound.master.walks import Walks
+from vrpb_or.lowerbound.network import Network, require_manageable
+from vrpb_or.lowerbound.pricing.enumeration import enumerate_paths
+from vrpb_or.lowerbound.pricing.graph import Search, SideGraph
+from vrpb_or.lowerbound.pricing.labeler import Labeler
+from vrpb_or.lowerbound.pricing.neighbourhoods import Neighbourhoods, have_cycles
+from vrpb_or.lowerbound.statistics import Statistics
+from vrpb_or.solution import routes_cost
+from vrpb_or.tiers import unshrunk
+
+_LARGEST_DUAL = 1e100
+_CYCLES_PER_SEARCH = 10
+_LEAST_PATHS, _PATHS_PER_ROUTE, _MOST_PATHS = 50_000, 100, 2_000_000  # partial ones, of an enumeration
+_WIDENING = 4.0
+
+
+class PricedRoute(NamedTuple):
+    route: list[int]
+    cost: float
+    reduced_cost: float
+
+
+def price(
+    instance: Instance, duals: ArrayLike, count: int = 10, *, memory_limit: float = 2.0
+) -> list[PricedRoute]:
+    """Up to `count` feasible routes of least reduced cost, cheapest first, whether or not that is negative.
+
+    `duals` are as on a BoundResult: that of the fleet, and then one for each customer. A route's reduced cost
+    is its cost, less the fleet's dual and its customers' duals. The first route has the true minimum, and no
+    two serve the same set of customers. The list is empty only if no route keeps the rules.
+
+    Raises MemoryError if the search needs more than `memory_limit` GB of labels.
+    """
+    require_manageable(instance)
+    count = require_whole("the count", count, 1)
+    memory = 1e9 * require_number("the memory limit", memory_limit, positive=True)
+    pricer = _Pricer(instance, _checked(instance, duals), count, memory)
+    try:
+        pricer.find_minimum()
+    except Stopped as stop:
+        raise MemoryError(f"{instance.name}: {stop}") from None
+    if pricer.best and count > 1:
+        pricer.find_runners_up()
+    return pricer.best
+
+
+def _checked(instance: Instance, duals: ArrayLike) -> Floats:
+    wanted = f"{instance.num_customers + 1} numbers: one for the fleet, and then one for each customer"
+    try:
+        values = np.array(duals, np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"the duals must be {wanted}") from None
+    if values.shape != (instance.num_customers + 1,):
+        given = len(values) if values.ndim == 1 else f"an array of shape {values.shape}"
+        raise InputError(f"the duals must be {wanted}; not {given}")
+    for place in np.flatnonzero(~(np.abs(values) <= _LARGEST_DUAL)):
+        raise InputError(f"dual {place} is {values[place]}, but its size must be at most {_LARGEST_DUAL:g}")
+    return values
+
+
+class _Pricer:
+    """The labeler finds only negative paths, so each search takes a limit off all reduced costs."""
+
+    def __init__(self, instance: Instance, duals: Floats, count: int, memory: float) -> None:
+        self.best: list[PricedRoute] = []
+        self._instance, self._duals, self._count, self._budget = instance, duals, count, Budget()
+        true = unshrunk(instance)
+        entries = np.where(true.costs > 0, true.costs, np.inf).min(axis=0)
+        usual = float(np.median(entries[entries < np.inf])) if (entries < np.inf).any() else 1.0
+        self._network = network = Network(instance, true, 2 * usual * len(duals), whole_routes=True)
+        self._costs = np.where(network.arcs, true.costs, np.inf)  # the network's own are capped
+        self._reduced = self._costs - np.append(0, duals[1:])
+        self._reduced[0] -= duals[0]
+        self._ceiling = 1.01 * float(self._reduced.max(axis=0, where=network.arcs, initial=0).sum()) + usual
+        self._neighbourhoods = Neighbourhoods(network)
+        self._labeler = Labeler(
+            network, network.sides[0], self._neighbourhoods, self._budget, memory, Statistics()
+        )
+
+    def find_minimum(self) -> None:
+        """Every route is an ng-path. So the best route is the minimum once no ng-path is cheaper."""
+        size = self._network.size
+        for search in (Search.BEAM, Search.EXACT):
+            while True:
+                least = self.best[0].reduced_cost if self.best else self._ceiling
+                rounding = 4 * math.ulp(abs(least) + float(np.abs(self._duals).sum()))
+                paths = self._labeler.price(self._graph(least - rounding), search).paths
+                self._consider(paths)
+                cycles = paths[have_cycles(paths, size)][:_CYCLES_PER_SEARCH]
+                has_grown = self._neighbourhoods.forbid_cycles(cycles, size)
+                if not (has_grown or (self.best and self.best[0].reduced_cost < least)):
+                    break
+
+    def find_runners_up(self) -> None:
+        """Enumerate all routes below a rising limit, until they are enough or that is too much work."""
+        least, width = self.best[0].reduced_cost, self._network.short_arc / self._network.scale
+        while True:
+            is_enough = len(self.best) == self._count
+            limit = self.best[-1].reduced_cost if is_enough else min(least + width, self._ceiling)
+            if not self._enumerate(limit) or limit >= self._ceiling:
+                return
+            if len(self.best) == self._count and self.best[-1].reduced_cost <= limit:
+                return
+            width *= _WIDENING
+
+    def _enumerate(self, limit: float) -> bool:
+        graph, gap = self._graph(limit), tolerances.REDUCED_COST
+        if (bounds := self._labeler.bound_arcs(graph, gap)) is None:
+            return False
+        graph.costs[:, 1:][~bounds.used[:, 1:]] = np.inf
+        most = min(_MOST_PATHS, _LEAST_PATHS + _PATHS_PER_ROUTE * self._count)
+        paths, _ = enumerate_paths(
+            graph,
+            self._labeler.limits,
+            self._costs,
+            bounds.completions,
+            gap,
+            most,
+            self._budget,
+            are_routes=True,
+        )
+        if paths is None:
+            return False
+        self._consider(paths[self._cheapest_first(paths)[: 2 * self._count]])  # a few may be ties
+        return True
+
+    def _cheapest_first(self, paths: Walks) -> Ints:
+        last = paths[np.arange(len(paths)), (paths != walks.END).sum(axis=1) - 1]
+        ends = self._reduced[0, paths[:, 0]] + self._reduced[last, 0]
+        return np.argsort(walks.totals(paths, self._reduced) + ends, kind="stable")
+
+    def _graph(self, limit: float) -> SideGraph:
+        network, costs = self._network, self._reduced.copy()
+        costs[0] -= limit
+        no_cuts = RowSet.of((), network.size).cut_states(np.zeros(0), network.sides[0].nodes)
+        return SideGraph(costs * network.scale, self._duals * network.scale, no_cuts)
+
+    def _consider(self, paths: Walks) -> None:
+        """A path with cycles counts without its second visits, if that keeps the rules."""
+        if not len(paths):
+            return
+        routes = [list(dict.fromkeys(path)) for path in walks.to_lists(paths)]
+        by_set = {frozenset(known.route): known for known in self.best}
+        taken = set()
+        for route in (routes[place] for place in self._cheapest_first(walks.from_lists(routes))):
+            if len(taken) == self._count:
+                break
+            if (members := frozenset(route)) not in taken and keeps_rules(self._instance, route):
+                taken.add(members)
+                cost = routes_cost(self._instance, [route])
+                if members not in by_set or cost < by_set[members].cost:
+                    reduced_cost = math.fsum((cost, *(-self._duals[[0, *route]]).tolist()))
+                    by_set[members] = PricedRoute(route, cost, reduced_cost)
+        self.best = sorted(by_set.values(), key=lambda priced: priced.reduced_cost)[: self._count]
