@@ -5,10 +5,10 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from awkward import awkward_instance
 
 import vrpb_or as vr
 
-from awkward import awkward_instance
 from support import ROOT, best_partition, random_instance
 from variants import feasible_routes, tiny_variant
 

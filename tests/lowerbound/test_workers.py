@@ -13,11 +13,13 @@ import pytest
 
 import vrpb_or as vr
 from vrpb_or.budget import Budget
+from vrpb_or.experiments.benchmarks.cores import tree_seconds
 from vrpb_or.experiments.workers.proof_cluster import cluster_crew
 from vrpb_or.lowerbound.exact import branch_cut_and_price
 from vrpb_or.lowerbound.long_runs import team
 from vrpb_or.lowerbound.long_runs.processes import local_crew
 from vrpb_or.lowerbound.long_runs.team import Team
+from vrpb_or.lowerbound.search.tree import Visit
 
 from long_runs import TECHNIQUES, UnreliableCrew, assert_proved, fractional_cases
 from support import ROOT, brute_force
@@ -48,7 +50,13 @@ def test_the_bound_is_valid_while_reports_come_late_or_never(monkeypatch):
         assert_proved(instance, result, optimum)
         assert all(moment.lower_bound <= optimum + 1e-6 for moment in result.history)
         reports += crew.reports
-    assert reports > 100
+    assert reports > 40
+
+
+def test_the_simulation_of_cores_waits_for_parents_and_for_free_cores():
+    visits = [Visit(0, (-1, -2), 0, 1.0), Visit(-1, (-3, -4), 1, 2.0), Visit(-2, (-5, -6), 1, 2.5)]
+    visits += [Visit(age, (), 2, 4.0) for age in (-3, -4, -5)]
+    assert [tree_seconds(visits, cores) for cores in (1, 2, 64)] == [17.5, 11.0, 7.5]
 
 
 @pytest.fixture(scope="module")

@@ -16,6 +16,7 @@ add_commands(
     benchmark_bounds.growth,
     benchmark_bounds.compare,
     benchmark_bounds.proofs,
+    benchmark_bounds.cores,
     benchmark_bounds.variants,
     benchmark_bounds.small,
     benchmark_bounds.startup,

@@ -46,6 +46,14 @@ def bounds(
     print_lines(bound_lines(read_cases(files, first), level, time_limit, certify=certify))
 
 
+def cores(files: Files, *, time_limit: Seconds = 600, first: First = None) -> None:
+    """Simulate proofs on many cores, from the times of their nodes on one."""
+    from ..experiments.benchmarks.cases import read_cases
+    from ..experiments.benchmarks.cores import core_lines
+
+    print_lines(core_lines(read_cases(files, first), time_limit))
+
+
 def growth(
     customers: Annotated[list[int] | None, typer.Argument(help="Default: 100 300 1000.")] = None,
     time_limit: Seconds = 60,
