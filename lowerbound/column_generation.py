@@ -1,63 +1,90 @@
 """Column generation, stabilised by a box that follows the duals."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 from vrpb_or.lowerbound.master.lp import LpSolution
 from vrpb_or.lowerbound.pricing.graph import Search
 from vrpb_or.lowerbound.relaxation import Relaxation
 
-_SPARE_COLUMNS_PER_NODE = 1.5
+_SPARE_COLUMNS_PER_NODE = 4
+_ROUNDS_WITH_PURGES = 1000  # ending the purges rules out cycling
 _STALLS = 3
-_WIDTH = 0.3  # of the box, in short arcs
-_WIDENING = 2.0
-_FEW = 3
-_CLOSE = 0.5
+_ROUNDS_PER_MOVE = 3  # of the box, since a move costs as many pivots as a round's columns
+_WIDTH = 0.4  # of a new box, in short arcs
+_FEW_COLUMNS = 3
+_NEARLY_MET = 0.5
+_HEURISTIC_WIDENINGS = 2
+
+
+class Tail(NamedTuple):
+    """How near is near enough: by how much pricing may undercut the LP's value, and leave its rows unmet."""
+
+    value: float = 0.0
+    unmet: float = 0.0
+
+    def holds(self, solution: LpSolution, priced_value: float) -> bool:
+        return solution.artificial <= self.unmet and solution.value - priced_value < self.value
+
+
+NO_TAIL = Tail()
 
 
 def generate_columns(
-    relaxation: Relaxation, last_search: Search = Search.EXACT, tail: float = 0.0, unmet: float = 1e-7
+    relaxation: Relaxation, tail: Tail = NO_TAIL, tighten: Callable[[LpSolution, float], bool] | None = None
 ) -> LpSolution:
-    """Solve the LP until pricing finds nothing, or the bound reaches the cutoff.
+    """Solve the LP until exact pricing finds nothing, the `tail` holds, or the bound reaches the cutoff.
 
-    With a `tail`, stop too once the pricing's value lacks no more than that of the LP's.
+    `tighten` sees each LP solution with the value of its pricing, and says whether it has cut it off.
     """
-    master, network = relaxation.master, relaxation.run.network
-    spare = int(_SPARE_COLUMNS_PER_NODE * network.size) + 30
-    stalls, search, rounds, widenings = 0, Search.GREEDY, 0, 0
+    master = relaxation.master
+    spare = int(_SPARE_COLUMNS_PER_NODE * relaxation.run.network.size) + 30
+    search, rounds, stalls, widenings = Search.GREEDY, 0, 0, 0
     while True:
-        solution = relaxation.solve_master()
-        rounds += 1
-        if len(master.walks) > len(master.lower) // 2 + 2 * spare and rounds < 500:
+        solution, rounds = relaxation.solve_master(), rounds + 1
+        if len(master.walks) > len(master.lower) // 2 + 3 * spare // 2 and rounds < _ROUNDS_WITH_PURGES:
             master.purge_columns(spare)
         # HiGHS may decline columns that rounding errors make look negative here.
         stalls = 0 if solution.iterations else stalls + 1
-        is_met = solution.artificial <= unmet
+        if stalls > _STALLS or widenings > _HEURISTIC_WIDENINGS:
+            search = Search(min(Search.EXACT, search + 1))
+        is_nearly_met = solution.artificial <= _NEARLY_MET or solution.value >= relaxation.run.cutoff
         while True:
-            result = relaxation.price(solution.duals, last_search if stalls > _STALLS else search)
+            result = relaxation.price(solution.duals, search)
             if relaxation.is_pruned:
                 return solution
-            is_last = result.is_exact or search >= last_search or stalls > _STALLS
-            is_close = solution.value - result.value <= tail
-            if is_close and is_last and is_met:
+            if is_cut_off := tighten is not None and tighten(solution, result.value):
+                search = Search(max(Search.GREEDY, min(search, Search.WIDE) - 1))
+                break
+            if result.is_exact and tail.holds(solution, result.value):
                 return solution
-            added = master.add_columns(result.columns, solution.duals) * (stalls <= _STALLS)
-            if (is_close or added < _FEW) and not is_last and (is_met or widenings > 3):
-                search = Search(search + 1)
-            elif not added:
+            added = 0 if stalls > _STALLS else master.add_columns(result.columns, solution.duals)
+            has_dried_up = added < _FEW_COLUMNS or solution.value - result.value <= tail.value
+            if (
+                escalates := is_nearly_met
+                and not result.is_exact
+                and (has_dried_up or result.value >= relaxation.run.cutoff)
+            ):
+                search = Search(max(search, result.search) + 1)
+            if added or not escalates:
                 break
-            if added:
-                break
-        if added:
-            master.set_box(master.box.following(solution.duals, solution.unmet))
-        elif is_met or (widenings > 6 and last_search < Search.EXACT):
-            return solution
-        else:
-            master.set_box(master.box.widened(solution.duals, _WIDENING))
+        if is_cut_off:
+            stalls = 0
+        elif added:
+            if rounds % _ROUNDS_PER_MOVE == 0 or has_dried_up:
+                master.set_box(master.box.following(solution.duals, solution.unmet))
+            widenings = 0
+        elif solution.is_artificial:
+            master.set_box(master.box.widened(solution.duals, solution.unmet))
             stalls, widenings = 0, widenings + 1
+        else:
+            relaxation.best_round = (
+                result  # an earlier round may tie with it, though its duals are infeasible
+            )
+            return solution
 
 
-def tighten_box(relaxation: Relaxation) -> None:
+def tighten_box(relaxation: Relaxation, share: float = 1.0) -> None:
     """Hold the duals near those of the last LP while new rows upset it."""
-    master = relaxation.master
-    master.centre_box(
-        relaxation.solution.duals if relaxation.solution else master.box.centre,
-        _WIDTH * relaxation.run.network.short_arc,
-    )
+    master, width = relaxation.master, share * _WIDTH * relaxation.run.network.short_arc
+    master.centre_box(relaxation.solution.duals if relaxation.solution else master.box.centre, width)

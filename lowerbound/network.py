@@ -67,7 +67,7 @@ def require_manageable(instance: Instance) -> None:
 
 
 class Network:
-    """`costs` are those of `tiers` times `scale`, a power of two, so that tolerances mean the same everywhere.
+    """`costs` are those of `tiers` times `scale`, a power of two, so that tolerances always mean the same.
 
     The scale comes from `known_cost`, that of some solution under `tiers`. Arcs far dearer than that are
     capped, which keeps every bound valid. Two sides only relax windows and a length limit.

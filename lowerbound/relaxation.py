@@ -22,7 +22,7 @@ from vrpb_or.lowerbound.statistics import Statistics
 _PATHS_PER_ROUND, _PATHS_PER_VERTEX = 30, 0.3  # on each side, whichever is more
 # The effort of an LP solve: for the call and for each pivot, a constant and a part for each nonzero.
 _CALL, _CALL_PER_NONZERO, _PIVOT, _PIVOT_PER_NONZERO = 5e-4, 1e-7, 1.2e-5, 2.3e-9
-_PRICING_SHARE = 0.7  # of a round's LP effort, which one side's search may take without need
+_PRICING_SHARE = 2.0  # of a round's LP effort, which one side's search may take without need
 
 
 class Run:
@@ -47,7 +47,11 @@ class Round(NamedTuple):
     least: tuple[Floats, ...]
     columns: Walks
     value: float
-    is_exact: bool
+    search: Search  # the weakest of the sides'
+
+    @property
+    def is_exact(self) -> bool:
+        return self.search == Search.EXACT
 
     def proof(self) -> Proof:
         assert self.is_exact
@@ -102,7 +106,7 @@ class Relaxation:
         return self.solution
 
     def price(self, duals: Floats, search: Search) -> Round:
-        """Each side searches at least so hard, and harder if that is cheap. Only an exact round gives a bound."""
+        """Each side searches so hard, or harder if that is cheap. Only an exact round gives a bound."""
         network, statistics = self.run.network, self.run.statistics
         with statistics.timing("pricing"):
             prices = Prices(network, self.master, self.arcs, duals)
@@ -113,16 +117,16 @@ class Relaxation:
                 )
                 for side, (paths, _, _) in zip(network.sides, found, strict=True)
             ]
-            least, is_exact = tuple(side.least for side in found), all(side.is_exact for side in found)
+            least, weakest = tuple(side.least for side in found), min(side.search for side in found)
             result = Round(
                 prices,
                 least,
                 walks.stack(prices.negative_links(), *columns),
                 prices.lagrangian(least),
-                is_exact,
+                weakest,
             )
         statistics.pricing_rounds += 1
-        if is_exact and (self.best_round is None or result.value >= self.best_round.value):
+        if result.is_exact and (self.best_round is None or result.value >= self.best_round.value):
             self.best_round = result
             self.accept(result.proof())
         self.run.on_progress(self)
@@ -132,8 +136,7 @@ class Relaxation:
         labeler, pool, graph = self.run.labelers[index], self.pools[index], prices.graphs[index]
         allowance = _PRICING_SHARE * self.run.lp_effort / EFFORT_PER_WORK
         if pool is None:
-            cheap = [harder for harder, work in labeler.work.items() if work <= allowance]
-            return labeler.price(graph, max([search, *cheap]))
+            return labeler.price(graph, labeler.hardest_within(allowance, search))
         if pool.work(graph, Search.EXACT) <= allowance:
             search = Search.EXACT
         self.run.statistics.effort += EFFORT_PER_WORK * pool.work(graph, search)

@@ -11,8 +11,7 @@ from vrpb_or.heuristics.ruin_recreate import RuinRecreate
 from vrpb_or.instance import Instance
 from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.column_generation import generate_columns, tighten_box
-from vrpb_or.lowerbound.early.start import bound_early, first_routes
-from vrpb_or.lowerbound.master import walks
+from vrpb_or.lowerbound.early.start import first_routes, warm_start
 from vrpb_or.lowerbound.network import Network, require_manageable
 from vrpb_or.lowerbound.proof import Case
 from vrpb_or.lowerbound.relaxation import Relaxation, Run
@@ -30,7 +29,6 @@ from vrpb_or.solution import Routes
 from vrpb_or.tiers import Tiers, shrink, unshrunk
 
 _WAIT_SECONDS = 0.1  # for workers, between looks at the budget
-_FIRST_BOX = 0.3  # in short arcs
 _WRONG_SCALE = 30  # how many times cheaper routes must be than those that set the scale
 
 
@@ -79,6 +77,7 @@ class Solver:
         )
         self.incumbent: Incumbent | None = None
         self.stopped: Stopped | None = None
+        self._proves = proves  # so that LoBnd, which no cut may touch, is not wanted
         self._statistics = saved.statistics if saved else Statistics()
         self._reporter = Reporter(progress, self._statistics)
         self.history = self._reporter.history
@@ -254,12 +253,10 @@ class Solver:
         return Strengthener(self.incumbent or self.aim([]), self.techniques, self._seed, has_tree=has_tree)
 
     def _warm_start(self) -> None:
-        master, network = self.root.master, self.run.network
         if not self.root.is_pruned:
             is_resumed = self.root.bound > self._early_proof.value  # after an early bound, whose duals serve
-            duals = self.root.proof.covers if is_resumed else bound_early(self.root)
-            master.centre_box(duals, _FIRST_BOX * network.short_arc)
-            master.add_columns(walks.from_routes(self._first_routes or [], network))
+            may_cut = self._proves and self.techniques.capacity_cuts
+            warm_start(self.root, self._first_routes or [], may_cut=may_cut, is_resumed=is_resumed)
 
     def _attempt(self, stage: str, work: Callable[[], None]) -> None:
         if self.stopped:

@@ -10,9 +10,9 @@ class Techniques:
     fixing: bool = True
     most_paths: int = 1_000_000  # partial paths of one side's enumeration, which needs `fixing`
     heuristics: bool = True
-    hard_pricing: int = 150_000_000  # the work of exact pricing from which a side gets no rank-1 cuts
+    hard_pricing: int = 40_000_000  # the work of exact pricing from which a side gets no rank-1 cuts
 
 
 ALL_TECHNIQUES = Techniques()
 # Fixing and enumeration leave no short proof, and the verifier's plain pricer is slower than ours.
-CERTIFIABLE = Techniques(fixing=False, hard_pricing=50_000_000)
+CERTIFIABLE = Techniques(fixing=False, hard_pricing=10_000_000)

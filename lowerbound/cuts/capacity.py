@@ -1,40 +1,70 @@
-"""Rounded capacity cuts on one side.
+"""Rounded capacity cuts on one side, found by tabu search (Augerat et al., 1998).
 
 A set S needs k = ceil(load / Q) paths at least, for its deliveries and for its pickups alike, and at least
 one. So at most |S| - k arcs lie inside it.
 """
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from vrpb_or.arrays import Bools, Floats, Ints
 from vrpb_or.feasibility import vehicles_needed
-from vrpb_or.jit import lean_kernel
+from vrpb_or.jit import lean_inline, lean_kernel
 from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.hashing import set_keys
 from vrpb_or.lowerbound.master.rows import ArcRow
 from vrpb_or.lowerbound.network import Network, Side
 
 _MOST_CUTS = 25
-_SEEN_SETS = 1 << 14
-_MOST_OVERLAP = 0.85  # of two cuts added together, as shared customers over all of theirs
+_MOST_OVERLAP = 0.8  # of two cuts added together, as shared customers over all of theirs
+_SEEDS, _SEEN_SETS, _KEPT_SETS = 60, 1 << 12, 400
+_TABU_STEPS, _TENURE = 14, 3
 
 
-def separate_capacity_cuts(network: Network, side: Side, flows: Floats) -> list[ArcRow]:
-    """The most violated sets among those met by growing from each customer and shrinking the whole side."""
-    customers, loads = side.nodes[1:], _loads_by_kind(network, side)
-    count = len(customers)
+class _Search(NamedTuple):
+    edges: Floats  # the flow between two customers, both ways
+    covered: Floats  # 1 for each customer, unless the box has helped out
+    loads: Ints  # [kind, customer]
+    capacity: int
+    keys: Ints
+    seen: Ints  # keys of the sets met, by their hash
+    inside: Bools
+    pull: Floats  # each customer's flow to and from the set
+    free_from: Ints  # the step from which a customer may move again
+    sets: Bools  # [found, customer]
+    violations: Floats  # the least that is wanted, at first
+
+
+def separate_capacity_cuts(
+    network: Network, side: Side, flows: Floats, least_violation: float = tolerances.CUT_VIOLATION
+) -> list[ArcRow]:
+    """The most violated sets that the search meets, without those that overlap much."""
+    customers, count = side.nodes[1:], len(side.nodes) - 1
     if count < 2:
         return []
-    edges = flows[np.ix_(customers, customers)]
-    edges = edges + edges.T
-    sets, violations = np.zeros((3 * count, count), np.bool_), np.zeros(3 * count)
-    keys, seen = set_keys(count), np.zeros(_SEEN_SETS, np.int64)
-    _search(
-        edges, loads, side.capacity, sets, violations, np.zeros(count, np.bool_), np.zeros(count), keys, seen
+    edges, is_backhaul = flows[np.ix_(customers, customers)], network.instance.is_backhaul[customers]
+    search = _Search(
+        edges + edges.T,
+        flows.sum(axis=int(side.is_pickup))[customers],
+        side.loads[1:] * np.array([~is_backhaul, is_backhaul]),
+        side.capacity,
+        set_keys(count),
+        np.zeros(_SEEN_SETS, np.int64),
+        np.zeros(count, np.bool_),
+        np.zeros(count),
+        np.zeros(count, np.int64),
+        np.zeros((_KEPT_SETS, count), np.bool_),
+        np.full(_KEPT_SETS, least_violation),
     )
+    # Other flows give other seeds, with no random state to carry.
+    _grow(search, np.argsort(search.keys * (2 * np.count_nonzero(edges) + 1))[:_SEEDS])
 
-    found = np.flatnonzero(violations > tolerances.CUT_VIOLATION)
-    sets = sets[found[np.lexsort((sets[found].sum(axis=1), -violations[found].round(6)))]]
+    found = np.flatnonzero(search.violations > least_violation)
+    sets = search.sets[
+        found[np.lexsort((search.sets[found].sum(axis=1), -search.violations[found].round(6)))]
+    ]
     cuts: list[ArcRow] = []
     while len(sets) and len(cuts) < _MOST_CUTS:
         inside = sets[0]
@@ -48,57 +78,69 @@ def capacity_cut(network: Network, customers: Ints) -> ArcRow:
     return ArcRow(members, members, upper=len(members) - vehicles_needed(network.instance, customers))
 
 
-def _loads_by_kind(network: Network, side: Side) -> Ints:
-    """[customer, kind]"""
-    is_backhaul = network.instance.is_backhaul[side.nodes[1:]]
-    return side.loads[1:, None] * np.column_stack((~is_backhaul, is_backhaul))
-
-
 @lean_kernel
-def _search(
-    edges: Floats,
-    loads: Ints,
-    capacity: int,
-    sets: Bools,
-    violations: Floats,
-    inside: Bools,
-    pull: Floats,
-    keys: Ints,
-    seen: Ints,
-) -> None:
-    """`pull` is each customer's flow to and from the current set. Each walk records its best set.
+def _grow(search: _Search, seeds: Ints) -> None:
+    """From each seed, add the most attached customer again and again.
 
-    Walks soon merge, so one ends on reaching a set whose key, the XOR of its customers', is in `seen`.
+    A set that has just come to need one more path is the likeliest to be violated, so a tabu search around it
+    follows, among the sets that need as many. Growths soon merge, and one ends on reaching a known set.
+    Some seeds start from the whole side instead, and remove the least attached customer again and again.
     """
-    count = len(loads)
-    for walk in range(len(sets)):
-        growing = walk < 2 * count
+    count, loads, capacity = len(search.keys), search.loads, search.capacity
+    for number in range(len(seeds)):
+        mover, step, tabu_until, paths, key, delivered, picked_up, surplus = (
+            seeds[number],
+            0,
+            0,
+            1,
+            0,
+            0,
+            0,
+            0.0,
+        )
+        shrinks = number % 3 == 0
+        for customer in range(count):
+            search.inside[customer], search.pull[customer], search.free_from[customer] = shrinks, 0.0, 0
+            for other in range(count if shrinks else 0):
+                search.pull[customer] += search.edges[customer, other]
+            if shrinks:
+                delivered, picked_up = delivered + loads[0, customer], picked_up + loads[1, customer]
+                surplus, key = (
+                    surplus + search.pull[customer] / 2 - search.covered[customer],
+                    key ^ search.keys[customer],
+                )
         # Every other growth favours heavy customers, which reach the next vehicle sooner.
-        load_bonus = (walk // count == 1) / capacity
-        delivered, picked_up, size, flow, key = 0, 0, 0, 0.0, walk // count
-        for v in range(count):
-            inside[v], pull[v] = not growing, 0.0
-            if not growing:
-                for w in range(count):
-                    pull[v] += edges[v, w]
-                delivered, picked_up = delivered + loads[v, 0], picked_up + loads[v, 1]
-                size, flow = size + 1, flow + pull[v] / 2
-        mover, sign = walk % count, 1 if growing else -1
-        for _ in range(count):
-            violation = flow - size + max(1, (max(delivered, picked_up) + capacity - 1) // capacity)
-            if size > 1 and violation > violations[walk] + tolerances.INTEGRALITY:
-                violations[walk] = violation
-                for v in range(count):
-                    sets[walk, v] = inside[v]
-            key ^= keys[mover]
-            if seen[key % _SEEN_SETS] == key:
-                break
-            seen[key % _SEEN_SETS], inside[mover] = key, growing
-            delivered, picked_up = delivered + sign * loads[mover, 0], picked_up + sign * loads[mover, 1]
-            size, flow = size + sign, flow + sign * pull[mover]
-            best, moved, heavier = -np.inf, mover, int(picked_up > delivered)
-            for v in range(count):
-                pull[v] += sign * edges[moved, v]
-                merit = sign * pull[v] + load_bonus * loads[v, heavier]
-                if inside[v] != growing and merit > best:
-                    best, mover = merit, v
+        load_bonus = number % 2 * 0.5 / capacity
+        while mover >= 0:
+            sign, step, key = -1 if search.inside[mover] else 1, step + 1, key ^ search.keys[mover]
+            search.inside[mover], search.free_from[mover] = sign > 0, step + _TENURE
+            delivered, picked_up = delivered + sign * loads[0, mover], picked_up + sign * loads[1, mover]
+            surplus += sign * (search.pull[mover] - search.covered[mover])  # minus the flow into the set
+            for customer in range(count):
+                search.pull[customer] += sign * search.edges[mover, customer]
+            needed = max(1, (max(delivered, picked_up) + capacity - 1) // capacity)
+            if key and surplus + needed > search.violations[key % _KEPT_SETS]:
+                search.violations[key % _KEPT_SETS] = surplus + needed
+                for customer in range(count):
+                    search.sets[key % _KEPT_SETS, customer] = search.inside[customer]
+            if needed > paths and not shrinks:
+                if search.seen[key % _SEEN_SETS] == key:
+                    break
+                search.seen[key % _SEEN_SETS], paths, tabu_until = key, needed, step + _TABU_STEPS
+            kind = int(picked_up > delivered)
+            spare = max(delivered, picked_up) - (paths - 1) * capacity if step < tabu_until else 0
+            mover = _best_move(search, kind, spare, load_bonus, step, shrinks)
+
+
+@lean_inline
+def _best_move(search: _Search, kind: int, spare: int, load_bonus: float, step: int, shrinks: bool) -> int:
+    """The customer to add, or to remove if its load is below `spare`; -1 if there is none."""
+    best, mover = -math.inf, -1
+    for customer in range(len(search.keys)):
+        load, is_inside = search.loads[kind, customer], search.inside[customer]
+        gain = search.pull[customer] - search.covered[customer] + load_bonus * load
+        gain = tolerances.INTEGRALITY - gain if is_inside else gain
+        is_free = (search.free_from[customer] <= step) | (spare == 0)
+        if (gain > best) & is_free & (is_inside if shrinks else not is_inside or load < spare):
+            best, mover = gain, customer
+    return mover

@@ -19,30 +19,42 @@ from vrpb_or.lowerbound.network import Network
 from vrpb_or.lowerbound.pricing.prices import Prices
 from vrpb_or.lowerbound.proof import Proof
 
-_MOST_ROUNDS = 300
+_MOST_ROUNDS, _NEIGHBOURS, _FEW_ARCS = 300, 6, 10
 
 
 def arc_proofs(network: Network, budget: Budget, seconds: float) -> Iterator[Proof]:
     """A bound after each LP, until no arc or cut is left to add."""
     master, end = Master(network, budget, balances=True), budget.elapsed + seconds
+    master.add_columns(_short_arcs(network))
     for _ in range(_MOST_ROUNDS):
         solution = master.solve()
         proof, arcs = _price_arcs(network, Prices(network, master, network.arcs, solution.duals))
         yield proof
         if proof.value >= network.ceiling or budget.elapsed > end:
             return
-        if master.add_columns(arcs, solution.duals):
+        if master.add_columns(arcs, solution.duals) > _FEW_ARCS:
             continue
+        solution = master.solve()
         if solution.is_artificial:
-            master.set_box(master.box.widened(solution.duals, 2))
+            master.set_box(master.box.widened(solution.duals, solution.unmet))
             continue
         cuts = [
             cut for side in network.sides for cut in separate_capacity_cuts(network, side, solution.flows)
         ]
-        if not cuts:
+        if not cuts and solution.value - proof.value < tolerances.OPTIMALITY * abs(proof.value) + 1e-3:
             return
         master.drop_rows(master.slack_cuts())
         master.add_rows(cuts)
+
+
+def _short_arcs(network: Network) -> Walks:
+    """The depot's arcs, and each customer's cheapest few in and out."""
+    costs, wanted = np.where(network.arcs, network.costs, np.inf), np.zeros(network.arcs.shape, np.bool_)
+    nodes = np.arange(network.size)
+    wanted[0] = wanted[:, 0] = True
+    wanted[nodes[:, None], costs.argsort(axis=1)[:, :_NEIGHBOURS]] = True
+    wanted[costs.argsort(axis=0)[:_NEIGHBOURS], nodes] = True
+    return np.argwhere(wanted & network.arcs).astype(np.int16)
 
 
 def _price_arcs(network: Network, prices: Prices) -> tuple[Proof, Walks]:

@@ -6,8 +6,10 @@ from vrpb_or.arrays import Floats
 from vrpb_or.budget import Budget
 from vrpb_or.heuristics.ruin_recreate import RuinRecreate
 from vrpb_or.instance import Instance
+from vrpb_or.lowerbound.cuts.capacity import capacity_cut
 from vrpb_or.lowerbound.early.arc_lp import arc_proofs
 from vrpb_or.lowerbound.early.ascent import Ascent, estimate_duals
+from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.network import Network
 from vrpb_or.lowerbound.proof import Proof
 from vrpb_or.lowerbound.relaxation import Relaxation
@@ -17,9 +19,11 @@ from vrpb_or.solution import Routes
 _SEARCHES = (30, 150, 1000)
 _LARGE, _LONG_PATH = 200, 30  # customers, and stops on one side
 _FAIRLY_LONG_PATH, _FEW_ROUTES = 20, 12
-_HURRY = 2e-4  # seconds per squared customer: within less, the LP may well not converge
+_HURRY = 4e-5  # seconds per squared customer: within less, the LP may well not converge
 _ASCENT_SHARE, _SHORT_SHARE = 0.96, 0.3  # of the time that is left
 _LEAST_ASCENT_STEPS = 500
+_FIRST_BOX, _KNOWN_BOX = 0.4, 0.15  # in short arcs: around guessed duals, and around those of a bound
+_CLOSE = 0.9  # of the first routes' cost
 
 
 def first_routes(
@@ -34,21 +38,42 @@ def first_routes(
     return None
 
 
-def bound_early(root: Relaxation) -> Floats:
+def warm_start(root: Relaxation, routes: Routes, *, may_cut: bool, is_resumed: bool) -> None:
+    """Give the master its first columns and a box around estimated duals.
+
+    If the master `may_cut`, it is told at once how many paths each side needs.
+    """
+    network, master = root.run.network, root.master
+    covers, width = (root.proof.covers, _KNOWN_BOX) if is_resumed else _bound_early(root)
+    if may_cut:
+        master.add_rows(
+            [capacity_cut(network, side.nodes[1:]) for side in network.sides if len(side.nodes) > 3]
+        )
+    master.centre_box(covers, width * network.short_arc)
+    master.add_columns(walks.from_routes(routes, network))
+
+
+def _bound_early(root: Relaxation) -> tuple[Floats, float]:
     """Raise the root's bound by cheaper relaxations, where the first exact pricing round is far off.
 
-    Returns an estimate of the fleet and cover duals.
+    Returns an estimate of the fleet and cover duals, and how far off it may be.
     """
     network, budget = root.run.network, root.run.budget
     customers, is_large = network.size - 1, _is_large(network)
-    if _suits_arc_lp(network):
+    is_hurried = budget.limit < _HURRY * customers**2
+    if _suits_arc_lp(network) or (not network.has_links and (is_large or is_hurried)):
         _take(root, "arc LP", arc_proofs(network, budget, _SHORT_SHARE * budget.remaining))
-    if not network.has_links or (not is_large and budget.limit >= _HURRY * customers**2):
-        return estimate_duals(network)
+    if not network.has_links or not (is_large or is_hurried) or _has_close_bound(root):
+        return estimate_duals(network), _FIRST_BOX
     ascent = Ascent(network, budget, counts_paths=is_large)
     seconds = (_ASCENT_SHARE if is_large else _SHORT_SHARE) * budget.remaining
     _take(root, "ascent", ascent.ascend(max(_LEAST_ASCENT_STEPS, customers**2 // 50), seconds))
-    return ascent.covers
+    return ascent.covers, _KNOWN_BOX
+
+
+def _has_close_bound(root: Relaxation) -> bool:
+    network = root.run.network
+    return network.size <= _LARGE and root.bound > _CLOSE * network.known_cost * network.scale
 
 
 def _take(root: Relaxation, step: str, proofs: Iterator[Proof]) -> None:
@@ -59,7 +84,8 @@ def _take(root: Relaxation, step: str, proofs: Iterator[Proof]) -> None:
 
 
 def _stops(network: Network) -> float:
-    return max(side.mean_stops for side in network.sides)
+    """On the longer side of a route, in a solution with few routes."""
+    return max(min(side.mean_stops, (len(side.nodes) - 1) / network.fewest_routes) for side in network.sides)
 
 
 def _suits_arc_lp(network: Network) -> bool:

@@ -9,7 +9,8 @@ from vrpb_or.jit import lean_kernel
 from vrpb_or.lowerbound import tolerances
 
 _FLEET_WIDTH = 4.0  # relative to a cover's
-_GROW, _TURN, _REST, _FOLLOW, _FOLLOW_INSIDE, _LEAST = 1.5, 0.7, 0.95, 1.0, 0.5, 0.2
+_WIDEN, _WIDEN_REST = 3.0, 1.3
+_GROW, _TURN, _REST, _FOLLOW, _FOLLOW_INSIDE, _LEAST = 1.6, 0.7, 0.9, 1.0, 0.5, 0.2
 
 
 class Box(NamedTuple):
@@ -36,8 +37,11 @@ class Box(NamedTuple):
         _follow(box, duals, unmet, _GROW, _TURN, _REST, _FOLLOW, _FOLLOW_INSIDE)
         return box
 
-    def widened(self, duals: Floats, factor: float) -> "Box":
-        return self._replace(centre=duals[: len(self.centre)], widths=factor * self.widths)
+    def widened(self, duals: Floats, unmet: Floats) -> "Box":
+        """For when no column is missing, and only the box holds the duals back."""
+        is_pushed = np.abs(unmet) > tolerances.ZERO
+        factors = np.where(is_pushed, _WIDEN, _WIDEN_REST) if is_pushed.any() else _WIDEN
+        return self._replace(centre=duals[: len(self.centre)], widths=factors * self.widths)
 
 
 @lean_kernel

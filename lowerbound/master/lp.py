@@ -22,13 +22,16 @@ from vrpb_or.lowerbound.network import MEAN_ARC, Network
 from vrpb_or.results import Status
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_DEVEX, _STEEPEST_EDGE = 1, 2
+_FEW_ROWS = 15  # steepest edge costs too much to set up for so few new rows
 _OPTIONS: dict[str, bool | int | float | str] = {
     "output_flag": False,
     "threads": 1,
     "presolve": "off",
     "solver": "simplex",
     "simplex_scale_strategy": 0,
-    "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest edge costs too much to set up at every call
+    "simplex_dual_edge_weight_strategy": _DEVEX,
+    "simplex_price_strategy": 1,  # by rows
     "dual_simplex_cost_perturbation_multiplier": 0.0,
     "primal_simplex_bound_perturbation_multiplier": 0.0,
 }
@@ -56,7 +59,7 @@ class LpSolution:
 
     @property
     def is_artificial(self) -> bool:
-        return self.artificial > tolerances.INTEGRALITY / 10
+        return self.artificial > 0
 
     @cached_property
     def flows(self) -> Floats:
@@ -76,8 +79,8 @@ class MasterState(NamedTuple):
 class Master:
     """Columns are walks, after the artificial ones of a box around the duals (du Merle et al., 1999).
 
-    Each core row has a column that adds to it and one that takes from it, and their costs hold its dual within
-    the `box`. One more serves all branches. They keep the LP feasible, so no start is needed.
+    The fleet row and each cover have a column that adds to them and one that takes from them, and their
+    costs hold the duals within the `box`. One more serves all other rows. So no feasible start is needed.
     `balances` adds the balance rows to a network of whole routes, for columns that are single arcs.
     """
 
@@ -92,10 +95,11 @@ class Master:
         self._core_bounds = core_bounds(network, balances=self._balances)
         self.core_rows = core = self._core_bounds.shape[1]
         self._artificials = 2 * (size := network.size) + 1
+        self._round_trip = 2 * float(np.median(network.costs[0, 1:].clip(max=MEAN_ARC * core))) + MEAN_ARC
         self._strategy = _DUAL_SIMPLEX
         self.walks, self.nonzeros = NO_WALKS, 0
         self._banned = np.zeros(0, np.bool_)
-        self._set_rows(RowSet.of(state.rows if state else (), network.size))
+        self._set_rows(RowSet.of(state.rows if state else (), network))
 
         self._highs.addRows(
             len(self.lower), self.lower, self.upper, *_sparse(np.zeros((len(self.lower), 0), np.int16))
@@ -116,10 +120,7 @@ class Master:
                 self._highs.setBasis(state.basis)
             self._strategy = _DUAL_SIMPLEX
         else:
-            self.centre_box(
-                np.zeros(core),
-                2 * float(np.median(network.costs[0, 1:].clip(max=MEAN_ARC * core))) + MEAN_ARC,
-            )
+            self.centre_box(np.zeros(size), self._round_trip)
 
     def state(self) -> MasterState:
         basis = self._highs.getBasis()
@@ -133,7 +134,9 @@ class Master:
         if widest > _WIDEST_BOX:
             raise Stopped(Status.NUMERICAL_TROUBLE, "the LP is neither feasible nor provably infeasible")
         self.box = box
-        costs = np.concatenate((box.widths + box.centre, box.widths - box.centre, (_BRANCH_WIDTH * widest,)))
+        costs = np.concatenate(
+            (box.widths + box.centre, box.widths - box.centre, (_BRANCH_WIDTH * widest + self._round_trip,))
+        )
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
         self._strategy = _PRIMAL_SIMPLEX
 
@@ -146,14 +149,18 @@ class Master:
             np.where(duals > 0, self.lower == -np.inf, self.upper == np.inf)
             | (np.abs(duals) < tolerances.ZERO)
         ] = 0
-        weights, size = values[self._artificials :], self._network.size
+        artificial, weights, size = (
+            values[: self._artificials],
+            values[self._artificials :],
+            self._network.size,
+        )
         positive = (weights > tolerances.ZERO).nonzero()[0]
         return LpSolution(
             value=self._highs.getObjectiveValue(),
             duals=duals,
             walks=self.walks[positive],
             weights=weights[positive],
-            artificial=float(values[: self._artificials].sum()),
+            artificial=float(artificial.sum(where=artificial > tolerances.INTEGRALITY / 5)),
             unmet=values[:size] - values[size : 2 * size],
             iterations=iterations,
             size=self._network.size,
@@ -182,7 +189,7 @@ class Master:
         return count
 
     def add_rows(self, new: Sequence[Row]) -> None:
-        rows = RowSet.of(new, self._network.size)
+        rows = RowSet.of(new, self._network)
         self._append_rows(rows)
         self._set_rows(self.rows + rows)
 
@@ -223,13 +230,14 @@ class Master:
     def probe(self, rows: Sequence[ArcRow], iterations: int) -> list[float]:
         """Estimates of the LP value with each row alone added, without pricing."""
         basis, first = self._highs.getBasis(), len(self.lower)
-        self._append_rows(RowSet.of(rows, self._network.size))
+        self._append_rows(RowSet.of(rows, self._network))
         places = np.arange(first, first + len(rows), dtype=np.int32)
         self._highs.changeRowsBounds(
             len(rows), places, np.full(len(rows), -np.inf), np.full(len(rows), np.inf)
         )
         start = self._highs.getBasis()
         self._highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
+        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
         self._highs.setOptionValue("simplex_iteration_limit", iterations)
         values = []
         try:
@@ -288,6 +296,9 @@ class Master:
             self._highs.addRows(len(rows), *rows.limits, *_sparse(matrix.T.copy(), self._artificials - 1))
         )
         self._strategy = _DUAL_SIMPLEX
+        self._highs.setOptionValue(
+            "simplex_dual_edge_weight_strategy", _STEEPEST_EDGE if len(rows) > _FEW_ROWS else _DEVEX
+        )
 
     def _columns(self, mask: Bools) -> Any:
         return (self._artificials + np.flatnonzero(mask)).astype(np.int32)

@@ -42,28 +42,35 @@ Row: TypeAlias = ArcRow | Rank1Cut
 class RowSet:
     """Cuts and branches as arrays by row.
 
-    The two `marks` of an arc row flag its tails and heads; those of a rank-1 cut hold its weights and flag its
-    memory. Only a rank-1 cut has a denominator.
+    The two `marks` of an arc row flag its tails and heads; those of a rank-1 cut hold its weights and flag
+    its memory. Only a rank-1 cut has a denominator. A row on the arcs inside a set `is_turned` into one on
+    the arcs across its border, which the covers make equal: that row's dual leaves theirs nearly as they are.
     """
 
     rows: tuple[Row, ...]
     limits: Floats  # [lower or upper, row]
     marks: Small  # [2, row, node]
     denominators: Ints
+    is_turned: Bools
 
     @classmethod
-    def of(cls, rows: Sequence[Row], size: int) -> "RowSet":
-        marks, denominators = np.zeros((2, len(rows), size), np.int8), np.zeros(len(rows), np.int64)
+    def of(cls, rows: Sequence[Row], network: Network) -> "RowSet":
+        marks, denominators = np.zeros((2, len(rows), network.size), np.int8), np.zeros(len(rows), np.int64)
+        limits = np.array([[row.lower for row in rows], [row.upper for row in rows]], np.float64)
+        is_turned = np.zeros(len(rows), np.bool_)
         for place, (row, first, second) in enumerate(zip(rows, *marks, strict=True)):
-            if isinstance(row, ArcRow):
-                first.put(row.tails, 1)
-                second.put(row.heads, 1)
-            else:
+            if isinstance(row, Rank1Cut):
                 first.put(row.members, row.weights)
                 second[slice(1, None) if row.memory is None else list(row.memory)] = 1
                 denominators[place] = row.denominator
-        limits = np.array([[row.lower for row in rows], [row.upper for row in rows]], np.float64)
-        return cls(tuple(rows), limits, marks, denominators)
+                continue
+            first.put(row.tails, 1)
+            second.put(row.heads, 1)
+            if row.tails == row.heads and len(row.tails) > 2:
+                outside = second if network.is_pickup[row.tails[0]] else first
+                outside ^= 1
+                limits[:, place], is_turned[place] = len(row.tails) - limits[::-1, place], True
+        return cls(tuple(rows), limits, marks, denominators, is_turned)
 
     def __add__(self, more: "RowSet") -> "RowSet":
         return RowSet(
@@ -71,6 +78,7 @@ class RowSet:
             np.concatenate((self.limits, more.limits), axis=1),
             np.concatenate((self.marks, more.marks), axis=1),
             np.concatenate((self.denominators, more.denominators)),
+            np.concatenate((self.is_turned, more.is_turned)),
         )
 
     def __len__(self) -> int:
@@ -78,11 +86,26 @@ class RowSet:
 
     def select(self, keep: Bools) -> "RowSet":
         limits, marks = (array.compress(keep, axis=1) for array in (self.limits, self.marks))
-        return RowSet(tuple(compress(self.rows, keep.tolist())), limits, marks, self.denominators[keep])
+        return RowSet(
+            tuple(compress(self.rows, keep.tolist())),
+            limits,
+            marks,
+            self.denominators[keep],
+            self.is_turned[keep],
+        )
 
     @cached_property
     def is_branch(self) -> Bools:
         return np.array([isinstance(row, ArcRow) and row.is_branch for row in self.rows], np.bool_)
+
+    def as_written(self, covers: Floats, duals: Floats) -> tuple[Floats, Floats]:
+        """Duals of the covers and of the rows before they were turned, with the same reduced costs."""
+        turned = np.flatnonzero(self.is_turned & (duals != 0))
+        tails, heads = self.marks[:, turned]
+        is_leaving = tails[:, :1] == 0
+        return covers + duals[turned] @ np.where(is_leaving, tails, heads), np.where(
+            self.is_turned, -duals, duals
+        )
 
     def cuts_on(self, nodes: Ints) -> Ints:
         """The places of the rank-1 cuts on these nodes."""

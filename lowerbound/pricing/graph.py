@@ -15,7 +15,7 @@ class Search(IntEnum):
 
     GREEDY = 0
     BEAM = 1
-    SPARSE = 2
+    WIDE = 2
     EXACT = 3
 
 
@@ -39,12 +39,12 @@ class SideGraph(NamedTuple):
 class Found(NamedTuple):
     """Paths of negative reduced cost, cheapest first, as outward vertices without the depot.
 
-    If the search `is_exact`, no path ending at v costs less than ``least[v]``. ``least[0]`` is 0.
+    If the `search` was exact, no path ending at v costs less than ``least[v]``. ``least[0]`` is 0.
     """
 
     paths: Walks
     least: Floats
-    is_exact: bool
+    search: Search
 
 
 def adjacency(costs: Floats) -> tuple[Ints, Ints, Floats]:

@@ -24,17 +24,18 @@ _LEVELS_PER_STOP = 3
 _MOST_LEVELS, _MOST_FINE_LEVELS = 96, 3000
 # Where vehicles must be nearly full, the duals reward load, and few labels dominate one of another load.
 # Finer levels then shorten the scans, and let the heuristic searches see the loads that just fit.
-_FULL_BUCKET, _FINER = 12, 3
-EFFORT_PER_WORK = 3e-9
+_FULL_BUCKET, _FINER = 20, 3
+EFFORT_PER_WORK = 8e-9
 # By search: the labels kept in a bucket, and the arcs kept into each vertex.
-_BEAM = {Search.GREEDY: 1, Search.BEAM: 4, Search.SPARSE: 0}
-_DEGREE = {Search.GREEDY: 60, Search.BEAM: 60, Search.SPARSE: 6}
-_MARGIN = {Search.GREEDY: 0.0, Search.BEAM: 1.5}
+_BEAM = {Search.GREEDY: 1, Search.BEAM: 4, Search.WIDE: 16}
+_DEGREE = 50
+_MARGIN = {Search.GREEDY: 0.0, Search.BEAM: 1.5, Search.WIDE: 4.0}
+_WIDE_PAYS, _NOT_MUCH_MORE = 12, 2  # ratios of work: exact to beam, and a harder search to an easier
 _PATHS_PER_END = 2
 _ROUNDS_IN_FAVOUR = 100  # an arc of a path that was found stays in the heuristic searches for so long
 _RUNAWAY = 2.0  # the outward sweep's work over the inward one's, from which it seeks only the cheapest paths
 # Bounding the arcs is given up beyond this multiple of a pricing's work, plus a constant.
-_BOUNDING_FACTOR, _BOUNDING_WORK = 20, 30_000_000
+_BOUNDING_FACTOR, _BOUNDING_WORK = 20, 10_000_000
 
 
 class ArcBounds(NamedTuple):
@@ -53,6 +54,10 @@ class Tuning(NamedTuple):
     inward_share: float
     paths_per_label: float
     work: tuple[float, ...]
+
+
+class _LevelsTooCoarse(Exception):
+    """An exact search has to start again on finer levels."""
 
 
 class Labeler:
@@ -89,6 +94,7 @@ class Labeler:
         self._levels = min(
             _MOST_LEVELS, max(1.0, _LEVELS_PER_STOP * side.resources[0].total / side.resources[0].step)
         )
+        self._levels *= _FINER if _is_tight(network, side, self._levels) else 1
         self._arrange()
 
     @property
@@ -105,19 +111,28 @@ class Labeler:
         self.work = dict(zip(self.work, work, strict=True))
         self._arrange()
 
+    def hardest_within(self, allowance: float, least: Search) -> Search:
+        """The hardest search whose work is allowed, or not much more than that of the `least` one."""
+        work = self.work
+        if least == Search.WIDE and not _WIDE_PAYS * work[Search.BEAM] < work[Search.EXACT] < math.inf:
+            return Search.EXACT
+        if work[least] < math.inf:
+            allowance = max(allowance, _NOT_MUCH_MORE * work[least])
+        return max([least, *(search for search in Search if work[search] <= allowance)])
+
     def price(self, graph: SideGraph, search: Search) -> Found:
         """The cheapest few paths to each end vertex, where they are negative."""
         wanted, resources, threshold = self._all_arcs, self._active, -tolerances.REDUCED_COST
         if search != Search.EXACT:
             resources = len(self._resources)
-        if _DEGREE.get(search, math.inf) < len(wanted) / 3:
+        if search != Search.EXACT and len(wanted) > 4 * _DEGREE:
             wanted = self._favoured[0] | self._favoured[1]
-            mark_promising(graph.costs, graph.prizes, self._by_nearness, np.empty(_DEGREE[search]), wanted)
+            mark_promising(graph.costs, graph.prizes, self._by_nearness, np.empty(_DEGREE), wanted)
         if beam := _BEAM.get(search, 0):
             task = self._task(self._total, math.inf, beam, _MARGIN[search] * self._short_arc)
             self.work[search] = self._sweep(self._outward, task, graph, wanted, NO_COMPLETIONS, resources)
         else:
-            threshold = self._meet_in_the_middle(graph, wanted, threshold, resources, search)
+            threshold = self._search_exactly(graph, threshold)
         paths, least = self._harvest(graph, threshold)
         if resources < len(self._resources) and len(paths):
             overrun = limits.overruns(self.limits, paths)
@@ -126,7 +141,7 @@ class Labeler:
                 return self.price(graph, search)
             paths = paths[overrun < 0]
         self._favour(paths)
-        return Found(paths, least, search == Search.EXACT)
+        return Found(paths, least, search)
 
     def bound_arcs(self, graph: SideGraph, gap: float) -> ArcBounds | None:
         """Label all that can end below `gap`. None if the gap is too wide for that to pay."""
@@ -140,38 +155,51 @@ class Labeler:
         finally:
             self._work_limit = math.inf
 
+    def _search_exactly(self, graph: SideGraph, threshold: float) -> float:
+        while True:
+            try:
+                return self._meet_in_the_middle(graph, threshold, is_pricing=True)
+            except _LevelsTooCoarse:
+                self._levels, self.has_weak_dominance = _FINER * self._levels, True
+                self._arrange()
+
     def _bound_arcs(self, graph: SideGraph, gap: float) -> ArcBounds:
         """Outward and then inward, each pass pruned by the one before."""
-        self._meet_in_the_middle(graph, self._all_arcs, gap, self._active, None)
+        self._meet_in_the_middle(graph, gap, is_pricing=False)
         least = self._best_by_end(graph, gap, 1)[0][:, 0]
         least = np.subtract(least, graph.costs[:, 0], out=np.full(len(least), math.inf), where=least < gap)
         least[0] = 0
         outward, wanted = self._outward.store.as_completions(self._total), self._outward.cursor.used.T.copy()
         wanted[:, 0] = least < math.inf
-        self._sweep(self._inward, self._task(self._total, gap, 0), graph, wanted, outward, self._active)
+        self._sweep(
+            self._inward,
+            self._task(self._total, gap, 0)._replace(marks_arcs=True),
+            graph,
+            wanted,
+            outward,
+            self._active,
+        )
         inward, used = self._inward.store.as_completions(self._total), self._inward.cursor.used.copy()
         used[0] = wanted[0] & (inward.least[:, self._total >> inward.shift] + graph.costs[0] < gap)
         return ArcBounds(used, least, inward)
 
-    def _meet_in_the_middle(
-        self, graph: SideGraph, wanted: Bools, threshold: float, resources: int, search: Search | None
-    ) -> float:
+    def _meet_in_the_middle(self, graph: SideGraph, threshold: float, *, is_pricing: bool) -> float:
         """Inward labels up to about half the first resource prune the outward ones beyond that point.
 
         Returns the threshold below which the outward labels are complete. Pricing may lower it.
         """
-        limit = int(self._inward_share * self._total)
+        limit, wanted, resources = int(self._inward_share * self._total), self._all_arcs, self._active
         first = self._sweep(
             self._inward, self._task(limit, math.inf, 0), graph, wanted, NO_COMPLETIONS, resources
         )
-        patience = math.inf if search is None else _RUNAWAY * first
+        patience = _RUNAWAY * first if is_pricing else math.inf
         task, completions = self._task(self._total, threshold, 0), self._inward.store.as_completions(limit)
+        task = task._replace(marks_arcs=not is_pricing)
         second = self._sweep(self._outward, task, graph, wanted, completions, resources, patience)
-        if search is not None:
-            self.work[search] = first + second
+        if is_pricing:
+            self.work[Search.EXACT] = first + second
             imbalance = (second - first) / (first + second + 1)
             self._inward_share = min(0.85, max(0.15, self._inward_share + 0.03 * imbalance))
-            self._refine_levels(graph)
         return self._outward.task.threshold
 
     def _task(self, limit: int, threshold: float, beam: int, margin: float = math.inf) -> Task:
@@ -192,6 +220,8 @@ class Labeler:
                 self._budget.check()
                 if direction.work > self._work_limit:
                     raise Stopped(Status.MEMORY_LIMIT)
+                if self._may_refine() and direction.labels_per_bucket > _FULL_BUCKET and not task.beam:
+                    raise _LevelsTooCoarse
                 if direction.work > patience:
                     share = 1 - patience / direction.work
                     direction.task = task._replace(
@@ -231,15 +261,8 @@ class Labeler:
             self._active += 1
         self._arrange()
 
-    def _refine_levels(self, graph: SideGraph) -> None:
-        is_full = self._outward.labels.filled.mean() > _FULL_BUCKET * self._levels
-        if (
-            is_full
-            and not len(graph.cuts.bias)
-            and self._levels < min(self._total, _MOST_FINE_LEVELS / _FINER)
-        ):
-            self._levels, self.has_weak_dominance = _FINER * self._levels, True
-            self._arrange()
+    def _may_refine(self) -> bool:
+        return self._work_limit == math.inf and self._levels < min(self._total, _MOST_FINE_LEVELS / _FINER)
 
     def _arrange(self) -> None:
         """Give both directions the resources in their present order, and levels of the first."""
@@ -252,3 +275,9 @@ class Labeler:
             (self._outward, self._inward), limits.both_ways(self._resources), strict=True
         ):
             direction.set_levels(way, way.use[:, :, :counted].sum(axis=2), unit, self._top_level)
+
+
+def _is_tight(network: Network, side: Side, levels: float) -> bool:
+    """Whether the fewest paths that hold the loads must all be full to within a level."""
+    paths = max(1, network.fewest_routes)
+    return 0 <= paths * side.capacity - int(side.loads.sum()) < paths * side.capacity / levels

@@ -2,7 +2,7 @@
 
 Labels grow level by level. An arc raises the level by its step, which is its use of the first resource in
 coarse units and at least 1. So a level's labels depend on earlier levels alone, even with zero quantities,
-and no array is sized by the capacity. The amounts themselves stay exact. A bucket is one vertex at one level.
+and no array is sized by the capacity. The amounts themselves stay exact.
 """
 
 import math
@@ -15,6 +15,7 @@ from vrpb_or.arrays import Bools, Floats, Ints, Words
 from vrpb_or.jit import lean_inline, lean_kernel
 from vrpb_or.lowerbound.cuts import states
 from vrpb_or.lowerbound.cuts.states import ONE, CutStates, Index
+from vrpb_or.lowerbound.pricing.buckets import Buckets, beaten_from, summarise
 from vrpb_or.lowerbound.pricing.labels import (
     CANDIDATES,
     VERTEX_BITS,
@@ -25,7 +26,7 @@ from vrpb_or.lowerbound.pricing.labels import (
 )
 from vrpb_or.lowerbound.pricing.limits import Limits, consume
 
-WORK_PER_CALL = 10_000_000  # some tens of milliseconds
+WORK_PER_CALL = 3_000_000  # some tens of milliseconds
 TWINS = 64
 _HASH = np.uint64(0x9E37_79B9_7F4A_7C15)
 # The entries of `Cursor.place`.
@@ -55,6 +56,7 @@ class Task(NamedTuple):
     beam: int  # the most labels in a bucket; 0 for no limit, which is exact
     margin: float  # by which a label may cost more than its vertex's cheapest; only infinity is exact
     compared: int  # how many resources, from the first, count in dominance
+    marks_arcs: bool = False  # whether `Cursor.used` must be complete
 
 
 class Cursor(NamedTuple):
@@ -62,8 +64,6 @@ class Cursor(NamedTuple):
 
     place: Ints
     cheapest: Floats  # [0]: the least cost of a whole path that the completions have shown
-    level_end: Ints  # [level + 1, vertex]: the slot after the level's labels
-    level_least: Floats  # [level, vertex]: the least cost in the bucket
     order: Words  # scratch, as long as a vertex has slots
     twins: Words  # scratch: by the hash of a memory, the cheapest candidate with it
     used: Bools  # [head, tail]: arcs on which some label passed the completion test
@@ -77,45 +77,48 @@ def extend(
     cuts: CutStates,
     completions: Completions,
     labels: Labels,
+    buckets: Buckets,
     cursor: Cursor,
 ) -> Outcome:
     place, size = cursor.place, len(labels.filled)
     if place[LEVEL] == 0:
-        _start(arcs, limits, labels, cursor)
+        _start(arcs, limits, labels, buckets, cursor)
     longest_step, pause_at = 1, place[WORK] + WORK_PER_CALL
     for arc in range(arcs.first[size]):
         longest_step = max(longest_step, arcs.steps[arc])
-    while place[LEVEL] < len(cursor.level_end) - 1 and place[LEVEL] <= place[LAST_LEVEL] + longest_step:
+    while place[LEVEL] < len(buckets.end) - 1 and place[LEVEL] <= place[LAST_LEVEL] + longest_step:
         level, head = place[LEVEL], np.uint64(place[HEAD])
-        cursor.level_least[level, head] = cursor.level_least[level, 0] = math.inf
+        buckets.least[level, head] = buckets.least[level, 0] = math.inf
         if level >= arcs.opening[head]:
-            count = _propose(task, arcs, limits, cuts, completions, labels, cursor, level, head)
+            count = _propose(task, arcs, limits, cuts, completions, labels, buckets, cursor, level, head)
             if count < 0 or labels.filled[head] + count > labels.cost.shape[1]:
                 return Outcome.FULL
             if count:
+                first = labels.filled[head]
                 place[WORK] += _accept(task, cuts, labels, cursor.order, count, head)
-                cursor.level_least[level, head] = labels.cost[head, labels.filled[head] - 1]
+                summarise(buckets, labels, cuts, level, head, first)
                 place[LAST_LEVEL] = max(level, place[LAST_LEVEL])
-        cursor.level_end[level + 1, head] = labels.filled[head]
+        buckets.end[level + 1, head] = labels.filled[head]
         place[HEAD] += 1
         if place[HEAD] == size:
-            cursor.level_end[level + 1, 0], place[LEVEL], place[HEAD] = 1, level + 1, 1
+            buckets.end[level + 1, 0], place[LEVEL], place[HEAD] = 1, level + 1, 1
         if place[WORK] > pause_at:
             return Outcome.PAUSED
     return Outcome.DONE
 
 
 @lean_inline
-def _start(arcs: Arcs, limits: Limits, labels: Labels, cursor: Cursor) -> None:
+def _start(arcs: Arcs, limits: Limits, labels: Labels, buckets: Buckets, cursor: Cursor) -> None:
     """Level 0 holds the empty path."""
     for vertex in range(len(labels.filled)):
-        labels.filled[vertex] = cursor.level_end[1, vertex] = vertex == 0
-        cursor.level_end[0, vertex], cursor.level_least[0, vertex] = 0, math.inf if vertex else 0.0
+        labels.filled[vertex] = buckets.end[1, vertex] = vertex == 0
+        buckets.end[0, vertex], buckets.least[0, vertex] = 0, math.inf if vertex else 0.0
+        buckets.champions[vertex] = 0
         cursor.place[LAST_LEVEL] = max(cursor.place[LAST_LEVEL], arcs.opening[vertex])
     for word in range(labels.bits.shape[2]):
         labels.bits[0, 0, word] = 0
     for resource in range(labels.amounts.shape[2]):
-        labels.amounts[0, 0, resource] = limits.low[0, resource]
+        labels.amounts[0, 0, resource] = buckets.lightest[0, 0, resource] = limits.low[0, resource]
     labels.cost[0, 0], cursor.place[LEVEL], cursor.place[HEAD] = 0.0, 1, 1
 
 
@@ -127,11 +130,12 @@ def _propose(
     cuts: CutStates,
     completions: Completions,
     labels: Labels,
+    buckets: Buckets,
     cursor: Cursor,
     level: int,
     head: Index,
 ) -> int:
-    """Extend labels into one bucket, and list the survivors in `order`. Returns their number, or -1 if full."""
+    """Extend labels into one bucket, and list the survivors in `order`. Returns how many, or -1 if full."""
     memory_words, order = task.neighbours.shape[1], cursor.order
     head_word, head_bit = head >> np.uint64(6), ONE << (head & np.uint64(63))
     low, high = limits.low[head, 0], min(limits.high[head, 0], task.limit)
@@ -143,14 +147,20 @@ def _propose(
         tail, source = arcs.tails[arc], level - arcs.steps[arc]
         if source < 0:
             continue
-        if (cursor.level_least[np.uint64(source), tail] + arcs.costs[arc] >= to_beat) & (not is_opening):
-            continue
-        first = 0 if is_opening else cursor.level_end[np.uint64(source), tail]
-        left = cursor.level_end[np.uint64(source + 1), tail]
+        cheapest, beaten = buckets.least[np.uint64(source), tail] + arcs.costs[arc], math.inf
+        if not is_opening:
+            if cheapest >= to_beat:
+                continue
+            if cursor.used[head, tail] or not task.marks_arcs:
+                beaten = beaten_from(buckets, labels, limits, task.compared, np.uint64(source), tail, head)
+            if cheapest >= beaten:
+                continue
+        first = 0 if is_opening else buckets.end[np.uint64(source), tail]
+        left = buckets.end[np.uint64(source + 1), tail]
         while left > first:
             left, slot, work = left - 1, np.uint64(left - 1), work + 1
             cost = labels.cost[tail, slot] + arcs.costs[arc]
-            if cost >= to_beat:
+            if cost >= min(to_beat, beaten):
                 left = labels.level_start[tail, slot] if tail else 0
                 continue
             amount = max(labels.amounts[tail, slot, 0] + limits.use[head, tail, 0], low)
@@ -220,7 +230,7 @@ def _propose(
                 if count >= 2 * task.beam - 1:
                     count = 2 * task.beam - 1
                     to_beat = labels.cost[CANDIDATES, order[count - 1]]
-    cursor.place[WORK] += work + (arcs.first[head + ONE] - arcs.first[head]) // 2
+    cursor.place[WORK] += work + (arcs.first[head + ONE] - arcs.first[head])
     return count
 
 

@@ -139,7 +139,7 @@ def completion_below(
     """The cost of some way to go on by `head` and end for less than `allowance`, or infinity.
 
     `bits` are the path's before `head`, and `amounts` at it. Each elementary way to go on is dominated by a
-    label at `head`, which then passes these tests too. Beyond the completions' limit the answer is `allowance`.
+    label at `head`, which then passes these tests too. Past the limit the answer is `allowance`.
     """
     room, labels = totals[0] - amounts[0], completions.labels
     if room > completions.limit:

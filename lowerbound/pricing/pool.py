@@ -36,7 +36,7 @@ class Pool:
     def work(self, graph: SideGraph, search: Search) -> float:
         """In the labeler's unit."""
         rows = len(self) if search == Search.EXACT else len(self._shortlist)
-        return rows * self.paths.shape[1] * (2 + len(graph.cuts.bias)) / 6
+        return rows * self.paths.shape[1] * (2 + len(graph.cuts.bias)) / 12
 
     def price(self, graph: SideGraph, search: Search) -> Found:
         threshold, rows = -tolerances.REDUCED_COST, self._shortlist
@@ -51,7 +51,9 @@ class Pool:
         least[0] = 0
         np.minimum.at(least, self._ends[rows[negative]], costs[negative])
         best = rows[negative[costs[negative].argsort()[:_PATHS_PER_ROUND]]]
-        return Found(self.paths[best], least, search == Search.EXACT or not is_long)
+        return Found(
+            self.paths[best], least, Search.EXACT if search == Search.EXACT or not is_long else Search.WIDE
+        )
 
     def within(self, graph: SideGraph, gap: float) -> tuple["Pool", Bools, Floats]:
         """The pool of paths below `gap`, the arcs that they use, and their least cost before the end cost."""

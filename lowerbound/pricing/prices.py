@@ -1,4 +1,4 @@
-"""From a dual point to the sides' pricing problems, and from their answers to columns and a Lagrangian bound."""
+"""From duals to the sides' pricing problems, and from their answers to columns and a Lagrangian bound."""
 
 import math
 from collections.abc import Sequence
@@ -78,7 +78,8 @@ class Prices:
 
     def proof(self, least: Sequence[Floats], value: float) -> Proof:
         network = self._network
-        covers, floors = self.duals[: network.size].copy(), np.zeros(network.size)
+        covers, row_duals = self._rows.as_written(self.duals[: network.size], self._row_duals)
+        floors = np.zeros(network.size)
         if network.has_links:
             for side, found, end_costs in zip(network.sides, least, self.end_costs, strict=True):
                 floors[side.nodes] = np.where(end_costs < math.inf, found - end_costs, 0)
@@ -87,7 +88,7 @@ class Prices:
             gains = self._gains(least)
             last_counted = np.sort(gains)[network.most_routes - 1]
             covers += np.append(last_counted, np.minimum(gains - last_counted, 0))
-        return Proof(value, covers, floors, self._rows.rows, self._row_duals)
+        return Proof(value, covers, floors, self._rows.rows, row_duals)
 
     def negative_links(self) -> Walks:
         """The best link of each customer, where its reduced cost is negative."""

@@ -9,7 +9,8 @@ from vrpb_or.arrays import Bools, Floats, Ints
 from vrpb_or.budget import Stopped
 from vrpb_or.jit import lean_kernel
 from vrpb_or.lowerbound.cuts.states import CutStates
-from vrpb_or.lowerbound.pricing.labeling import TWINS, WORK, Arcs, Cursor, Outcome, Task, extend
+from vrpb_or.lowerbound.pricing.buckets import Buckets
+from vrpb_or.lowerbound.pricing.labeling import LEVEL, TWINS, WORK, Arcs, Cursor, Outcome, Task, extend
 from vrpb_or.lowerbound.pricing.labels import Completions, Store
 from vrpb_or.lowerbound.pricing.limits import Limits
 from vrpb_or.results import Status
@@ -41,12 +42,15 @@ class Direction:
             *self._arc_lists,
             np.clip((limits.low[:, 0] - limits.low[0, 0]) / unit, 0, top_level).astype(np.int64),
         )
-        self._level_end = np.empty((top_level + 2, len(step_use)), np.int64)
-        self._level_least = np.empty(self._level_end.shape)
+        self._buckets = Buckets.empty(top_level + 1, len(step_use), len(limits.totals))
 
     @property
     def work(self) -> int:
         return int(self.cursor.place[WORK])
+
+    @property
+    def labels_per_bucket(self) -> float:
+        return float(self.labels.filled.mean() / self.cursor.place[LEVEL])
 
     def sweep(
         self,
@@ -57,7 +61,7 @@ class Direction:
         completions: Completions,
         resources: int,
     ) -> Iterator[Task]:
-        """Label along the `wanted` outward arcs. It pauses often, and then takes a changed task from `self.task`."""
+        """Label along the `wanted` outward arcs. At each pause the caller may change `self.task`."""
         _list_arcs(costs, wanted, self._is_inward, self._by_nearness, self._steps, self._arcs)
         words = task.neighbours.shape[1] + len(cuts.bias)
         most_slots = int(self._memory / self.store.bytes_per_slot(words, resources))
@@ -70,10 +74,10 @@ class Direction:
         place, cheapest = np.zeros(4, np.int64), np.zeros(1)
         while True:
             order = np.empty(slots, np.uint64)
-            self.cursor = Cursor(
-                place, cheapest, self._level_end, self._level_least, order, self._twins, self._used
+            self.cursor = Cursor(place, cheapest, order, self._twins, self._used)
+            outcome = extend(
+                self.task, self._arcs, self.limits, cuts, completions, self.labels, self._buckets, self.cursor
             )
-            outcome = extend(self.task, self._arcs, self.limits, cuts, completions, self.labels, self.cursor)
             if outcome == Outcome.DONE:
                 return
             yield self.task

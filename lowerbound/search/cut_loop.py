@@ -1,10 +1,10 @@
 """The cut loop of one node: solve, look for routes, fix and enumerate, cut, until that stops paying."""
 
-from vrpb_or.lowerbound.column_generation import generate_columns, tighten_box
+from vrpb_or.lowerbound.column_generation import Tail, generate_columns, tighten_box
 from vrpb_or.lowerbound.cuts.capacity import separate_capacity_cuts
 from vrpb_or.lowerbound.cuts.rank1 import separate_rank1_cuts
 from vrpb_or.lowerbound.master.lp import LpSolution
-from vrpb_or.lowerbound.master.rows import Row
+from vrpb_or.lowerbound.master.rows import ArcRow, Row
 from vrpb_or.lowerbound.pricing.graph import Search
 from vrpb_or.lowerbound.relaxation import Relaxation
 from vrpb_or.lowerbound.search.fixing import reduce_by_cost
@@ -13,11 +13,11 @@ from vrpb_or.lowerbound.techniques import Techniques
 from vrpb_or.xorshift import new_state
 
 _LARGEST_NEIGHBOURHOOD = 20
-_CAPACITY_ROUNDS = 10
-_RANK1_PER_ROUND = 80  # on each side
+_CAPACITY_ROUNDS = 20
+_RANK1_PER_ROUND = 50  # on each side
 # Shares of the gap to the cutoff: what column generation may leave, and what makes a round of cuts slow.
-_UNMET = 0.3
-_TAIL, _ROUGH_TAIL = 0.03, 0.2
+_UNMET, _ROUGHLY_MET, _LEAST_VIOLATION, _FEW_CUTS, _CAPACITY_BOX = 0.15, 1.0, 0.1, 4, 1.0
+_TAIL, _ROUGH_TAIL = 0.06, 0.2
 _SLOW_ROUND, _SLOW_ROUND_IN_POOLS = 0.04, 0.05
 _SLOW_ROUNDS_AT_ROOT = 2
 _WIDEST_GAP = 0.03  # a gap counts as no more than this share of the bound, so poor routes do not end the cuts
@@ -57,26 +57,31 @@ class Strengthener:
         self._incumbent.round(generate_columns(relaxation), improve=False)
 
     def _solve_with_capacity_cuts(self, relaxation: Relaxation) -> LpSolution:
-        """Pricing stays greedy for as long as there are capacity cuts to add."""
-        run = relaxation.run
-        for _ in range(_CAPACITY_ROUNDS if self._techniques.capacity_cuts else 0):
-            solution = generate_columns(relaxation, Search.BEAM, _ROUGH_TAIL * _gap(relaxation), _UNMET)
-            if relaxation.is_pruned:
-                return solution
+        """Capacity cuts and larger neighbourhoods are cheap, so they do not wait for the LP to converge."""
+        run, master, rounds, due_below = relaxation.run, relaxation.master, 0, _ROUGH_TAIL * _gap(relaxation)
+        tail = Tail(_TAIL * _gap(relaxation), _UNMET)
+
+        def tighten(solution: LpSolution, priced_value: float) -> bool:
+            nonlocal rounds, due_below
+            shortfall = solution.value - priced_value
+            if solution.artificial > _ROUGHLY_MET or shortfall > due_below or rounds == _CAPACITY_ROUNDS:
+                return False
+            cuts: list[ArcRow] = []
             with run.statistics.timing("separation"):
-                cuts = [
-                    cut
-                    for side in run.network.sides
-                    for cut in separate_capacity_cuts(run.network, side, solution.flows)
-                ]
+                for side in run.network.sides if self._techniques.capacity_cuts else ():
+                    cuts += separate_capacity_cuts(run.network, side, solution.flows, _LEAST_VIOLATION)
             if not cuts:
-                break
-            relaxation.master.drop_rows(relaxation.master.slack_cuts())
-            tighten_box(relaxation)
-            relaxation.master.add_rows(cuts)
+                due_below = max(shortfall / 3, tail.value)
+                return False
+            rounds, run.statistics.capacity_cuts = rounds + 1, run.statistics.capacity_cuts + len(cuts)
+            master.drop_rows(master.slack_cuts() & (master.rows.denominators == 0))
+            if len(cuts) > _FEW_CUTS:
+                tighten_box(relaxation, _CAPACITY_BOX)
+            master.add_rows(cuts)
             relaxation.forbid_cycles(_LARGEST_NEIGHBOURHOOD)
-            run.statistics.capacity_cuts += len(cuts)
-        return generate_columns(relaxation, tail=_TAIL * _gap(relaxation))
+            return True
+
+        return generate_columns(relaxation, tail, tighten)
 
     def _reduce(self, relaxation: Relaxation) -> bool:
         """True if a side was enumerated."""
@@ -116,8 +121,12 @@ class Strengthener:
 
 
 def _gap(relaxation: Relaxation) -> float:
-    value = relaxation.solution.value if relaxation.solution else relaxation.bound
-    return max(0.0, min(relaxation.run.cutoff - value, _WIDEST_GAP * abs(value)))
+    value = (
+        relaxation.bound
+        if relaxation.solution
+        else max(relaxation.bound, 0.9 * relaxation.run.network.known_cost * relaxation.run.network.scale)
+    )
+    return max(0.0, min(relaxation.run.cutoff - relaxation.bound, _WIDEST_GAP * abs(value)))
 
 
 def _has_wide_gap(relaxation: Relaxation) -> bool:

@@ -51,7 +51,7 @@ class Case:
         self.penalties = rng.uniform(0, 200, len(self.cuts))
         costs = rng.uniform(-1000, 800, (size, size))
         costs[(rng.random((size, size)) < 0.1) | np.eye(size, dtype=bool)] = np.inf
-        cuts = RowSet.of(self.cuts, self.network.size).cut_states(-self.penalties, side.nodes)
+        cuts = RowSet.of(self.cuts, self.network).cut_states(-self.penalties, side.nodes)
         self.graph = SideGraph(costs, np.zeros(size), cuts)
         self.paths = {
             path: self.cost(path)
@@ -104,7 +104,7 @@ def test_small_neighbourhoods_only_lower_the_cost(case):
     ).any()
 
 
-@pytest.mark.parametrize("effort", [Search.GREEDY, Search.BEAM, Search.SPARSE])
+@pytest.mark.parametrize("effort", [Search.GREEDY, Search.BEAM, Search.WIDE])
 def test_heuristic_paths_are_feasible_and_negative(case, effort):
     paths = walks.to_lists(case.labeler(neighbours=True).price(case.graph, effort).paths)
     assert all(case.paths[tuple(path)] < 0 for path in paths)
@@ -121,7 +121,7 @@ def test_the_master_counts_cuts_like_the_definition_in_both_directions(case):
     expected = [[coefficient(cut, nodes[1:]) for cut in case.cuts] for nodes in lists]
     for step in (1, -1):
         matrix = np.zeros((len(lists), len(case.cuts)), np.int16)
-        RowSet.of(case.cuts, case.network.size).count(walks.from_lists([n[::step] for n in lists]), matrix, 0)
+        RowSet.of(case.cuts, case.network).count(walks.from_lists([n[::step] for n in lists]), matrix, 0)
         assert matrix.tolist() == expected
 
 
