@@ -7,10 +7,12 @@ from vrpb_or.errors import InputError
 from vrpb_or.experiments.dispatcher.desk import Dispatcher, Source
 from vrpb_or.instance import Instance
 from vrpb_or.io.files import PathLike
+from vrpb_or.signals import is_interrupted, noting_interrupts
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_WATCH_MILLISECONDS = 200
 _BY_HAND = 'place the radials by their angles, as in: vrpb solve INSTANCE --option "radials=[30,150,270]"'
 
 
@@ -45,11 +47,16 @@ def open_map(
     except BaseException:
         pyplot.close(figure)
         raise
-    try:
+    # A KeyboardInterrupt within one of the window's callbacks is swallowed, so a timer looks for Ctrl-C.
+    watch = figure.canvas.new_timer(_WATCH_MILLISECONDS)
+    watch.add_callback(lambda: pyplot.close(figure) if is_interrupted() else None)
+    with noting_interrupts():
+        watch.start()
         pyplot.show()
-    except KeyboardInterrupt:
-        dispatcher.close()
-        raise
+        watch.stop()
+        if is_interrupted():
+            dispatcher.close()
+            raise KeyboardInterrupt
     return dispatcher
 
 

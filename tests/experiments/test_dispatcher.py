@@ -7,6 +7,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import threading
 import time
 from importlib.util import find_spec
 
@@ -92,6 +93,8 @@ def test_the_mouse_drags_adds_removes_undoes_and_saves_in_a_real_window(screen, 
     added, moved, saved = dispatcher.radials[-1], (first + 15) % 360, tmp_path / "saved.sol"
     command = [sys.executable, "-m", "vrpb_or", "dispatch", EXAMPLE, "-o", saved, "--rounding", "nearest"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=tmp_path) as process:
+        watchdog = threading.Timer(240, process.kill)  # so that a lost click fails and does not hang
+        watchdog.start()
         try:
             window = xdotool("search", "--sync", "--onlyvisible", "--name", "vrpb dispatch").split()[0]
 
@@ -130,5 +133,8 @@ def test_the_mouse_drags_adds_removes_undoes_and_saves_in_a_real_window(screen, 
             assert save()[1] == [radials[0], *radials[2:]]
             press("Undo")
             assert save()[1] == radials
-        finally:
             process.terminate()
+            assert process.wait(60) == 130
+        finally:
+            watchdog.cancel()
+            process.kill()
