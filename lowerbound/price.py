@@ -157,7 +157,7 @@ class _Pricer:
             return
         routes = [list(dict.fromkeys(path)) for path in walks.to_lists(paths)]
         by_set = {frozenset(known.route): known for known in self.best}
-        taken = set()
+        taken: set[frozenset[int]] = set()
         for route in (routes[place] for place in self._cheapest_first(walks.from_lists(routes))):
             if len(taken) == self._count:
                 break

@@ -76,6 +76,8 @@ class Solver:
             whole_routes or instance.is_coupled,
         )
         self.incumbent: Incumbent | None = None
+        self.tree: Tree | None = None
+        self._first_routes: Routes | None = None
         self.stopped: Stopped | None = None
         self._proves = proves  # so that LoBnd, which no cut may touch, is not wanted
         self._statistics = saved.statistics if saved else Statistics()
@@ -236,7 +238,7 @@ class Solver:
         network = Network(self._instance, tiers, known_cost, self._whole_routes)
         self.run = Run(network, self._budget, self._memory, self._statistics)
         self.root = self._latest = Relaxation.root(self.run)
-        self.tree: Tree | None = None
+        self.tree = None
         self._stage, self._early_proof, self._first_routes = "lagrangian", self.root.proof, routes
         self.run.on_progress = self._step
 

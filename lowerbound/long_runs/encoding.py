@@ -107,7 +107,7 @@ def decode(data: bytes) -> Any:
             return [built(part) for part in inner]
         if kind == "dict":
             return {key: built(part) for key, part in inner.items()}
-        return {"array": arrays, "record": records}[kind][inner]
+        return arrays[inner] if kind == "array" else records[inner]
 
     for name, fields in tree["records"]:
         records.append(_RECORDS[name](**{field: built(part) for field, part in fields.items()}))

@@ -29,6 +29,7 @@ from {__name__} import serve
 serve()
 """
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_Inbox = queue.SimpleQueue[tuple[int, Job] | None]  # None ends the worker
 
 
 class LocalCrew:
@@ -40,8 +41,8 @@ class LocalCrew:
         self._lock, self._is_closed = threading.Lock(), False
         self._processes: list[subprocess.Popen[bytes]] = []
         self._threads: list[threading.Thread] = []
-        self._idle: list[queue.SimpleQueue[tuple[int, Job] | None]] = []
-        self._inboxes: list[queue.SimpleQueue[tuple[int, Job] | None]] = []
+        self._idle: list[_Inbox] = []
+        self._inboxes: list[_Inbox] = []
         self._reports: queue.SimpleQueue[tuple[int, bytes | None]] = queue.SimpleQueue()
 
     @property
@@ -49,7 +50,7 @@ class LocalCrew:
         return len(self._idle)
 
     def hire(self) -> None:
-        self._inboxes.append(inbox := queue.SimpleQueue())
+        self._inboxes.append(inbox := _Inbox())
         self._threads.append(threading.Thread(target=self._attend, args=(inbox,), daemon=True))
         self._threads[-1].start()
 
@@ -69,7 +70,7 @@ class LocalCrew:
         for thread in self._threads:
             thread.join()
 
-    def _attend(self, inbox: "queue.SimpleQueue[tuple[int, Job] | None]") -> None:
+    def _attend(self, inbox: _Inbox) -> None:
         failures = 0
         while failures <= _REPLACEMENTS:
             ticket, failures = None, failures + 1
