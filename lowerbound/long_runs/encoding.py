@@ -2,6 +2,7 @@
 
 Reading builds only the records that are listed here, and runs no code that the bytes name. A record that
 several others share, such as a pool, is stored once and comes back shared.
+The records' fields are the checkpoint's format, so a change to them needs a new version of that.
 """
 
 import dataclasses
