@@ -32,8 +32,10 @@ def first_routes(
     """On a large instance these may be the last routes that the time allows, so reported ones get longer."""
     size = instance.num_customers + 1
     end = budget.elapsed + _SHORT_SHARE * budget.remaining
+    # With long routes the LP may give no hint for most of a run, so the first search grows with the size.
+    least = min(size, _LARGE) if are_reported and size > 2 * _LONG_PATH else 0
     for steps in _SEARCHES[-1:] if are_reported and size > _LARGE else _SEARCHES:
-        if routes := search.search([], steps * size, 1.0, budget, end - budget.elapsed):
+        if routes := search.search([], max(steps, least) * size, 1.0, budget, end - budget.elapsed):
             return routes
     return None
 

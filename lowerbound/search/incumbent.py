@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vrpb_or.budget import off_the_clock
+from vrpb_or.arrays import Floats
 from vrpb_or.checker import check
 from vrpb_or.heuristics.ruin_recreate import RuinRecreate
 from vrpb_or.lowerbound import tolerances
@@ -13,12 +13,14 @@ from vrpb_or.lowerbound.master.lp import LpSolution
 from vrpb_or.lowerbound.relaxation import Run
 from vrpb_or.solution import Routes
 
-_HEAT = 0.2  # low enough to stay near the LP's routes
 # Shares of the run's effort.
-_SHARE, _SHARE_UNDER_CUTOFF, _RIVALS_SHARE = 0.2, 0.05, 0.03
-_EFFORT_PER_STEP, _EFFORT_PER_PYVRP_ITERATION = 5e-6, 5e-4
-_LEAST_STEPS_PER_CUSTOMER = 20
-_EFFORT_BEFORE_RIVALS = 20.0
+_SHARE, _LOW_SHARE = 0.2, 0.05
+_EFFORT_PER_STEP = 5e-6
+# A search takes this share of all steps so far, within this range of steps for each customer.
+_GROWTH, _STEPS_PER_CUSTOMER = 0.15, (20, 500)
+# The routes have stalled after this many searches in vain, once the run has grown by this factor.
+_SEARCHES_IN_VAIN, _STALLED_AFTER = 8, 3.0
+_HOT, _WARM, _COOL = 1.0, 0.4, 0.25
 
 
 class Incumbent:
@@ -30,7 +32,8 @@ class Incumbent:
             math.inf
         )  # the latter is the scaled bound that proves the routes optimal
         self._shrunk_cost = math.inf
-        self._effort_spent, self._rivals_due = 0.0, _EFFORT_BEFORE_RIVALS
+        self._effort_spent = self._effort_at_gain = 0.0
+        self._searches = self._searches_at_gain = 0
         self._run, self._target_gap = run, target_gap
         self._search = search
         if upper_bound is not None:
@@ -55,6 +58,7 @@ class Incumbent:
         if verdict.feasible and verdict.cost is not None:
             self.routes, self.cost = [route for route in routes if route], verdict.cost
             self._shrunk_cost, self.optimal_from = shrunk_cost, self._cutoff(shrunk_cost)
+            self._effort_at_gain, self._searches_at_gain = run.statistics.effort, self._searches
             run.cutoff = min(run.cutoff, self.optimal_from)
             if self._target_gap:
                 close_enough = self.cost / (1 + self._target_gap / 100) * (1 + 2 * tolerances.OPTIMALITY)
@@ -65,34 +69,33 @@ class Incumbent:
         routes, effort = self.rounded(solution), self._run.statistics.effort
         if sum(map(len, routes)) == solution.size - 1:
             self.offer(routes)
-        if not improve:
+        steps = int(self._share() * self.backlog / _EFFORT_PER_STEP)
+        fewest, most = (solution.size * count for count in _STEPS_PER_CUSTOMER)
+        length = min(most, max(fewest, int(_GROWTH * self._search.steps_taken)))
+        if not improve or steps < length:
             return
+        self._effort_spent, searches = effort, min(4, steps // length)
         with self._run.statistics.timing("heuristics"):
-            # A cutoff that the user gave and that no routes have beaten is likely to be a good one.
-            share = (
-                _SHARE if self.optimal_from <= self._run.cutoff or not self.routes else _SHARE_UNDER_CUTOFF
-            )
-            steps = int(share * (effort - self._effort_spent) / _EFFORT_PER_STEP)
-            if steps > _LEAST_STEPS_PER_CUSTOMER * solution.size:
-                self._effort_spent = effort
-                self.offer(self._search.search(routes, steps, _HEAT, self._run.budget))
-            if effort > self._rivals_due and self._run.budget.remaining > _EFFORT_BEFORE_RIVALS:
-                self._rivals_due *= 4
-                self._ask_rivals(effort)
+            for _ in range(searches):
+                self.offer(self._next_search(routes, solution.flows, steps // searches))
 
-    def _ask_rivals(self, effort: float) -> None:
-        """In a long run, methods that search differently are worth their start-up."""
-        with off_the_clock():
-            from vrpb_or.heuristics.lhbh import lhbh
-            from vrpb_or.heuristics.pyvrp_search import pyvrp_search
+    def _share(self) -> float:
+        run = self._run
+        # A cutoff that the user gave and that no routes have beaten is likely to be a good one.
+        is_under_cutoff = self.optimal_from > run.cutoff
+        in_vain = self._searches - self._searches_at_gain >= _SEARCHES_IN_VAIN
+        has_stalled = in_vain and run.statistics.effort > _STALLED_AFTER * self._effort_at_gain
+        return _LOW_SHARE if self.routes and (is_under_cutoff or has_stalled) else _SHARE
 
-        instance, budget, seed = self._run.network.instance, self._run.budget, int(effort)
-        if start := lhbh(instance, budget, seed).routes:
-            self.offer(
-                self._search.search(start, int(_RIVALS_SHARE * effort / _EFFORT_PER_STEP), _HEAT, budget)
-            )
-        iterations = int(_RIVALS_SHARE * effort / _EFFORT_PER_PYVRP_ITERATION)
-        self.offer(pyvrp_search(instance, budget, seed, iterations=iterations, start=self.routes).routes)
+    def _next_search(self, rounded: Routes, flows: Floats, steps: int) -> Routes | None:
+        """Four kinds take turns. The LP's arcs help most on short routes, and heat on long ones."""
+        search, budget, turn = self._search, self._run.budget, self._searches % 4
+        self._searches += 1
+        if turn == 1:  # a search seldom gets rid of a route by itself
+            return search.search(rounded, steps, _HOT, budget, most_routes=math.ceil(flows[0].sum() - 0.01))
+        if turn == 3:
+            return search.search(self.routes or rounded, steps, _COOL, budget)
+        return search.follow((self.routes if turn else None) or rounded, flows, steps, _WARM, budget)
 
     @property
     def backlog(self) -> float:
@@ -102,8 +105,6 @@ class Incumbent:
     def take_over(self, backlog: float) -> None:
         """Go on from effort that was spent in another process."""
         self._effort_spent = self._run.statistics.effort - backlog
-        while self._rivals_due < self._run.statistics.effort:
-            self._rivals_due *= 4
 
     def excuse(self, effort: float, steps: int) -> None:
         """A worker has given the heuristics their share of this effort, and so many steps besides."""

@@ -58,3 +58,14 @@ def test_a_large_route_cost_puts_vehicles_first_and_distance_second(in_matrix):
 def test_the_method_counts_its_steps():
     result = vr.solve(vr.generate(10, 5), "ruin-recreate", steps=1000)
     assert (result.status, result.details["steps"]) == ("feasible", 1000)
+
+
+def test_the_arcs_of_good_routes_guide_a_short_search_to_them():
+    instance = vr.generate(60, 30, route_length=6).with_rules(fleet="free")
+    good, flows = RuinRecreate(instance, 0).search([], 40_000, 1.0, Budget()), np.zeros((91, 91))
+    for route in good:
+        flows[[0, *route], [*route, 0]] = 1
+    guided = [RuinRecreate(instance, seed).follow([], flows, 2000, 0.4, Budget()) for seed in range(1, 6)]
+    plain = [RuinRecreate(instance, seed).search([], 2000, 0.4, Budget()) for seed in range(1, 6)]
+    assert all(vr.check(instance, routes) for routes in guided)
+    assert sum(vr.check(instance, r).cost for r in guided) < sum(vr.check(instance, r).cost for r in plain)

@@ -31,8 +31,8 @@ class Pool(NamedTuple):
         return [row[:size].tolist() for row, size in zip(rows, rows.argmin(axis=1).tolist(), strict=True)]
 
 
-def make_pool(nodes: int) -> Pool:
-    places = min(MOST_ROUTES, MOST_CELLS // nodes)
+def make_pool(nodes: int, places: int = MOST_ROUTES) -> Pool:
+    places = min(places, MOST_CELLS // nodes)
     return Pool(
         codes=np.random.default_rng(0).integers(1, 2**62 // nodes, size=nodes),
         sets=np.zeros(places, np.int64),

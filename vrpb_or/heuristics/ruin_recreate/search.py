@@ -2,6 +2,9 @@
 
 import math
 
+import numpy as np
+
+from ...arrays import Floats
 from ...budget import Budget
 from ...feasibility import route_count_range
 from ...instance import Instance
@@ -14,9 +17,11 @@ from .prices import Prices
 from .setting import make_setting
 from .walk import Shared, Walk
 
-LAST_HEAT, MENDING_HEAT, PACKING_HEAT = 0.02, 0.1, 0.5  # temperatures are shares of a typical arc
+# Temperatures are shares of a typical arc.
+LAST_HEAT, POLISHING_HEAT, MENDING_HEAT, PACKING_HEAT = 0.02, 0.05, 0.1, 0.5
 STEPS_PER_CALL, STEPS_PER_MENDING_CALL = 200, 20  # between updates of the temperature and the prices
 HIGHEST_FIRST_PRICE = 100  # in fair prices: the most that one search hands on to the next
+GUIDANCE, GUIDED_SHARE = 0.5, 0.7  # the surcharge on an arc with no flow, in typical arcs; and of the steps
 FLEET_SHARE = 0.35  # of a search, for doing without routes that cost more than any detour
 
 
@@ -31,7 +36,14 @@ class RuinRecreate:
         self._shared = Shared(self._setting, limits_of(instance), pool, prices, new_state(seed))
 
     def search(
-        self, start: Routes, steps: int, heat: float, budget: Budget, seconds: float = math.inf
+        self,
+        start: Routes,
+        steps: int,
+        heat: float,
+        budget: Budget,
+        seconds: float = math.inf,
+        *,
+        most_routes: int | None = None,
     ) -> Routes | None:
         """The best feasible routes met while cooling from `heat`, over `steps` or `seconds`.
 
@@ -39,21 +51,28 @@ class RuinRecreate:
         """
         if self._fewest > self._most:
             return None
-        slots, ends, last_step = self._most, budget.elapsed + seconds, self.steps_taken + steps
+        slots = self._most if most_routes is None else min(self._most, max(self._fewest, most_routes))
+        ends, last_step = budget.elapsed + seconds, self.steps_taken + steps
         if self._setting.full_route_cost > self._setting.route_cost:
             own_budget = Budget(max(0.0, min(budget.remaining, FLEET_SHARE * seconds)))
             if fewest := self._fewest_routes(start, int(FLEET_SHARE * steps), own_budget):
                 start, slots = fewest, len(fewest)
-        calls, began = math.ceil((last_step - self.steps_taken) / STEPS_PER_CALL), budget.elapsed
-        self._shared.prices.restart(HIGHEST_FIRST_PRICE)
-        walk = Walk(self._shared, start, slots)
-        for call in range(calls):
-            if budget.stop_reason or (now := budget.elapsed) >= ends:
-                break
-            progress = max(call / calls, (now - began) / (ends - began))
-            walk.advance(heat * (LAST_HEAT / heat) ** progress, STEPS_PER_CALL)
-            self.steps_taken += STEPS_PER_CALL
-        return [route for route in walk.best.routes() if route] or None
+        return self._cool(self._shared, start, slots, last_step - self.steps_taken, heat, budget, ends)
+
+    def follow(self, start: Routes, flows: Floats, steps: int, heat: float, budget: Budget) -> Routes | None:
+        """As `search`, but at first an arc costs more the less flow an LP solution has on it.
+
+        The LP knows how the loads pack and where routes divide, which no local move can see.
+        """
+        setting, last_step = self._setting, self.steps_taken + steps
+        distances = setting.distances + GUIDANCE * setting.typical_arc * (1 - np.sqrt(np.clip(flows, 0, 1)))
+        np.fill_diagonal(distances, 0)
+        guided = self._shared._replace(
+            setting=setting._replace(distances=distances, arrivals=distances.T.copy()),
+            pool=make_pool(len(distances), places=1),  # these costs would spoil the order of the good routes
+        )
+        found = self._cool(guided, start, self._most, int(GUIDED_SHARE * steps), heat, budget, math.inf)
+        return self.search(found or start, last_step - self.steps_taken, POLISHING_HEAT, budget)
 
     def mend(self, start: Routes, slots: int, steps: int, budget: Budget) -> Routes | None:
         """The first feasible routes near `start`: one for each of `slots` vehicles, some perhaps empty.
@@ -68,6 +87,20 @@ class RuinRecreate:
         No two serve the same set of customers.
         """
         return self._shared.pool.routes(count)
+
+    def _cool(
+        self, shared: Shared, start: Routes, slots: int, steps: int, heat: float, budget: Budget, ends: float
+    ) -> Routes | None:
+        calls, began = math.ceil(steps / STEPS_PER_CALL), budget.elapsed
+        shared.prices.restart(HIGHEST_FIRST_PRICE)
+        walk = Walk(shared, start, slots)
+        for call in range(calls):
+            if budget.stop_reason or (now := budget.elapsed) >= ends:
+                break
+            progress = max(call / calls, (now - began) / (ends - began))
+            walk.advance(heat * (LAST_HEAT / heat) ** progress, STEPS_PER_CALL)
+            self.steps_taken += STEPS_PER_CALL
+        return [route for route in walk.best.routes() if route] or None
 
     def _fewest_routes(self, start: Routes, steps: int, budget: Budget) -> Routes | None:
         """Dissolve the shortest route, again and again, while the rest can be made feasible."""
