@@ -1,6 +1,7 @@
 """The workers of one proof on a Dask cluster. They may join and leave at any time."""
 
 import contextlib
+import logging
 import queue
 import threading
 import time
@@ -138,5 +139,9 @@ def cluster_crew(address: str) -> Iterator[ClusterCrew]:
         if client.status == "running":
             with contextlib.suppress(Exception):  # the cluster may be going down
                 client.run(_end_on_worker, crew.proof, on_error="ignore", callback_timeout=_PARTING_SECONDS)
+        # A client that has lost its scheduler logs a traceback as it closes.
+        silenced = logging.root.manager.disable
+        logging.disable(logging.ERROR)
         with contextlib.suppress(Exception):
             client.close(timeout=_PARTING_SECONDS)
+        logging.disable(silenced)
