@@ -8,6 +8,7 @@ from vrpb_or.io.files import PathLike, require_writable
 from vrpb_or.lowerbound.certificates.writer import write_certificate, write_infeasibility
 from vrpb_or.lowerbound.log import log_header, log_summary, logging_to
 from vrpb_or.lowerbound.master.route_columns import route_columns
+from vrpb_or.lowerbound.network import LARGE
 from vrpb_or.lowerbound.solver import Listener, Solver
 from vrpb_or.lowerbound.techniques import ALL_TECHNIQUES, CERTIFIABLE
 from vrpb_or.results import BoundResult, Status
@@ -58,7 +59,8 @@ def lower_bound(
             progress=progress,
             techniques=techniques,
         )
-        solver.solve_lp()
+        if level == "lp" or instance.num_customers < LARGE:  # beyond, cuts gain more in the same time
+            solver.solve_lp()
         if level == "cuts":
             solver.add_cuts()
         result = _logged(_result(solver, level))

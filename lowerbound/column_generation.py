@@ -1,5 +1,6 @@
 """Column generation, stabilised by a box that follows the duals."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ _ROUNDS_WITH_PURGES = 1000  # ending the purges rules out cycling
 _STALLS = 3
 _ROUNDS_PER_MOVE = 3  # of the box, since a move costs as many pivots as a round's columns
 _WIDTH = 0.4  # of a new box, in short arcs
+_TRUST = 0.3  # the share of the LP's rise since the last move that pricing may take back
 _FEW_COLUMNS = 3
 _NEARLY_MET = 0.5
 _HEURISTIC_WIDENINGS = 2
@@ -40,6 +42,7 @@ def generate_columns(
     master = relaxation.master
     spare = int(_SPARE_COLUMNS_PER_NODE * relaxation.run.network.size) + 30
     search, rounds, stalls, widenings = Search.GREEDY, 0, 0, 0
+    value_at_move = math.inf
     while True:
         solution, rounds = relaxation.solve_master(), rounds + 1
         if len(master.walks) > len(master.lower) // 2 + 3 * spare // 2 and rounds < _ROUNDS_WITH_PURGES:
@@ -50,7 +53,7 @@ def generate_columns(
             search = Search(min(Search.EXACT, search + 1))
         is_nearly_met = solution.artificial <= _NEARLY_MET or solution.value >= relaxation.run.cutoff
         while True:
-            result = relaxation.price(solution.duals, search)
+            result = relaxation.price(solution.duals, Search.EXACT if relaxation.is_bound_due() else search)
             if relaxation.is_pruned:
                 return solution
             if is_cut_off := tighten is not None and tighten(solution, result.value):
@@ -72,7 +75,9 @@ def generate_columns(
             stalls = 0
         elif added:
             if rounds % _ROUNDS_PER_MOVE == 0 or has_dried_up:
-                master.set_box(master.box.following(solution.duals, solution.unmet))
+                is_trusted = solution.value - result.value < _TRUST * (solution.value - value_at_move)
+                master.set_box(master.box.following(solution.duals, solution.unmet, is_trusted=is_trusted))
+                value_at_move = solution.value
             widenings = 0
         elif solution.is_artificial:
             master.set_box(master.box.widened(solution.duals, solution.unmet))

@@ -22,6 +22,7 @@ from vrpb_or.lowerbound.resources import Resource
 from vrpb_or.tiers import Tiers, unshrunk
 
 MEAN_ARC = 2048.0  # what a good solution costs for each customer, on the network's scale
+LARGE = 200  # customers, from which a run is unlikely to finish
 MOST_CUSTOMERS = 3000  # several matrices over all arcs are held, and passed over in every round
 _DEAREST_ARC = 1000  # times a known solution's cost
 _LEAST_SHORT_ARC = MEAN_ARC / 64
@@ -111,6 +112,11 @@ class Network:
     @cached_property
     def link_ends(self) -> tuple[Ints, ...]:
         return np.ix_(*(side.nodes for side in self.sides))
+
+    @property
+    def stops_per_path(self) -> float:
+        """On the longer side of a route, in a solution with few routes."""
+        return max(min(side.mean_stops, (len(side.nodes) - 1) / self.fewest_routes) for side in self.sides)
 
     @cached_property
     def apart(self) -> Floats:

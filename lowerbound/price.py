@@ -148,7 +148,7 @@ class _Pricer:
     def _graph(self, limit: float) -> SideGraph:
         network, costs = self._network, self._reduced.copy()
         costs[0] -= limit
-        no_cuts = RowSet.of((), network.size).cut_states(np.zeros(0), network.sides[0].nodes)
+        no_cuts = RowSet.of((), network).cut_states(np.zeros(0), network.sides[0].nodes)
         return SideGraph(costs * network.scale, self._duals * network.scale, no_cuts)
 
     def _consider(self, paths: Walks) -> None:

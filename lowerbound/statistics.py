@@ -15,6 +15,7 @@ class Statistics:
     simplex_iterations: int = 0
     capacity_cuts: int = 0
     rank1_cuts: int = 0
+    rollbacks: int = 0
     arcs_fixed: int = 0
     paths_enumerated: int = 0
     seconds_by_step: dict[str, float] = field(default_factory=dict)

@@ -73,6 +73,21 @@ def separate_capacity_cuts(
     return cuts
 
 
+def cuts_on_components(network: Network, flows: Floats) -> list[ArcRow]:
+    """The violated cuts on the sets that the flows connect within a side. On whole flows, none is missed."""
+    cuts = []
+    for side in network.sides:
+        customers = side.nodes[1:]
+        inside, component = flows[np.ix_(customers, customers)], np.arange(len(customers))
+        for tail, head in np.argwhere(inside > tolerances.INTEGRALITY):
+            component[component == component[tail]] = component[head]
+        for members in (component == name for name in np.unique(component)):
+            cut = capacity_cut(network, customers[members])
+            if inside[np.ix_(members, members)].sum() > cut.upper + tolerances.CUT_VIOLATION:
+                cuts.append(cut)
+    return cuts
+
+
 def capacity_cut(network: Network, customers: Ints) -> ArcRow:
     members = tuple(customers.tolist())
     return ArcRow(members, members, upper=len(members) - vehicles_needed(network.instance, customers))

@@ -1,6 +1,5 @@
 """Separation of limited-memory rank-1 cuts on one side (Pecin, Pessoa, Poggi, Uchoa and Santos, 2017)."""
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -17,7 +16,8 @@ from vrpb_or.lowerbound.master.rows import Row
 from vrpb_or.lowerbound.network import Network, Side
 from vrpb_or.xorshift import uniform
 
-# Weights and denominator: the subset rows, then the other undominated cuts on up to five customers.
+# Weights and denominator: the subset rows, the other undominated cuts on up to five customers, and the two on
+# six that are violated most often. No right side is above 2, on which `Pool` relies.
 PATTERNS = (
     ((1, 1, 1), 2),
     ((2, 1, 1, 1), 3),
@@ -28,9 +28,12 @@ PATTERNS = (
     ((3, 2, 2, 1, 1), 5),
     ((2, 2, 2, 1, 1), 3),
     ((3, 3, 2, 2, 1), 4),
+    ((3, 2, 1, 1, 1, 1), 5),
+    ((2, 2, 1, 1, 1, 1), 3),
 )
 _SWEEPS, _DRAWS = 4, 16
-_STARTS_PER_CUSTOMER = 4
+_STARTS_PER_CUSTOMER = 2
+_SIZE_POWER = 0.1
 _CUTS_PER_CUSTOMER = 8  # in one round, which spreads the cuts over the side
 
 
@@ -63,33 +66,38 @@ def separate_rank1_cuts(
     paths = solution.walks[chosen]
     support = _support(paths, solution.weights[chosen], network.size)
     customers = np.flatnonzero(np.diff(support.first_visit))
-    candidates: dict[tuple[tuple[int, ...], tuple[int, ...], int], float] = {}
+    found, merits = [], []
+    sums, scores = np.zeros(len(paths), np.int64), np.zeros(network.size)
     for rank, (weights, denominator) in enumerate(PATTERNS):
         budget.check()
         if len(weights) > len(customers):
             break
         seeds = np.tile(customers, _STARTS_PER_CUSTOMER * (3 if rank == 0 else 1))
         members, left_sides = np.zeros((len(seeds), len(weights)), np.int64), np.zeros(len(seeds))
-        sums, scores = np.zeros(len(paths), np.int64), np.zeros(network.size)
         _search(support, np.array(weights), denominator, seeds, random, sums, scores, members, left_sides)
-        violations = left_sides - sum(weights) // denominator
-        for start in np.flatnonzero(violations > tolerances.CUT_VIOLATION).tolist():
-            names, shares = zip(*sorted(zip(members[start].tolist(), weights, strict=True)), strict=True)
-            # At equal violation a cut on fewer customers, with a smaller right side, is cheaper and deeper.
-            merit = violations[start] / (sum(weights) // denominator) ** 0.5 - 1e-3 * len(weights)
-            candidates[names, shares, denominator] = merit
+        right_side = sum(weights) // denominator
+        violated = left_sides - right_side > tolerances.CUT_VIOLATION
+        found += [(chosen, weights, denominator) for chosen in members[violated].tolist()]
+        # At equal violation a cut on fewer customers, with a smaller right side, is cheaper and deeper.
+        merits += (
+            (left_sides[violated] - right_side) / right_side**0.5 / len(weights) ** _SIZE_POWER
+        ).tolist()
 
     known = {(r.members, r.weights, r.denominator): r.memory for r in rows if isinstance(r, Rank1Cut)}
-    cuts: list[Rank1Cut] = []
-    uses: Counter[int] = Counter()
-    for key in sorted(candidates, key=candidates.__getitem__, reverse=True):
+    cuts: dict[tuple[tuple[int, ...], tuple[int, ...], int], Rank1Cut] = {}
+    uses = [0] * network.size
+    for place in np.argsort(merits, kind="stable")[::-1].tolist():
+        chosen, weights, denominator = found[place]
         if len(cuts) == most:
             break
-        if max(uses[member] for member in key[0]) < _CUTS_PER_CUSTOMER:
-            uses.update(key[0])
-            memory = None if full_memory else _memory(support, *key, known.get(key) or ())
-            cuts.append(Rank1Cut(*key, memory))
-    return cuts
+        if max(map(uses.__getitem__, chosen)) >= _CUTS_PER_CUSTOMER:
+            continue
+        names, shares = zip(*sorted(zip(chosen, weights, strict=True)), strict=True)
+        if (key := (names, shares, denominator)) not in cuts:
+            for member in chosen:
+                uses[member] += 1
+            cuts[key] = Rank1Cut(*key, None if full_memory else _memory(support, *key, known.get(key) or ()))
+    return list(cuts.values())
 
 
 def _support(paths: walks.Walks, weights: Floats, size: int) -> _Support:

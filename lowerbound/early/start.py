@@ -1,6 +1,7 @@
 """What comes before column generation: first routes, early bounds, and an estimate of the duals."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from vrpb_or.arrays import Floats
 from vrpb_or.budget import Budget
@@ -10,17 +11,18 @@ from vrpb_or.lowerbound.cuts.capacity import capacity_cut
 from vrpb_or.lowerbound.early.arc_lp import arc_proofs
 from vrpb_or.lowerbound.early.ascent import Ascent, estimate_duals
 from vrpb_or.lowerbound.master import walks
-from vrpb_or.lowerbound.network import Network
+from vrpb_or.lowerbound.network import LARGE, Network
 from vrpb_or.lowerbound.proof import Proof
 from vrpb_or.lowerbound.relaxation import Relaxation
 from vrpb_or.solution import Routes
 
 # Steps of ruin and recreate per customer. A longer search follows only if a tight packing defeats a shorter.
 _SEARCHES = (30, 150, 1000)
-_LARGE, _LONG_PATH = 200, 30  # customers, and stops on one side
+_LONG_PATH = 30  # stops on one side
 _FAIRLY_LONG_PATH, _FEW_ROUTES = 20, 12
 _HURRY = 4e-5  # seconds per squared customer: within less, the LP may well not converge
-_ASCENT_SHARE, _SHORT_SHARE = 0.96, 0.3  # of the time that is left
+_SHORT_SHARE = 0.3  # of the time that is left
+_ASCENT_SHARE_PER_STOP = 0.018  # the longer the paths, the less column generation adds in the rest
 _LEAST_ASCENT_STEPS = 500
 _FIRST_BOX, _KNOWN_BOX = 0.4, 0.15  # in short arcs: around guessed duals, and around those of a bound
 _CLOSE = 0.9  # of the first routes' cost
@@ -33,8 +35,8 @@ def first_routes(
     size = instance.num_customers + 1
     end = budget.elapsed + _SHORT_SHARE * budget.remaining
     # With long routes the LP may give no hint for most of a run, so the first search grows with the size.
-    least = min(size, _LARGE) if are_reported and size > 2 * _LONG_PATH else 0
-    for steps in _SEARCHES[-1:] if are_reported and size > _LARGE else _SEARCHES:
+    least = min(size, LARGE) if are_reported and size > 2 * _LONG_PATH else 0
+    for steps in _SEARCHES[-1:] if are_reported and size > LARGE else _SEARCHES:
         if routes := search.search([], max(steps, least) * size, 1.0, budget, end - budget.elapsed):
             return routes
     return None
@@ -65,17 +67,25 @@ def _bound_early(root: Relaxation) -> tuple[Floats, float]:
     is_hurried = budget.limit < _HURRY * customers**2
     if _suits_arc_lp(network) or (not network.has_links and (is_large or is_hurried)):
         _take(root, "arc LP", arc_proofs(network, budget, _SHORT_SHARE * budget.remaining))
-    if not network.has_links or not (is_large or is_hurried) or _has_close_bound(root):
+    if not network.has_links or _has_close_bound(root):
         return estimate_duals(network), _FIRST_BOX
-    ascent = Ascent(network, budget, counts_paths=is_large)
-    seconds = (_ASCENT_SHARE if is_large else _SHORT_SHARE) * budget.remaining
-    _take(root, "ascent", ascent.ascend(max(_LEAST_ASCENT_STEPS, customers**2 // 50), seconds))
-    return ascent.covers, _KNOWN_BOX
+    if is_large or is_hurried:
+        share = min(0.9, _ASCENT_SHARE_PER_STOP * network.stops_per_path) if is_large else _SHORT_SHARE
+        return _ascend(root, share), _KNOWN_BOX
+    root.run.first_bound = partial(_ascend, root, _SHORT_SHARE)
+    return estimate_duals(network), _FIRST_BOX
+
+
+def _ascend(root: Relaxation, share: float) -> Floats:
+    network, budget = root.run.network, root.run.budget
+    ascent, steps = Ascent(network, budget, counts_paths=_is_large(network)), network.size**2 // 50
+    _take(root, "ascent", ascent.ascend(max(_LEAST_ASCENT_STEPS, steps), share * budget.remaining))
+    return ascent.covers
 
 
 def _has_close_bound(root: Relaxation) -> bool:
     network = root.run.network
-    return network.size <= _LARGE and root.bound > _CLOSE * network.known_cost * network.scale
+    return network.size <= LARGE and root.bound > _CLOSE * network.known_cost * network.scale
 
 
 def _take(root: Relaxation, step: str, proofs: Iterator[Proof]) -> None:
@@ -85,16 +95,11 @@ def _take(root: Relaxation, step: str, proofs: Iterator[Proof]) -> None:
             root.run.on_progress(root)
 
 
-def _stops(network: Network) -> float:
-    """On the longer side of a route, in a solution with few routes."""
-    return max(min(side.mean_stops, (len(side.nodes) - 1) / network.fewest_routes) for side in network.sides)
-
-
 def _suits_arc_lp(network: Network) -> bool:
     """The longer and the fewer the routes, the tighter and quicker that LP, and the slower labeling."""
-    stops = _stops(network)
+    stops = network.stops_per_path
     return stops >= _LONG_PATH or (stops >= _FAIRLY_LONG_PATH and network.size <= _FEW_ROUTES * stops)
 
 
 def _is_large(network: Network) -> bool:
-    return network.size > _LARGE or _stops(network) >= _LONG_PATH
+    return network.size > LARGE or network.stops_per_path >= _LONG_PATH

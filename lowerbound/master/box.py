@@ -5,12 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb_or.arrays import Floats
-from vrpb_or.jit import lean_kernel
 from vrpb_or.lowerbound import tolerances
 
 _FLEET_WIDTH = 4.0  # relative to a cover's
-_WIDEN, _WIDEN_REST = 3.0, 1.3
-_GROW, _TURN, _REST, _FOLLOW, _FOLLOW_INSIDE, _LEAST = 1.6, 0.7, 0.9, 1.0, 0.5, 0.2
+_LEAST_WIDTH = 0.2  # relative to the first
+# Factors on a width, where its dual pushes on, turns back, or lies inside.
+_PUSHING, _TURNING, _INSIDE = 1.6, 0.7, 0.9
+_TRUSTED = 1.5
+_HELD_BACK, _NOT_HELD_BACK = 3.0, 1.3
 
 
 class Box(NamedTuple):
@@ -25,39 +27,23 @@ class Box(NamedTuple):
     def around(cls, centre: Floats, width: float) -> "Box":
         widths = np.full(len(centre), width)
         widths[0] *= _FLEET_WIDTH
-        return cls(centre.copy(), widths, _LEAST * widths, np.zeros(len(centre)))
+        return cls(centre.copy(), widths, _LEAST_WIDTH * widths, np.zeros(len(centre)))
 
-    def following(self, duals: Floats, unmet: Floats) -> "Box":
+    def following(self, duals: Floats, unmet: Floats, *, is_trusted: bool) -> "Box":
         """The next box. A row that is `unmet` has its dual on the box's edge.
 
         As in Rprop (Riedmiller and Braun, 1993), a width grows while its dual keeps pushing the same way,
-        and shrinks when it turns back.
+        and shrinks when it turns back. All grow if the LP `is_trusted` to foretell the pricing's value.
         """
-        box = Box(self.centre.copy(), self.widths.copy(), self.least_widths, self.pushes.copy())
-        _follow(box, duals, unmet, _GROW, _TURN, _REST, _FOLLOW, _FOLLOW_INSIDE)
-        return box
+        pushes = np.sign(unmet) * (np.abs(unmet) > tolerances.ZERO)
+        agreement = pushes * self.pushes
+        factors = np.select((agreement > 0, agreement < 0, pushes == 0), (_PUSHING, _TURNING, _INSIDE), 1.0)
+        widths = np.maximum(self.least_widths, factors * self.widths) * (_TRUSTED if is_trusted else 1)
+        step = np.where(agreement > 0, 1.0, 0.5) * (duals[: len(self.centre)] - self.centre)
+        return Box(self.centre + step, widths, self.least_widths, pushes)
 
     def widened(self, duals: Floats, unmet: Floats) -> "Box":
         """For when no column is missing, and only the box holds the duals back."""
         is_pushed = np.abs(unmet) > tolerances.ZERO
-        factors = np.where(is_pushed, _WIDEN, _WIDEN_REST) if is_pushed.any() else _WIDEN
+        factors = np.where(is_pushed, _HELD_BACK, _NOT_HELD_BACK) if is_pushed.any() else _HELD_BACK
         return self._replace(centre=duals[: len(self.centre)], widths=factors * self.widths)
-
-
-@lean_kernel
-def _follow(
-    box: Box,
-    duals: Floats,
-    unmet: Floats,
-    grow: float,
-    turn: float,
-    rest: float,
-    follow: float,
-    inside: float,
-) -> None:
-    for row in range(len(box.centre)):
-        push = int(unmet[row] > tolerances.ZERO) - int(unmet[row] < -tolerances.ZERO)
-        agreement = push * box.pushes[row]
-        factor = grow if agreement > 0 else turn if agreement < 0 else 1.0 if push else rest
-        box.centre[row] += (follow if agreement > 0 else inside) * (duals[row] - box.centre[row])
-        box.widths[row], box.pushes[row] = max(box.least_widths[row], factor * box.widths[row]), push

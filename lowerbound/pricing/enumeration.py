@@ -14,7 +14,7 @@ from vrpb_or.arrays import Floats, Ints, Words
 from vrpb_or.budget import Budget
 from vrpb_or.jit import lean_inline, lean_kernel
 from vrpb_or.lowerbound.cuts import states
-from vrpb_or.lowerbound.cuts.states import CutStates, Index
+from vrpb_or.lowerbound.cuts.states import CutStates
 from vrpb_or.lowerbound.hashing import set_keys
 from vrpb_or.lowerbound.master.walks import END, Walks
 from vrpb_or.lowerbound.network import Side
@@ -148,7 +148,7 @@ def _extend(
 
 
 @lean_inline
-def _claim(task: _Task, partials: _Partials, path: Index, head: Index, set_words: int) -> int:
+def _claim(task: _Task, partials: _Partials, path: np.int64, head: np.int64, set_words: int) -> int:
     """The place for `path` extended to `head`: a new one, or a beaten twin's; 0 if a twin beats it."""
     new, key = partials.place[_COUNT], partials.key[path] ^ task.vertex_keys[head]
     true_cost = partials.true_cost[path] + task.true_costs[partials.vertex[path], head]
@@ -187,7 +187,7 @@ def _claim(task: _Task, partials: _Partials, path: Index, head: Index, set_words
 
 
 @lean_inline
-def _comes_first(partials: _Partials, path: Index, other: Index) -> bool:
+def _comes_first(partials: _Partials, path: np.int64, other: np.int64) -> bool:
     while path and partials.vertex[path] == partials.vertex[other]:
         path, other = partials.parent[path], partials.parent[other]
     return bool(partials.vertex[path] < partials.vertex[other])

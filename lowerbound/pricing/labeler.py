@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpb_or.arrays import Bools, Floats
+from vrpb_or.arrays import Bools, Floats, Ints
 from vrpb_or.budget import Budget, Stopped
 from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.master.walks import Walks
@@ -56,6 +56,10 @@ class Tuning(NamedTuple):
     work: tuple[float, ...]
 
 
+class PricingTooHard(Exception):
+    """An exact search has passed `Labeler.most_work`."""
+
+
 class _LevelsTooCoarse(Exception):
     """An exact search has to start again on finer levels."""
 
@@ -79,6 +83,7 @@ class Labeler:
         self.side, size = side, len(side.nodes)
         self.work = dict.fromkeys(Search, math.inf) | {Search.BEAM: 0.0}
         self.has_weak_dominance, self._short_arc = False, network.short_arc
+        self.most_work = math.inf
         self.paths_per_label = 0.0  # at least this many were needed where an enumeration failed
         self._neighbourhoods, self._budget, self._statistics = neighbourhoods, budget, statistics
         self._by_nearness = np.argsort(side.outward(network.apart), axis=1, kind="stable")
@@ -180,7 +185,9 @@ class Labeler:
             self._active,
         )
         inward, used = self._inward.store.as_completions(self._total), self._inward.cursor.used.copy()
-        used[0] = wanted[0] & (inward.least[:, self._total >> inward.shift] + graph.costs[0] < gap)
+        used[0, 1:] = wanted[0, 1:] & (
+            inward.least[1:, self._total >> inward.shift] + graph.costs[0, 1:] < gap
+        )
         return ArcBounds(used, least, inward)
 
     def _meet_in_the_middle(self, graph: SideGraph, threshold: float, *, is_pricing: bool) -> float:
@@ -216,24 +223,30 @@ class Labeler:
         patience: float = math.inf,
     ) -> int:
         try:
-            for task in direction.sweep(task, graph.costs, wanted, graph.cuts, completions, resources):  # noqa: B020
+            for _ in direction.sweep(task, graph.costs, wanted, graph.cuts, completions, resources):
                 self._budget.check()
-                if direction.work > self._work_limit:
-                    raise Stopped(Status.MEMORY_LIMIT)
-                if self._may_refine() and direction.labels_per_bucket > _FULL_BUCKET and not task.beam:
-                    raise _LevelsTooCoarse
-                if direction.work > patience:
-                    share = 1 - patience / direction.work
-                    direction.task = task._replace(
-                        threshold=min(task.threshold, share * direction.cursor.cheapest[0])
-                    )
-        except Stopped:
-            self._statistics.effort += EFFORT_PER_WORK * min(self._work_limit, _BOUNDING_WORK)
-            raise
-        self._statistics.effort += EFFORT_PER_WORK * direction.work
+                if not task.beam:
+                    self._watch(direction, patience)
+        finally:
+            self._statistics.effort += EFFORT_PER_WORK * direction.work
         return direction.work
 
-    def _best_by_end(self, graph: SideGraph, threshold: float, count: int) -> tuple[Floats, Floats]:
+    def _watch(self, direction: Direction, patience: float) -> None:
+        """Give up an exact sweep that runs away, or have it seek only the paths near its cheapest."""
+        if direction.work > self._work_limit:
+            raise Stopped(Status.MEMORY_LIMIT)
+        if direction.work > self.most_work:
+            self.work[Search.EXACT] = direction.work
+            raise PricingTooHard
+        if direction.is_done:
+            return
+        if self._may_refine() and direction.labels_per_bucket > _FULL_BUCKET:
+            raise _LevelsTooCoarse
+        if direction.work > patience:
+            near_cheapest = (1 - patience / direction.work) * direction.cursor.cheapest[0]
+            direction.task = direction.task._replace(threshold=min(direction.task.threshold, near_cheapest))
+
+    def _best_by_end(self, graph: SideGraph, threshold: float, count: int) -> tuple[Floats, Ints]:
         costs = np.full((len(graph.costs), count), threshold)
         places = np.zeros(costs.shape, np.int64)
         best_by_end(self._outward.labels, self.limits, graph.costs[:, 0].copy(), costs, places)

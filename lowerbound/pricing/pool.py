@@ -36,7 +36,7 @@ class Pool:
     def work(self, graph: SideGraph, search: Search) -> float:
         """In the labeler's unit."""
         rows = len(self) if search == Search.EXACT else len(self._shortlist)
-        return rows * self.paths.shape[1] * (2 + len(graph.cuts.bias)) / 12
+        return rows * int(self.paths.shape[1]) * (2 + len(graph.cuts.bias)) / 12
 
     def price(self, graph: SideGraph, search: Search) -> Found:
         threshold, rows = -tolerances.REDUCED_COST, self._shortlist

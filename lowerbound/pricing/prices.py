@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from vrpb_or.lowerbound.cuts.states import Small
 from vrpb_or.lowerbound.master.lp import Master
 from vrpb_or.lowerbound.master.walks import END, NO_WALKS, Walks
 from vrpb_or.lowerbound.network import Network, Side
-from vrpb_or.lowerbound.pricing.graph import SideGraph
+from vrpb_or.lowerbound.pricing.graph import Search, SideGraph
 from vrpb_or.lowerbound.proof import Proof
 
 _MOST_OVERLAP = 6.0  # of a new column: how many of the round's columns before it visit a customer, on average
@@ -98,8 +100,27 @@ class Prices:
         if not self._network.has_links:
             return np.minimum(least[0][1:], 0)
         gains = np.zeros(self._network.size - 1)
-        _gain_by_end(self.link_costs, *least, *self.end_costs, gains)
+        _gain_by_end(self.link_costs, least[0], least[1], self.end_costs[0], self.end_costs[1], gains)
         return gains
+
+
+class Round(NamedTuple):
+    """A pricing round. `value` is a bound, and `least` bounds the paths by end, only if it was exact."""
+
+    prices: Prices
+    least: tuple[Floats, ...]
+    columns: Walks
+    value: float
+    search: Search  # the weakest of the sides'
+    grids: tuple[int, int] | None = None  # as on a Proof
+
+    @property
+    def is_exact(self) -> bool:
+        return self.search == Search.EXACT
+
+    def proof(self) -> Proof:
+        assert self.is_exact
+        return replace(self.prices.proof(self.least, self.value), grids=self.grids)
 
 
 def as_walks(network: Network, side: Side, paths: Walks, most: int) -> Walks:

@@ -29,24 +29,20 @@ class Direction:
         self._by_nearness, self._memory, self._is_inward = by_nearness, memory, is_inward
         self.store, self._slots = Store(size), FIRST_SLOTS
         self._used, self._twins = np.zeros((size, size), np.bool_), np.zeros(TWINS, np.uint64)
-        self._arc_lists = (
-            np.empty(size + 1, np.int64),
-            *(np.empty(size * size, t) for t in (np.uint64, float, np.int64)),
-        )
+        arcs, first = size * size, np.empty(size + 1, np.int64)
+        self._arcs = Arcs(first, np.empty(arcs, np.uint64), np.empty(arcs), np.empty(arcs, np.int64), first)
 
     def set_levels(self, limits: Limits, step_use: Ints, unit: float, top_level: int) -> None:
         """`step_use` is the use over [head, tail] that counts towards a level of size `unit`."""
         self.limits = limits
         self._steps = np.clip(np.rint(step_use / unit), 1, top_level).astype(np.int64)
-        self._arcs = Arcs(
-            *self._arc_lists,
-            np.clip((limits.low[:, 0] - limits.low[0, 0]) / unit, 0, top_level).astype(np.int64),
-        )
+        opening = np.clip((limits.low[:, 0] - limits.low[0, 0]) / unit, 0, top_level)
+        self._arcs = self._arcs._replace(opening=opening.astype(np.int64))
         self._buckets = Buckets.empty(top_level + 1, len(step_use), len(limits.totals))
 
     @property
     def work(self) -> int:
-        return int(self.cursor.place[WORK])
+        return int(self._place[WORK])
 
     @property
     def labels_per_bucket(self) -> float:
@@ -60,8 +56,9 @@ class Direction:
         cuts: CutStates,
         completions: Completions,
         resources: int,
-    ) -> Iterator[Task]:
+    ) -> Iterator[None]:
         """Label along the `wanted` outward arcs. At each pause the caller may change `self.task`."""
+        self._place = place = np.zeros(4, np.int64)
         _list_arcs(costs, wanted, self._is_inward, self._by_nearness, self._steps, self._arcs)
         words = task.neighbours.shape[1] + len(cuts.bias)
         most_slots = int(self._memory / self.store.bytes_per_slot(words, resources))
@@ -71,16 +68,17 @@ class Direction:
         self.task, self.labels = task, self.store.empty(slots, words, resources)
         if completions.limit >= 0:
             self._used[:] = False
-        place, cheapest = np.zeros(4, np.int64), np.zeros(1)
+        cheapest = np.zeros(1)
         while True:
             order = np.empty(slots, np.uint64)
             self.cursor = Cursor(place, cheapest, order, self._twins, self._used)
             outcome = extend(
                 self.task, self._arcs, self.limits, cuts, completions, self.labels, self._buckets, self.cursor
             )
-            if outcome == Outcome.DONE:
+            self.is_done = outcome == Outcome.DONE
+            yield
+            if self.is_done:
                 return
-            yield self.task
             if outcome == Outcome.FULL:
                 if slots == most_slots:
                     raise _too_many_labels()

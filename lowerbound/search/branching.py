@@ -1,7 +1,8 @@
-"""Strong branching. Every branch bounds the number of arcs in some set, so pricing stays as it is."""
+"""Strong branching in phases. Every branch bounds the number of arcs in a set, so pricing stays as it is."""
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,13 +10,19 @@ import numpy as np
 
 from vrpb_or.arrays import Floats, Ints
 from vrpb_or.lowerbound import tolerances
+from vrpb_or.lowerbound.column_generation import tighten_box
+from vrpb_or.lowerbound.master.lp import LpSolution, Master
 from vrpb_or.lowerbound.master.rows import ArcRow
 from vrpb_or.lowerbound.network import Network
-from vrpb_or.lowerbound.relaxation import Relaxation
+from vrpb_or.lowerbound.pricing.graph import Search
+from vrpb_or.lowerbound.relaxation import Relaxation, lp_effort
 
-_PROBE_ITERATIONS = 50
-_PROBES, _PROBES_IN_POOLS = 24, 9  # a third each: proven choices, sets and edges
+_PROBE_ITERATIONS = 40
+_PROBES, _PROBES_IN_POOLS = 18, 9  # a third each: proven choices, sets and edges
+_FINALISTS, _PRICING_ROUNDS = 3, 3
+_PROBE_BOX = 2.0  # times the usual width, so that the box does not hide what a branch costs
 _LEAST_GAIN = 1e-3
+_SIZE_POWER = 0.5
 
 
 class Choice(NamedTuple):
@@ -38,27 +45,34 @@ class Choice(NamedTuple):
 
 
 class Brancher:
-    """Probes some choices in the restricted master, and remembers how they did for later nodes."""
+    """Probes some choices in the restricted master, and the best of those with heuristic pricing too.
+
+    It remembers how the choices did, for later nodes.
+    """
 
     def __init__(self, network: Network) -> None:
         self._network = network
         self._scores: dict[tuple[tuple[int, ...], tuple[int, ...]], float] = {}
 
     def choose(self, relaxation: Relaxation) -> Choice | None:
-        """None if all arcs are whole, so that the LP solution is a set of routes."""
+        """None if the LP has no solution of its own to split, as when all arcs are whole."""
+        run, master = relaxation.run, relaxation.master
+        tighten_box(relaxation, _PROBE_BOX)
         solution = relaxation.solve_master()
         choices = self._shortlist(solution.flows, _PROBES_IN_POOLS if relaxation.is_enumerated else _PROBES)
-        if not choices:
+        if solution.is_artificial or not choices:
             return None
-        relaxation.master.purge_columns(2 * self._network.size)
-        values = relaxation.master.probe(
-            [row for choice in choices for row in choice.rows], _PROBE_ITERATIONS
-        )
-        gap = max(relaxation.run.cutoff - solution.value, _LEAST_GAIN)
-        scores = np.clip(np.array(values).reshape(-1, 2) - solution.value, _LEAST_GAIN, gap).prod(axis=1)
+        master.purge_columns(2 * self._network.size)
+        values = master.probe([row for choice in choices for row in choice.rows], _PROBE_ITERATIONS)
+        run.statistics.effort += len(values) * lp_effort(master, _PROBE_ITERATIONS)
+        scores = _scores(relaxation, solution, values)
         for choice, score in zip(choices, scores.tolist(), strict=True):
             self._scores[choice[:2]] = (self._scores.get(choice[:2], score) + score) / 2
-        return choices[int(scores.argmax())]
+        finalists: list[Choice] = [choices[p] for p in np.argsort(-scores, kind="stable")[:_FINALISTS]]
+        if relaxation.is_enumerated or run.prices_arcs or len(finalists) == 1:
+            return finalists[0]
+        values = [_value_with_pricing(relaxation, row) for choice in finalists for row in choice.rows]
+        return finalists[int(_scores(relaxation, solution, values).argmax())]
 
     def _shortlist(self, flows: Floats, count: int) -> list[Choice]:
         # Whole edges may still be driven half in each direction; then the arcs decide.
@@ -66,32 +80,62 @@ class Brancher:
         edges = edges or _fractional(_arcs(flows))
         if not edges:
             return []
-        costs = self._network.apart
+        apart, short_arc = self._network.apart, self._network.short_arc
         edges.sort(
-            key=lambda edge: (
-                -edge.fraction * (costs[edge.tails[0], edge.heads[-1]] + self._network.short_arc) ** 0.5
-            )
+            key=lambda edge: -edge.fraction * (apart[edge.tails[0], edge.heads[-1]] + short_arc) ** 0.5
         )
-        sets = sorted(_fractional(self._sets(flows)), key=lambda choice: -choice.fraction)
+        sets = sorted(
+            _fractional(self._sets(flows)),
+            key=lambda c: -c.fraction * self._clusters.get(c.tails, 1e9) ** _SIZE_POWER,
+        )
         proven = sorted(
             (c for c in edges + sets if c[:2] in self._scores), key=lambda c: -self._scores[c[:2]]
         )
-        return list(dict.fromkeys(proven[: count // 3] + sets[: count // 3] + edges))[:count]
+        return list(
+            dict.fromkeys(proven[: count // 3] + sets[: count // 3 + (not proven) * count // 6] + edges)
+        )[:count]
 
     def _sets(self, flows: Floats) -> Iterator[Choice]:
         """The number of routes, and the arcs inside clusters: for a whole side, its number of paths."""
         yield Choice((0,), tuple(range(1, self._network.size)), float(flows[0].sum()))
-        for members in self._clusters:
-            yield Choice(members, members, float(flows[np.ix_(members, members)].sum()))
+        inside = ((self._members @ flows) * self._members).sum(axis=1)
+        for members, value in zip(self._clusters, inside.tolist(), strict=True):
+            yield Choice(members, members, value)
 
     @cached_property
-    def _clusters(self) -> list[tuple[int, ...]]:
-        return [
-            c for side in self._network.sides for c in _average_linkage(self._network.apart, side.nodes[1:])
-        ]
+    def _clusters(self) -> dict[tuple[int, ...], float]:
+        """With how far each lies from the next."""
+        network = self._network
+        return dict(c for side in network.sides for c in _average_linkage(network.apart, side.nodes[1:]))
+
+    @cached_property
+    def _members(self) -> Floats:
+        members = np.zeros((len(self._clusters), self._network.size))
+        for row, cluster in zip(members, self._clusters, strict=True):
+            row.put(cluster, 1)
+        return members
 
 
-def _average_linkage(costs: Floats, customers: Ints) -> Iterator[tuple[int, ...]]:
+def _scores(relaxation: Relaxation, solution: LpSolution, values: list[float]) -> Floats:
+    """For each pair of values, the product of the two gains."""
+    gap = max(relaxation.run.cutoff - solution.value, _LEAST_GAIN)
+    scores: Floats = np.clip(np.array(values).reshape(-1, 2) - solution.value, _LEAST_GAIN, gap).prod(axis=1)
+    return scores
+
+
+def _value_with_pricing(relaxation: Relaxation, row: ArcRow) -> float:
+    """A child's LP value after a few rounds of heuristic pricing. The child is thrown away."""
+    run = relaxation.run
+    child = replace(relaxation, master=Master(run.network, run.budget, relaxation.master.state()))
+    child.master.add_rows([row])
+    for _ in range(_PRICING_ROUNDS):
+        duals = child.solve_master().duals
+        if not child.master.add_columns(child.price(duals, Search.BEAM, is_trial=True).columns, duals):
+            break
+    return child.solve_master().value
+
+
+def _average_linkage(costs: Floats, customers: Ints) -> Iterator[tuple[tuple[int, ...], float]]:
     """The clusters of more than two customers that arise by merging the two closest again and again."""
     apart = costs[np.ix_(customers, customers)]
     np.fill_diagonal(apart, np.inf)
@@ -102,7 +146,7 @@ def _average_linkage(costs: Floats, customers: Ints) -> Iterator[tuple[int, ...]
         apart[b] = apart[:, b] = np.inf
         groups[a] += groups[b]
         if len(groups[a]) > 2:
-            yield groups[a]
+            yield groups[a], min(1e9, float(apart[a].min()))
 
 
 def _edges(flows: Floats) -> Iterator[Choice]:

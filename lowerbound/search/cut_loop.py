@@ -1,11 +1,18 @@
 """The cut loop of one node: solve, look for routes, fix and enumerate, cut, until that stops paying."""
 
-from vrpb_or.lowerbound.column_generation import Tail, generate_columns, tighten_box
-from vrpb_or.lowerbound.cuts.capacity import separate_capacity_cuts
+import math
+
+import numpy as np
+
+from vrpb_or.lowerbound.column_generation import NO_TAIL, Tail, generate_columns, tighten_box
+from vrpb_or.lowerbound.cuts.capacity import cuts_on_components, separate_capacity_cuts
 from vrpb_or.lowerbound.cuts.rank1 import separate_rank1_cuts
 from vrpb_or.lowerbound.master.lp import LpSolution
-from vrpb_or.lowerbound.master.rows import ArcRow, Row
+from vrpb_or.lowerbound.master.rows import Row
+from vrpb_or.lowerbound.network import Network
+from vrpb_or.lowerbound.pricing.arcs import joined, short_arcs
 from vrpb_or.lowerbound.pricing.graph import Search
+from vrpb_or.lowerbound.pricing.labeler import PricingTooHard
 from vrpb_or.lowerbound.relaxation import Relaxation
 from vrpb_or.lowerbound.search.fixing import reduce_by_cost
 from vrpb_or.lowerbound.search.incumbent import Incumbent
@@ -13,90 +20,158 @@ from vrpb_or.lowerbound.techniques import Techniques
 from vrpb_or.xorshift import new_state
 
 _LARGEST_NEIGHBOURHOOD = 20
-_CAPACITY_ROUNDS = 20
+_CAPACITY_ROUNDS, _LEAST_VIOLATION = 20, 0.1
+_FEW_CUTS = 4  # so few do not upset the duals
 _RANK1_PER_ROUND = 50  # on each side
-# Shares of the gap to the cutoff: what column generation may leave, and what makes a round of cuts slow.
-_UNMET, _ROUGHLY_MET, _LEAST_VIOLATION, _FEW_CUTS, _CAPACITY_BOX = 0.15, 1.0, 0.1, 4, 1.0
-_TAIL, _ROUGH_TAIL = 0.06, 0.2
-_SLOW_ROUND, _SLOW_ROUND_IN_POOLS = 0.04, 0.05
+_ROLLBACK = 8  # times the work of hard pricing
+# What column generation may leave before capacity cuts, and before all else: of the gap, and of the rows.
+_ROUGH_TAIL, _TAIL = 0.2, 0.06
+_ROUGHLY_MET, _MET = 1.0, 0.15
+# Shares of the gap that make a round of cuts slow.
+_SLOW_ROUND, _SLOW_ROUND_IN_POOLS = 0.04, 0.08
 _SLOW_ROUNDS_AT_ROOT = 2
 _WIDEST_GAP = 0.03  # a gap counts as no more than this share of the bound, so poor routes do not end the cuts
 _GAP_TO_FIX_AGAIN = 0.8
+_FIXING_SHARE = 0.2  # of the run's effort
 # The longer a run has taken, the more it may spend on a try at enumeration.
-_FIRST_PATHS, _PATHS_PER_EFFORT = 5000, 150_000
+_FIRST_PATHS, _PATHS_PER_EFFORT = 10_000, 120_000
 
 
 class Strengthener:
     def __init__(self, incumbent: Incumbent, techniques: Techniques, seed: int, *, has_tree: bool) -> None:
         self._incumbent, self._techniques, self._has_tree = incumbent, techniques, has_tree
         self._random = new_state(seed)
+        self._fixing_effort = 0.0
 
     def strengthen(self, relaxation: Relaxation, *, is_root: bool) -> None:
+        if self._prices_arcs(relaxation.run.network):
+            if is_root:
+                relaxation.master.add_columns(short_arcs(relaxation.run.network))
+            relaxation.run.prices_arcs = True
+            self._offer(relaxation, self._solve(relaxation), improve=True)
+            return
         patience = _SLOW_ROUNDS_AT_ROOT if is_root else 1
+        new_cuts: list[Row] = []
         while not relaxation.is_pruned:
-            solution = self._solve_with_capacity_cuts(relaxation)
-            self._incumbent.round(solution, improve=self._techniques.heuristics and not relaxation.is_pruned)
+            if (solution := self._solve_or_roll_back(relaxation, new_cuts)) is None:
+                solution, relaxation.slow_rounds = self._solve(relaxation), patience
+            self._offer(relaxation, solution, improve=True)
             if relaxation.is_pruned:
                 return
-            gap = min(relaxation.run.cutoff - relaxation.bound, _WIDEST_GAP * abs(relaxation.bound))
             slow = _SLOW_ROUND_IN_POOLS if relaxation.is_enumerated else _SLOW_ROUND
-            relaxation.slow_rounds += relaxation.bound - relaxation.last_round_bound <= slow * gap
+            relaxation.slow_rounds += relaxation.bound - relaxation.last_round_bound <= slow * _gap(
+                relaxation
+            )
             relaxation.last_round_bound = relaxation.bound
             relaxation.master.drop_rows(relaxation.master.slack_cuts())
-            if self._has_tree and _is_better_branched(relaxation):
+            if self._has_tree and self._is_better_branched(relaxation):
                 return
             has_new_pool = self._reduce(relaxation)
             if relaxation.slow_rounds >= patience and not has_new_pool:
                 return
-            has_new_cuts = self._add_rank1_cuts(relaxation, solution)
-            if not (relaxation.forbid_cycles(_LARGEST_NEIGHBOURHOOD) or has_new_cuts or has_new_pool):
+            new_cuts = self._add_rank1_cuts(relaxation, solution)
+            if not (relaxation.forbid_cycles(_LARGEST_NEIGHBOURHOOD) or new_cuts or has_new_pool):
                 return
 
     def settle(self, relaxation: Relaxation) -> None:
         """Solve the LP to the end, and take its solution if that is whole."""
-        self._incumbent.round(generate_columns(relaxation), improve=False)
+        run = relaxation.run
+        run.prices_arcs = self._prices_arcs(run.network)
+        solution = generate_columns(relaxation)
+        # Whole arcs may still form a cycle, or overload a vehicle.
+        while run.prices_arcs and not relaxation.is_pruned:
+            if not (cuts := cuts_on_components(run.network, solution.flows)):
+                break
+            relaxation.master.add_rows(cuts)
+            solution = generate_columns(relaxation)
+        self._offer(relaxation, solution, improve=False)
 
-    def _solve_with_capacity_cuts(self, relaxation: Relaxation) -> LpSolution:
+    def _prices_arcs(self, network: Network) -> bool:
+        """Whether the tree is one of branch-and-cut."""
+        is_long = network.stops_per_path >= self._techniques.arcs_from * max(1.0, network.fewest_routes / 2)
+        return self._has_tree and network.has_links and self._techniques.capacity_cuts and is_long
+
+    def _offer(self, relaxation: Relaxation, solution: LpSolution, *, improve: bool) -> None:
+        if relaxation.run.prices_arcs:
+            solution = joined(relaxation.run.network, solution)
+        self._incumbent.round(
+            solution, improve=improve and self._techniques.heuristics and not relaxation.is_pruned
+        )
+
+    def _solve_or_roll_back(self, relaxation: Relaxation, new_cuts: list[Row]) -> LpSolution | None:
+        """None if the new cuts made pricing too slow, and were taken out again."""
+        labelers, master = relaxation.run.labelers, relaxation.master
+        for labeler in labelers if new_cuts else ():
+            labeler.most_work = _ROLLBACK * self._techniques.hard_pricing
+        try:
+            return self._solve(relaxation)
+        except PricingTooHard:
+            master.drop_rows(np.array([row in new_cuts for row in master.rows.rows]))
+            relaxation.run.statistics.rollbacks += 1
+            return None
+        finally:
+            for labeler in labelers:
+                labeler.most_work = math.inf
+
+    def _solve(self, relaxation: Relaxation) -> LpSolution:
         """Capacity cuts and larger neighbourhoods are cheap, so they do not wait for the LP to converge."""
-        run, master, rounds, due_below = relaxation.run, relaxation.master, 0, _ROUGH_TAIL * _gap(relaxation)
-        tail = Tail(_TAIL * _gap(relaxation), _UNMET)
+        run, master, gap = relaxation.run, relaxation.master, _gap(relaxation)
+        tail, rounds, due_below = (
+            NO_TAIL if run.prices_arcs else Tail(_TAIL * gap, _MET),
+            0,
+            _ROUGH_TAIL * gap,
+        )
 
         def tighten(solution: LpSolution, priced_value: float) -> bool:
             nonlocal rounds, due_below
             shortfall = solution.value - priced_value
             if solution.artificial > _ROUGHLY_MET or shortfall > due_below or rounds == _CAPACITY_ROUNDS:
                 return False
-            cuts: list[ArcRow] = []
             with run.statistics.timing("separation"):
-                for side in run.network.sides if self._techniques.capacity_cuts else ():
-                    cuts += separate_capacity_cuts(run.network, side, solution.flows, _LEAST_VIOLATION)
+                cuts = [
+                    cut
+                    for side in run.network.sides
+                    for cut in separate_capacity_cuts(run.network, side, solution.flows, _LEAST_VIOLATION)
+                ]
             if not cuts:
-                due_below = max(shortfall / 3, tail.value)
+                due_below = max(shortfall / 3, _TAIL * gap)
                 return False
             rounds, run.statistics.capacity_cuts = rounds + 1, run.statistics.capacity_cuts + len(cuts)
             master.drop_rows(master.slack_cuts() & (master.rows.denominators == 0))
             if len(cuts) > _FEW_CUTS:
-                tighten_box(relaxation, _CAPACITY_BOX)
+                tighten_box(relaxation)
             master.add_rows(cuts)
             relaxation.forbid_cycles(_LARGEST_NEIGHBOURHOOD)
             return True
 
-        return generate_columns(relaxation, tail, tighten)
+        return generate_columns(relaxation, tail, tighten if self._techniques.capacity_cuts else None)
+
+    def _is_better_branched(self, relaxation: Relaxation) -> bool:
+        """Where pricing is hard even without them, rank-1 cuts and fixing do little against a wide gap."""
+        sides = zip(relaxation.run.labelers, relaxation.pools, strict=True)
+        return relaxation.run.cutoff >= (1 + _WIDEST_GAP) * relaxation.bound and any(
+            pool is None and labeler.work[Search.EXACT] > self._techniques.hard_pricing / 4
+            for labeler, pool in sides
+        )
 
     def _reduce(self, relaxation: Relaxation) -> bool:
         """True if a side was enumerated."""
-        run = relaxation.run
-        gap = run.cutoff - relaxation.bound
-        is_due = relaxation.is_enumerated or gap <= _GAP_TO_FIX_AGAIN * relaxation.reduced_at
+        statistics, gap = relaxation.run.statistics, relaxation.run.cutoff - relaxation.bound
+        is_affordable = self._fixing_effort <= _FIXING_SHARE * statistics.effort
+        is_due = relaxation.is_enumerated or (
+            is_affordable and gap <= _GAP_TO_FIX_AGAIN * relaxation.reduced_at
+        )
         if not (self._techniques.fixing and is_due):
             return False
-        relaxation.reduced_at, unlisted = gap, relaxation.pools.count(None)
-        most = min(self._techniques.most_paths, int(_FIRST_PATHS + _PATHS_PER_EFFORT * run.statistics.effort))
-        with run.statistics.timing("fixing"):
-            reduce_by_cost(relaxation, most)
+        relaxation.reduced_at, unlisted, effort = gap, relaxation.pools.count(None), statistics.effort
+        with statistics.timing("fixing"):
+            reduce_by_cost(
+                relaxation, min(self._techniques.most_paths, int(_FIRST_PATHS + _PATHS_PER_EFFORT * effort))
+            )
+        self._fixing_effort += statistics.effort - effort
         return relaxation.pools.count(None) < unlisted
 
-    def _add_rank1_cuts(self, relaxation: Relaxation, solution: LpSolution) -> bool:
+    def _add_rank1_cuts(self, relaxation: Relaxation, solution: LpSolution) -> list[Row]:
         run, master = relaxation.run, relaxation.master
         cuts: list[Row] = []
         for labeler, pool in zip(run.labelers, relaxation.pools, strict=True):
@@ -108,7 +183,7 @@ class Strengthener:
                         labeler.side,
                         solution,
                         master.rows.rows,
-                        most=_RANK1_PER_ROUND,
+                        most=min(_RANK1_PER_ROUND, len(labeler.side.nodes)),
                         full_memory=pool is not None,
                         random=self._random,
                         budget=run.budget,
@@ -117,25 +192,13 @@ class Strengthener:
             tighten_box(relaxation)
             master.add_rows(cuts)
         run.statistics.rank1_cuts += len(cuts)
-        return bool(cuts)
+        return cuts
 
 
 def _gap(relaxation: Relaxation) -> float:
-    value = (
-        relaxation.bound
-        if relaxation.solution
-        else max(relaxation.bound, 0.9 * relaxation.run.network.known_cost * relaxation.run.network.scale)
+    """From the bound to the cutoff. Before the first LP, the first routes stand for the bound."""
+    network = relaxation.run.network
+    size = (
+        relaxation.bound if relaxation.solution else max(relaxation.bound, network.known_cost * network.scale)
     )
-    return max(0.0, min(relaxation.run.cutoff - relaxation.bound, _WIDEST_GAP * abs(value)))
-
-
-def _has_wide_gap(relaxation: Relaxation) -> bool:
-    return relaxation.run.cutoff >= (1 + _WIDEST_GAP) * relaxation.bound
-
-
-def _is_better_branched(relaxation: Relaxation) -> bool:
-    """On a crowded side, rank-1 cuts and fixing cost much and do little against a wide gap."""
-    sides = zip(relaxation.run.labelers, relaxation.pools, strict=True)
-    return _has_wide_gap(relaxation) and any(
-        labeler.has_weak_dominance and pool is None for labeler, pool in sides
-    )
+    return max(0.0, min(relaxation.run.cutoff - relaxation.bound, _WIDEST_GAP * abs(size)))

@@ -13,6 +13,7 @@ from vrpb_or.feasibility import plain_infeasibility
 from vrpb_or.heuristics.ruin_recreate import RuinRecreate
 from vrpb_or.lowerbound.early.start import first_routes
 from vrpb_or.lowerbound.exact import branch_cut_and_price
+from vrpb_or.lowerbound.solver import Solver
 from vrpb_or.lowerbound.techniques import Techniques
 
 from support import (
@@ -76,13 +77,46 @@ def test_each_technique_acts_and_keeps_the_optimum(changes, counter):
 
 
 def test_finer_levels_keep_the_optimum(monkeypatch):
+    monkeypatch.setattr("vrpb_or.lowerbound.pricing.sweeps.FIRST_SLOTS", 3)  # so that sweeps pause
     monkeypatch.setattr("vrpb_or.lowerbound.pricing.labeler._FULL_BUCKET", 0)
-    nodes = 0
+    refined = 0
     for instance, optimum in fractional_cases():
-        result = vr.solve_exact(instance)
+        solver = Solver(instance, Budget(), memory_limit=1, seed=0)
+        solver.prove()
+        assert solver.incumbent.cost == pytest.approx(optimum) and (solver.is_optimal or solver.is_infeasible)
+        refined += any(labeler.has_weak_dominance for labeler in solver.run.labelers)
+    assert refined >= 5
+
+
+def test_branch_and_cut_keeps_the_optimum_and_certifies_it(tmp_path, monkeypatch):
+    techniques, nodes = Techniques(arcs_from=0, heuristics=False, fixing=False), 0
+    monkeypatch.setattr("vrpb_or.lowerbound.exact.CERTIFIABLE", techniques)
+    for instance, optimum in fractional_cases():
+        result = branch_cut_and_price(instance, Budget(), certificate=tmp_path / "proof.json")
         assert_solved(instance, result, optimum)
+        assert result.message is None or optimum == math.inf
+        assert vr.verify(instance, tmp_path / "proof.json").valid
         nodes += result.details["nodes"] - 1
     assert nodes
+
+
+def test_cuts_that_slow_pricing_are_rolled_back(monkeypatch):
+    monkeypatch.setattr("vrpb_or.lowerbound.search.cut_loop._ROLLBACK", 0)
+    rollbacks = 0
+    for instance, optimum in fractional_cases():
+        result = branch_cut_and_price(
+            instance, Budget(), techniques=Techniques(**BARE | {"rank1_cuts": True})
+        )
+        assert_solved(instance, result, optimum)
+        rollbacks += result.details["rollbacks"]
+    assert rollbacks >= 5
+
+
+def test_the_schedule_of_large_instances_keeps_the_optimum(monkeypatch):
+    monkeypatch.setattr("vrpb_or.lowerbound.relaxation.LARGE", 0)
+    monkeypatch.setattr("vrpb_or.lowerbound.pricing.labeler._DEGREE", 1)
+    for instance, optimum in fractional_cases():
+        assert_solved(instance, vr.solve_exact(instance), optimum)
 
 
 def test_first_routes_are_found_where_two_vehicles_must_be_full():

@@ -44,7 +44,7 @@ class Case:
         customers, size = side.nodes[1:].tolist(), len(side.nodes)
         self.cuts = []
         for _ in range(rng.choice([0, 3, 20])):
-            weights, denominator = PATTERNS[rng.integers(len(PATTERNS) if len(customers) > 4 else 2)]
+            weights, denominator = PATTERNS[rng.integers(len(PATTERNS) if len(customers) > 5 else 2)]
             members = tuple(rng.choice(customers, len(weights), replace=False).tolist())
             memory = tuple(c for c in customers if c in members or rng.random() < 0.5)
             self.cuts.append(Rank1Cut(members, weights, denominator, memory if rng.random() < 0.8 else None))

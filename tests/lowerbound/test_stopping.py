@@ -91,7 +91,7 @@ def test_a_failing_lp_solver_is_retried_and_never_trusted(solved, monkeypatch, f
 @pytest.mark.parametrize("seed", range(60))
 def test_the_early_bounds_are_valid_and_certified(seed, monkeypatch, tmp_path):
     instance = random_instance(seed)
-    monkeypatch.setattr(start, "_LARGE" if seed % 2 else "_LONG_PATH", 0)
+    monkeypatch.setattr(start, "LARGE" if seed % 2 else "_LONG_PATH", 0)
     monkeypatch.setattr(start, "_LEAST_ASCENT_STEPS", 150)
     monkeypatch.setattr(solver.Solver, "solve_lp", stop_at_once)
     bound = vr.lower_bound(instance, certificate=tmp_path / "proof.json")
@@ -102,7 +102,7 @@ def test_the_early_bounds_are_valid_and_certified(seed, monkeypatch, tmp_path):
 
 def test_the_ascent_comes_near_lobnd(solved, monkeypatch):
     instance, lobnd, _ = solved
-    monkeypatch.setattr(start, "_LARGE", 1)
+    monkeypatch.setattr(start, "LARGE", 1)
     history = vr.lower_bound(instance).history
     assert (
         0.9 * lobnd < max(moment.lower_bound for moment in history if moment.stage == "lagrangian") <= lobnd
