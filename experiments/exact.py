@@ -9,7 +9,6 @@ from vrpb_or.errors import InputError, require_choice, require_flag, require_num
 from vrpb_or.feasibility import plain_infeasibility
 from vrpb_or.instance import Instance
 from vrpb_or.io.files import PathLike, require_writable
-from vrpb_or.lowerbound.certificates.writer import write_infeasibility
 from vrpb_or.lowerbound.exact import branch_cut_and_price
 from vrpb_or.lowerbound.log import log_header, log_summary, logging_to
 from vrpb_or.lowerbound.solver import Helpers, Listener
@@ -99,6 +98,8 @@ def solve_exact(
         budget = stack.enter_context(Budget(time_limit))
         if reason := plain_infeasibility(instance):
             if certificate:
+                from vrpb_or.lowerbound.certificates.writer import write_infeasibility
+
                 write_infeasibility(certificate, instance)
             result = ExactResult(
                 instance=instance, seconds=0.0, method=engine, status=Status.INFEASIBLE, message=reason

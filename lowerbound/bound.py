@@ -5,7 +5,6 @@ from vrpb_or.errors import require_choice, require_flag
 from vrpb_or.feasibility import plain_infeasibility
 from vrpb_or.instance import Instance
 from vrpb_or.io.files import PathLike, require_writable
-from vrpb_or.lowerbound.certificates.writer import write_certificate, write_infeasibility
 from vrpb_or.lowerbound.log import log_header, log_summary, logging_to
 from vrpb_or.lowerbound.master.route_columns import route_columns
 from vrpb_or.lowerbound.network import LARGE
@@ -47,6 +46,8 @@ def lower_bound(
         )
         if reason := plain_infeasibility(instance):
             if certificate:
+                from vrpb_or.lowerbound.certificates.writer import write_infeasibility
+
                 write_infeasibility(certificate, instance)
             return _logged(_infeasible(instance, level, 0.0, reason))
         techniques = CERTIFIABLE if certificate else ALL_TECHNIQUES
@@ -65,6 +66,8 @@ def lower_bound(
             solver.add_cuts()
         result = _logged(_result(solver, level))
         if certificate:
+            from vrpb_or.lowerbound.certificates.writer import write_certificate
+
             result = write_certificate(certificate, solver, result)
         return result
 

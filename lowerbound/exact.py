@@ -7,7 +7,6 @@ from vrpb_or.budget import Budget
 from vrpb_or.instance import Instance
 from vrpb_or.io.files import PathLike
 from vrpb_or.lowerbound.bound import NO_PACKING
-from vrpb_or.lowerbound.certificates.writer import write_certificate
 from vrpb_or.lowerbound.solver import Helpers, Listener, Solver
 from vrpb_or.lowerbound.techniques import ALL_TECHNIQUES, CERTIFIABLE, Techniques
 from vrpb_or.results import ExactResult, Status
@@ -63,6 +62,8 @@ def branch_cut_and_price(
         message = "; ".join(filter(None, (result.message, checkpoint.failure))) or None
         result = replace(result, message=message, details={**result.details, **details})
     if certificate:
+        from vrpb_or.lowerbound.certificates.writer import write_certificate
+
         result = write_certificate(certificate, solver, result, result.routes)
     return result
 

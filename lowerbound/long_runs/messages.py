@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from vrpb_or.arrays import Floats
 from vrpb_or.instance import Instance
 from vrpb_or.lowerbound.master.rows import ArcRow
 from vrpb_or.lowerbound.proof import Proof
@@ -33,7 +34,7 @@ class Job(NamedTuple):
 
 @dataclass(frozen=True)
 class Assignment:
-    """Explore the node of this `state` and `branch`; or without one, search for routes from `start`."""
+    """Explore the node of this `state` and `branch`, or seek routes near an LP's `start` and `flows`."""
 
     knowledge: Knowledge
     seed: int
@@ -42,6 +43,7 @@ class Assignment:
     state: State | None = None
     branch: ArcRow | None = None
     start: Routes | None = None
+    flows: Floats | None = None
     steps: int = 0
 
 

@@ -72,7 +72,9 @@ class Team:
         run, best, tree = solver.run, solver.incumbent, solver.tree
         assert best is not None
         node = tree.lend() if tree else None
-        if node is None and (tree or len(self._loans) >= _MOST_SEARCHES or not solver.techniques.heuristics):
+        may_search = not tree and solver.techniques.heuristics and len(self._loans) < _MOST_SEARCHES
+        solution = solver.root.solution if may_search else None
+        if node is None and solution is None:
             return False
         if run is not self._run:  # the solver may start again on another scale
             footing = Footing.of(run.network)
@@ -82,11 +84,9 @@ class Team:
         task = Assignment(Knowledge.of(run, best.routes), self._seed + ticket, effort, best.backlog)
         if node:
             task = replace(task, state=node.state, branch=node.branch)
-        else:
-            # Every other search starts from the LP's routes, which lead away from the best ones.
-            solution = solver.root.solution
-            start = best.rounded(solution) if solution and ticket % 2 else best.routes
-            task = replace(task, start=start, steps=int(_LEAST_STEPS + _STEPS_PER_EFFORT * effort))
+        elif solution:
+            steps = int(_LEAST_STEPS + _STEPS_PER_EFFORT * effort)
+            task = replace(task, start=best.rounded(solution), flows=solution.flows, steps=steps)
         self._loans[ticket] = _Loan(run, node, task.steps)
         self._crew.submit(ticket, Job(__version__, self._setting, encode(task)))
         return True

@@ -19,8 +19,6 @@ from vrpb_or.lowerbound.statistics import Statistics
 from vrpb_or.results import Status
 from vrpb_or.tiers import shrink
 
-_WARM, _HOT = 0.3, 1.0  # heats that stay near given routes, and that start from none
-
 
 class Worker:
     """It keeps its pricers and its branching scores from job to job. One thread may use it at a time."""
@@ -57,17 +55,17 @@ class Worker:
         if not footing.fits(network):
             raise InputError("it scales the costs differently from the client")
         self._run = run = Run(network, self._budget, setting.memory, Statistics())
-        self._search, self._is_taught = RuinRecreate(instance, first.seed), False
-        self._incumbent = Incumbent(run, self._search, None, setting.target_gap)
+        self._is_taught = False
+        self._incumbent = Incumbent(run, RuinRecreate(instance, first.seed), None, setting.target_gap)
         self._explorer = Explorer(
             run, Strengthener(self._incumbent, setting.techniques, first.seed, has_tree=True)
         )
 
     def _answer(self, assignment: Assignment) -> Report:
         if assignment.state is None:
-            start = assignment.start or []
+            assert assignment.start is not None and assignment.flows is not None
             with self._run.statistics.timing("heuristics"):
-                routes = self._search.search(start, assignment.steps, _WARM if start else _HOT, self._budget)
+                routes = self._incumbent.next_search(assignment.start, assignment.flows, assignment.steps)
             self._incumbent.offer(routes)
             return self._report(assignment)
         if not self._is_taught:  # only now has the client's pricer learnt all that the root can teach

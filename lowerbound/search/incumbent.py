@@ -77,7 +77,7 @@ class Incumbent:
         self._effort_spent, searches = effort, min(4, steps // length)
         with self._run.statistics.timing("heuristics"):
             for _ in range(searches):
-                self.offer(self._next_search(routes, solution.flows, steps // searches))
+                self.offer(self.next_search(routes, solution.flows, steps // searches))
 
     def _share(self) -> float:
         run = self._run
@@ -87,7 +87,7 @@ class Incumbent:
         has_stalled = in_vain and run.statistics.effort > _STALLED_AFTER * self._effort_at_gain
         return _LOW_SHARE if self.routes and (is_under_cutoff or has_stalled) else _SHARE
 
-    def _next_search(self, rounded: Routes, flows: Floats, steps: int) -> Routes | None:
+    def next_search(self, rounded: Routes, flows: Floats, steps: int) -> Routes | None:
         """Four kinds take turns. The LP's arcs help most on short routes, and heat on long ones."""
         search, budget, turn = self._search, self._run.budget, self._searches % 4
         self._searches += 1

@@ -55,17 +55,23 @@ def test_a_proof_stopped_at_random_points_ends_at_the_optimum(certifies, has_tea
 
 
 def test_five_pieces_take_little_more_work_than_one_run(tmp_path):
-    whole, cut = Counter(), Counter()
-    for seed in range(3):
-        instance, budget = vr.generate(30, 15, vehicles=5, seed=seed), StopsAfter(10**9)
-        one = branch_cut_and_price(instance, budget)
-        path = tmp_path / f"{seed}.checkpoint"
-        for looks in [(10**9 - budget.looks) // 5] * 4 + [10**9]:
-            result, _ = piece(instance, path, looks)
-        assert_proved(instance, result, one.cost)
-        for total, run in ((whole, one), (cut, result)):
-            total.update({name: run.details[name] for name in ("pricing_rounds", "simplex_iterations")})
-    assert all(cut[name] <= 1.3 * whole[name] for name in whole), (cut, whole)
+    """The course of a proof is chaotic, so several are summed, and the shortest do not count."""
+
+    def effort(instance, path):
+        return Checkpoint(path, instance, certifies=False, whole_routes=False).saved.statistics.effort
+
+    whole = cut = seed = 0
+    while whole < 1.5:
+        instance, budget = vr.generate(40, 20, vehicles=8, seed=(seed := seed + 1)), StopsAfter(10**9)
+        first, second = tmp_path / f"{seed}.whole", tmp_path / f"{seed}.cut"
+        checkpoint = Checkpoint(first, instance, certifies=False, whole_routes=False)
+        one = branch_cut_and_price(instance, budget, checkpoint=checkpoint)
+        if one.details["pricing_rounds"] >= 50:
+            for looks in [(10**9 - budget.looks) // 5] * 4 + [10**9]:
+                result, _ = piece(instance, second, looks)
+            assert_proved(instance, result, one.cost)
+            whole, cut = whole + effort(instance, first), cut + effort(instance, second)
+    assert cut <= 1.3 * whole
 
 
 def test_a_stop_in_the_early_bounds_keeps_them(tmp_path):
