@@ -40,7 +40,7 @@ def generate_columns(
     `tighten` sees each LP solution with the value of its pricing, and says whether it has cut it off.
     """
     master = relaxation.master
-    spare = int(_SPARE_COLUMNS_PER_NODE * relaxation.run.network.size) + 30
+    spare = _SPARE_COLUMNS_PER_NODE * relaxation.run.network.size + 30
     search, rounds, stalls, widenings = Search.GREEDY, 0, 0, 0
     value_at_move = math.inf
     while True:
@@ -87,6 +87,16 @@ def generate_columns(
                 result  # an earlier round may tie with it, though its duals are infeasible
             )
             return solution
+
+
+def solve_roughly(trial: Relaxation, rounds: int) -> LpSolution:
+    """The LP after a few rounds of heuristic pricing."""
+    solution = trial.solve_master()
+    for _ in range(rounds):
+        if not trial.master.add_columns(trial.price(solution.duals, Search.BEAM).columns, solution.duals):
+            break
+        solution = trial.solve_master()
+    return solution
 
 
 def tighten_box(relaxation: Relaxation, share: float = 1.0) -> None:

@@ -135,12 +135,12 @@ class Rows:
     def __init__(self, statistics: Statistics) -> None:
         self._statistics, self._count, self._written_at = statistics, 0, -math.inf
         self._stage: str | None = None
-        self._cuts, self._cost = 0, math.inf
+        self._cuts, self._cost = (0, 0.0), math.inf
 
     def note(
         self, moment: Progress, master: Master, nodes: Callable[[], tuple[int, int]], *, is_last: bool
     ) -> None:
-        cuts = self._statistics.capacity_cuts + self._statistics.rank1_cuts
+        cuts = self._statistics.rank1_cuts, moment.lower_bound  # capacity cuts come in many small rounds
         cost = math.inf if moment.upper_bound is None else moment.upper_bound
         is_better = cost < self._cost
         is_news = is_better or moment.stage != self._stage or (moment.stage == "cuts" and cuts != self._cuts)

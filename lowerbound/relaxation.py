@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from vrpb_or.arrays import Bools, Floats
 from vrpb_or.budget import Budget
@@ -18,12 +18,12 @@ from vrpb_or.lowerbound.pricing.prices import Prices, Round, as_walks
 from vrpb_or.lowerbound.proof import Proof, degree_proof
 from vrpb_or.lowerbound.statistics import Statistics
 
-_PATHS_PER_ROUND, _VISITS_PER_ROUND = 30, 2.5  # on each side, and for each customer; whichever is more
+_PATHS_PER_ROUND, _VISITS_PER_ROUND = 60, 2.5  # on each side, and for each customer; whichever is more
 # The effort of an LP solve: for the call and for each pivot, a constant and a part for each nonzero.
 _CALL, _CALL_PER_NONZERO, _PIVOT, _PIVOT_PER_NONZERO = 5e-4, 1e-7, 1.2e-5, 2.3e-9
-_EFFORT_WITHOUT_BOUND = 0.7
+_EFFORT_WITHOUT_BOUND = 2.5
 _EXACT_PER_BEAM, _PAUSE = 10, 2  # ratios of work: a guess, and between exact rounds that only give a bound
-_PRICING_SHARE = 2.0  # of a round's LP effort, which one side's search may take without need
+_PRICING_SHARE = 1.3  # of a round's LP effort, which one side's search may take without need
 
 
 class Run:
@@ -55,6 +55,7 @@ class Relaxation:
     pools: list[Pool | None]  # by side, once it is enumerated
     best_round: Round | None = None  # the exact round with the highest value
     solution: LpSolution | None = None
+    is_trial: bool = False  # with limits that the node does not have, so that it proves nothing
     latest_value: float = -math.inf  # of a pricing round, exact or not
     reduced_at: float = math.inf  # the gap at the latest arc fixing
     slow_rounds: int = 0  # of cuts; kept here, so that a resumed cut loop goes on where it was
@@ -77,6 +78,11 @@ class Relaxation:
     @property
     def is_enumerated(self) -> bool:
         return None not in self.pools
+
+    def trial(self) -> "Relaxation":
+        """A copy on which to try something out."""
+        master = Master(self.run.network, self.run.budget, self.master.state())
+        return replace(self, master=master, arcs=self.arcs.copy(), is_trial=True)
 
     def accept(self, proof: Proof) -> None:
         if proof.value > self.bound:
@@ -106,7 +112,7 @@ class Relaxation:
         )
         return run.statistics.effort - run.exact_at > _PAUSE * EFFORT_PER_WORK * work
 
-    def price(self, duals: Floats, search: Search, *, is_trial: bool = False) -> Round:
+    def price(self, duals: Floats, search: Search) -> Round:
         """Each side searches so hard, or harder if that is cheap. Only an exact round gives a bound."""
         run = self.run
         with run.statistics.timing("pricing"):
@@ -118,7 +124,7 @@ class Relaxation:
         if run.first_bound and self.best_round is None and run.statistics.effort > _EFFORT_WITHOUT_BOUND:
             first_bound, run.first_bound = run.first_bound, None
             first_bound()
-        if is_trial:  # of a row that the node does not have
+        if self.is_trial:
             return result
         self.latest_value = result.value
         if result.is_exact:

@@ -71,15 +71,15 @@ def _bound_early(root: Relaxation) -> tuple[Floats, float]:
         return estimate_duals(network), _FIRST_BOX
     if is_large or is_hurried:
         share = min(0.9, _ASCENT_SHARE_PER_STOP * network.stops_per_path) if is_large else _SHORT_SHARE
-        return _ascend(root, share), _KNOWN_BOX
-    root.run.first_bound = partial(_ascend, root, _SHORT_SHARE)
+        return _ascend(root, share, max(_LEAST_ASCENT_STEPS, customers**2 // 50)), _KNOWN_BOX
+    root.run.first_bound = partial(_ascend, root, _SHORT_SHARE / 3, _LEAST_ASCENT_STEPS // 3)
     return estimate_duals(network), _FIRST_BOX
 
 
-def _ascend(root: Relaxation, share: float) -> Floats:
+def _ascend(root: Relaxation, share: float, steps: int) -> Floats:
     network, budget = root.run.network, root.run.budget
-    ascent, steps = Ascent(network, budget, counts_paths=_is_large(network)), network.size**2 // 50
-    _take(root, "ascent", ascent.ascend(max(_LEAST_ASCENT_STEPS, steps), share * budget.remaining))
+    ascent = Ascent(network, budget, counts_paths=_is_large(network))
+    _take(root, "ascent", ascent.ascend(steps, share * budget.remaining))
     return ascent.covers
 
 

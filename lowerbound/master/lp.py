@@ -230,7 +230,7 @@ class Master:
     def probe(self, rows: Sequence[ArcRow], iterations: int) -> list[float]:
         """Estimates of the LP value with each row alone added, without pricing."""
         basis, first = self._highs.getBasis(), len(self.lower)
-        self._append_rows(RowSet.of(rows, self._network))
+        self._append_rows(added := RowSet.of(rows, self._network))
         places = np.arange(first, first + len(rows), dtype=np.int32)
         self._highs.changeRowsBounds(
             len(rows), places, np.full(len(rows), -np.inf), np.full(len(rows), np.inf)
@@ -241,9 +241,9 @@ class Master:
         self._highs.setOptionValue("simplex_iteration_limit", iterations)
         values = []
         try:
-            for place, row in enumerate(rows, first):
+            for place, (lower, upper) in enumerate(added.limits.T.tolist(), first):
                 self._budget.check()
-                self._highs.changeRowBounds(place, row.lower, row.upper)
+                self._highs.changeRowBounds(place, lower, upper)
                 self._highs.run()
                 values.append(self._highs.getObjectiveValue())
                 self._highs.changeRowBounds(place, -np.inf, np.inf)

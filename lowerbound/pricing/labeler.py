@@ -31,7 +31,7 @@ _BEAM = {Search.GREEDY: 1, Search.BEAM: 4, Search.WIDE: 16}
 _DEGREE = 50
 _MARGIN = {Search.GREEDY: 0.0, Search.BEAM: 1.5, Search.WIDE: 4.0}
 _WIDE_PAYS, _NOT_MUCH_MORE = 12, 2  # ratios of work: exact to beam, and a harder search to an easier
-_PATHS_PER_END = 2
+_PATHS_PER_END = 3
 _ROUNDS_IN_FAVOUR = 100  # an arc of a path that was found stays in the heuristic searches for so long
 _RUNAWAY = 2.0  # the outward sweep's work over the inward one's, from which it seeks only the cheapest paths
 # Bounding the arcs is given up beyond this multiple of a pricing's work, plus a constant.

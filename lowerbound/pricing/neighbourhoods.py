@@ -11,7 +11,7 @@ from vrpb_or.jit import lean_kernel
 from vrpb_or.lowerbound.master.walks import END, Walks
 from vrpb_or.lowerbound.network import Network, Side
 
-FIRST_SIZE = 8
+FIRST_SIZE = 6
 
 
 class Neighbourhoods:

@@ -17,7 +17,9 @@ from vrpb_or.lowerbound.network import Network, Side
 from vrpb_or.lowerbound.pricing.graph import Search, SideGraph
 from vrpb_or.lowerbound.proof import Proof
 
-_MOST_OVERLAP = 6.0  # of a new column: how many of the round's columns before it visit a customer, on average
+_MOST_OVERLAP = (
+    10.0  # of a new column: how many of the round's columns before it visit a customer, on average
+)
 
 
 class Prices:

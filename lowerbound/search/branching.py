@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,19 +9,29 @@ import numpy as np
 
 from vrpb_or.arrays import Floats, Ints
 from vrpb_or.lowerbound import tolerances
-from vrpb_or.lowerbound.column_generation import tighten_box
-from vrpb_or.lowerbound.master.lp import LpSolution, Master
+from vrpb_or.lowerbound.column_generation import solve_roughly, tighten_box
+from vrpb_or.lowerbound.master.lp import LpSolution
 from vrpb_or.lowerbound.master.rows import ArcRow
 from vrpb_or.lowerbound.network import Network
-from vrpb_or.lowerbound.pricing.graph import Search
 from vrpb_or.lowerbound.relaxation import Relaxation, lp_effort
 
-_PROBE_ITERATIONS = 40
-_PROBES, _PROBES_IN_POOLS = 18, 9  # a third each: proven choices, sets and edges
+_PROBE_ITERATIONS = 30
+_SHARE = 0.25  # of the run's effort, beyond which a choice is made as cheaply as in pools
 _FINALISTS, _PRICING_ROUNDS = 3, 3
 _PROBE_BOX = 2.0  # times the usual width, so that the box does not hide what a branch costs
-_LEAST_GAIN = 1e-3
+_LEAST_GAIN, _FAR = 1e-3, 1e9
 _SIZE_POWER = 0.5
+
+
+class _Probes(NamedTuple):
+    """How many choices to probe: of those that did well before, and of those never tried."""
+
+    proven: int
+    sets: int
+    edges: int
+
+
+_PROBES, _QUICK_PROBES = _Probes(6, 24, 6), _Probes(4, 4, 2)
 
 
 class Choice(NamedTuple):
@@ -52,29 +61,40 @@ class Brancher:
 
     def __init__(self, network: Network) -> None:
         self._network = network
+        self._effort = 0.0
         self._scores: dict[tuple[tuple[int, ...], tuple[int, ...]], float] = {}
 
     def choose(self, relaxation: Relaxation) -> Choice | None:
         """None if the LP has no solution of its own to split, as when all arcs are whole."""
+        statistics = relaxation.run.statistics
+        before, is_hurried = statistics.effort, self._effort > _SHARE * statistics.effort
+        choice = self._choose(relaxation, is_quick=is_hurried or relaxation.is_enumerated)
+        self._effort += statistics.effort - before
+        return choice
+
+    def _choose(self, relaxation: Relaxation, *, is_quick: bool) -> Choice | None:
         run, master = relaxation.run, relaxation.master
+        box = master.box
         tighten_box(relaxation, _PROBE_BOX)
-        solution = relaxation.solve_master()
-        choices = self._shortlist(solution.flows, _PROBES_IN_POOLS if relaxation.is_enumerated else _PROBES)
+        if (solution := relaxation.solve_master()).is_artificial:
+            master.set_box(box)
+            solution = relaxation.solve_master()
+        choices = self._shortlist(solution.flows, _QUICK_PROBES if is_quick else _PROBES)
         if solution.is_artificial or not choices:
             return None
         master.purge_columns(2 * self._network.size)
         values = master.probe([row for choice in choices for row in choice.rows], _PROBE_ITERATIONS)
-        run.statistics.effort += len(values) * lp_effort(master, _PROBE_ITERATIONS)
+        run.statistics.effort += 1.5 * len(values) * lp_effort(master, _PROBE_ITERATIONS)
         scores = _scores(relaxation, solution, values)
         for choice, score in zip(choices, scores.tolist(), strict=True):
             self._scores[choice[:2]] = (self._scores.get(choice[:2], score) + score) / 2
         finalists: list[Choice] = [choices[p] for p in np.argsort(-scores, kind="stable")[:_FINALISTS]]
-        if relaxation.is_enumerated or run.prices_arcs or len(finalists) == 1:
+        if is_quick or run.prices_arcs or len(finalists) == 1:
             return finalists[0]
         values = [_value_with_pricing(relaxation, row) for choice in finalists for row in choice.rows]
         return finalists[int(_scores(relaxation, solution, values).argmax())]
 
-    def _shortlist(self, flows: Floats, count: int) -> list[Choice]:
+    def _shortlist(self, flows: Floats, counts: _Probes) -> list[Choice]:
         # Whole edges may still be driven half in each direction; then the arcs decide.
         edges = _fractional(_edges(flows)) if self._network.instance.is_symmetric else []
         edges = edges or _fractional(_arcs(flows))
@@ -84,16 +104,14 @@ class Brancher:
         edges.sort(
             key=lambda edge: -edge.fraction * (apart[edge.tails[0], edge.heads[-1]] + short_arc) ** 0.5
         )
-        sets = sorted(
-            _fractional(self._sets(flows)),
-            key=lambda c: -c.fraction * self._clusters.get(c.tails, 1e9) ** _SIZE_POWER,
-        )
+        sets = _fractional(self._sets(flows))
+        sets.sort(key=lambda c: -c.fraction * (self._clusters.get(c.tails, _FAR) + short_arc) ** _SIZE_POWER)
         proven = sorted(
             (c for c in edges + sets if c[:2] in self._scores), key=lambda c: -self._scores[c[:2]]
         )
-        return list(
-            dict.fromkeys(proven[: count // 3] + sets[: count // 3 + (not proven) * count // 6] + edges)
-        )[:count]
+        new_sets, new_edges = ([c for c in kind if c[:2] not in self._scores] for kind in (sets, edges))
+        best = proven[: counts.proven] + new_sets[: counts.sets] + new_edges[: counts.edges]
+        return list(dict.fromkeys(best + proven + new_edges))[: sum(counts)]
 
     def _sets(self, flows: Floats) -> Iterator[Choice]:
         """The number of routes, and the arcs inside clusters: for a whole side, its number of paths."""
@@ -104,9 +122,15 @@ class Brancher:
 
     @cached_property
     def _clusters(self) -> dict[tuple[int, ...], float]:
-        """With how far each lies from the next."""
-        network = self._network
-        return dict(c for side in network.sides for c in _average_linkage(network.apart, side.nodes[1:]))
+        """With how far each lies from the rest. The customers beyond a radius count as a cluster too."""
+        apart, clusters = self._network.apart, {}
+        for side in self._network.sides:
+            inward = side.nodes[1:][np.argsort(-apart[0, side.nodes[1:]], kind="stable")].tolist()
+            for count in range(3, len(inward)):
+                step = float(apart[0, inward[count - 1]] - apart[0, inward[count]])
+                clusters[tuple(sorted(inward[:count]))] = step
+            clusters.update(_average_linkage(apart, side.nodes[1:]))
+        return clusters
 
     @cached_property
     def _members(self) -> Floats:
@@ -125,14 +149,9 @@ def _scores(relaxation: Relaxation, solution: LpSolution, values: list[float]) -
 
 def _value_with_pricing(relaxation: Relaxation, row: ArcRow) -> float:
     """A child's LP value after a few rounds of heuristic pricing. The child is thrown away."""
-    run = relaxation.run
-    child = replace(relaxation, master=Master(run.network, run.budget, relaxation.master.state()))
+    child = relaxation.trial()
     child.master.add_rows([row])
-    for _ in range(_PRICING_ROUNDS):
-        duals = child.solve_master().duals
-        if not child.master.add_columns(child.price(duals, Search.BEAM, is_trial=True).columns, duals):
-            break
-    return child.solve_master().value
+    return solve_roughly(child, _PRICING_ROUNDS).value
 
 
 def _average_linkage(costs: Floats, customers: Ints) -> Iterator[tuple[tuple[int, ...], float]]:
@@ -146,7 +165,7 @@ def _average_linkage(costs: Floats, customers: Ints) -> Iterator[tuple[tuple[int
         apart[b] = apart[:, b] = np.inf
         groups[a] += groups[b]
         if len(groups[a]) > 2:
-            yield groups[a], min(1e9, float(apart[a].min()))
+            yield tuple(sorted(groups[a])), min(_FAR, float(apart[a].min()))
 
 
 def _edges(flows: Floats) -> Iterator[Choice]:

@@ -20,7 +20,7 @@ from vrpb_or.lowerbound.techniques import Techniques
 from vrpb_or.xorshift import new_state
 
 _LARGEST_NEIGHBOURHOOD = 20
-_CAPACITY_ROUNDS, _LEAST_VIOLATION = 20, 0.1
+_CAPACITY_ROUNDS, _LEAST_VIOLATION = 20, 0.15
 _FEW_CUTS = 4  # so few do not upset the duals
 _RANK1_PER_ROUND = 50  # on each side
 _ROLLBACK = 8  # times the work of hard pricing
@@ -28,13 +28,13 @@ _ROLLBACK = 8  # times the work of hard pricing
 _ROUGH_TAIL, _TAIL = 0.2, 0.06
 _ROUGHLY_MET, _MET = 1.0, 0.15
 # Shares of the gap that make a round of cuts slow.
-_SLOW_ROUND, _SLOW_ROUND_IN_POOLS = 0.04, 0.08
+_SLOW_ROUND, _SLOW_ROUND_IN_POOLS = 0.06, 0.12
 _SLOW_ROUNDS_AT_ROOT = 2
 _WIDEST_GAP = 0.03  # a gap counts as no more than this share of the bound, so poor routes do not end the cuts
 _GAP_TO_FIX_AGAIN = 0.8
 _FIXING_SHARE = 0.2  # of the run's effort
 # The longer a run has taken, the more it may spend on a try at enumeration.
-_FIRST_PATHS, _PATHS_PER_EFFORT = 10_000, 120_000
+_FIRST_PATHS, _PATHS_PER_EFFORT = 10_000, 200_000
 
 
 class Strengthener:
@@ -183,7 +183,7 @@ class Strengthener:
                         labeler.side,
                         solution,
                         master.rows.rows,
-                        most=min(_RANK1_PER_ROUND, len(labeler.side.nodes)),
+                        most=min(_RANK1_PER_ROUND, 5 + len(labeler.side.nodes) // 2),
                         full_memory=pool is not None,
                         random=self._random,
                         budget=run.budget,

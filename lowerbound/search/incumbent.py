@@ -28,10 +28,8 @@ class Incumbent:
 
     def __init__(self, run: Run, search: RuinRecreate, upper_bound: float | None, target_gap: float) -> None:
         self.routes: Routes | None = None
-        self.cost = self.optimal_from = (
-            math.inf
-        )  # the latter is the scaled bound that proves the routes optimal
-        self._shrunk_cost = math.inf
+        self.cost = self._shrunk_cost = math.inf
+        self.optimal_from = math.inf  # the scaled bound that proves the routes optimal
         self._effort_spent = self._effort_at_gain = 0.0
         self._searches = self._searches_at_gain = 0
         self._run, self._target_gap = run, target_gap
