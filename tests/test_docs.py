@@ -20,7 +20,7 @@ EXAMPLES = {
     "docs/building-blocks.md": ("Tutorial", []),
     "docs/long-runs.md": ("Tutorial", ["proof.log", "proof.checkpoint"]),
     "docs/certificates.md": ("Tutorial", ["bound.json", "optimum.json"]),
-    "docs/models.md": ("Adding constraints", ["variant.lp"]),
+    "docs/models.md": ("How do I add constraints?", ["variant.lp"]),
     "docs/own-methods.md": ("Tutorial", ["validation/worst-1.png", "validation/worst-1.vrpb"]),
     "docs/plots.md": ("Tutorial", ["routes.png", "schedule.png", "lhbh.pdf", "lp.svg", "bounds.png"]),
     "docs/rules.md": ("Rules and conventions", []),

@@ -72,6 +72,7 @@ class Case:
     def labeler(self, neighbours):
         neighbourhoods = Neighbourhoods(self.network)
         self.neighbourhoods = neighbourhoods
+        neighbourhoods.remembers[:] = True
         if not neighbours:
             neighbourhoods.remembers &= np.random.default_rng(0).random(neighbourhoods.remembers.shape) < 0.4
             np.fill_diagonal(neighbourhoods.remembers, True)
