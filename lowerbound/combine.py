@@ -69,6 +69,18 @@ def _checked(instance: Instance, routes: Iterable[Sequence[int]]) -> Routes:
     return [route for route in given if route]
 
 
+def recombine(instance: Instance, start: Routes, others: Routes, budget: Budget, nodes: int) -> Routes:
+    """A solution of these feasible routes that is no dearer than `start`, from a tree of so many nodes."""
+    tiers, routes = shrink(instance), [*start, *others]
+    costs = np.array([tiers.cost_of([route]) for route in routes])
+    highs = _program(instance, routes, costs / (costs.max() or 1) * _DEAREST)
+    highs.setOptionValue("mip_max_nodes", nodes)
+    highs.setSolution(len(routes), np.arange(len(routes)), 1.0 * (np.arange(len(routes)) < len(start)))
+    if (values := run_within(highs, budget)) is None:
+        return start
+    return min(start, [routes[place] for place in np.flatnonzero(values > 0.5)], key=tiers.cost_of)
+
+
 def _best_partition(
     instance: Instance, routes: Routes, budget: Budget
 ) -> tuple[Routes | None, Status, str | None]:

@@ -8,6 +8,7 @@ from vrpb_or.arrays import Floats
 from vrpb_or.checker import check
 from vrpb_or.heuristics.ruin_recreate import RuinRecreate
 from vrpb_or.lowerbound import tolerances
+from vrpb_or.lowerbound.combine import recombine
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.lp import LpSolution
 from vrpb_or.lowerbound.relaxation import Run
@@ -21,6 +22,9 @@ _GROWTH, _STEPS_PER_CUSTOMER = 0.15, (20, 500)
 # The routes have stalled after this many searches in vain, once the run has grown by this factor.
 _SEARCHES_IN_VAIN, _STALLED_AFTER = 8, 3.0
 _HOT, _WARM, _COOL = 1.0, 0.4, 0.25
+# The searches' good routes are combined at this effort, and again whenever it has doubled.
+_FIRST_COMBINING, _COMBINING_NODES = 3.0, 20
+_ROUTES_PER_EFFORT, _MOST_ROUTES = 100, 700
 
 
 class Incumbent:
@@ -32,6 +36,7 @@ class Incumbent:
         self.optimal_from = math.inf  # the scaled bound that proves the routes optimal
         self._effort_spent = self._effort_at_gain = 0.0
         self._searches = self._searches_at_gain = 0
+        self._next_combining = _FIRST_COMBINING
         self._run, self._target_gap = run, target_gap
         self._search = search
         if upper_bound is not None:
@@ -76,6 +81,15 @@ class Incumbent:
         with self._run.statistics.timing("heuristics"):
             for _ in range(searches):
                 self.offer(self.next_search(routes, solution.flows, steps // searches))
+            if effort >= self._next_combining:
+                self._combine()
+
+    def _combine(self) -> None:
+        run, effort = self._run, self._run.statistics.effort
+        self._next_combining = 2 * effort
+        good = self._search.good_routes(min(_MOST_ROUTES, int(_ROUTES_PER_EFFORT * effort)))
+        if self.routes and good:
+            self.offer(recombine(run.network.instance, self.routes, good, run.budget, _COMBINING_NODES))
 
     def _share(self) -> float:
         run = self._run

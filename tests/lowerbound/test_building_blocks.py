@@ -8,9 +8,11 @@ import pytest
 from awkward import awkward_instance
 
 import vrpb_or as vr
+from vrpb_or.budget import Budget
+from vrpb_or.lowerbound.combine import recombine
 
 from support import ROOT, best_partition, random_instance
-from variants import feasible_routes, tiny_variant
+from variants import feasible_routes, tiny_variant, variant_optimum
 
 KINDS = [tiny_variant, lambda seed: random_instance(seed, 1 + seed % 6), awkward_instance]
 
@@ -91,6 +93,18 @@ def test_combine_equals_brute_force_over_the_given_routes(make):
             assert result.status == "feasible" and result.cost == pytest.approx(optimum, rel=1e-12), seed
             assert all(tuple(route) in given for route in result.routes)
     assert min(outcomes["feasible"], outcomes["not_found"]) >= 5
+
+
+def test_recombining_all_routes_turns_any_start_into_the_optimum():
+    improved = 0
+    for instance in map(tiny_variant, range(60)):
+        routes = [list(route) for route in feasible_routes(instance)]
+        start, optimum = vr.combine(instance, routes[::3]), variant_optimum(instance)
+        if start.routes:
+            found = recombine(instance, start.routes, routes, Budget(), nodes=1000)
+            assert vr.check(instance, found).cost == pytest.approx(optimum)
+            improved += start.cost > optimum + 1e-6
+    assert improved >= 5
 
 
 def test_combine_takes_columns_and_refuses_unknown_customers():

@@ -11,6 +11,7 @@ import vrpb_or as vr
 from vrpb_or.budget import Budget
 from vrpb_or.feasibility import plain_infeasibility
 from vrpb_or.heuristics.ruin_recreate import RuinRecreate
+from vrpb_or.lowerbound.combine import recombine
 from vrpb_or.lowerbound.early.start import first_routes
 from vrpb_or.lowerbound.exact import branch_cut_and_price
 from vrpb_or.lowerbound.solver import Solver
@@ -110,6 +111,25 @@ def test_cuts_that_slow_pricing_are_rolled_back(monkeypatch):
         assert_solved(instance, result, optimum)
         rollbacks += result.details["rollbacks"]
     assert rollbacks >= 5
+
+
+def test_combining_good_routes_keeps_the_optimum(monkeypatch):
+    found = []
+
+    def spy(instance, *arguments):
+        found.append(vr.check(instance, routes := recombine(instance, *arguments)).feasible)
+        return routes
+
+    for name, value in {
+        "_FIRST_COMBINING": 0,
+        "_SHARE": 100,
+        "_ROUTES_PER_EFFORT": 1e9,
+        "recombine": spy,
+    }.items():
+        monkeypatch.setattr(f"vrpb_or.lowerbound.search.incumbent.{name}", value)
+    for instance, optimum in fractional_cases():
+        assert_solved(instance, vr.solve_exact(instance), optimum)
+    assert len(found) >= 5 and all(found)
 
 
 def test_the_schedule_of_large_instances_keeps_the_optimum(monkeypatch):
