@@ -33,9 +33,12 @@ class Costs:
         require(len(tiers) <= MOST_TIERS, f"there are more than {MOST_TIERS} tiers")
         self.is_whole, self._roundings = True, 1 + 2 * len(tiers)
         parts, self.lift = self._shrunk(np.vstack((arcs, route_cost)), tiers)
-        self.dearest_solution = Fraction(self._dearest(parts))
+        dearest = self._dearest(parts)
         self._matrix = parts[:-1]
         self._matrix[0] += parts[-1]
+        # Counting the route cost with a route's first arc gives less where few customers can come first.
+        joined = np.vstack((np.where(problem.arcs, self._matrix, 0.0), np.zeros(problem.size)))
+        self.dearest_solution = Fraction(min(dearest, self._dearest(joined)))
 
     def in_units(self, bits: int) -> Ints:
         """In units of 2^-bits, rounded down. Scaling a float by a power of two is exact."""

@@ -53,6 +53,13 @@ def test_optima_are_right_and_certified(draw, file):
     assert not faults
 
 
+@pytest.mark.parametrize("seed", [738, 4752])
+def test_infeasibility_is_certified_where_few_customers_can_open_a_costly_route(seed, file):
+    instance = awkward_instance(seed, 1 + seed % 7)
+    assert instance.rules.route_cost and np.isinf(instance.distances[0]).any()
+    assert variant_optimum(instance) is None and fault(instance, None, file) is None
+
+
 @needs_shared
 def test_known_mistakes_with_the_rules_are_not_certified(file):
     for case in json.loads((SHARED / "cases" / "variants.json").read_text()):
