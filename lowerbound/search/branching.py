@@ -21,6 +21,7 @@ _FINALISTS, _PRICING_ROUNDS = 3, 3
 _PROBE_BOX = 2.0  # times the usual width, so that the box does not hide what a branch costs
 _LEAST_GAIN, _FAR = 1e-3, 1e9
 _SIZE_POWER = 0.5
+_COSTLY_ROUTE = 0.5  # of the gap
 
 
 class _Probes(NamedTuple):
@@ -82,6 +83,8 @@ class Brancher:
         choices = self._shortlist(solution.flows, _QUICK_PROBES if is_quick else _PROBES)
         if solution.is_artificial or not choices:
             return None
+        if fleet := self._costly_fleet(solution, run.cutoff):
+            return fleet
         master.purge_columns(2 * self._network.size)
         values = master.probe([row for choice in choices for row in choice.rows], _PROBE_ITERATIONS)
         run.statistics.effort += 1.5 * len(values) * lp_effort(master, _PROBE_ITERATIONS)
@@ -93,6 +96,23 @@ class Brancher:
             return finalists[0]
         values = [_value_with_pricing(relaxation, row) for choice in finalists for row in choice.rows]
         return finalists[int(_scores(relaxation, solution, values).argmax())]
+
+    def _costly_fleet(self, solution: LpSolution, cutoff: float) -> Choice | None:
+        """The number of routes, if rounding it up costs much of the gap. The box hides that from a probe."""
+        fleet = self._fleet(solution.flows)
+        rise = self._cost_of_a_route * (math.ceil(fleet.value) - fleet.value)
+        is_costly = rise > _COSTLY_ROUTE * max(cutoff - solution.value, _LEAST_GAIN)
+        return fleet if is_costly and fleet.fraction > tolerances.INTEGRALITY else None
+
+    @cached_property
+    def _cost_of_a_route(self) -> float:
+        """The least that it costs to cut a route in two."""
+        costs, arcs = self._network.costs, self._network.arcs
+        detours = costs[1:, :1] + costs[:1, 1:] - costs[1:, 1:]
+        return float(detours.min(where=arcs[1:, 1:], initial=_FAR))
+
+    def _fleet(self, flows: Floats) -> Choice:
+        return Choice((0,), tuple(range(1, self._network.size)), float(flows[0].sum()))
 
     def _shortlist(self, flows: Floats, counts: _Probes) -> list[Choice]:
         # Whole edges may still be driven half in each direction; then the arcs decide.
@@ -115,7 +135,7 @@ class Brancher:
 
     def _sets(self, flows: Floats) -> Iterator[Choice]:
         """The number of routes, and the arcs inside clusters: for a whole side, its number of paths."""
-        yield Choice((0,), tuple(range(1, self._network.size)), float(flows[0].sum()))
+        yield self._fleet(flows)
         inside = ((self._members @ flows) * self._members).sum(axis=1)
         for members, value in zip(self._clusters, inside.tolist(), strict=True):
             yield Choice(members, members, value)

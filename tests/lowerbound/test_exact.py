@@ -14,6 +14,7 @@ from vrpb_or.heuristics.ruin_recreate import RuinRecreate
 from vrpb_or.lowerbound.combine import recombine
 from vrpb_or.lowerbound.early.start import first_routes
 from vrpb_or.lowerbound.exact import branch_cut_and_price
+from vrpb_or.lowerbound.search.branching import Brancher
 from vrpb_or.lowerbound.solver import Solver
 from vrpb_or.lowerbound.techniques import Techniques
 
@@ -75,6 +76,24 @@ def test_each_technique_acts_and_keeps_the_optimum(changes, counter):
         assert_solved(instance, result, optimum)
         totals[counter] += result.details[counter] > (counter == "nodes")
     assert totals[counter] >= 6
+
+
+def test_a_far_depot_is_branched_on_by_its_number_of_routes(monkeypatch):
+    choices, costly_fleet = [], Brancher._costly_fleet
+    monkeypatch.setattr(Brancher, "_costly_fleet", lambda *a: choices.append(costly_fleet(*a)) or choices[-1])
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+        instance = vr.Instance(
+            quantities=[0, *rng.integers(20, 60, 8).tolist()],
+            is_backhaul=[False] * 7 + [True] * 2,
+            capacity=93,
+            coordinates=[(-200, -200), *rng.uniform(0, 100, (8, 2))],
+        )
+        techniques = Techniques(**BARE | {"heuristics": True})
+        assert_solved(
+            instance, branch_cut_and_price(instance, Budget(), techniques=techniques), brute_force(instance)
+        )
+    assert sum(choice is not None for choice in choices) >= 5
 
 
 def test_finer_levels_keep_the_optimum(monkeypatch):
