@@ -66,3 +66,10 @@ def test_a_study_reports_and_resumes_with_nothing_to_redo(tmp_path, release):
     assert sorted(costs) == [(method, COSTS[release][method]) for method in ("cw", "cw", "lhbh", "lhbh")]
     run = vr.run_study(study, workers=1)
     assert (run.computed, run.reused) == (0, 5)
+
+
+def test_a_checkpoint_of_version_1_resumes_in_its_tree(tmp_path):
+    folder = shutil.copytree(STORED / "checkpoint-1", tmp_path / "copy")
+    result = vr.solve_exact(vr.read(folder / "problem.json"), checkpoint=folder / "proof.checkpoint")
+    assert result.details["resumed"] and result.history[0].lower_bound >= 228961.14
+    assert (result.status, result.cost) == ("optimal", pytest.approx(229107.756816))  # as CP-SAT finds
