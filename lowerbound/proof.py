@@ -16,6 +16,7 @@ class Proof:
 
     `covers[0]` is the fleet row's dual, and `path_duals` price the numbers of delivery and pickup paths.
     The paths are ng-paths, or with `grids` q-paths on which each side's capacity has that many units.
+    With one side, the floors count only under `grids`, and then hold for all walks.
     """
 
     value: float

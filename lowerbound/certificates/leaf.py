@@ -46,7 +46,10 @@ def leaf_bound(setting: Setting, leaf: Any, branches: list[Branch]) -> int:
 def _by_whole_routes(setting: Setting, leaf: Any, costs: Ints, cuts: list[Rank1], constant: int) -> int:
     problem = setting.problem
     if entry(leaf, "priced") is False:  # each customer is entered once, and the depot once a route
-        home, *customers = np.minimum(costs.min(axis=0), 0).tolist()
+        floors = np.array([0, *integers(leaf, "floors", problem.size - 1)], np.int64)
+        # Whatever the floors are, they cancel along a route.
+        shifted = np.where(costs == NO_ARC, 0, costs + floors[:, None] - floors)
+        home, *customers = np.minimum(shifted.min(axis=0), 0).tolist()
         return int(constant + sum(customers) + problem.most * home)
 
     def watch(least: int) -> None:

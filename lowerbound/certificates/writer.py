@@ -168,13 +168,11 @@ def _leaf(proof: Proof, branches: tuple[Row, ...], form: _Form) -> dict[str, Any
     for row, dual in zip(proof.rows, proof.row_duals.tolist(), strict=True):
         duals[row] += round(dual * unit)
     cuts = [(row, dual) for row, dual in duals.items() if dual and row not in branches]
-    paths: dict[str, Any] = {"priced": proof.grids is None}
+    floors = [round(floor * unit) for floor in proof.floors[1:].tolist()]
+    paths: dict[str, Any] = {"priced": False, "floors": floors} if proof.grids else {"priced": True}
     if not form.has_whole_routes:
-        paths = {
-            "grids": proof.grids,
-            "path_duals": [round(dual * unit) for dual in proof.path_duals],
-            "floors": [round(floor * unit) for floor in proof.floors[1:].tolist()],
-        }
+        path_duals = [round(dual * unit) for dual in proof.path_duals]
+        paths = {"grids": proof.grids, "path_duals": path_duals, "floors": floors}
     return paths | {
         "fleet_dual": round(proof.covers[0] * unit),
         "cover_duals": [round(dual * unit) for dual in proof.covers[1:].tolist()],

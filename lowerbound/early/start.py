@@ -66,7 +66,9 @@ def _bound_early(root: Relaxation) -> tuple[Floats, float]:
     customers, is_large = network.size - 1, _is_large(network)
     is_hurried = budget.limit < _HURRY * customers**2
     if _suits_arc_lp(network) or (not network.has_links and (is_large or is_hurried)):
-        _take(root, "arc LP", arc_proofs(network, budget, _SHORT_SHARE * budget.remaining))
+        _solve_arc_lp(root)
+    elif not network.has_links:
+        root.run.first_bound = partial(_solve_arc_lp, root)
     if not network.has_links or _has_close_bound(root):
         return estimate_duals(network), _FIRST_BOX
     if is_large or is_hurried:
@@ -74,6 +76,11 @@ def _bound_early(root: Relaxation) -> tuple[Floats, float]:
         return _ascend(root, share, max(_LEAST_ASCENT_STEPS, customers**2 // 50)), _KNOWN_BOX
     root.run.first_bound = partial(_ascend, root, _SHORT_SHARE / 3, _LEAST_ASCENT_STEPS // 3)
     return estimate_duals(network), _FIRST_BOX
+
+
+def _solve_arc_lp(root: Relaxation) -> None:
+    budget = root.run.budget
+    _take(root, "arc LP", arc_proofs(root.run.network, budget, _SHORT_SHARE * budget.remaining))
 
 
 def _ascend(root: Relaxation, share: float, steps: int) -> Floats:

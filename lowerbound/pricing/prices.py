@@ -92,6 +92,7 @@ class Prices:
             gains = self._gains(least)
             last_counted = np.sort(gains)[network.most_routes - 1]
             covers += np.append(last_counted, np.minimum(gains - last_counted, 0))
+            floors[1:] = self.balances[1:] - np.minimum(gains, last_counted)
         return Proof(value, covers, floors, self._rows.rows, row_duals)
 
     def negative_links(self) -> Walks:

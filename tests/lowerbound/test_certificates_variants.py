@@ -13,8 +13,10 @@ from awkward import awkward_instance, is_optimum
 from proofs import verdict_on
 
 import vrpb_or as vr
+from vrpb_or.budget import Stopped
 from vrpb_or.lowerbound.certificates import writer
 from vrpb_or.lowerbound.certificates.problem import fingerprint
+from vrpb_or.lowerbound.early import start
 
 from support import SHARED, needs_shared
 from variants import tiny_variant, variant_optimum
@@ -25,6 +27,10 @@ COUNT = int(os.environ.get("VRPB_TEST_INSTANCES", 80))
 @pytest.fixture
 def file(tmp_path):
     return tmp_path / "proof.json"
+
+
+def stop(*_):
+    raise Stopped(vr.Status.INTERRUPTED)
 
 
 def fault(instance, optimum, file):
@@ -51,6 +57,34 @@ def test_optima_are_right_and_certified(draw, file):
     instances = (draw(seed, 1 + seed % 7) for seed in range(COUNT))
     faults = {i.name: found for i in instances if (found := fault(i, variant_optimum(i), file))}
     assert not faults
+
+
+def test_whole_routes_whose_lp_takes_long_get_the_bound_over_arcs(file, monkeypatch):
+    monkeypatch.setattr("vrpb_or.lowerbound.relaxation._EFFORT_WITHOUT_BOUND", 0)
+    calls, arc_proofs = [], start.arc_proofs
+    monkeypatch.setattr(start, "arc_proofs", lambda *given: calls.append(given) or arc_proofs(*given))
+    for instance in (tiny_variant(seed, 6) for seed in range(40)):
+        assert fault(instance, variant_optimum(instance), file) is None, instance.name
+    assert len(calls) >= 20
+
+
+def test_a_run_on_whole_routes_that_stops_in_the_lp_over_arcs_is_certified(file, monkeypatch):
+    monkeypatch.setattr(start, "_suits_arc_lp", lambda network: True)
+    monkeypatch.setattr("vrpb_or.lowerbound.solver.generate_columns", stop)
+    instances = [tiny_variant(seed, 7) for seed in range(150)]
+    instances += [vr.generate(25, 10, seed=seed).with_rules(order="mixed") for seed in range(5)]
+    unpriced = 0
+    for instance in instances:
+        bound = vr.lower_bound(instance, certificate=file)
+        verdict = vr.verify(instance, file)
+        assert verdict.valid and verdict.lower_bound == pytest.approx(bound.value), instance.name
+        content = json.loads(file.read_text())
+        if content.get("tree", {}).get("priced") is False and instance.num_customers == 7:
+            unpriced += 1
+            if (optimum := variant_optimum(instance)) is not None:
+                content["tree"]["floors"] = [3 * floor for floor in content["tree"]["floors"]]
+                assert not verdict_on(instance, content | {"lower_bound": optimum + 1e-6}, file).valid
+    assert unpriced >= 30
 
 
 @pytest.mark.parametrize("seed", [738, 4752])
