@@ -75,7 +75,8 @@ def recombine(instance: Instance, start: Routes, others: Routes, budget: Budget,
     costs = np.array([tiers.cost_of([route]) for route in routes])
     highs = _program(instance, routes, costs / (costs.max() or 1) * _DEAREST)
     highs.setOptionValue("mip_max_nodes", nodes)
-    highs.setSolution(len(routes), np.arange(len(routes)), 1.0 * (np.arange(len(routes)) < len(start)))
+    columns = np.arange(len(routes))
+    highs.setSolution(len(routes), columns, (columns < len(start)).astype(np.float64))
     if (values := run_within(highs, budget)) is None:
         return start
     return min(start, [routes[place] for place in np.flatnonzero(values > 0.5)], key=tiers.cost_of)
