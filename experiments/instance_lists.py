@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 from vrpb_or.errors import InputError
 from vrpb_or.instance import Instance
 from vrpb_or.io import read_all
-from vrpb_or.io.files import PathLike
+from vrpb_or.io.text.files import PathLike
 
 DEFAULT_GROUP = "instances"
 

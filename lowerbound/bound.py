@@ -1,16 +1,16 @@
 """`lower_bound`: LoBnd, or the root bound with cuts."""
 
-from vrpb_or.budget import Budget
 from vrpb_or.errors import require_choice, require_flag
-from vrpb_or.feasibility import plain_infeasibility
 from vrpb_or.instance import Instance
-from vrpb_or.io.files import PathLike, require_writable
-from vrpb_or.lowerbound.log import log_header, log_summary, logging_to
+from vrpb_or.io.text.files import PathLike, require_writable
 from vrpb_or.lowerbound.master.route_columns import route_columns
 from vrpb_or.lowerbound.network import LARGE
+from vrpb_or.lowerbound.reporting.log import log_header, log_summary, logging_to
 from vrpb_or.lowerbound.solver import Listener, Solver
 from vrpb_or.lowerbound.techniques import ALL_TECHNIQUES, CERTIFIABLE
+from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.results import BoundResult, Status
+from vrpb_or.runtime.budget import Budget
 
 LEVELS = ("lp", "cuts")
 NO_PACKING = "no way to pack the loads into the vehicles keeps the rules"

@@ -6,15 +6,15 @@ import highspy
 import numpy as np
 
 from vrpb_or.arrays import Floats
-from vrpb_or.budget import Budget
 from vrpb_or.checker import check, keeps_rules
 from vrpb_or.errors import InputError
-from vrpb_or.feasibility import route_count_range
-from vrpb_or.highs import Row, load_program, run_within
 from vrpb_or.instance import Instance
+from vrpb_or.problem.feasibility import route_count_range
+from vrpb_or.problem.tiers import shrink
 from vrpb_or.results import SolveResult, Status
+from vrpb_or.runtime.budget import Budget
+from vrpb_or.runtime.highs import Row, load_program, run_within
 from vrpb_or.solution import Routes, as_routes
-from vrpb_or.tiers import shrink
 
 _DEAREST = 2.0**20  # route, on HiGHS's scale
 _WRONG_SCALE = (

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vrpb_or.arrays import Floats, Ints
-from vrpb_or.budget import Budget, Stopped
 from vrpb_or.checker import keeps_rules
 from vrpb_or.errors import InputError, require_number, require_whole
 from vrpb_or.instance import Instance
@@ -20,9 +19,10 @@ from vrpb_or.lowerbound.pricing.enumeration import enumerate_paths
 from vrpb_or.lowerbound.pricing.graph import Search, SideGraph
 from vrpb_or.lowerbound.pricing.labeler import Labeler
 from vrpb_or.lowerbound.pricing.neighbourhoods import Neighbourhoods, have_cycles
-from vrpb_or.lowerbound.statistics import Statistics
+from vrpb_or.lowerbound.reporting.statistics import Statistics
+from vrpb_or.problem.tiers import unshrunk
+from vrpb_or.runtime.budget import Budget, Stopped
 from vrpb_or.solution import routes_cost
-from vrpb_or.tiers import unshrunk
 
 _LARGEST_DUAL = 1e100
 _CYCLES_PER_SEARCH = 10

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from vrpb_or.arrays import Bools, Floats
-from vrpb_or.budget import Budget
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.lp import LpSolution, Master
 from vrpb_or.lowerbound.network import LARGE, Network, Side
@@ -16,7 +15,8 @@ from vrpb_or.lowerbound.pricing.neighbourhoods import Neighbourhoods
 from vrpb_or.lowerbound.pricing.pool import Pool
 from vrpb_or.lowerbound.pricing.prices import Prices, Round, as_walks
 from vrpb_or.lowerbound.proof import Proof, degree_proof
-from vrpb_or.lowerbound.statistics import Statistics
+from vrpb_or.lowerbound.reporting.statistics import Statistics
+from vrpb_or.runtime.budget import Budget
 
 _PATHS_PER_ROUND, _VISITS_PER_ROUND = 60, 2.5  # on each side, and for each customer; whichever is more
 # The effort of an LP solve: for the call and for each pivot, a constant and a part for each nonzero.

@@ -4,29 +4,29 @@ import math
 from collections.abc import Callable
 from typing import Protocol
 
-from vrpb_or.budget import Budget, Stopped
 from vrpb_or.errors import require_number, require_whole
-from vrpb_or.feasibility import plain_infeasibility
 from vrpb_or.heuristics.ruin_recreate import RuinRecreate
 from vrpb_or.instance import Instance
 from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.column_generation import generate_columns, tighten_box
 from vrpb_or.lowerbound.early.start import first_routes, warm_start
+from vrpb_or.lowerbound.long_runs.snapshot import Footing, Knowledge, Snapshot
 from vrpb_or.lowerbound.network import Network, require_manageable
 from vrpb_or.lowerbound.proof import Case
 from vrpb_or.lowerbound.relaxation import Relaxation, Run
-from vrpb_or.lowerbound.reporting import Listener as Listener
-from vrpb_or.lowerbound.reporting import Reporter
+from vrpb_or.lowerbound.reporting.reporter import Listener as Listener
+from vrpb_or.lowerbound.reporting.reporter import Reporter
+from vrpb_or.lowerbound.reporting.statistics import Statistics
 from vrpb_or.lowerbound.search.cut_loop import Strengthener
 from vrpb_or.lowerbound.search.incumbent import Incumbent
 from vrpb_or.lowerbound.search.nodes import Explorer, State
 from vrpb_or.lowerbound.search.tree import Tree
-from vrpb_or.lowerbound.snapshot import Footing, Knowledge, Snapshot
-from vrpb_or.lowerbound.statistics import Statistics
 from vrpb_or.lowerbound.techniques import ALL_TECHNIQUES, Techniques
+from vrpb_or.problem.feasibility import plain_infeasibility
+from vrpb_or.problem.tiers import Tiers, shrink, unshrunk
 from vrpb_or.results import Progress, Status
+from vrpb_or.runtime.budget import Budget, Stopped
 from vrpb_or.solution import Routes
-from vrpb_or.tiers import Tiers, shrink, unshrunk
 
 _WAIT_SECONDS = 0.1  # for workers, between looks at the budget
 _WRONG_SCALE = 30  # how many times cheaper routes must be than those that set the scale

@@ -8,10 +8,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from vrpb_or.arcs import allowed_arcs
 from vrpb_or.arrays import Bools, Floats
 from vrpb_or.instance import Instance
 from vrpb_or.models.resources import resources
+from vrpb_or.problem.arcs import allowed_arcs
 from vrpb_or.solution import Routes
 
 Arc: TypeAlias = tuple[int, int]

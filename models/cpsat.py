@@ -7,13 +7,13 @@ from typing import Any, TypeAlias
 
 from ortools.sat.python import cp_model
 
-from vrpb_or.budget import Budget
-from vrpb_or.feasibility import route_count_range, vehicles_needed
 from vrpb_or.instance import Instance
 from vrpb_or.models.arcs import Arc, arcs_of, coarse_loads, cost_scale, each_arc, usable_arcs
 from vrpb_or.models.resources import Resource, resources
 from vrpb_or.models.search import Answer, Goal
-from vrpb_or.tiers import shrink
+from vrpb_or.problem.feasibility import route_count_range, vehicles_needed
+from vrpb_or.problem.tiers import shrink
+from vrpb_or.runtime.budget import Budget
 
 # The ceiling on the cost is scaled to about this, and at most 2**38. Rounding then loses under a
 # billionth of it on a hundred arcs, and the sum of all arcs' costs stays within 64 bits.

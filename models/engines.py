@@ -1,9 +1,9 @@
 """The engines ``mip`` and ``cpsat``. Each loads its library only when it is used."""
 
-from vrpb_or.budget import Budget, off_the_clock
 from vrpb_or.instance import Instance
 from vrpb_or.models.search import Engine, Goal, search, starting_routes
 from vrpb_or.results import ExactResult
+from vrpb_or.runtime.budget import Budget, off_the_clock
 
 
 def solve_with_model(

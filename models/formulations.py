@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 import pulp
 
-from vrpb_or.budget import Budget
 from vrpb_or.errors import InputError, require_choice
-from vrpb_or.feasibility import route_count_range, vehicles_needed
 from vrpb_or.instance import Instance
 from vrpb_or.models.arcs import Arc
 from vrpb_or.models.resources import Resource
+from vrpb_or.problem.feasibility import route_count_range, vehicles_needed
+from vrpb_or.runtime.budget import Budget
 
 
 class Data(NamedTuple):

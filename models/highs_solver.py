@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import highspy
 
-from vrpb_or.budget import Budget
-from vrpb_or.highs import Row, load_program, run_within
 from vrpb_or.models.search import Goal
+from vrpb_or.runtime.budget import Budget
+from vrpb_or.runtime.highs import Row, load_program, run_within
 
 ABSOLUTE_MARGIN = 1e-4  # for solvers' tolerances, on the scale of the costs that they are given
 

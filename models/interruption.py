@@ -14,8 +14,8 @@ from contextlib import contextmanager, redirect_stdout, suppress
 from types import FrameType
 from typing import Any
 
-from vrpb_or.budget import Budget, Stopped
 from vrpb_or.results import Status
+from vrpb_or.runtime.budget import Budget, Stopped
 
 GRACE_SECONDS = 1.0  # for a program that did notice Ctrl-C to write its best solution
 

@@ -10,14 +10,11 @@ from typing import Any
 
 import pulp
 
-from vrpb_or.arcs import arc_lengths
 from vrpb_or.arrays import Floats
-from vrpb_or.budget import Budget, Stopped
 from vrpb_or.checker import check
 from vrpb_or.errors import InputError, InputWarning, require_number, require_whole
-from vrpb_or.feasibility import plain_infeasibility, route_count_range
 from vrpb_or.instance import Instance
-from vrpb_or.io.files import PathLike, naming, replacing
+from vrpb_or.io.text.files import PathLike, naming, replacing
 from vrpb_or.models.arcs import (
     LARGEST_LIMIT,
     Arc,
@@ -34,9 +31,12 @@ from vrpb_or.models.pulp_solvers import solve_with_other, solver_class
 from vrpb_or.models.relaxation import relax
 from vrpb_or.models.resources import resources
 from vrpb_or.models.search import Answer, Goal, search, starting_routes
+from vrpb_or.problem.arcs import arc_lengths
+from vrpb_or.problem.feasibility import plain_infeasibility, route_count_range
+from vrpb_or.problem.tiers import shrink
 from vrpb_or.results import BoundResult, ExactResult, Status
+from vrpb_or.runtime.budget import Budget, Stopped
 from vrpb_or.solution import Routes, RoutesLike, as_routes
-from vrpb_or.tiers import shrink
 
 MAX_ARC_VARIABLES = 1_200_000
 INTEGRALITY = 1e-4

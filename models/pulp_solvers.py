@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import pulp
 
-from vrpb_or.budget import Budget, Stopped
 from vrpb_or.errors import InputError
 from vrpb_or.models.highs_solver import Ending
 from vrpb_or.models.interruption import pass_on_interrupt, silenced, stoppable
 from vrpb_or.models.search import TRUSTED_SHARE_OF_LIMIT
+from vrpb_or.runtime.budget import Budget, Stopped
 
 LONGEST_SECONDS = 1e9  # a longer limit is passed on as none
 NO_GAP = 1e-12  # PuLP drops a gap of 0 for several solvers, which then stop at their default of 1e-4

@@ -3,12 +3,12 @@
 import math
 from typing import Any
 
-from vrpb_or.budget import Budget
 from vrpb_or.instance import Instance
 from vrpb_or.models.arcs import SCALED_TOTAL, ArcVariables, scaled_costs
 from vrpb_or.models.highs_solver import ABSOLUTE_MARGIN, solve_with_highs
 from vrpb_or.models.search import BOUND_MARGIN, Answer, Goal
-from vrpb_or.tiers import Tiers, shrink, unshrunk
+from vrpb_or.problem.tiers import Tiers, shrink, unshrunk
+from vrpb_or.runtime.budget import Budget
 
 # An LP is solved again on another scale if its value is this many times more or less than was meant.
 MISSED_SCALE = 100

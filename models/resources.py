@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpb_or.arcs import arc_lengths, arc_times, windows
 from vrpb_or.arrays import Bools, Floats
 from vrpb_or.instance import Instance
+from vrpb_or.problem.arcs import arc_lengths, arc_times, windows
 from vrpb_or.rules import with_slack
 
 # For the rounding in the checker's sums and in ours: a share of a limit, and of a whole unit.

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
-from vrpb_or.arcs import allowed_arcs
-from vrpb_or.budget import Budget
 from vrpb_or.checker import check
 from vrpb_or.errors import require_whole
-from vrpb_or.feasibility import route_count_range
 from vrpb_or.heuristics import Attempt
-from vrpb_or.heuristics.integer_costs import NEVER, scaled_costs, scaled_lengths, scaled_times
+from vrpb_or.heuristics.external.integer_costs import NEVER, scaled_costs, scaled_lengths, scaled_times
 from vrpb_or.heuristics.lhbh import lhbh
 from vrpb_or.instance import Instance
+from vrpb_or.problem.arcs import allowed_arcs
+from vrpb_or.problem.feasibility import route_count_range
+from vrpb_or.runtime.budget import Budget
 from vrpb_or.solution import Routes, RoutesLike, as_routes, routes_cost
 
 DEFAULT_SECONDS_PER_CUSTOMER = 0.02

@@ -8,14 +8,14 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from vrpb_or.budget import Budget, Stopped
 from vrpb_or.checker import CheckResult, check
 from vrpb_or.heuristics.lhbh import lhbh
 from vrpb_or.instance import Instance
 from vrpb_or.models.arcs import Arc, arcs_of, trace
+from vrpb_or.problem.tiers import Tiers, shrink
 from vrpb_or.results import ExactResult, Status, gap_percent
+from vrpb_or.runtime.budget import Budget, Stopped
 from vrpb_or.solution import Routes, routes_cost
-from vrpb_or.tiers import Tiers, shrink
 
 # "Optimal" means that the solver finished, with a bound within this share of the checked cost.
 PROOF_TOLERANCE = 1e-7

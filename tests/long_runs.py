@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 
 import vrpb_or as vr
-from vrpb_or.budget import Budget
-from vrpb_or.feasibility import plain_infeasibility
 from vrpb_or.lowerbound.long_runs.worker import Worker
 from vrpb_or.lowerbound.techniques import Techniques
+from vrpb_or.problem.feasibility import plain_infeasibility
+from vrpb_or.runtime.budget import Budget
 
 from support import brute_force, random_instance
 from variants import tiny_variant, variant_optimum

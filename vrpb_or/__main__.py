@@ -1,5 +1,5 @@
 """``python -m vrpb_or`` is the ``vrpb`` command."""
 
-from .cli import main
+from vrpb_or.cli import main
 
 main()

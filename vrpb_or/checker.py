@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from .errors import InputError
-from .instance import Instance
-from .quantities import plain_number, quantity_text
-from .results import Result
-from .rules import with_slack
-from .schedules import Schedule, finite, schedule_of, side_loads
-from .solution import Routes, RoutesLike, as_routes, driven_arcs, routes_cost
+from vrpb_or.errors import InputError
+from vrpb_or.instance import Instance
+from vrpb_or.results import Result
+from vrpb_or.rules import with_slack
+from vrpb_or.schedules import Schedule, finite, schedule_of, side_loads
+from vrpb_or.solution import Routes, RoutesLike, as_routes, driven_arcs, routes_cost
+from vrpb_or.values.quantities import plain_number, quantity_text
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Container, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from .instance import Instance
+    from vrpb_or.instance import Instance
 
 
 def number(value: float | None) -> str | None:

@@ -9,11 +9,12 @@ from typing import Any, Literal, NamedTuple, NoReturn, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Bools, Floats, Ints
-from .errors import InputError, InputWarning, require_number, require_whole
-from .globe import great_circle
-from .node_data import MAX_MAGNITUDE as MAX_MAGNITUDE
-from .node_data import (
+from vrpb_or.arrays import Bools, Floats, Ints
+from vrpb_or.errors import InputError, InputWarning, require_number, require_whole
+from vrpb_or.rules import CoordinateSystem, Fleet, Order, Rounding, Rules
+from vrpb_or.values.globe import great_circle
+from vrpb_or.values.node_data import MAX_MAGNITUDE as MAX_MAGNITUDE
+from vrpb_or.values.node_data import (
     checked_amounts,
     checked_kinds,
     checked_matrix,
@@ -22,9 +23,8 @@ from .node_data import (
     checked_windows,
     frozen,
 )
-from .quantities import Quantity, exact_quantity, integer_loads
-from .rules import CoordinateSystem, Fleet, Order, Rounding, Rules
-from .shares import describe_fractions, meant_fractions
+from vrpb_or.values.quantities import Quantity, exact_quantity, integer_loads
+from vrpb_or.values.shares import describe_fractions, meant_fractions
 
 Kind: TypeAlias = Literal["depot", "linehaul", "backhaul"]
 
@@ -283,7 +283,7 @@ class Instance:
         self.__setattr__(name, None)
 
     def _repr_png_(self) -> bytes | None:
-        from .plots.inline import picture  # Matplotlib loads only in a notebook
+        from vrpb_or.plots.inline import picture  # Matplotlib loads only in a notebook
 
         return picture(self)
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, NamedTuple
 
-from .instance import Instance
-from .rules import Rules
-from .solution import Routes
+from vrpb_or.instance import Instance
+from vrpb_or.rules import Rules
+from vrpb_or.solution import Routes
 
 SCHEMA_VERSION = 1
 BOUND_KINDS = {
@@ -102,7 +102,7 @@ class SolveResult(Result):
         }
 
     def _repr_png_(self) -> bytes | None:
-        from .plots.inline import picture  # Matplotlib loads only in a notebook
+        from vrpb_or.plots.inline import picture  # Matplotlib loads only in a notebook
 
         return picture(self)
 

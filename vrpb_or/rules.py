@@ -5,9 +5,9 @@ from dataclasses import MISSING, dataclass, fields
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias, TypeVar, get_args
 
-from .arrays import Floats
-from .errors import InputError, require_choice, require_flag, require_number, require_whole
-from .quantities import exact_quantity, plain_number, quantity_text
+from vrpb_or.arrays import Floats
+from vrpb_or.errors import InputError, require_choice, require_flag, require_number, require_whole
+from vrpb_or.values.quantities import exact_quantity, plain_number, quantity_text
 
 Fleet: TypeAlias = Literal["exact", "at-most", "free"]
 Rounding: TypeAlias = Literal["none", "nearest", "floor"]

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from .instance import Instance
-from .quantities import plain_number
-from .solution import driven_arcs
+from vrpb_or.instance import Instance
+from vrpb_or.solution import driven_arcs
+from vrpb_or.values.quantities import plain_number
 
 
 @dataclass(frozen=True)

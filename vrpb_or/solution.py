@@ -7,9 +7,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .arrays import Ints
-from .errors import InputError
-from .instance import Instance
+from vrpb_or.arrays import Ints
+from vrpb_or.errors import InputError
+from vrpb_or.instance import Instance
 
 Routes: TypeAlias = list[list[int]]
 RoutesLike: TypeAlias = Iterable[Iterable[int]]

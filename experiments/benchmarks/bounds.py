@@ -7,12 +7,12 @@ from pathlib import Path
 
 from vrpb_or.experiments.benchmarks import Line
 from vrpb_or.experiments.benchmarks.cases import Case, percent_below, uninterrupted
-from vrpb_or.experiments.exact import solve_exact
+from vrpb_or.experiments.solving.exact import solve_exact
 from vrpb_or.formatting import number, percent
-from vrpb_or.generator import generate
+from vrpb_or.generating.generator import generate
 from vrpb_or.instance import Instance
 from vrpb_or.lowerbound.bound import lower_bound
-from vrpb_or.lowerbound.certificates.verifier import verify
+from vrpb_or.lowerbound.certificates.verifier.claim import verify
 from vrpb_or.results import BoundResult, ExactResult
 
 _CERTIFIED_SHARE = 1 - 1e-6

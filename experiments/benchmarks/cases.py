@@ -10,7 +10,7 @@ from vrpb_or.checker import check
 from vrpb_or.errors import InputWarning
 from vrpb_or.instance import Instance
 from vrpb_or.io import read_all, read_solution
-from vrpb_or.io.known import published
+from vrpb_or.io.published.known import published
 from vrpb_or.results import BoundResult, SolveResult, Status
 
 _Result = TypeVar("_Result", bound=BoundResult | SolveResult)

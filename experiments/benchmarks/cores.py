@@ -5,14 +5,14 @@ import math
 import time
 from collections.abc import Iterator, Sequence
 
-from vrpb_or.budget import Budget
 from vrpb_or.experiments.benchmarks import Line
 from vrpb_or.experiments.benchmarks.cases import Case
-from vrpb_or.feasibility import plain_infeasibility
 from vrpb_or.instance import Instance
 from vrpb_or.lowerbound.search.tree import Visit
 from vrpb_or.lowerbound.solver import Solver
+from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.results import Status
+from vrpb_or.runtime.budget import Budget
 
 CORES = (2, 8, 64, math.inf)
 _WARM_UP_SECONDS = 2.0

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from vrpb_or.experiments.benchmarks import Line
 from vrpb_or.experiments.dispatcher.desk import Dispatcher
 from vrpb_or.experiments.dispatcher.window import INCHES, Window
-from vrpb_or.generator import generate
+from vrpb_or.generating.generator import generate
 
 _DRAGS = 20
 _MOST_DEGREES = 25

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from vrpb_or.experiments.benchmarks import Line
 from vrpb_or.experiments.benchmarks.cases import Case, read_cases, uninterrupted
-from vrpb_or.experiments.methods import solve
+from vrpb_or.experiments.solving.methods import solve
 from vrpb_or.formatting import percent
 
 _RIVALS = ("cw", "ruin-recreate")

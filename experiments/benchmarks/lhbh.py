@@ -5,9 +5,9 @@ from statistics import fmean
 from typing import Any
 
 from vrpb_or.experiments.benchmarks.cases import uninterrupted
-from vrpb_or.experiments.methods import solve
 from vrpb_or.experiments.paper import published
-from vrpb_or.generator import SHAPES, generate
+from vrpb_or.experiments.solving.methods import solve
+from vrpb_or.generating.generator import SHAPES, generate
 from vrpb_or.instance import Instance
 from vrpb_or.results import SolveResult
 

@@ -9,9 +9,9 @@ from vrpb_or.experiments.benchmarks.cases import Case
 from vrpb_or.experiments.benchmarks.interpreters import require_interpreter
 from vrpb_or.experiments.benchmarks.timings import Timing, ratio
 from vrpb_or.experiments.benchmarks.vrpsolver import require_modelled, time_vrpsolver
-from vrpb_or.experiments.exact import solve_exact
+from vrpb_or.experiments.solving.exact import solve_exact
 from vrpb_or.formatting import number
-from vrpb_or.generator import generate
+from vrpb_or.generating.generator import generate
 
 # Both solvers look for routes below the best known cost plus this, so both have to find the optimum.
 CUTOFF_MARGIN = 0.5

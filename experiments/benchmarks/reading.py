@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from vrpb_or.checker import check
-from vrpb_or.generator import generate
+from vrpb_or.generating.generator import generate
 from vrpb_or.io import read, read_solution, write, write_solution
 
 FORMATS = ("vrp", "json", "csv", "xml", "xlsx")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from vrpb_or.experiments.benchmarks import Line
 from vrpb_or.experiments.benchmarks.interpreters import environment_of, require_interpreter
-from vrpb_or.generator import generate
+from vrpb_or.generating.generator import generate
 from vrpb_or.io import write
 
 _REPEATS = 7

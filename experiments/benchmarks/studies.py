@@ -19,7 +19,7 @@ from vrpb_or.experiments.study.report import read_study
 from vrpb_or.experiments.study.store import PlannedInstance, PlannedRun, open_store
 from vrpb_or.experiments.workers.jobs import Job, Outcome
 from vrpb_or.experiments.workers.machine import environment
-from vrpb_or.generator import generate
+from vrpb_or.generating.generator import generate
 from vrpb_or.results import Status
 
 _METHODS, _FAILING_SHARE = 5, 0.001

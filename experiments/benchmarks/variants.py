@@ -10,8 +10,8 @@ from vrpb_or.checker import check
 from vrpb_or.errors import InputError, InputWarning
 from vrpb_or.experiments.benchmarks import Line
 from vrpb_or.experiments.benchmarks.cases import uninterrupted
-from vrpb_or.experiments.exact import solve_exact
-from vrpb_or.experiments.methods import solve
+from vrpb_or.experiments.solving.exact import solve_exact
+from vrpb_or.experiments.solving.methods import solve
 from vrpb_or.instance import Instance
 from vrpb_or.io import read_all, read_solution
 from vrpb_or.results import Status, gap_percent

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from vrpb_or.arcs import allowed_arcs, arc_costs, windows
 from vrpb_or.checker import check
 from vrpb_or.errors import InputError
 from vrpb_or.experiments.benchmarks.interpreters import ask
 from vrpb_or.experiments.benchmarks.timings import Timing
-from vrpb_or.feasibility import route_count_range, vehicles_needed
 from vrpb_or.instance import Instance
+from vrpb_or.problem.arcs import allowed_arcs, arc_costs, windows
+from vrpb_or.problem.feasibility import route_count_range, vehicles_needed
 
 _OVERRUN = 3  # VRPSolver can overrun its limit; it is ended at this multiple
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from vrpb_or.errors import InputError
 from vrpb_or.experiments.dispatcher.desk import Dispatcher, Source
 from vrpb_or.instance import Instance
-from vrpb_or.io.files import PathLike
-from vrpb_or.signals import is_interrupted, noting_interrupts
+from vrpb_or.io.text.files import PathLike
+from vrpb_or.runtime.signals import is_interrupted, noting_interrupts
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,15 +5,15 @@ import shlex
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from vrpb_or.budget import Budget
 from vrpb_or.errors import InputError
 from vrpb_or.experiments.dispatcher.bounds import Bound, Bounds
-from vrpb_or.experiments.methods import solve
-from vrpb_or.feasibility import plain_infeasibility, route_count_range
+from vrpb_or.experiments.solving.methods import solve
 from vrpb_or.instance import Instance
 from vrpb_or.io import write_solution
-from vrpb_or.io.files import PathLike, require_writable
+from vrpb_or.io.text.files import PathLike, require_writable
+from vrpb_or.problem.feasibility import plain_infeasibility, route_count_range
 from vrpb_or.results import SolveResult, Status, gap_percent
+from vrpb_or.runtime.budget import Budget
 
 # With more passes or with relocation, LHBH would move the radials away from where they were put.
 _ONE_PASS: dict[str, Any] = {"relocate": False, "iterations": 1}

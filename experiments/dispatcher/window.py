@@ -14,7 +14,7 @@ from matplotlib.widgets import Button
 from vrpb_or.errors import InputError
 from vrpb_or.experiments.dispatcher.desk import Dispatcher
 from vrpb_or.formatting import number, percent
-from vrpb_or.heuristics.geometry import plane_of
+from vrpb_or.heuristics.routes.geometry import plane_of
 from vrpb_or.plots.canvas import PLAIN, colour, draw_customers, label
 from vrpb_or.plots.lhbh import RADIAL, radials_of_routes
 from vrpb_or.plots.routes import draw_routes

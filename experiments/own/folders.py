@@ -9,7 +9,7 @@ from vrpb_or.experiments.own.fingerprints import digest
 from vrpb_or.heuristics import Attempt
 from vrpb_or.instance import Instance
 from vrpb_or.io import read_solution
-from vrpb_or.io.files import naming
+from vrpb_or.io.text.files import naming
 from vrpb_or.results import Status
 from vrpb_or.solution import Routes
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
 
-from vrpb_or.budget import Budget
 from vrpb_or.experiments.own.base import INTERRUPT_GRACE, MethodFailed
 from vrpb_or.results import Status
+from vrpb_or.runtime.budget import Budget
 
 
 @contextmanager

@@ -12,7 +12,6 @@ from collections.abc import Iterator
 from importlib.machinery import EXTENSION_SUFFIXES, PathFinder
 from pathlib import Path
 
-from vrpb_or.budget import off_the_clock
 from vrpb_or.errors import InputError
 from vrpb_or.experiments.own.base import Call, OwnMethod
 from vrpb_or.experiments.own.fingerprints import digest
@@ -20,6 +19,7 @@ from vrpb_or.experiments.own.functions import LiveFunction, describe_error
 from vrpb_or.experiments.own.sources import Snapshot, gather_sources, read_source
 from vrpb_or.heuristics import Attempt
 from vrpb_or.instance import Instance
+from vrpb_or.runtime.budget import off_the_clock
 
 
 class NamedFunction(OwnMethod):

@@ -10,7 +10,6 @@ import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from vrpb_or.budget import Budget, off_the_clock
 from vrpb_or.errors import InputError
 from vrpb_or.experiments.own.base import INTERRUPT_GRACE, Call, MethodFailed, OwnMethod, with_grace
 from vrpb_or.experiments.own.fingerprints import digest, file_digest
@@ -18,9 +17,10 @@ from vrpb_or.experiments.own.processes import ending, kill_tree, last_words
 from vrpb_or.heuristics import Attempt
 from vrpb_or.instance import Instance
 from vrpb_or.io import write
-from vrpb_or.io.files import naming, read_text
-from vrpb_or.io.sol import parse_solution
+from vrpb_or.io.solutions.sol import parse_solution
+from vrpb_or.io.text.files import naming, read_text
 from vrpb_or.results import Status
+from vrpb_or.runtime.budget import Budget, off_the_clock
 
 _PLACEHOLDER = re.compile(r"\{(\{[A-Za-z_]\w*\}|[A-Za-z_]\w*)\}")
 _POLL_SECONDS = 0.02

@@ -12,7 +12,7 @@ from types import ModuleType
 from typing import NamedTuple
 
 from vrpb_or.errors import InputError
-from vrpb_or.io.files import naming
+from vrpb_or.io.text.files import naming
 
 PACKAGE = "vrpb_or"
 

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from vrpb_or.errors import InputError
-from vrpb_or.generator import SHAPES, generate
+from vrpb_or.generating.generator import SHAPES, generate
 from vrpb_or.instance import Instance
 from vrpb_or.io import read
-from vrpb_or.io.files import PathLike, naming
+from vrpb_or.io.text.files import PathLike, naming
 
 SUFFIXES = (".vrpb", ".vrp")
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from vrpb_or.errors import InputError
 from vrpb_or.experiments.paper.tables import PaperTables
-from vrpb_or.io.files import PathLike, naming, replacing, require_writable
+from vrpb_or.io.text.files import PathLike, naming, replacing, require_writable
 
 SUFFIXES = (".png", ".pdf", ".svg")
 

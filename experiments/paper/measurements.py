@@ -8,16 +8,16 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from vrpb_or.budget import Budget
 from vrpb_or.checker import check
 from vrpb_or.errors import InputError, require_number
 from vrpb_or.experiments import RESULTS_VERSION
-from vrpb_or.experiments.gap import gap
-from vrpb_or.experiments.methods import solve
+from vrpb_or.experiments.gap.job import gap
+from vrpb_or.experiments.solving.methods import solve
 from vrpb_or.instance import Instance
-from vrpb_or.io.files import PathLike, naming, read_text, require_writable, write_text
+from vrpb_or.io.text.files import PathLike, naming, read_text, require_writable, write_text
 from vrpb_or.lowerbound.bound import lower_bound
 from vrpb_or.results import Status
+from vrpb_or.runtime.budget import Budget
 from vrpb_or.solution import Routes
 
 METHODS = ("lhbh", "cw", "rvrbst", "rvr", "spcfill")

@@ -8,7 +8,7 @@ from typing import Any
 from vrpb_or.experiments.paper import published
 from vrpb_or.experiments.paper.measurements import METHODS, Measurement
 from vrpb_or.formatting import table_text
-from vrpb_or.generator import SHAPES
+from vrpb_or.generating.generator import SHAPES
 from vrpb_or.results import SCHEMA_VERSION, gap_percent
 
 BOUNDS = ("lobnd", "lower_bound", "optimum")

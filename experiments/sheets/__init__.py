@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from vrpb_or.errors import require_choice
-from vrpb_or.io.files import PathLike, naming
+from vrpb_or.io.text.files import PathLike, naming
 
 FORMAT_OF_SUFFIX = {".txt": "text", ".csv": "csv", ".md": "markdown", ".tex": "latex", ".html": "html"}
 

@@ -19,10 +19,10 @@ from vrpb_or.experiments.instance_lists import DEFAULT_GROUP, File, grouped_inst
 from vrpb_or.experiments.own.fingerprints import digest
 from vrpb_or.experiments.own.programs import Program
 from vrpb_or.experiments.workers.contestant import Contestant
-from vrpb_or.generator import generate
+from vrpb_or.generating.generator import generate
 from vrpb_or.instance import Instance
 from vrpb_or.io import read
-from vrpb_or.io.files import PathLike, naming, read_text
+from vrpb_or.io.text.files import PathLike, naming, read_text
 
 FORMAT_VERSION = 1
 MAX_RUNS = 10_000_000

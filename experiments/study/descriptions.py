@@ -3,7 +3,7 @@
 from typing import Any, TypeAlias
 
 from vrpb_or.instance import Instance
-from vrpb_or.io.known import published
+from vrpb_or.io.published.known import published
 
 Description: TypeAlias = dict[str, Any]
 

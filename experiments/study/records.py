@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from vrpb_or.errors import InputError
 from vrpb_or.experiments.study.descriptions import Description
 from vrpb_or.experiments.study.store import open_store
-from vrpb_or.io.files import PathLike
+from vrpb_or.io.text.files import PathLike
 from vrpb_or.results import Status
 
 MISSING = "missing"

@@ -24,7 +24,7 @@ from vrpb_or.experiments.study.paper_table import PaperTable
 from vrpb_or.experiments.study.records import read_cases
 from vrpb_or.experiments.study.store import database_of
 from vrpb_or.experiments.study.summaries import Row
-from vrpb_or.io.files import PathLike, naming, write_text
+from vrpb_or.io.text.files import PathLike, naming, write_text
 from vrpb_or.results import SCHEMA_VERSION
 
 __all__ = ["FORMAT_OF_SUFFIX", "StudyReport", "read_study"]

@@ -19,7 +19,7 @@ from vrpb_or.experiments.study.store import PlannedInstance, PlannedRun, Store, 
 from vrpb_or.experiments.workers.cluster import cluster_workers
 from vrpb_or.experiments.workers.jobs import Job, Tally, Workers, bound_job
 from vrpb_or.experiments.workers.local import local_workers
-from vrpb_or.io.files import PathLike, require_writable
+from vrpb_or.io.text.files import PathLike, require_writable
 from vrpb_or.results import SCHEMA_VERSION
 
 

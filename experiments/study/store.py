@@ -13,7 +13,7 @@ from vrpb_or.errors import InputError
 from vrpb_or.experiments.own.fingerprints import digest
 from vrpb_or.experiments.study.descriptions import Description
 from vrpb_or.experiments.workers.jobs import Job, Outcome
-from vrpb_or.io.files import PathLike, naming
+from vrpb_or.io.text.files import PathLike, naming
 from vrpb_or.results import Status
 
 FORMAT_VERSION = 1

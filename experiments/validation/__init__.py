@@ -7,7 +7,7 @@ from typing import Any
 
 from vrpb_or.errors import InputError, require_flag, require_number, require_whole
 from vrpb_or.experiments.instance_lists import Source
-from vrpb_or.experiments.methods import Method, require_rules
+from vrpb_or.experiments.solving.methods import Method, require_rules
 from vrpb_or.experiments.validation.instances import chosen_instances
 from vrpb_or.experiments.validation.report import ValidationReport
 from vrpb_or.experiments.validation.shrinking import shrink_faults

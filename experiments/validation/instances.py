@@ -8,7 +8,7 @@ import numpy as np
 
 from vrpb_or.errors import InputError, require_choice, require_whole
 from vrpb_or.experiments.instance_lists import File, Source, checked_sources, grouped_instances
-from vrpb_or.generator import generate
+from vrpb_or.generating.generator import generate
 from vrpb_or.instance import Instance
 from vrpb_or.io import read
 from vrpb_or.rules import Fleet

@@ -14,7 +14,7 @@ from vrpb_or.experiments.study.summaries import mean
 from vrpb_or.experiments.validation.saving import save_cases
 from vrpb_or.experiments.validation.trials import Trial
 from vrpb_or.formatting import facts_text, number, percent, table_text
-from vrpb_or.io.files import PathLike
+from vrpb_or.io.text.files import PathLike
 from vrpb_or.results import SCHEMA_VERSION
 
 _QUANTILES = {"least": 0, "q25": 25, "median": 50, "q75": 75, "q90": 90, "worst": 100}

@@ -10,7 +10,7 @@ from typing import Any
 from vrpb_or.errors import InputError
 from vrpb_or.experiments.validation.trials import Trial
 from vrpb_or.io import write, write_solution
-from vrpb_or.io.files import PathLike, naming, read_text, write_text
+from vrpb_or.io.text.files import PathLike, naming, read_text, write_text
 from vrpb_or.results import SCHEMA_VERSION
 
 INDEX = "report.json"

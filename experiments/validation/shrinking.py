@@ -8,8 +8,8 @@ import numpy as np
 
 from vrpb_or.experiments.validation.trials import Examiner, Trial, faults_of
 from vrpb_or.experiments.workers.jobs import Outcome
-from vrpb_or.feasibility import plain_infeasibility, vehicles_needed
 from vrpb_or.instance import Instance
+from vrpb_or.problem.feasibility import plain_infeasibility, vehicles_needed
 from vrpb_or.results import Status
 
 MOST_RUNS = 400

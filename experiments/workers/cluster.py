@@ -14,7 +14,7 @@ from vrpb_or import __version__
 from vrpb_or.errors import InputError
 from vrpb_or.experiments.workers.jobs import Job, Outcome
 from vrpb_or.experiments.workers.sandbox import Sandboxes, hash_seed
-from vrpb_or.io.files import naming
+from vrpb_or.io.text.files import naming
 
 CONNECT_SECONDS = 10
 JOBS_IN_FLIGHT = 2000

@@ -8,14 +8,14 @@ from typing import Any
 
 from vrpb_or.errors import InputError, require_number
 from vrpb_or.experiments import RESULTS_VERSION
-from vrpb_or.experiments.methods import METHODS, is_built_in, require_method
 from vrpb_or.experiments.own import own_method
 from vrpb_or.experiments.own.base import Call, with_grace
 from vrpb_or.experiments.own.fingerprints import digest, file_digest
 from vrpb_or.experiments.own.folders import Folder
+from vrpb_or.experiments.solving.methods import METHODS, is_built_in, require_method
 from vrpb_or.experiments.workers.jobs import Job
 from vrpb_or.instance import Instance
-from vrpb_or.io.files import naming
+from vrpb_or.io.text.files import naming
 
 DEFAULT_KILL_AFTER = 600.0
 

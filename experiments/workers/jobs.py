@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from vrpb_or.checker import check
-from vrpb_or.experiments.methods import broken_rules
 from vrpb_or.experiments.own.base import Call
+from vrpb_or.experiments.solving.methods import broken_rules
 from vrpb_or.instance import Instance
 from vrpb_or.results import Status
 from vrpb_or.solution import Routes

@@ -7,13 +7,13 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 
 from vrpb_or.errors import require_whole
-from vrpb_or.experiments.methods import METHODS
 from vrpb_or.experiments.own.base import Call
+from vrpb_or.experiments.solving.methods import METHODS
 from vrpb_or.experiments.workers.contestant import DEFAULT_KILL_AFTER
 from vrpb_or.experiments.workers.jobs import Job, Outcome, bound_job
 from vrpb_or.experiments.workers.machine import available_cores
 from vrpb_or.experiments.workers.sandbox import Sandboxes, hash_seed
-from vrpb_or.generator import generate
+from vrpb_or.generating.generator import generate
 
 _REHEARSAL_SECONDS = 0.1
 

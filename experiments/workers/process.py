@@ -12,10 +12,10 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from vrpb_or.errors import InputError
-from vrpb_or.experiments.methods import require_method, solve
 from vrpb_or.experiments.own.folders import Answer
 from vrpb_or.experiments.own.functions import describe_error
 from vrpb_or.experiments.own.programs import Program
+from vrpb_or.experiments.solving.methods import require_method, solve
 from vrpb_or.experiments.workers.jobs import Job, Outcome
 from vrpb_or.experiments.workers.machine import environment
 from vrpb_or.experiments.workers.sandbox import COMPILING, STARTED, remove_scratch
@@ -36,7 +36,7 @@ def serve(parent: int, scratch_prefix: str) -> None:
         def emit(self, record: logging.LogRecord) -> None:
             reply(COMPILING)
 
-    log = logging.getLogger("vrpb_or.jit")
+    log = logging.getLogger("vrpb_or.runtime.jit")
     log.setLevel(logging.INFO)
     log.addHandler(Compiling())
     signal.signal(signal.SIGTERM, _die)
@@ -84,7 +84,7 @@ def _run(job: Job, scratch_prefix: str, started: Callable[[], None]) -> Outcome:
 
 
 def _bound(job: Job, started: Callable[[], None]) -> Outcome:
-    from vrpb_or.experiments.gap import gap
+    from vrpb_or.experiments.gap.job import gap
 
     started()
     report = gap(job.instance, [], **(job.bound or {}))

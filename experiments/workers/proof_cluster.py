@@ -11,14 +11,14 @@ from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from typing import Any
 
-from vrpb_or.budget import Budget
 from vrpb_or.errors import InputWarning
 from vrpb_or.experiments.workers.cluster import connect
-from vrpb_or.lowerbound.log import LOG
 from vrpb_or.lowerbound.long_runs.messages import Job
 from vrpb_or.lowerbound.long_runs.processes import drained
 from vrpb_or.lowerbound.long_runs.worker import Worker
+from vrpb_or.lowerbound.reporting.log import LOG
 from vrpb_or.results import Status
+from vrpb_or.runtime.budget import Budget
 
 _COUNTING_SECONDS = 0.5  # between two counts of the workers
 _FETCH_SECONDS, _PARTING_SECONDS = 60, 5

@@ -9,26 +9,26 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from vrpb_or.budget import Budget, Stopped
 from vrpb_or.errors import InputError, UnwrittenCertificateError
 from vrpb_or.instance import Instance
-from vrpb_or.io.files import PathLike, naming, write_text
-from vrpb_or.lowerbound.certificates.entries import Rejected
-from vrpb_or.lowerbound.certificates.problem import (
+from vrpb_or.io.text.files import PathLike, naming, write_text
+from vrpb_or.lowerbound.certificates.verifier.claim import proved_bound
+from vrpb_or.lowerbound.certificates.verifier.entries import Rejected
+from vrpb_or.lowerbound.certificates.verifier.problem import (
     FORMAT,
     LARGEST_NUMBER,
     OPTIMALITY,
     fingerprint,
     further_rules,
 )
-from vrpb_or.lowerbound.certificates.verifier import proved_bound
 from vrpb_or.lowerbound.cuts.states import Rank1Cut
 from vrpb_or.lowerbound.master.rows import Row
 from vrpb_or.lowerbound.proof import Case, Proof
 from vrpb_or.lowerbound.solver import Solver
+from vrpb_or.problem.tiers import Tiers
 from vrpb_or.results import BoundResult, ExactResult
+from vrpb_or.runtime.budget import Budget, Stopped
 from vrpb_or.solution import Routes
-from vrpb_or.tiers import Tiers
 
 # Rounding the duals moves the bound by a few units per customer; the claim leaves far more room.
 _LOST_UNITS_PER_CUSTOMER = 100

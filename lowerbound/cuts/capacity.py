@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb_or.arrays import Bools, Floats, Ints
-from vrpb_or.feasibility import vehicles_needed
-from vrpb_or.jit import lean_inline, lean_kernel
 from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.hashing import set_keys
 from vrpb_or.lowerbound.master.rows import ArcRow
 from vrpb_or.lowerbound.network import Network, Side
+from vrpb_or.problem.feasibility import vehicles_needed
+from vrpb_or.runtime.jit import lean_inline, lean_kernel
 
 _MOST_CUTS = 25
 _MOST_OVERLAP = 0.8  # of two cuts added together, as shared customers over all of theirs

@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb_or.arrays import Bools, Floats, Ints, Words
-from vrpb_or.budget import Budget
-from vrpb_or.jit import lean_inline, lean_kernel
 from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.cuts.states import Rank1Cut
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.lp import LpSolution
 from vrpb_or.lowerbound.master.rows import Row
 from vrpb_or.lowerbound.network import Network, Side
-from vrpb_or.xorshift import uniform
+from vrpb_or.runtime.budget import Budget
+from vrpb_or.runtime.jit import lean_inline, lean_kernel
+from vrpb_or.runtime.xorshift import uniform
 
 # Weights and denominator: the subset rows, the other undominated cuts on up to five customers, and the two on
 # six that are violated most often. No right side is above 2, on which `Pool` relies.

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpb_or.arrays import Floats, Ints, Words
-from vrpb_or.jit import lean_inline, lean_kernel
+from vrpb_or.runtime.jit import lean_inline, lean_kernel
 
 Index: TypeAlias = int | np.uint64  # unsigned, it spares Numba the test for a negative index
 Small: TypeAlias = NDArray[np.int8]

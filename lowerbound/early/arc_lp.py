@@ -6,12 +6,12 @@ this LP is both quick and tight. It ignores windows and lengths, which only rela
 
 from collections.abc import Iterator
 
-from vrpb_or.budget import Budget
 from vrpb_or.lowerbound.cuts.capacity import separate_capacity_cuts
 from vrpb_or.lowerbound.master.lp import Master
 from vrpb_or.lowerbound.network import Network
 from vrpb_or.lowerbound.pricing.arcs import price_arcs, short_arcs
 from vrpb_or.lowerbound.proof import Proof
+from vrpb_or.runtime.budget import Budget
 
 _MOST_ROUNDS, _FEW_ARCS = 300, 10
 _LEAST_VIOLATION = 0.05

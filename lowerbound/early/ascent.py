@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb_or.arrays import Bools, Floats, Ints
-from vrpb_or.budget import Budget
-from vrpb_or.feasibility import vehicles_needed
 from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.early.qpaths import LARGEST_PRIZE, QPaths
 from vrpb_or.lowerbound.network import Network, Side
 from vrpb_or.lowerbound.proof import Proof
+from vrpb_or.problem.feasibility import vehicles_needed
+from vrpb_or.runtime.budget import Budget
 
 _NEIGHBOURS = 8
 # Grid units for a stop of mean load: in the first steps, and in the later ones and the passes.

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb_or.arrays import Bools, Floats, Ints
-from vrpb_or.budget import Budget
-from vrpb_or.jit import lean_inline, lean_kernel
 from vrpb_or.lowerbound.network import Side
 from vrpb_or.lowerbound.pricing.graph import adjacency
+from vrpb_or.runtime.budget import Budget
+from vrpb_or.runtime.jit import lean_inline, lean_kernel
 
 LARGEST_PRIZE = 2.0**22  # so that no sum along a path overflows
 

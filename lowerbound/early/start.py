@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import partial
 
 from vrpb_or.arrays import Floats
-from vrpb_or.budget import Budget
 from vrpb_or.heuristics.ruin_recreate import RuinRecreate
 from vrpb_or.instance import Instance
 from vrpb_or.lowerbound.cuts.capacity import capacity_cut
@@ -14,6 +13,7 @@ from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.network import LARGE, Network
 from vrpb_or.lowerbound.proof import Proof
 from vrpb_or.lowerbound.relaxation import Relaxation
+from vrpb_or.runtime.budget import Budget
 from vrpb_or.solution import Routes
 
 # Steps of ruin and recreate per customer. A longer search follows only if a tight packing defeats a shorter.

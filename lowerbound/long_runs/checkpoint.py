@@ -9,15 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from vrpb_or import __version__
-from vrpb_or.budget import off_the_clock
 from vrpb_or.errors import InputError, InputWarning
 from vrpb_or.instance import Instance
-from vrpb_or.io.files import PathLike, naming, replacing
-from vrpb_or.lowerbound.certificates.problem import fingerprint
-from vrpb_or.lowerbound.log import LOG
+from vrpb_or.io.text.files import PathLike, naming, replacing
+from vrpb_or.lowerbound.certificates.verifier.problem import fingerprint
 from vrpb_or.lowerbound.long_runs.encoding import decode, encode
-from vrpb_or.lowerbound.snapshot import Snapshot
+from vrpb_or.lowerbound.long_runs.snapshot import Snapshot
+from vrpb_or.lowerbound.reporting.log import LOG
 from vrpb_or.lowerbound.solver import Solver
+from vrpb_or.runtime.budget import off_the_clock
 
 FORMAT, VERSION = "vrpb-or checkpoint", 1
 

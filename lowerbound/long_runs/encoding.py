@@ -15,15 +15,15 @@ import numpy as np
 
 from vrpb_or.lowerbound.cuts.states import Rank1Cut
 from vrpb_or.lowerbound.long_runs.messages import Assignment, Report
+from vrpb_or.lowerbound.long_runs.snapshot import Footing, Knowledge, Snapshot
 from vrpb_or.lowerbound.master.box import Box
 from vrpb_or.lowerbound.master.lp import MasterState
 from vrpb_or.lowerbound.master.rows import ArcRow
 from vrpb_or.lowerbound.pricing.labeler import Tuning
 from vrpb_or.lowerbound.pricing.pool import Pool
 from vrpb_or.lowerbound.proof import Case, Proof
+from vrpb_or.lowerbound.reporting.statistics import Statistics
 from vrpb_or.lowerbound.search.nodes import Node, State
-from vrpb_or.lowerbound.snapshot import Footing, Knowledge, Snapshot
-from vrpb_or.lowerbound.statistics import Statistics
 
 _STATUSES = {int(status): status for status in highspy.HighsBasisStatus.__members__.values()}
 _PLAIN = frozenset((type(None), bool, int, float, str))

@@ -13,10 +13,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any
 
-from vrpb_or.budget import Budget
 from vrpb_or.errors import InputWarning
-from vrpb_or.lowerbound.log import LOG
 from vrpb_or.lowerbound.long_runs.messages import Job
+from vrpb_or.lowerbound.reporting.log import LOG
+from vrpb_or.runtime.budget import Budget
 
 _REPLACEMENTS = 3  # of one worker in a row, without a report between them
 # The main module is not imported, so a script needs no guard. SIGTERM is for the client to act on.

@@ -7,14 +7,14 @@ from dataclasses import replace
 from typing import NamedTuple, Protocol
 
 from vrpb_or import __version__
-from vrpb_or.budget import Stopped
 from vrpb_or.lowerbound.long_runs.encoding import decode, encode
 from vrpb_or.lowerbound.long_runs.messages import Assignment, Job, Report, Setting
+from vrpb_or.lowerbound.long_runs.snapshot import Footing, Knowledge
 from vrpb_or.lowerbound.relaxation import Run
 from vrpb_or.lowerbound.search.nodes import Node
-from vrpb_or.lowerbound.snapshot import Footing, Knowledge
 from vrpb_or.lowerbound.solver import Solver
 from vrpb_or.results import Status
+from vrpb_or.runtime.budget import Stopped
 
 # A search for routes is short beside the run so far, so that its worker is soon free for the first nodes.
 _LEAST_STEPS, _STEPS_PER_EFFORT = 30_000, 8000

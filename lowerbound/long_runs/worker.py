@@ -4,20 +4,20 @@ import pickle
 from dataclasses import replace
 
 from vrpb_or import __version__
-from vrpb_or.budget import Budget, Stopped
 from vrpb_or.errors import InputError
 from vrpb_or.heuristics.ruin_recreate import RuinRecreate
 from vrpb_or.lowerbound.long_runs.encoding import decode, encode
 from vrpb_or.lowerbound.long_runs.messages import Assignment, Job, Report, Setting
+from vrpb_or.lowerbound.long_runs.snapshot import Knowledge
 from vrpb_or.lowerbound.network import Network
 from vrpb_or.lowerbound.relaxation import Run
+from vrpb_or.lowerbound.reporting.statistics import Statistics
 from vrpb_or.lowerbound.search.cut_loop import Strengthener
 from vrpb_or.lowerbound.search.incumbent import Incumbent
 from vrpb_or.lowerbound.search.nodes import Explorer, State
-from vrpb_or.lowerbound.snapshot import Knowledge
-from vrpb_or.lowerbound.statistics import Statistics
+from vrpb_or.problem.tiers import shrink
 from vrpb_or.results import Status
-from vrpb_or.tiers import shrink
+from vrpb_or.runtime.budget import Budget, Stopped
 
 
 class Worker:

@@ -10,9 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpb_or.arrays import Bools, Floats, Ints
-from vrpb_or.budget import Budget, Stopped
-from vrpb_or.highs import run_on_one_thread
-from vrpb_or.jit import lean_kernel
 from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.box import Box
@@ -20,6 +17,9 @@ from vrpb_or.lowerbound.master.rows import ArcRow, Coefficients, Row, RowSet, co
 from vrpb_or.lowerbound.master.walks import NO_WALKS, Walks
 from vrpb_or.lowerbound.network import MEAN_ARC, Network
 from vrpb_or.results import Status
+from vrpb_or.runtime.budget import Budget, Stopped
+from vrpb_or.runtime.highs import run_on_one_thread
+from vrpb_or.runtime.jit import lean_kernel
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _DEVEX, _STEEPEST_EDGE = 1, 2

@@ -15,11 +15,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpb_or.arrays import Bools, Floats, Ints
-from vrpb_or.jit import lean_kernel
 from vrpb_or.lowerbound.cuts import states
 from vrpb_or.lowerbound.cuts.states import CutStates, Rank1Cut, Small
 from vrpb_or.lowerbound.master.walks import END, Walks
 from vrpb_or.lowerbound.network import Network
+from vrpb_or.runtime.jit import lean_kernel
 
 Coefficients: TypeAlias = NDArray[np.int16]
 

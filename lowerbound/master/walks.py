@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpb_or.arrays import Bools, Floats
-from vrpb_or.jit import lean_kernel
 from vrpb_or.lowerbound.network import Network, Side
+from vrpb_or.runtime.jit import lean_kernel
 from vrpb_or.solution import Routes
 
 Walks: TypeAlias = NDArray[np.int16]

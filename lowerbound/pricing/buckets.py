@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb_or.arrays import Floats, Ints, Words
-from vrpb_or.jit import lean_inline
 from vrpb_or.lowerbound.cuts import states
 from vrpb_or.lowerbound.cuts.states import CutStates, Index
 from vrpb_or.lowerbound.pricing.labels import Labels
 from vrpb_or.lowerbound.pricing.limits import Limits
+from vrpb_or.runtime.jit import lean_inline
 
 _CHAMPIONS_TRIED = 6
 

@@ -11,8 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb_or.arrays import Floats, Ints, Words
-from vrpb_or.budget import Budget
-from vrpb_or.jit import lean_inline, lean_kernel
 from vrpb_or.lowerbound.cuts import states
 from vrpb_or.lowerbound.cuts.states import CutStates
 from vrpb_or.lowerbound.hashing import set_keys
@@ -22,6 +20,8 @@ from vrpb_or.lowerbound.pricing.graph import SideGraph, adjacency
 from vrpb_or.lowerbound.pricing.labeling import Outcome
 from vrpb_or.lowerbound.pricing.labels import Completions, cheapest_completion, completion_below
 from vrpb_or.lowerbound.pricing.limits import Limits, consume
+from vrpb_or.runtime.budget import Budget
+from vrpb_or.runtime.jit import lean_inline, lean_kernel
 
 _PATHS_PER_CALL = 5000
 _NEXT, _COUNT = range(2)  # the entries of `_Partials.place`

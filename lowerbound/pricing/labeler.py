@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb_or.arrays import Bools, Floats, Ints
-from vrpb_or.budget import Budget, Stopped
 from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.master.walks import Walks
 from vrpb_or.lowerbound.network import Network, Side
@@ -17,8 +16,9 @@ from vrpb_or.lowerbound.pricing.labels import NO_COMPLETIONS, Completions, best_
 from vrpb_or.lowerbound.pricing.neighbourhoods import Neighbourhoods
 from vrpb_or.lowerbound.pricing.pool import mark_arcs
 from vrpb_or.lowerbound.pricing.sweeps import Direction, mark_promising
-from vrpb_or.lowerbound.statistics import Statistics
+from vrpb_or.lowerbound.reporting.statistics import Statistics
 from vrpb_or.results import Status
+from vrpb_or.runtime.budget import Budget, Stopped
 
 _LEVELS_PER_STOP = 3
 _MOST_LEVELS, _MOST_FINE_LEVELS = 96, 3000

@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb_or.arrays import Bools, Floats, Ints, Words
-from vrpb_or.jit import lean_inline, lean_kernel
 from vrpb_or.lowerbound.cuts import states
 from vrpb_or.lowerbound.cuts.states import ONE, CutStates, Index
 from vrpb_or.lowerbound.pricing.buckets import Buckets, beaten_from, summarise
@@ -25,6 +24,7 @@ from vrpb_or.lowerbound.pricing.labels import (
     completion_below,
 )
 from vrpb_or.lowerbound.pricing.limits import Limits, consume
+from vrpb_or.runtime.jit import lean_inline, lean_kernel
 
 WORK_PER_CALL = 3_000_000  # some tens of milliseconds
 TWINS = 64

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb_or.arrays import Floats, Ints, Words
-from vrpb_or.jit import lean_inline, lean_kernel
 from vrpb_or.lowerbound.cuts import states
 from vrpb_or.lowerbound.cuts.states import CutStates, Index
 from vrpb_or.lowerbound.master.walks import END, Walks
 from vrpb_or.lowerbound.pricing.limits import Limits, consume
+from vrpb_or.runtime.jit import lean_inline, lean_kernel
 
 BUCKETS = 256
 VERTEX_BITS = 16  # a label's place is its slot shifted by this, plus its vertex

@@ -7,9 +7,9 @@ not return to what it remembers. Every elementary path is such a path, so pricin
 import numpy as np
 
 from vrpb_or.arrays import Bools, Ints, Words
-from vrpb_or.jit import lean_kernel
 from vrpb_or.lowerbound.master.walks import END, Walks
 from vrpb_or.lowerbound.network import Network, Side
+from vrpb_or.runtime.jit import lean_kernel
 
 FIRST_SIZE = 6
 

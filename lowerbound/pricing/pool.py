@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from vrpb_or.arrays import Bools, Floats, Ints, Words
-from vrpb_or.jit import lean_kernel
 from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.cuts import states
 from vrpb_or.lowerbound.cuts.states import CutStates
 from vrpb_or.lowerbound.master.walks import END, Walks
 from vrpb_or.lowerbound.pricing.graph import Found, Search, SideGraph
+from vrpb_or.runtime.jit import lean_kernel
 
 _SHORTLIST = 3000
 _PATHS_PER_ROUND = 300

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb_or.arrays import Bools, Floats, Ints
-from vrpb_or.jit import lean_kernel
 from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.cuts.states import Small
 from vrpb_or.lowerbound.master.lp import Master
@@ -16,6 +15,7 @@ from vrpb_or.lowerbound.master.walks import END, NO_WALKS, Walks
 from vrpb_or.lowerbound.network import Network, Side
 from vrpb_or.lowerbound.pricing.graph import Search, SideGraph
 from vrpb_or.lowerbound.proof import Proof
+from vrpb_or.runtime.jit import lean_kernel
 
 _MOST_OVERLAP = (
     10.0  # of a new column: how many of the round's columns before it visit a customer, on average

@@ -17,7 +17,7 @@ from vrpb_or.lowerbound.relaxation import Relaxation
 from vrpb_or.lowerbound.search.fixing import reduce_by_cost
 from vrpb_or.lowerbound.search.incumbent import Incumbent
 from vrpb_or.lowerbound.techniques import Techniques
-from vrpb_or.xorshift import new_state
+from vrpb_or.runtime.xorshift import new_state
 
 _LARGEST_NEIGHBOURHOOD = 20
 _CAPACITY_ROUNDS, _LEAST_VIOLATION = 20, 0.15

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from vrpb_or.arrays import Bools
-from vrpb_or.budget import Stopped
 from vrpb_or.lowerbound.column_generation import tighten_box
 from vrpb_or.lowerbound.master.lp import Master, MasterState
 from vrpb_or.lowerbound.master.rows import ArcRow
@@ -15,6 +14,7 @@ from vrpb_or.lowerbound.relaxation import Relaxation, Run
 from vrpb_or.lowerbound.search.branching import Brancher
 from vrpb_or.lowerbound.search.cut_loop import Strengthener
 from vrpb_or.results import Status
+from vrpb_or.runtime.budget import Stopped
 
 _BYTES_PER_ROW = 200
 

@@ -5,12 +5,12 @@ import time
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from vrpb_or.budget import Stopped
 from vrpb_or.lowerbound.master.rows import ArcRow
 from vrpb_or.lowerbound.proof import Case, Proof
 from vrpb_or.lowerbound.relaxation import Relaxation, Run
 from vrpb_or.lowerbound.search.nodes import Explorer, Node, State
 from vrpb_or.results import Status
+from vrpb_or.runtime.budget import Stopped
 
 
 class Visit(NamedTuple):

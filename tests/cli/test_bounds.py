@@ -6,7 +6,7 @@ import re
 import pytest
 
 from vrpb_or.cli.options import METHOD_KINDS
-from vrpb_or.experiments.methods import METHODS
+from vrpb_or.experiments.solving.methods import METHODS
 
 from support import ROOT, vrpb, vrpb_json
 

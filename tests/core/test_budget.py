@@ -6,8 +6,8 @@ from types import SimpleNamespace
 import pytest
 
 import vrpb_or as vr
-from vrpb_or import budget as module
-from vrpb_or.budget import Budget, Stopped, off_the_clock
+from vrpb_or.runtime import budget as module
+from vrpb_or.runtime.budget import Budget, Stopped, off_the_clock
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from vrpb_or.feasibility import plain_infeasibility, route_count_range
+from vrpb_or.problem.feasibility import plain_infeasibility, route_count_range
 
 from samples import small
 from support import CASES, brute_force, over_rows, random_instance, read_case

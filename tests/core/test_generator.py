@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import vrpb_or as vr
-from vrpb_or.generator import SHAPES
+from vrpb_or.generating.generator import SHAPES
 
 from samples import assert_same
 from support import REFERENCE, ROOT, brute_force, needs_shared, vrpb

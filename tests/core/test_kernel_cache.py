@@ -8,13 +8,13 @@ from pathlib import Path
 import numba
 import pytest
 
-from vrpb_or import kernel_cache
+from vrpb_or.runtime import kernel_cache
 
 pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
 
 INNER = """
 from typing import NamedTuple
-from vrpb_or.jit import kernel
+from vrpb_or.runtime.jit import kernel
 
 STEP = 1
 OFFSET = 0
@@ -31,7 +31,7 @@ def advance(number, times=1):
 OUTER = """
 import kernels_inner
 from kernels_inner import advance
-from vrpb_or.jit import kernel
+from vrpb_or.runtime.jit import kernel
 
 @kernel
 def answer(pair):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import vrpb_or as vr
-from vrpb_or.quantities import exact_quantity, integer_loads, quantity_text
+from vrpb_or.values.quantities import exact_quantity, integer_loads, quantity_text
 
 
 @pytest.mark.parametrize("tenth", [0.1, "0.1", "1e-1", Decimal("0.1"), Fraction(1, 10), np.float32(0.1)])

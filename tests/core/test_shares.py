@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import vrpb_or as vr
-from vrpb_or.shares import meant_fractions
+from vrpb_or.values.shares import meant_fractions
 
 from samples import small
 

@@ -7,8 +7,8 @@ import pytest
 from awkward import awkward_instance
 
 import vrpb_or as vr
-from vrpb_or.arcs import arc_lengths
-from vrpb_or.tiers import shrink, unshrunk
+from vrpb_or.problem.arcs import arc_lengths
+from vrpb_or.problem.tiers import shrink, unshrunk
 
 from support import random_instance
 

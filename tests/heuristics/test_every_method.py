@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import vrpb_or as vr
-from vrpb_or.budget import Budget
-from vrpb_or.experiments.methods import METHODS
+from vrpb_or.experiments.solving.methods import METHODS
+from vrpb_or.runtime.budget import Budget
 
 from support import (
     CASES,

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import vrpb_or as vr
-from vrpb_or.heuristics.paths import cheapest_insertion_path
+from vrpb_or.heuristics.routes.paths import cheapest_insertion_path
 from vrpb_or.solution import routes_cost
 
 from support import ROOT, random_instance, vrpb, vrpb_json

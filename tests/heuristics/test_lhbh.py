@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 
 import vrpb_or as vr
-from vrpb_or.budget import Budget
-from vrpb_or.heuristics.geometry import embed, plane_of
 from vrpb_or.heuristics.lhbh.clustering import route_primitives
 from vrpb_or.heuristics.lhbh.initialization import allocate, locate
 from vrpb_or.heuristics.lhbh.lagrangean import knapsack
 from vrpb_or.heuristics.lhbh.routing import artificial_interface_points
-from vrpb_or.heuristics.regret import assign_by_regret
-from vrpb_or.heuristics.tours import make_problem, make_tours
+from vrpb_or.heuristics.routes.geometry import embed, plane_of
+from vrpb_or.heuristics.routes.regret import assign_by_regret
+from vrpb_or.heuristics.routes.tours import make_problem, make_tours
+from vrpb_or.runtime.budget import Budget
 
 
 def apart(angles, radials):

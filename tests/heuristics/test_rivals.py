@@ -7,15 +7,15 @@ import numpy as np
 import pytest
 
 import vrpb_or as vr
-from vrpb_or.budget import Budget
-from vrpb_or.heuristics import clarke_wright
-from vrpb_or.heuristics.clarke_wright import savings_routes
-from vrpb_or.heuristics.packing import pack
-from vrpb_or.heuristics.pairing import pair_routes
-from vrpb_or.heuristics.repair import repair
-from vrpb_or.heuristics.route_first import cut_into_loads, sierpinski_positions
-from vrpb_or.heuristics.rover import assign_exactly
-from vrpb_or.heuristics.sweep import swept_clusters
+from vrpb_or.heuristics.repair.fleet import repair
+from vrpb_or.heuristics.repair.packing import pack
+from vrpb_or.heuristics.rivals import clarke_wright
+from vrpb_or.heuristics.rivals.clarke_wright import savings_routes
+from vrpb_or.heuristics.rivals.pairing import pair_routes
+from vrpb_or.heuristics.rivals.route_first import cut_into_loads, sierpinski_positions
+from vrpb_or.heuristics.rivals.rover import assign_exactly
+from vrpb_or.heuristics.rivals.sweep import swept_clusters
+from vrpb_or.runtime.budget import Budget
 from vrpb_or.solution import routes_cost
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import vrpb_or as vr
-from vrpb_or.budget import Budget
 from vrpb_or.heuristics.ruin_recreate import RuinRecreate
+from vrpb_or.runtime.budget import Budget
 
 from support import brute_force, random_instance
 from variants import feasible_routes, tiny_variant, variant_optimum

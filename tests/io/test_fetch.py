@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import pytest
 
 import vrpb_or as vr
-from vrpb_or.io import download
+from vrpb_or.io.published import download
 
 from samples import INSTANCES, SOLUTIONS, assert_same, saved, small
 from support import SHARED, needs_shared, shared_rows, vrpb

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import vrpb_or as vr
-from vrpb_or.io import limits
+from vrpb_or.io.text import limits
 
 from samples import INSTANCES, edited, refusal, saved
 
@@ -51,7 +51,7 @@ def test_xml_entities_are_never_expanded(tmp_path):
 
 
 def test_the_number_of_xml_elements(tmp_path, monkeypatch):
-    monkeypatch.setattr("vrpb_or.io.vrprep.MAX_XML_ELEMENTS", 20)
+    monkeypatch.setattr("vrpb_or.io.layouts.vrprep.MAX_XML_ELEMENTS", 20)
     assert "XML elements is over the limit" in refusal(vr.read, saved(tmp_path, INSTANCES["xml"]))
 
 

@@ -8,8 +8,8 @@ import pytest
 from awkward import awkward_instance
 
 import vrpb_or as vr
-from vrpb_or.budget import Budget
 from vrpb_or.lowerbound.combine import recombine
+from vrpb_or.runtime.budget import Budget
 
 from support import ROOT, best_partition, random_instance
 from variants import feasible_routes, tiny_variant, variant_optimum

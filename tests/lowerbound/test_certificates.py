@@ -14,8 +14,9 @@ import pytest
 from proofs import verdict_on
 
 import vrpb_or as vr
-from vrpb_or.lowerbound.certificates import tours, verifier
-from vrpb_or.lowerbound.certificates.problem import fingerprint
+from vrpb_or.lowerbound.certificates.verifier import claim as verifier
+from vrpb_or.lowerbound.certificates.verifier import tours
+from vrpb_or.lowerbound.certificates.verifier.problem import fingerprint
 
 from support import CASES, ROOT, brute_force, over_rows, random_instance, read_case, vrpb_json
 

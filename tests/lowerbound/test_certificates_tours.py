@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from vrpb_or.lowerbound.certificates import tours
-from vrpb_or.lowerbound.certificates.problem import NO_ARC, Problem
-from vrpb_or.lowerbound.certificates.tours import Limits, Rank1, cheapest_ng_tour
+from vrpb_or.lowerbound.certificates.verifier import tours
+from vrpb_or.lowerbound.certificates.verifier.problem import NO_ARC, Problem
+from vrpb_or.lowerbound.certificates.verifier.tours import Limits, Rank1, cheapest_ng_tour
 
 from variants import feasible_routes, tiny_variant, variant_optimum
 

@@ -13,10 +13,10 @@ from awkward import awkward_instance, is_optimum
 from proofs import verdict_on
 
 import vrpb_or as vr
-from vrpb_or.budget import Stopped
 from vrpb_or.lowerbound.certificates import writer
-from vrpb_or.lowerbound.certificates.problem import fingerprint
+from vrpb_or.lowerbound.certificates.verifier.problem import fingerprint
 from vrpb_or.lowerbound.early import start
+from vrpb_or.runtime.budget import Stopped
 
 from support import SHARED, needs_shared
 from variants import tiny_variant, variant_optimum

@@ -8,8 +8,6 @@ import numpy as np
 import pytest
 
 import vrpb_or as vr
-from vrpb_or.budget import Budget
-from vrpb_or.feasibility import plain_infeasibility
 from vrpb_or.heuristics.ruin_recreate import RuinRecreate
 from vrpb_or.lowerbound.combine import recombine
 from vrpb_or.lowerbound.early.start import first_routes
@@ -17,6 +15,8 @@ from vrpb_or.lowerbound.exact import branch_cut_and_price
 from vrpb_or.lowerbound.search.branching import Brancher
 from vrpb_or.lowerbound.solver import Solver
 from vrpb_or.lowerbound.techniques import Techniques
+from vrpb_or.problem.feasibility import plain_infeasibility
+from vrpb_or.runtime.budget import Budget
 
 from support import (
     CASES,

@@ -7,11 +7,11 @@ import pytest
 from scipy.optimize import linprog
 
 import vrpb_or as vr
-from vrpb_or.budget import Budget
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.lp import Master
 from vrpb_or.lowerbound.master.rows import ArcRow
 from vrpb_or.lowerbound.network import Network
+from vrpb_or.runtime.budget import Budget
 
 from variants import feasible_routes
 

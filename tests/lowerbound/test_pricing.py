@@ -5,20 +5,19 @@ from itertools import combinations, pairwise, permutations
 import numpy as np
 import pytest
 
-from vrpb_or.budget import Budget
-from vrpb_or.lowerbound import resources
 from vrpb_or.lowerbound.cuts.rank1 import PATTERNS
 from vrpb_or.lowerbound.cuts.states import Rank1Cut
 from vrpb_or.lowerbound.early.qpaths import QPaths
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.rows import RowSet
-from vrpb_or.lowerbound.network import Network, Side
+from vrpb_or.lowerbound.network import Network, Side, resources
 from vrpb_or.lowerbound.pricing.enumeration import enumerate_paths
 from vrpb_or.lowerbound.pricing.graph import Search, SideGraph
 from vrpb_or.lowerbound.pricing.labeler import Labeler
 from vrpb_or.lowerbound.pricing.neighbourhoods import Neighbourhoods
 from vrpb_or.lowerbound.pricing.pool import Pool
-from vrpb_or.lowerbound.statistics import Statistics
+from vrpb_or.lowerbound.reporting.statistics import Statistics
+from vrpb_or.runtime.budget import Budget
 
 from support import random_instance
 

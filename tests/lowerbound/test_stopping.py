@@ -8,9 +8,9 @@ import highspy
 import pytest
 
 import vrpb_or as vr
-from vrpb_or.budget import Budget, Stopped
 from vrpb_or.lowerbound import solver
 from vrpb_or.lowerbound.early import start
+from vrpb_or.runtime.budget import Budget, Stopped
 
 from support import brute_force, random_instance
 

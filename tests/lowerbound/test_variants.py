@@ -9,10 +9,10 @@ import pytest
 from scipy.optimize import linprog
 
 import vrpb_or as vr
-from vrpb_or.budget import Budget
-from vrpb_or.feasibility import plain_infeasibility
 from vrpb_or.lowerbound.exact import branch_cut_and_price
 from vrpb_or.lowerbound.techniques import Techniques
+from vrpb_or.problem.feasibility import plain_infeasibility
+from vrpb_or.runtime.budget import Budget
 
 from support import SHARED, brute_force, needs_shared, random_instance
 from variants import feasible_routes, tiny_variant, variant_optimum

@@ -12,7 +12,6 @@ import psutil
 import pytest
 
 import vrpb_or as vr
-from vrpb_or.budget import Budget
 from vrpb_or.experiments.benchmarks.cores import tree_seconds
 from vrpb_or.experiments.workers.proof_cluster import cluster_crew
 from vrpb_or.lowerbound.exact import branch_cut_and_price
@@ -20,6 +19,7 @@ from vrpb_or.lowerbound.long_runs import team
 from vrpb_or.lowerbound.long_runs.processes import local_crew
 from vrpb_or.lowerbound.long_runs.team import Team
 from vrpb_or.lowerbound.search.tree import Visit
+from vrpb_or.runtime.budget import Budget
 
 from long_runs import TECHNIQUES, UnreliableCrew, assert_proved, fractional_cases
 from support import ROOT, brute_force

@@ -14,10 +14,10 @@ import pulp
 import pytest
 
 import vrpb_or as vr
-from vrpb_or.budget import Budget
 from vrpb_or.models import milp
 from vrpb_or.models.cpsat import CpSatEngine
 from vrpb_or.models.search import Answer, Goal, search
+from vrpb_or.runtime.budget import Budget
 
 from support import CASES, brute_force, needs_shared, random_instance, read_case
 

@@ -10,7 +10,7 @@ import pytest
 
 import vrpb_or as vr
 from vrpb_or.experiments import validation
-from vrpb_or.experiments.methods import METHODS
+from vrpb_or.experiments.solving.methods import METHODS
 from vrpb_or.experiments.validation.stress import stress_cases
 from vrpb_or.experiments.workers.local import local_workers
 

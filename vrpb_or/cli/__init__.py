@@ -11,10 +11,8 @@ from typing import Annotated
 
 import typer
 
-from .. import __version__
-from ..errors import InputError
-from ..signals import termination_as_interrupt
-from . import (
+from vrpb_or import __version__
+from vrpb_or.cli import (
     benchmark,
     bound,
     check,
@@ -31,8 +29,10 @@ from . import (
     validate,
     verify,
 )
-from .options import add_commands
-from .output import EXIT_BAD_INPUT, EXIT_INTERRUPTED, announce_compiling, announce_warnings
+from vrpb_or.cli.options import add_commands
+from vrpb_or.cli.output import EXIT_BAD_INPUT, EXIT_INTERRUPTED, announce_compiling, announce_warnings
+from vrpb_or.errors import InputError
+from vrpb_or.runtime.signals import termination_as_interrupt
 
 app = typer.Typer(
     help="How far from optimal is this solution? Routes, lower bounds and proved optima for the "

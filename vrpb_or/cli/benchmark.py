@@ -2,8 +2,8 @@
 
 import typer
 
-from . import benchmark_bounds, benchmark_files, benchmark_methods, benchmark_studies
-from .options import add_commands
+from vrpb_or.cli import benchmark_bounds, benchmark_files, benchmark_methods, benchmark_studies
+from vrpb_or.cli.options import add_commands
 
 app = typer.Typer(
     help="Measure speed and quality on this computer, as the docs do.",

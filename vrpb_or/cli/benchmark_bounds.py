@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .options import parse_method_options
-from .output import show
+from vrpb_or.cli.options import parse_method_options
+from vrpb_or.cli.output import show
 
 if TYPE_CHECKING:
-    from ..experiments.benchmarks import Line
+    from vrpb_or.experiments.benchmarks import Line
 
 Files = Annotated[list[Path], typer.Argument(metavar="INSTANCE...")]
 Seconds = Annotated[float, typer.Option(metavar="SECONDS", help="For each run.")]
@@ -40,16 +40,16 @@ def bounds(
     first: First = None,
 ) -> None:
     """Bounds, their times, and how far they lie below the best known costs."""
-    from ..experiments.benchmarks.bounds import bound_lines
-    from ..experiments.benchmarks.cases import read_cases
+    from vrpb_or.experiments.benchmarks.bounds import bound_lines
+    from vrpb_or.experiments.benchmarks.cases import read_cases
 
     print_lines(bound_lines(read_cases(files, first), level, time_limit, certify=certify))
 
 
 def cores(files: Files, *, time_limit: Seconds = 600, first: First = None) -> None:
     """Simulate proofs on many cores, from the times of their nodes on one."""
-    from ..experiments.benchmarks.cases import read_cases
-    from ..experiments.benchmarks.cores import core_lines
+    from vrpb_or.experiments.benchmarks.cases import read_cases
+    from vrpb_or.experiments.benchmarks.cores import core_lines
 
     print_lines(core_lines(read_cases(files, first), time_limit))
 
@@ -59,7 +59,7 @@ def growth(
     time_limit: Seconds = 60,
 ) -> None:
     """The bound against time in one run, on generated instances, in percent of the last bound."""
-    from ..experiments.benchmarks.bounds import growth_lines
+    from vrpb_or.experiments.benchmarks.bounds import growth_lines
 
     print_lines(growth_lines(customers or (100, 300, 1000), time_limit))
 
@@ -76,8 +76,8 @@ def compare(
     ] = None,
 ) -> None:
     """Proofs, gaps left, times and memory of this install and another."""
-    from ..experiments.benchmarks.cases import read_cases
-    from ..experiments.benchmarks.installs import comparison_lines
+    from vrpb_or.experiments.benchmarks.cases import read_cases
+    from vrpb_or.experiments.benchmarks.installs import comparison_lines
 
     cases, options = read_cases(files, first), parse_method_options(option)
     print_lines(comparison_lines(cases, against, level, time_limit, options))
@@ -93,28 +93,28 @@ def proofs(
     unaided_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For our run with no help.")] = 600,
 ) -> None:
     """Seconds to the proved optimum, given the best known cost as a cutoff and with no help."""
-    from ..experiments.benchmarks.cases import read_cases
-    from ..experiments.benchmarks.proofs import proof_lines
+    from vrpb_or.experiments.benchmarks.cases import read_cases
+    from vrpb_or.experiments.benchmarks.proofs import proof_lines
 
     print_lines(proof_lines(read_cases(files), vrpsolver, time_limit, unaided_limit))
 
 
 def variants(files: Files, *, time_limit: Seconds = 30, first: First = None) -> None:
     """For each RouteFinder batch: proofs, gaps left, and the true gaps of LHBH and the published routes."""
-    from ..experiments.benchmarks.variants import variant_lines
+    from vrpb_or.experiments.benchmarks.variants import variant_lines
 
     print_lines(variant_lines(files, first, time_limit))
 
 
 def small(count: Annotated[int, typer.Option(metavar="N")] = 200, time_limit: Seconds = 60) -> None:
     """Seconds to the proved optimum on generated 30-customer instances."""
-    from ..experiments.benchmarks.proofs import small_lines
+    from vrpb_or.experiments.benchmarks.proofs import small_lines
 
     print_lines(small_lines(count, time_limit))
 
 
 def startup(against: Against = None) -> None:
     """Seconds of whole processes, on a generated 30-customer instance."""
-    from ..experiments.benchmarks.startup import startup_lines
+    from vrpb_or.experiments.benchmarks.startup import startup_lines
 
     print_lines(startup_lines(against))

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from ..formatting import table_text
-from .output import show
+from vrpb_or.cli.output import show
+from vrpb_or.formatting import table_text
 
 
 def reading(
@@ -15,7 +15,7 @@ def reading(
     memory: Annotated[bool, typer.Option("--memory", help="Also trace the peak of allocations.")] = False,
 ) -> None:
     """Time reading an instance and checking a solution, in each format."""
-    from ..experiments.benchmarks.reading import reading_costs
+    from vrpb_or.experiments.benchmarks.reading import reading_costs
 
     rows = list(reading_costs(customers or [1000, 10_000], memory=memory))
     show(table_text(("Customers", "Format", "File MB", "Seconds", "Peak MB"), rows, left=(1,)))

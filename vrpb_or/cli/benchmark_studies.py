@@ -4,13 +4,13 @@ from typing import Annotated, Any
 
 import typer
 
-from ..formatting import facts_text
-from .options import Json
-from .output import print_json, show
+from vrpb_or.cli.options import Json
+from vrpb_or.cli.output import print_json, show
+from vrpb_or.formatting import facts_text
 
 
 def _print_measured(facts: dict[str, Any], as_json: bool) -> None:
-    from ..results import SCHEMA_VERSION
+    from vrpb_or.results import SCHEMA_VERSION
 
     if as_json:
         print_json({"schema_version": SCHEMA_VERSION} | facts)
@@ -23,7 +23,7 @@ def validate(
     count: Annotated[int, typer.Option(metavar="N", min=1, help="Instances.")] = 100, as_json: Json = False
 ) -> None:
     """Time `vrpb validate lhbh`."""
-    from ..experiments.benchmarks.studies import time_validation
+    from vrpb_or.experiments.benchmarks.studies import time_validation
 
     _print_measured(time_validation(count), as_json)
 
@@ -34,7 +34,7 @@ def workers(
     as_json: Json = False,
 ) -> None:
     """Time a study with one local worker and with several."""
-    from ..experiments.benchmarks.studies import time_workers
+    from vrpb_or.experiments.benchmarks.studies import time_workers
 
     _print_measured(time_workers(instances, workers), as_json)
 
@@ -45,7 +45,7 @@ def report(
     as_json: Json = False,
 ) -> None:
     """Time `vrpb study report` in each format, on made-up runs."""
-    from ..experiments.benchmarks.studies import time_reports
+    from vrpb_or.experiments.benchmarks.studies import time_reports
 
     times = {f"{name}_seconds": seconds for name, seconds in time_reports(runs, seeds)}
     _print_measured({"runs": runs} | times, as_json)

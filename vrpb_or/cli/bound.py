@@ -6,10 +6,7 @@ from typing import Annotated, NoReturn
 import typer
 
 import vrpb_or as vr
-
-from ..errors import InputError
-from ..formatting import number
-from .options import (
+from vrpb_or.cli.options import (
     Certificate,
     Json,
     Log,
@@ -20,8 +17,10 @@ from .options import (
     checks_outputs,
     reads_instance,
 )
-from .output import even_without_certificate, exit_with, print_facts, print_result
-from .progress import progress_line
+from vrpb_or.cli.output import even_without_certificate, exit_with, print_facts, print_result
+from vrpb_or.cli.progress import progress_line
+from vrpb_or.errors import InputError
+from vrpb_or.formatting import number
 
 
 @checks_outputs
@@ -61,7 +60,7 @@ def bound(
     elif whole_routes or log:
         raise InputError("--whole-routes and --log belong to column generation, not to --formulation")
     elif level == "lp":
-        from ..models.milp import relaxation_bound
+        from vrpb_or.models.milp import relaxation_bound
 
         result = relaxation_bound(instance, formulation, time_limit)
     else:
@@ -70,7 +69,7 @@ def bound(
 
 
 def _finish(result: "vr.BoundResult", as_json: bool) -> NoReturn:
-    from ..results import BOUND_KINDS
+    from vrpb_or.results import BOUND_KINDS
 
     if as_json:
         print_result(result)

@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import vrpb_or as vr
-
-from ..formatting import number, table_text
-from .options import Json, reads_instance
-from .output import EXIT_NO, print_facts, print_json, show
+from vrpb_or.cli.options import Json, reads_instance
+from vrpb_or.cli.output import EXIT_NO, print_facts, print_json, show
+from vrpb_or.formatting import number, table_text
 
 if TYPE_CHECKING:
-    from ..schedules import Schedule
+    from vrpb_or.schedules import Schedule
 
 
 @reads_instance
@@ -31,7 +30,7 @@ def check(
     as_json: Json = False,
 ) -> None:
     """List the rules that a solution breaks, and its true cost."""
-    from ..checker import is_variant
+    from vrpb_or.checker import is_variant
 
     result = vr.check(instance, vr.read_solution(solution, instance))
     schedules = is_variant(instance) if schedules is None else schedules
@@ -48,8 +47,8 @@ def check(
 
 
 def _schedule_text(instance: "vr.Instance", schedule: "Schedule") -> str:
-    from ..instance import kind_of
-    from ..quantities import quantity_text
+    from vrpb_or.instance import kind_of
+    from vrpb_or.values.quantities import quantity_text
 
     windows, rows = instance.time_windows, []
     for stop in schedule.stops:

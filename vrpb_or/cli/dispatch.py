@@ -6,9 +6,8 @@ from typing import Annotated, Any
 import typer
 
 import vrpb_or as vr
-
-from .options import Seed, checks_outputs, reads_instance
-from .output import print_facts
+from vrpb_or.cli.options import Seed, checks_outputs, reads_instance
+from vrpb_or.cli.output import print_facts
 
 _OWN = ("instance", "output", "time_limit", "seed")
 
@@ -27,9 +26,9 @@ def dispatch(
     seed: Seed = 0,
 ) -> None:
     """Open a map on which you drag LHBH's radials, and see the routes and the gap follow."""
-    from ..experiments.dispatcher import open_map
-    from ..experiments.dispatcher.desk import Source
-    from ..formatting import number
+    from vrpb_or.experiments.dispatcher import open_map
+    from vrpb_or.experiments.dispatcher.desk import Source
+    from vrpb_or.formatting import number
 
     source = Source(str(context.params["instance"]), _reading_flags(context))
     result = open_map(instance, source, output, time_limit, seed).result

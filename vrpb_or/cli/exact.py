@@ -7,9 +7,7 @@ from typing import Annotated, NoReturn
 import typer
 
 import vrpb_or as vr
-
-from ..formatting import number, percent
-from .options import (
+from vrpb_or.cli.options import (
     Certificate,
     Json,
     Log,
@@ -22,8 +20,9 @@ from .options import (
     read_feasible_routes,
     reads_instance,
 )
-from .output import even_without_certificate, finish_with_routes
-from .progress import progress_line
+from vrpb_or.cli.output import even_without_certificate, finish_with_routes
+from vrpb_or.cli.progress import progress_line
+from vrpb_or.formatting import number, percent
 
 
 @checks_outputs

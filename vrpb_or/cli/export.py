@@ -6,10 +6,9 @@ from typing import Annotated
 import typer
 
 import vrpb_or as vr
-
-from ..errors import InputError
-from .options import reads_instance
-from .output import print_facts
+from vrpb_or.cli.options import reads_instance
+from vrpb_or.cli.output import print_facts
+from vrpb_or.errors import InputError
 
 
 @reads_instance
@@ -21,7 +20,7 @@ def export(
     output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="The same.")] = None,
 ) -> None:
     """Write the instance as a mixed-integer program, for any solver."""
-    from ..io.files import require_writable
+    from vrpb_or.io.text.files import require_writable
 
     if (path := file or output) is None or (file and output):
         raise InputError("name one file to write, ending in .lp or .mps")

@@ -6,10 +6,9 @@ from typing import Annotated, Any
 import typer
 
 import vrpb_or as vr
-
-from ..errors import InputError
-from .options import reads_instance
-from .output import print_facts, show
+from vrpb_or.cli.options import reads_instance
+from vrpb_or.cli.output import print_facts, show
+from vrpb_or.errors import InputError
 
 
 @reads_instance
@@ -33,7 +32,7 @@ def convert(
     ] = None,
 ) -> None:
     """Write an instance, or a solution for it, in another format."""
-    from ..io.files import naming
+    from vrpb_or.io.text.files import naming
 
     if solution is None:
         choices: dict[str, Any] = {"format": to, "dialect": dialect}

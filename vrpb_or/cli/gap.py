@@ -8,10 +8,7 @@ from typing import Annotated, Any
 import typer
 
 import vrpb_or as vr
-
-from ..errors import InputError
-from ..formatting import printable
-from .options import (
+from vrpb_or.cli.options import (
     Improve,
     ImproveWith,
     Json,
@@ -24,8 +21,10 @@ from .options import (
     is_same_file,
     takes_reading_options,
 )
-from .output import EXIT_BAD_INPUT, Tables, exit_with, print_json, require_table_files, show
-from .progress import progress_line
+from vrpb_or.cli.output import EXIT_BAD_INPUT, Tables, exit_with, print_json, require_table_files, show
+from vrpb_or.cli.progress import progress_line
+from vrpb_or.errors import InputError
+from vrpb_or.formatting import printable
 
 
 @takes_reading_options
@@ -54,7 +53,7 @@ def gap(
     reading: dict[str, Any],
 ) -> None:
     """Show routes, bounds and the gaps between them in one table."""
-    from ..experiments.instance_lists import DEFAULT_GROUP, File, grouped_instances
+    from vrpb_or.experiments.instance_lists import DEFAULT_GROUP, File, grouped_instances
 
     inputs = [*instances, *(solution or []), *reading.values()]
     require_table_files(output, spared=inputs)

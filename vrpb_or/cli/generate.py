@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING, Annotated, cast
 import typer
 
 import vrpb_or as vr
-
-from ..errors import InputError
-from .options import Seed
-from .output import print_facts, show
+from vrpb_or.cli.options import Seed
+from vrpb_or.cli.output import print_facts, show
+from vrpb_or.errors import InputError
 
 if TYPE_CHECKING:
-    from ..rules import Order
+    from vrpb_or.rules import Order
 
 
 def generate(
@@ -50,7 +49,7 @@ def generate(
     ] = None,
 ) -> None:
     """Draw a random instance as the paper does. It always has a solution."""
-    from ..io.vrplib_writer import format_instance
+    from vrpb_or.io.vrplib.writer import format_instance
 
     instance = vr.generate(
         linehauls,

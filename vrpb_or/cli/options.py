@@ -11,8 +11,7 @@ from typing import Annotated, Any
 import typer
 
 import vrpb_or as vr
-
-from ..errors import InputError
+from vrpb_or.errors import InputError
 
 METHOD_KINDS = (
     "lhbh, cw, rvr, rvrbst, spcfill, sweep, route-first, ortools, pyvrp or ruin-recreate; or your own "
@@ -138,7 +137,7 @@ def checks_outputs(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**options: Any) -> None:
-        from ..io.files import require_writable
+        from vrpb_or.io.text.files import require_writable
 
         inputs = ["instance", "instances", "matrix", "durations"]
         outputs = ["output", "certificate", "checkpoint", "log"]
@@ -169,7 +168,7 @@ def add_commands(app: typer.Typer, *commands: Callable[..., None]) -> None:
 
 
 def read_feasible_routes(path: Path, instance: "vr.Instance") -> list[list[int]]:
-    from ..io.files import naming
+    from vrpb_or.io.text.files import naming
 
     routes = vr.read_solution(path, instance)
     with naming(path):

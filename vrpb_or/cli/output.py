@@ -13,12 +13,11 @@ from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 import typer
 
 import vrpb_or as vr
-
-from ..errors import InputError, InputWarning, UnwrittenCertificateError
-from ..formatting import facts_text, instance_facts
+from vrpb_or.errors import InputError, InputWarning, UnwrittenCertificateError
+from vrpb_or.formatting import facts_text, instance_facts
 
 if TYPE_CHECKING:
-    from ..results import Result
+    from vrpb_or.results import Result
 
 EXIT_NO = 1
 EXIT_BAD_INPUT = 2
@@ -73,7 +72,7 @@ def print_facts(instance: "vr.Instance", facts: dict[str, object]) -> None:
 def finish_with_routes(
     result: "vr.SolveResult", facts: dict[str, object], output: Path | None, as_json: bool
 ) -> NoReturn:
-    from ..io.sol import format_solution
+    from vrpb_or.io.solutions.sol import format_solution
 
     # Printing comes first, so that a full disk does not lose the answer.
     if as_json:
@@ -107,7 +106,7 @@ def announce_compiling() -> None:
             log.removeHandler(self)
             print(record.getMessage(), file=sys.stderr, flush=True)
 
-    log = logging.getLogger("vrpb_or.jit")
+    log = logging.getLogger("vrpb_or.runtime.jit")
     log.setLevel(logging.INFO)
     log.addHandler(Once())
 
@@ -129,8 +128,8 @@ def announce_warnings() -> None:
 def require_table_files(paths: list[Path] | None, spared: Sequence[object] = ()) -> None:
     """Refuse, before the run, a file that has an unknown ending, cannot be written, or is one of `spared`."""
     for path in paths or []:
-        from ..experiments.sheets import format_of
-        from ..io.files import require_writable
+        from vrpb_or.experiments.sheets import format_of
+        from vrpb_or.io.text.files import require_writable
 
         format_of(path)
         require_writable(path)
@@ -140,7 +139,7 @@ def require_table_files(paths: list[Path] | None, spared: Sequence[object] = ())
 
 
 def make_folder(folder: Path) -> None:
-    from ..io.files import naming
+    from vrpb_or.io.text.files import naming
 
     with naming(folder):
         if folder.is_file():

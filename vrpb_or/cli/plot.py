@@ -6,11 +6,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import vrpb_or as vr
-
-from ..errors import InputError, require_choice
-from .options import MethodOptions, Methods, Seed, Solutions, TimeLimit, parse_method_options, reads_instance
-from .output import EXIT_INTERRUPTED, EXIT_NO, print_facts
-from .progress import progress_line
+from vrpb_or.cli.options import (
+    MethodOptions,
+    Methods,
+    Seed,
+    Solutions,
+    TimeLimit,
+    parse_method_options,
+    reads_instance,
+)
+from vrpb_or.cli.output import EXIT_INTERRUPTED, EXIT_NO, print_facts
+from vrpb_or.cli.progress import progress_line
+from vrpb_or.errors import InputError, require_choice
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -41,8 +48,8 @@ def plot(
     seed: Seed = 0,
 ) -> None:
     """Draw routes, schedules, LHBH's geometry, the LP solution or the bounds over time."""
-    from ..budget import Budget
-    from ..plots.canvas import require_picture_path, save
+    from vrpb_or.plots.canvas import require_picture_path, save
+    from vrpb_or.runtime.budget import Budget
 
     require_choice("--kind", kind, _KINDS)
     given = {
@@ -101,8 +108,8 @@ def _routes(
     optimal: bool,
     limits: dict[str, Any],
 ) -> dict[str, list[list[int]]]:
-    from ..graph import known_routes
-    from ..io.files import naming
+    from vrpb_or.io.text.files import naming
+    from vrpb_or.plots.graph import known_routes
 
     panels = {}
     for path in solutions:

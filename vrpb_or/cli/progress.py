@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..formatting import number
+from vrpb_or.formatting import number
 
 if TYPE_CHECKING:
-    from ..results import Progress
+    from vrpb_or.results import Progress
 
 
 @contextmanager

@@ -6,10 +6,7 @@ from typing import Annotated
 import typer
 
 import vrpb_or as vr
-
-from ..errors import InputError
-from ..formatting import number
-from .options import (
+from vrpb_or.cli.options import (
     METHOD_KINDS,
     Improve,
     ImproveWith,
@@ -23,7 +20,9 @@ from .options import (
     read_feasible_routes,
     reads_instance,
 )
-from .output import finish_with_routes
+from vrpb_or.cli.output import finish_with_routes
+from vrpb_or.errors import InputError
+from vrpb_or.formatting import number
 
 
 @checks_outputs

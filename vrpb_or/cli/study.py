@@ -6,12 +6,19 @@ from typing import Annotated
 import typer
 
 import vrpb_or as vr
-
-from ..errors import InputError, require_choice
-from ..formatting import facts_text
-from .options import Json, Workers
-from .output import EXIT_INTERRUPTED, EXIT_NO, Tables, make_folder, print_json, require_table_files, show
-from .progress import progress_bar
+from vrpb_or.cli.options import Json, Workers
+from vrpb_or.cli.output import (
+    EXIT_INTERRUPTED,
+    EXIT_NO,
+    Tables,
+    make_folder,
+    print_json,
+    require_table_files,
+    show,
+)
+from vrpb_or.cli.progress import progress_bar
+from vrpb_or.errors import InputError, require_choice
+from vrpb_or.formatting import facts_text
 
 app = typer.Typer(
     help="Compare methods over instances and seeds.", no_args_is_help=True, rich_markup_mode=None
@@ -91,7 +98,7 @@ def report(
     for path in output or []:
         found.write(path, table)
     if plots:
-        from ..plots.canvas import save
+        from vrpb_or.plots.canvas import save
 
         for name, figure in found.figures().items():
             save(figure, plots / f"{name}.{plot_format}")

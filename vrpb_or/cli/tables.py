@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from .options import Json, Seed
-from .output import EXIT_INTERRUPTED, print_json, show
+from vrpb_or.cli.options import Json, Seed
+from vrpb_or.cli.output import EXIT_INTERRUPTED, print_json, show
 
 Folder = Annotated[
     Path | None,
@@ -31,12 +31,12 @@ def tables(
     as_json: Json = False,
 ) -> None:
     """Reproduce the paper's Tables 3 to 5 and Figure 5, ours beside theirs."""
-    from ..experiments.paper.cases import load_cases
-    from ..experiments.paper.measurements import measure
-    from ..experiments.paper.tables import PaperTables
+    from vrpb_or.experiments.paper.cases import load_cases
+    from vrpb_or.experiments.paper.measurements import measure
+    from vrpb_or.experiments.paper.tables import PaperTables
 
     if figure:
-        from ..experiments.paper.figure import require_figure_path, write_figure_5
+        from vrpb_or.experiments.paper.figure import require_figure_path, write_figure_5
 
         require_figure_path(figure)
     cases = load_cases(folder, groups, seed)

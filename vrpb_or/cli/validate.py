@@ -7,12 +7,18 @@ from typing import Annotated, Any
 import typer
 
 import vrpb_or as vr
-
-from ..errors import InputError, require_number, require_whole
-from ..formatting import printable
-from .options import METHOD_KINDS, Json, MethodOptions, Workers, parse_method_options, takes_reading_options
-from .output import EXIT_INTERRUPTED, EXIT_NO, make_folder, print_json, show
-from .progress import progress_bar
+from vrpb_or.cli.options import (
+    METHOD_KINDS,
+    Json,
+    MethodOptions,
+    Workers,
+    parse_method_options,
+    takes_reading_options,
+)
+from vrpb_or.cli.output import EXIT_INTERRUPTED, EXIT_NO, make_folder, print_json, show
+from vrpb_or.cli.progress import progress_bar
+from vrpb_or.errors import InputError, require_number, require_whole
+from vrpb_or.formatting import printable
 
 
 @takes_reading_options
@@ -65,8 +71,8 @@ def validate(
     reading: dict[str, Any],
 ) -> None:
     """Test a heuristic against proved optima on generated instances, or on your own."""
-    from ..experiments.validation.instances import chosen_instances
-    from ..experiments.validation.saving import earlier_files
+    from vrpb_or.experiments.validation.instances import chosen_instances
+    from vrpb_or.experiments.validation.saving import earlier_files
 
     if more_instances and not instances:
         raise InputError(f"{more_instances[0]}: give one method, and put --instances before your files")

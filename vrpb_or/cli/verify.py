@@ -6,11 +6,10 @@ from typing import Annotated
 import typer
 
 import vrpb_or as vr
-
-from ..formatting import number
-from .options import Json, reads_instance
-from .output import EXIT_INTERRUPTED, EXIT_NO, print_facts, print_result
-from .progress import progress_bar
+from vrpb_or.cli.options import Json, reads_instance
+from vrpb_or.cli.output import EXIT_INTERRUPTED, EXIT_NO, print_facts, print_result
+from vrpb_or.cli.progress import progress_bar
+from vrpb_or.formatting import number
 
 
 @reads_instance

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..errors import InputError
-from ..solution import Routes
+from vrpb_or.errors import InputError
+from vrpb_or.solution import Routes
 
 
 class UnsupportedRuleError(InputError):

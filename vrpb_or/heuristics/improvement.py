@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from typing import TypeAlias
 
-from ..budget import Budget
-from ..errors import InputError, require_choice
-from ..instance import Instance
-from ..solution import Routes
-from .exchanges import swappair, swappoint
-from .paths import improve_route
-from .tours import make_problem, make_tours
+from vrpb_or.errors import InputError, require_choice
+from vrpb_or.heuristics.routes.exchanges import swappair, swappoint
+from vrpb_or.heuristics.routes.paths import improve_route
+from vrpb_or.heuristics.routes.tours import make_problem, make_tours
+from vrpb_or.instance import Instance
+from vrpb_or.runtime.budget import Budget
+from vrpb_or.solution import Routes
 
 STEPS = ("2-opt", "3-opt", "swappair", "swappoint")
 Steps: TypeAlias = bool | str | Iterable[str]

@@ -9,24 +9,24 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, get_args
 
-from ..checker import check
-from ..errors import InputError, InputWarning, require_choice, require_number, require_whole
-from ..formatting import number
-from ..instance import Instance
-from ..quantities import Quantity
-from ..rules import CoordinateSystem, Fleet, Order, Rounding
-from ..solution import Routes, RoutesLike, as_routes
-from .batches import Batch, chosen_index, is_batch
-from .choices import Choices
-from .decimal_marks import DecimalMark
-from .files import PathLike, naming, read_bytes, require_writable, write_bytes, write_text
-from .json_writer import format_json_solution
-from .known import published
-from .matrix_sources import attach_matrices
-from .readers import parse_instance, parse_routes
-from .sol import format_solution
-from .words import Word
-from .writers import Format, instance_bytes, losses
+from vrpb_or.checker import check
+from vrpb_or.errors import InputError, InputWarning, require_choice, require_number, require_whole
+from vrpb_or.formatting import number
+from vrpb_or.instance import Instance
+from vrpb_or.io.cells.decimal_marks import DecimalMark
+from vrpb_or.io.drafts.choices import Choices
+from vrpb_or.io.layouts.batches import Batch, chosen_index, is_batch
+from vrpb_or.io.layouts.json_writer import format_json_solution
+from vrpb_or.io.matrices.sources import attach_matrices
+from vrpb_or.io.published.known import published
+from vrpb_or.io.readers import parse_instance, parse_routes
+from vrpb_or.io.solutions.sol import format_solution
+from vrpb_or.io.text.files import PathLike, naming, read_bytes, require_writable, write_bytes, write_text
+from vrpb_or.io.text.words import Word
+from vrpb_or.io.writers import Format, instance_bytes, losses
+from vrpb_or.rules import CoordinateSystem, Fleet, Order, Rounding
+from vrpb_or.solution import Routes, RoutesLike, as_routes
+from vrpb_or.values.quantities import Quantity
 
 Dialect: TypeAlias = Literal["nodes", "quantities"]
 

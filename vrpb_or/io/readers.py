@@ -3,25 +3,25 @@
 import re
 from itertools import islice
 
-from ..errors import InputError
-from ..instance import Instance
-from ..solution import Routes
-from .batches import is_batch, parse_batch_solution
-from .choices import Choices
-from .columns import column_lines, parse_columns, unknown_layout
-from .delimited import delimited_table, find_header
-from .draft import Draft
-from .files import ZIP, content_text
-from .headers import HEADER_SEARCH_ROWS, meaning
-from .json_format import parse_json_instance, parse_json_solution
-from .limits import MAX_STRUCTURED_BYTES, require_within
-from .sheets import node_sheet, sheet_table
-from .sol import parse_solution
-from .table import parse_table
-from .tours import as_customers, parse_detailed, parse_tour
-from .vrplib_reader import parse_vrplib
-from .vrprep import parse_vrprep
-from .words import Word, content_lines
+from vrpb_or.errors import InputError
+from vrpb_or.instance import Instance
+from vrpb_or.io.cells.delimited import delimited_table, find_header
+from vrpb_or.io.cells.headers import HEADER_SEARCH_ROWS, meaning
+from vrpb_or.io.cells.sheets import node_sheet, sheet_table
+from vrpb_or.io.drafts.choices import Choices
+from vrpb_or.io.drafts.draft import Draft
+from vrpb_or.io.layouts.batches import is_batch, parse_batch_solution
+from vrpb_or.io.layouts.columns import column_lines, parse_columns, unknown_layout
+from vrpb_or.io.layouts.json_reader import parse_json_instance, parse_json_solution
+from vrpb_or.io.layouts.vrprep import parse_vrprep
+from vrpb_or.io.solutions.sol import parse_solution
+from vrpb_or.io.solutions.tours import as_customers, parse_detailed, parse_tour
+from vrpb_or.io.tables.reader import parse_table
+from vrpb_or.io.text.files import ZIP, content_text
+from vrpb_or.io.text.limits import MAX_STRUCTURED_BYTES, require_within
+from vrpb_or.io.text.words import Word, content_lines
+from vrpb_or.io.vrplib.reader import parse_vrplib
+from vrpb_or.solution import Routes
 
 
 def _line_starting(pattern: str) -> re.Pattern[str]:
@@ -62,7 +62,7 @@ def parse_instance(data: bytes, choices: Choices) -> Draft:
 
 
 def _parse_workbook(data: bytes, choices: Choices) -> Draft:
-    from .workbook import workbook_grids  # openpyxl takes a while to load
+    from vrpb_or.io.cells.workbook import workbook_grids  # openpyxl takes a while to load
 
     sheets = workbook_grids(data)
     nodes = node_sheet(sheets, choices.sheet)

@@ -5,15 +5,15 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from ..errors import InputError
-from ..instance import Instance
-from .choices import Choices
-from .delimited import format_delimited
-from .json_writer import format_json_instance
-from .readers import parse_instance
-from .table_writer import table_rows
-from .vrplib_writer import format_instance
-from .vrprep import format_vrprep
+from vrpb_or.errors import InputError
+from vrpb_or.instance import Instance
+from vrpb_or.io.cells.delimited import format_delimited
+from vrpb_or.io.drafts.choices import Choices
+from vrpb_or.io.layouts.json_writer import format_json_instance
+from vrpb_or.io.layouts.vrprep import format_vrprep
+from vrpb_or.io.readers import parse_instance
+from vrpb_or.io.tables.writer import table_rows
+from vrpb_or.io.vrplib.writer import format_instance
 
 Format: TypeAlias = Literal["vrplib", "json", "csv", "tsv", "xlsx", "xml"]
 
@@ -41,7 +41,7 @@ def instance_bytes(instance: Instance, kind: str, *, as_quantities: bool) -> byt
     elif kind == "xml":
         text = format_vrprep(instance)
     elif kind == "xlsx":
-        from .workbook import format_workbook  # openpyxl takes a while to load
+        from vrpb_or.io.cells.workbook import format_workbook  # openpyxl takes a while to load
 
         return format_workbook(table_rows(instance))
     else:

@@ -8,11 +8,22 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from ..errors import InputError
-from ..formatting import number
-from ..graph import route_arcs
-from ..results import BoundResult, ExactResult, Progress
-from .canvas import BLUE, MOST_NUMBERED, PLAIN, RED, label, legend, map_legend, maps, panels, places
+from vrpb_or.errors import InputError
+from vrpb_or.formatting import number
+from vrpb_or.plots.canvas import (
+    BLUE,
+    MOST_NUMBERED,
+    PLAIN,
+    RED,
+    label,
+    legend,
+    map_legend,
+    maps,
+    panels,
+    places,
+)
+from vrpb_or.plots.graph import route_arcs
+from vrpb_or.results import BoundResult, ExactResult, Progress
 
 _WHOLE = 1e-6  # a flow this close to a whole number is drawn as whole
 _REACH = 0.06  # of the axis beyond the final bounds, as a share of them

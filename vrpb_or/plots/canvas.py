@@ -15,11 +15,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ..arrays import Floats
-from ..errors import InputError
-from ..formatting import printable
-from ..instance import Instance
-from ..io.files import PathLike, naming, replacing, require_writable
+from vrpb_or.arrays import Floats
+from vrpb_or.errors import InputError
+from vrpb_or.formatting import printable
+from vrpb_or.instance import Instance
+from vrpb_or.io.text.files import PathLike, naming, replacing, require_writable
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
@@ -62,7 +62,7 @@ def places(instance: Instance) -> Floats:
     """Where to draw each node. Degrees become a local map with north up."""
     if instance.coordinates is not None and instance.rules.coordinate_system == "plane":
         return instance.coordinates
-    from ..heuristics.geometry import plane_of
+    from vrpb_or.heuristics.routes.geometry import plane_of
 
     plane = plane_of(instance)
     return np.column_stack([plane.x, plane.y])

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..arrays import Floats
-from .canvas import COLOURS, PLAIN, colour, label, legend, panels
+from vrpb_or.arrays import Floats
+from vrpb_or.plots.canvas import COLOURS, PLAIN, colour, label, legend, panels
 
 _DASHES = ("solid", "dashed", "dashdot", "dotted")
 _MOST_STEPS = 400

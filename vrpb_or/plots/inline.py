@@ -3,11 +3,11 @@
 import textwrap
 from typing import cast
 
-from ..formatting import number
-from ..instance import Instance
-from ..results import ExactResult, SolveResult, Status
-from .canvas import PLAIN, Picture, label
-from .routes import plot_routes
+from vrpb_or.formatting import number
+from vrpb_or.instance import Instance
+from vrpb_or.plots.canvas import PLAIN, Picture, label
+from vrpb_or.plots.routes import plot_routes
+from vrpb_or.results import ExactResult, SolveResult, Status
 
 
 def picture(shown: Instance | SolveResult) -> bytes | None:

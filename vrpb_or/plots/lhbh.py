@@ -8,17 +8,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Arc, Wedge
 
-from ..arrays import Floats
-from ..errors import InputError
-from ..heuristics.geometry import Plane, plane_of
-from ..heuristics.lhbh.clustering import route_primitives
-from ..heuristics.lhbh.routing import artificial_interface_points, sector_corners
-from ..heuristics.tours import make_problem, make_tours
-from ..instance import Instance
-from ..results import SolveResult
-from ..solution import Routes
-from .canvas import PLAIN, colour, label, map_legend, maps
-from .routes import ARC_STYLES, arc_legend, draw_routes
+from vrpb_or.arrays import Floats
+from vrpb_or.errors import InputError
+from vrpb_or.heuristics.lhbh.clustering import route_primitives
+from vrpb_or.heuristics.lhbh.routing import artificial_interface_points, sector_corners
+from vrpb_or.heuristics.routes.geometry import Plane, plane_of
+from vrpb_or.heuristics.routes.tours import make_problem, make_tours
+from vrpb_or.instance import Instance
+from vrpb_or.plots.canvas import PLAIN, colour, label, map_legend, maps
+from vrpb_or.plots.routes import ARC_STYLES, arc_legend, draw_routes
+from vrpb_or.results import SolveResult
+from vrpb_or.solution import Routes
 
 RADIAL: dict[str, Any] = {"linestyle": "dashdot", "linewidth": 1.0}
 

@@ -8,14 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from ..arrays import Floats
-from ..checker import check
-from ..errors import InputError
-from ..formatting import number
-from ..graph import arc_kind, known_routes, route_arcs
-from ..instance import Instance
-from ..solution import Routes, RoutesLike, as_routes
-from .canvas import MOST_NUMBERED, PLAIN, colour, label, map_legend, maps, places
+from vrpb_or.arrays import Floats
+from vrpb_or.checker import check
+from vrpb_or.errors import InputError
+from vrpb_or.formatting import number
+from vrpb_or.instance import Instance
+from vrpb_or.plots.canvas import MOST_NUMBERED, PLAIN, colour, label, map_legend, maps, places
+from vrpb_or.plots.graph import arc_kind, known_routes, route_arcs
+from vrpb_or.solution import Routes, RoutesLike, as_routes
 
 ARC_STYLES: dict[str, dict[str, Any]] = {
     "delivery": {"linestyle": "solid", "linewidth": 1.4},

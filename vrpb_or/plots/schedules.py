@@ -8,16 +8,16 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ..arcs import windows
-from ..checker import check
-from ..errors import InputError
-from ..formatting import number
-from ..graph import known_routes
-from ..instance import Instance, kind_of
-from ..quantities import quantity_text
-from ..schedules import Schedule, schedule_of
-from ..solution import RoutesLike, as_routes
-from .canvas import BLUE, MARKS, ORANGE, PLAIN, label, legend, panels
+from vrpb_or.checker import check
+from vrpb_or.errors import InputError
+from vrpb_or.formatting import number
+from vrpb_or.instance import Instance, kind_of
+from vrpb_or.plots.canvas import BLUE, MARKS, ORANGE, PLAIN, label, legend, panels
+from vrpb_or.plots.graph import known_routes
+from vrpb_or.problem.arcs import windows
+from vrpb_or.schedules import Schedule, schedule_of
+from vrpb_or.solution import RoutesLike, as_routes
+from vrpb_or.values.quantities import quantity_text
 
 _WINDOW = "0.87"
 _INCHES_A_STOP = 0.15

@@ -13,16 +13,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...arrays import Floats
-from ...budget import Budget
-from ...errors import InputError, require_whole
-from ...feasibility import route_count_range
-from ...instance import Instance
-from ...schedules import finite
-from ...solution import routes_cost
-from .. import Attempt
-from .iteration import Search
-from .options import Options
+from vrpb_or.arrays import Floats
+from vrpb_or.errors import InputError, require_whole
+from vrpb_or.heuristics import Attempt
+from vrpb_or.heuristics.lhbh.iteration import Search
+from vrpb_or.heuristics.lhbh.options import Options
+from vrpb_or.instance import Instance
+from vrpb_or.problem.feasibility import route_count_range
+from vrpb_or.runtime.budget import Budget
+from vrpb_or.schedules import finite
+from vrpb_or.solution import routes_cost
 
 DEFAULT_RESTARTS = 24
 # Beyond this many customers the default falls in proportion, since each run takes longer.

@@ -2,17 +2,26 @@
 
 import numpy as np
 
-from ...arrays import Floats, Ints
-from ...budget import Budget
-from ...jit import lean_kernel
-from ..exchanges import swappoint
-from ..geometry import Plane, angle_between
-from ..mending import Mender
-from ..regret import assign_by_regret
-from ..repair import make_feasible
-from ..tours import UNROUTED, Problem, Tours, cheapest_insertion, fits, insert, insert_cheaply, make_tours
-from .lagrangean import lagrangean_improvement
-from .options import Options
+from vrpb_or.arrays import Floats, Ints
+from vrpb_or.heuristics.lhbh.lagrangean import lagrangean_improvement
+from vrpb_or.heuristics.lhbh.options import Options
+from vrpb_or.heuristics.repair.fleet import make_feasible
+from vrpb_or.heuristics.repair.mending import Mender
+from vrpb_or.heuristics.routes.exchanges import swappoint
+from vrpb_or.heuristics.routes.geometry import Plane, angle_between
+from vrpb_or.heuristics.routes.regret import assign_by_regret
+from vrpb_or.heuristics.routes.tours import (
+    UNROUTED,
+    Problem,
+    Tours,
+    cheapest_insertion,
+    fits,
+    insert,
+    insert_cheaply,
+    make_tours,
+)
+from vrpb_or.runtime.budget import Budget
+from vrpb_or.runtime.jit import lean_kernel
 
 
 def cluster(

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ...arrays import Floats, Ints
-from ...budget import Budget
-from ...jit import kernel
-from ..geometry import Plane, angle_between
-from ..tours import LEAST_GAIN, Problem
+from vrpb_or.arrays import Floats, Ints
+from vrpb_or.heuristics.routes.geometry import Plane, angle_between
+from vrpb_or.heuristics.routes.tours import LEAST_GAIN, Problem
+from vrpb_or.runtime.budget import Budget
+from vrpb_or.runtime.jit import kernel
 
 MAX_ROUNDS = 30
 TIME_SHARE = 0.5  # of the time left, since radials alone are no answer

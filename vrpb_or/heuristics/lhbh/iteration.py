@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats
-from ...budget import Budget
-from ...instance import Instance
-from ...solution import Routes, routes_cost
-from ..geometry import plane_of
-from ..mending import Mender
-from ..tours import Tours, make_problem
-from .clustering import cluster
-from .initialization import locate, seed_radials
-from .options import Options
-from .routing import Sequenced, sequence
+from vrpb_or.arrays import Floats
+from vrpb_or.heuristics.lhbh.clustering import cluster
+from vrpb_or.heuristics.lhbh.initialization import locate, seed_radials
+from vrpb_or.heuristics.lhbh.options import Options
+from vrpb_or.heuristics.lhbh.routing import Sequenced, sequence
+from vrpb_or.heuristics.repair.mending import Mender
+from vrpb_or.heuristics.routes.geometry import plane_of
+from vrpb_or.heuristics.routes.tours import Tours, make_problem
+from vrpb_or.instance import Instance
+from vrpb_or.runtime.budget import Budget
+from vrpb_or.solution import Routes, routes_cost
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,12 @@ value bounds only the assignment problem with estimated costs, so it is never re
 
 import numpy as np
 
-from ...arrays import Floats, Ints
-from ...budget import Budget
-from ...jit import kernel, lean_kernel
-from ..exchanges import swappoint
-from ..regret import assign_by_regret
-from ..repair import make_feasible
-from ..tours import (
+from vrpb_or.arrays import Floats, Ints
+from vrpb_or.heuristics.lhbh.options import Options
+from vrpb_or.heuristics.repair.fleet import make_feasible
+from vrpb_or.heuristics.routes.exchanges import swappoint
+from vrpb_or.heuristics.routes.regret import assign_by_regret
+from vrpb_or.heuristics.routes.tours import (
     LEAST_GAIN,
     UNROUTED,
     Problem,
@@ -22,7 +21,8 @@ from ..tours import (
     move_to,
     total_cost,
 )
-from .options import Options
+from vrpb_or.runtime.budget import Budget
+from vrpb_or.runtime.jit import kernel, lean_kernel
 
 CLOSE_ENOUGH = 1e-4  # between the bounds, as a share of the routes' cost
 STEP_DECAY = 0.9

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ...errors import require_flag, require_number, require_whole
-from ..repair import RELIEF_ROUNDS
+from vrpb_or.errors import require_flag, require_number, require_whole
+from vrpb_or.heuristics.repair.fleet import RELIEF_ROUNDS
 
 QUICK_RELIEF_ROUNDS = 60
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...budget import Budget
-from ..geometry import Plane
-from ..limits import keeps_limits
-from ..paths import cheapest_insertion_path, improve_route, shortest_tour
-from ..tours import Problem
+from vrpb_or.heuristics.routes.geometry import Plane
+from vrpb_or.heuristics.routes.limits import keeps_limits
+from vrpb_or.heuristics.routes.paths import cheapest_insertion_path, improve_route, shortest_tour
+from vrpb_or.heuristics.routes.tours import Problem
+from vrpb_or.runtime.budget import Budget
 
 Point = tuple[float, float]
 

@@ -5,6 +5,6 @@ with moves that relink routes. It gives the exact solver its upper bounds and th
 repairs: it keeps every rule, and can start from routes that are incomplete or break one.
 """
 
-from .search import RuinRecreate
+from vrpb_or.heuristics.ruin_recreate.search import RuinRecreate
 
 __all__ = ["RuinRecreate"]

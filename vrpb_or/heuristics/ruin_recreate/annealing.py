@@ -2,14 +2,24 @@
 
 import numpy as np
 
-from ...jit import lean_inline, lean_kernel
-from ...xorshift import uniform
-from ..limits import Limits, trace
-from .moves import recreate, ruin
-from .plan import BROKEN, IN_USE, RESOURCES, Plan, Scratch, copy_route, faults_of, measure, size_of
-from .pool import REACH, Pool, remember
-from .relinking import relink, trade_pickups
-from .setting import Setting
+from vrpb_or.heuristics.routes.limits import Limits, trace
+from vrpb_or.heuristics.ruin_recreate.moves import recreate, ruin
+from vrpb_or.heuristics.ruin_recreate.plan import (
+    BROKEN,
+    IN_USE,
+    RESOURCES,
+    Plan,
+    Scratch,
+    copy_route,
+    faults_of,
+    measure,
+    size_of,
+)
+from vrpb_or.heuristics.ruin_recreate.pool import REACH, Pool, remember
+from vrpb_or.heuristics.ruin_recreate.relinking import relink, trade_pickups
+from vrpb_or.heuristics.ruin_recreate.setting import Setting
+from vrpb_or.runtime.jit import lean_inline, lean_kernel
+from vrpb_or.runtime.xorshift import uniform
 
 RELINK_CHANCE = 0.3
 # Now and then prices count this many times over, so that a route is opened where no other has room.

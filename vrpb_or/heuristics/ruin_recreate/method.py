@@ -2,14 +2,14 @@
 
 import math
 
-from ...budget import Budget
-from ...checker import check
-from ...errors import require_whole
-from ...instance import Instance
-from ...solution import RoutesLike, as_routes, routes_cost
-from .. import Attempt
-from ..repair import repair
-from .search import RuinRecreate
+from vrpb_or.checker import check
+from vrpb_or.errors import require_whole
+from vrpb_or.heuristics import Attempt
+from vrpb_or.heuristics.repair.fleet import repair
+from vrpb_or.heuristics.ruin_recreate.search import RuinRecreate
+from vrpb_or.instance import Instance
+from vrpb_or.runtime.budget import Budget
+from vrpb_or.solution import RoutesLike, as_routes, routes_cost
 
 DEFAULT_STEPS_PER_CUSTOMER = 2000
 FIRST_HEAT = 1.5

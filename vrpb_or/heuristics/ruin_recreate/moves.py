@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ...arrays import Ints
-from ...jit import lean_inline
-from ...xorshift import uniform
-from ..limits import LATENESS, OVERLENGTH, OVERLOAD, Limits, excess_with, trace
-from ..tours import span
-from .plan import IN_USE, Plan, Scratch, fault, measure, size_of
-from .setting import Setting
+from vrpb_or.arrays import Ints
+from vrpb_or.heuristics.routes.limits import LATENESS, OVERLENGTH, OVERLOAD, Limits, excess_with, trace
+from vrpb_or.heuristics.routes.tours import span
+from vrpb_or.heuristics.ruin_recreate.plan import IN_USE, Plan, Scratch, fault, measure, size_of
+from vrpb_or.heuristics.ruin_recreate.setting import Setting
+from vrpb_or.runtime.jit import lean_inline
+from vrpb_or.runtime.xorshift import uniform
 
 MEAN_REMOVED = 11
 LONGEST_STRING = 10

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, Words
-from ...jit import lean_inline
-from ...solution import Routes
-from ..limits import OVERLOAD, Limits, trace
-from .setting import Setting
+from vrpb_or.arrays import Bools, Floats, Ints, Words
+from vrpb_or.heuristics.routes.limits import OVERLOAD, Limits, trace
+from vrpb_or.heuristics.ruin_recreate.setting import Setting
+from vrpb_or.runtime.jit import lean_inline
+from vrpb_or.solution import Routes
 
 RESOURCES = 3  # load, time and length, in the order of the limits' totals
 # A search's state holds, for each resource, the steps that ended with no excess of it. Then comes a bit for

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...arrays import Floats, Ints
-from ...jit import lean_inline
-from ...solution import Routes
-from .plan import Plan, is_within_limits, size_of
+from vrpb_or.arrays import Floats, Ints
+from vrpb_or.heuristics.ruin_recreate.plan import Plan, is_within_limits, size_of
+from vrpb_or.runtime.jit import lean_inline
+from vrpb_or.solution import Routes
 
 REACH = 0.01  # a plan is good within this share of the best one
 MOST_ROUTES = 2**15

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...instance import Instance
-from ..costs import costs_of, short_arc
-from .setting import Setting
+from vrpb_or.heuristics.routes.costs import costs_of, short_arc
+from vrpb_or.heuristics.ruin_recreate.setting import Setting
+from vrpb_or.instance import Instance
 
 FAIR_PRICE = 4  # in typical arcs: of a mean load too much, or of a typical arc too late or too far
 FEASIBLE_SHARE = 0.3  # of the steps

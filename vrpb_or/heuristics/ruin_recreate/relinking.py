@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ...jit import lean_inline
-from ..limits import OVERLOAD, Limits
-from ..paths import reverse
-from ..tours import span
-from .plan import IN_USE, Plan, Scratch, measure, overload, size_of
-from .setting import Setting
+from vrpb_or.heuristics.routes.limits import OVERLOAD, Limits
+from vrpb_or.heuristics.routes.paths import reverse
+from vrpb_or.heuristics.routes.tours import span
+from vrpb_or.heuristics.ruin_recreate.plan import IN_USE, Plan, Scratch, measure, overload, size_of
+from vrpb_or.heuristics.ruin_recreate.setting import Setting
+from vrpb_or.runtime.jit import lean_inline
 
 REACH = 12  # the neighbours to which a customer may be linked
 

@@ -4,18 +4,18 @@ import math
 
 import numpy as np
 
-from ...arrays import Floats
-from ...budget import Budget
-from ...feasibility import route_count_range
-from ...instance import Instance
-from ...solution import Routes
-from ...xorshift import new_state
-from ..costs import costs_of
-from ..limits import limits_of
-from .pool import make_pool
-from .prices import Prices
-from .setting import make_setting
-from .walk import Shared, Walk
+from vrpb_or.arrays import Floats
+from vrpb_or.heuristics.routes.costs import costs_of
+from vrpb_or.heuristics.routes.limits import limits_of
+from vrpb_or.heuristics.ruin_recreate.pool import make_pool
+from vrpb_or.heuristics.ruin_recreate.prices import Prices
+from vrpb_or.heuristics.ruin_recreate.setting import make_setting
+from vrpb_or.heuristics.ruin_recreate.walk import Shared, Walk
+from vrpb_or.instance import Instance
+from vrpb_or.problem.feasibility import route_count_range
+from vrpb_or.runtime.budget import Budget
+from vrpb_or.runtime.xorshift import new_state
+from vrpb_or.solution import Routes
 
 # Temperatures are shares of a typical arc.
 LAST_HEAT, POLISHING_HEAT, MENDING_HEAT, PACKING_HEAT = 0.02, 0.05, 0.1, 0.5

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints
-from ...instance import Instance
-from ..costs import costs_of, short_arc
+from vrpb_or.arrays import Floats, Ints
+from vrpb_or.heuristics.routes.costs import costs_of, short_arc
+from vrpb_or.instance import Instance
 
 NEIGHBOURS = 100  # the reach of a ruin
 # In round trips. A dearer route would push the prices of excess so high that the search could not move.

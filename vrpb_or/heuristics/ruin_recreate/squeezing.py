@@ -4,13 +4,22 @@ Christiaens and Vanden Berghe's fleet minimization: no limit is broken, and cust
 A step is accepted if it leaves fewer waiting, or ones that have waited less so far.
 """
 
-from ...arrays import Ints
-from ...jit import lean_kernel
-from ...xorshift import uniform
-from ..limits import Limits, trace
-from .moves import NO_ROUTE, recreate, ruin
-from .plan import IN_USE, Plan, Scratch, copy_route, faults_of, is_within_limits, measure, size_of
-from .setting import Setting
+from vrpb_or.arrays import Ints
+from vrpb_or.heuristics.routes.limits import Limits, trace
+from vrpb_or.heuristics.ruin_recreate.moves import NO_ROUTE, recreate, ruin
+from vrpb_or.heuristics.ruin_recreate.plan import (
+    IN_USE,
+    Plan,
+    Scratch,
+    copy_route,
+    faults_of,
+    is_within_limits,
+    measure,
+    size_of,
+)
+from vrpb_or.heuristics.ruin_recreate.setting import Setting
+from vrpb_or.runtime.jit import lean_kernel
+from vrpb_or.runtime.xorshift import uniform
 
 UNYIELDING = 1e30  # times the prices
 

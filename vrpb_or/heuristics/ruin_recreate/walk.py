@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Words
-from ...solution import Routes
-from ..limits import Limits
-from .annealing import anneal
-from .plan import IN_USE, RESOURCES, Scratch, make_plan
-from .pool import Pool
-from .prices import Prices
-from .setting import Setting
-from .squeezing import squeeze
+from vrpb_or.arrays import Words
+from vrpb_or.heuristics.routes.limits import Limits
+from vrpb_or.heuristics.ruin_recreate.annealing import anneal
+from vrpb_or.heuristics.ruin_recreate.plan import IN_USE, RESOURCES, Scratch, make_plan
+from vrpb_or.heuristics.ruin_recreate.pool import Pool
+from vrpb_or.heuristics.ruin_recreate.prices import Prices
+from vrpb_or.heuristics.ruin_recreate.setting import Setting
+from vrpb_or.heuristics.ruin_recreate.squeezing import squeeze
+from vrpb_or.solution import Routes
 
 # A search is stuck once it has broken a limit for this many steps a customer. It then goes back to its best
 # plan. If it has none it squeezes, for this many times as long, and then tries prices again.

@@ -1,0 +1,1 @@
+"""The main job: routes, bounds and the gaps between them."""

@@ -1,0 +1,233 @@
+"""The main job: routes, bounds and the gaps between them."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
+
+from vrpb_or.errors import require_choice, require_number, require_whole
+from vrpb_or.experiments.gap.report import IMPROVED, GapReport, GapRow
+from vrpb_or.experiments.instance_lists import Source
+from vrpb_or.experiments.own import own_method
+from vrpb_or.experiments.solving.methods import (
+    IMPROVEMENT_SHARE,
+    METHODS,
+    Method,
+    improved,
+    improvement_steps,
+    is_built_in,
+    judge,
+    require_method,
+    require_rules,
+    solve,
+)
+from vrpb_or.experiments.solving.savings import Plan, Savings, separate_plans
+from vrpb_or.heuristics import Attempt, UnsupportedRuleError
+from vrpb_or.instance import Instance
+from vrpb_or.io.text.files import PathLike
+from vrpb_or.lowerbound.bound import NO_PACKING
+from vrpb_or.lowerbound.reporting.log import log_header, log_summary, logging_to
+from vrpb_or.lowerbound.solver import Listener, Solver
+from vrpb_or.problem.feasibility import plain_infeasibility
+from vrpb_or.results import SolveResult, Status, gap_percent
+from vrpb_or.runtime.budget import Budget
+from vrpb_or.solution import Routes, RoutesLike, as_routes
+
+if TYPE_CHECKING:
+    from vrpb_or.experiments.gap.table import GapTable
+    from vrpb_or.heuristics.improvement import Steps
+
+__all__ = ["GapReport", "gap"]
+
+LEVELS = ("lp", "cuts", "exact")
+SAVINGS_SHARE = 0.25  # of the time limit
+
+
+Methods: TypeAlias = Method | Iterable[Method] | None
+_Run: TypeAlias = tuple[SolveResult, int | None]  # with its seed, if the method has several
+
+
+@overload
+def gap(instance: Instance, methods: Methods = None, **settings: Any) -> GapReport: ...
+@overload
+def gap(instance: Iterable[Source], methods: Methods = None, **settings: Any) -> "GapTable": ...
+def gap(  # type: ignore[misc]
+    instance: Instance | Iterable[Source],
+    methods: Methods = None,
+    *,
+    solutions: Mapping[str, RoutesLike] | Iterable[RoutesLike] = (),
+    improve: "Steps" = False,
+    savings: bool = False,
+    level: str = "exact",
+    time_limit: float | None = 10.0,
+    memory_limit: float = 2.0,
+    seed: int = 0,
+    seeds: int = 1,
+    progress: Listener | None = None,
+    log: PathLike | None = None,
+) -> "GapReport | GapTable":
+    """How far from optimal are these methods' routes, and these `solutions`? With neither, LHBH's.
+
+    The bound climbs from LoBnd through cuts to the optimum, as far as `level` and the time limit let it.
+    The limit covers everything for one instance; the methods' runs share half of it. Each method runs with
+    `seeds` seeds, from `seed` on. `improve` adds a row for each run after the exchange steps, and `savings`
+    compares with separate delivery and pickup fleets. A list of instances or files gives a `GapTable`.
+    The solver's log is appended to the file `log`.
+    """
+    require_choice("the level", level, LEVELS)
+    if not isinstance(solutions, Mapping):
+        solutions = {f"solution {k}": routes for k, routes in enumerate(solutions, 1)}
+    if methods is None:
+        methods = [] if solutions else ["lhbh"]
+    methods = [methods] if isinstance(methods, str) or not isinstance(methods, Iterable) else list(methods)
+    for method in methods:
+        require_method(method, None if time_limit == math.inf else time_limit, {})
+    task = _Task(
+        methods=methods,
+        seeds=range(require_whole("the seed", seed), seed + require_whole("seeds", seeds, 1)),
+        solutions=solutions,
+        steps=improvement_steps(improve),
+        savings=savings,
+        level=level,
+        time_limit=Budget(time_limit).limit,
+        memory_limit=require_number("the memory limit", memory_limit, positive=True),
+        progress=progress,
+        log=log,
+    )
+    if isinstance(instance, Instance):
+        for method in methods:
+            require_rules(method, instance)
+        return task.report(instance)
+    from vrpb_or.experiments.gap.table import tabulate
+
+    with logging_to(log):  # a log that cannot be written is no fault of each file
+        pass
+    return tabulate(instance, task.report, task.summary, is_for_one=bool(solutions))
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Task:
+    """The checked arguments of `gap`."""
+
+    methods: list[Method]
+    seeds: range
+    solutions: Mapping[str, RoutesLike]
+    steps: list[str]
+    savings: bool
+    level: str
+    time_limit: float
+    memory_limit: float
+    progress: Listener | None
+    log: PathLike | None
+
+    @property
+    def run_limit(self) -> float:
+        return self.time_limit / 2 / max(1, len(self.methods) * len(self.seeds))
+
+    @property
+    def summary(self) -> str:
+        return f"A run's time limit is {self.run_limit:.3g} s." if self.time_limit < math.inf else ""
+
+    def report(self, instance: Instance) -> GapReport:
+        with logging_to(self.log), Budget(self.time_limit) as budget:
+            log_header(instance, {"level": self.level, "time limit": self.time_limit, "seed": self.seeds[0]})
+            runs = self._runs(instance, budget)
+            report = self._bounds(instance, budget, [result.routes for result, _ in runs if result.routes])
+            return replace(report, seconds=budget.elapsed, results=tuple(_row(*run, report) for run in runs))
+
+    def _runs(self, instance: Instance, budget: Budget) -> list[_Run]:
+        runs: list[_Run] = [
+            (self._solve(instance, method, seed, budget), seed if len(self.seeds) > 1 else None)
+            for method in self.methods
+            for seed in self.seeds
+        ]
+        for name, routes in self.solutions.items():
+            runs.append((judge(instance, name, Attempt(as_routes(routes)), 0.0), None))
+        return (
+            _with_improved(runs, self.steps, Budget(budget.limit * IMPROVEMENT_SHARE)) if self.steps else runs
+        )
+
+    def _solve(self, instance: Instance, method: Method, seed: int, budget: Budget) -> SolveResult:
+        own = None if is_built_in(method) else own_method(method, METHODS)
+        status, message = Status.INTERRUPTED, None
+        if budget.stop_reason != Status.INTERRUPTED:
+            try:
+                result = solve(instance, method, seed=seed, time_limit=self.run_limit)
+                return replace(result, seconds=0.0) if own and not own.is_timed else result
+            except UnsupportedRuleError as refusal:  # among several instances, this costs only its cell
+                status, message = Status.ERROR, str(refusal)
+        name = own.name if own else str(method)
+        return SolveResult(instance=instance, seconds=0.0, method=name, status=status, message=message)
+
+    def _bounds(self, instance: Instance, budget: Budget, starts: list[Routes]) -> GapReport:
+        if reason := plain_infeasibility(instance):
+            log_summary(Status.INFEASIBLE, reason, None, None, budget.elapsed, {})
+            return GapReport(instance=instance, seconds=0.0, status=Status.INFEASIBLE, message=reason)
+        seed = self.seeds[0]
+        apart = separate_plans(instance, Budget(budget.limit * SAVINGS_SHARE), seed) if self.savings else None
+        solver = Solver(instance, budget, memory_limit=self.memory_limit, seed=seed, progress=self.progress)
+        report = _climb(solver, self.level, starts)
+        work = solver.run.statistics.to_dict()
+        log_summary(report.status, report.message, report.best_cost, report.lower_bound, budget.elapsed, work)
+        if apart and report.status != Status.INFEASIBLE:
+            return replace(report, savings=_savings(report, *apart, budget.elapsed))
+        return report
+
+
+def _with_improved(runs: list[_Run], steps: list[str], budget: Budget) -> list[_Run]:
+    rows = []
+    for result, seed in runs:
+        rows.append((result, seed))
+        if result.routes:
+            rows.append((improved(replace(result, method=result.method + IMPROVED), steps, budget), seed))
+    return rows
+
+
+def _savings(report: GapReport, deliveries: Plan, pickups: Plan, seconds: float) -> Savings:
+    combined = Plan(report.best_cost, report.lower_bound, report.best_routes, report.optimum is not None)
+    return Savings(
+        instance=report.instance, seconds=seconds, combined=combined, deliveries=deliveries, pickups=pickups
+    )
+
+
+def _climb(solver: Solver, level: str, starts: list[Routes]) -> GapReport:
+    instance = solver.run.network.instance
+    solver.solve_lp()
+    lp_bound = solver.bound  # before `aim`, after which bounds are rounded up
+    lobnd = None if solver.stopped else lp_bound
+    best = solver.aim(starts)
+    if level == "cuts":
+        solver.add_cuts()
+    elif level == "exact":
+        solver.prove()
+    best = solver.incumbent or best  # `prove` may start again on another scale
+    if solver.is_infeasible:
+        return GapReport(instance=instance, seconds=0.0, status=Status.INFEASIBLE, message=NO_PACKING)
+    bound = lp_bound if level == "lp" else solver.bound
+    if solver.is_optimal:
+        status, message, bound = Status.OPTIMAL, solver.caveat, best.cost
+    elif solver.stopped:
+        status, message = solver.stopped.status, solver.stopped.message
+    else:
+        status, message = Status.CONVERGED, None
+    return GapReport(
+        instance=instance,
+        seconds=0.0,
+        status=status,
+        lobnd=lobnd,
+        lower_bound=bound,
+        bound_level=solver.bound_kind,
+        optimum=best.cost if solver.is_optimal else None,
+        best_cost=best.cost if best.routes else None,
+        best_routes=best.routes,
+        message=message,
+    )
+
+
+def _row(result: SolveResult, seed: int | None, report: GapReport) -> GapRow:
+    return GapRow(
+        **vars(result),
+        seed=seed,
+        gap_percent=gap_percent(result.cost, report.lower_bound),
+        lobnd_gap_percent=gap_percent(result.cost, report.lobnd),
+    )

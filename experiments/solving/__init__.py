@@ -1,0 +1,1 @@
+"""One method or one exact engine on one instance."""

@@ -1,0 +1,146 @@
+"""`solve_exact`: every exact engine behind one call."""
+
+import math
+from contextlib import ExitStack
+
+from vrpb_or.checker import check
+from vrpb_or.errors import InputError, require_choice, require_flag, require_number, require_whole
+from vrpb_or.instance import Instance
+from vrpb_or.io.text.files import PathLike, require_writable
+from vrpb_or.lowerbound.exact import branch_cut_and_price
+from vrpb_or.lowerbound.reporting.log import log_header, log_summary, logging_to
+from vrpb_or.lowerbound.solver import Helpers, Listener
+from vrpb_or.problem.feasibility import plain_infeasibility
+from vrpb_or.results import ExactResult, Status
+from vrpb_or.runtime.budget import Budget, off_the_clock
+from vrpb_or.runtime.signals import termination_as_interrupt
+from vrpb_or.solution import RoutesLike, as_routes
+
+ENGINES = ("bcp", "mip", "cpsat")
+_MOST_WORKERS = 1024
+
+
+def solve_exact(
+    instance: Instance,
+    *,
+    engine: str = "bcp",
+    upper_bound: float | None = None,
+    start: RoutesLike | None = None,
+    target_gap: float = 0.0,
+    time_limit: float | None = None,
+    memory_limit: float = 2.0,
+    seed: int = 0,
+    certificate: PathLike | None = None,
+    progress: Listener | None = None,
+    formulation: str | None = None,
+    solver: str | None = None,
+    whole_routes: bool = False,
+    checkpoint: PathLike | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+    log: PathLike | None = None,
+) -> ExactResult:
+    """The optimum; or, at a limit or on Ctrl-C, the best routes and a valid lower bound.
+
+    With `upper_bound`, only cheaper solutions are sought, and the status `cutoff` proves that there are
+    none. `start` gives feasible routes to beat. The search ends once the gap is at most `target_gap` percent.
+
+    The engine `mip` takes a `formulation` (two-index or three-index) and the name of a PuLP `solver`
+    (HiGHS by default). `memory_limit`, `progress` and `certificate`, a file for a proof that `verify`
+    rechecks, apply to `bcp` alone. So does `whole_routes`, which prices a classic route in one piece.
+
+    For a long proof by `bcp`, the search is saved in the file `checkpoint`, and taken up again if that is
+    there; SIGTERM then acts as Ctrl-C does. It is shared among `workers` local cores, or among the workers
+    of the Dask `scheduler` at an address. The solver's log is appended to the file `log`.
+    """
+    require_choice("the engine", engine, ENGINES)
+    if engine != "mip" and (formulation is not None or solver is not None):
+        raise InputError(f"a formulation or a solver can be chosen for the engine mip, not for {engine}")
+    if certificate and engine != "bcp":
+        raise InputError(f"only the engine bcp writes certificates, not {engine}")
+    require_flag("whole_routes", whole_routes)
+    workers, seed = require_whole("the number of workers", workers, 1), require_whole("the seed", seed)
+    if workers > _MOST_WORKERS:
+        raise InputError(f"the number of local workers must be at most {_MOST_WORKERS}, not {workers}")
+    if engine != "bcp" and (whole_routes or workers > 1 or checkpoint is not None or scheduler is not None):
+        raise InputError(f"whole routes, a checkpoint and workers are for the engine bcp, not for {engine}")
+    if workers > 1 and scheduler is not None:
+        raise InputError("give local workers or a scheduler, not both")
+    for path in (certificate or None, checkpoint):
+        if path is not None:
+            require_writable(path)
+    if upper_bound is not None:
+        upper_bound = require_number("the upper bound", upper_bound)
+    target_gap = require_number("the target gap", target_gap)
+    routes = None if start is None else as_routes(start)
+    if routes is not None:
+        check(instance, routes).require_feasible()
+    settings = {
+        "engine": engine,
+        "time limit": time_limit,
+        "seed": seed,
+        "upper bound": upper_bound,
+        "target gap": target_gap or None,
+        "workers": None if scheduler else workers,
+        "scheduler": scheduler,
+        "whole routes": whole_routes,
+        "checkpoint": checkpoint,
+        "certificate": certificate,
+    }
+    with logging_to(log), ExitStack() as stack:
+        log_header(instance, settings)
+        saving = None
+        if checkpoint is not None:
+            from vrpb_or.lowerbound.long_runs.checkpoint import Checkpoint
+
+            saving = Checkpoint(checkpoint, instance, certifies=bool(certificate), whole_routes=whole_routes)
+            stack.enter_context(termination_as_interrupt())
+        budget = stack.enter_context(Budget(time_limit))
+        if reason := plain_infeasibility(instance):
+            if certificate:
+                from vrpb_or.lowerbound.certificates.writer import write_infeasibility
+
+                write_infeasibility(certificate, instance)
+            result = ExactResult(
+                instance=instance, seconds=0.0, method=engine, status=Status.INFEASIBLE, message=reason
+            )
+        elif engine == "bcp":
+            result = branch_cut_and_price(
+                instance,
+                budget,
+                start=routes,
+                upper_bound=upper_bound,
+                target_gap=target_gap,
+                memory_limit=memory_limit,
+                seed=seed,
+                progress=progress,
+                certificate=certificate,
+                whole_routes=whole_routes,
+                checkpoint=saving,
+                team=_team(stack, workers, scheduler, seed),
+            )
+        else:
+            with off_the_clock():
+                from vrpb_or.models.engines import solve_with_model
+                from vrpb_or.models.search import Goal
+            ceiling = math.inf if upper_bound is None else upper_bound
+            goal = Goal(routes and [r for r in routes if r], ceiling, target_gap, seed)
+            result = solve_with_model(instance, engine, goal, budget, formulation, solver)
+        log_summary(
+            result.status, result.message, result.cost, result.lower_bound, result.seconds, result.details
+        )
+        return result
+
+
+def _team(stack: ExitStack, workers: int, scheduler: str | None, seed: int) -> Helpers | None:
+    """This process is one of the local workers."""
+    if workers == 1 and scheduler is None:
+        return None
+    with off_the_clock():
+        from vrpb_or.experiments.workers.proof_cluster import cluster_crew
+        from vrpb_or.lowerbound.long_runs.processes import local_crew
+        from vrpb_or.lowerbound.long_runs.team import Team
+
+        if scheduler is None:
+            return Team(stack.enter_context(local_crew(workers - 1)), seed)
+        return Team(stack.enter_context(cluster_crew(scheduler)), seed)

@@ -1,0 +1,216 @@
+"""Every method behind one call, whose routes go through the checker."""
+
+import importlib
+import inspect
+import math
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
+
+from vrpb_or.checker import CheckResult, check
+from vrpb_or.errors import InputError, require_whole
+from vrpb_or.experiments.own import own_method
+from vrpb_or.experiments.own.base import Call, MethodFailed, OwnMethod
+from vrpb_or.heuristics import Attempt, UnsupportedRuleError
+from vrpb_or.instance import Instance
+from vrpb_or.problem.feasibility import plain_infeasibility
+from vrpb_or.results import SolveResult, Status
+from vrpb_or.runtime.budget import Budget, off_the_clock
+from vrpb_or.solution import RoutesLike, as_routes
+
+if TYPE_CHECKING:
+    from vrpb_or.heuristics.improvement import Steps
+
+Method: TypeAlias = str | os.PathLike[str] | OwnMethod | Callable[..., RoutesLike | SolveResult | None]
+
+# Module and function by name, so that a method's libraries load only when it is used.
+METHODS = {
+    "lhbh": "heuristics.lhbh:lhbh",
+    "cw": "heuristics.rivals.clarke_wright:clarke_wright",
+    "rvr": "heuristics.rivals.rover:rvr",
+    "rvrbst": "heuristics.rivals.rover:rvrbst",
+    "spcfill": "heuristics.rivals.route_first:spacefilling_curve",
+    "sweep": "heuristics.rivals.sweep:sweep",
+    "route-first": "heuristics.rivals.route_first:route_first",
+    "ortools": "models.routing:ortools_routing",
+    "pyvrp": "heuristics.external.pyvrp_search:pyvrp_search",
+    "ruin-recreate": "heuristics.ruin_recreate.method:ruin_recreate",
+}
+# These form their clusters by place and load alone.
+_BY_LOAD_ALONE = ("rvr", "rvrbst", "spcfill", "sweep", "route-first")
+IMPROVEMENT_SHARE = 0.1  # of a time limit
+_MOST_VIOLATIONS_SHOWN = 10
+MAX_CUSTOMERS = 5000  # the methods hold several full matrices, whose set-up no time limit can cut short
+
+
+def solve(
+    instance: Instance,
+    method: Method = "lhbh",
+    *,
+    seed: int = 0,
+    time_limit: float | None = None,
+    improve: "Steps" = False,
+    **options: Any,
+) -> SolveResult:
+    """Run one heuristic: a method's name, or your own function, program or folder of solutions.
+
+    `options` go to the method; docs/methods.md lists them. At the time limit or on Ctrl-C, a named
+    method returns the best routes that it has. docs/own-methods.md says how your own are called.
+    `improve` passes the routes through the exchange steps, as the function `improve` does.
+    """
+    if improve is False:
+        return _run(instance, method, seed, time_limit, options)
+    steps = improvement_steps(improve)
+    with Budget(time_limit) as budget:
+        # A method that runs until it is stopped must leave time for the steps.
+        share = budget.limit * (1 - IMPROVEMENT_SHARE)
+        return improved(_run(instance, method, seed, share, options), steps, budget)
+
+
+def improve(
+    instance: Instance, routes: RoutesLike, steps: "Steps" = True, *, time_limit: float | None = None
+) -> SolveResult:
+    """Improve feasible routes by 2-opt, 3-opt, swappair and swappoint, or by the `steps` named."""
+    _require_size(instance, "the exchange search")
+    chosen, given = improvement_steps(steps), as_routes(routes)
+    check(instance, given).require_feasible()
+    with Budget(time_limit) as budget:
+        return improved(judge(instance, "given", Attempt(given), 0.0), chosen, budget)
+
+
+def _improvement() -> ModuleType:
+    with off_the_clock():
+        return importlib.import_module("vrpb_or.heuristics.improvement")
+
+
+def improvement_steps(steps: "Steps") -> list[str]:
+    return [] if steps is False else list(_improvement().chosen_steps(steps))
+
+
+def improved(result: SolveResult, steps: list[str], budget: Budget) -> SolveResult:
+    """The result after the exchange steps, with their time added."""
+    if result.routes is None or not steps:
+        return result
+    began = budget.elapsed
+    routes = _improvement().improve_routes(result.instance, result.routes, steps, budget)
+    details = {**result.details, "improved_by": steps, "cost_before_improving": result.cost}
+    attempt = Attempt(routes, details, result.message)
+    seconds = result.seconds + budget.elapsed - began
+    return judge(result.instance, result.method, attempt, seconds, budget.stop_reason)
+
+
+def is_built_in(method: object) -> TypeGuard[str]:
+    return isinstance(method, str) and method in METHODS
+
+
+def _load(name: str) -> Callable[..., Attempt]:
+    module, function = METHODS[name].split(":")
+    with off_the_clock():
+        heuristic: Callable[..., Attempt] = getattr(importlib.import_module(f"vrpb_or.{module}"), function)
+    return heuristic
+
+
+def judge(
+    instance: Instance, name: str, attempt: Attempt, seconds: float, stop: Status | None = None
+) -> SolveResult:
+    """The result of an attempt, with routes only if the checker passes them."""
+    status, cost, routes, message = Status.NOT_FOUND, None, None, attempt.note
+    if attempt.routes is None:
+        if stop == Status.TIME_LIMIT:
+            message = "the time ran out before any routes were found"
+    elif (verdict := check(instance, attempt.routes)).feasible:
+        status, cost, routes = Status.FEASIBLE, verdict.cost, [route for route in attempt.routes if route]
+    else:
+        status, message = Status.REJECTED, broken_rules(verdict)
+    return SolveResult(
+        instance=instance,
+        seconds=seconds,
+        method=name,
+        status=Status.INTERRUPTED if stop == Status.INTERRUPTED else status,
+        cost=cost,
+        routes=routes,
+        message=message,
+        details=attempt.details,
+    )
+
+
+def broken_rules(verdict: CheckResult) -> str:
+    """The first violations, since routes that are far off have one for each customer."""
+    messages = list(dict.fromkeys(map(str, verdict.violations)))
+    if (more := len(messages) - _MOST_VIOLATIONS_SHOWN) > 0:
+        messages[_MOST_VIOLATIONS_SHOWN:] = [f"and {more} more"]
+    return "; ".join(messages)
+
+
+def require_method(method: Method, time_limit: float | None, options: Mapping[str, Any]) -> None:
+    """Raise now the InputError that `solve` would raise for this method, or for the names of its options."""
+    options = dict(options)
+    improvement_steps(options.pop("improve", False))
+    if is_built_in(method):
+        _require_options(method, _load(method), options)
+    else:
+        own_method(method, METHODS).require_call(Call(0, time_limit, options))
+
+
+def require_rules(method: Method, instance: Instance) -> None:
+    """Raise now the UnsupportedRuleError that `solve` would raise for this method on this instance."""
+    in_force = {"time windows": instance.is_timed, "a length limit": instance.rules.max_length is not None}
+    if is_built_in(method) and method in _BY_LOAD_ALONE and any(in_force.values()):
+        rules = " or ".join(rule for rule, binds in in_force.items() if binds)
+        others = ", ".join(name for name in METHODS if name not in _BY_LOAD_ALONE)
+        raise UnsupportedRuleError(f"{method} cannot take {rules}; these methods can: {others}")
+
+
+def _run(
+    instance: Instance, method: Method, seed: int, time_limit: float | None, options: dict[str, Any]
+) -> SolveResult:
+    seed = require_whole("the seed", seed)
+    if not is_built_in(method):
+        return _run_own(instance, method, seed, time_limit, options)
+    _require_size(instance, method)
+    require_rules(method, instance)
+    heuristic = _load(method)
+    _require_options(method, heuristic, options)
+    with Budget(time_limit) as budget:
+        if reason := plain_infeasibility(instance):
+            return SolveResult(
+                instance=instance, seconds=0.0, method=method, status=Status.INFEASIBLE, message=reason
+            )
+        attempt = heuristic(instance, budget, seed, **options)
+        return judge(instance, method, attempt, budget.elapsed, budget.stop_reason)
+
+
+def _run_own(
+    instance: Instance, method: Method, seed: int, time_limit: float | None, options: dict[str, Any]
+) -> SolveResult:
+    own, limit = own_method(method, METHODS), Budget(time_limit).limit
+    call = Call(seed, None if limit == math.inf else limit, options)
+    own.require_call(call)
+    budget = Budget()
+    try:
+        attempt = own.attempt(instance, call)
+    except MethodFailed as failure:
+        if callable(method) and failure.__cause__:  # the caller's own function: a traceback helps most
+            raise failure.__cause__ from None
+        status = Status.INTERRUPTED if budget.stop_reason else failure.status
+        return SolveResult(
+            instance=instance, seconds=budget.elapsed, method=own.name, status=status, message=str(failure)
+        )
+    result = judge(instance, own.name, attempt, budget.elapsed)
+    is_rejected = result.status == Status.REJECTED
+    return replace(result, details={"rejected_routes": attempt.routes}) if is_rejected else result
+
+
+def _require_size(instance: Instance, name: str) -> None:
+    if (count := instance.num_customers) > MAX_CUSTOMERS:
+        raise InputError(f"{name} takes at most {MAX_CUSTOMERS} customers, and this instance has {count}")
+
+
+def _require_options(name: str, heuristic: Callable[..., Attempt], options: dict[str, Any]) -> None:
+    parameters = inspect.signature(heuristic).parameters.values()
+    known = [parameter.name for parameter in parameters if parameter.kind is parameter.KEYWORD_ONLY]
+    for option in options:
+        if option not in known:
+            raise InputError(f"{name} has no option {option!r}; it has {', '.join(known) or 'none'}")

@@ -1,0 +1,1 @@
+"""The verifier. It shares no code with the solver."""

@@ -1,0 +1,105 @@
+"""The verifier, part 3 of 7: the costs that the duals price, and from a bound on them to the true costs.
+
+A certificate's `tiers` may shrink huge costs. Each step is redone here, and checked to keep bounds valid.
+"""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from vrpb_or.arrays import Floats, Ints
+from vrpb_or.lowerbound.certificates.verifier.entries import entry, items, number, require
+from vrpb_or.lowerbound.certificates.verifier.problem import LARGEST_ARC, Problem
+from vrpb_or.solution import Routes
+
+MOST_TIERS = 50
+_MOST_UNITS = 2**48  # in one cost, so that their number comes out exactly
+_SUMMING_ERROR = 1e-9  # far more than a sum of floats can err by
+
+
+class Costs:
+    """`lift` turns a bound on these costs into a bound on the true ones."""
+
+    def __init__(self, problem: Problem, tiers: Any) -> None:
+        self._problem = problem
+        # The last row holds the route cost, kept apart so that no digit of a distance is rounded away.
+        arcs = np.where(problem.arcs, problem.lengths, 0.0)
+        route_cost = np.full((1, problem.size), problem.instance.rules.route_cost)
+        tiers = items(tiers, "tiers")
+        require(len(tiers) <= MOST_TIERS, f"there are more than {MOST_TIERS} tiers")
+        self.is_whole, self._roundings = True, 1 + 2 * len(tiers)
+        parts, self.lift = self._shrunk(np.vstack((arcs, route_cost)), tiers)
+        dearest = self._dearest(parts)
+        self._matrix = parts[:-1]
+        self._matrix[0] += parts[-1]
+        # Counting the route cost with a route's first arc gives less where few customers can come first.
+        joined = np.vstack((np.where(problem.arcs, self._matrix, 0.0), np.zeros(problem.size)))
+        self.dearest_solution = Fraction(min(dearest, self._dearest(joined)))
+
+    def in_units(self, bits: int) -> Ints:
+        """In units of 2^-bits, rounded down. Scaling a float by a power of two is exact."""
+        with np.errstate(over="ignore"):
+            scaled = np.minimum(np.ldexp(self._matrix, bits), LARGEST_ARC / 2)
+        if self._roundings > 1 or self._problem.instance.rules.route_cost:
+            scaled *= 1 - self._roundings * 2.0**-51  # each product or sum may have been rounded up
+        units: Ints = np.floor(scaled).astype(np.int64)
+        return units
+
+    def of(self, routes: Routes) -> Fraction:
+        arcs = (arc for route in routes if route for arc in pairwise((0, *route, 0)))
+        return sum((Fraction(self._matrix[arc]) for arc in arcs), Fraction(0))
+
+    def _shrunk(self, parts: Floats, tiers: list[Any]) -> tuple[Floats, Callable[[Fraction], Fraction]]:
+        if not tiers:
+            self.is_whole &= bool((parts == np.floor(parts)).all())
+            return parts, lambda bound: bound
+        if isinstance(tiers[0], dict) and "unit" not in tiers[0]:
+            parts, constant = self._without_constants(parts, tiers[0])
+            parts, lift_rest = self._shrunk(parts, tiers[1:])
+            return parts, lambda bound: constant + lift_rest(bound)
+
+        unit, step = (number(entry(tiers[0], key), key) for key in ("unit", "step"))
+        require(parts.max() < _MOST_UNITS * unit, "a tier's unit is too small")
+        remainders = np.fmod(parts, unit)  # exact
+        rests, lift_rest = self._shrunk(remainders, tiers[1:])
+        most = self._dearest(rests)
+        require(most < step, "a tier's step does not outweigh the costs below it")
+        self.is_whole &= step.is_integer()
+        one_more = Fraction(unit) + lift_rest(Fraction(0))
+
+        def lift(bound: Fraction) -> Fraction:
+            # The rests add up to less than a step. So a solution has more steps than the bound holds,
+            # or it has as many, and then its rests make up the bound's.
+            steps, rest = divmod(bound, Fraction(step))
+            beyond = one_more if rest > most else min(one_more, lift_rest(rest))
+            return steps * Fraction(unit) + beyond
+
+        return np.rint((parts - remainders) / unit) * step + rests, lift
+
+    def _without_constants(self, parts: Floats, tier: Any) -> tuple[Floats, Fraction]:
+        """What is left, and the least that a solution pays of what was taken off."""
+        problem = self._problem
+        entries, exits = (
+            np.array([number(value, key) for value in items(entry(tier, key), key, problem.size)])
+            for key in ("entries", "exits")
+        )
+        route_cost = number(entry(tier, "route_cost"), "route_cost")
+        # Taking a whole number off a float below 2^53 is exact, unless the result is negative.
+        is_exact = parts.max() < 2**53 and not ((entries % 1).any() or (exits % 1).any())
+        require(is_exact and route_cost in (0, parts[-1, 0]), "a constant cannot be taken off exactly")
+        rest = np.vstack(
+            (np.where(problem.arcs, parts[:-1] - entries - exits[:, None], 0), parts[-1:] - route_cost)
+        )
+        require(rest.min() >= 0, "a constant is more than an arc costs")
+        for_each_route = int(entries[0]) + int(exits[0]) + Fraction(route_cost)
+        return rest, sum(map(int, (*entries[1:], *exits[1:]))) + problem.fewest * for_each_route
+
+    def _dearest(self, parts: Floats) -> float:
+        """No solution costs more: it enters and leaves each customer once, and the depot once a route."""
+        routes, arcs = self._problem.most, parts[:-1]
+        sums = [math.fsum(top[1:]) + routes * top[0] for top in (arcs.max(axis=0), arcs.max(axis=1))]
+        return float(min(sums) + routes * parts[-1, 0]) * (1 + _SUMMING_ERROR)

@@ -1,0 +1,162 @@
+"""An instance as the master and the pricers see it: sides, whose paths are the master's columns.
+
+A classic route is a delivery path, a link and a pickup path, so there are two sides. The link joins the last
+linehaul to the first backhaul; where a side is empty, the depot stands in for its customer. Where a rule
+couples the two halves of a route, one side holds every customer, and its paths are whole routes.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrpb_or.arrays import Bools, Floats, Ints
+from vrpb_or.errors import InputError
+from vrpb_or.instance import Instance
+from vrpb_or.lowerbound import tolerances
+from vrpb_or.lowerbound.network import resources
+from vrpb_or.lowerbound.network.resources import Resource
+from vrpb_or.problem.feasibility import route_count_range
+from vrpb_or.problem.tiers import Tiers, unshrunk
+
+MEAN_ARC = 2048.0  # what a good solution costs for each customer, on the network's scale
+LARGE = 200  # customers, from which a run is unlikely to finish
+MOST_CUSTOMERS = 3000  # several matrices over all arcs are held, and passed over in every round
+_DEAREST_ARC = 1000  # times a known solution's cost
+_LEAST_SHORT_ARC = MEAN_ARC / 64
+_Entry = TypeVar("_Entry", bound=np.generic)
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """Some customers, numbered from 1 after the depot: the vertices.
+
+    A path runs outward from the depot, so pickup paths run backwards.
+    """
+
+    is_pickup: bool
+    nodes: Ints  # the instance's node for each vertex
+    loads: Ints
+    capacity: int
+    most_stops: int
+    resources: tuple[Resource, ...]
+
+    @property
+    def mean_stops(self) -> float:
+        """Of a path that uses up its tightest resource."""
+        first = self.resources[0]
+        return min(self.most_stops, first.stops or first.total / first.step)
+
+    def outward(self, matrix: NDArray[_Entry]) -> NDArray[_Entry]:
+        """This side's part of a matrix over all arcs."""
+        part = matrix[self.nodes[:, None], self.nodes]
+        return np.ascontiguousarray(part.T) if self.is_pickup else part
+
+    def forbid_unused(self, arcs: Bools, used: Bools) -> None:
+        """Keep in `arcs` only those of this side's outward arcs that are `used`. Links stay."""
+        used[:, 0] = True
+        arcs[self.nodes[:, None], self.nodes] &= used.T if self.is_pickup else used
+
+
+def require_manageable(instance: Instance) -> None:
+    if instance.num_customers > MOST_CUSTOMERS:
+        raise InputError(
+            f"{instance.name}: bounds take up to {MOST_CUSTOMERS} customers, not {instance.num_customers}"
+        )
+
+
+class Network:
+    """`costs` are those of `tiers` times `scale`, a power of two, so that tolerances always mean the same.
+
+    The scale comes from `known_cost`, that of some solution under `tiers`. Arcs far dearer than that are
+    capped, which keeps every bound valid. Two sides only relax windows and a length limit.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        tiers: Tiers | None = None,
+        known_cost: float | None = None,
+        whole_routes: bool | None = None,
+    ) -> None:
+        self.instance, self.tiers = instance, tiers or unshrunk(instance)
+        self.size = instance.num_customers + 1
+        self.fewest_routes, self.most_routes = route_count_range(instance)
+        self.has_links = not (instance.is_coupled if whole_routes is None else whole_routes)
+        assert instance.rules.order == "strict" or not self.has_links
+        self.is_pickup: Bools = instance.is_backhaul & self.has_links  # on the pickup side
+        self.arcs: Bools = self.tiers.costs < np.inf
+        if self.has_links:
+            self.sides: tuple[Side, ...] = (_half(instance, is_pickup=False), _half(instance, is_pickup=True))
+        else:
+            self.sides = (_whole(instance, self.arcs),)
+
+        costs = np.where(self.arcs, self.tiers.costs, 0)
+        self.has_whole_costs = bool((costs == np.floor(costs)).all())
+        dearest_entries = costs.max(axis=0)
+        dearest = float(dearest_entries[1:].sum() + self.most_routes * dearest_entries[0])
+        self.known_cost = known_cost or dearest / 8 or 1.0
+        self.scale = float(
+            2.0 ** min(900, round(math.log2(MEAN_ARC * self.size) - math.log2(self.known_cost)))
+        )
+        # Every solution, fractional ones too, costs less; so a bound that reaches this proves infeasibility.
+        self.ceiling = 1.01 * dearest * self.scale + MEAN_ARC
+        if not self.has_links:
+            self.arcs = resources.usable_arcs(self.sides[0].resources, self.arcs)
+        self.costs: Floats = (
+            np.minimum(self.tiers.costs, _DEAREST_ARC * self.known_cost) * self.scale
+        )  # all finite
+
+    @cached_property
+    def link_ends(self) -> tuple[Ints, ...]:
+        return np.ix_(*(side.nodes for side in self.sides))
+
+    @property
+    def stops_per_path(self) -> float:
+        """On the longer side of a route, in a solution with few routes."""
+        return max(min(side.mean_stops, (len(side.nodes) - 1) / self.fewest_routes) for side in self.sides)
+
+    @cached_property
+    def apart(self) -> Floats:
+        """How far two nodes are from being neighbours on a route: the cheaper of their two arcs."""
+        return np.minimum(self.costs, self.costs.T)
+
+    @cached_property
+    def short_arc(self) -> float:
+        """The usual cost from a customer to its nearest neighbours: the size of a change that matters."""
+        nearest = np.partition(self.apart[1:], 1, axis=1)[:, :2]
+        return min(MEAN_ARC, max(_LEAST_SHORT_ARC, float(np.minimum(nearest, 2 * MEAN_ARC).mean())))
+
+    def rounded_up(self, bound: float) -> float:
+        """A scaled bound on the solutions as a true cost, raised to a whole number if all costs are whole."""
+        cost = bound / self.scale
+        if self.has_whole_costs and math.isfinite(cost):
+            cost = max(cost, float(math.ceil(cost - tolerances.WHOLE_COST)))
+        return self.tiers.lift(cost)
+
+
+def _half(instance: Instance, *, is_pickup: bool) -> Side:
+    nodes = np.concatenate(([0], instance.backhauls if is_pickup else instance.linehauls))
+    loads, capacity = instance.loads[nodes], instance.load_limit
+    return Side(
+        is_pickup,
+        nodes,
+        loads,
+        capacity,
+        _most_stops(loads[1:], capacity),
+        (resources.load(loads, capacity),),
+    )
+
+
+def _whole(instance: Instance, arcs: Bools) -> Side:
+    loads, capacity = instance.loads.copy(), instance.load_limit
+    most_stops = sum(_most_stops(loads[kind], capacity) for kind in (instance.linehauls, instance.backhauls))
+    limited = tuple(resources.of_whole_routes(instance, arcs))
+    return Side(False, np.arange(len(loads)), loads, capacity, most_stops, limited)
+
+
+def _most_stops(loads: Ints, capacity: int) -> int:
+    return int(np.searchsorted(np.sort(loads).cumsum(), capacity, side="right"))

@@ -1,0 +1,1 @@
+"""What a run tells of its progress and its work."""

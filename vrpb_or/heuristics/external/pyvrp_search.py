@@ -1,0 +1,143 @@
+"""The method ``pyvrp``: PyVRP's iterated local search, under our rules."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+import pyvrp
+from pyvrp.exceptions import PenaltyBoundWarning
+
+from vrpb_or.checker import check
+from vrpb_or.errors import require_whole
+from vrpb_or.heuristics import Attempt
+from vrpb_or.heuristics.external.integer_costs import TYPICAL_COST, scaled_costs, scaled_lengths, scaled_times
+from vrpb_or.heuristics.repair.fleet import repair, repair_note
+from vrpb_or.heuristics.repair.mending import Mender
+from vrpb_or.heuristics.rivals.sweep import sweep
+from vrpb_or.heuristics.routes.costs import costs_of
+from vrpb_or.instance import Instance
+from vrpb_or.problem.arcs import allowed_arcs
+from vrpb_or.problem.feasibility import route_count_range
+from vrpb_or.runtime.budget import Budget
+from vrpb_or.solution import Routes, RoutesLike, as_routes, routes_cost
+
+DEFAULT_ITERATIONS = 5000
+FORBIDDEN_COST = 2**43
+# PyVRP's descent from random routes cannot be stopped, and takes seconds beyond this many customers.
+RANDOM_START_UP_TO = 1000
+# The range of the price of a mean load too much, in typical arcs. The search starts midway.
+LOAD_PRICES = (0.01, 100.0)
+# In longest round trips. Above it, PyVRP's highest price could not keep it from overloading a vehicle.
+HIGHEST_ROUTE_COST = 2
+
+
+def pyvrp_search(
+    instance: Instance,
+    budget: Budget,
+    seed: int,
+    *,
+    iterations: int | None = None,
+    start: RoutesLike | None = None,
+) -> Attempt:
+    """Search for `iterations`: by default until the time limit, or 5000 if there is none.
+
+    The answer is never worse than `start`, which must keep the rules.
+    """
+    if iterations is None:
+        allowed = DEFAULT_ITERATIONS if budget.limit == math.inf else math.inf
+    else:
+        allowed = require_whole("iterations", iterations)
+    known = None
+    if start is not None:
+        known = [route for route in as_routes(start) if route]
+        check(instance, known).require_feasible()
+    elif allowed == math.inf and instance.num_customers > RANDOM_START_UP_TO:
+        known = _quick_routes(instance, budget, seed)
+        if budget.stop_reason:
+            return Attempt(known, {"iterations": 0, "repaired": []})
+    # One range of prices serves load, time and length, so under limits the loads are scaled like the others.
+    unit = TYPICAL_COST / max(1.0, float(instance.loads[1:].mean()))
+    load_scale = max(1, int(unit)) if instance.is_coupled else 1
+    data = _problem_data(instance, load_scale)
+    initial = (
+        pyvrp.Solution(data, [[customer - 1 for customer in route] for route in known]) if known else None
+    )
+
+    asked = 0
+
+    def stop(best_cost: int) -> bool:
+        nonlocal asked
+        asked += 1
+        return asked > allowed or budget.stop_reason is not None
+
+    lowest, highest = (price * unit / load_scale for price in LOAD_PRICES)
+    if instance.is_coupled:
+        highest = max(highest, LOAD_PRICES[1])
+    penalty = pyvrp.PenaltyParams(min_penalty=lowest, max_penalty=highest)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", PenaltyBoundWarning)
+        result = pyvrp.solve(
+            data,
+            stop,
+            seed=seed % 2**32,
+            collect_stats=False,
+            params=pyvrp.SolveParams(penalty=penalty),
+            initial_solution=initial,
+        )
+    routes, broken = repair(instance, _routes_of(instance, result.best), budget)
+    if known and (routes is None or routes_cost(instance, known) < routes_cost(instance, routes)):
+        routes, broken = known, []
+    return Attempt(routes, {"iterations": result.num_iterations, "repaired": broken}, repair_note(broken))
+
+
+def _quick_routes(instance: Instance, budget: Budget, seed: int) -> Routes | None:
+    if not instance.is_coupled:
+        return sweep(instance, budget, seed, starts=1).routes
+    routes = Mender(instance).mend([], budget, thorough=False)
+    return routes and [route for route in routes if route]
+
+
+def _problem_data(instance: Instance, load_scale: int) -> pyvrp.ProblemData:
+    rules = instance.rules
+    limits: dict[str, Any] = {}
+    costs: Any
+    if rules.max_length is None:
+        costs, route_cost = scaled_costs(instance)
+    else:
+        costs, limits["max_distance"], route_cost = scaled_lengths(instance)
+    if route_cost:
+        longest = costs.max(where=costs_of(instance).lengths <= costs_of(instance).ordinary, initial=1)
+        limits["fixed_cost"] = min(route_cost, 2 * HIGHEST_ROUTE_COST * int(longest))
+    if rules.fleet == "exact" and rules.max_length is None:
+        # PyVRP only caps the fleet. Under a toll above what splitting a route at an arc can cost,
+        # the best solution uses every vehicle, and all that do so pay the same tolls.
+        # A toll would count as length, so under a length limit the repair fills the fleet.
+        costs[1:, 1:] += costs[0].max() + costs[:, 0].max() + 1
+    costs[~allowed_arcs(instance)] = FORBIDDEN_COST
+    np.fill_diagonal(costs, 0)
+
+    durations: Any = np.zeros_like(costs)
+    hours: list[dict[str, Any]] = [{} for _ in costs]
+    if instance.is_timed:
+        durations, earliest, latest = scaled_times(instance)
+        np.fill_diagonal(durations, 0)
+        hours = [{"tw_early": first, "tw_late": last} for first, last in zip(earliest, latest, strict=True)]
+    # PyVRP limits the load on board, which with deliveries first is our limit on each side.
+    deliveries = (instance.loads * ~instance.is_backhaul * load_scale).tolist()
+    pickups = (instance.loads * instance.is_backhaul * load_scale).tolist()
+    clients = [
+        pyvrp.Client(node, delivery=[deliveries[node]], pickup=[pickups[node]], **hours[node])
+        for node in range(1, instance.num_customers + 1)
+    ]
+    capacity = [instance.load_limit * load_scale]
+    fleet = pyvrp.VehicleType(route_count_range(instance)[1], capacity=capacity, **hours[0], **limits)
+    places = [pyvrp.Location(0, 0) for _ in costs]
+    return pyvrp.ProblemData(places, clients, [pyvrp.Depot(0)], [fleet], [costs], [durations])
+
+
+def _routes_of(instance: Instance, solution: pyvrp.Solution) -> Routes:
+    routes = [[stop.idx + 1 for stop in route if stop.is_client()] for route in solution.routes()]
+    if instance.rules.order == "mixed":
+        return routes
+    return [sorted(route, key=instance.is_backhaul.item) for route in routes]

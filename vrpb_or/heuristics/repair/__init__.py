@@ -1,0 +1,1 @@
+"""Turning routes that break a rule into a solution."""

@@ -1,0 +1,109 @@
+"""The method ``cw``: Clarke and Wright's savings with the penalty of Deif and Bodin (4.1)."""
+
+from collections.abc import Sequence
+from numbers import Real
+
+import numpy as np
+
+from vrpb_or.arrays import Floats, Ints
+from vrpb_or.errors import InputError, require_number
+from vrpb_or.heuristics import Attempt
+from vrpb_or.heuristics.repair.finish import finish
+from vrpb_or.heuristics.routes.costs import costs_of
+from vrpb_or.heuristics.routes.limits import keeps_limits, limits_of
+from vrpb_or.instance import Instance
+from vrpb_or.runtime.budget import Budget
+from vrpb_or.solution import Routes
+
+DEFAULT_PENALTIES = tuple(step / 20 for step in range(21))
+PAIRS_PER_BATCH = 200_000  # sorted and tried between looks at the budget
+
+
+def clarke_wright(
+    instance: Instance, budget: Budget, seed: int, *, penalty: float | Sequence[float] = DEFAULT_PENALTIES
+) -> Attempt:
+    """The best routes over the values of `penalty`.
+
+    A link from a delivery to a pickup loses `penalty` times the largest saving, so it is made late.
+    """
+    values = [penalty] if isinstance(penalty, Real | str) or not np.iterable(penalty) else list(penalty)
+    if not values:
+        raise InputError("penalty must be a number or a list of numbers, not an empty list")
+    penalties = [require_number("penalty", value) for value in values]
+    answers = (Attempt(savings_routes(instance, alpha, budget), {"penalty": alpha}) for alpha in penalties)
+    return finish(instance, answers, budget)
+
+
+def savings_routes(instance: Instance, penalty: float, budget: Budget) -> Routes:
+    """Start with a route for each customer, and join ends in the order of their savings."""
+    costs, side = costs_of(instance), instance.is_backhaul.astype(np.int64)
+    d, is_mixed = costs.arcs, instance.rules.order == "mixed"
+    savings = d[:, :1] + d[:1, :] - d
+    np.fill_diagonal(savings, -np.inf)
+    savings[0, :] = savings[:, 0] = -np.inf
+    tails, heads = np.nonzero((savings >= 0) & (is_mixed | (side[:, None] <= side[None, :])))
+    # Neither the route cost nor a barred way out or home may blow up the penalty.
+    route_cost = (d[0, 1:] - costs.lengths[0, 1:]).max()
+    largest = np.clip(savings.max(initial=0) - route_cost, 0, 2 * costs.ordinary)
+    worth = savings[tails, heads] - penalty * largest * (side[tails] != side[heads])
+
+    routes = _OpenRoutes(instance)
+    while len(worth):
+        batch = _largest(worth, PAIRS_PER_BATCH)
+        for tail, head in zip(tails[batch].tolist(), heads[batch].tolist(), strict=True):
+            if tail in routes.ending_at and head in routes.ending_at:
+                routes.join(tail, head)
+        if len(batch) == len(worth):
+            break
+        # Most customers are inside a route by now, so most pairs need never be sorted.
+        is_end = np.isin(np.arange(len(d)), list(routes.ending_at))
+        still_open = is_end[tails] & is_end[heads]
+        still_open[batch] = False
+        # While the pairs halve, finishing is quicker than repairing the many routes that are left.
+        if budget.stop_reason and still_open.mean() > 0.5:
+            break
+        tails, heads, worth = tails[still_open], heads[still_open], worth[still_open]
+    return [route for end, (route, _, _) in routes.ending_at.items() if end == route[0]]
+
+
+def _largest(values: Floats, count: int) -> Ints:
+    """The indices of the `count` largest values, largest first, and equal ones in their order."""
+    threshold = np.partition(values, -count)[-count] if count < len(values) else -np.inf
+    candidates = np.flatnonzero(values >= threshold)
+    return candidates[np.argsort(-values[candidates], kind="stable")[:count]]
+
+
+class _OpenRoutes:
+    """Each route, with its delivery and pickup loads, under its first and its last customer."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.is_backhaul, self.limit = instance.is_backhaul.tolist(), instance.load_limit
+        self.symmetric = instance.is_symmetric and not instance.rules.open_routes
+        self.mixed, self.limits = instance.rules.order == "mixed", limits_of(instance)
+        self.ending_at: dict[int, tuple[list[int], int, int]] = {
+            customer: ([customer], 0, load) if self.is_backhaul[customer] else ([customer], load, 0)
+            for customer, load in enumerate(instance.loads.tolist())
+            if customer
+        }
+
+    def join(self, tail: int, head: int) -> None:
+        """Add the arc from `tail` to `head`, if the result is one route that keeps the rules."""
+        (front, *front_loads), (back, *back_loads) = self.ending_at[tail], self.ending_at[head]
+        delivered, picked_up = front_loads[0] + back_loads[0], front_loads[1] + back_loads[1]
+        if front is back or max(delivered, picked_up) > self.limit:
+            return
+        if front[-1] != tail:
+            if not self._can_turn(front):
+                return
+            front = front[::-1]
+        if back[0] != head:
+            if not self._can_turn(back):
+                return
+            back = back[::-1]
+        if not keeps_limits(self.limits, route := front + back):
+            return
+        del self.ending_at[tail], self.ending_at[head]
+        self.ending_at[route[0]] = self.ending_at[route[-1]] = route, delivered, picked_up
+
+    def _can_turn(self, route: list[int]) -> bool:
+        return self.symmetric and (self.mixed or self.is_backhaul[route[0]] is self.is_backhaul[route[-1]])

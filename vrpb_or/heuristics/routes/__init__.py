@@ -1,0 +1,1 @@
+"""The problem and its routes as arrays, and the edits that all heuristics share."""

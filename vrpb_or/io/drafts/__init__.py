@@ -1,0 +1,1 @@
+"""What all readers make of a file on the way to an instance."""

@@ -1,0 +1,128 @@
+"""What every reader makes of a file, and the checks that they share on the way to an Instance."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from vrpb_or.arrays import Floats
+from vrpb_or.errors import InputError
+from vrpb_or.instance import Digits, Instance, with_digits
+from vrpb_or.io.cells.grid import Grid
+from vrpb_or.io.drafts.choices import Choices
+from vrpb_or.io.drafts.doubts import look_like_degrees, rounding_wipes_out
+from vrpb_or.io.drafts.nodes import ANY_TIME, Node, require_customers
+from vrpb_or.io.text.words import Word
+from vrpb_or.rules import Rounding
+from vrpb_or.values.globe import ON_THE_GLOBE, off_the_globe
+from vrpb_or.values.quantities import exact_quantity
+from vrpb_or.values.shares import describe_fractions, meant_fractions
+
+_MINUTES_PER_HOUR = 60
+_SAY_WHICH = "give --coordinates lat-lon or --coordinates lon-lat"
+
+
+@dataclass
+class Draft:
+    """Nodes and matrices are in file order. `rules` holds the Instance keywords that the file gives."""
+
+    nodes: list[Node]
+    rules: dict[str, Any]
+    distances: Floats | None = None
+    warnings: list[str] = field(default_factory=list)
+    durations: Floats | None = None
+    rounding: Rounding | InputError = "none"  # of distances from coordinates, unless a rule says otherwise
+    degrees: Word | None = None  # where the file says that x and y are degrees
+    clock: Word | None = None  # a clock time, if the file has any
+    sheets: list[Grid] = field(default_factory=list)  # of a workbook, besides the one with the nodes
+
+    def build(self, name: str, choices: Choices) -> Instance:
+        """The chosen rules replace the file's."""
+        require_customers(len(self.nodes) - 1)
+        rules = {rule: value for rule, value in self.rules.items() if value is not None}
+        if "vehicles" in choices.rules and rules.get("fleet") == "free":
+            del rules["fleet"]
+        rules |= choices.rules
+        if "capacity" not in rules:
+            raise InputError("there is no CAPACITY; add one, or give --capacity")
+        depot = self._depot()
+        order = [depot, *(index for index in range(len(self.nodes)) if index != depot)]
+        nodes = [self.nodes[index] for index in order]
+        arguments = rules | self._places(nodes, rules) | self._times(nodes, rules, choices)
+        for part, matrix in (("distances", self.distances), ("durations", self.durations)):
+            arguments[part] = matrix[np.ix_(order, order)] if matrix is not None and depot else matrix
+        if arguments["speed"] is not None and choices.speed is not None:
+            arguments["durations"] = None
+
+        written = [exact_quantity("the capacity", rules["capacity"]), *(node.quantity for node in nodes)]
+        meant = (
+            None if choices.exact_quantities or rules.get("exact_quantities") else meant_fractions(written)
+        )
+        arguments["capacity"], *arguments["quantities"] = meant or written
+        is_backhaul = [node.kind == "backhaul" for node in nodes]
+        instance = Instance(is_backhaul=is_backhaul, name=name, depot_node=depot + 1, **arguments)
+        if rounding_wipes_out(instance):
+            self.warnings.append(
+                "the distances are so short that rounding them to whole numbers wipes out much of them; "
+                "give --rounding none to keep them"
+            )
+        if meant:
+            self.warnings.append(describe_fractions(written, meant, "--exact-quantities"))
+        return with_digits(instance, Digits(written[0], tuple(written[1:])) if meant else None)
+
+    def _depot(self) -> int:
+        depots = [index for index, node in enumerate(self.nodes) if node.kind == "depot"]
+        if not depots:
+            raise InputError("no node is marked as the depot")
+        first = self.nodes[depots[0]]
+        if len(depots) > 1:
+            cause = f"this is a second depot (the first is on {first.source.place}), but there must be one"
+            raise self.nodes[depots[1]].source.error(cause)
+        if first.quantity:
+            raise first.source.error(f"node {depots[0] + 1} is the depot, so its quantity must be 0")
+        return depots[0]
+
+    def _places(self, nodes: list[Node], rules: dict[str, Any]) -> dict[str, Any]:
+        system = rules.get("coordinate_system")
+        if nodes[0].point is None:
+            if self.distances is None:
+                raise InputError(
+                    "there are no coordinates and no distances; add 'x' and 'y', or 'latitude' and "
+                    "'longitude', or give a matrix with --matrix or --matrix-sheet"
+                )
+            return {}
+        points = np.array([node.point for node in nodes])
+        for index in np.flatnonzero(off_the_globe(points, system or "plane"))[:1]:
+            cause = f"{points[index].tolist()} is no place in {system} degrees, which need {ON_THE_GLOBE}"
+            raise nodes[index].source.error(f"{cause}; are the two swapped (--coordinates)?")
+        if self.distances is not None:
+            return {"coordinates": points}
+        if system is None and self.degrees:
+            cause = f"{self.degrees.shown} holds degrees, but which column is the latitude?"
+            raise self.degrees.error(f"{cause} To say so, {_SAY_WHICH}")
+        if system is None and look_like_degrees(points):
+            self.warnings.append(
+                "the coordinates look like degrees, but are read as points in a plane; "
+                f"for great-circle kilometres {_SAY_WHICH}, and otherwise --coordinates plane"
+            )
+        if isinstance(rounding := rules.get("rounding", self.rounding), InputError):
+            raise rounding
+        return {"coordinates": points, "rounding": rounding}
+
+    def _times(self, nodes: list[Node], rules: dict[str, Any], choices: Choices) -> dict[str, Any]:
+        has_chosen_durations = choices.durations or choices.durations_sheet
+        times = {"speed": choices.speed or (None if has_chosen_durations else rules.get("speed"))}
+        if choices.ignore_times:
+            return times
+        if any(node.window is not None for node in nodes):
+            times["time_windows"] = [node.window or ANY_TIME for node in nodes]
+        if any(node.service is not None for node in nodes):
+            times["service_times"] = [node.service or 0.0 for node in nodes]
+        if self.clock and times["speed"]:
+            times["speed"] /= _MINUTES_PER_HOUR
+        elif self.clock and self.durations is None:
+            raise self.clock.error(
+                f"{self.clock.shown} is a clock time, but a distance is not a number of minutes; "
+                "give --speed (distance per hour) or --durations (minutes), or --ignore-times"
+            )
+        return times

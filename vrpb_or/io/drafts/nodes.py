@@ -1,0 +1,108 @@
+"""A node as readers find it, and the ways in which files give its kind and quantity."""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple, TypeAlias
+
+from vrpb_or.instance import Kind
+from vrpb_or.io.text.limits import MAX_CUSTOMERS, require_within
+from vrpb_or.io.text.words import Word
+
+Point: TypeAlias = tuple[float, float]
+Window: TypeAlias = tuple[float, float]
+
+ANY_TIME: Window = (0.0, math.inf)
+KIND_OF_CODE: dict[int, Kind] = {0: "depot", 1: "linehaul", 2: "backhaul"}
+
+
+class Node(NamedTuple):
+    kind: Kind
+    quantity: Fraction
+    point: Point | None
+    source: Word
+    window: Window | None = None
+    service: float | None = None
+    labels: tuple[str, ...] = ()  # its id and its name, by which a matrix may know it
+
+
+def loaded(kind: Kind, amount: Word, name: str, signed_demands: bool | None = None) -> tuple[Kind, Fraction]:
+    """The kind and quantity of a node whose amount may be negative, as some write their pickups.
+
+    `signed_demands` is None where the file marks its backhauls, so that a sign cannot make one.
+    """
+    quantity = amount.signed_quantity(name)
+    if quantity >= 0:
+        return kind, quantity
+    if kind == "backhaul" or (signed_demands and kind == "linehaul"):
+        return "backhaul", -quantity
+    if kind == "depot":
+        hint = ""
+    elif signed_demands is None:
+        hint = "; if this customer is a pickup, mark it as a backhaul"
+    else:
+        hint = "; if a negative demand is a pickup, give --signed-demands"
+    raise amount.error(f"{name} must not be negative, but is {amount.text}{hint}")
+
+
+def without_idle_times(nodes: list[Node]) -> list[Node]:
+    """For layouts in which every node has a window and a service time, even if they say nothing."""
+    if all(node.window == ANY_TIME for node in nodes):
+        nodes = [node._replace(window=None) for node in nodes]
+    if not any(node.service for node in nodes):
+        nodes = [node._replace(service=None) for node in nodes]
+    return nodes
+
+
+def require_customers(count: int, source: Word | None = None) -> None:
+    place = f"{source.place}: " if source else ""
+    require_within(f"{place}the number of customers", count, MAX_CUSTOMERS)
+
+
+def point(x: Word, y: Word) -> Point:
+    return x.real("the x coordinate"), y.real("the y coordinate")
+
+
+def coded_kind(code: Word) -> Kind:
+    if (kind := KIND_OF_CODE.get(code.whole("a node's type"))) is None:
+        raise code.error(f"a node's type must be 0 (depot), 1 (linehaul) or 2 (backhaul), not {code.shown}")
+    return kind
+
+
+def kind_from_minus_one(code: Word) -> Kind:
+    if (kind := KIND_OF_CODE.get(code.whole("the type") + 1)) is None:
+        wanted = "with a depot of type -1, a type must be 0 (linehaul) or 1 (backhaul)"
+        raise code.error(f"{wanted}, not {code.text}")
+    return kind
+
+
+def one_sided(delivery: Fraction, pickup: Fraction, source: Word) -> tuple[Kind, Fraction]:
+    """The kind and quantity of a customer that is given by both amounts. With neither, it is a linehaul."""
+    if delivery and pickup:
+        cause = "this customer has both a delivery and a pickup, and simultaneous service is not supported"
+        raise source.error(f"{cause}; split it into two customers if they may be served apart")
+    return ("backhaul", pickup) if pickup else ("linehaul", delivery)
+
+
+def joined_by_id(places: list[tuple[Word, Kind, Point]], amounts: list[tuple[Word, Word]]) -> list[Node]:
+    """Nodes from a list of (id, kind, point) and a list of (id, quantity)."""
+    quantities = _by_id(amounts, "a quantity")
+    known = _by_id([(name, name) for name, _, _ in places], "coordinates")
+    for name, _ in amounts:
+        if name.text not in known:
+            raise name.error(f"there is no node {name.shown}")
+    nodes = []
+    for name, kind, where in places:
+        if name.text not in quantities and kind != "depot":
+            raise name.error(f"node {name.shown} has no quantity; is the file cut short?")
+        amount = quantities.get(name.text, name._replace(text="0"))
+        nodes.append(Node(*loaded(kind, amount, "a quantity"), where, name, labels=(name.text,)))
+    return nodes
+
+
+def _by_id(pairs: list[tuple[Word, Word]], what: str) -> dict[str, Word]:
+    values: dict[str, Word] = {}
+    for name, value in pairs:
+        if name.text in values:
+            raise name.error(f"node {name.shown} already has {what}, on {values[name.text].place}")
+        values[name.text] = value
+    return values

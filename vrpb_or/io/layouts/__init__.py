@@ -1,0 +1,1 @@
+"""The layouts that need only a file each."""

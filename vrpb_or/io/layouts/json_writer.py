@@ -1,0 +1,71 @@
+"""Instances and solutions to our own JSON, with a line for each node or route."""
+
+import json
+from collections.abc import Iterable
+from fractions import Fraction
+
+from vrpb_or.instance import Instance, kind_of
+from vrpb_or.io.drafts.settings import further_settings, needed_version
+from vrpb_or.io.layouts.json_reader import CLASSIC_RULES, INSTANCE_FORMAT, SOLUTION_FORMAT, SOLUTION_VERSION
+from vrpb_or.io.text.words import number_text
+from vrpb_or.solution import Routes
+from vrpb_or.values.quantities import quantity_text
+
+
+def _exact(amount: Fraction) -> str:
+    """The json module would pass the digits through a float."""
+    text = quantity_text(amount)
+    return f'"{text}"' if "/" in text else text
+
+
+def _inline(fields: dict[str, str]) -> str:
+    return "{" + ", ".join(f'"{key}": {text}' for key, text in fields.items()) + "}"
+
+
+def _listed(items: list[str]) -> str:
+    return "[\n    " + ",\n    ".join(items) + "\n  ]"
+
+
+def _numbers(values: Iterable[float]) -> str:
+    """JSON has no infinity."""
+    return f"[{', '.join(map(number_text, values))}]".replace("inf", "null")
+
+
+def _document(kind: str, version: int, parts: dict[str, str]) -> str:
+    parts = {"format": f'"{kind}"', "version": str(version)} | parts
+    return "{\n" + ",\n".join(f'  "{key}": {text}' for key, text in parts.items()) + "\n}\n"
+
+
+def format_json_instance(instance: Instance) -> str:
+    nodes = []
+    for node, amount in enumerate(instance.quantities):
+        fields = {"type": json.dumps(kind_of(instance, node)), "quantity": _exact(amount)} if node else {}
+        if instance.coordinates is not None:
+            fields["x"], fields["y"] = map(number_text, instance.coordinates[node])
+        if instance.time_windows is not None:
+            fields["time_window"] = _numbers(instance.time_windows[node])
+        if instance.service_times is not None:
+            fields["service_time"] = number_text(instance.service_times[node])
+        nodes.append(_inline(fields))
+    rules = {name: json.dumps(getattr(instance.rules, name)) for name in CLASSIC_RULES if name != "capacity"}
+    further = further_settings(instance)
+    rules = (
+        {"capacity": _exact(instance.rules.capacity)} | rules | {k: json.dumps(v) for k, v in further.items()}
+    )
+    parts = {
+        "name": json.dumps(instance.name),
+        "rules": _inline(rules),
+        "depot": nodes[0],
+        "customers": _listed(nodes[1:]),
+    }
+    for name, matrix in (("distances", instance.matrix), ("durations", instance.durations)):
+        if matrix is not None:
+            parts[name] = _listed(list(map(_numbers, matrix)))
+    return _document(INSTANCE_FORMAT, needed_version(instance, further), parts)
+
+
+def format_json_solution(routes: Routes, cost: float | None) -> str:
+    stated = "null" if cost is None else number_text(cost)
+    return _document(
+        SOLUTION_FORMAT, SOLUTION_VERSION, {"cost": stated, "routes": _listed(list(map(str, routes)))}
+    )

@@ -1,0 +1,175 @@
+"""VRP-REP XML, with node types 0 (depot), 1 (linehaul) and 2 (backhaul)."""
+
+from dataclasses import dataclass, field
+from html import escape
+from itertools import count
+from xml.parsers import expat
+
+from vrpb_or.errors import InputError
+from vrpb_or.instance import Instance, kind_of
+from vrpb_or.io.drafts.amounts import decimal_amounts
+from vrpb_or.io.drafts.draft import Draft
+from vrpb_or.io.drafts.nodes import KIND_OF_CODE, coded_kind, joined_by_id, point, require_customers
+from vrpb_or.io.drafts.settings import stated_rules
+from vrpb_or.io.text.limits import MAX_XML_ELEMENTS, require_within
+from vrpb_or.io.text.words import Word, number_text, trimmed
+
+# From this many decimals on, files mean "not rounded".
+_UNROUNDED_DECIMALS = 10
+_CHILDREN = {
+    "instance": ("info", "network", "fleet", "requests"),
+    "network": ("nodes", "euclidean", "decimals", "floor", "ceil"),
+    "nodes": ("node",),
+    "node": ("cx", "cy"),
+    "fleet": ("vehicle_profile",),
+    "vehicle_profile": ("departure_node", "arrival_node", "capacity"),
+    "requests": ("request",),
+    "request": ("quantity",),
+}
+
+
+@dataclass(slots=True)
+class _Element:
+    tag: Word
+    attributes: dict[str, str]
+    children: list["_Element"] = field(default_factory=list)
+    pieces: list[str] = field(default_factory=list)
+
+    @property
+    def value(self) -> Word:
+        return self.tag._replace(text=trimmed("".join(self.pieces)))
+
+    def attribute(self, name: str) -> Word:
+        if name not in self.attributes:
+            raise self.tag.error(f"<{self.tag.text}> has no attribute '{name}'")
+        return self.tag._replace(text=trimmed(self.attributes[name]))
+
+    def find(self, name: str) -> "_Element | None":
+        found = [child for child in self.children if child.tag.text == name]
+        if len(found) > 1:
+            raise found[1].tag.error(f"<{self.tag.text}> has several <{name}>, but only one is supported")
+        return found[0] if found else None
+
+    def child(self, name: str) -> "_Element":
+        if (found := self.find(name)) is None:
+            raise self.tag.error(f"<{self.tag.text}> has no <{name}>")
+        return found
+
+
+def parse_vrprep(text: str) -> Draft:
+    root = _tree(text)
+    network, profile = root.child("network"), root.child("fleet").child("vehicle_profile")
+    listed, requests = network.child("nodes").children, root.child("requests").children
+    require_customers(len(listed) - 1)
+    places = [
+        (e.attribute("id"), coded_kind(e.attribute("type")), point(e.child("cx").value, e.child("cy").value))
+        for e in listed
+    ]
+    for request in requests:
+        if request.attributes.get("type") != requests[0].attributes.get("type"):
+            raise request.tag.error("requests of several types are not supported; give backhaul nodes type 2")
+    nodes = joined_by_id(places, [(e.attribute("node"), e.child("quantity").value) for e in requests])
+    depots = [name.text for name, kind, _ in places if kind == "depot"]
+    for end in profile.children:
+        if end.tag.text != "capacity" and end.value.text not in depots:
+            raise end.tag.error(f"<{end.tag.text}> is {end.value.shown}, which is not the depot (type 0)")
+    settings = {"vehicles": profile.attribute("number")} if "number" in profile.attributes else {}
+    if capacity := profile.find("capacity"):
+        settings["capacity"] = capacity.value
+    draft = Draft(nodes, stated_rules(settings))
+    _set_rounding(draft, network)
+    return draft
+
+
+def _set_rounding(draft: Draft, network: _Element) -> None:
+    stated = [child for child in network.children if child.tag.text in ("decimals", "floor", "ceil")]
+    for element in stated:
+        name = element.tag.text
+        decimals = element.value.at_least(0, "<decimals>") if name == "decimals" else 0
+        if name == "ceil" or 0 < decimals < _UNROUNDED_DECIMALS or len(stated) > 1:
+            cause = "this rounding of distances is not supported; choose one with --rounding"
+            draft.rounding = element.tag.error(cause)
+        else:
+            draft.rounding = "floor" if name == "floor" else "none" if decimals else "nearest"
+
+
+def _tree(text: str) -> _Element:
+    """The document's elements with their lines. With no DOCTYPE, there are no entities to expand."""
+    body = text.lstrip()
+    skipped = text[: len(text) - len(body)].count("\n")
+    parser = expat.ParserCreate()
+    path = [_Element(Word("", 0), {})]
+    elements = count(1)
+
+    def here(name: str) -> Word:
+        return Word(name.rpartition(":")[2].lower(), parser.CurrentLineNumber + skipped)
+
+    def start(name: str, attributes: dict[str, str]) -> None:
+        require_within("the number of XML elements", next(elements), MAX_XML_ELEMENTS)
+        tag, parent = here(name), path[-1]
+        if len(path) == 1 and tag.text != "instance":
+            raise tag.error(f"a VRP-REP file starts with <instance>, not {tag.shown}")
+        in_info = len(path) > 2 and path[2].tag.text == "info"
+        if len(path) > 1 and not in_info and tag.text not in _CHILDREN.get(parent.tag.text, ()):
+            raise tag.error(
+                f"the element {tag.shown} is not supported, and ignoring it might change the problem"
+            )
+        path.append(_Element(tag, {key.lower(): value for key, value in attributes.items()}))
+        if not in_info:
+            parent.children.append(path[-1])
+
+    def refuse_doctype(*_: object) -> None:
+        raise here("").error("a DOCTYPE is not accepted, since its entities can expand without limit")
+
+    parser.StartElementHandler = start
+    parser.EndElementHandler = lambda _: path.pop()
+    parser.CharacterDataHandler = lambda piece: path[-1].pieces.append(piece)
+    parser.StartDoctypeDeclHandler = refuse_doctype
+    try:
+        parser.Parse(body, True)
+    except expat.ExpatError as error:
+        cause = expat.ErrorString(error.code)
+        raise InputError(f"line {error.lineno + skipped}: this is not well-formed XML: {cause}") from None
+    return path[0].children[0]
+
+
+def format_vrprep(instance: Instance) -> str:
+    assert instance.coordinates is not None
+    rules, amounts = instance.rules, decimal_amounts(instance)
+    codes = {kind: code for code, kind in KIND_OF_CODE.items()}
+    nodes = [
+        f'      <node id="{node}" type="{codes[kind_of(instance, node)]}">'
+        f"<cx>{number_text(x)}</cx><cy>{number_text(y)}</cy></node>"
+        for node, (x, y) in enumerate(instance.coordinates)
+    ]
+    requests = [
+        f'    <request id="{node}" node="{node}"><quantity>{amount}</quantity></request>'
+        for node, amount in enumerate(amounts.quantities)
+        if node
+    ]
+    rounding = {"none": "<decimals>15</decimals>", "nearest": "<decimals>0</decimals>", "floor": "<floor/>"}
+    number = "" if rules.fleet == "free" else f' number="{rules.vehicles}"'
+    name = escape("".join(filter(str.isprintable, instance.name)), quote=False)
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        "<instance>",
+        f"  <info><dataset>vrpb-or</dataset><name>{name}</name></info>",
+        "  <network>",
+        "    <nodes>",
+        *nodes,
+        "    </nodes>",
+        "    <euclidean/>",
+        f"    {rounding[rules.rounding]}",
+        "  </network>",
+        "  <fleet>",
+        f'    <vehicle_profile type="0"{number}>',
+        "      <departure_node>0</departure_node><arrival_node>0</arrival_node>",
+        f"      <capacity>{amounts.capacity}</capacity>",
+        "    </vehicle_profile>",
+        "  </fleet>",
+        "  <requests>",
+        *requests,
+        "  </requests>",
+        "</instance>",
+    ]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,1 @@
+"""Distances and travel times in tables of their own."""

@@ -1,0 +1,1 @@
+"""The public benchmark sets: recognising them, and fetching them."""

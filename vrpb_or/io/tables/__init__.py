@@ -1,0 +1,1 @@
+"""Instances as tables with a row for each node."""

@@ -1,0 +1,1 @@
+"""Files, and the words in them."""

@@ -1,0 +1,1 @@
+"""Instances in the layout of VRPLIB and TSPLIB."""

@@ -1,0 +1,188 @@
+"""VRPLIB instances, in both dialects.
+
+The ``vrplib`` package is not used: it reports no line numbers and reads quantities as floats.
+"""
+
+from typing import Any
+
+from vrpb_or.errors import InputError
+from vrpb_or.instance import Kind
+from vrpb_or.io.drafts.choices import Choices
+from vrpb_or.io.drafts.draft import Draft
+from vrpb_or.io.drafts.nodes import Node, kind_from_minus_one, loaded, one_sided, point, require_customers
+from vrpb_or.io.drafts.settings import FORMAT_VERSION, FURTHER_SETTINGS, stated_rules, unread_settings
+from vrpb_or.io.text.words import Word
+from vrpb_or.io.vrplib.times import pickups_and_deliveries, with_distance_limit, with_times
+from vrpb_or.io.vrplib.tsplib import (
+    MATRIX_LAYOUTS,
+    Parts,
+    Section,
+    node_index,
+    node_rows,
+    read_matrix,
+    split_parts,
+)
+from vrpb_or.rules import Rounding
+
+TYPE_OF_ROUNDING: dict[Rounding, str] = {"none": "EXACT_2D", "nearest": "EUC_2D", "floor": "FLOOR_2D"}
+
+_ROUNDING_OF_TYPE = {name: rounding for rounding, name in TYPE_OF_ROUNDING.items()}
+_MIXED_TYPES = ("VRPMPD", "VRPMPDTW", "VRPSPD", "VRPSPDTW")
+_TYPES = ("VRPB", "AVRPB", "VRPBTW", "CVRP", "ACVRP", "DCVRP", "VRP", "VRPTW", "CVRPTW", *_MIXED_TYPES)
+_OTHER_NAMES = {"nominal_vehicles": "vehicles", "vehicles_max_distance": "max_length"}
+_KEYS = (
+    *("type", "dimension", "capacity", "vehicles", "edge_weight_type", "edge_weight_format"),
+    *("service_time", "distance", "vrpb_or_version", "fleet", "rounding", "backhaul_only_routes"),
+    "exact_quantities",
+    *_OTHER_NAMES,
+    *FURTHER_SETTINGS,
+)
+_LOADS = ("demand", "linehaul", "backhaul")
+_SECTIONS = (
+    *("node_coord", "display_data", "edge_weight", "edge_duration", "depot", *_LOADS),
+    *("time_window", "service_time", "pickup_and_delivery"),
+)
+
+
+def parse_vrplib(text: str, choices: Choices) -> Draft:
+    title, keys, sections = parts = split_parts(text, _KEYS, _SECTIONS, version=FORMAT_VERSION)
+    kind = keys["type"].choice("TYPE", _TYPES) if "type" in keys else ""
+    for key in ("dimension", "edge_weight_type"):
+        if key not in keys:
+            raise InputError(f"there is no {key.upper()}; is this a VRPLIB instance?")
+    size = keys["dimension"].at_least(2, "DIMENSION")
+    require_customers(size - 1, keys["dimension"])
+    weight_type = keys["edge_weight_type"].choice("EDGE_WEIGHT_TYPE", (*_ROUNDING_OF_TYPE, "EXPLICIT"))
+    points = sections.get("node_coord") or (
+        sections.get("display_data") if weight_type == "EXPLICIT" else None
+    )
+    has_kinds = points is not None and "backhaul" not in sections and _lists_kinds(points)
+    nodes = _nodes(sections, size, choices.signed_demands, points if has_kinds else None)
+    tells_backhauls = (
+        has_kinds or choices.signed_demands or sections.keys() & {"backhaul", "pickup_and_delivery"}
+    )
+    if "VRPB" in kind and not tells_backhauls:
+        raise keys["type"].error(f"TYPE is {kind}, but there is no BACKHAUL_SECTION; is the file cut short?")
+
+    draft = Draft(nodes, _rules(parts), warnings=unread_settings(title))
+    if weight_type == "EXPLICIT":
+        layout = keys.get("edge_weight_format", Word("FULL_MATRIX", 0))
+        section = _required(sections, "edge_weight")
+        draft.distances = read_matrix(section, size, layout.choice("EDGE_WEIGHT_FORMAT", MATRIX_LAYOUTS))
+    elif "edge_weight" in sections:
+        raise sections["edge_weight"].title.error("a matrix needs EDGE_WEIGHT_TYPE : EXPLICIT")
+    else:
+        points, draft.rounding = _required(sections, "node_coord"), _ROUNDING_OF_TYPE[weight_type]
+    if "edge_duration" in sections:
+        draft.durations = read_matrix(sections["edge_duration"], size, "FULL_MATRIX", "a travel time")
+    if points:
+        rows = node_rows(points, size, 2 + has_kinds)
+        nodes = [node._replace(point=point(*row[-2:])) for node, row in zip(nodes, rows, strict=True)]
+    draft.nodes = with_times(nodes, parts)
+    if "distance" in keys:
+        draft.nodes = with_distance_limit(draft.nodes, keys["distance"], draft.rules, choices, draft.warnings)
+    if kind in _MIXED_TYPES and "order" not in draft.rules and "order" not in choices.rules:
+        cause = f"TYPE alone sets no rule, so deliveries come first; for {kind}, give --order mixed"
+        draft.warnings.append(f"{keys['type'].place}: {cause}")
+    return draft
+
+
+def _lists_kinds(points: Section) -> bool:
+    """Whether lines are ``id kind x y``. Without a depot's -1 they might as well be ``id x y z``."""
+    return any(len(words := line.text.split(maxsplit=4)) == 4 and words[1] == "-1" for line in points.lines)
+
+
+def _rules(parts: Parts) -> dict[str, Any]:
+    """What the keys say, and else the rules of the published solutions of files with such sections."""
+    rules: dict[str, Any] = {}
+    if parts.sections.keys() & {"time_window", "pickup_and_delivery"}:
+        rules["allow_backhaul_only"] = True
+    if "pickup_and_delivery" in parts.sections:
+        rules |= {"order": "mixed", "fleet": "at-most" if "vehicles" in parts.keys else None}
+    renamed = {name: parts.keys[key] for key, name in _OTHER_NAMES.items() if key in parts.keys}
+    return rules | stated_rules(renamed | parts.keys)
+
+
+def _required(sections: dict[str, Section], name: str) -> Section:
+    if name not in sections:
+        raise InputError(f"there is no {name.upper()}_SECTION")
+    return sections[name]
+
+
+def _node_values(section: Section, size: int) -> list[Word]:
+    return [value for (value,) in node_rows(section, size, 1)]
+
+
+def _node_list(section: Section, size: int) -> dict[int, Word]:
+    words = section.words()
+    nodes: dict[int, Word] = {}
+    for word in words[:-1] if words and words[-1].text == "-1" else words:
+        if (node := node_index(word, size)) in nodes:
+            raise word.error(f"node {node + 1} is in {section.title.text} twice")
+        nodes[node] = word
+    return nodes
+
+
+def _depot(section: Section | None, size: int) -> int:
+    if section is None:
+        return 0
+    depots = list(_node_list(section, size))
+    if len(depots) != 1:
+        raise section.title.error(f"DEPOT_SECTION names {len(depots)} depots, but there must be one")
+    return depots[0]
+
+
+def _coded_backhauls(points: Section, size: int, depot: int) -> dict[int, Word]:
+    backhauls = {}
+    for node, (code, _, _) in enumerate(node_rows(points, size, 3)):
+        kind = kind_from_minus_one(code)
+        if (kind == "depot") != (node == depot):
+            raise code.error("the kind -1 must mark the node in DEPOT_SECTION, and no other")
+        if kind == "backhaul":
+            backhauls[node] = code
+    return backhauls
+
+
+def _nodes(
+    sections: dict[str, Section], size: int, signed_demands: bool, coded: Section | None
+) -> list[Node]:
+    """`coded` is the section of coordinates, if that gives the kinds."""
+    if "linehaul" in sections and "demand" in sections:
+        raise sections["linehaul"].title.error("give DEMAND_SECTION or LINEHAUL_SECTION, not both")
+    if mixed := sections.get("pickup_and_delivery"):
+        if other := next((sections[name] for name in _LOADS if name in sections), coded):
+            raise other.title.error(f"give the loads by {other.title.text} or {mixed.title.text}, not both")
+        return pickups_and_deliveries(mixed, size, _depot(sections.get("depot"), size))
+    demands = _node_values(sections.get("linehaul") or _required(sections, "demand"), size)
+    depot = _depot(sections.get("depot"), size)
+    section = sections.get("backhaul")
+    listed = _coded_backhauls(coded, size, depot) if coded else {}
+    pickups: list[Word] = []
+    if section is not None and _lists_nodes(section):
+        listed = _node_list(section, size)
+    elif section is not None:
+        pickups = _node_values(section, size)
+    if depot in listed:
+        raise listed[depot].error(f"node {depot + 1} is the depot and cannot be a backhaul")
+    signs = None if listed or pickups else signed_demands
+    nodes = []
+    for node, source in enumerate(demands):
+        kind: Kind = "depot" if node == depot else "backhaul" if node in listed else "linehaul"
+        kind, quantity = loaded(kind, source, "a quantity", signs)
+        if pickups and (pickup := pickups[node].quantity("a quantity")):
+            source = pickups[node]
+            kind, quantity = one_sided(quantity, pickup, source)
+        nodes.append(Node("depot" if node == depot else kind, quantity, None, source))
+    return nodes
+
+
+def _lists_nodes(section: Section) -> bool:
+    """Tell the dialects apart: a table has a quantity for every node, the depot's 0 among them."""
+    words = section.words()
+    has_zero = any(not word.text.strip("0.") for word in words)
+    if words and words[-1].text == "-1" and not has_zero:
+        return True
+    if len(section.lines) > 1 and len(section.lines[0].split()) == 2:
+        return False
+    last = words[-1] if words else section.title
+    raise last.error("a list of nodes in BACKHAUL_SECTION counts from 1 and ends in -1")

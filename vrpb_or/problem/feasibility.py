@@ -1,0 +1,101 @@
+"""What counting says about the fleet, and shortest paths about single customers."""
+
+import numpy as np
+
+from vrpb_or.arrays import Floats, Ints
+from vrpb_or.instance import Instance
+from vrpb_or.problem.arcs import allowed_arcs, arc_lengths, arc_times, windows
+from vrpb_or.rules import SLACK
+from vrpb_or.values.quantities import quantity_text
+
+
+def vehicles_needed(instance: Instance, customers: Ints) -> int:
+    """A lower bound on the routes that serve these customers, under every rule.
+
+    In either order a vehicle leaves with all its deliveries and returns with all its pickups, so each kind
+    has to fit on its own. The other rules only take solutions away.
+    """
+    if len(customers) == 0:
+        return 0
+    needed, kinds = 1, instance.is_backhaul[customers]
+    for loads in (instance.loads[customers][kinds], instance.loads[customers][~kinds]):
+        over_half = int((2 * loads > instance.load_limit).sum())
+        needed = max(needed, over_half, -(-int(loads.sum()) // instance.load_limit))
+    return needed
+
+
+def route_count_range(instance: Instance) -> tuple[int, int]:
+    """No solution has fewer or more routes than these. An empty range proves infeasibility."""
+    rules = instance.rules
+    fewest = max(vehicles_needed(instance, side) for side in (instance.linehauls, instance.backhauls))
+    most = instance.num_customers if rules.allow_backhaul_only else len(instance.linehauls)
+    if rules.vehicles is not None and rules.fleet != "free":
+        most = min(most, rules.vehicles)
+        if rules.fleet == "exact":
+            fewest = max(fewest, rules.vehicles)
+    return fewest, most
+
+
+def plain_infeasibility(instance: Instance) -> str | None:
+    """Why no solution exists, if counting or a shortest path shows it. None proves nothing."""
+    rules = instance.rules
+    for customer, amount in enumerate(instance.quantities):
+        if amount > rules.capacity:
+            amounts = f"{quantity_text(amount)}, over the capacity of {quantity_text(rules.capacity)}"
+            return f"customer {customer} has a quantity of {amounts}"
+    fewest, most = route_count_range(instance)
+    if fewest <= most:
+        return None if _has_direct_trips(instance) else _stranded_customer(instance)
+    if rules.fleet != "free" and most == rules.vehicles:
+        return f"the loads need at least {fewest} vehicles, and the fleet has {most}"
+    kind = "customer" if rules.allow_backhaul_only else "linehaul"
+    return f"{fewest} or more routes are needed, each with a {kind}, but the number of {kind}s is {most}"
+
+
+def _has_direct_trips(instance: Instance) -> bool:
+    """Whether every customer could be served alone, which spares the search for detours."""
+    customers, home = np.arange(1, instance.num_customers + 1), not instance.rules.open_routes
+    depot, (earliest, latest) = np.zeros_like(customers), windows(instance)
+    service = np.zeros(len(earliest)) if instance.service_times is None else instance.service_times
+    length = instance.arc_costs(depot, customers) + (instance.arc_costs(customers, depot) if home else 0)
+    start = np.maximum(earliest[0] + service[0] + instance.arc_durations(depot, customers), earliest[1:])
+    back = start + service[1:] + (instance.arc_durations(customers, depot) if home else 0)
+    longest = np.inf if instance.rules.max_length is None else instance.rules.max_length
+    in_limits = (length <= longest) & (start <= latest[1:]) & (back <= latest[0])
+    return bool((in_limits & np.isfinite(length + back)).all())
+
+
+def _stranded_customer(instance: Instance) -> str | None:
+    """A detour may be shorter or quicker than the direct arc, so only shortest paths prove anything."""
+    allowed, (earliest, latest) = allowed_arcs(instance), windows(instance)
+    lengths, times = (np.where(allowed, arcs(instance), np.inf) for arcs in (arc_lengths, arc_times))
+    no_wait = np.zeros(len(allowed))
+    trips = _soonest(lengths, no_wait) + _soonest(lengths.T, no_wait)
+    starts = _soonest(times, earliest)
+    returns = starts + _soonest(times.T, no_wait)
+    longest = np.inf if instance.rules.max_length is None else instance.rules.max_length
+    # Twice the checker's slack, so that no order of summing makes a difference.
+    generous = latest + 2 * SLACK * (np.abs(latest) + max(0.0, -earliest.min()))
+    for c in range(1, len(allowed)):
+        if trips[c] == np.inf:
+            return f"barred arcs leave no route through customer {c}"
+        if trips[c] > longest * (1 + 2 * SLACK):
+            return f"customer {c} needs a route of {trips[c]:.10g}, over the length limit of {longest:.10g}"
+        if starts[c] > generous[c]:
+            when = f"{starts[c]:.10g} at the soonest, but its latest time is {latest[c]:.10g}"
+            return f"customer {c} is reached at {when}"
+        if returns[c] > generous[0]:
+            when = f"{returns[c]:.10g} at the soonest, but the depot closes at {latest[0]:.10g}"
+            return f"a vehicle is back from customer {c} at {when}"
+    return None
+
+
+def _soonest(arcs: Floats, earliest: Floats) -> Floats:
+    """The least sum along a path from the depot to each node, with waiting. Only improved nodes go on."""
+    soonest = np.full(len(arcs), np.inf)
+    soonest[0], improved = earliest[0], np.zeros(1, np.int64)
+    while len(improved):
+        offers = np.maximum((soonest[improved, None] + arcs[improved]).min(axis=0), earliest)
+        improved = np.flatnonzero(offers < soonest)
+        soonest[improved] = offers[improved]
+    return soonest

@@ -1,0 +1,1 @@
+"""What every run needs: its clock, signals, compiled kernels and HiGHS."""

@@ -1,0 +1,1 @@
+"""The checks and conversions that an instance's numbers go through."""
