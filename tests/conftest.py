@@ -1,4 +1,4 @@
-"""Methods that behave and misbehave, as files in a folder of their own."""
+"""Fixtures for all tests: a folder with methods that behave and misbehave, and pdflatex."""
 
 import re
 import shutil

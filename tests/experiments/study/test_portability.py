@@ -8,7 +8,7 @@ import shutil
 import sqlite3
 import subprocess
 import sys
-from pathlib import Path, PureWindowsPath
+from pathlib import PureWindowsPath
 
 import numpy as np
 import pytest
@@ -20,6 +20,8 @@ from vrpb_or.experiments.study.store import open_store
 from vrpb_or.experiments.ties import meets_bound
 from vrpb_or.experiments.workers import cluster
 from vrpb_or.experiments.workers.contestant import Contestant
+
+from support import ROOT
 
 INSTANCE = vr.generate(2, 1)
 
@@ -75,7 +77,7 @@ def test_a_database_on_a_share_opens(tmp_path, monkeypatch):
 
 def test_a_study_of_release_0_1_1_reports_the_same_and_has_nothing_to_redo(tmp_path):
     """That release wrote the files, which must never be written again."""
-    copy = shutil.copytree(Path(__file__).with_name("stored-0.1.1"), tmp_path / "copy")
+    copy = shutil.copytree(ROOT / "tests/stored/0.1.1/own-methods-study", tmp_path / "copy")
     with contextlib.closing(sqlite3.connect(copy / "study.sqlite")) as database:
         database.executescript((copy / "study.sql").read_text())
     before = (copy / "study.sqlite").read_bytes()
