@@ -1,5 +1,6 @@
 """Proofs that are stopped and resumed, and checkpoints that must be refused."""
 
+import inspect
 import json
 import math
 import os
@@ -10,7 +11,7 @@ import pytest
 
 import vrpb_or as vr
 from vrpb_or.lowerbound.exact import branch_cut_and_price
-from vrpb_or.lowerbound.long_runs import team
+from vrpb_or.lowerbound.long_runs import schema, team
 from vrpb_or.lowerbound.long_runs.checkpoint import Checkpoint
 from vrpb_or.lowerbound.long_runs.team import Team
 
@@ -147,3 +148,9 @@ def test_a_failed_save_costs_neither_the_answer_nor_the_last_checkpoint(example,
         result = vr.solve_exact(example, checkpoint=path)
     assert result.status == "optimal" and "could not be saved" in result.message
     assert path.read_bytes() == before and list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("name", schema.RECORDS)
+def test_the_schema_stores_every_field_of_a_record(name):
+    fields = inspect.signature(schema.RECORDS[name][0]).parameters
+    assert sorted(schema.attributes(name).values()) == sorted(fields)

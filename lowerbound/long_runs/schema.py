@@ -1,0 +1,73 @@
+"""The names under which the solver's records are stored. They are the checkpoint's format, and never change.
+
+After renaming a class or an attribute, change only its side of the table. A new key, or a new meaning for an
+old one, needs a new version of the checkpoint.
+"""
+
+from typing import Any
+
+import highspy
+import numpy as np
+
+from vrpb_or.lowerbound.cuts.states import Rank1Cut
+from vrpb_or.lowerbound.long_runs.messages import Assignment, Report
+from vrpb_or.lowerbound.long_runs.snapshot import Footing, Knowledge, Snapshot
+from vrpb_or.lowerbound.master.box import Box
+from vrpb_or.lowerbound.master.lp import MasterState
+from vrpb_or.lowerbound.master.rows import ArcRow
+from vrpb_or.lowerbound.pricing.labeler import Tuning
+from vrpb_or.lowerbound.pricing.pool import Pool
+from vrpb_or.lowerbound.proof import Case, Proof
+from vrpb_or.lowerbound.reporting.statistics import Statistics
+from vrpb_or.lowerbound.search.nodes import Node, State
+
+# A record's stored name, its class, and its keys: `key=attribute` where the two differ.
+RECORDS: dict[str, tuple[type, str]] = {
+    "ArcRow": (ArcRow, "tails heads lower upper is_branch"),
+    "Rank1Cut": (Rank1Cut, "members weights denominator memory"),
+    "Box": (Box, "centre widths least_widths pushes"),
+    "MasterState": (MasterState, "rows walks basis banned box"),
+    "Pool": (Pool, "paths"),
+    "Proof": (Proof, "value covers floors rows row_duals path_duals grids"),
+    "Case": (Case, "proof children"),
+    "State": (State, "master arcs pools proof reduced_at slow_rounds last_round_bound"),
+    "Node": (Node, "bound age branch state case"),
+    "Tuning": (Tuning, "levels has_weak_dominance inward_share paths_per_label work"),
+    "Footing": (Footing, "known_cost whole_routes scale ceiling"),
+    "Knowledge": (Knowledge, "routes cutoff remembers tunings"),
+    "Statistics": (
+        Statistics,
+        "nodes pricing_rounds simplex_iterations capacity_cuts rank1_cuts rollbacks arcs_fixed "
+        "paths_enumerated seconds_by_step effort",
+    ),
+    "Snapshot": (Snapshot, "footing knowledge stage bound root nodes cases statistics heuristics_backlog"),
+    # These two only pass between processes of one release.
+    "Assignment": (Assignment, " ".join(Assignment.__annotations__)),
+    "Report": (Report, " ".join(Report.__annotations__)),
+}
+_NAMES = {kind: name for name, (kind, _) in RECORDS.items()}
+_STATUSES = {int(status): status for status in highspy.HighsBasisStatus.__members__.values()}
+
+
+def attributes(name: str) -> dict[str, str]:
+    """By their stored keys."""
+    return {entry.split("=")[0]: entry.split("=")[-1] for entry in RECORDS[name][1].split()}
+
+
+def stored(record: object) -> tuple[str, dict[str, Any]]:
+    if isinstance(record, highspy.HighsBasis):
+        columns, rows = (np.array([*map(int, s)], np.int8) for s in (record.col_status, record.row_status))
+        flags = {"is_valid": record.valid, "is_alien": record.alien}
+        return "HighsBasis", {"columns": columns, "rows": rows, **flags}
+    name = _NAMES[type(record)]
+    return name, {key: getattr(record, attribute) for key, attribute in attributes(name).items()}
+
+
+def rebuilt(name: str, fields: dict[str, Any]) -> object:
+    if name != "HighsBasis":
+        return RECORDS[name][0](**{attribute: fields[key] for key, attribute in attributes(name).items()})
+    basis = highspy.HighsBasis()
+    basis.col_status = [_STATUSES[status] for status in fields["columns"].tolist()]
+    basis.row_status = [_STATUSES[status] for status in fields["rows"].tolist()]
+    basis.valid, basis.alien = fields["is_valid"], fields["is_alien"]
+    return basis
