@@ -5,9 +5,9 @@ from vrpb_or.instance import Instance
 from vrpb_or.io.text.files import PathLike, require_writable
 from vrpb_or.lowerbound.master.route_columns import route_columns
 from vrpb_or.lowerbound.network import LARGE
+from vrpb_or.lowerbound.parameters import ALL_TECHNIQUES, CERTIFIABLE
 from vrpb_or.lowerbound.reporting.log import log_header, log_summary, logging_to
 from vrpb_or.lowerbound.solver import Listener, Solver
-from vrpb_or.lowerbound.techniques import ALL_TECHNIQUES, CERTIFIABLE
 from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.results import BoundResult, Status
 from vrpb_or.runtime.budget import Budget

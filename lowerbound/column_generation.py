@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from vrpb_or.lowerbound.labeling.graph import Search
 from vrpb_or.lowerbound.master.lp import LpSolution
-from vrpb_or.lowerbound.pricing.graph import Search
 from vrpb_or.lowerbound.relaxation import Relaxation
 
 _SPARE_COLUMNS_PER_NODE = 4

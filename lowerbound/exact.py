@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from vrpb_or.instance import Instance
 from vrpb_or.io.text.files import PathLike
 from vrpb_or.lowerbound.bound import NO_PACKING
+from vrpb_or.lowerbound.parameters import ALL_TECHNIQUES, CERTIFIABLE, Techniques
 from vrpb_or.lowerbound.solver import Helpers, Listener, Solver
-from vrpb_or.lowerbound.techniques import ALL_TECHNIQUES, CERTIFIABLE, Techniques
 from vrpb_or.results import ExactResult, Status
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.solution import Routes

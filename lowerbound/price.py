@@ -11,14 +11,14 @@ from vrpb_or.checker import keeps_rules
 from vrpb_or.errors import InputError, require_number, require_whole
 from vrpb_or.instance import Instance
 from vrpb_or.lowerbound import tolerances
+from vrpb_or.lowerbound.labeling.enumeration import enumerate_paths
+from vrpb_or.lowerbound.labeling.graph import Search, SideGraph
+from vrpb_or.lowerbound.labeling.labeler import Labeler
+from vrpb_or.lowerbound.labeling.neighbourhoods import Neighbourhoods, have_cycles
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.rows import RowSet
 from vrpb_or.lowerbound.master.walks import Walks
 from vrpb_or.lowerbound.network import Network, require_manageable
-from vrpb_or.lowerbound.pricing.enumeration import enumerate_paths
-from vrpb_or.lowerbound.pricing.graph import Search, SideGraph
-from vrpb_or.lowerbound.pricing.labeler import Labeler
-from vrpb_or.lowerbound.pricing.neighbourhoods import Neighbourhoods, have_cycles
 from vrpb_or.lowerbound.reporting.statistics import Statistics
 from vrpb_or.problem.tiers import unshrunk
 from vrpb_or.runtime.budget import Budget, Stopped

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from vrpb_or.arrays import Bools, Floats
+from vrpb_or.lowerbound.labeling.graph import Found, Search
+from vrpb_or.lowerbound.labeling.labeler import EFFORT_PER_WORK, Labeler
+from vrpb_or.lowerbound.labeling.neighbourhoods import Neighbourhoods
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.lp import LpSolution, Master
 from vrpb_or.lowerbound.network import LARGE, Network, Side
 from vrpb_or.lowerbound.pricing.arcs import price_arcs
-from vrpb_or.lowerbound.pricing.graph import Found, Search
-from vrpb_or.lowerbound.pricing.labeler import EFFORT_PER_WORK, Labeler
-from vrpb_or.lowerbound.pricing.neighbourhoods import Neighbourhoods
 from vrpb_or.lowerbound.pricing.pool import Pool
 from vrpb_or.lowerbound.pricing.prices import Prices, Round, as_walks
 from vrpb_or.lowerbound.proof import Proof, degree_proof

@@ -12,6 +12,7 @@ from vrpb_or.lowerbound.column_generation import generate_columns, tighten_box
 from vrpb_or.lowerbound.early.start import first_routes, warm_start
 from vrpb_or.lowerbound.long_runs.snapshot import Footing, Knowledge, Snapshot
 from vrpb_or.lowerbound.network import Network, require_manageable
+from vrpb_or.lowerbound.parameters import ALL_TECHNIQUES, Techniques
 from vrpb_or.lowerbound.proof import Case
 from vrpb_or.lowerbound.relaxation import Relaxation, Run
 from vrpb_or.lowerbound.reporting.reporter import Listener as Listener
@@ -21,7 +22,6 @@ from vrpb_or.lowerbound.search.cut_loop import Strengthener
 from vrpb_or.lowerbound.search.incumbent import Incumbent
 from vrpb_or.lowerbound.search.nodes import Explorer, State
 from vrpb_or.lowerbound.search.tree import Tree
-from vrpb_or.lowerbound.techniques import ALL_TECHNIQUES, Techniques
 from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.problem.tiers import Tiers, shrink, unshrunk
 from vrpb_or.results import Progress, Status

@@ -7,7 +7,7 @@ import numpy as np
 
 import vrpb_or as vr
 from vrpb_or.lowerbound.long_runs.worker import Worker
-from vrpb_or.lowerbound.techniques import Techniques
+from vrpb_or.lowerbound.parameters import Techniques
 from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.runtime.budget import Budget
 

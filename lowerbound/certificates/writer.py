@@ -21,7 +21,7 @@ from vrpb_or.lowerbound.certificates.verifier.problem import (
     fingerprint,
     further_rules,
 )
-from vrpb_or.lowerbound.cuts.states import Rank1Cut
+from vrpb_or.lowerbound.master.cut_states import Rank1Cut
 from vrpb_or.lowerbound.master.rows import Row
 from vrpb_or.lowerbound.proof import Case, Proof
 from vrpb_or.lowerbound.solver import Solver

@@ -11,10 +11,10 @@ import numpy as np
 
 from vrpb_or.arrays import Bools, Floats, Ints
 from vrpb_or.lowerbound import tolerances
-from vrpb_or.lowerbound.hashing import set_keys
 from vrpb_or.lowerbound.master.rows import ArcRow
 from vrpb_or.lowerbound.network import Network, Side
 from vrpb_or.problem.feasibility import vehicles_needed
+from vrpb_or.runtime.hashing import set_keys
 from vrpb_or.runtime.jit import lean_inline, lean_kernel
 
 _MOST_CUTS = 25

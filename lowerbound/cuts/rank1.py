@@ -7,8 +7,8 @@ import numpy as np
 
 from vrpb_or.arrays import Bools, Floats, Ints, Words
 from vrpb_or.lowerbound import tolerances
-from vrpb_or.lowerbound.cuts.states import Rank1Cut
 from vrpb_or.lowerbound.master import walks
+from vrpb_or.lowerbound.master.cut_states import Rank1Cut
 from vrpb_or.lowerbound.master.lp import LpSolution
 from vrpb_or.lowerbound.master.rows import Row
 from vrpb_or.lowerbound.network import Network, Side

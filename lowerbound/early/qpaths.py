@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb_or.arrays import Bools, Floats, Ints
+from vrpb_or.lowerbound.labeling.graph import adjacency
 from vrpb_or.lowerbound.network import Side
-from vrpb_or.lowerbound.pricing.graph import adjacency
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.runtime.jit import lean_inline, lean_kernel
 

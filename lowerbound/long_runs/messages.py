@@ -7,10 +7,10 @@ from vrpb_or.arrays import Floats
 from vrpb_or.instance import Instance
 from vrpb_or.lowerbound.long_runs.snapshot import Footing, Knowledge
 from vrpb_or.lowerbound.master.rows import ArcRow
+from vrpb_or.lowerbound.parameters import Techniques
 from vrpb_or.lowerbound.proof import Proof
 from vrpb_or.lowerbound.reporting.statistics import Statistics
 from vrpb_or.lowerbound.search.nodes import State
-from vrpb_or.lowerbound.techniques import Techniques
 from vrpb_or.solution import Routes
 
 

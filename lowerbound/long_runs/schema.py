@@ -9,13 +9,13 @@ from typing import Any
 import highspy
 import numpy as np
 
-from vrpb_or.lowerbound.cuts.states import Rank1Cut
+from vrpb_or.lowerbound.labeling.labeler import Tuning
 from vrpb_or.lowerbound.long_runs.messages import Assignment, Report
 from vrpb_or.lowerbound.long_runs.snapshot import Footing, Knowledge, Snapshot
 from vrpb_or.lowerbound.master.box import Box
+from vrpb_or.lowerbound.master.cut_states import Rank1Cut
 from vrpb_or.lowerbound.master.lp import MasterState
 from vrpb_or.lowerbound.master.rows import ArcRow
-from vrpb_or.lowerbound.pricing.labeler import Tuning
 from vrpb_or.lowerbound.pricing.pool import Pool
 from vrpb_or.lowerbound.proof import Case, Proof
 from vrpb_or.lowerbound.reporting.statistics import Statistics

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from vrpb_or.arrays import Bools
 from vrpb_or.lowerbound import tolerances
+from vrpb_or.lowerbound.labeling.labeler import Tuning
 from vrpb_or.lowerbound.network import Network
-from vrpb_or.lowerbound.pricing.labeler import Tuning
 from vrpb_or.lowerbound.proof import Case
 from vrpb_or.lowerbound.relaxation import Run
 from vrpb_or.lowerbound.reporting.statistics import Statistics

@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpb_or.arrays import Bools, Floats, Ints
-from vrpb_or.lowerbound.cuts import states
-from vrpb_or.lowerbound.cuts.states import CutStates, Rank1Cut, Small
+from vrpb_or.lowerbound.master import cut_states
+from vrpb_or.lowerbound.master.cut_states import CutStates, Rank1Cut, Small
 from vrpb_or.lowerbound.master.walks import END, Walks
 from vrpb_or.lowerbound.network import Network
 from vrpb_or.runtime.jit import lean_kernel
@@ -121,7 +121,7 @@ class RowSet:
         if len(places):
             places = places[duals[places] < 0]
             places = places[duals[places].argsort(kind="stable")]
-        return states.pack(self.marks[0], self.marks[1], self.denominators, places, -duals, nodes)
+        return cut_states.pack(self.marks[0], self.marks[1], self.denominators, places, -duals, nodes)
 
     def count(self, walks: Walks, matrix: Coefficients, first_row: int) -> None:
         """Write the coefficients into a matrix of zeros over [walk, row], from `first_row` on."""

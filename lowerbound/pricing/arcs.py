@@ -9,11 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from vrpb_or.arrays import Bools, Floats
+from vrpb_or.lowerbound.labeling.graph import Search
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.lp import LpSolution, Master
 from vrpb_or.lowerbound.master.walks import Walks
 from vrpb_or.lowerbound.network import Network
-from vrpb_or.lowerbound.pricing.graph import Search
 from vrpb_or.lowerbound.pricing.prices import Prices, Round
 
 _NEIGHBOURS = 6

@@ -6,10 +6,10 @@ import numpy as np
 
 from vrpb_or.arrays import Bools, Floats, Ints, Words
 from vrpb_or.lowerbound import tolerances
-from vrpb_or.lowerbound.cuts import states
-from vrpb_or.lowerbound.cuts.states import CutStates
+from vrpb_or.lowerbound.labeling.graph import Found, Search, SideGraph
+from vrpb_or.lowerbound.master import cut_states
+from vrpb_or.lowerbound.master.cut_states import CutStates
 from vrpb_or.lowerbound.master.walks import END, Walks
-from vrpb_or.lowerbound.pricing.graph import Found, Search, SideGraph
 from vrpb_or.runtime.jit import lean_kernel
 
 _SHORTLIST = 3000
@@ -106,11 +106,13 @@ def _scan(
             for place in range(stops):
                 head = np.uint64(path[place])
                 for word in range(len(state)):
-                    state[word], wrapped = states.enter(cuts, word, state[word], head)
+                    state[word], wrapped = cut_states.enter(cuts, word, state[word], head)
                     twice[word] |= once[word] & wrapped
                     once[word] |= wrapped
             for word in range(len(state)):
-                cost += states.penalty(cuts, word, once[word]) + states.penalty(cuts, word, twice[word])
+                cost += cut_states.penalty(cuts, word, once[word]) + cut_states.penalty(
+                    cuts, word, twice[word]
+                )
         costs[number] = cost
 
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from vrpb_or.arrays import Bools, Floats, Ints
 from vrpb_or.lowerbound import tolerances
-from vrpb_or.lowerbound.cuts.states import Small
+from vrpb_or.lowerbound.labeling.graph import Search, SideGraph
+from vrpb_or.lowerbound.master.cut_states import Small
 from vrpb_or.lowerbound.master.lp import Master
 from vrpb_or.lowerbound.master.walks import END, NO_WALKS, Walks
 from vrpb_or.lowerbound.network import Network, Side
-from vrpb_or.lowerbound.pricing.graph import Search, SideGraph
 from vrpb_or.lowerbound.proof import Proof
 from vrpb_or.runtime.jit import lean_kernel
 

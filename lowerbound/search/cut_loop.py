@@ -7,16 +7,16 @@ import numpy as np
 from vrpb_or.lowerbound.column_generation import NO_TAIL, Tail, generate_columns, tighten_box
 from vrpb_or.lowerbound.cuts.capacity import cuts_on_components, separate_capacity_cuts
 from vrpb_or.lowerbound.cuts.rank1 import separate_rank1_cuts
+from vrpb_or.lowerbound.labeling.graph import Search
+from vrpb_or.lowerbound.labeling.labeler import PricingTooHard
 from vrpb_or.lowerbound.master.lp import LpSolution
 from vrpb_or.lowerbound.master.rows import Row
 from vrpb_or.lowerbound.network import Network
+from vrpb_or.lowerbound.parameters import Techniques
 from vrpb_or.lowerbound.pricing.arcs import joined, short_arcs
-from vrpb_or.lowerbound.pricing.graph import Search
-from vrpb_or.lowerbound.pricing.labeler import PricingTooHard
 from vrpb_or.lowerbound.relaxation import Relaxation
 from vrpb_or.lowerbound.search.fixing import reduce_by_cost
 from vrpb_or.lowerbound.search.incumbent import Incumbent
-from vrpb_or.lowerbound.techniques import Techniques
 from vrpb_or.runtime.xorshift import new_state
 
 _LARGEST_NEIGHBOURHOOD = 20

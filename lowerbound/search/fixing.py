@@ -10,13 +10,13 @@ import numpy as np
 
 from vrpb_or.arrays import Floats
 from vrpb_or.lowerbound import tolerances
-from vrpb_or.lowerbound.cuts.states import Rank1Cut
+from vrpb_or.lowerbound.labeling.enumeration import bytes_per_path, enumerate_paths
+from vrpb_or.lowerbound.labeling.graph import SideGraph
+from vrpb_or.lowerbound.labeling.labels import Completions
+from vrpb_or.lowerbound.labeling.neighbourhoods import have_cycles
 from vrpb_or.lowerbound.master import walks
+from vrpb_or.lowerbound.master.cut_states import Rank1Cut
 from vrpb_or.lowerbound.master.lp import Master
-from vrpb_or.lowerbound.pricing.enumeration import bytes_per_path, enumerate_paths
-from vrpb_or.lowerbound.pricing.graph import SideGraph
-from vrpb_or.lowerbound.pricing.labels import Completions
-from vrpb_or.lowerbound.pricing.neighbourhoods import have_cycles
 from vrpb_or.lowerbound.pricing.pool import Pool
 from vrpb_or.lowerbound.relaxation import Relaxation, Run
 

@@ -12,9 +12,9 @@ from vrpb_or.heuristics.ruin_recreate import RuinRecreate
 from vrpb_or.lowerbound.combine import recombine
 from vrpb_or.lowerbound.early.start import first_routes
 from vrpb_or.lowerbound.exact import branch_cut_and_price
+from vrpb_or.lowerbound.parameters import Techniques
 from vrpb_or.lowerbound.search.branching import Brancher
 from vrpb_or.lowerbound.solver import Solver
-from vrpb_or.lowerbound.techniques import Techniques
 from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.runtime.budget import Budget
 
@@ -97,8 +97,8 @@ def test_a_far_depot_is_branched_on_by_its_number_of_routes(monkeypatch):
 
 
 def test_finer_levels_keep_the_optimum(monkeypatch):
-    monkeypatch.setattr("vrpb_or.lowerbound.pricing.sweeps.FIRST_SLOTS", 3)  # so that sweeps pause
-    monkeypatch.setattr("vrpb_or.lowerbound.pricing.labeler._FULL_BUCKET", 0)
+    monkeypatch.setattr("vrpb_or.lowerbound.labeling.sweeps.FIRST_SLOTS", 3)  # so that sweeps pause
+    monkeypatch.setattr("vrpb_or.lowerbound.labeling.labeler._FULL_BUCKET", 0)
     refined = 0
     for instance, optimum in fractional_cases():
         solver = Solver(instance, Budget(), memory_limit=1, seed=0)
@@ -153,7 +153,7 @@ def test_combining_good_routes_keeps_the_optimum(monkeypatch):
 
 def test_the_schedule_of_large_instances_keeps_the_optimum(monkeypatch):
     monkeypatch.setattr("vrpb_or.lowerbound.relaxation.LARGE", 0)
-    monkeypatch.setattr("vrpb_or.lowerbound.pricing.labeler._DEGREE", 1)
+    monkeypatch.setattr("vrpb_or.lowerbound.labeling.labeler._DEGREE", 1)
     for instance, optimum in fractional_cases():
         assert_solved(instance, vr.solve_exact(instance), optimum)
 

@@ -38,7 +38,7 @@ def full_lp(instance):
 @pytest.mark.parametrize("seed", range(150))
 def test_equals_the_lp_over_all_routes(seed, monkeypatch):
     # Tiny neighbourhoods, so that cycles appear and have to be forbidden.
-    monkeypatch.setattr("vrpb_or.lowerbound.pricing.neighbourhoods.FIRST_SIZE", 1 + seed % 3)
+    monkeypatch.setattr("vrpb_or.lowerbound.labeling.neighbourhoods.FIRST_SIZE", 1 + seed % 3)
     instance = random_instance(seed)
     expected, bound = full_lp(instance), vr.lower_bound(instance)
     if bound.status == "infeasible":  # counting may see it where the LP does not

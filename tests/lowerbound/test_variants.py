@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 
 import vrpb_or as vr
 from vrpb_or.lowerbound.exact import branch_cut_and_price
-from vrpb_or.lowerbound.techniques import Techniques
+from vrpb_or.lowerbound.parameters import Techniques
 from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.runtime.budget import Budget
 
@@ -46,7 +46,7 @@ def full_lp(instance):
 
 def test_lobnd_is_the_lp_over_all_routes(monkeypatch):
     for seed in range(500, 620):
-        monkeypatch.setattr("vrpb_or.lowerbound.pricing.neighbourhoods.FIRST_SIZE", 1 + seed % 3)
+        monkeypatch.setattr("vrpb_or.lowerbound.labeling.neighbourhoods.FIRST_SIZE", 1 + seed % 3)
         instance = tiny_variant(seed)
         if variant_optimum(instance) is not None:
             bound = vr.lower_bound(instance)

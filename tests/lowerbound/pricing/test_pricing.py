@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 from vrpb_or.lowerbound.cuts.rank1 import PATTERNS
-from vrpb_or.lowerbound.cuts.states import Rank1Cut
 from vrpb_or.lowerbound.early.qpaths import QPaths
+from vrpb_or.lowerbound.labeling.enumeration import enumerate_paths
+from vrpb_or.lowerbound.labeling.graph import Search, SideGraph
+from vrpb_or.lowerbound.labeling.labeler import Labeler
+from vrpb_or.lowerbound.labeling.neighbourhoods import Neighbourhoods
 from vrpb_or.lowerbound.master import walks
+from vrpb_or.lowerbound.master.cut_states import Rank1Cut
 from vrpb_or.lowerbound.master.rows import RowSet
 from vrpb_or.lowerbound.network import Network, Side, resources
-from vrpb_or.lowerbound.pricing.enumeration import enumerate_paths
-from vrpb_or.lowerbound.pricing.graph import Search, SideGraph
-from vrpb_or.lowerbound.pricing.labeler import Labeler
-from vrpb_or.lowerbound.pricing.neighbourhoods import Neighbourhoods
 from vrpb_or.lowerbound.pricing.pool import Pool
 from vrpb_or.lowerbound.reporting.statistics import Statistics
 from vrpb_or.runtime.budget import Budget
@@ -85,7 +85,7 @@ def case(request):
 
 @pytest.fixture
 def small_steps(monkeypatch):
-    monkeypatch.setattr("vrpb_or.lowerbound.pricing.sweeps.FIRST_SLOTS", 3)
+    monkeypatch.setattr("vrpb_or.lowerbound.labeling.sweeps.FIRST_SLOTS", 3)
 
 
 def test_exact_labeling_finds_the_cheapest_path_to_every_end(case, small_steps):

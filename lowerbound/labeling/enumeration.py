@@ -11,16 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb_or.arrays import Floats, Ints, Words
-from vrpb_or.lowerbound.cuts import states
-from vrpb_or.lowerbound.cuts.states import CutStates
-from vrpb_or.lowerbound.hashing import set_keys
+from vrpb_or.lowerbound.labeling.graph import SideGraph, adjacency
+from vrpb_or.lowerbound.labeling.kernel import Outcome
+from vrpb_or.lowerbound.labeling.labels import Completions, cheapest_completion, completion_below
+from vrpb_or.lowerbound.labeling.limits import Limits, consume
+from vrpb_or.lowerbound.master import cut_states
+from vrpb_or.lowerbound.master.cut_states import CutStates
 from vrpb_or.lowerbound.master.walks import END, Walks
 from vrpb_or.lowerbound.network import Side
-from vrpb_or.lowerbound.pricing.graph import SideGraph, adjacency
-from vrpb_or.lowerbound.pricing.labeling import Outcome
-from vrpb_or.lowerbound.pricing.labels import Completions, cheapest_completion, completion_below
-from vrpb_or.lowerbound.pricing.limits import Limits, consume
 from vrpb_or.runtime.budget import Budget
+from vrpb_or.runtime.hashing import set_keys
 from vrpb_or.runtime.jit import lean_inline, lean_kernel
 
 _PATHS_PER_CALL = 5000
@@ -122,10 +122,10 @@ def _extend(
         place[_NEXT] += 1
         tail, bits = np.uint64(partials.vertex[path]), partials.bits[path]
         partials.ended_cost[path] = math.inf
-        for arc in range(np.uint64(task.first_arc[tail]), np.uint64(task.first_arc[tail + states.ONE])):
+        for arc in range(np.uint64(task.first_arc[tail]), np.uint64(task.first_arc[tail + cut_states.ONE])):
             head, cost = np.uint64(task.heads[arc]), partials.cost[path] + task.arc_costs[arc]
             amounts = partials.amounts[np.uint64(place[_COUNT])]
-            if bits[head >> np.uint64(6)] >> (head & np.uint64(63)) & states.ONE:
+            if bits[head >> np.uint64(6)] >> (head & np.uint64(63)) & cut_states.ONE:
                 continue
             if consume(limits, partials.amounts[path], tail, head, amounts) >= 0:
                 continue
@@ -141,8 +141,8 @@ def _extend(
             if new:
                 for word in range(len(cuts.bias)):
                     at = np.uint64(set_words + word)
-                    partials.bits[new, at], wrapped = states.enter(cuts, word, bits[at], head)
-                    cost += states.penalty(cuts, word, wrapped)
+                    partials.bits[new, at], wrapped = cut_states.enter(cuts, word, bits[at], head)
+                    cost += cut_states.penalty(cuts, word, wrapped)
                 partials.cost[new] = cost
     return Outcome.PAUSED
 
@@ -154,7 +154,7 @@ def _claim(task: _Task, partials: _Partials, path: np.int64, head: np.int64, set
     true_cost = partials.true_cost[path] + task.true_costs[partials.vertex[path], head]
     for word in range(set_words):
         partials.bits[new, word] = partials.bits[path, word]
-    partials.bits[new, head >> 6] |= states.ONE << np.uint64(head & 63)
+    partials.bits[new, head >> 6] |= cut_states.ONE << np.uint64(head & 63)
     cell = (key + (task.vertex_keys[head] >> 20)) & (len(partials.table) - 1)
     while partials.table[cell]:
         twin = partials.table[cell]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb_or.arrays import Floats, Ints
-from vrpb_or.lowerbound.cuts.states import CutStates
+from vrpb_or.lowerbound.master.cut_states import CutStates
 from vrpb_or.lowerbound.master.walks import Walks
 
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb_or.arrays import Floats, Ints, Words
-from vrpb_or.lowerbound.cuts import states
-from vrpb_or.lowerbound.cuts.states import CutStates, Index
-from vrpb_or.lowerbound.pricing.labels import Labels
-from vrpb_or.lowerbound.pricing.limits import Limits
+from vrpb_or.lowerbound.labeling.labels import Labels
+from vrpb_or.lowerbound.labeling.limits import Limits
+from vrpb_or.lowerbound.master import cut_states
+from vrpb_or.lowerbound.master.cut_states import CutStates, Index
 from vrpb_or.runtime.jit import lean_inline
 
 _CHAMPIONS_TRIED = 6
@@ -57,7 +57,7 @@ def summarise(
         buckets.lightest[level, vertex, resource] = lightest
     best, own_bit = (
         buckets.champion_cost[vertex, count - 1] if count else math.inf,
-        states.ONE << (vertex & np.uint64(63)),
+        cut_states.ONE << (vertex & np.uint64(63)),
     )
     for slot in range(np.uint64(first), np.uint64(end)):
         if labels.signature[vertex, slot] == own_bit and labels.cost[vertex, slot] < best:
@@ -66,7 +66,7 @@ def summarise(
                 remembered += labels.bits[vertex, slot, word] != 0
             for word in range(len(cuts.bias)):
                 state = labels.bits[vertex, slot, memory_words + word]
-                cost += states.penalty(cuts, word, states.ahead(state, cuts.weights[vertex, word]))
+                cost += cut_states.penalty(cuts, word, cut_states.ahead(state, cuts.weights[vertex, word]))
             if remembered == 1 and cost < best:
                 best = buckets.champion_cost[vertex, count] = cost
                 buckets.champion_slot[vertex, count], buckets.champions[vertex] = slot, count + 1

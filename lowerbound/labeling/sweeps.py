@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from vrpb_or.arrays import Bools, Floats, Ints
-from vrpb_or.lowerbound.cuts.states import CutStates
-from vrpb_or.lowerbound.pricing.buckets import Buckets
-from vrpb_or.lowerbound.pricing.labeling import LEVEL, TWINS, WORK, Arcs, Cursor, Outcome, Task, extend
-from vrpb_or.lowerbound.pricing.labels import Completions, Store
-from vrpb_or.lowerbound.pricing.limits import Limits
+from vrpb_or.lowerbound.labeling.buckets import Buckets
+from vrpb_or.lowerbound.labeling.kernel import LEVEL, TWINS, WORK, Arcs, Cursor, Outcome, Task, extend
+from vrpb_or.lowerbound.labeling.labels import Completions, Store
+from vrpb_or.lowerbound.labeling.limits import Limits
+from vrpb_or.lowerbound.master.cut_states import CutStates
 from vrpb_or.results import Status
 from vrpb_or.runtime.budget import Stopped
 from vrpb_or.runtime.jit import lean_kernel

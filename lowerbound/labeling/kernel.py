@@ -12,10 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb_or.arrays import Bools, Floats, Ints, Words
-from vrpb_or.lowerbound.cuts import states
-from vrpb_or.lowerbound.cuts.states import ONE, CutStates, Index
-from vrpb_or.lowerbound.pricing.buckets import Buckets, beaten_from, summarise
-from vrpb_or.lowerbound.pricing.labels import (
+from vrpb_or.lowerbound.labeling.buckets import Buckets, beaten_from, summarise
+from vrpb_or.lowerbound.labeling.labels import (
     CANDIDATES,
     VERTEX_BITS,
     Completions,
@@ -23,7 +21,9 @@ from vrpb_or.lowerbound.pricing.labels import (
     cheapest_completion,
     completion_below,
 )
-from vrpb_or.lowerbound.pricing.limits import Limits, consume
+from vrpb_or.lowerbound.labeling.limits import Limits, consume
+from vrpb_or.lowerbound.master import cut_states
+from vrpb_or.lowerbound.master.cut_states import ONE, CutStates, Index
 from vrpb_or.runtime.jit import lean_inline, lean_kernel
 
 WORK_PER_CALL = 3_000_000  # some tens of milliseconds
@@ -192,10 +192,10 @@ def _propose(
             labels.bits[CANDIDATES, new, head_word] |= head_bit
             for word in range(len(cuts.bias)):
                 at = np.uint64(memory_words + word)
-                labels.bits[CANDIDATES, new, at], wrapped = states.enter(
+                labels.bits[CANDIDATES, new, at], wrapped = cut_states.enter(
                     cuts, word, labels.bits[tail, slot, at], head
                 )
-                cost += states.penalty(cuts, word, wrapped)
+                cost += cut_states.penalty(cuts, word, wrapped)
             work += 4 + len(cuts.bias)
             if cost >= to_beat:
                 continue
@@ -267,12 +267,12 @@ def _dominates(task: Task, cuts: CutStates, labels: Labels, vertex: Index, slot:
     memory_words = task.neighbours.shape[1]
     for word in range(len(cuts.bias)):
         at = np.uint64(memory_words + word)
-        slack -= states.penalty(
-            cuts, word, states.ahead(labels.bits[vertex, slot, at], labels.bits[CANDIDATES, new, at])
+        slack -= cut_states.penalty(
+            cuts, word, cut_states.ahead(labels.bits[vertex, slot, at], labels.bits[CANDIDATES, new, at])
         )
         if slack < 0:
             return False
-    extra = states.NONE
+    extra = cut_states.NONE
     for word in range(memory_words):
         extra |= labels.bits[vertex, slot, word] & ~labels.bits[CANDIDATES, new, word]
     return bool(extra == 0)

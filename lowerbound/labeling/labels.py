@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb_or.arrays import Floats, Ints, Words
-from vrpb_or.lowerbound.cuts import states
-from vrpb_or.lowerbound.cuts.states import CutStates, Index
+from vrpb_or.lowerbound.labeling.limits import Limits, consume
+from vrpb_or.lowerbound.master import cut_states
+from vrpb_or.lowerbound.master.cut_states import CutStates, Index
 from vrpb_or.lowerbound.master.walks import END, Walks
-from vrpb_or.lowerbound.pricing.limits import Limits, consume
 from vrpb_or.runtime.jit import lean_inline, lean_kernel
 
 BUCKETS = 256
@@ -155,7 +155,7 @@ def completion_below(
             left = labels.level_start[head, slot]
             continue
         left -= 1
-        clash = states.NONE
+        clash = cut_states.NONE
         for word in range(memory_words):
             clash |= bits[word] & labels.bits[head, slot, word]
         for resource in range(labels.amounts.shape[2]):
@@ -164,8 +164,8 @@ def completion_below(
             for word in range(len(cuts.bias)):
                 place = np.uint64(memory_words + word)
                 kept = bits[place] & cuts.kept[head, word]
-                cost += states.penalty(
-                    cuts, word, states.add(cuts, word, kept, labels.bits[head, slot, place])[1]
+                cost += cut_states.penalty(
+                    cuts, word, cut_states.add(cuts, word, kept, labels.bits[head, slot, place])[1]
                 )
                 if cost >= allowance:
                     break

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb_or.arrays import Ints
-from vrpb_or.lowerbound.cuts.states import Index
+from vrpb_or.lowerbound.master.cut_states import Index
 from vrpb_or.lowerbound.master.walks import END, Walks
 from vrpb_or.lowerbound.network.resources import Resource
 from vrpb_or.runtime.jit import lean_inline, lean_kernel

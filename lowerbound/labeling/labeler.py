@@ -7,15 +7,15 @@ import numpy as np
 
 from vrpb_or.arrays import Bools, Floats, Ints
 from vrpb_or.lowerbound import tolerances
+from vrpb_or.lowerbound.labeling import limits
+from vrpb_or.lowerbound.labeling.graph import Found, Search, SideGraph
+from vrpb_or.lowerbound.labeling.kernel import Task
+from vrpb_or.lowerbound.labeling.labels import NO_COMPLETIONS, Completions, best_by_end, trace
+from vrpb_or.lowerbound.labeling.neighbourhoods import Neighbourhoods
+from vrpb_or.lowerbound.labeling.sweeps import Direction, mark_promising
 from vrpb_or.lowerbound.master.walks import Walks
 from vrpb_or.lowerbound.network import Network, Side
-from vrpb_or.lowerbound.pricing import limits
-from vrpb_or.lowerbound.pricing.graph import Found, Search, SideGraph
-from vrpb_or.lowerbound.pricing.labeling import Task
-from vrpb_or.lowerbound.pricing.labels import NO_COMPLETIONS, Completions, best_by_end, trace
-from vrpb_or.lowerbound.pricing.neighbourhoods import Neighbourhoods
 from vrpb_or.lowerbound.pricing.pool import mark_arcs
-from vrpb_or.lowerbound.pricing.sweeps import Direction, mark_promising
 from vrpb_or.lowerbound.reporting.statistics import Statistics
 from vrpb_or.results import Status
 from vrpb_or.runtime.budget import Budget, Stopped
