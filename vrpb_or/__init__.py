@@ -6,8 +6,11 @@ the package costs nothing.
 
 import importlib
 import os
+import re
 import sys
 from typing import TYPE_CHECKING, Any
+
+from vrpb_or.display import Pictured
 
 __version__ = "0.2.0"
 
@@ -16,6 +19,7 @@ _checkout = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
 if all(os.path.exists(os.path.join(_checkout, name)) for name in ("lowerbound", "pyproject.toml")):
     __path__.append(_checkout)
 
+# The public names. Keep the form `from MODULE import NAME as NAME`, on one line.
 if TYPE_CHECKING:
     from vrpb_or.checker import CheckResult as CheckResult
     from vrpb_or.checker import Violation as Violation
@@ -23,8 +27,8 @@ if TYPE_CHECKING:
     from vrpb_or.errors import InputError as InputError
     from vrpb_or.errors import InputWarning as InputWarning
     from vrpb_or.experiments.dispatcher import dispatch as dispatch
-    from vrpb_or.experiments.gap.job import GapReport as GapReport
     from vrpb_or.experiments.gap.job import gap as gap
+    from vrpb_or.experiments.gap.report import GapReport as GapReport
     from vrpb_or.experiments.gap.table import GapTable as GapTable
     from vrpb_or.experiments.own.programs import Program as Program
     from vrpb_or.experiments.solving.exact import solve_exact as solve_exact
@@ -66,63 +70,21 @@ if TYPE_CHECKING:
     from vrpb_or.results import Status as Status
     from vrpb_or.rules import Rules as Rules
 
-_HOMES = {
-    "BoundResult": "results",
-    "CheckResult": "checker",
-    "ExactResult": "results",
-    "GapReport": "experiments.gap.job",
-    "GapTable": "experiments.gap.table",
-    "InputError": "errors",
-    "InputWarning": "errors",
-    "Instance": "instance",
-    "Program": "experiments.own.programs",
-    "Rules": "rules",
-    "SolveResult": "results",
-    "Status": "results",
-    "StudyReport": "experiments.study.report",
-    "StudyRun": "experiments.study.running",
-    "UnsupportedRuleError": "heuristics",
-    "ValidationReport": "experiments.validation.report",
-    "VerifyResult": "lowerbound.certificates.verifier.claim",
-    "Violation": "checker",
-    "backhauling_savings": "experiments.solving.savings",
-    "build_model": "models.milp",
-    "check": "checker",
-    "combine": "lowerbound.combine",
-    "dispatch": "experiments.dispatcher",
-    "export_model": "models.milp",
-    "fetch": "io.published.download",
-    "gap": "experiments.gap.job",
-    "generate": "generating.generator",
-    "improve": "experiments.solving.methods",
-    "lower_bound": "lowerbound.bound",
-    "plot_bounds": "plots.bounds",
-    "plot_lhbh": "plots.lhbh",
-    "plot_lp": "plots.bounds",
-    "plot_routes": "plots.routes",
-    "plot_schedule": "plots.schedules",
-    "price": "lowerbound.price",
-    "published": "io.published.known",
-    "read": "io",
-    "read_all": "io",
-    "read_solution": "io",
-    "read_study": "experiments.study.report",
-    "run_study": "experiments.study.running",
-    "solve": "experiments.solving.methods",
-    "solve_exact": "experiments.solving.exact",
-    "to_networkx": "plots.graph",
-    "validate": "experiments.validation",
-    "verify": "lowerbound.certificates.verifier.claim",
-    "write": "io",
-    "write_solution": "io",
-}
-__all__ = list(_HOMES)
+
+def _public_homes() -> dict[str, str]:
+    """The module of each name above, so that type checkers and `__getattr__` read one list."""
+    source = __spec__.loader.get_source(__name__)  # type: ignore[union-attr]
+    return {name: module for module, name in re.findall(r"from ([\w.]+) import (\w+) as \2", source)}
+
+
+_HOMES = _public_homes()
+__all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    value = getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+    value = getattr(importlib.import_module(_HOMES[name]), name)
     if "ipykernel" in sys.modules:
         from vrpb_or.plots.notebook import with_progress
 
@@ -132,3 +94,12 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]
+
+
+def _picture(shown: Any) -> bytes | None:
+    from vrpb_or.plots.inline import picture  # Matplotlib loads only in a notebook
+
+    return picture(shown)
+
+
+Pictured._draw = _picture

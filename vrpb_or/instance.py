@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vrpb_or.arrays import Bools, Floats, Ints
+from vrpb_or.display import Pictured
 from vrpb_or.errors import InputError, InputWarning, require_number, require_whole
-from vrpb_or.rules import CoordinateSystem, Fleet, Order, Rounding, Rules
-from vrpb_or.values.globe import great_circle
+from vrpb_or.rules import Fleet, Order, Rounding, Rules
+from vrpb_or.values.globe import CoordinateSystem, great_circle
 from vrpb_or.values.node_data import MAX_MAGNITUDE as MAX_MAGNITUDE
 from vrpb_or.values.node_data import (
     checked_amounts,
@@ -36,7 +37,7 @@ class Digits(NamedTuple):
     quantities: tuple[Fraction, ...]
 
 
-class Instance:
+class Instance(Pictured):
     """A depot, its customers and the rules. Node 0 is the depot; customers are 1 to n.
 
     `quantities` and `is_backhaul` have one entry per node, the depot's first. Give `coordinates`
@@ -281,11 +282,6 @@ class Instance:
 
     def __delattr__(self, name: str) -> NoReturn:
         self.__setattr__(name, None)
-
-    def _repr_png_(self) -> bytes | None:
-        from vrpb_or.plots.inline import picture  # Matplotlib loads only in a notebook
-
-        return picture(self)
 
     def __repr__(self) -> str:
         counts = f"{len(self.linehauls)} linehauls, {len(self.backhauls)} backhauls"

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, NamedTuple
 
+from vrpb_or.display import Pictured
 from vrpb_or.instance import Instance
 from vrpb_or.rules import Rules
 from vrpb_or.solution import Routes
@@ -81,7 +82,7 @@ class Result:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SolveResult(Result):
+class SolveResult(Result, Pictured):
     """One method's answer. `routes` and `cost` are None unless the routes passed the checker."""
 
     method: str
@@ -100,11 +101,6 @@ class SolveResult(Result):
             "message": self.message,
             "details": dict(self.details),
         }
-
-    def _repr_png_(self) -> bytes | None:
-        from vrpb_or.plots.inline import picture  # Matplotlib loads only in a notebook
-
-        return picture(self)
 
 
 @dataclass(frozen=True, kw_only=True)

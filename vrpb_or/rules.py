@@ -7,12 +7,12 @@ from typing import Any, Literal, TypeAlias, TypeVar, get_args
 
 from vrpb_or.arrays import Floats
 from vrpb_or.errors import InputError, require_choice, require_flag, require_number, require_whole
+from vrpb_or.values.globe import CoordinateSystem
 from vrpb_or.values.quantities import exact_quantity, plain_number, quantity_text
 
 Fleet: TypeAlias = Literal["exact", "at-most", "free"]
 Rounding: TypeAlias = Literal["none", "nearest", "floor"]
 Order: TypeAlias = Literal["strict", "mixed"]
-CoordinateSystem: TypeAlias = Literal["plane", "lat-lon", "lon-lat"]
 _Limit = TypeVar("_Limit", float, Floats)
 
 SLACK = 1e-9  # times and lengths are sums of floats, so they may pass a limit by this share of it

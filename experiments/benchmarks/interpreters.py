@@ -38,7 +38,7 @@ def ask(python: str, script: str, question: dict[str, Any], timeout: float) -> d
     with tempfile.TemporaryDirectory() as folder:
         asked, answer = Path(folder, "question.json"), Path(folder, "answer.json")
         asked.write_text(json.dumps(question))
-        command = [python, "-P", str(Path(__file__).with_name(script)), str(asked), str(answer)]
+        command = [python, "-P", str(Path(__file__).parent / script), str(asked), str(answer)]
         try:
             subprocess.run(
                 command,

@@ -37,8 +37,6 @@ if TYPE_CHECKING:
     from vrpb_or.experiments.gap.table import GapTable
     from vrpb_or.heuristics.improvement import Steps
 
-__all__ = ["GapReport", "gap"]
-
 LEVELS = ("lp", "cuts", "exact")
 SAVINGS_SHARE = 0.25  # of the time limit
 

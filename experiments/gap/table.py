@@ -11,12 +11,11 @@ from typing import Any
 from vrpb_or.errors import InputError
 from vrpb_or.experiments.gap.report import IMPROVED, GapReport, GapRow
 from vrpb_or.experiments.instance_lists import File, Source, checked_sources, grouped_instances
+from vrpb_or.experiments.reports.paper_table import PaperTable
+from vrpb_or.experiments.reports.records import FAILURES, MISSING, Case, Run, describe
+from vrpb_or.experiments.reports.summaries import Row
 from vrpb_or.experiments.sheets import format_of
 from vrpb_or.experiments.sheets.page import as_fragment
-from vrpb_or.experiments.study.descriptions import describe
-from vrpb_or.experiments.study.paper_table import PaperTable
-from vrpb_or.experiments.study.records import FAILURES, MISSING, Case, Run
-from vrpb_or.experiments.study.summaries import Row
 from vrpb_or.instance import Instance
 from vrpb_or.io.text.files import PathLike, naming, write_text
 from vrpb_or.results import SCHEMA_VERSION, Status

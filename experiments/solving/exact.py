@@ -137,7 +137,7 @@ def _team(stack: ExitStack, workers: int, scheduler: str | None, seed: int) -> H
     if workers == 1 and scheduler is None:
         return None
     with off_the_clock():
-        from vrpb_or.experiments.workers.proof_cluster import cluster_crew
+        from vrpb_or.experiments.solving.proof_cluster import cluster_crew
         from vrpb_or.lowerbound.long_runs.processes import local_crew
         from vrpb_or.lowerbound.long_runs.team import Team
 

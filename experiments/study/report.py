@@ -11,19 +11,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from vrpb_or.errors import InputError, require_choice
+from vrpb_or.experiments.reports import comparisons, summaries
+from vrpb_or.experiments.reports.layout import TABLES, sheet
+from vrpb_or.experiments.reports.notes import study_notes
+from vrpb_or.experiments.reports.paper_table import PaperTable
+from vrpb_or.experiments.reports.records import describe
+from vrpb_or.experiments.reports.summaries import Row
 from vrpb_or.experiments.sheets import FORMAT_OF_SUFFIX, Sheet, format_of
 from vrpb_or.experiments.sheets.latex import as_latex
 from vrpb_or.experiments.sheets.page import MOST_ROWS_OPEN, as_fragment, as_page
 from vrpb_or.experiments.sheets.plain import as_csv, as_markdown, as_text, markdown_text
-from vrpb_or.experiments.study import comparisons, summaries
 from vrpb_or.experiments.study.definition import load_entries
-from vrpb_or.experiments.study.descriptions import describe
-from vrpb_or.experiments.study.layout import TABLES, sheet
-from vrpb_or.experiments.study.notes import study_notes
-from vrpb_or.experiments.study.paper_table import PaperTable
-from vrpb_or.experiments.study.records import read_cases
+from vrpb_or.experiments.study.reading import read_cases
 from vrpb_or.experiments.study.store import database_of
-from vrpb_or.experiments.study.summaries import Row
 from vrpb_or.io.text.files import PathLike, naming, write_text
 from vrpb_or.results import SCHEMA_VERSION
 

@@ -12,9 +12,8 @@ from vrpb_or import __version__
 from vrpb_or.errors import InputError
 from vrpb_or.experiments import RESULTS_VERSION
 from vrpb_or.experiments.own.fingerprints import digest
+from vrpb_or.experiments.reports.records import FAILURES, MISSING, describe
 from vrpb_or.experiments.study.definition import Definition, load_definition
-from vrpb_or.experiments.study.descriptions import describe
-from vrpb_or.experiments.study.records import FAILURES, MISSING
 from vrpb_or.experiments.study.store import PlannedInstance, PlannedRun, Store, database_of, open_store
 from vrpb_or.experiments.workers.cluster import cluster_workers
 from vrpb_or.experiments.workers.jobs import Job, Tally, Workers, bound_job

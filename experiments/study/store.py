@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from vrpb_or import __version__
 from vrpb_or.errors import InputError
 from vrpb_or.experiments.own.fingerprints import digest
-from vrpb_or.experiments.study.descriptions import Description
+from vrpb_or.experiments.reports.records import Description
 from vrpb_or.experiments.workers.jobs import Job, Outcome
 from vrpb_or.io.text.files import PathLike, naming
 from vrpb_or.results import Status

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from vrpb_or.errors import require_number, require_whole
+from vrpb_or.experiments.reports.notes import some
+from vrpb_or.experiments.reports.summaries import mean
 from vrpb_or.experiments.sheets.page import as_fragment, plain_sheet
-from vrpb_or.experiments.study.notes import some
-from vrpb_or.experiments.study.summaries import mean
 from vrpb_or.experiments.validation.saving import save_cases
 from vrpb_or.experiments.validation.trials import Trial
 from vrpb_or.formatting import facts_text, number, percent, table_text

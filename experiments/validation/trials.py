@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from vrpb_or.checker import check
-from vrpb_or.experiments.ties import meets_bound
+from vrpb_or.experiments.reports.ties import meets_bound
 from vrpb_or.experiments.workers.contestant import Contestant
 from vrpb_or.experiments.workers.jobs import Job, Outcome, Tally, Workers, bound_job
 from vrpb_or.instance import Instance

@@ -12,11 +12,11 @@ from typing import Any
 
 from vrpb_or import __version__
 from vrpb_or.errors import InputError
+from vrpb_or.experiments.dask_client import connect
 from vrpb_or.experiments.workers.jobs import Job, Outcome
 from vrpb_or.experiments.workers.sandbox import Sandboxes, hash_seed
 from vrpb_or.io.text.files import naming
 
-CONNECT_SECONDS = 10
 JOBS_IN_FLIGHT = 2000
 
 # On a Dask worker: the processes of each study that is using it.
@@ -92,21 +92,6 @@ class _Task:
 
     def __call__(self) -> Outcome:
         return _run_on_worker(*self._arguments)
-
-
-def connect(address: str) -> Any:
-    """A Dask client, which the caller closes."""
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("a scheduler needs Dask: install vrpb-or with the extra [dask]") from None
-    if not isinstance(address, str) or not address.strip():
-        raise InputError(f"the scheduler must be an address such as tcp://HOST:8786, not {address!r}")
-    client: Any = Client
-    try:
-        return client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(f"no Dask scheduler answers at {address!r}: {error}") from None
 
 
 @contextlib.contextmanager

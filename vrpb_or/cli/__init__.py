@@ -12,8 +12,8 @@ from typing import Annotated
 import typer
 
 from vrpb_or import __version__
-from vrpb_or.cli import (
-    benchmark,
+from vrpb_or.cli import benchmark
+from vrpb_or.cli.commands import (
     bound,
     check,
     dispatch,

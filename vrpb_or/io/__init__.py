@@ -13,8 +13,7 @@ from vrpb_or.checker import check
 from vrpb_or.errors import InputError, InputWarning, require_choice, require_number, require_whole
 from vrpb_or.formatting import number
 from vrpb_or.instance import Instance
-from vrpb_or.io.cells.decimal_marks import DecimalMark
-from vrpb_or.io.drafts.choices import Choices
+from vrpb_or.io.choices import Choices, DecimalMark
 from vrpb_or.io.layouts.batches import Batch, chosen_index, is_batch
 from vrpb_or.io.layouts.json_writer import format_json_solution
 from vrpb_or.io.matrices.sources import attach_matrices
@@ -24,8 +23,9 @@ from vrpb_or.io.solutions.sol import format_solution
 from vrpb_or.io.text.files import PathLike, naming, read_bytes, require_writable, write_bytes, write_text
 from vrpb_or.io.text.words import Word
 from vrpb_or.io.writers import Format, instance_bytes, losses
-from vrpb_or.rules import CoordinateSystem, Fleet, Order, Rounding
+from vrpb_or.rules import Fleet, Order, Rounding
 from vrpb_or.solution import Routes, RoutesLike, as_routes
+from vrpb_or.values.globe import CoordinateSystem
 from vrpb_or.values.quantities import Quantity
 
 Dialect: TypeAlias = Literal["nodes", "quantities"]

@@ -8,7 +8,7 @@ from vrpb_or.instance import Instance
 from vrpb_or.io.cells.delimited import delimited_table, find_header
 from vrpb_or.io.cells.headers import HEADER_SEARCH_ROWS, meaning
 from vrpb_or.io.cells.sheets import node_sheet, sheet_table
-from vrpb_or.io.drafts.choices import Choices
+from vrpb_or.io.choices import Choices
 from vrpb_or.io.drafts.draft import Draft
 from vrpb_or.io.layouts.batches import is_batch, parse_batch_solution
 from vrpb_or.io.layouts.columns import column_lines, parse_columns, unknown_layout

@@ -8,7 +8,7 @@ import numpy as np
 from vrpb_or.errors import InputError
 from vrpb_or.instance import Instance
 from vrpb_or.io.cells.delimited import format_delimited
-from vrpb_or.io.drafts.choices import Choices
+from vrpb_or.io.choices import Choices
 from vrpb_or.io.layouts.json_writer import format_json_instance
 from vrpb_or.io.layouts.vrprep import format_vrprep
 from vrpb_or.io.readers import parse_instance

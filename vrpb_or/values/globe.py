@@ -1,9 +1,12 @@
 """Places given by latitude and longitude."""
 
+from typing import Literal, TypeAlias
+
 import numpy as np
 
 from vrpb_or.arrays import Bools, Floats, Ints
-from vrpb_or.rules import CoordinateSystem
+
+CoordinateSystem: TypeAlias = Literal["plane", "lat-lon", "lon-lat"]
 
 EARTH_RADIUS = 6371.0  # kilometres
 ON_THE_GLOBE = "a latitude within ±90 and a longitude within ±360"

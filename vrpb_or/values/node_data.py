@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from vrpb_or.arrays import Bools, Floats
 from vrpb_or.errors import InputError, require_number
-from vrpb_or.rules import CoordinateSystem
-from vrpb_or.values.globe import ON_THE_GLOBE, off_the_globe
+from vrpb_or.values.globe import ON_THE_GLOBE, CoordinateSystem, off_the_globe
 from vrpb_or.values.quantities import Quantity, exact_quantity
 
 # Beyond this, floats no longer hold every whole number.

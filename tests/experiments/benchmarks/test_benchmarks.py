@@ -8,9 +8,9 @@ import pytest
 
 import vrpb_or as vr
 from vrpb_or.experiments.benchmarks.cases import read_cases
+from vrpb_or.experiments.benchmarks.exact.vrpsolver import time_vrpsolver
 from vrpb_or.experiments.benchmarks.installs import Run, comparison_lines
 from vrpb_or.experiments.benchmarks.timings import Timing, ratio
-from vrpb_or.experiments.benchmarks.vrpsolver import time_vrpsolver
 
 
 def test_the_ratio_counts_only_what_both_proved():

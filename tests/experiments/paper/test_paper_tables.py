@@ -4,8 +4,8 @@ from statistics import fmean
 import pytest
 
 import vrpb_or as vr
-from vrpb_or.experiments.benchmarks.engines import engine_times
-from vrpb_or.experiments.benchmarks.lhbh import against_table_3
+from vrpb_or.experiments.benchmarks.exact.engines import engine_times
+from vrpb_or.experiments.benchmarks.methods.lhbh import against_table_3
 from vrpb_or.experiments.paper import measurements, published
 from vrpb_or.experiments.paper.cases import load_cases
 from vrpb_or.experiments.paper.measurements import measure

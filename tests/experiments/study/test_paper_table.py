@@ -14,8 +14,8 @@ import pytest
 from markdown_it import MarkdownIt
 
 import vrpb_or as vr
-from vrpb_or.experiments.study.paper_table import PaperTable
-from vrpb_or.experiments.study.records import Case, Run
+from vrpb_or.experiments.reports.paper_table import PaperTable
+from vrpb_or.experiments.reports.records import Case, Run
 
 from support import SHARED, needs_shared, vrpb
 

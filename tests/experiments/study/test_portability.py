@@ -15,9 +15,9 @@ import pytest
 
 import vrpb_or as vr
 from vrpb_or.experiments.own.sources import Source
-from vrpb_or.experiments.study.comparisons import paired_tests
+from vrpb_or.experiments.reports.comparisons import paired_tests
+from vrpb_or.experiments.reports.ties import meets_bound
 from vrpb_or.experiments.study.store import open_store
-from vrpb_or.experiments.ties import meets_bound
 from vrpb_or.experiments.workers import cluster
 from vrpb_or.experiments.workers.contestant import Contestant
 

@@ -12,7 +12,7 @@ from markdown_it import MarkdownIt
 from matplotlib.colors import to_hex
 
 import vrpb_or as vr
-from vrpb_or.experiments.study.comparisons import holm, paired_tests, profile_ratios
+from vrpb_or.experiments.reports.comparisons import holm, paired_tests, profile_ratios
 from vrpb_or.experiments.study.store import PlannedInstance, PlannedRun, open_store
 from vrpb_or.experiments.workers.jobs import Job, Outcome
 from vrpb_or.experiments.workers.machine import environment

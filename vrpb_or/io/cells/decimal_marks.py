@@ -2,11 +2,9 @@
 
 import re
 from collections.abc import Callable, Iterable
-from typing import Literal, TypeAlias
 
+from vrpb_or.io.choices import DecimalMark
 from vrpb_or.io.text.words import Word
-
-DecimalMark: TypeAlias = Literal["point", "comma"]
 
 STORED_DIGITS = 15  # what a spreadsheet keeps of a number
 

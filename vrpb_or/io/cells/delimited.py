@@ -10,8 +10,7 @@ from itertools import islice
 from vrpb_or.errors import InputError
 from vrpb_or.io.cells.grid import Grid, Line
 from vrpb_or.io.cells.headers import HEADER_SEARCH_ROWS, Row, Table, header_among, meaning
-from vrpb_or.io.drafts.nodes import require_customers
-from vrpb_or.io.text.limits import MAX_COLUMNS, require_within
+from vrpb_or.io.text.limits import MAX_COLUMNS, require_customers, require_within
 from vrpb_or.io.text.words import Word, trimmed
 
 _SEPARATORS = ",;\t|"

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
-from vrpb_or.io.drafts.choices import Choices
+from vrpb_or.io.choices import Choices
 from vrpb_or.io.text.words import Word
 
 Row: TypeAlias = list[Word]

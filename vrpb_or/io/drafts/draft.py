@@ -9,9 +9,10 @@ from vrpb_or.arrays import Floats
 from vrpb_or.errors import InputError
 from vrpb_or.instance import Digits, Instance, with_digits
 from vrpb_or.io.cells.grid import Grid
-from vrpb_or.io.drafts.choices import Choices
+from vrpb_or.io.choices import Choices
 from vrpb_or.io.drafts.doubts import look_like_degrees, rounding_wipes_out
-from vrpb_or.io.drafts.nodes import ANY_TIME, Node, require_customers
+from vrpb_or.io.drafts.nodes import ANY_TIME, Node
+from vrpb_or.io.text.limits import require_customers
 from vrpb_or.io.text.words import Word
 from vrpb_or.rules import Rounding
 from vrpb_or.values.globe import ON_THE_GLOBE, off_the_globe

@@ -5,7 +5,6 @@ from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from vrpb_or.instance import Kind
-from vrpb_or.io.text.limits import MAX_CUSTOMERS, require_within
 from vrpb_or.io.text.words import Word
 
 Point: TypeAlias = tuple[float, float]
@@ -51,11 +50,6 @@ def without_idle_times(nodes: list[Node]) -> list[Node]:
     if not any(node.service for node in nodes):
         nodes = [node._replace(service=None) for node in nodes]
     return nodes
-
-
-def require_customers(count: int, source: Word | None = None) -> None:
-    place = f"{source.place}: " if source else ""
-    require_within(f"{place}the number of customers", count, MAX_CUSTOMERS)
 
 
 def point(x: Word, y: Word) -> Point:

@@ -6,7 +6,8 @@ from typing import Any, get_args
 
 from vrpb_or.instance import Instance
 from vrpb_or.io.text.words import Word, number_text
-from vrpb_or.rules import CoordinateSystem, Fleet, Order, Rounding
+from vrpb_or.rules import Fleet, Order, Rounding
+from vrpb_or.values.globe import CoordinateSystem
 
 # Version 2 of each format has these settings, times and barred arcs. A file without them is of version 1.
 FORMAT_VERSION = 2

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from vrpb_or.errors import InputError
 from vrpb_or.io.drafts.draft import Draft
-from vrpb_or.io.drafts.nodes import Node, one_sided, point, require_customers, without_idle_times
+from vrpb_or.io.drafts.nodes import Node, one_sided, point, without_idle_times
 from vrpb_or.io.drafts.times import window
 from vrpb_or.io.solutions.tours import without_depot
 from vrpb_or.io.text.files import ZIP
-from vrpb_or.io.text.limits import MAX_BATCH_BYTES, require_within
+from vrpb_or.io.text.limits import MAX_BATCH_BYTES, require_customers, require_within
 from vrpb_or.io.text.words import Word
 from vrpb_or.solution import Routes
 

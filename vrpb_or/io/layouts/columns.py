@@ -4,8 +4,9 @@ from itertools import dropwhile
 
 from vrpb_or.errors import InputError
 from vrpb_or.io.drafts.draft import Draft
-from vrpb_or.io.drafts.nodes import Node, coded_kind, joined_by_id, one_sided, point, require_customers
+from vrpb_or.io.drafts.nodes import Node, coded_kind, joined_by_id, one_sided, point
 from vrpb_or.io.drafts.settings import stated_rules
+from vrpb_or.io.text.limits import require_customers
 from vrpb_or.io.text.words import Word, content_lines
 
 
@@ -20,7 +21,7 @@ def column_lines(text: str) -> list[Word] | None:
 def parse_columns(lines: list[Word]) -> Draft:
     """Bare numbers name nothing, so a file must have a layout's outline before a value is blamed."""
     count = lines[0].at_least(1, "the count")
-    require_customers(count - 1, lines[0])
+    require_customers(count - 1, lines[0].place)
     widths = [len(line.text.split(maxsplit=5)) for line in lines]
     if widths[1] == 1:
         if widths[2] == 1 and 5 in widths:

@@ -13,10 +13,11 @@ from vrpb_or.arrays import Floats
 from vrpb_or.errors import InputError, require_flag
 from vrpb_or.instance import Kind
 from vrpb_or.io.drafts.draft import Draft
-from vrpb_or.io.drafts.nodes import Node, Window, point, require_customers
+from vrpb_or.io.drafts.nodes import Node, Window, point
 from vrpb_or.io.drafts.settings import FORMAT_VERSION, FURTHER_SETTINGS, stated_rules
 from vrpb_or.io.drafts.times import window
 from vrpb_or.io.solutions.tours import without_depot
+from vrpb_or.io.text.limits import require_customers
 from vrpb_or.io.text.words import Word, trimmed
 from vrpb_or.results import SCHEMA_VERSION
 from vrpb_or.solution import Routes

@@ -9,9 +9,9 @@ from vrpb_or.errors import InputError
 from vrpb_or.instance import Instance, kind_of
 from vrpb_or.io.drafts.amounts import decimal_amounts
 from vrpb_or.io.drafts.draft import Draft
-from vrpb_or.io.drafts.nodes import KIND_OF_CODE, coded_kind, joined_by_id, point, require_customers
+from vrpb_or.io.drafts.nodes import KIND_OF_CODE, coded_kind, joined_by_id, point
 from vrpb_or.io.drafts.settings import stated_rules
-from vrpb_or.io.text.limits import MAX_XML_ELEMENTS, require_within
+from vrpb_or.io.text.limits import MAX_XML_ELEMENTS, require_customers, require_within
 from vrpb_or.io.text.words import Word, number_text, trimmed
 
 # From this many decimals on, files mean "not rounded".

@@ -7,9 +7,10 @@ import numpy as np
 from vrpb_or.arrays import Floats
 from vrpb_or.errors import InputError
 from vrpb_or.instance import MAX_MAGNITUDE
-from vrpb_or.io.cells.decimal_marks import DecimalMark, evident_mark, number_reader
+from vrpb_or.io.cells.decimal_marks import evident_mark, number_reader
 from vrpb_or.io.cells.grid import Grid, Line
 from vrpb_or.io.cells.headers import UNSAVED_FORMULA
+from vrpb_or.io.choices import DecimalMark
 from vrpb_or.io.drafts.nodes import Node
 from vrpb_or.io.drafts.times import clock_minutes
 from vrpb_or.io.matrices.labels import matrix_layout

@@ -9,7 +9,7 @@ from vrpb_or.errors import InputError
 from vrpb_or.io.cells.delimited import delimited_grid
 from vrpb_or.io.cells.grid import Grid
 from vrpb_or.io.cells.sheets import named_sheet, names_loads, sheet_names
-from vrpb_or.io.drafts.choices import Choices
+from vrpb_or.io.choices import Choices
 from vrpb_or.io.drafts.draft import Draft
 from vrpb_or.io.drafts.nodes import Node
 from vrpb_or.io.matrices.labels import is_value

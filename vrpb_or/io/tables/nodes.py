@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from vrpb_or.instance import Kind
 from vrpb_or.io.cells.headers import PLANE, Axes, Record
-from vrpb_or.io.drafts.choices import Choices
+from vrpb_or.io.choices import Choices
 from vrpb_or.io.drafts.nodes import Node, Point, coded_kind, kind_from_minus_one, loaded, one_sided
 from vrpb_or.io.text.words import Word
 

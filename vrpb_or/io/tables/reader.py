@@ -2,7 +2,7 @@
 
 import re
 
-from vrpb_or.io.cells.decimal_marks import DecimalMark, StoredNumber, evident_mark, number_reader
+from vrpb_or.io.cells.decimal_marks import StoredNumber, evident_mark, number_reader
 from vrpb_or.io.cells.headers import (
     AMOUNTS,
     DEGREES,
@@ -17,7 +17,7 @@ from vrpb_or.io.cells.headers import (
     meaning,
     says_degrees,
 )
-from vrpb_or.io.drafts.choices import Choices
+from vrpb_or.io.choices import Choices, DecimalMark
 from vrpb_or.io.drafts.draft import Draft
 from vrpb_or.io.drafts.nodes import Node
 from vrpb_or.io.drafts.settings import FORMAT_VERSION, FURTHER_SETTINGS, stated_rules, unread_settings

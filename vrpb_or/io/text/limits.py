@@ -17,3 +17,8 @@ MAX_XML_ELEMENTS = 1_000_000
 def require_within(what: str, amount: int, limit: int) -> None:
     if amount > limit:
         raise InputError(f"{what} is over the limit of {limit:,}")
+
+
+def require_customers(count: int, place: str | None = None) -> None:
+    prefix = f"{place}: " if place else ""
+    require_within(f"{prefix}the number of customers", count, MAX_CUSTOMERS)

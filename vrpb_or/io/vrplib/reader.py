@@ -7,10 +7,11 @@ from typing import Any
 
 from vrpb_or.errors import InputError
 from vrpb_or.instance import Kind
-from vrpb_or.io.drafts.choices import Choices
+from vrpb_or.io.choices import Choices
 from vrpb_or.io.drafts.draft import Draft
-from vrpb_or.io.drafts.nodes import Node, kind_from_minus_one, loaded, one_sided, point, require_customers
+from vrpb_or.io.drafts.nodes import Node, kind_from_minus_one, loaded, one_sided, point
 from vrpb_or.io.drafts.settings import FORMAT_VERSION, FURTHER_SETTINGS, stated_rules, unread_settings
+from vrpb_or.io.text.limits import require_customers
 from vrpb_or.io.text.words import Word
 from vrpb_or.io.vrplib.times import pickups_and_deliveries, with_distance_limit, with_times
 from vrpb_or.io.vrplib.tsplib import (
@@ -51,7 +52,7 @@ def parse_vrplib(text: str, choices: Choices) -> Draft:
         if key not in keys:
             raise InputError(f"there is no {key.upper()}; is this a VRPLIB instance?")
     size = keys["dimension"].at_least(2, "DIMENSION")
-    require_customers(size - 1, keys["dimension"])
+    require_customers(size - 1, keys["dimension"].place)
     weight_type = keys["edge_weight_type"].choice("EDGE_WEIGHT_TYPE", (*_ROUNDING_OF_TYPE, "EXPLICIT"))
     points = sections.get("node_coord") or (
         sections.get("display_data") if weight_type == "EXPLICIT" else None

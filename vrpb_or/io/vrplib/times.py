@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from vrpb_or.io.drafts.choices import Choices
+from vrpb_or.io.choices import Choices
 from vrpb_or.io.drafts.nodes import ANY_TIME, Node, one_sided, without_idle_times
 from vrpb_or.io.drafts.times import window
 from vrpb_or.io.text.words import Word

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from vrpb_or.errors import InputError, require_whole
 from vrpb_or.experiments.benchmarks import Line
 from vrpb_or.experiments.benchmarks.cases import Case
+from vrpb_or.experiments.benchmarks.exact.vrpsolver import require_modelled, time_vrpsolver
 from vrpb_or.experiments.benchmarks.interpreters import require_interpreter
 from vrpb_or.experiments.benchmarks.timings import Timing, ratio
-from vrpb_or.experiments.benchmarks.vrpsolver import require_modelled, time_vrpsolver
 from vrpb_or.experiments.solving.exact import solve_exact
 from vrpb_or.formatting import number
 from vrpb_or.generating.generator import generate

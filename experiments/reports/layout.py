@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+from vrpb_or.experiments.reports.summaries import Row
 from vrpb_or.experiments.sheets import Sheet
-from vrpb_or.experiments.study.summaries import Row
 from vrpb_or.formatting import number, printable
 
 PARTIAL = "*"

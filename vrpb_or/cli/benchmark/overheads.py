@@ -1,4 +1,4 @@
-"""The benchmarks ``validate``, ``workers`` and ``report``."""
+"""The benchmarks ``reading``, ``validate``, ``workers`` and ``report``."""
 
 from typing import Annotated, Any
 
@@ -6,7 +6,7 @@ import typer
 
 from vrpb_or.cli.options import Json
 from vrpb_or.cli.output import print_json, show
-from vrpb_or.formatting import facts_text
+from vrpb_or.formatting import facts_text, table_text
 
 
 def _print_measured(facts: dict[str, Any], as_json: bool) -> None:
@@ -23,7 +23,7 @@ def validate(
     count: Annotated[int, typer.Option(metavar="N", min=1, help="Instances.")] = 100, as_json: Json = False
 ) -> None:
     """Time `vrpb validate lhbh`."""
-    from vrpb_or.experiments.benchmarks.studies import time_validation
+    from vrpb_or.experiments.benchmarks.overheads.studies import time_validation
 
     _print_measured(time_validation(count), as_json)
 
@@ -34,7 +34,7 @@ def workers(
     as_json: Json = False,
 ) -> None:
     """Time a study with one local worker and with several."""
-    from vrpb_or.experiments.benchmarks.studies import time_workers
+    from vrpb_or.experiments.benchmarks.overheads.studies import time_workers
 
     _print_measured(time_workers(instances, workers), as_json)
 
@@ -45,7 +45,20 @@ def report(
     as_json: Json = False,
 ) -> None:
     """Time `vrpb study report` in each format, on made-up runs."""
-    from vrpb_or.experiments.benchmarks.studies import time_reports
+    from vrpb_or.experiments.benchmarks.overheads.studies import time_reports
 
     times = {f"{name}_seconds": seconds for name, seconds in time_reports(runs, seeds)}
     _print_measured({"runs": runs} | times, as_json)
+
+
+def reading(
+    customers: Annotated[
+        list[int] | None, typer.Option(metavar="N", min=1, help="Repeatable. Default: 1000 and 10000.")
+    ] = None,
+    memory: Annotated[bool, typer.Option("--memory", help="Also trace the peak of allocations.")] = False,
+) -> None:
+    """Time reading an instance and checking a solution, in each format."""
+    from vrpb_or.experiments.benchmarks.overheads.reading import reading_costs
+
+    rows = list(reading_costs(customers or [1000, 10_000], memory=memory))
+    show(table_text(("Customers", "Format", "File MB", "Seconds", "Peak MB"), rows, left=(1,)))

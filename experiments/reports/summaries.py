@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
-from vrpb_or.experiments.study.records import MISSING, Case, Run
-from vrpb_or.experiments.ties import meets_bound
+from vrpb_or.experiments.reports.records import MISSING, Case, Run
+from vrpb_or.experiments.reports.ties import meets_bound
 from vrpb_or.results import Status, gap_percent
 
 Row: TypeAlias = dict[str, Any]

@@ -4,17 +4,17 @@ from typing import Annotated
 
 import typer
 
-from vrpb_or.cli.benchmark_bounds import Files, print_lines
+from vrpb_or.cli.benchmark.bounds import Files, print_lines
+from vrpb_or.cli.commands.tables import Folder, Groups
 from vrpb_or.cli.options import Seed, parse_method_options
 from vrpb_or.cli.output import show
-from vrpb_or.cli.tables import Folder, Groups
 
 PAPER_METHODS = ("lhbh", "cw", "rvr", "rvrbst", "spcfill", "sweep", "route-first")
 
 
 def lhbh(seed: Seed = 0) -> None:
     """LHBH's time at 30, 150 and 1000 customers."""
-    from vrpb_or.experiments.benchmarks.lhbh import TIME_COLUMNS, lhbh_times
+    from vrpb_or.experiments.benchmarks.methods.lhbh import TIME_COLUMNS, lhbh_times
     from vrpb_or.formatting import table_text
 
     show(table_text(TIME_COLUMNS, list(lhbh_times(seed)), left=()))
@@ -34,7 +34,7 @@ def methods(
     seed: Seed = 0,
 ) -> None:
     """The heuristics' costs against the paper's Table 3, and their longest times."""
-    from vrpb_or.experiments.benchmarks.lhbh import COST_COLUMNS, against_table_3
+    from vrpb_or.experiments.benchmarks.methods.lhbh import COST_COLUMNS, against_table_3
     from vrpb_or.experiments.paper.cases import load_cases
     from vrpb_or.formatting import table_text
 
@@ -49,7 +49,7 @@ def heuristics(
     compared: Annotated[int, typer.Option(metavar="N", min=0, help="Of each batch file.")] = 5,
 ) -> None:
     """LHBH's times on any variant, and how far it and the savings method end above good routes."""
-    from vrpb_or.experiments.benchmarks.heuristics import heuristic_lines
+    from vrpb_or.experiments.benchmarks.methods.heuristics import heuristic_lines
 
     print_lines(heuristic_lines(files, compared))
 
@@ -65,7 +65,7 @@ def engines(
     seed: Seed = 0,
 ) -> None:
     """Seconds that each exact engine needs to prove the optimum."""
-    from vrpb_or.experiments.benchmarks.engines import engine_times
+    from vrpb_or.experiments.benchmarks.exact.engines import engine_times
     from vrpb_or.experiments.paper.cases import load_cases
     from vrpb_or.experiments.solving.exact import ENGINES
     from vrpb_or.formatting import table_text
@@ -77,6 +77,6 @@ def engines(
 
 def dispatch(customers: Annotated[int, typer.Option(metavar="N", min=3)] = 100, seed: Seed = 0) -> None:
     """Seconds from releasing a radial until the dispatcher has drawn the new routes."""
-    from vrpb_or.experiments.benchmarks.dispatching import release_lines
+    from vrpb_or.experiments.benchmarks.methods.dispatching import release_lines
 
     print_lines(release_lines(customers, seed))

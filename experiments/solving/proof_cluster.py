@@ -12,7 +12,7 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 from vrpb_or.errors import InputWarning
-from vrpb_or.experiments.workers.cluster import connect
+from vrpb_or.experiments.dask_client import connect
 from vrpb_or.lowerbound.long_runs.messages import Job
 from vrpb_or.lowerbound.long_runs.processes import drained
 from vrpb_or.lowerbound.long_runs.worker import Worker

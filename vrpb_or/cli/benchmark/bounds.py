@@ -40,8 +40,8 @@ def bounds(
     first: First = None,
 ) -> None:
     """Bounds, their times, and how far they lie below the best known costs."""
-    from vrpb_or.experiments.benchmarks.bounds import bound_lines
     from vrpb_or.experiments.benchmarks.cases import read_cases
+    from vrpb_or.experiments.benchmarks.exact.bounds import bound_lines
 
     print_lines(bound_lines(read_cases(files, first), level, time_limit, certify=certify))
 
@@ -59,7 +59,7 @@ def growth(
     time_limit: Seconds = 60,
 ) -> None:
     """The bound against time in one run, on generated instances, in percent of the last bound."""
-    from vrpb_or.experiments.benchmarks.bounds import growth_lines
+    from vrpb_or.experiments.benchmarks.exact.bounds import growth_lines
 
     print_lines(growth_lines(customers or (100, 300, 1000), time_limit))
 
@@ -94,27 +94,27 @@ def proofs(
 ) -> None:
     """Seconds to the proved optimum, given the best known cost as a cutoff and with no help."""
     from vrpb_or.experiments.benchmarks.cases import read_cases
-    from vrpb_or.experiments.benchmarks.proofs import proof_lines
+    from vrpb_or.experiments.benchmarks.exact.proofs import proof_lines
 
     print_lines(proof_lines(read_cases(files), vrpsolver, time_limit, unaided_limit))
 
 
 def variants(files: Files, *, time_limit: Seconds = 30, first: First = None) -> None:
     """For each RouteFinder batch: proofs, gaps left, and the true gaps of LHBH and the published routes."""
-    from vrpb_or.experiments.benchmarks.variants import variant_lines
+    from vrpb_or.experiments.benchmarks.exact.variants import variant_lines
 
     print_lines(variant_lines(files, first, time_limit))
 
 
 def small(count: Annotated[int, typer.Option(metavar="N")] = 200, time_limit: Seconds = 60) -> None:
     """Seconds to the proved optimum on generated 30-customer instances."""
-    from vrpb_or.experiments.benchmarks.proofs import small_lines
+    from vrpb_or.experiments.benchmarks.exact.proofs import small_lines
 
     print_lines(small_lines(count, time_limit))
 
 
 def startup(against: Against = None) -> None:
     """Seconds of whole processes, on a generated 30-customer instance."""
-    from vrpb_or.experiments.benchmarks.startup import startup_lines
+    from vrpb_or.experiments.benchmarks.overheads.startup import startup_lines
 
     print_lines(startup_lines(against))

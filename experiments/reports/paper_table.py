@@ -6,16 +6,16 @@ from dataclasses import replace
 from functools import cached_property
 
 from vrpb_or.errors import require_choice
+from vrpb_or.experiments.reports import summaries
+from vrpb_or.experiments.reports.layout import hundredths, seconds_text, short_message
+from vrpb_or.experiments.reports.notes import caveats, rules_sentences, some
+from vrpb_or.experiments.reports.records import Case
+from vrpb_or.experiments.reports.summaries import ALL_GROUPS, Row
+from vrpb_or.experiments.reports.ties import DWARFED_GAP, meets_bound
 from vrpb_or.experiments.sheets import FORMAT_OF_SUFFIX, Cell, Marked, Sheet
 from vrpb_or.experiments.sheets.latex import as_latex
 from vrpb_or.experiments.sheets.page import as_page
 from vrpb_or.experiments.sheets.plain import as_csv, as_markdown, as_text
-from vrpb_or.experiments.study import summaries
-from vrpb_or.experiments.study.layout import hundredths, seconds_text, short_message
-from vrpb_or.experiments.study.notes import caveats, rules_sentences, some
-from vrpb_or.experiments.study.records import Case
-from vrpb_or.experiments.study.summaries import ALL_GROUPS, Row
-from vrpb_or.experiments.ties import DWARFED_GAP, meets_bound
 from vrpb_or.formatting import cell_text, number, printable
 
 TITLE = "Costs, gaps and times"

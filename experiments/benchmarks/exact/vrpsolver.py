@@ -44,7 +44,7 @@ def time_vrpsolver(instance: Instance, cutoff: float, seconds: float, python: st
         "cutoff": cutoff,
         "seconds": math.ceil(seconds),
     }
-    result = ask(python, "vrpsolver_process.py", problem, _OVERRUN * seconds + 10)
+    result = ask(python, "exact/vrpsolver_process.py", problem, _OVERRUN * seconds + 10)
     if result is None:
         return Timing(seconds, False, None)
     verdict = check(instance, result["routes"] or [])

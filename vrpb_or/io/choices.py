@@ -4,12 +4,13 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any, get_args
+from typing import Any, Literal, TypeAlias, get_args
 
 from vrpb_or.errors import InputError, require_choice, require_flag, require_number, require_whole
-from vrpb_or.io.cells.decimal_marks import DecimalMark
 from vrpb_or.io.text.files import PathLike
 from vrpb_or.rules import Rules
+
+DecimalMark: TypeAlias = Literal["point", "comma"]
 
 
 @dataclass(frozen=True)

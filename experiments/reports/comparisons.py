@@ -7,9 +7,9 @@ from itertools import combinations
 import numpy as np
 
 from vrpb_or.arrays import Bools, Floats
-from vrpb_or.experiments.study.records import MISSING, Case
-from vrpb_or.experiments.study.summaries import Row
-from vrpb_or.experiments.ties import meets_bound
+from vrpb_or.experiments.reports.records import MISSING, Case
+from vrpb_or.experiments.reports.summaries import Row
+from vrpb_or.experiments.reports.ties import meets_bound
 from vrpb_or.results import gap_percent
 
 # A relative difference is at most 2, so a loss by failure ranks above every other.

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from vrpb_or.experiments.study.records import Case
+from vrpb_or.experiments.reports.records import Case
 from vrpb_or.formatting import printable
 
 _MOST_VARIANTS = 4

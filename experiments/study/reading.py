@@ -1,64 +1,16 @@
 """The planned runs of a study, read back with their outcomes."""
 
 import json
-import re
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any
 
 from vrpb_or.errors import InputError
-from vrpb_or.experiments.study.descriptions import Description
+from vrpb_or.experiments.reports.records import MISSING, Case, Run
 from vrpb_or.experiments.study.store import open_store
 from vrpb_or.io.text.files import PathLike
 from vrpb_or.results import Status
 
-MISSING = "missing"
-FAILURES = (Status.NOT_FOUND, Status.REJECTED, Status.ERROR, Status.CRASHED, Status.HUNG)
 OUTDATED = "an early release stored this bound, and may have got it wrong; run the study again to renew it"
-
-
-class Run(NamedTuple):
-    seed: int
-    status: str
-    cost: float | None
-    seconds: float | None
-    message: str | None
-
-
-@dataclass(frozen=True)
-class Case:
-    """An instance, its bounds, and each method's runs on it."""
-
-    group: str
-    name: str
-    customers: int
-    rules: str
-    bound_status: str | None
-    lobnd: float | None
-    lower_bound: float | None
-    optimum: float | None
-    runs: dict[str, list[Run]]
-    caveat: str | None = None  # what a reader should know about the optimum or the bound
-    key: str | None = None  # of the instance; None until a study has stored something about it
-    description: Description = field(default_factory=dict)  # empty in the studies of early releases
-
-    @property
-    def published(self) -> dict[str, Any] | None:
-        return self.description.get("published")
-
-    @property
-    def fleet(self) -> tuple[str, int | None]:
-        """The fleet rule and the number of vehicles, from the text of the rules, which every study has."""
-        match = re.match(r"(exactly|at most) (\d+) ", self.rules)
-        return (
-            ("free", None)
-            if match is None
-            else ("exact" if match[1] == "exactly" else "at-most", int(match[2]))
-        )
-
-    @property
-    def is_infeasible(self) -> bool:
-        statuses = (run.status for runs in self.runs.values() for run in runs)
-        return self.bound_status == Status.INFEASIBLE or Status.INFEASIBLE in statuses
 
 
 def read_cases(path: PathLike) -> tuple[list[Case], list[dict[str, Any]]]:

@@ -1,0 +1,1 @@
+"""Bounds and proofs: their quality and their times."""

@@ -1,0 +1,1 @@
+"""The heuristics and the dispatcher: their costs and their times."""

@@ -1,0 +1,1 @@
+"""What a job costs besides solving: start-up, reading, workers and reports."""
