@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 
 import pulp
 
-from vrpb_or.errors import InputError, require_choice
+from vrpb_or.errors import UnsupportedRuleError, require_choice
 from vrpb_or.instance import Instance
 from vrpb_or.models.arcs import Arc
 from vrpb_or.models.resources import Resource
 from vrpb_or.problem.feasibility import route_count_range, vehicles_needed
 from vrpb_or.runtime.budget import Budget
+from vrpb_or.support import RULES_0_2, UNCOUPLED, unsupported
 
 
 class Data(NamedTuple):
@@ -28,14 +29,9 @@ class Data(NamedTuple):
 
 def require_formulation(instance: Instance, formulation: str) -> None:
     require_choice("the formulation", formulation, FORMULATIONS)
-    lacking = {
-        "time windows": instance.is_timed,
-        "mixed order": instance.rules.order == "mixed",
-        "a length limit": instance.rules.max_length is not None,
-    }
-    if formulation == "three-index" and any(lacking.values()):
-        rules = " or ".join(rule for rule, is_in_force in lacking.items() if is_in_force)
-        raise InputError(f"the three-index formulation cannot model {rules}; use two-index")
+    if lacking := " or ".join(unsupported(instance, _SUPPORT[formulation])):
+        advice = "" if unsupported(instance, _SUPPORT["two-index"]) else "; use two-index"
+        raise UnsupportedRuleError(f"the {formulation} formulation cannot model {lacking}{advice}")
 
 
 def two_index(problem: Any, data: Data) -> dict[Any, Any]:
@@ -188,3 +184,4 @@ def _forbid_cycles(problem: Any, usage: dict[Arc, Any], customers: list[int], bu
 
 
 FORMULATIONS = {"two-index": two_index, "three-index": three_index}
+_SUPPORT = {"two-index": RULES_0_2, "three-index": UNCOUPLED}

@@ -8,10 +8,11 @@ import numpy as np
 from vrpb_or.arrays import Bools, Floats
 from vrpb_or.instance import Instance
 from vrpb_or.problem.arcs import arc_lengths, arc_times, windows
+from vrpb_or.problem.paths import generous_limits
 from vrpb_or.rules import with_slack
 
-# For the rounding in the checker's sums and in ours: a share of a limit, and of a whole unit.
-_SUMMING_ERROR, _UNIT_ERROR = 1e-11, 1e-3
+_SUMMING_ERROR = 1e-11  # the share of a limit by which the checker's sums and ours may differ
+_UNIT_ERROR = 1e-3  # the same, as a share of a whole unit
 
 
 class Resource(NamedTuple):
@@ -43,9 +44,8 @@ def resources(instance: Instance) -> dict[str, Resource]:
 
 
 def _resource(arcs: Floats, earliest: Floats, latest: Floats) -> Resource:
-    origin = earliest[0]
-    latest = with_slack(latest) + _SUMMING_ERROR * (np.abs(latest) + abs(origin)) - origin
-    earliest, latest = np.maximum(earliest - origin, 0), np.minimum(latest, latest[0])
+    latest = generous_limits(latest, earliest[0], _SUMMING_ERROR)
+    earliest, latest = np.maximum(earliest - earliest[0], 0), np.minimum(latest, latest[0])
     usable = np.isfinite(arcs) & (np.maximum(earliest[:, None] + arcs, earliest) <= latest)
     # Past the last limit it does not matter by how much, so huge entries need not set the scale.
     too_late = 2 * latest[np.isfinite(latest)].max(initial=0.0) or 1.0

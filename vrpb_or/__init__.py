@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from vrpb_or.checker import check as check
     from vrpb_or.errors import InputError as InputError
     from vrpb_or.errors import InputWarning as InputWarning
+    from vrpb_or.errors import UnsupportedRuleError as UnsupportedRuleError
     from vrpb_or.experiments.dispatcher import dispatch as dispatch
     from vrpb_or.experiments.gap.job import gap as gap
     from vrpb_or.experiments.gap.report import GapReport as GapReport
@@ -42,7 +43,6 @@ if TYPE_CHECKING:
     from vrpb_or.experiments.validation import validate as validate
     from vrpb_or.experiments.validation.report import ValidationReport as ValidationReport
     from vrpb_or.generating.generator import generate as generate
-    from vrpb_or.heuristics import UnsupportedRuleError as UnsupportedRuleError
     from vrpb_or.instance import Instance as Instance
     from vrpb_or.io import read as read
     from vrpb_or.io import read_all as read_all

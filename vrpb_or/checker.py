@@ -16,7 +16,10 @@ from vrpb_or.results import Result
 from vrpb_or.rules import with_slack
 from vrpb_or.schedules import Schedule, finite, schedule_of, side_loads
 from vrpb_or.solution import Routes, RoutesLike, as_routes, driven_arcs, routes_cost
+from vrpb_or.support import CLASSIC, DEGREES, RULES_0_2, require_support, unsupported
 from vrpb_or.values.quantities import plain_number, quantity_text
+
+CHECKED_RULES = RULES_0_2
 
 
 @dataclass(frozen=True)
@@ -73,12 +76,12 @@ class CheckResult(Result):
 
 def is_variant(instance: Instance) -> bool:
     """Whether the instance has times, or a rule for routes that the classic problem lacks."""
-    has_times = not (instance.service_times is None and instance.durations is None and instance.speed is None)
-    return has_times or bool(instance.rules.beyond_classic().keys() - {"coordinate_system"})
+    return bool(unsupported(instance, CLASSIC | DEGREES | {"barred_arcs"}))
 
 
 def check(instance: Instance, routes: RoutesLike) -> CheckResult:
     """Every rule that the routes break, and their true cost. An empty route is an unused vehicle."""
+    require_support(instance, "the checker", CHECKED_RULES)
     routes = as_routes(routes)
     violations = [*_visit_violations(instance, routes), *_fleet_violations(instance, routes)]
     known = [[c for c in route if 1 <= c <= instance.num_customers] for route in routes]
@@ -90,6 +93,7 @@ def check(instance: Instance, routes: RoutesLike) -> CheckResult:
 
 def keeps_rules(instance: Instance, route: list[int]) -> bool:
     """Whether this route, of one or more known customers, breaks no rule by itself."""
+    require_support(instance, "the checker", CHECKED_RULES)
     return len(set(route)) == len(route) and not any(_route_violations(instance, route, 1))
 
 

@@ -10,6 +10,10 @@ class InputError(ValueError):
     """A file or an argument cannot be used. The message names the place and the cause."""
 
 
+class UnsupportedRuleError(InputError):
+    """A method, engine, writer or checker cannot take one of the instance's rules. The message names both."""
+
+
 class UnwrittenCertificateError(InputError):
     """A run has ended with `result`, but its certificate could not be written."""
 

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
+from dataclasses import fields
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, NoReturn, TypeAlias
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike
 from vrpb_or.arrays import Bools, Floats, Ints
 from vrpb_or.display import Pictured
 from vrpb_or.errors import InputError, InputWarning, require_number, require_whole
+from vrpb_or.features import FEATURES
 from vrpb_or.rules import Fleet, Order, Rounding, Rules
 from vrpb_or.values.globe import CoordinateSystem, great_circle
 from vrpb_or.values.node_data import MAX_MAGNITUDE as MAX_MAGNITUDE
@@ -108,19 +110,8 @@ class Instance(Pictured):
             message = describe_fractions([room, *amounts], meant, "exact_quantities=True")
             warnings.warn(message, InputWarning, stacklevel=2)
             digits, room, amounts = Digits(room, amounts), meant[0], tuple(meant[1:])
-        rules = Rules(
-            room,
-            fleet,
-            vehicles,
-            rounding,
-            allow_backhaul_only,
-            order,
-            max_length,
-            open_routes,
-            route_cost,
-            coordinate_system,
-            time_windows is not None,
-        )
+        given = locals() | {"capacity": room, "time_windows": time_windows is not None}
+        rules = Rules(**{field.name: given[field.name] for field in fields(Rules)})
         size = len(amounts)
         if coordinates is None and distances is None:
             raise InputError("an instance needs coordinates or distances")
@@ -169,18 +160,8 @@ class Instance(Pictured):
         """
         if fleet is None and vehicles is not None and self.rules.fleet == "free":
             fleet = "exact"
-        changes = {
-            "fleet": fleet,
-            "vehicles": vehicles,
-            "capacity": capacity,
-            "rounding": rounding,
-            "allow_backhaul_only": allow_backhaul_only,
-            "order": order,
-            "max_length": max_length,
-            "open_routes": open_routes,
-            "route_cost": route_cost,
-        }
-        arguments = self._arguments() | {k: v for k, v in changes.items() if v is not None}
+        given = locals()
+        arguments = {k: old if given.get(k) is None else given[k] for k, old in self._arguments().items()}
         if ignore_times:
             arguments |= {"time_windows": None, "service_times": None}
         digits = self.digits
@@ -259,18 +240,15 @@ class Instance(Pictured):
         return distances
 
     def _arguments(self) -> dict[str, Any]:
-        return vars(self.rules) | {
-            "quantities": self.quantities,
-            "is_backhaul": self.is_backhaul,
-            "coordinates": self.coordinates,
-            "distances": self.matrix,
-            "name": self.name,
-            "depot_node": self.depot_node,
-            "batch_index": self.batch_index,
-            "time_windows": self.time_windows,
-            "service_times": self.service_times,
-            "durations": self.durations,
-            "speed": self.speed,
+        return {row.name: row.value(self) for row in FEATURES if row.kind != "derived"}
+
+    @cached_property
+    def _in_force(self) -> dict[str, str]:
+        """The words for each feature in force, by the name under which support for it is declared."""
+        return {
+            f"{row.name}={value}" if isinstance(value, str) else row.name: row.words.format(value)
+            for row in FEATURES
+            if row.is_in_force(value := row.value(self))
         }
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -292,6 +270,19 @@ def kind_of(instance: Instance, node: int) -> Kind:
     if node == 0:
         return "depot"
     return "backhaul" if instance.is_backhaul[node] else "linehaul"
+
+
+def sub_instance(instance: Instance, customers: Iterable[int], **changes: Any) -> Instance:
+    """These customers alone, numbered anew in this order. `changes` are keywords of `Instance`."""
+    nodes = [0, *customers]
+    arguments = {row.name: row.cut(row.value(instance), nodes) for row in FEATURES if row.kind != "derived"}
+    return _rebuild(arguments | changes)
+
+
+def further_values(instance: Instance) -> dict[str, Any]:
+    """The rules and data in force that the classic problem lacks."""
+    rows = (row for row in FEATURES if row.kind == "further")
+    return {row.name: value for row in rows if row.is_in_force(value := row.value(instance))}
 
 
 def with_digits(instance: Instance, digits: Digits | None) -> Instance:

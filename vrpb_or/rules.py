@@ -1,14 +1,15 @@
 """The rules under which a cost and a bound can be compared."""
 
 import math
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias, TypeVar, get_args
 
 from vrpb_or.arrays import Floats
 from vrpb_or.errors import InputError, require_choice, require_flag, require_number, require_whole
+from vrpb_or.features import FEATURES, Feature
 from vrpb_or.values.globe import CoordinateSystem
-from vrpb_or.values.quantities import exact_quantity, plain_number, quantity_text
+from vrpb_or.values.quantities import exact_quantity, plain_number
 
 Fleet: TypeAlias = Literal["exact", "at-most", "free"]
 Rounding: TypeAlias = Literal["none", "nearest", "floor"]
@@ -65,34 +66,15 @@ class Rules:
             raise InputError(f"the fleet rule '{self.fleet}' needs a number of vehicles (--vehicles)")
 
     def __str__(self) -> str:
-        routes = "route" if self.vehicles == 1 else "routes"
-        fleet = {
-            "exact": f"exactly {self.vehicles} {routes}",
-            "at-most": f"at most {self.vehicles} {routes}",
-            "free": "free fleet",
-        }[self.fleet]
-        rounding = {"none": "not rounded", "nearest": "rounded to nearest", "floor": "rounded down"}
-        further = {
-            "order": "mixed order",
-            "max_length": f"length at most {self.max_length or 0:.12g}",
-            "open_routes": "open routes",
-            "route_cost": f"route cost {self.route_cost:.15g}",
-            "coordinate_system": f"{self.coordinate_system} degrees (great-circle km unless in a matrix)",
-            "time_windows": "time windows",
-        }
-        return ", ".join(
-            [
-                f"{fleet}, capacity {quantity_text(self.capacity)}",
-                f"backhaul-only routes {'allowed' if self.allow_backhaul_only else 'forbidden'}",
-                f"distances {rounding[self.rounding]}",
-                *(further[name] for name in self.beyond_classic()),
-            ]
-        )
+        texts = (row.shown(self) if row.shown else row.words.format(value) for row, value in self._in_force())
+        return ", ".join(filter(None, texts))
 
     def beyond_classic(self) -> dict[str, Any]:
         """The rules in force that the classic problem lacks."""
-        optional = (field for field in fields(self) if field.default is not MISSING)
-        return {f.name: getattr(self, f.name) for f in optional if getattr(self, f.name) != f.default}
+        return {row.name: value for row, value in self._in_force() if row.kind == "further"}
+
+    def _in_force(self) -> list[tuple[Feature, Any]]:
+        return [(row, value) for row in FEATURES if row.is_in_force(value := vars(self).get(row.name))]
 
     def to_dict(self) -> dict[str, Any]:
         return {

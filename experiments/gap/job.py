@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
-from vrpb_or.errors import require_choice, require_number, require_whole
+from vrpb_or.errors import UnsupportedRuleError, require_choice, require_number, require_whole
 from vrpb_or.experiments.gap.report import IMPROVED, GapReport, GapRow
 from vrpb_or.experiments.instance_lists import Source
 from vrpb_or.experiments.own import own_method
@@ -22,7 +22,7 @@ from vrpb_or.experiments.solving.methods import (
     solve,
 )
 from vrpb_or.experiments.solving.savings import Plan, Savings, separate_plans
-from vrpb_or.heuristics import Attempt, UnsupportedRuleError
+from vrpb_or.heuristics import Attempt
 from vrpb_or.instance import Instance
 from vrpb_or.io.text.files import PathLike
 from vrpb_or.lowerbound.bound import NO_PACKING

@@ -15,8 +15,9 @@ from vrpb_or.results import ExactResult, Status
 from vrpb_or.runtime.budget import Budget, off_the_clock
 from vrpb_or.runtime.signals import termination_as_interrupt
 from vrpb_or.solution import RoutesLike, as_routes
+from vrpb_or.support import RULES_0_2, require_support
 
-ENGINES = ("bcp", "mip", "cpsat")
+ENGINES = {"bcp": RULES_0_2, "mip": RULES_0_2, "cpsat": RULES_0_2}  # each with the rules that it takes
 _MOST_WORKERS = 1024
 
 
@@ -54,6 +55,7 @@ def solve_exact(
     of the Dask `scheduler` at an address. The solver's log is appended to the file `log`.
     """
     require_choice("the engine", engine, ENGINES)
+    require_support(instance, f"the engine {engine}", ENGINES[engine])
     if engine != "mip" and (formulation is not None or solver is not None):
         raise InputError(f"a formulation or a solver can be chosen for the engine mip, not for {engine}")
     if certificate and engine != "bcp":

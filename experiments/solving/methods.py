@@ -9,37 +9,38 @@ from dataclasses import replace
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
 
-from vrpb_or.checker import CheckResult, check
-from vrpb_or.errors import InputError, require_whole
+from vrpb_or.checker import CHECKED_RULES, CheckResult, check
+from vrpb_or.errors import InputError, UnsupportedRuleError, require_whole
 from vrpb_or.experiments.own import own_method
 from vrpb_or.experiments.own.base import Call, MethodFailed, OwnMethod
-from vrpb_or.heuristics import Attempt, UnsupportedRuleError
+from vrpb_or.heuristics import Attempt
 from vrpb_or.instance import Instance
 from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.results import SolveResult, Status
 from vrpb_or.runtime.budget import Budget, off_the_clock
 from vrpb_or.solution import RoutesLike, as_routes
+from vrpb_or.support import RULES_0_2, UNCOUPLED, require_support, unsupported
 
 if TYPE_CHECKING:
     from vrpb_or.heuristics.improvement import Steps
 
 Method: TypeAlias = str | os.PathLike[str] | OwnMethod | Callable[..., RoutesLike | SolveResult | None]
 
-# Module and function by name, so that a method's libraries load only when it is used.
+_BY_LOAD_ALONE = UNCOUPLED | {"order=mixed"}  # for methods that form their clusters by place and load
+# Each method's function, by name so that its libraries load only on use, and the rules that it takes.
 METHODS = {
-    "lhbh": "heuristics.lhbh:lhbh",
-    "cw": "heuristics.rivals.clarke_wright:clarke_wright",
-    "rvr": "heuristics.rivals.rover:rvr",
-    "rvrbst": "heuristics.rivals.rover:rvrbst",
-    "spcfill": "heuristics.rivals.route_first:spacefilling_curve",
-    "sweep": "heuristics.rivals.sweep:sweep",
-    "route-first": "heuristics.rivals.route_first:route_first",
-    "ortools": "models.routing:ortools_routing",
-    "pyvrp": "heuristics.external.pyvrp_search:pyvrp_search",
-    "ruin-recreate": "heuristics.ruin_recreate.method:ruin_recreate",
+    "lhbh": ("heuristics.lhbh:lhbh", RULES_0_2),
+    "cw": ("heuristics.rivals.clarke_wright:clarke_wright", RULES_0_2),
+    "rvr": ("heuristics.rivals.rover:rvr", _BY_LOAD_ALONE),
+    "rvrbst": ("heuristics.rivals.rover:rvrbst", _BY_LOAD_ALONE),
+    "spcfill": ("heuristics.rivals.route_first:spacefilling_curve", _BY_LOAD_ALONE),
+    "sweep": ("heuristics.rivals.sweep:sweep", _BY_LOAD_ALONE),
+    "route-first": ("heuristics.rivals.route_first:route_first", _BY_LOAD_ALONE),
+    "ortools": ("models.routing:ortools_routing", RULES_0_2),
+    "pyvrp": ("heuristics.external.pyvrp_search:pyvrp_search", RULES_0_2),
+    "ruin-recreate": ("heuristics.ruin_recreate.method:ruin_recreate", RULES_0_2),
 }
-# These form their clusters by place and load alone.
-_BY_LOAD_ALONE = ("rvr", "rvrbst", "spcfill", "sweep", "route-first")
+_EXCHANGED_RULES = RULES_0_2
 IMPROVEMENT_SHARE = 0.1  # of a time limit
 _MOST_VIOLATIONS_SHOWN = 10
 MAX_CUSTOMERS = 5000  # the methods hold several full matrices, whose set-up no time limit can cut short
@@ -63,6 +64,7 @@ def solve(
     if improve is False:
         return _run(instance, method, seed, time_limit, options)
     steps = improvement_steps(improve)
+    require_support(instance, "the exchange search", _EXCHANGED_RULES)
     with Budget(time_limit) as budget:
         # A method that runs until it is stopped must leave time for the steps.
         share = budget.limit * (1 - IMPROVEMENT_SHARE)
@@ -74,6 +76,7 @@ def improve(
 ) -> SolveResult:
     """Improve feasible routes by 2-opt, 3-opt, swappair and swappoint, or by the `steps` named."""
     _require_size(instance, "the exchange search")
+    require_support(instance, "the exchange search", _EXCHANGED_RULES)
     chosen, given = improvement_steps(steps), as_routes(routes)
     check(instance, given).require_feasible()
     with Budget(time_limit) as budget:
@@ -106,7 +109,7 @@ def is_built_in(method: object) -> TypeGuard[str]:
 
 
 def _load(name: str) -> Callable[..., Attempt]:
-    module, function = METHODS[name].split(":")
+    module, function = METHODS[name][0].split(":")
     with off_the_clock():
         heuristic: Callable[..., Attempt] = getattr(importlib.import_module(f"vrpb_or.{module}"), function)
     return heuristic
@@ -156,21 +159,22 @@ def require_method(method: Method, time_limit: float | None, options: Mapping[st
 
 def require_rules(method: Method, instance: Instance) -> None:
     """Raise now the UnsupportedRuleError that `solve` would raise for this method on this instance."""
-    in_force = {"time windows": instance.is_timed, "a length limit": instance.rules.max_length is not None}
-    if is_built_in(method) and method in _BY_LOAD_ALONE and any(in_force.values()):
-        rules = " or ".join(rule for rule, binds in in_force.items() if binds)
-        others = ", ".join(name for name in METHODS if name not in _BY_LOAD_ALONE)
-        raise UnsupportedRuleError(f"{method} cannot take {rules}; these methods can: {others}")
+    if not is_built_in(method):  # nothing says what a user's method knows, but its routes will be checked
+        require_support(instance, "the checker", CHECKED_RULES)
+    elif lacking := " or ".join(unsupported(instance, METHODS[method][1])):
+        others = ", ".join(name for name, (_, rules) in METHODS.items() if not unsupported(instance, rules))
+        advice = f"; these methods can: {others}" if others else ""
+        raise UnsupportedRuleError(f"{method} cannot take {lacking}{advice}")
 
 
 def _run(
     instance: Instance, method: Method, seed: int, time_limit: float | None, options: dict[str, Any]
 ) -> SolveResult:
     seed = require_whole("the seed", seed)
+    require_rules(method, instance)
     if not is_built_in(method):
         return _run_own(instance, method, seed, time_limit, options)
     _require_size(instance, method)
-    require_rules(method, instance)
     heuristic = _load(method)
     _require_options(method, heuristic, options)
     with Budget(time_limit) as budget:

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from vrpb_or.arrays import Floats, Ints
+from vrpb_or.arrays import Ints
 from vrpb_or.experiments.solving.exact import solve_exact
 from vrpb_or.formatting import facts_text, instance_facts, number, percent
-from vrpb_or.instance import Instance
+from vrpb_or.instance import Instance, sub_instance
 from vrpb_or.results import ExactResult, Result, Status
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.solution import Routes
+from vrpb_or.support import RULES_0_2, require_support
 
 
 @dataclass(frozen=True)
@@ -100,6 +101,7 @@ def backhauling_savings(instance: Instance, *, time_limit: float | None = 10.0, 
 
 def separate_plans(instance: Instance, budget: Budget, seed: int) -> tuple[Plan, Plan]:
     """The best plans for the deliveries alone and for the pickups alone."""
+    require_support(instance, "the comparison with separate fleets", RULES_0_2)
     rules = instance.rules
     vehicles = None if rules.fleet == "free" else min(rules.vehicles or 1, len(instance.linehauls))
     pickups = _alone(instance, instance.backhauls, None, budget.remaining / 2, seed)
@@ -110,31 +112,10 @@ def _alone(instance: Instance, customers: Ints, vehicles: int | None, seconds: f
     """These customers as a plain routing problem, in which all count as deliveries and no order matters."""
     if len(customers) == 0:
         return Plan(0.0, 0.0, [], True)
-    nodes = np.concatenate([[0], customers])
-    rules, arcs = instance.rules, np.ix_(nodes, nodes)
-    side = Instance(
-        quantities=[instance.quantities[node] for node in nodes],
-        is_backhaul=np.zeros(len(nodes)),
-        capacity=rules.capacity,
-        coordinates=_part(instance.coordinates, nodes),
-        distances=_part(instance.matrix, arcs),
-        vehicles=vehicles,
-        fleet="free" if vehicles is None else rules.fleet,
-        rounding=rules.rounding,
-        coordinate_system=rules.coordinate_system,
-        max_length=rules.max_length,
-        open_routes=rules.open_routes,
-        route_cost=rules.route_cost,
-        time_windows=_part(instance.time_windows, nodes),
-        service_times=_part(instance.service_times, nodes),
-        durations=_part(instance.durations, arcs),
-        speed=instance.speed,
-    )
-    return _plan(solve_exact(side, time_limit=seconds, seed=seed), nodes)
-
-
-def _part(values: Floats | None, index: Ints | tuple[Ints, ...]) -> Floats | None:
-    return None if values is None else values[index]
+    fleet = {"vehicles": vehicles, "fleet": "free" if vehicles is None else instance.rules.fleet}
+    kinds = {"is_backhaul": np.zeros(len(customers) + 1), "order": "strict", "allow_backhaul_only": False}
+    side = sub_instance(instance, customers, **fleet, **kinds)
+    return _plan(solve_exact(side, time_limit=seconds, seed=seed), np.append(0, customers))
 
 
 def _plan(result: ExactResult, nodes: Ints | None) -> Plan:

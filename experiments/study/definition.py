@@ -20,9 +20,10 @@ from vrpb_or.experiments.own.fingerprints import digest
 from vrpb_or.experiments.own.programs import Program
 from vrpb_or.experiments.workers.contestant import Contestant
 from vrpb_or.generating.generator import generate
-from vrpb_or.instance import Instance
+from vrpb_or.instance import Instance, further_values
 from vrpb_or.io import read
 from vrpb_or.io.text.files import PathLike, naming, read_text
+from vrpb_or.support import CLOCK
 
 FORMAT_VERSION = 1
 MAX_RUNS = 10_000_000
@@ -80,8 +81,11 @@ def instance_key(instance: Instance) -> str:
     arrays = list(map(_array_digest, (instance.is_backhaul, instance.coordinates, instance.matrix)))
     amounts = [str(amount) for amount in (instance.rules.capacity, *instance.quantities)]
     times = list(map(_array_digest, (instance.time_windows, instance.service_times, instance.durations)))
-    # An instance without times keeps the key that it has in every stored study.
-    further = [times, instance.speed] if any(times) or instance.speed else []
+    # Stored studies fix the layout of the features `held`. Any other counts under its name, where in force.
+    further: list[object] = [times, instance.speed] if any(times) or instance.speed else []
+    held = {*CLOCK, "time_windows", "order", "max_length", "open_routes", "route_cost", "coordinate_system"}
+    if rest := {name: value for name, value in further_values(instance).items() if name not in held}:
+        further.append({k: _array_digest(v) if isinstance(v, np.ndarray) else v for k, v in rest.items()})
     return digest(instance.rules.to_dict(), amounts, arrays, *further)
 
 

@@ -16,18 +16,12 @@ from vrpb_or.experiments.validation.trials import Trial
 from vrpb_or.formatting import facts_text, number, percent, table_text
 from vrpb_or.io.text.files import PathLike
 from vrpb_or.results import SCHEMA_VERSION
+from vrpb_or.support import CLASSIC, CLOCK, unsupported
 
 _QUANTILES = {"least": 0, "q25": 25, "median": 50, "q75": 75, "q90": 90, "worst": 100}
 _WORST_SHOWN = 3
 _MOST_SIZES = 6
-_RULE_NAMES = {
-    "order": "mixed order",
-    "max_length": "a length limit",
-    "open_routes": "open routes",
-    "route_cost": "a cost for each route",
-    "coordinate_system": "great-circle kilometres",
-    "time_windows": "time windows",
-}
+_UNMENTIONED = CLASSIC | CLOCK | {"latest_times", "barred_arcs"}
 _LONGEST_MESSAGE = 200
 
 
@@ -153,13 +147,13 @@ class ValidationReport:
             " or ".join(map(str, counts)) if len(counts) <= _MOST_SIZES else f"{counts[0]} to {counts[-1]}"
         )
         fleet = " or ".join(dict.fromkeys(instance.rules.fleet for instance in instances))
-        further = dict.fromkeys(rule for instance in instances for rule in instance.rules.beyond_classic())
+        further = dict.fromkeys(rule for each in instances for rule in unsupported(each, _UNMENTIONED))
         is_settled = proved + len(infeasible) == total
         caveat = "" if is_settled else "; the other gaps are to a lower bound, and may be too high"
         seconds = mean(trial.run.seconds for trial in self.trials)
         return {
             "Instances": f"{total} of {sizes} customers, fleet {fleet}, seed {self.seed}",
-            "Further rules": ", ".join(_RULE_NAMES[rule] for rule in further) or None,
+            "Further rules": ", ".join(further) or None,
             "Optima proved": f"{proved} of {total}{caveat}",
             "No solution exists": some(infeasible) or None,
             "Feasible": f"{round(self.feasible_share * total)} of {total} ({self.feasible_share:.1%})",

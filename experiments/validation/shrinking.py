@@ -4,11 +4,9 @@ import re
 import time
 from collections.abc import Iterable, Iterator
 
-import numpy as np
-
 from vrpb_or.experiments.validation.trials import Examiner, Trial, faults_of
 from vrpb_or.experiments.workers.jobs import Outcome
-from vrpb_or.instance import Instance
+from vrpb_or.instance import Instance, sub_instance
 from vrpb_or.problem.feasibility import plain_infeasibility, vehicles_needed
 from vrpb_or.results import Status
 
@@ -69,10 +67,11 @@ def _smaller(instance: Instance, name: str) -> Iterator[Instance]:
     size = len(customers) // 2
     while size:
         for start in range(0, len(customers), size):
-            yield from _fleets(_part(instance, customers[:start] + customers[start + size :], name))
+            kept = customers[:start] + customers[start + size :]
+            yield from _fleets(sub_instance(instance, kept, name=name))
         size //= 2
     if instance.rules.fleet != "free" and (vehicles := instance.rules.vehicles or 0) > 1:
-        yield _part(instance, customers, name).with_rules(vehicles=vehicles - 1)
+        yield sub_instance(instance, customers, name=name, vehicles=vehicles - 1)
 
 
 def _fleets(instance: Instance) -> Iterator[Instance]:
@@ -82,16 +81,3 @@ def _fleets(instance: Instance) -> Iterator[Instance]:
         if needed < (instance.rules.vehicles or 0):
             yield instance.with_rules(vehicles=needed)
     yield instance
-
-
-def _part(instance: Instance, customers: list[int], name: str) -> Instance:
-    nodes = [0, *customers]
-    by_node = ("is_backhaul", "coordinates", "time_windows", "service_times")
-    arguments = {key: getattr(instance, key)[nodes] for key in by_node if getattr(instance, key) is not None}
-    for key, matrix in (("distances", instance.matrix), ("durations", instance.durations)):
-        if matrix is not None:
-            arguments[key] = matrix[np.ix_(nodes, nodes)]
-    quantities = [instance.quantities[node] for node in nodes]
-    return Instance(
-        quantities=quantities, speed=instance.speed, name=name, **vars(instance.rules) | arguments
-    )

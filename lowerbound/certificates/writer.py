@@ -12,7 +12,7 @@ import numpy as np
 from vrpb_or.errors import InputError, UnwrittenCertificateError
 from vrpb_or.instance import Instance
 from vrpb_or.io.text.files import PathLike, naming, write_text
-from vrpb_or.lowerbound.certificates.verifier.claim import proved_bound
+from vrpb_or.lowerbound.certificates.verifier.claim import VERIFIED_RULES, proved_bound
 from vrpb_or.lowerbound.certificates.verifier.entries import Rejected
 from vrpb_or.lowerbound.certificates.verifier.problem import (
     FORMAT,
@@ -29,6 +29,7 @@ from vrpb_or.problem.tiers import Tiers
 from vrpb_or.results import BoundResult, ExactResult
 from vrpb_or.runtime.budget import Budget, Stopped
 from vrpb_or.solution import Routes
+from vrpb_or.support import require_support
 
 # Rounding the duals moves the bound by a few units per customer; the claim leaves far more room.
 _LOST_UNITS_PER_CUSTOMER = 100
@@ -126,6 +127,7 @@ def _is_classic(instance: Instance) -> bool:
 
 
 def _write(path: PathLike, instance: Instance, content: dict[str, Any], is_version_1: bool) -> None:
+    require_support(instance, "a certificate", VERIFIED_RULES)
     head = {
         "format": FORMAT,
         "version": 1 if is_version_1 else 2,

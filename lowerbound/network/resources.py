@@ -14,7 +14,7 @@ from vrpb_or.arrays import Bools, Floats, Ints
 from vrpb_or.instance import Instance
 from vrpb_or.lowerbound import tolerances
 from vrpb_or.problem.arcs import arc_lengths, arc_times, windows
-from vrpb_or.rules import with_slack
+from vrpb_or.problem.paths import generous_limits, least_amounts
 
 _FIXED_POINT_BITS = 60
 _NARROW_WINDOW = 0.3  # of the horizon
@@ -99,9 +99,8 @@ def _time(instance: Instance, arcs: Bools) -> Resource:
 
 def _summed(use: Floats, earliest: Floats, latest: Floats, arcs: Bools) -> Resource:
     """A sum of floats in fixed point, counted from the depot's earliest."""
-    start, latest = earliest[0], with_slack(latest)
-    low = np.maximum(earliest - start, 0)
-    high = latest - start + tolerances.SUMMED_FLOATS * (np.abs(latest) + abs(start))
+    low = np.maximum(earliest - earliest[0], 0)
+    high = generous_limits(latest, earliest[0], tolerances.SUMMED_FLOATS)
     # Past the last limit all amounts are alike, so a huge use need not stretch the scale.
     beyond = 2 * float(high[high < np.inf].max(initial=0)) or 1.0
     use, low = np.where(arcs, np.minimum(use, beyond), 0), np.minimum(low, beyond)
@@ -120,15 +119,5 @@ def _summed(use: Floats, earliest: Floats, latest: Floats, arcs: Bools) -> Resou
 def _tightened(use: Ints, low: Ints, high: Ints, arcs: Bools) -> tuple[Ints, Ints]:
     """Limits narrowed by the shortest paths from and to the depot. A detour may beat the direct arc."""
     total = max(0, int(high.max()))
-    return _least_amounts(use, low, arcs, total), total - _least_amounts(use.T, total - high, arcs.T, total)
-
-
-def _least_amounts(use: Ints, low: Ints, arcs: Bools, total: int) -> Ints:
-    """Dijkstra's method. A vertex that no path reaches within `total` gets one more than that."""
-    least, is_open = np.full(len(low), total + 1), np.ones(len(low), np.bool_)
-    least[0] = low[0]
-    for _ in range(len(low)):
-        tail = int(np.where(is_open, least, total + 2).argmin())
-        is_open[tail] = False
-        np.minimum(least, np.maximum(least[tail] + use[tail], low), out=least, where=arcs[tail] & is_open)
-    return least
+    to_depot = least_amounts(use.T, total - high, arcs.T, unreached=total + 1)
+    return least_amounts(use, low, arcs, unreached=total + 1), total - to_depot

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import vrpb_or as vr
+from vrpb_or.errors import UnsupportedRuleError
 from vrpb_or.experiments.solving.methods import METHODS
-from vrpb_or.heuristics import UnsupportedRuleError
 from vrpb_or.heuristics.routes.geometry import plane_of
 
 from support import SHARED, needs_shared

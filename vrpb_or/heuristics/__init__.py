@@ -4,12 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from vrpb_or.errors import InputError
 from vrpb_or.solution import Routes
-
-
-class UnsupportedRuleError(InputError):
-    """A method cannot take one of the instance's rules. The message names both."""
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from vrpb_or.errors import InputError
+from vrpb_or.features import FEATURES
 from vrpb_or.instance import Instance
 from vrpb_or.io.cells.delimited import format_delimited
 from vrpb_or.io.choices import Choices
@@ -14,22 +15,16 @@ from vrpb_or.io.layouts.vrprep import format_vrprep
 from vrpb_or.io.readers import parse_instance
 from vrpb_or.io.tables.writer import table_rows
 from vrpb_or.io.vrplib.writer import format_instance
+from vrpb_or.support import RULES_0_2, require_support
 
 Format: TypeAlias = Literal["vrplib", "json", "csv", "tsv", "xlsx", "xml"]
 
-_PARTS = {
-    "quantities": "quantities",
-    "is_backhaul": "kinds",
-    "coordinates": "coordinates",
-    "matrix": "distance matrix",
-    "time_windows": "time windows",
-    "service_times": "service times",
-    "durations": "travel times",
-    "speed": "speed",
-}
+# What each writer knows. It holds that, or leaves it out in a way that `losses` reports.
+_SUPPORT = dict.fromkeys(("vrplib", "json", "csv", "tsv", "xlsx", "xml"), RULES_0_2)
 
 
 def instance_bytes(instance: Instance, kind: str, *, as_quantities: bool) -> bytes:
+    require_support(instance, f"the format {kind}", _SUPPORT[kind])
     if kind == "vrplib":
         text = format_instance(instance, as_quantities=as_quantities)
     elif kind == "json":
@@ -55,9 +50,8 @@ def losses(instance: Instance, data: bytes) -> Iterator[str]:
         copy = parse_instance(data, Choices()).build(instance.name, Choices())
     except InputError as error:
         raise InputError(f"the file could not be read back: {error}") from None
-    for attribute, name in _PARTS.items():
-        if not np.array_equal(getattr(instance, attribute), getattr(copy, attribute)):
-            yield f"the {name}"
-    for rule, value in vars(instance.rules).items():
-        if getattr(copy.rules, rule) != value and rule not in _PARTS:
-            yield f"the rule {rule} = {value}"
+    rules = vars(instance.rules).keys() - {"time_windows"}  # which is only a flag there
+    for row in sorted(FEATURES, key=lambda row: row.name in rules):
+        value, words = row.value(instance), row.words.removeprefix("a ")
+        if row.kind in ("classic", "further") and not np.array_equal(value, row.value(copy)):
+            yield f"the rule {row.name} = {value}" if row.name in rules else f"the {words}"

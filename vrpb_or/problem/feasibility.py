@@ -2,18 +2,20 @@
 
 import numpy as np
 
-from vrpb_or.arrays import Floats, Ints
+from vrpb_or.arrays import Ints
 from vrpb_or.instance import Instance
 from vrpb_or.problem.arcs import allowed_arcs, arc_lengths, arc_times, windows
+from vrpb_or.problem.paths import generous_limits, least_amounts
 from vrpb_or.rules import SLACK
+from vrpb_or.support import RULES_0_2, require_support
 from vrpb_or.values.quantities import quantity_text
 
 
 def vehicles_needed(instance: Instance, customers: Ints) -> int:
-    """A lower bound on the routes that serve these customers, under every rule.
+    """A lower bound on the routes that serve these customers.
 
     In either order a vehicle leaves with all its deliveries and returns with all its pickups, so each kind
-    has to fit on its own. The other rules only take solutions away.
+    has to fit on its own. The other rules that `plain_infeasibility` lists only take solutions away.
     """
     if len(customers) == 0:
         return 0
@@ -38,6 +40,7 @@ def route_count_range(instance: Instance) -> tuple[int, int]:
 
 def plain_infeasibility(instance: Instance) -> str | None:
     """Why no solution exists, if counting or a shortest path shows it. None proves nothing."""
+    require_support(instance, "the test for plain infeasibility", RULES_0_2)
     rules = instance.rules
     for customer, amount in enumerate(instance.quantities):
         if amount > rules.capacity:
@@ -68,18 +71,19 @@ def _has_direct_trips(instance: Instance) -> bool:
 def _stranded_customer(instance: Instance) -> str | None:
     """A detour may be shorter or quicker than the direct arc, so only shortest paths prove anything."""
     allowed, (earliest, latest) = allowed_arcs(instance), windows(instance)
-    lengths, times = (np.where(allowed, arcs(instance), np.inf) for arcs in (arc_lengths, arc_times))
-    no_wait = np.zeros(len(allowed))
-    trips = _soonest(lengths, no_wait) + _soonest(lengths.T, no_wait)
-    starts = _soonest(times, earliest)
-    returns = starts + _soonest(times.T, no_wait)
+    lengths, times, no_wait = arc_lengths(instance), arc_times(instance), np.zeros(len(allowed))
+    trips = least_amounts(lengths, no_wait, allowed) + least_amounts(lengths.T, no_wait, allowed.T)
+    starts = least_amounts(times, earliest, allowed)
+    returns = starts + least_amounts(times.T, no_wait, allowed.T)
     longest = np.inf if instance.rules.max_length is None else instance.rules.max_length
-    # Twice the checker's slack, so that no order of summing makes a difference.
-    generous = latest + 2 * SLACK * (np.abs(latest) + max(0.0, -earliest.min()))
+    # The checker's slack once more, so that no order of summing makes a difference.
+    origin = min(0.0, earliest.min())
+    generous = origin + generous_limits(latest, origin, SLACK)
+    too_long = trips > generous_limits(np.full(len(trips), longest), 0.0, SLACK)
     for c in range(1, len(allowed)):
         if trips[c] == np.inf:
             return f"barred arcs leave no route through customer {c}"
-        if trips[c] > longest * (1 + 2 * SLACK):
+        if too_long[c]:
             return f"customer {c} needs a route of {trips[c]:.10g}, over the length limit of {longest:.10g}"
         if starts[c] > generous[c]:
             when = f"{starts[c]:.10g} at the soonest, but its latest time is {latest[c]:.10g}"
@@ -88,14 +92,3 @@ def _stranded_customer(instance: Instance) -> str | None:
             when = f"{returns[c]:.10g} at the soonest, but the depot closes at {latest[0]:.10g}"
             return f"a vehicle is back from customer {c} at {when}"
     return None
-
-
-def _soonest(arcs: Floats, earliest: Floats) -> Floats:
-    """The least sum along a path from the depot to each node, with waiting. Only improved nodes go on."""
-    soonest = np.full(len(arcs), np.inf)
-    soonest[0], improved = earliest[0], np.zeros(1, np.int64)
-    while len(improved):
-        offers = np.maximum((soonest[improved, None] + arcs[improved]).min(axis=0), earliest)
-        improved = np.flatnonzero(offers < soonest)
-        soonest[improved] = offers[improved]
-    return soonest

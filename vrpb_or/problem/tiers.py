@@ -18,9 +18,9 @@ from vrpb_or.instance import Instance
 from vrpb_or.problem.arcs import allowed_arcs, arc_lengths
 from vrpb_or.solution import Routes
 
-_HUGE_CONSTANT = 1000  # times a short arc
+HUGE = 1000  # a cost is huge from this many times a short arc
 _LEAST_GAIN = 16  # a unit is replaced only by one that is this many times smaller
-_EMPTY_OCTAVES = 4  # below a tier
+EMPTY_OCTAVES = 4  # costs above a gap of more doublings than this form a tier of their own
 _LONE_TIER = 2.0**16  # a tier with nothing but zeros below it starts here
 _MOST_PARTS = 256  # of a tier's least cost, when looking for a unit that dearer costs share with it
 _SAMPLE = 48  # nodes on which a guess is tried first
@@ -198,7 +198,7 @@ def _without_constants(costs: _Costs) -> tuple[tuple[_Level, ...], _Costs]:
     bare -= least(bare, 1)[:, None]
     sample = costs._replace(arcs=bare).sample()
     positive = sample.arcs[sample.allowed & (sample.arcs >= 1)]
-    huge = _HUGE_CONSTANT * float(np.quantile(positive, 0.1, method="lower") if len(positive) else 1)
+    huge = HUGE * float(np.quantile(positive, 0.1, method="lower") if len(positive) else 1)
 
     entries[entries < huge] = 0
     rest = costs.arcs - entries if entries.any() else costs.arcs
@@ -220,7 +220,7 @@ def _gaps(costs: _Costs) -> Iterator[tuple[float, float]]:
     exponents = np.abs(values, out=values).view(np.int64) >> 52
     octaves = np.flatnonzero(np.bincount(exponents, minlength=1)[1:]) + 1
     for index in reversed(range(len(octaves))):
-        if index and octaves[index] - octaves[index - 1] > _EMPTY_OCTAVES:
+        if index and octaves[index] - octaves[index - 1] > EMPTY_OCTAVES:
             below = float(values[exponents == octaves[index - 1]].max())
             yield below, float(values[exponents == octaves[index]].min())
         elif not index and (least := float(values[exponents == octaves[0]].min())) >= _LONE_TIER:

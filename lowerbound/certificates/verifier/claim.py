@@ -39,7 +39,9 @@ from vrpb_or.lowerbound.certificates.verifier.problem import (
 )
 from vrpb_or.results import Result, Status
 from vrpb_or.runtime.budget import Budget, Stopped
+from vrpb_or.support import RULES_0_2, require_support
 
+VERIFIED_RULES = RULES_0_2
 MOST_BYTES = 100_000_000
 MOST_DEPTH = 400
 _UNFINISHED = {
@@ -89,6 +91,7 @@ def verify(
     At the time limit or on Ctrl-C the result says that the check did not finish. `progress` is called with
     the number of leaves checked so far and the number of all leaves.
     """
+    require_support(instance, "the verifier", VERIFIED_RULES)
     content = _load(certificate)
     with Budget(time_limit) as budget:
         try:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb_or.arrays import Bools, Floats, Ints
-from vrpb_or.instance import Instance
+from vrpb_or.instance import Instance, further_values
 from vrpb_or.rules import with_slack
 
 FORMAT, VERSIONS = "vrpb-or certificate", (1, 2)
@@ -31,11 +31,10 @@ NO_LIMIT = 1e300
 
 def further_rules(instance: Instance) -> dict[str, object]:
     """The rules and data in force that the classic problem lacks, as a fingerprint counts them."""
-    arrays = {"time_windows": instance.time_windows, "durations": instance.durations}
-    facts = instance.rules.beyond_classic()
-    if instance.time_windows is not None:
-        arrays["service_times"], facts["speed"] = instance.service_times, instance.speed
-    return facts | {name: _digest(b"", array) for name, array in arrays.items() if array is not None}
+    facts = further_values(instance) | {"speed": instance.speed}
+    if instance.time_windows is None:  # then no clock matters
+        facts = {name: value for name, value in facts.items() if name not in ("service_times", "speed")}
+    return {k: _digest(b"", value) if isinstance(value, np.ndarray) else value for k, value in facts.items()}
 
 
 def fingerprint(instance: Instance) -> str:

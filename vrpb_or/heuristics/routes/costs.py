@@ -7,11 +7,10 @@ import numpy as np
 
 from vrpb_or.arrays import Floats
 from vrpb_or.instance import Instance
+from vrpb_or.problem.tiers import EMPTY_OCTAVES, HUGE
 from vrpb_or.solution import Routes
 
 NEIGHBOURS = 3  # the median arc to this many, not counting those at the same site, is a short arc
-HUGE = 1000  # times a short arc
-EMPTY_OCTAVES = 4  # entries above a gap of this many doublings are there to bar their arcs
 SAMPLED_ROWS = 256
 _KNOWN: "weakref.WeakKeyDictionary[Instance, Costs]" = weakref.WeakKeyDictionary()
 

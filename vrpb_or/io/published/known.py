@@ -13,6 +13,7 @@ import numpy as np
 from vrpb_or.arrays import Ints
 from vrpb_or.formatting import number
 from vrpb_or.instance import Instance
+from vrpb_or.support import CLASSIC, CLOCK, DEGREES, unsupported
 
 _SOURCES = {
     "lkh": "K. Helsgaun's LKH-3 tours, github.com/c4v4/LKH3",
@@ -25,13 +26,8 @@ _SOURCES = {
 }
 _ROUNDED = "rounded to nearest (--rounding nearest)"
 _DISTANCES = {"GJ": "not rounded (--rounding none)", "TV": _ROUNDED, "X": _ROUNDED}
-_FURTHER_RULES = {
-    "order": "mixed order",
-    "max_length": "length limit",
-    "open_routes": "open routes",
-    "route_cost": "route cost",
-    "time_windows": "time windows",
-}
+# These are compared by value or change no cost. Any other feature makes it another problem.
+_SAME_PROBLEM = CLASSIC | DEGREES | CLOCK | {"latest_times"}
 _OTHER_PROBLEM = "the published problem has no"
 
 
@@ -175,11 +171,5 @@ def _other_rules(instance: Instance, entry: _Entry) -> list[str]:
         "the published rules forbid backhaul-only routes": not rules.allow_backhaul_only,
         f"the published distances are {_DISTANCES[entry.family]}": _has_distances(instance, entry),
     }
-    same |= {
-        f"{_OTHER_PROBLEM} {name}": rule not in rules.beyond_classic()
-        for rule, name in _FURTHER_RULES.items()
-    }
-    same[f"{_OTHER_PROBLEM} barred arcs"] = (
-        instance.durations is None or not np.isinf(instance.durations).any()
-    )
-    return [difference for difference, holds in same.items() if not holds]
+    others = (f"{_OTHER_PROBLEM} {rule.removeprefix('a ')}" for rule in unsupported(instance, _SAME_PROBLEM))
+    return [*(difference for difference, holds in same.items() if not holds), *others]

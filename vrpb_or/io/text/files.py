@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeAlias
 
-from vrpb_or.errors import InputError
+from vrpb_or.errors import InputError, UnsupportedRuleError
 from vrpb_or.io.text.limits import MAX_FILE_BYTES, MAX_LINES, require_within
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -35,7 +35,8 @@ def naming(path: PathLike) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{os.fspath(path)}: {error}") from None
+        kind = UnsupportedRuleError if isinstance(error, UnsupportedRuleError) else InputError
+        raise kind(f"{os.fspath(path)}: {error}") from None
     except OSError as error:
         raise InputError(f"{os.fspath(path)}: {error.strerror or error}") from None
 
