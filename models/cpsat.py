@@ -9,7 +9,7 @@ from ortools.sat.python import cp_model
 
 from vrpb_or.instance import Instance
 from vrpb_or.models.arcs import Arc, arcs_of, coarse_loads, cost_scale, each_arc, usable_arcs
-from vrpb_or.models.resources import Resource, resources
+from vrpb_or.models.resources import Cumulative, resources
 from vrpb_or.models.search import Answer, Goal
 from vrpb_or.problem.feasibility import route_count_range, vehicles_needed
 from vrpb_or.problem.tiers import shrink
@@ -112,7 +112,7 @@ class CpSatEngine:
         return lambda i, j: [] if {i, j} & linehauls else [delivered.get(j, 1) <= delivered.get(i, 0)]
 
     def _resource_rules(self, model: Any) -> list[_Rule]:
-        def rule(name: str, resource: Resource) -> _Rule:
+        def rule(name: str, resource: Cumulative) -> _Rule:
             steps, earliest, latest = (values.astype(int).tolist() for values in resource[:3])
             at = {c: model.new_int_var(earliest[c], latest[c], f"{name}_{c}") for c in range(1, len(steps))}
             return lambda i, j: [at.get(i, 0) + steps[i][j] <= at.get(j, latest[0])]

@@ -12,7 +12,7 @@ import pulp
 from vrpb_or.errors import UnsupportedRuleError, require_choice
 from vrpb_or.instance import Instance
 from vrpb_or.models.arcs import Arc
-from vrpb_or.models.resources import Resource
+from vrpb_or.models.resources import Cumulative
 from vrpb_or.problem.feasibility import route_count_range, vehicles_needed
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.support import RULES_0_2, UNCOUPLED, unsupported
@@ -23,7 +23,7 @@ class Data(NamedTuple):
     arcs: list[Arc]
     loads: Sequence[float]
     limit: float
-    resources: dict[str, Resource]
+    resources: dict[str, Cumulative]
     budget: Budget
 
 
@@ -110,7 +110,7 @@ def _require_deliveries(problem: Any, x: dict[Arc, Any], data: Data) -> None:
             problem += has_delivered.get(j, 1) <= has_delivered.get(i, 0) + 1 - used, f"deliver_{i}_{j}"
 
 
-def _carry_resource(problem: Any, x: dict[Arc, Any], name: str, resource: Resource, budget: Budget) -> None:
+def _carry_resource(problem: Any, x: dict[Arc, Any], name: str, resource: Cumulative, budget: Budget) -> None:
     """Its value at an arc's tail, or 0 if the arc is unused, as a flow. That needs no big constant."""
     steps, earliest, latest = (values.tolist() for values in resource[:3])
     gained = defaultdict(list)

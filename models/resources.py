@@ -15,7 +15,7 @@ _SUMMING_ERROR = 1e-11  # the share of a limit by which the checker's sums and o
 _UNIT_ERROR = 1e-3  # the same, as a share of a whole unit
 
 
-class Resource(NamedTuple):
+class Cumulative(NamedTuple):
     """It is 0 on leaving the depot, and waits for a node's earliest. The depot's latest holds on return."""
 
     arcs: Floats
@@ -23,17 +23,17 @@ class Resource(NamedTuple):
     latest: Floats
     usable: Bools
 
-    def in_whole_units(self, most: int) -> "Resource":
+    def in_whole_units(self, most: int) -> "Cumulative":
         """Rounded down, in units of which no limit has over `most`. What kept the limits still does."""
         top = float(self.latest.max())
         exponent = min(900, math.floor(math.log2(most) - math.log2(top))) if top > 0 else 0
         if not ((self.arcs % 1).any() or (self.earliest % 1).any()):
             exponent = min(exponent, 0)
         arcs, earliest, latest = (np.ldexp(values, exponent) for values in self[:3])
-        return Resource(np.floor(arcs), np.floor(earliest), np.floor(latest + _UNIT_ERROR), self.usable)
+        return Cumulative(np.floor(arcs), np.floor(earliest), np.floor(latest + _UNIT_ERROR), self.usable)
 
 
-def resources(instance: Instance) -> dict[str, Resource]:
+def resources(instance: Instance) -> dict[str, Cumulative]:
     """Those that the rules limit, by name."""
     found, size = {}, instance.num_customers + 1
     if instance.is_timed:
@@ -43,7 +43,7 @@ def resources(instance: Instance) -> dict[str, Resource]:
     return found
 
 
-def _resource(arcs: Floats, earliest: Floats, latest: Floats) -> Resource:
+def _resource(arcs: Floats, earliest: Floats, latest: Floats) -> Cumulative:
     latest = generous_limits(latest, earliest[0], _SUMMING_ERROR)
     earliest, latest = np.maximum(earliest - earliest[0], 0), np.minimum(latest, latest[0])
     usable = np.isfinite(arcs) & (np.maximum(earliest[:, None] + arcs, earliest) <= latest)
@@ -51,4 +51,4 @@ def _resource(arcs: Floats, earliest: Floats, latest: Floats) -> Resource:
     too_late = 2 * latest[np.isfinite(latest)].max(initial=0.0) or 1.0
     arcs, earliest = np.where(usable, np.minimum(arcs, too_late), 0), np.minimum(earliest, too_late)
     horizon = with_slack(float(earliest.max() + arcs.max(axis=1).sum()))
-    return Resource(arcs, earliest, np.minimum(latest, horizon), usable)
+    return Cumulative(arcs, earliest, np.minimum(latest, horizon), usable)

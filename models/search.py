@@ -76,11 +76,8 @@ def search(
     lower_bound: float | None = tiers.lift(min(bound, shrunk) * (1 - BOUND_MARGIN))
     message = None
     if bound == math.inf:
-        status, lower_bound, message = (
-            Status.INFEASIBLE,
-            None,
-            "the solver proved that the model has no solution",
-        )
+        status, lower_bound = Status.INFEASIBLE, None
+        message = "the solver proved that the model has no solution"
     elif finished and (cost is None or cost >= goal.ceiling) and _is_closed(tiers.lower(goal.ceiling), bound):
         status, best, cost, lower_bound = Status.CUTOFF, None, None, goal.ceiling
         message = f"no solution costs less than {goal.ceiling:.12g}"

@@ -12,15 +12,9 @@ import numpy as np
 from vrpb_or.errors import InputError, UnwrittenCertificateError
 from vrpb_or.instance import Instance
 from vrpb_or.io.text.files import PathLike, naming, write_text
-from vrpb_or.lowerbound.certificates.verifier.claim import VERIFIED_RULES, proved_bound
+from vrpb_or.lowerbound.certificates.verifier.claim import FORMAT, OPTIMALITY, VERIFIED_RULES, proved_bound
 from vrpb_or.lowerbound.certificates.verifier.entries import Rejected
-from vrpb_or.lowerbound.certificates.verifier.problem import (
-    FORMAT,
-    LARGEST_NUMBER,
-    OPTIMALITY,
-    fingerprint,
-    further_rules,
-)
+from vrpb_or.lowerbound.certificates.verifier.problem import LARGEST_NUMBER, fingerprint, further_rules
 from vrpb_or.lowerbound.master.cut_states import Rank1Cut
 from vrpb_or.lowerbound.master.rows import Row
 from vrpb_or.lowerbound.proof import Case, Proof

@@ -16,9 +16,9 @@ from vrpb_or.lowerbound import tolerances
 from vrpb_or.problem.arcs import arc_lengths, arc_times, windows
 from vrpb_or.problem.paths import generous_limits, least_amounts
 
-_FIXED_POINT_BITS = 60
-_NARROW_WINDOW = 0.3  # of the horizon
-_NEAR_ARCS = 4
+_FIXED_POINT_BITS = 60  # of the largest amount, so that a few of them add up within 64 bits
+_NARROW_WINDOW = 0.3  # time is the tightest resource if the median window is below this share of the horizon
+_NEAR_ARCS = 4  # the shortest arcs into each customer, from which a typical step is estimated
 
 
 class Resource(NamedTuple):

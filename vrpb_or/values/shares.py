@@ -13,7 +13,8 @@ import numpy as np
 from vrpb_or.values.quantities import quantity_text
 
 _MAX_DENOMINATOR = 100_000
-_FLOAT_DIGITS, _FLOAT_PLACES = 7, 6  # with fewer of both in every quantity, a person typed them
+_FLOAT_DIGITS = 7  # a quantity with this many digits may have been printed from a float
+_FLOAT_PLACES = 6  # and so may one with this many decimal places
 _ROUNDED_DIGITS = 6  # with fewer, and fewer places too, a quantity is taken as it stands
 _WIDENED_DIGITS = 12  # a single-precision number with more was printed as a double
 _MAX_CHANCE = 1e-3  # that arbitrary numbers would lie as near to such fractions

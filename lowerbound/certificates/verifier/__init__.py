@@ -1,1 +1,4 @@
-"""The verifier. It shares no code with the solver."""
+"""The verifier, which shares no code with the solver and has its own for the rules.
+
+From the top down: `claim`, `leaf`, `tours` and `labels`. They stand on `problem`, `costs` and `entries`.
+"""

@@ -1,4 +1,4 @@
-"""The verifier, part 7 of 7: from the leaves' bounds to the claim.
+"""From the leaves' bounds to the claim.
 
 It uses no LP solver and none of the solver's code. docs/certificates.md gives the argument.
 """
@@ -28,19 +28,15 @@ from vrpb_or.lowerbound.certificates.verifier.entries import (
     node_set,
     require,
 )
-from vrpb_or.lowerbound.certificates.verifier.leaf import Branch, Setting, leaf_bound
-from vrpb_or.lowerbound.certificates.verifier.problem import (
-    FORMAT,
-    MOST_STOPS,
-    OPTIMALITY,
-    VERSIONS,
-    Problem,
-    fingerprint,
-)
+from vrpb_or.lowerbound.certificates.verifier.leaf import Branch, Context, leaf_bound
+from vrpb_or.lowerbound.certificates.verifier.problem import MOST_STOPS, PlainProblem, fingerprint
 from vrpb_or.results import Result, Status
 from vrpb_or.runtime.budget import Budget, Stopped
 from vrpb_or.support import RULES_0_2, require_support
 
+FORMAT = "vrpb-or certificate"
+VERSIONS = (1, 2)
+OPTIMALITY = Fraction(1, 10**8)  # routes count as optimal within this share of their cost
 VERIFIED_RULES = RULES_0_2
 MOST_BYTES = 100_000_000
 MOST_DEPTH = 400
@@ -96,7 +92,7 @@ def verify(
     with Budget(time_limit) as budget:
         try:
             meant = _instance_meant(instance, content)
-            facts = _check_claim(Problem(meant), content, budget, progress or (lambda done, total: None))
+            facts = _check_claim(PlainProblem(meant), content, budget, progress or (lambda done, total: None))
             if meant is not instance:
                 instance, facts["message"] = meant, _EXACT_DIGITS
                 warnings.warn(_EXACT_DIGITS, InputWarning, stacklevel=2)
@@ -111,7 +107,7 @@ def verify(
 
 def proved_bound(instance: Instance, content: dict[str, Any], budget: Budget) -> Fraction:
     """The most that a certificate's tree proves, under its shrunk costs."""
-    problem = Problem(instance)
+    problem = PlainProblem(instance)
     costs = Costs(problem, content.get("tiers", []))
     return _check_tree(problem, costs, content | {"lower_bound": 0}, budget, lambda done, total: None)
 
@@ -140,7 +136,7 @@ def _instance_meant(instance: Instance, content: dict[str, Any]) -> Instance:
 
 
 def _check_claim(
-    problem: Problem, content: dict[str, Any], budget: Budget, progress: Callable[[int, int], None]
+    problem: PlainProblem, content: dict[str, Any], budget: Budget, progress: Callable[[int, int], None]
 ) -> dict[str, Any]:
     """The fields of a valid result. Raises Rejected unless the claim and the routes hold."""
     claim = entry(content, "lower_bound")
@@ -166,7 +162,7 @@ def _check_claim(
 
 
 def _check_tree(
-    problem: Problem,
+    problem: PlainProblem,
     costs: Costs,
     content: dict[str, Any],
     budget: Budget,
@@ -193,18 +189,18 @@ def _check_tree(
         budget.check()
 
     remembers = _neighbourhoods(problem, content)
-    setting = Setting(problem, costs.in_units(bits), remembers, has_whole_routes, watch)
+    context = Context(problem, costs.in_units(bits), remembers, has_whole_routes, watch)
     leaves = _leaves(problem, entry(content, "tree"), [])
     bounds: list[Fraction] = []
     for leaf, branches in leaves:
         progress(len(bounds), len(leaves))
         budget.check()
-        bounds.append(checked(leaf_bound(setting, leaf, branches)))
+        bounds.append(checked(leaf_bound(context, leaf, branches)))
     progress(len(bounds), len(leaves))
     return min(bounds)
 
 
-def _neighbourhoods(problem: Problem, content: dict[str, Any]) -> Bools:
+def _neighbourhoods(problem: PlainProblem, content: dict[str, Any]) -> Bools:
     key, customers = "neighbourhoods", problem.size - 1
     remembers = np.eye(problem.size, dtype=np.bool_)
     for node, row in enumerate(items(entry(content, key), key, customers), 1):
@@ -212,7 +208,7 @@ def _neighbourhoods(problem: Problem, content: dict[str, Any]) -> Bools:
     return remembers
 
 
-def _leaves(problem: Problem, node: Any, branches: list[Branch]) -> list[tuple[Any, list[Branch]]]:
+def _leaves(problem: PlainProblem, node: Any, branches: list[Branch]) -> list[tuple[Any, list[Branch]]]:
     """A solution has a whole number of arcs in any set, so it falls to exactly one child of each split."""
     require(isinstance(node, dict), "a branch of the tree is missing")
     if "split" not in node:

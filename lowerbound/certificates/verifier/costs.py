@@ -1,4 +1,4 @@
-"""The verifier, part 3 of 7: the costs that the duals price, and from a bound on them to the true costs.
+"""The costs that the duals price, and from a bound on them to the true costs.
 
 A certificate's `tiers` may shrink huge costs. Each step is redone here, and checked to keep bounds valid.
 """
@@ -13,7 +13,7 @@ import numpy as np
 
 from vrpb_or.arrays import Floats, Ints
 from vrpb_or.lowerbound.certificates.verifier.entries import entry, items, number, require
-from vrpb_or.lowerbound.certificates.verifier.problem import LARGEST_ARC, Problem
+from vrpb_or.lowerbound.certificates.verifier.problem import LARGEST_ARC, PlainProblem
 from vrpb_or.solution import Routes
 
 MOST_TIERS = 50
@@ -24,7 +24,7 @@ _SUMMING_ERROR = 1e-9  # far more than a sum of floats can err by
 class Costs:
     """`lift` turns a bound on these costs into a bound on the true ones."""
 
-    def __init__(self, problem: Problem, tiers: Any) -> None:
+    def __init__(self, problem: PlainProblem, tiers: Any) -> None:
         self._problem = problem
         # The last row holds the route cost, kept apart so that no digit of a distance is rounded away.
         arcs = np.where(problem.arcs, problem.lengths, 0.0)

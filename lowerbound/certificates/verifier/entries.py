@@ -1,4 +1,4 @@
-"""The verifier, part 2 of 7: taking values from a file that is not trusted."""
+"""Taking values from a file that is not trusted."""
 
 from typing import Any
 

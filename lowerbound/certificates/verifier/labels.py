@@ -1,4 +1,4 @@
-"""The verifier, part 4 of 7: labels, each of which stands for a path from the depot in one direction."""
+"""Labels, each of which stands for a path from the depot in one direction."""
 
 from typing import NamedTuple, TypeAlias
 
@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpb_or.arrays import Bools, Floats, Ints
-from vrpb_or.lowerbound.certificates.verifier.problem import NO_ARC, Resource
+from vrpb_or.lowerbound.certificates.verifier.problem import NO_ARC, Summed
 from vrpb_or.runtime.jit import lean_inline, lean_kernel
 
 Bytes: TypeAlias = NDArray[np.uint8]
@@ -43,8 +43,8 @@ class Graph(NamedTuple):
     costs: Ints
     remembers: Ints  # [vertex, word] of bits
     counters: Counters
-    time: Resource
-    length: Resource
+    time: Summed
+    length: Summed
     dropped: Ints
     gathered: Ints
     ends_drops: Bools  # nothing is dropped after this vertex, so the peak before it no longer matters

@@ -1,4 +1,4 @@
-"""The verifier, part 6 of 7: from the duals at one leaf to a bound.
+"""From the duals at one leaf to a bound.
 
 A solution's cost is at least the duals' constant plus the reduced costs of its routes.
 """
@@ -18,10 +18,11 @@ from vrpb_or.lowerbound.certificates.verifier.entries import (
     pairs,
     require,
 )
-from vrpb_or.lowerbound.certificates.verifier.problem import LARGEST_ARC, NO_ARC, Problem, Side
-from vrpb_or.lowerbound.certificates.verifier.tours import Limits, Rank1, cheapest_ng_tour, cheapest_q_tour
+from vrpb_or.lowerbound.certificates.verifier.problem import LARGEST_ARC, NO_ARC, PlainProblem, Side
+from vrpb_or.lowerbound.certificates.verifier.tours import Rank1, TourRules, cheapest_ng_tour, cheapest_q_tour
 
-MOST_CUTS, FINEST_GRID = 5000, 2000
+MOST_CUTS = 5000  # at one leaf
+FINEST_GRID = 2000  # the most steps into which a leaf may divide the capacity
 
 
 class Branch(NamedTuple):
@@ -33,26 +34,26 @@ class Branch(NamedTuple):
     is_upper: bool
 
 
-class Setting(NamedTuple):
+class Context(NamedTuple):
     """What all leaves share. `watch` is often told a value that the leaf's bound cannot pass."""
 
-    problem: Problem
+    problem: PlainProblem
     costs: Ints
     remembers: Bools
     has_whole_routes: bool
     watch: Callable[[int], None]
 
 
-def leaf_bound(setting: Setting, leaf: Any, branches: list[Branch]) -> int:
-    costs, constant = _reduced_costs(setting, leaf, branches)
-    cuts = [_rank1_cut(setting.problem, cut) for cut in _cuts(leaf, "rank1_cuts")]
+def leaf_bound(context: Context, leaf: Any, branches: list[Branch]) -> int:
+    costs, constant = _reduced_costs(context, leaf, branches)
+    cuts = [_rank1_cut(context.problem, cut) for cut in _cuts(leaf, "rank1_cuts")]
     require(sum(cut.penalty for cut in cuts) <= LARGEST_ARC, "the duals are too large")
     constant -= sum(cut.penalty * (sum(cut.weights) // cut.denominator) for cut in cuts)
-    return (_by_whole_routes if setting.has_whole_routes else _by_sides)(setting, leaf, costs, cuts, constant)
+    return (_by_whole_routes if context.has_whole_routes else _by_sides)(context, leaf, costs, cuts, constant)
 
 
-def _by_whole_routes(setting: Setting, leaf: Any, costs: Ints, cuts: list[Rank1], constant: int) -> int:
-    problem = setting.problem
+def _by_whole_routes(context: Context, leaf: Any, costs: Ints, cuts: list[Rank1], constant: int) -> int:
+    problem = context.problem
     if entry(leaf, "priced") is False:  # each customer is entered once, and the depot once a route
         floors = np.array([0, *integers(leaf, "floors", problem.size - 1)], np.int64)
         # Whatever the floors are, they cancel along a route.
@@ -61,15 +62,15 @@ def _by_whole_routes(setting: Setting, leaf: Any, costs: Ints, cuts: list[Rank1]
         return int(constant + sum(customers) + problem.most * home)
 
     def watch(least: int) -> None:
-        setting.watch(constant + problem.most * least)
+        context.watch(constant + problem.most * least)
 
-    least = cheapest_ng_tour(Limits.of_routes(problem), costs, setting.remembers, cuts, watch)
+    least = cheapest_ng_tour(TourRules.of_routes(problem), costs, context.remembers, cuts, watch)
     return constant + problem.most * least
 
 
-def _by_sides(setting: Setting, leaf: Any, costs: Ints, cuts: list[Rank1], constant: int) -> int:
+def _by_sides(context: Context, leaf: Any, costs: Ints, cuts: list[Rank1], constant: int) -> int:
     """Windows and a length limit are left out here, which only adds routes."""
-    problem = setting.problem
+    problem = context.problem
     floors = np.array([0, *integers(leaf, "floors", problem.size - 1)], np.int64)
     grids = None if entry(leaf, "grids") is None else integers(leaf, "grids", 2, 1, FINEST_GRID)
     ends = np.ix_(problem.sides[0].nodes, problem.sides[1].nodes)
@@ -93,7 +94,7 @@ def _by_sides(setting: Setting, leaf: Any, costs: Ints, cuts: list[Rank1], const
             if least < shortfalls[index]:
                 shortfalls[index] = least
                 most = bound()
-            setting.watch(most)
+            context.watch(most)
 
         # Pickup paths are walked backwards, from the depot to their link.
         part = np.ix_(side.nodes, side.nodes)
@@ -103,18 +104,18 @@ def _by_sides(setting: Setting, leaf: Any, costs: Ints, cuts: list[Rank1], const
         if grids:  # leaving out the cuts' penalties only lowers a path's cost
             watch(cheapest_q_tour(side, problem.capacity, tours, grids[index], watch))
         else:
-            limits = Limits.of_side(side, problem.capacity)
+            limits = TourRules.of_side(side, problem.capacity)
             watch(
                 cheapest_ng_tour(
-                    limits, tours, setting.remembers[part], _on_side(side, cuts, problem.size), watch
+                    limits, tours, context.remembers[part], _on_side(side, cuts, problem.size), watch
                 )
             )
     return most
 
 
-def _reduced_costs(setting: Setting, leaf: Any, branches: list[Branch]) -> tuple[Ints, int]:
+def _reduced_costs(context: Context, leaf: Any, branches: list[Branch]) -> tuple[Ints, int]:
     """The arcs' reduced costs, or NO_ARC, and the constant, from all rows but the rank-1 cuts."""
-    problem, costs = setting.problem, setting.costs.copy()
+    problem, costs = context.problem, context.costs.copy()
     arcs, (deliveries, pickups) = problem.drivable_arcs.copy(), problem.sides
     everyone = list(range(problem.size))
 
@@ -126,12 +127,12 @@ def _reduced_costs(setting: Setting, leaf: Any, branches: list[Branch]) -> tuple
 
     fleet_dual = integer(entry(leaf, "fleet_dual"), "fleet_dual")
     constant = dualise([0], everyone, fleet_dual, problem.fewest, problem.most)
-    if not setting.has_whole_routes:
+    if not context.has_whole_routes:
         out, back = integers(leaf, "path_duals", 2)
         constant += dualise([0], deliveries.nodes, out, deliveries.fewest, deliveries.most)
         constant += dualise(pickups.nodes, [0], back, pickups.fewest, pickups.most)
     for customer, dual in enumerate(integers(leaf, "cover_duals", problem.size - 1), 1):
-        if problem.instance.is_backhaul[customer] and not setting.has_whole_routes:
+        if problem.instance.is_backhaul[customer] and not context.has_whole_routes:
             constant += dualise([customer], everyone, dual, 1, 1)
         else:
             constant += dualise(everyone, [customer], dual, 1, 1)
@@ -157,7 +158,7 @@ def _cuts(leaf: Any, key: str) -> list[Any]:
     return cuts
 
 
-def _rank1_cut(problem: Problem, cut: Any) -> Rank1:
+def _rank1_cut(problem: PlainProblem, cut: Any) -> Rank1:
     """Each customer is visited once, so the counter wraps at most sum(weights) // denominator times."""
     customers = node_set(cut, "customers", 1, problem.size)
     denominator = integer(entry(cut, "denominator"), "denominator", 2, 100)

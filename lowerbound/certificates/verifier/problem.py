@@ -1,9 +1,8 @@
-"""The verifier, part 1 of 7: the instance and its rules, as the other parts need them."""
+"""The instance and its rules, as the verifier needs them."""
 
 import hashlib
 import json
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,9 +11,6 @@ import numpy as np
 from vrpb_or.arrays import Bools, Floats, Ints
 from vrpb_or.instance import Instance, further_values
 from vrpb_or.rules import with_slack
-
-FORMAT, VERSIONS = "vrpb-or certificate", (1, 2)
-OPTIMALITY = Fraction(1, 10**8)  # routes count as optimal within this share of their cost
 
 # Overflow is ruled out thus. Duals are at most 2^42 in size, and an arc sums fewer than 2^14 of them. The
 # arc is then checked to be at most 2^47, as are all cuts' penalties together. A path has fewer than 2^12
@@ -72,7 +68,7 @@ class Side:
     most: int
 
 
-class Resource(NamedTuple):
+class Summed(NamedTuple):
     """Time or length: it grows along each arc, waits for a node's earliest, and never passes its latest."""
 
     arcs: Floats
@@ -80,15 +76,15 @@ class Resource(NamedTuple):
     latest: Floats
 
     @classmethod
-    def free(cls, size: int) -> "Resource":
+    def free(cls, size: int) -> "Summed":
         return cls(np.zeros((size, size)), np.zeros(size), np.full(size, NO_LIMIT))
 
-    def backward(self) -> "Resource":
+    def backward(self) -> "Summed":
         """From the end of a route, it counts minus the latest value with which the rest can be driven."""
-        return Resource(np.ascontiguousarray(self.arcs.T), -self.latest, -self.earliest)
+        return Summed(np.ascontiguousarray(self.arcs.T), -self.latest, -self.earliest)
 
 
-class Problem:
+class PlainProblem:
     def __init__(self, instance: Instance) -> None:
         rules = instance.rules
         self.instance, self.size = instance, instance.num_customers + 1
@@ -127,19 +123,19 @@ class Problem:
             needed = max(needed, over_half, -(-sum(loads) // self.capacity))
         return needed
 
-    def time(self) -> Resource:
+    def time(self) -> Summed:
         instance = self.instance
         if instance.time_windows is None:
-            return Resource.free(self.size)
+            return Summed.free(self.size)
         service = 0.0 if instance.service_times is None else instance.service_times[:, None]
         earliest, latest = instance.time_windows.T.copy()
         if instance.rules.open_routes:
             latest[0] = np.inf
         return _generous(self._as_driven(instance.travel_times + service), earliest, latest)
 
-    def length(self) -> Resource:
+    def length(self) -> Summed:
         if (limit := self.instance.rules.max_length) is None:
-            return Resource.free(self.size)
+            return Summed.free(self.size)
         return _generous(self.lengths, np.zeros(self.size), np.full(self.size, limit))
 
     @cached_property
@@ -174,13 +170,13 @@ class Problem:
         return Side(nodes, loads, most_stops, fewest, self.most)
 
 
-def _generous(arcs: Floats, earliest: Floats, latest: Floats) -> Resource:
+def _generous(arcs: Floats, earliest: Floats, latest: Floats) -> Summed:
     """Limits that admit every route that the checker accepts, however its sums were rounded."""
     error = _SUMMING_ERROR * (np.abs(latest) + max(0.0, -earliest.min()))
-    return Resource(arcs.copy(), earliest, np.minimum(with_slack(latest) + error, NO_LIMIT))
+    return Summed(arcs.copy(), earliest, np.minimum(with_slack(latest) + error, NO_LIMIT))
 
 
-def _soonest(resource: Resource, arcs: Bools) -> Floats:
+def _soonest(resource: Summed, arcs: Bools) -> Floats:
     """The least value with which each node can be reached from the depot, by Dijkstra's method."""
     soonest, is_open = np.full(len(arcs), np.inf), np.ones(len(arcs), np.bool_)
     soonest[0] = resource.earliest[0]

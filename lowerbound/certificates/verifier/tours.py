@@ -1,4 +1,4 @@
-"""The verifier, part 5 of 7: the cheapest tour, which is a whole route or a path on one side.
+"""The cheapest tour, which is a whole route or a path on one side.
 
 Vertex 0 is the depot. ``costs[0, v]`` starts a path at v and ``costs[v, 0]`` ends it there, so a path is a
 tour. Both searches return a number that is at most 0, and at most the cost of every elementary tour.
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from vrpb_or.arrays import Bools, Ints
 from vrpb_or.lowerbound.certificates.verifier import labels as lb
 from vrpb_or.lowerbound.certificates.verifier.labels import Counters, Graph, Labels
-from vrpb_or.lowerbound.certificates.verifier.problem import NO_ARC, NO_LIMIT, Problem, Resource, Side
+from vrpb_or.lowerbound.certificates.verifier.problem import NO_ARC, NO_LIMIT, PlainProblem, Side, Summed
 from vrpb_or.results import Status
 from vrpb_or.runtime.budget import Stopped
 from vrpb_or.runtime.jit import lean_kernel
@@ -37,7 +37,7 @@ class Rank1(NamedTuple):
     penalty: int
 
 
-class Limits(NamedTuple):
+class TourRules(NamedTuple):
     """What a tour must keep to. It needs one of the stops that are `needed`."""
 
     deliveries: Ints
@@ -47,16 +47,16 @@ class Limits(NamedTuple):
     goes_first: Bools  # no vertex that goes last leads to one that goes first
     goes_last: Bools
     needed: Bools
-    time: Resource
-    length: Resource
+    time: Summed
+    length: Summed
 
     @classmethod
-    def of_side(cls, side: Side, capacity: int) -> "Limits":
-        nobody, free = np.zeros(len(side.nodes), np.bool_), Resource.free(len(side.nodes))
+    def of_side(cls, side: Side, capacity: int) -> "TourRules":
+        nobody, free = np.zeros(len(side.nodes), np.bool_), Summed.free(len(side.nodes))
         return cls(side.loads, 0 * side.loads, capacity, side.most_stops, nobody, nobody, ~nobody, free, free)
 
     @classmethod
-    def of_routes(cls, problem: Problem) -> "Limits":
+    def of_routes(cls, problem: PlainProblem) -> "TourRules":
         instance = problem.instance
         is_linehaul = np.isin(np.arange(problem.size), instance.linehauls)
         has_order = not problem.is_mixed and is_linehaul.any() and instance.is_backhaul.any()
@@ -107,7 +107,9 @@ def _q_step(into: Ints, steps: Ints, load: int, best: Ints, second: Ints, before
                 second[load, head] = cost
 
 
-def cheapest_ng_tour(limits: Limits, costs: Ints, remembers: Bools, cuts: list[Rank1], watch: Watch) -> int:
+def cheapest_ng_tour(
+    limits: TourRules, costs: Ints, remembers: Bools, cuts: list[Rank1], watch: Watch
+) -> int:
     """Over ng-tours, with the cuts' penalties. Stops count in dominance only where their limit binds."""
     forward, backward, span = _graphs(limits, costs, remembers, _counters(len(costs), cuts))
     least = _search(forward, backward, span, watch)
@@ -154,7 +156,9 @@ def _search(forward: Graph, backward: Graph, span: float, watch: Watch) -> int |
     return int(out.tally[lb.LEAST])
 
 
-def _graphs(limits: Limits, costs: Ints, remembers: Bools, counters: Counters) -> tuple[Graph, Graph, float]:
+def _graphs(
+    limits: TourRules, costs: Ints, remembers: Bools, counters: Counters
+) -> tuple[Graph, Graph, float]:
     """The two directions, and what their keys add up to at most."""
     size, by = len(costs), _tightest(limits)
     # Where two paths meet, the peak of each and what the other gathered fit the vehicle together. A key by
@@ -194,7 +198,7 @@ def _graphs(limits: Limits, costs: Ints, remembers: Bools, counters: Counters) -
     return forward, backward, float((by_deliveries + by_pickups) * limits.capacity) if by == lb.LOAD else 0.0
 
 
-def _tightest(limits: Limits) -> int:
+def _tightest(limits: TourRules) -> int:
     """The resource by which to search. Any is valid, but one that ends tours halves their paths best."""
     _, earliest, latest = limits.time
     horizon = latest[1:].max(initial=earliest[0]) - earliest[0]

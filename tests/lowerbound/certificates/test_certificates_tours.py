@@ -5,8 +5,8 @@ from itertools import pairwise
 import numpy as np
 
 from vrpb_or.lowerbound.certificates.verifier import tours
-from vrpb_or.lowerbound.certificates.verifier.problem import NO_ARC, Problem
-from vrpb_or.lowerbound.certificates.verifier.tours import Limits, Rank1, cheapest_ng_tour
+from vrpb_or.lowerbound.certificates.verifier.problem import NO_ARC, PlainProblem
+from vrpb_or.lowerbound.certificates.verifier.tours import Rank1, TourRules, cheapest_ng_tour
 
 from variants import feasible_routes, tiny_variant, variant_optimum
 
@@ -36,8 +36,8 @@ def reduced_cost(route, costs, cuts):
 def test_the_cheapest_route_is_found_under_every_mix_of_rules(monkeypatch):
     for seed in range(400):
         instance, rng = tiny_variant(seed), np.random.default_rng(seed)
-        problem = Problem(instance)
-        size, limits = problem.size, Limits.of_routes(problem)
+        problem = PlainProblem(instance)
+        size, limits = problem.size, TourRules.of_routes(problem)
         costs = np.where(problem.arcs, rng.integers(-70, 50, (size, size)), NO_ARC)
         cuts = list(random_cuts(rng, size))
         least = min([0, *(reduced_cost(route, costs, cuts) for route in feasible_routes(instance))])
@@ -51,7 +51,9 @@ def test_the_cheapest_route_is_found_under_every_mix_of_rules(monkeypatch):
 
 def test_what_is_plainly_infeasible_has_no_solution():
     plain = [
-        instance for instance in map(tiny_variant, range(400)) if Problem(instance).is_plainly_infeasible()
+        instance
+        for instance in map(tiny_variant, range(400))
+        if PlainProblem(instance).is_plainly_infeasible()
     ]
     assert len(plain) > 20
     assert all(variant_optimum(instance) is None for instance in plain)
