@@ -110,7 +110,7 @@ class Instance(Pictured):
             message = describe_fractions([room, *amounts], meant, "exact_quantities=True")
             warnings.warn(message, InputWarning, stacklevel=2)
             digits, room, amounts = Digits(room, amounts), meant[0], tuple(meant[1:])
-        given = locals() | {"capacity": room, "time_windows": time_windows is not None}
+        given: dict[str, Any] = locals() | {"capacity": room, "time_windows": time_windows is not None}
         rules = Rules(**{field.name: given[field.name] for field in fields(Rules)})
         size = len(amounts)
         if coordinates is None and distances is None:

@@ -70,7 +70,7 @@ def engines(
     from vrpb_or.experiments.solving.exact import ENGINES
     from vrpb_or.formatting import table_text
 
-    chosen = engine or ENGINES
+    chosen = engine or list(ENGINES)
     rows = engine_times(load_cases(folder, groups, seed), chosen, time_limit, seed)
     show(table_text(("Case", "Optimum", *chosen), list(rows)))
 
