@@ -74,7 +74,7 @@ if TYPE_CHECKING:
 def _public_homes() -> dict[str, str]:
     """The module of each name above, so that type checkers and `__getattr__` read one list."""
     source = __spec__.loader.get_source(__name__)  # type: ignore[union-attr]
-    return {name: module for module, name in re.findall(r"from ([\w.]+) import (\w+) as \2", source)}
+    return {name: module for module, name in re.findall(r"from (vrpb_or[\w.]+) import (\w+) as \2", source)}
 
 
 _HOMES = _public_homes()
