@@ -1,4 +1,4 @@
-"""Reading and writing instances and solutions. docs/formats.md describes the layouts."""
+"""Reading and writing instances and solutions. docs/formats.md leads to the layouts."""
 
 import inspect
 import os
@@ -64,7 +64,7 @@ def read(
 
     `decimal` names the decimal mark of a table in which a number such as 1,550 could mean two things.
     `index` chooses one instance of a batch, from 0. `matrix` and `durations` are files with the distances
-    and the travel times, and the `sheet` keywords choose in a workbook. docs/formats.md has the details.
+    and the travel times, and the `sheet` keywords choose in a workbook. docs/spreadsheets.md has the details.
     The instance is named after the file, since the NAME inside benchmark files is often wrong.
     An InputWarning reports what was read as it stands, but may not mean what its user thinks.
     """
