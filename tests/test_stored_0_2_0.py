@@ -91,8 +91,8 @@ def test_a_result_keeps_its_keys_and_its_routes(path):
 @each_file("certificates/*")
 def test_a_certificate_proves_what_it_did(path):
     (instance, expected), kind = instance_of(path), path.name.split(".")[1]
-    verdict = vr.verify(instance, path)
-    assert verdict.valid and verdict.lower_bound == pytest.approx(expected["certified"][kind], rel=1e-13)
+    verdict, bound = vr.verify(instance, path), expected["certified"][kind]
+    assert verdict.valid and verdict.lower_bound == (bound and pytest.approx(bound, rel=1e-13))
     if kind in ("optimum", "whole-routes") and expected["optimum"] is not None:
         assert verdict.optimal and verdict.cost == pytest.approx(expected["optimum"], rel=1e-13)
 

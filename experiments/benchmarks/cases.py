@@ -16,16 +16,16 @@ from vrpb_or.results import BoundResult, SolveResult, Status
 _Result = TypeVar("_Result", bound=BoundResult | SolveResult)
 
 
-class Case(NamedTuple):
+class Benchmark(NamedTuple):
     path: Path
     instance: Instance
     best_known: float | None
 
 
-def read_cases(paths: Sequence[Path], first: int | None = None) -> list[Case]:
+def read_cases(paths: Sequence[Path], first: int | None = None) -> list[Benchmark]:
     """The instances in the files. Of a batch, only the `first` few."""
     return [
-        Case(path, instance, _best_known(path, instance))
+        Benchmark(path, instance, _best_known(path, instance))
         for path in paths
         for instance in read_all(path)[:first]
     ]

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator, Sequence
 
 from vrpb_or.experiments.benchmarks import Line
-from vrpb_or.experiments.benchmarks.cases import Case
+from vrpb_or.experiments.benchmarks.cases import Benchmark
 from vrpb_or.instance import Instance
 from vrpb_or.lowerbound.search.tree import Visit
 from vrpb_or.lowerbound.solver import Solver
@@ -18,7 +18,7 @@ CORES = (2, 8, 64, math.inf)
 _WARM_UP_SECONDS = 2.0
 
 
-def core_lines(cases: Sequence[Case], time_limit: float) -> Iterator[Line]:
+def core_lines(cases: Sequence[Benchmark], time_limit: float) -> Iterator[Line]:
     yield "Simulated speed-ups: the same tree, a root on one core, and no time for messages."
     yield ("instance", "nodes", "CPU seconds", "at the root", *(f"{cores} cores" for cores in CORES))
     for instance in (case.instance for case in cases if not plain_infeasibility(case.instance)):

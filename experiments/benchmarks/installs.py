@@ -12,7 +12,7 @@ from typing import Any
 
 from vrpb_or.errors import require_choice, require_number
 from vrpb_or.experiments.benchmarks import Line
-from vrpb_or.experiments.benchmarks.cases import Case, percent_below
+from vrpb_or.experiments.benchmarks.cases import Benchmark, percent_below
 from vrpb_or.experiments.benchmarks.interpreters import ask, require_interpreter
 from vrpb_or.experiments.benchmarks.timings import Timing, ratio
 from vrpb_or.formatting import number, percent
@@ -66,7 +66,7 @@ class Run:
 
 
 def comparison_lines(
-    cases: Sequence[Case], other: str | None, level: str, time_limit: float, options: Mapping[str, Any]
+    cases: Sequence[Benchmark], other: str | None, level: str, time_limit: float, options: Mapping[str, Any]
 ) -> Iterator[Line]:
     """`other` is the other install's interpreter. The `options` go to this install alone."""
     require_choice("the level", level, ("lp", "cuts", "exact"))
@@ -94,7 +94,7 @@ def comparison_lines(
     yield from _summary(runs)
 
 
-def _run(python: str, case: Case, level: str, options: dict[str, Any]) -> Run:
+def _run(python: str, case: Benchmark, level: str, options: dict[str, Any]) -> Run:
     """In a new process, for its peak of memory, and on a JSON copy, which every release reads alike."""
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, "instance.json")

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from vrpb_or.errors import InputError
-from vrpb_or.experiments.dispatcher.desk import Dispatcher, Source
+from vrpb_or.experiments.dispatcher.desk import Dispatcher, Origin
 from vrpb_or.instance import Instance
 from vrpb_or.io.text.files import PathLike
 from vrpb_or.runtime.signals import is_interrupted, noting_interrupts
@@ -28,7 +28,7 @@ def dispatch(
 
 
 def open_map(
-    instance: Instance, source: Source | None, output: PathLike | None, time_limit: float | None, seed: int
+    instance: Instance, source: Origin | None, output: PathLike | None, time_limit: float | None, seed: int
 ) -> Dispatcher:
     from matplotlib import pyplot
 

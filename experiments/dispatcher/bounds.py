@@ -21,7 +21,7 @@ class _Unwanted(Exception):
     pass
 
 
-class Bounds:
+class FleetBounds:
     def __init__(self, time_limit: float | None) -> None:
         self._time_limit = time_limit
         self._known: dict[Rules, Bound] = {}

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from vrpb_or.errors import InputError
-from vrpb_or.experiments.dispatcher.bounds import Bound, Bounds
+from vrpb_or.experiments.dispatcher.bounds import Bound, FleetBounds
 from vrpb_or.experiments.solving.methods import solve
 from vrpb_or.instance import Instance
 from vrpb_or.io import write_solution
@@ -20,7 +20,7 @@ from vrpb_or.support import RULES_0_2, require_support
 _ONE_PASS: dict[str, Any] = {"relocate": False, "iterations": 1}
 
 
-class Source(NamedTuple):
+class Origin(NamedTuple):
     """How the command line read the instance: its file, and each flag with its value or None."""
 
     path: str
@@ -40,14 +40,14 @@ class Dispatcher:
     """
 
     def __init__(
-        self, instance: Instance, source: Source | None, output: PathLike, time_limit: float | None, seed: int
+        self, instance: Instance, source: Origin | None, output: PathLike, time_limit: float | None, seed: int
     ) -> None:
         require_support(instance, "the dispatcher", RULES_0_2)
         require_writable(output)
         if reason := plain_infeasibility(instance):
             raise InputError(f"{instance.name} has no solution: {reason}")
         self.instance, self.output = instance, output
-        self._source, self._bounds = source, Bounds(Budget(time_limit).limit)
+        self._source, self._bounds = source, FleetBounds(Budget(time_limit).limit)
         self._steps: list[_Step] = []
         start = solve(instance, "lhbh", seed=seed)
         if start.status == Status.INTERRUPTED:

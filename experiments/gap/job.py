@@ -42,7 +42,7 @@ SAVINGS_SHARE = 0.25  # of the time limit
 
 
 Methods: TypeAlias = Method | Iterable[Method] | None
-_Run: TypeAlias = tuple[SolveResult, int | None]  # with its seed, if the method has several
+_Seeded: TypeAlias = tuple[SolveResult, int | None]  # with its seed, if the method has several
 
 
 @overload
@@ -98,7 +98,7 @@ def gap(  # type: ignore[misc]
         return task.report(instance)
     from vrpb_or.experiments.gap.table import tabulate
 
-    with logging_to(log):  # a log that cannot be written is no fault of each file
+    with logging_to(log):  # an unwritable log fails here once, and not again for every file
         pass
     return tabulate(instance, task.report, task.summary, is_for_one=bool(solutions))
 
@@ -133,8 +133,8 @@ class _Task:
             report = self._bounds(instance, budget, [result.routes for result, _ in runs if result.routes])
             return replace(report, seconds=budget.elapsed, results=tuple(_row(*run, report) for run in runs))
 
-    def _runs(self, instance: Instance, budget: Budget) -> list[_Run]:
-        runs: list[_Run] = [
+    def _runs(self, instance: Instance, budget: Budget) -> list[_Seeded]:
+        runs: list[_Seeded] = [
             (self._solve(instance, method, seed, budget), seed if len(self.seeds) > 1 else None)
             for method in self.methods
             for seed in self.seeds
@@ -152,7 +152,7 @@ class _Task:
             try:
                 result = solve(instance, method, seed=seed, time_limit=self.run_limit)
                 return replace(result, seconds=0.0) if own and not own.is_timed else result
-            except UnsupportedRuleError as refusal:  # among several instances, this costs only its cell
+            except UnsupportedRuleError as refusal:  # in a table, only this method's cell shows the refusal
                 status, message = Status.ERROR, str(refusal)
         name = own.name if own else str(method)
         return SolveResult(instance=instance, seconds=0.0, method=name, status=status, message=message)
@@ -172,7 +172,7 @@ class _Task:
         return report
 
 
-def _with_improved(runs: list[_Run], steps: list[str], budget: Budget) -> list[_Run]:
+def _with_improved(runs: list[_Seeded], steps: list[str], budget: Budget) -> list[_Seeded]:
     rows = []
     for result, seed in runs:
         rows.append((result, seed))

@@ -12,7 +12,7 @@ from vrpb_or.errors import InputError
 from vrpb_or.experiments.gap.report import IMPROVED, GapReport, GapRow
 from vrpb_or.experiments.instance_lists import File, Source, checked_sources, grouped_instances
 from vrpb_or.experiments.reports.paper_table import PaperTable
-from vrpb_or.experiments.reports.records import FAILURES, MISSING, Case, Run, describe
+from vrpb_or.experiments.reports.records import FAILURES, MISSING, InstanceRecord, RunRecord, describe
 from vrpb_or.experiments.reports.summaries import Row
 from vrpb_or.experiments.sheets import format_of
 from vrpb_or.experiments.sheets.page import as_fragment
@@ -127,9 +127,9 @@ def tabulate(
     return GapTable(tuple(r for _, r in done), tuple(g for g, _ in done), errors, interrupted, settings)
 
 
-def _runs_by_method(results: Sequence[GapRow]) -> dict[str, list[Run]]:
+def _runs_by_method(results: Sequence[GapRow]) -> dict[str, list[RunRecord]]:
     """Two methods of one name, such as two files' `solve`, are told apart by a number."""
-    runs: dict[str, list[Run]] = {}
+    runs: dict[str, list[RunRecord]] = {}
     seen: Counter[tuple[str, int | None]] = Counter()
     name = previous = ""
     for row in results:
@@ -143,22 +143,22 @@ def _runs_by_method(results: Sequence[GapRow]) -> dict[str, list[Run]]:
         if row.status == Status.INTERRUPTED:
             status = MISSING if row.cost is None else Status.FEASIBLE.value
         runs.setdefault(name, []).append(
-            Run(row.seed or 0, status, row.cost, row.seconds or None, row.message)
+            RunRecord(row.seed or 0, status, row.cost, row.seconds or None, row.message)
         )
     for name, own in runs.items():
         own += _unimproved(name, runs)
     return runs
 
 
-def _unimproved(name: str, runs: Mapping[str, list[Run]]) -> list[Run]:
+def _unimproved(name: str, runs: Mapping[str, list[RunRecord]]) -> list[RunRecord]:
     """The runs that gave no routes to improve count as failures of the improved method too."""
     before = runs.get(name.removesuffix(IMPROVED), []) if name.endswith(IMPROVED) else []
     return [run for run in before if run.cost is None]
 
 
-def _case(group: str, report: GapReport, runs: dict[str, list[Run]]) -> Case:
+def _case(group: str, report: GapReport, runs: dict[str, list[RunRecord]]) -> InstanceRecord:
     instance = report.instance
-    return Case(
+    return InstanceRecord(
         group=group,
         name=instance.name,
         customers=instance.num_customers,

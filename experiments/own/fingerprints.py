@@ -38,7 +38,7 @@ def is_users(module: ModuleType | None) -> bool:
     return not installed and not path.is_relative_to(sysconfig.get_path("stdlib"))
 
 
-class Walk:
+class CodeDigest:
     """A callable's code, and the values and the user's other code that it refers to.
 
     A pickle would not do: it names importable functions without their code, and holds line numbers.

@@ -15,7 +15,7 @@ from vrpb_or.solution import Routes
 
 
 @dataclass(frozen=True)
-class Answer(OwnMethod):
+class StoredSolution(OwnMethod):
     """What a folder holds for one run: routes, an unreadable file, or nothing."""
 
     is_timed = False
@@ -50,21 +50,21 @@ class Folder(OwnMethod):
             if not self._files:
                 raise InputError("this folder has no .sol files")
 
-    def answer(self, instance: Instance, seed: int) -> Answer:
+    def answer(self, instance: Instance, seed: int) -> StoredSolution:
         plain = f"{instance.name}.sol"
         file = self._files.get(f"{instance.name}.{seed}.sol") or self._files.get(plain)
         if file is None:
-            return Answer(self.name, failure=(Status.NOT_FOUND, f"the folder has no file {plain!r}"))
+            return StoredSolution(self.name, failure=(Status.NOT_FOUND, f"the folder has no file {plain!r}"))
         try:
-            return Answer(self.name, read_solution(file, instance))
+            return StoredSolution(self.name, read_solution(file, instance))
         except InputError as error:
-            return Answer(self.name, failure=(Status.REJECTED, str(error)))
+            return StoredSolution(self.name, failure=(Status.REJECTED, str(error)))
 
     def attempt(self, instance: Instance, call: Call) -> Attempt:
         return self.answer(instance, call.seed).attempt(instance, call)
 
     def require_call(self, call: Call) -> None:
-        Answer(self.name).require_call(call)
+        StoredSolution(self.name).require_call(call)
 
     def fingerprint(self) -> str:
         return digest(sorted(self._files))

@@ -15,7 +15,7 @@ import numpy as np
 
 from vrpb_or.errors import InputError
 from vrpb_or.experiments.own.base import Call, MethodFailed, OwnMethod
-from vrpb_or.experiments.own.fingerprints import Walk
+from vrpb_or.experiments.own.fingerprints import CodeDigest
 from vrpb_or.experiments.own.interrupting import interruptible
 from vrpb_or.experiments.own.sources import PACKAGE
 from vrpb_or.heuristics import Attempt
@@ -54,14 +54,14 @@ class LiveFunction(OwnMethod):
             raise MethodFailed(Status.REJECTED, str(error)) from error
 
     def fingerprint(self) -> str:
-        return Walk(self.function).digest
+        return CodeDigest(self.function).digest
 
     def __reduce__(self) -> tuple[object, ...]:
         """With the code of the user's modules inside, since a worker may not have their files."""
         import cloudpickle
 
         registered = cloudpickle.list_registry_pickle_by_value()
-        modules = [m for m in Walk(self.function).modules if m.__name__ not in registered]
+        modules = [m for m in CodeDigest(self.function).modules if m.__name__ not in registered]
         try:
             for module in modules:
                 cloudpickle.register_pickle_by_value(module)

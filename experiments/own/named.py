@@ -16,7 +16,7 @@ from vrpb_or.errors import InputError
 from vrpb_or.experiments.own.base import Call, OwnMethod
 from vrpb_or.experiments.own.fingerprints import digest
 from vrpb_or.experiments.own.functions import LiveFunction, describe_error
-from vrpb_or.experiments.own.sources import Snapshot, gather_sources, read_source
+from vrpb_or.experiments.own.sources import SourceImporter, gather_sources, read_source
 from vrpb_or.heuristics import Attempt
 from vrpb_or.instance import Instance
 from vrpb_or.runtime.budget import off_the_clock
@@ -36,7 +36,7 @@ class NamedFunction(OwnMethod):
             sources = gather_sources(place, root)
         self._digest = digest(function, sorted(source.text for source in sources.values()))
         self._installed = root.name in ("site-packages", "dist-packages")
-        self._snapshot = Snapshot({} if self._installed else sources, root)
+        self._snapshot = SourceImporter({} if self._installed else sources, root)
 
     def fingerprint(self) -> str:
         return self._digest

@@ -39,7 +39,7 @@ def last_words(log: IO[bytes]) -> str:
     """The end of what a process wrote, as a clause to end a message with."""
     log.seek(max(0, log.seek(0, os.SEEK_END) - _READ_BYTES))
     text = " ".join(log.read().decode(errors="replace").split())
-    # Python's account of a crash has the telling lines first, after those of idle threads.
+    # After a crash, faulthandler lists idle threads first, then the crashed one from its innermost call.
     _, fatal, account = text.rpartition("Current thread")
     text = (fatal + account)[:_SHOWN_CHARACTERS] if fatal else text[-_SHOWN_CHARACTERS:]
     return f"; its last output: {text}" if text else ""

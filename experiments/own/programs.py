@@ -34,7 +34,7 @@ class Program(OwnMethod):
     output is read), ``{seed}`` and ``{time_limit}`` numbers, and any other ``{name}`` that option's value.
     """
 
-    # A worker sets these: it has its own deadline, and what a killed run leaves behind is found by its name.
+    # A worker sets these: it enforces the deadline itself, and finds a killed run's folders by the prefix.
     is_supervised = False
     scratch_prefix = "vrpb-"
 
@@ -46,7 +46,7 @@ class Program(OwnMethod):
         self._wanted = {n for a in self.arguments for n in _PLACEHOLDER.findall(a) if n.isidentifier()}
         if "instance" not in self._wanted or _PLACEHOLDER.search(self.arguments[0]):
             raise InputError(f"a command needs a program and then {{instance}}, not {list(self.arguments)}")
-        # In "python solver.py" or "java -jar solver.jar", the second file is the telling one.
+        # In "python solver.py" or "java -jar solver.jar", the script names the method.
         scripts = [a for a in self.arguments[1:3] if re.fullmatch(r"[^-{][^{\s]*\.(py|jl|jar|R|sh|js)", a)]
         self.name = name or Path(scripts[0] if scripts else self.arguments[0]).name
 

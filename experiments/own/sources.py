@@ -17,13 +17,13 @@ from vrpb_or.io.text.files import naming
 PACKAGE = "vrpb_or"
 
 
-class Source(NamedTuple):
+class SourceFile(NamedTuple):
     path: str
     text: str
 
     @property
     def is_package(self) -> bool:
-        return PureWindowsPath(self.path).name == "__init__.py"  # splits at the separators of any client
+        return PureWindowsPath(self.path).name == "__init__.py"  # the path may come from Windows or POSIX
 
 
 def root_of(module: str, file: Path) -> Path:
@@ -32,15 +32,15 @@ def root_of(module: str, file: Path) -> Path:
     return file.parents[min(depth, len(file.parents) - 1)]
 
 
-def read_source(path: Path) -> Source:
+def read_source(path: Path) -> SourceFile:
     with naming(path):
         try:
-            return Source(str(path), importlib.util.decode_source(path.read_bytes()))
+            return SourceFile(str(path), importlib.util.decode_source(path.read_bytes()))
         except (SyntaxError, UnicodeError) as error:
             raise InputError(f"this is not Python source text: {error}") from None
 
 
-def gather_sources(module: str, root: Path, source: Source | None = None) -> dict[str, Source]:
+def gather_sources(module: str, root: Path, source: SourceFile | None = None) -> dict[str, SourceFile]:
     """A module and all under `root` that its import statements lead to."""
     sources = {module: source} if source else {}
     waiting = list(_imports(module, source)) if source else [module]
@@ -59,11 +59,11 @@ def gather_sources(module: str, root: Path, source: Source | None = None) -> dic
     # A folder without __init__.py is a package too, if a module was found in it.
     for name in list(sources):
         while name := name.rpartition(".")[0]:
-            sources.setdefault(name, Source(str(root.joinpath(*name.split("."), "__init__.py")), ""))
+            sources.setdefault(name, SourceFile(str(root.joinpath(*name.split("."), "__init__.py")), ""))
     return sources
 
 
-def _imports(module: str, source: Source) -> Iterator[str]:
+def _imports(module: str, source: SourceFile) -> Iterator[str]:
     try:
         tree = ast.parse(source.text)
     except (SyntaxError, ValueError):  # importing it will say so, with the line
@@ -78,15 +78,15 @@ def _imports(module: str, source: Source) -> Iterator[str]:
             yield from (".".join([*parent, alias.name]) for alias in node.names)
 
 
-class Snapshot(MetaPathFinder, Loader):
+class SourceImporter(MetaPathFinder, Loader):
     """Serves its sources to `import` while active. Two methods may each have their own ``utils.py``."""
 
-    def __init__(self, sources: dict[str, Source], root: Path | str) -> None:
+    def __init__(self, sources: dict[str, SourceFile], root: Path | str) -> None:
         self.sources, self.root = sources, Path(root)
         self._modules: dict[str, ModuleType] = {}
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Snapshot, (self.sources, str(self.root))  # a Path from Windows does not load on Linux
+        return SourceImporter, (self.sources, str(self.root))  # a Path from Windows does not load on Linux
 
     def find_spec(
         self, fullname: str, path: Sequence[str] | None, target: ModuleType | None = None

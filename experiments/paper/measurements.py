@@ -22,11 +22,11 @@ from vrpb_or.solution import Routes
 
 METHODS = ("lhbh", "cw", "rvrbst", "rvr", "spcfill")
 STORE_FORMAT = {"format": "vrpb-or paper tables", "format_version": 1}
-LOBND_SECONDS = 120.0  # where the search for the optimum ended before the LP did
+LOBND_SECONDS = 120.0  # for LoBnd alone, if the run for the optimum stopped before its LP converged
 
 
 @dataclass(frozen=True)
-class Run:
+class MethodResult:
     routes: Routes | None
     cost: float | None
     cost_before_opt: float | None
@@ -51,7 +51,7 @@ class Bounds:
 
 @dataclass
 class Measurement:
-    runs: dict[str, Run] = field(default_factory=dict)
+    runs: dict[str, MethodResult] = field(default_factory=dict)
     bounds: Bounds | None = None
 
     def value(self, column: str) -> float | None:
@@ -100,7 +100,9 @@ def _complete(measurement: Measurement, instance: Instance, time_limit: float | 
         if method not in measurement.runs:
             result = solve(instance, method, seed=seed)
             before = result.details.get("cost_before_opt")
-            measurement.runs[method] = Run(result.routes, result.cost, before, result.seconds, result.message)
+            measurement.runs[method] = MethodResult(
+                result.routes, result.cost, before, result.seconds, result.message
+            )
     if measurement.bounds is None or measurement.bounds.could_gain_from(time_limit):
         measurement.bounds = _bounds(measurement, instance, time_limit, seed)
 
@@ -155,7 +157,10 @@ def _load(path: PathLike) -> dict[str, Measurement]:
 
 def _measurement(entry: dict[str, Any]) -> Measurement:
     """Raises a ValueError or its like unless the entry has the right fields, with numbers as its figures."""
-    runs, bounds = {name: Run(**run) for name, run in entry["runs"].items()}, Bounds(**entry["bounds"])
+    runs, bounds = (
+        {name: MethodResult(**run) for name, run in entry["runs"].items()},
+        Bounds(**entry["bounds"]),
+    )
     figures = [bounds.time_limit, bounds.lobnd, bounds.lower_bound, bounds.optimum]
     for run in runs.values():
         require_number("seconds", run.seconds)

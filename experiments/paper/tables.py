@@ -15,7 +15,7 @@ BOUNDS = ("lobnd", "lower_bound", "optimum")
 
 
 @dataclass(frozen=True)
-class Row:
+class SizeRow:
     """One problem size. Each figure is the mean over its cases, or None unless every case has one."""
 
     groups: str
@@ -45,12 +45,12 @@ def _above(cost: float | None, base: float | None) -> float | None:
     return None if cost is None or not base else 100 * (cost - base) / base
 
 
-def _row(groups: str, cases: Sequence[Measurement]) -> Row:
+def _row(groups: str, cases: Sequence[Measurement]) -> SizeRow:
     def gaps(method: str) -> dict[str, float | None]:
         return {b: _mean(gap_percent(case.value(method), case.value(b)) for case in cases) for b in BOUNDS}
 
     shape = SHAPES[f"{groups[0]}1"]
-    return Row(
+    return SizeRow(
         groups=groups,
         customers=shape.linehauls + shape.backhauls,
         cases=len(cases),
@@ -151,7 +151,7 @@ class PaperTables:
             lines.append(["", "", "paper", *(_text(paper[c], decimals[1]) for c in columns)])
         return table_text(("Group", "Size", "", *columns), lines + end, left=(0, 2))
 
-    def _per_row(self, columns: Sequence[str], cells: Callable[[Row], list[str | None]]) -> str:
+    def _per_row(self, columns: Sequence[str], cells: Callable[[SizeRow], list[str | None]]) -> str:
         return table_text(
             ("Group", "Size", *columns), [[r.groups, r.customers, *cells(r)] for r in self.rows]
         )

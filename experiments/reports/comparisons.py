@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from vrpb_or.arrays import Bools, Floats
-from vrpb_or.experiments.reports.records import MISSING, Case
+from vrpb_or.experiments.reports.records import MISSING, InstanceRecord
 from vrpb_or.experiments.reports.summaries import Row
 from vrpb_or.experiments.reports.ties import meets_bound
 from vrpb_or.results import gap_percent
@@ -28,7 +28,7 @@ def scores(instances: Iterable[Row], measure: str) -> dict[str, Floats]:
     return {method: np.array(column) for method, column in values.items()}
 
 
-def run_gaps(cases: Iterable[Case]) -> tuple[dict[str, Floats], str]:
+def run_gaps(cases: Iterable[InstanceRecord]) -> tuple[dict[str, Floats], str]:
     """The gaps of each method's finished runs, and a name for what they are gaps to."""
     cases = [case for case in cases if not case.is_infeasible]
     has_bounds = all(case.lower_bound for case in cases)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from vrpb_or.experiments.reports.records import Case
+from vrpb_or.experiments.reports.records import InstanceRecord
 from vrpb_or.formatting import printable
 
 _MOST_VARIANTS = 4
@@ -13,7 +13,7 @@ _SIZES = re.compile(r"^(?:(exactly|at most) \d+ routes?|(free fleet)), capacity 
 _LIMITS = {r"length at most [^,]+": "a length limit", r"cost \S+ for each route": "a cost for each route"}
 
 
-def study_notes(cases: Sequence[Case], environments: Sequence[dict[str, Any]]) -> list[str]:
+def study_notes(cases: Sequence[InstanceRecord], environments: Sequence[dict[str, Any]]) -> list[str]:
     statuses = Counter(run.status for case in cases for runs in case.runs.values() for run in runs)
     counts = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
     notes = [f"Instances: {len(cases)}. Runs: {counts}."]
@@ -28,7 +28,7 @@ def study_notes(cases: Sequence[Case], environments: Sequence[dict[str, Any]]) -
     return [printable(note) for note in notes]
 
 
-def caveats(cases: Sequence[Case]) -> list[str]:
+def caveats(cases: Sequence[InstanceRecord]) -> list[str]:
     names: dict[str, list[str]] = {}
     for case in cases:
         if case.caveat:
@@ -54,9 +54,9 @@ def _machine(environment: dict[str, Any]) -> str:
     return f"vrpb-or {versions['vrpb-or']}, Python {versions['python']}, {environment['processor']}"
 
 
-def rules_sentences(cases: Sequence[Case]) -> list[str]:
+def rules_sentences(cases: Sequence[InstanceRecord]) -> list[str]:
     """The rules, and where they differ, the groups or else the instances that have them."""
-    members: dict[str, list[Case]] = {}
+    members: dict[str, list[InstanceRecord]] = {}
     for case, rules in zip(cases, _general_rules(cases), strict=True):
         members.setdefault(rules, []).append(case)
     if len(members) <= 1:
@@ -72,7 +72,7 @@ def rules_sentences(cases: Sequence[Case]) -> list[str]:
     return sentences
 
 
-def _general_rules(cases: Sequence[Case]) -> list[str]:
+def _general_rules(cases: Sequence[InstanceRecord]) -> list[str]:
     """The text of each case's Rules, less the numbers that differ from one instance to the next."""
     texts = [_SIZES.sub(lambda m: f"{m[1]} K routes" if m[1] else m[2], case.rules) for case in cases]
     for pattern, general in _LIMITS.items():

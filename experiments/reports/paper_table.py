@@ -9,7 +9,7 @@ from vrpb_or.errors import require_choice
 from vrpb_or.experiments.reports import summaries
 from vrpb_or.experiments.reports.layout import hundredths, seconds_text, short_message
 from vrpb_or.experiments.reports.notes import caveats, rules_sentences, some
-from vrpb_or.experiments.reports.records import Case
+from vrpb_or.experiments.reports.records import InstanceRecord
 from vrpb_or.experiments.reports.summaries import ALL_GROUPS, Row
 from vrpb_or.experiments.reports.ties import DWARFED_GAP, meets_bound
 from vrpb_or.experiments.sheets import FORMAT_OF_SUFFIX, Cell, Marked, Sheet
@@ -38,7 +38,9 @@ _MEASURES = (
 class PaperTable:
     """Every case has runs of the same methods. `settings` ends the caption, and `remarks` the notes."""
 
-    def __init__(self, cases: Sequence[Case], settings: str = "", remarks: Sequence[str] = ()) -> None:
+    def __init__(
+        self, cases: Sequence[InstanceRecord], settings: str = "", remarks: Sequence[str] = ()
+    ) -> None:
         self._cases, self._settings, self._remarks = cases, settings, remarks
         self._methods = list(cases[0].runs) if cases else []
         self._has_bounds = any(case.bound_status for case in cases)
@@ -208,14 +210,14 @@ def _with_sections(sheet: Sheet) -> Sheet:
     )
 
 
-def _best_known(case: Case) -> Row:
+def _best_known(case: InstanceRecord) -> Row:
     known = case.published
     if not (known and known["comparable"]):
         return {}
     return {"best_known": known["cost"], "best_known_source": known["source"]}
 
 
-def _facts(case: Case) -> Row:
+def _facts(case: InstanceRecord) -> Row:
     fleet, vehicles = case.fleet
     return _best_known(case) | {
         "customers": case.customers,
@@ -230,6 +232,6 @@ def _facts(case: Case) -> Row:
     }
 
 
-def _least_cost(case: Case) -> float | None:
+def _least_cost(case: InstanceRecord) -> float | None:
     costs = [_best_known(case).get("best_known"), *(run.cost for runs in case.runs.values() for run in runs)]
     return min((cost for cost in costs if cost is not None), default=None)

@@ -14,7 +14,7 @@ MISSING = "missing"
 FAILURES = (Status.NOT_FOUND, Status.REJECTED, Status.ERROR, Status.CRASHED, Status.HUNG)
 
 
-class Run(NamedTuple):
+class RunRecord(NamedTuple):
     seed: int
     status: str
     cost: float | None
@@ -23,7 +23,7 @@ class Run(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Case:
+class InstanceRecord:
     """An instance, its bounds, and each method's runs on it."""
 
     group: str
@@ -34,7 +34,7 @@ class Case:
     lobnd: float | None
     lower_bound: float | None
     optimum: float | None
-    runs: dict[str, list[Run]]
+    runs: dict[str, list[RunRecord]]
     caveat: str | None = None  # what a reader should know about the optimum or the bound
     key: str | None = None  # of the instance; None until a study has stored something about it
     description: Description = field(default_factory=dict)  # empty in the studies of early releases

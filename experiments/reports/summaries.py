@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
-from vrpb_or.experiments.reports.records import MISSING, Case, Run
+from vrpb_or.experiments.reports.records import MISSING, InstanceRecord, RunRecord
 from vrpb_or.experiments.reports.ties import meets_bound
 from vrpb_or.results import Status, gap_percent
 
@@ -24,7 +24,7 @@ def full_mean(values: Sequence[float | None]) -> float | None:
     return None if None in values else mean(values)
 
 
-def run_rows(cases: Iterable[Case]) -> Iterator[Row]:
+def run_rows(cases: Iterable[InstanceRecord]) -> Iterator[Row]:
     for case in cases:
         for method, runs in case.runs.items():
             for run in runs:
@@ -44,7 +44,7 @@ def run_rows(cases: Iterable[Case]) -> Iterator[Row]:
                 }
 
 
-def bound_rows(cases: Iterable[Case]) -> Iterator[Row]:
+def bound_rows(cases: Iterable[InstanceRecord]) -> Iterator[Row]:
     for case in cases:
         yield {
             "group": case.group,
@@ -58,14 +58,14 @@ def bound_rows(cases: Iterable[Case]) -> Iterator[Row]:
         }
 
 
-def instance_rows(cases: Iterable[Case]) -> Iterator[Row]:
+def instance_rows(cases: Iterable[InstanceRecord]) -> Iterator[Row]:
     for case in cases:
         if not case.is_infeasible:
             for method, runs in case.runs.items():
                 yield _instance_row(case, method, runs)
 
 
-def _instance_row(case: Case, method: str, runs: Sequence[Run]) -> Row:
+def _instance_row(case: InstanceRecord, method: str, runs: Sequence[RunRecord]) -> Row:
     costs, bound = [run.cost for run in runs if run.cost is not None], case.lower_bound
     missing = sum(run.status == MISSING for run in runs)
     best, typical = min(costs, default=None), mean(costs)
@@ -123,7 +123,7 @@ def _summary(rows: Sequence[Row]) -> Row:
     }
 
 
-def failure_rows(cases: Iterable[Case]) -> Iterator[Row]:
+def failure_rows(cases: Iterable[InstanceRecord]) -> Iterator[Row]:
     """Each method's failures by kind, with the first as an example."""
     counts: Counter[tuple[str, str]] = Counter()
     first: dict[tuple[str, str], Row] = {}

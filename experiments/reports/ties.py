@@ -2,8 +2,8 @@
 
 import math
 
-_SHARE = 2e-9
-_UNPRINTED = 1e-3  # reports print two decimals
+_SHARE = 2e-9  # of a cost: a smaller difference is taken for a rounding error
+_UNPRINTED = 1e-3  # but never one above this, since reports print two decimals
 DWARFED_GAP = 1e-4  # percent; a real gap below this, beside a huge constant, is printed with more digits
 
 

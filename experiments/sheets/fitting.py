@@ -12,7 +12,7 @@ from vrpb_or.experiments.sheets import Cell, Marked, Sheet
 
 PAGE = 38.8  # an article's text width at footnote size: 41 em at 10 pt, 39 at 11 pt and 39 at 12 pt
 MARK = 0.45  # the room for a raised mark, to the right of its column
-_GUTTER, _WIDEST_GUTTER = 0.65, 1.3  # between two columns
+_GUTTER, _WIDEST_GUTTER = 0.65, 1.3  # the least and the most space between two columns, in em
 _WIDEST_KEYS = 20.0
 _NARROWEST_WRAPPED = 14.0
 _BOLD = 1.16

@@ -38,7 +38,7 @@ class _UntilEnded(Budget):
         return Status.INTERRUPTED if self._proof in _ended else None
 
 
-class _Task:
+class _ProofTask:
     """Hides the job from Dask, which would search it for futures."""
 
     def __init__(self, proof: str, job: Job) -> None:
@@ -80,7 +80,7 @@ class ClusterCrew:
     def submit(self, ticket: int, job: Job) -> None:
         self._futures[ticket] = None
         try:
-            future = self._client.submit(_Task(self.proof, job), key=f"vrpb-{self.proof}-{ticket}")
+            future = self._client.submit(_ProofTask(self.proof, job), key=f"vrpb-{self.proof}-{ticket}")
             self._futures[ticket] = future
             future.add_done_callback(lambda _: self._done.put(ticket))
         except Exception as error:

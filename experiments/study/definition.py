@@ -34,7 +34,7 @@ _RULES = list(inspect.signature(Instance.with_rules).parameters)[1:]
 _PATHS = ("matrix", "durations")
 _BOUND_DEFAULTS = {"level": "exact", "time_limit": 60.0, "memory_limit": 2.0}
 
-Methods: TypeAlias = dict[str, tuple[Contestant, Sequence[int]]]  # by name, each with its seeds
+SeededMethods: TypeAlias = dict[str, tuple[Contestant, Sequence[int]]]  # by name, each with its seeds
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Entry:
 @dataclass(frozen=True)
 class Definition:
     entries: list[Entry]
-    methods: Methods
+    methods: SeededMethods
     bound: dict[str, Any] | None
 
 
@@ -110,8 +110,8 @@ def _definition(table: Mapping[str, Any], folder: Path) -> Definition:
     return Definition(entries, methods, bound)
 
 
-def _methods(items: Sequence[Any], shared: dict[str, Any], folder: Path) -> Methods:
-    methods: Methods = {}
+def _methods(items: Sequence[Any], shared: dict[str, Any], folder: Path) -> SeededMethods:
+    methods: SeededMethods = {}
     for number, item in enumerate(items, 1):
         with _at(f"methods, entry {number}"):
             settings = shared | (dict(item) if isinstance(item, Mapping) else {"method": item})

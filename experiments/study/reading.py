@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from vrpb_or.errors import InputError
-from vrpb_or.experiments.reports.records import MISSING, Case, Run
+from vrpb_or.experiments.reports.records import MISSING, InstanceRecord, RunRecord
 from vrpb_or.experiments.study.store import open_store
 from vrpb_or.io.text.files import PathLike
 from vrpb_or.results import Status
@@ -13,7 +13,7 @@ from vrpb_or.results import Status
 OUTDATED = "an early release stored this bound, and may have got it wrong; run the study again to renew it"
 
 
-def read_cases(path: PathLike) -> tuple[list[Case], list[dict[str, Any]]]:
+def read_cases(path: PathLike) -> tuple[list[InstanceRecord], list[dict[str, Any]]]:
     """The cases, and the versions and hardware that their runs had."""
     with open_store(path) as store:
         query = store.connection.execute
@@ -28,7 +28,9 @@ def read_cases(path: PathLike) -> tuple[list[Case], list[dict[str, Any]]]:
         ):
             lobnd, bound, optimum = map(json.loads(details or "{}").get, ("lobnd", "lower_bound", "optimum"))
             caveat = OUTDATED if key in outdated else message if status == Status.OPTIMAL else None
-            cases[number] = Case(group, name, customers, rules, status, lobnd, bound, optimum, {}, caveat)
+            cases[number] = InstanceRecord(
+                group, name, customers, rules, status, lobnd, bound, optimum, {}, caveat
+            )
             keys[number] = instance_key
         used = set()
         for number, method, environment, instance_key, *run in query(
@@ -36,7 +38,7 @@ def read_cases(path: PathLike) -> tuple[list[Case], list[dict[str, Any]]]:
             "message FROM planned_runs LEFT JOIN runs ON key = run_key ORDER BY planned_runs.rowid",
             (MISSING,),
         ):
-            cases[number].runs.setdefault(method, []).append(Run(*run))
+            cases[number].runs.setdefault(method, []).append(RunRecord(*run))
             keys[number] = keys[number] or instance_key
             used.add(environment)
         descriptions = store.descriptions()

@@ -14,9 +14,9 @@ from vrpb_or.experiments import RESULTS_VERSION
 from vrpb_or.experiments.own.fingerprints import digest
 from vrpb_or.experiments.reports.records import FAILURES, MISSING, describe
 from vrpb_or.experiments.study.definition import Definition, load_definition
-from vrpb_or.experiments.study.store import PlannedInstance, PlannedRun, Store, database_of, open_store
+from vrpb_or.experiments.study.store import Database, PlannedInstance, PlannedRun, database_of, open_store
 from vrpb_or.experiments.workers.cluster import cluster_workers
-from vrpb_or.experiments.workers.jobs import Job, Tally, Workers, bound_job
+from vrpb_or.experiments.workers.jobs import Job, OnProgress, Workers, bound_job
 from vrpb_or.experiments.workers.local import local_workers
 from vrpb_or.io.text.files import PathLike, require_writable
 from vrpb_or.results import SCHEMA_VERSION
@@ -51,7 +51,7 @@ def run_study(
     workers: int | None = None,
     scheduler: str | None = None,
     retry_failed: bool = False,
-    progress: Tally | None = None,
+    progress: OnProgress | None = None,
 ) -> StudyRun:
     """Run every method on every instance with every seed, storing each run as it finishes.
 
@@ -93,7 +93,7 @@ def run_study(
     return StudyRun(Path(database), computed, reused, len(jobs) - computed, statuses, interrupted, seconds)
 
 
-def _plan(definition: Definition, store: Store) -> tuple[dict[str, _Work], list[str]]:
+def _plan(definition: Definition, store: Database) -> tuple[dict[str, _Work], list[str]]:
     """Store the plan. Returns the jobs by their keys, and the key of each planned run."""
     bounds: dict[str, _Work] = {}
     work: dict[str, _Work] = {}

@@ -20,7 +20,7 @@ FORMAT_VERSION = 1
 APPLICATION_ID = int.from_bytes(b"VRPB")
 BUSY_SECONDS = 120
 
-# These called a cost optimal to within 2e-9 of it, which from this size on can reach a printed digit.
+# These releases proved optima only to a relative 2e-9. Above this cost, that can change a printed digit.
 _EARLY_RELEASES = ("0.1.0", "0.1.1")
 _LARGEST_SAFE_EARLY_OPTIMUM = 2.5e6
 
@@ -64,7 +64,7 @@ class PlannedRun(NamedTuple):
     run_key: str
 
 
-class Store:
+class Database:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self.connection = connection
 
@@ -135,7 +135,7 @@ def _storable(row: tuple[object, ...]) -> list[object]:
 
 
 @contextmanager
-def open_store(path: PathLike, *, create: bool = False) -> Iterator[Store]:
+def open_store(path: PathLike, *, create: bool = False) -> Iterator[Database]:
     """The journal is SQLite's default one, because a write-ahead log fails on a cluster's network disks."""
     with naming(path):
         if not create:
@@ -145,7 +145,7 @@ def open_store(path: PathLike, *, create: bool = False) -> Iterator[Store]:
         with closing(sqlite3.connect(Path(path).absolute(), timeout=BUSY_SECONDS)) as connection:
             with naming(path):
                 _require_format(connection, create)
-            yield Store(connection)
+            yield Database(connection)
     except sqlite3.DatabaseError as error:
         raise InputError(f"{path}: {error}") from None
 

@@ -12,9 +12,9 @@ from vrpb_or.experiments.validation.instances import chosen_instances
 from vrpb_or.experiments.validation.report import ValidationReport
 from vrpb_or.experiments.validation.shrinking import shrink_faults
 from vrpb_or.experiments.validation.stress import stress_cases
-from vrpb_or.experiments.validation.trials import Examiner, Trial
+from vrpb_or.experiments.validation.trials import Trial, TrialRunner
 from vrpb_or.experiments.workers.contestant import Contestant
-from vrpb_or.experiments.workers.jobs import Tally
+from vrpb_or.experiments.workers.jobs import OnProgress
 from vrpb_or.experiments.workers.local import local_workers
 from vrpb_or.rules import Fleet
 
@@ -39,7 +39,7 @@ def validate(
     proof_time_limit: float = 60.0,
     shrink: bool = True,
     workers: int | None = None,
-    progress: Tally | None = None,
+    progress: OnProgress | None = None,
     **rules: Any,
 ) -> ValidationReport:
     """Run a method on `count` generated instances (100 by default), and compare it with their proved optima.
@@ -71,10 +71,10 @@ def validate(
     awkward = list(stress_cases(cases[0], seed, awkward=stress, asymmetric=asymmetric))
     shrunk: dict[str, Trial] = {}
     with local_workers(workers) as pool:
-        examiner = Examiner(pool, contestant, seed, proof_time_limit)
-        trials, interrupted = examiner.trials(cases, awkward, progress)
+        runner = TrialRunner(pool, contestant, seed, proof_time_limit)
+        trials, interrupted = runner.trials(cases, awkward, progress)
         try:
-            shrunk.update(shrink_faults(trials, examiner) if shrink and not interrupted else ())
+            shrunk.update(shrink_faults(trials, runner) if shrink and not interrupted else ())
         except KeyboardInterrupt:
             interrupted = True
     usual, stressed = (tuple(trial for trial in trials if trial.is_stress == kind) for kind in (False, True))

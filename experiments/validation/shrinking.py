@@ -4,7 +4,7 @@ import re
 import time
 from collections.abc import Iterable, Iterator
 
-from vrpb_or.experiments.validation.trials import Examiner, Trial, faults_of
+from vrpb_or.experiments.validation.trials import Trial, TrialRunner, faults_of
 from vrpb_or.experiments.workers.jobs import Outcome
 from vrpb_or.instance import Instance, sub_instance
 from vrpb_or.problem.feasibility import plain_infeasibility, vehicles_needed
@@ -18,7 +18,7 @@ _PROOF_SECONDS = 5.0
 _SIGNATURE = re.compile(r"^\w+:|line \d+\)$|exit status \d+")
 
 
-def shrink_faults(trials: Iterable[Trial], examiner: Examiner) -> Iterator[tuple[str, Trial]]:
+def shrink_faults(trials: Iterable[Trial], runner: TrialRunner) -> Iterator[tuple[str, Trial]]:
     """Each fault with its first trial, and then with ever smaller ones.
 
     Hangs are left out: each try would take the whole limit.
@@ -28,10 +28,10 @@ def shrink_faults(trials: Iterable[Trial], examiner: Examiner) -> Iterator[tuple
         for fault in trial.faults:
             if fault not in done:
                 done.add(fault)
-                yield from ((fault, smaller) for smaller in _shrink(trial, fault, examiner))
+                yield from ((fault, smaller) for smaller in _shrink(trial, fault, runner))
 
 
-def _shrink(trial: Trial, fault: str, examiner: Examiner) -> Iterator[Trial]:
+def _shrink(trial: Trial, fault: str, runner: TrialRunner) -> Iterator[Trial]:
     """Trials with the same fault. Their instances have a solution, so the failure is the method's."""
     name, runs, deadline = f"small-{fault}", 0, time.monotonic() + MOST_SECONDS
     while True:
@@ -42,10 +42,10 @@ def _shrink(trial: Trial, fault: str, examiner: Examiner) -> Iterator[Trial]:
             if plain_infeasibility(smaller):
                 continue
             runs += 1
-            run = examiner.run(smaller)
+            run = runner.run(smaller)
             if (
                 _fails_alike(trial, fault, smaller, run)
-                and (proof := examiner.prove(smaller, _PROOF_SECONDS)).routes
+                and (proof := runner.prove(smaller, _PROOF_SECONDS)).routes
             ):
                 trial = Trial(smaller, run, proof)
                 break

@@ -10,7 +10,7 @@ from vrpb_or.arrays import Floats, Ints
 from vrpb_or.instance import Instance
 from vrpb_or.solution import Routes
 
-_REACH = 1000  # of the customers from the depot, along each axis
+_REACH = 1000  # how far a customer may lie from the depot, along each axis
 _CAPACITY = 10
 _SERVICE_TIME = 10
 

@@ -9,7 +9,7 @@ from typing import Any
 from vrpb_or.checker import check
 from vrpb_or.experiments.reports.ties import meets_bound
 from vrpb_or.experiments.workers.contestant import Contestant
-from vrpb_or.experiments.workers.jobs import Job, Outcome, Tally, Workers, bound_job
+from vrpb_or.experiments.workers.jobs import Job, OnProgress, Outcome, Workers, bound_job
 from vrpb_or.instance import Instance
 from vrpb_or.results import Status, gap_percent
 from vrpb_or.solution import Routes
@@ -86,7 +86,7 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Examiner:
+class TrialRunner:
     """Runs one method, always with the same seed, and the exact solver."""
 
     workers: Workers
@@ -98,7 +98,7 @@ class Examiner:
         self,
         instances: Sequence[Instance],
         stress: Sequence[tuple[Instance, Routes]],
-        progress: Tally | None = None,
+        progress: OnProgress | None = None,
     ) -> tuple[list[Trial], bool]:
         """The trials that have ended, and whether Ctrl-C cut the others off."""
         pairs = [(self._proof_job(k, each), self._run_job(k, each)) for k, each in enumerate(instances)]

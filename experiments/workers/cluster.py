@@ -32,7 +32,7 @@ def _run_on_worker(study: str, version: str, clients_hash_seed: str, job: Job) -
 
 def _close_on_worker(study: str) -> None:
     if study in _sandboxes:
-        _sandboxes[study].close()  # and kept, so that a late job starts no new process
+        _sandboxes[study].close()  # the entry stays, so that a late job starts no new process
 
 
 class ClusterWorkers:
@@ -48,7 +48,7 @@ class ClusterWorkers:
         def submit(count: int) -> None:
             for job in itertools.islice(waiting, count):
                 key, sent = f"vrpb-{self.study}{job.key}", self._self_contained(job)
-                future = self._client.submit(_Task(self.study, sent), key=key)
+                future = self._client.submit(_StudyTask(self.study, sent), key=key)
                 running[key] = job
                 finished.add(future)
 
@@ -84,7 +84,7 @@ def name_within(folder: PurePath, path: PurePath) -> str | None:
     return path.relative_to(folder).as_posix() if path.is_relative_to(folder) else None
 
 
-class _Task:
+class _StudyTask:
     """Hides the job from Dask, which would search a dataclass for futures and rebuild it."""
 
     def __init__(self, study: str, job: Job) -> None:

@@ -59,7 +59,7 @@ class Workers(Protocol):
         """Each job with its outcome, as they finish."""
 
 
-Tally = Callable[[int, int], None]  # called with the jobs done, and their total
+OnProgress = Callable[[int, int], None]  # called with the jobs done, and their total
 
 
 def bound_job(key: str, instance: Instance, level: str, time_limit: float, memory_limit: float = 2.0) -> Job:

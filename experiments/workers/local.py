@@ -15,7 +15,7 @@ from vrpb_or.experiments.workers.machine import available_cores
 from vrpb_or.experiments.workers.sandbox import Sandboxes, hash_seed
 from vrpb_or.generating.generator import generate
 
-_REHEARSAL_SECONDS = 0.1
+_WARM_UP_SECONDS = 0.1
 
 
 class LocalWorkers:
@@ -24,8 +24,8 @@ class LocalWorkers:
 
     def run(self, jobs: Sequence[Job]) -> Iterator[tuple[Job, Outcome]]:
         if min(self._count, len(jobs)) > 1:
-            for rehearsal in _rehearsals(jobs):
-                self._threads.submit(self._sandboxes.run, rehearsal).result()
+            for warm_up in _warm_ups(jobs):
+                self._threads.submit(self._sandboxes.run, warm_up).result()
         waiting = iter(jobs)
         running: dict[Future[Outcome], Job] = {}
         while True:
@@ -39,13 +39,13 @@ class LocalWorkers:
                 yield job, future.result().rechecked(job.instance)
 
 
-def _rehearsals(jobs: Sequence[Job]) -> Iterator[Job]:
+def _warm_ups(jobs: Sequence[Job]) -> Iterator[Job]:
     """Tiny jobs with the same kernels, so that one process fills Numba's cache and the others read it."""
     instance, methods = generate(12, 6, route_length=4), {job.method for job in jobs}
     if any(job.bound for job in jobs):
-        yield bound_job("", instance, "exact", _REHEARSAL_SECONDS)
+        yield bound_job("", instance, "exact", _WARM_UP_SECONDS)
     for method in methods.intersection(map(pickle.dumps, METHODS)):
-        yield Job("", instance, DEFAULT_KILL_AFTER, method, Call(time_limit=_REHEARSAL_SECONDS))
+        yield Job("", instance, DEFAULT_KILL_AFTER, method, Call(time_limit=_WARM_UP_SECONDS))
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from vrpb_or.errors import InputError
-from vrpb_or.experiments.own.folders import Answer
+from vrpb_or.experiments.own.folders import StoredSolution
 from vrpb_or.experiments.own.functions import describe_error
 from vrpb_or.experiments.own.programs import Program
 from vrpb_or.experiments.solving.methods import require_method, solve
@@ -78,7 +78,7 @@ def _run(job: Job, scratch_prefix: str, started: Callable[[], None]) -> Outcome:
     require_method(method, call.time_limit, call.options)  # imports it, before the clock starts
     started()
     result = solve(job.instance, method, seed=call.seed, time_limit=call.time_limit, **call.options)
-    seconds = None if isinstance(method, Answer) else result.seconds
+    seconds = None if isinstance(method, StoredSolution) else result.seconds
     details = dict(result.details)
     return Outcome(result.status, seconds, result.cost, result.routes, result.message, details, environment())
 

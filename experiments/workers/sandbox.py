@@ -25,7 +25,7 @@ STARTED, COMPILING = "started", "compiling"
 # Starting Python and compiling a kernel are not the method's time, but they cannot take for ever.
 SETUP_SECONDS = 300.0
 _LONGEST_WAIT = 3600.0
-_SIGTERM_SPREAD = 3.0  # seconds
+_SIGTERM_SPREAD = 3.0  # seconds within which a batch system's SIGTERM reaches all processes of a job
 
 _MAIN = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
@@ -79,13 +79,13 @@ class _Child:
         assert self.process.stdin is not None
         self.log.seek(0)
         self.log.truncate()
-        with contextlib.suppress(OSError):  # its death is seen among the replies
+        with contextlib.suppress(OSError):  # if the process has died, `_listen` reports it
             self.process.stdin.write(pickle.dumps(job))
             self.process.stdin.flush()
 
     def kill(self) -> None:
         kill_tree(self.process)
-        if os.name == "posix":  # programs that have outlived it
+        if os.name == "posix":  # also end programs that it started and that have outlived it
             with contextlib.suppress(OSError):
                 os.killpg(self.process.pid, signal.SIGKILL)
 

@@ -51,7 +51,8 @@ def parse_instance(data: bytes, choices: Choices) -> Draft:
     if is_markup:
         return parse_vrprep(text) if _XML.match(text) else parse_json_instance(text)
     lines = column_lines(text)
-    if (header := find_header(text)) and not (lines and header[1] == " "):  # or it is their title
+    # Names split by spaces, above columns of bare numbers, are a title and not a header.
+    if (header := find_header(text)) and not (lines and header[1] == " "):
         above, separator = header
         return parse_table(delimited_table(text, above, separator), choices, usual_points=separator in ", ")
     if any(pattern.search(text) for pattern in (_TOUR, _DETAILED, _SOL)):

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from vrpb_or.experiments.benchmarks import Line
-from vrpb_or.experiments.benchmarks.cases import Case, percent_below, uninterrupted
+from vrpb_or.experiments.benchmarks.cases import Benchmark, percent_below, uninterrupted
 from vrpb_or.experiments.solving.exact import solve_exact
 from vrpb_or.formatting import number, percent
 from vrpb_or.generating.generator import generate
@@ -19,7 +19,9 @@ _CERTIFIED_SHARE = 1 - 1e-6
 _SHARES_OF_THE_LIMIT = (1 / 60, 1 / 12, 1 / 4, 1 / 2, 1)
 
 
-def bound_lines(cases: Sequence[Case], level: str, time_limit: float, *, certify: bool) -> Iterator[Line]:
+def bound_lines(
+    cases: Sequence[Benchmark], level: str, time_limit: float, *, certify: bool
+) -> Iterator[Line]:
     yield "Instance", "Status", "Bound", "Below best", "Seconds", "In LP", "In pricing", "To verify"
     times, gaps = [], []
     for _, instance, best in cases:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from vrpb_or.errors import InputError, require_whole
 from vrpb_or.experiments.benchmarks import Line
-from vrpb_or.experiments.benchmarks.cases import Case
+from vrpb_or.experiments.benchmarks.cases import Benchmark
 from vrpb_or.experiments.benchmarks.exact.vrpsolver import require_modelled, time_vrpsolver
 from vrpb_or.experiments.benchmarks.interpreters import require_interpreter
 from vrpb_or.experiments.benchmarks.timings import Timing, ratio
@@ -18,7 +18,7 @@ CUTOFF_MARGIN = 0.5
 
 
 def proof_lines(
-    cases: Sequence[Case], python: str | None, time_limit: float, unaided_limit: float
+    cases: Sequence[Benchmark], python: str | None, time_limit: float, unaided_limit: float
 ) -> Iterator[Line]:
     """`python` is the interpreter that runs VRPSolver, if that is wanted."""
     if python:

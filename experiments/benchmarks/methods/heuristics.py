@@ -8,14 +8,14 @@ from statistics import fmean
 from typing import NamedTuple
 
 from vrpb_or.experiments.benchmarks import Line
-from vrpb_or.experiments.benchmarks.cases import Case, read_cases, uninterrupted
+from vrpb_or.experiments.benchmarks.cases import Benchmark, read_cases, uninterrupted
 from vrpb_or.experiments.solving.methods import solve
 from vrpb_or.formatting import percent
 
 _RIVALS = ("cw", "ruin-recreate")
 
 
-class _Run(NamedTuple):
+class _Comparison(NamedTuple):
     solved: bool
     seconds: float
     gaps: dict[str, float]  # by method, where it has routes and the case was compared
@@ -26,7 +26,7 @@ def heuristic_lines(paths: Sequence[Path], compared: int) -> Iterator[Line]:
 
     LHBH runs on every instance. Costs are compared on the first `compared` of a batch.
     """
-    groups: dict[str, list[tuple[int, Case]]] = defaultdict(list)
+    groups: dict[str, list[tuple[int, Benchmark]]] = defaultdict(list)
     for path in paths:
         if "_sol_" not in path.name:
             cases = read_cases([path])
@@ -45,13 +45,13 @@ def heuristic_lines(paths: Sequence[Path], compared: int) -> Iterator[Line]:
     yield "Gaps are means, above the best known cost, or else above the search (ruin-recreate)."
 
 
-def _measure(case: Case, compare: bool) -> _Run:
+def _measure(case: Benchmark, compare: bool) -> _Comparison:
     began = time.process_time()
     costs = {"lhbh": uninterrupted(solve(case.instance)).cost}
     seconds = time.process_time() - began
     if not compare:
-        return _Run(costs["lhbh"] is not None, seconds, {})
+        return _Comparison(costs["lhbh"] is not None, seconds, {})
     costs |= {method: uninterrupted(solve(case.instance, method)).cost for method in _RIVALS}
     reference = case.best_known or costs["ruin-recreate"]
     gaps = {name: 100 * (cost / reference - 1) for name, cost in costs.items() if cost and reference}
-    return _Run(costs["lhbh"] is not None, seconds, gaps)
+    return _Comparison(costs["lhbh"] is not None, seconds, gaps)

@@ -12,7 +12,7 @@ from vrpb_or.instance import Instance
 from vrpb_or.results import SolveResult
 
 TIME_COLUMNS = ("Customers", "Deliveries a route", "Routes", "Seconds")
-# Customers, two thirds of them linehauls, and deliveries a route.
+# Pairs of (customers, deliveries on a route). Two thirds of the customers are linehauls.
 TIMED_SIZES = ((30, 5), (150, 5), (150, 15), (150, 50), (1000, 5), (1000, 20), (1000, 100))
 
 

@@ -11,7 +11,7 @@ import pytest
 
 import vrpb_or as vr
 from vrpb_or.experiments.own import base
-from vrpb_or.experiments.own.fingerprints import Walk
+from vrpb_or.experiments.own.fingerprints import CodeDigest
 
 from support import vrpb, vrpb_json
 
@@ -188,7 +188,7 @@ def test_a_functions_fingerprint_follows_what_it_uses(folder, monkeypatch):
         importlib.invalidate_caches()
         namespace = {"__name__": "__main__"}
         exec(source, namespace)
-        return Walk(namespace["f"]).digest
+        return CodeDigest(namespace["f"]).digest
 
     monkeypatch.syspath_prepend(folder)
     source = (
@@ -198,4 +198,4 @@ def test_a_functions_fingerprint_follows_what_it_uses(folder, monkeypatch):
     edits = [source.replace(digit, "9") for digit in "2345"]
     assert fingerprint(source) == fingerprint("# moved down\n\n" + source)
     assert len({*map(fingerprint, [source, *edits]), fingerprint(source, "K = 2")}) == 6
-    assert Walk(functools.partial(max, 1)).digest != Walk(functools.partial(max, 2)).digest
+    assert CodeDigest(functools.partial(max, 1)).digest != CodeDigest(functools.partial(max, 2)).digest

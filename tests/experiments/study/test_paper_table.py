@@ -15,7 +15,7 @@ from markdown_it import MarkdownIt
 
 import vrpb_or as vr
 from vrpb_or.experiments.reports.paper_table import PaperTable
-from vrpb_or.experiments.reports.records import Case, Run
+from vrpb_or.experiments.reports.records import InstanceRecord, RunRecord
 
 from support import SHARED, needs_shared, vrpb
 
@@ -27,7 +27,7 @@ def case(name, costs, group="g", bound=100.0, proved=True, known=None, rules=RUL
     """`costs` by method. None is a crash."""
     runs = {
         method: [
-            Run(k, "feasible" if c else "crashed", c, 1.0 + k, None if c else method)
+            RunRecord(k, "feasible" if c else "crashed", c, 1.0 + k, None if c else method)
             for k, c in enumerate(own)
         ]
         for method, own in costs.items()
@@ -35,7 +35,9 @@ def case(name, costs, group="g", bound=100.0, proved=True, known=None, rules=RUL
     published = known and {"cost": known, "source": "a book", "comparable": True}
     status, optimum = bound and "optimal", bound if proved else None
     description = {"backhauls": 5, "published": published}
-    return Case(group, name, 25, rules, status, bound, bound, optimum, runs, description=description)
+    return InstanceRecord(
+        group, name, 25, rules, status, bound, bound, optimum, runs, description=description
+    )
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 import vrpb_or as vr
-from vrpb_or.experiments.own.sources import Source
+from vrpb_or.experiments.own.sources import SourceFile
 from vrpb_or.experiments.reports.comparisons import paired_tests
 from vrpb_or.experiments.reports.ties import meets_bound
 from vrpb_or.experiments.study.store import open_store
@@ -56,7 +56,7 @@ def test_a_job_for_another_system_holds_no_path_objects(folder):
     arrived = Foreign(io.BytesIO(pickle.dumps(job))).load()
     assert list(arrived.shipped) == ["..data"]
     assert Foreign(io.BytesIO(arrived.method)).load().name == "pairs"
-    assert Source(r"C:\lab\__init__.py", "").is_package
+    assert SourceFile(r"C:\lab\__init__.py", "").is_package
 
 
 @pytest.mark.parametrize(

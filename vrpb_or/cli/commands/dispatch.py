@@ -27,10 +27,10 @@ def dispatch(
 ) -> None:
     """Open a map on which you drag LHBH's radials, and see the routes and the gap follow."""
     from vrpb_or.experiments.dispatcher import open_map
-    from vrpb_or.experiments.dispatcher.desk import Source
+    from vrpb_or.experiments.dispatcher.desk import Origin
     from vrpb_or.formatting import number
 
-    source = Source(str(context.params["instance"]), _reading_flags(context))
+    source = Origin(str(context.params["instance"]), _reading_flags(context))
     result = open_map(instance, source, output, time_limit, seed).result
     print_facts(result.instance, {"Last cost": number(result.cost)})
 

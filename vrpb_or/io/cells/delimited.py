@@ -9,7 +9,7 @@ from itertools import islice
 
 from vrpb_or.errors import InputError
 from vrpb_or.io.cells.grid import Grid, Line
-from vrpb_or.io.cells.headers import HEADER_SEARCH_ROWS, Row, Table, header_among, meaning
+from vrpb_or.io.cells.headers import HEADER_SEARCH_ROWS, Cells, Table, header_among, meaning
 from vrpb_or.io.text.limits import MAX_COLUMNS, require_customers, require_within
 from vrpb_or.io.text.words import Word, trimmed
 
@@ -51,7 +51,7 @@ def delimited_table(text: str, above: int, separator: str) -> Table:
     lines = io.StringIO(text)
     title = [Word(trimmed(line), number) for number, line in enumerate(islice(lines, above), 1)]
     reader = _reader(lines, separator)
-    rows: list[Row] = []
+    rows: list[Cells] = []
     line = above + 1
     try:
         for cells in reader:

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 from vrpb_or.io.choices import Choices
 from vrpb_or.io.text.words import Word
 
-Row: TypeAlias = list[Word]
+Cells: TypeAlias = list[Word]
 Record: TypeAlias = dict[str, Word]  # a row's cells by their column's meaning
 Axes: TypeAlias = tuple[str, ...]  # the meanings of the two columns that give the places
 
@@ -66,8 +66,8 @@ _ANY_TABLE = {None, "name", "remark", "other_times", *TIMES}  # no sign of a tab
 
 class Table(NamedTuple):
     title: list[Word]  # the lines above the header
-    header: Row
-    body: list[Row]
+    header: Cells
+    body: list[Cells]
 
 
 def meaning(title: str) -> str | None:

@@ -2,7 +2,7 @@
 
 from vrpb_or.errors import InputError
 from vrpb_or.io.cells.grid import Grid, Line
-from vrpb_or.io.cells.headers import HEADER_SEARCH_ROWS, Row, Table, header_among, meaning
+from vrpb_or.io.cells.headers import HEADER_SEARCH_ROWS, Cells, Table, header_among, meaning
 from vrpb_or.io.text.limits import MAX_COLUMNS, require_customers, require_within
 from vrpb_or.io.text.words import Word
 
@@ -58,6 +58,6 @@ def names_loads(sheet: Grid) -> bool:
     )
 
 
-def _row(sheet: Grid, line: Line) -> Row:
+def _row(sheet: Grid, line: Line) -> Cells:
     require_within(f"row {line.number}: the number of columns", len(line.cells), MAX_COLUMNS)
     return [sheet.word(line, text) for text in line.cells]

@@ -5,7 +5,7 @@ import numpy as np
 from vrpb_or.arrays import Floats
 from vrpb_or.instance import Instance
 
-# Degrees of latitude and of longitude. A few points in a plane fit a continent by chance, but no province.
+# Spans of latitude and longitude. A few points may fit a continent by chance, so they must fit a province.
 _CONTINENT, _PROVINCE = (35, 70), (5, 8)
 _FEW_POINTS = 5
 _SAMPLED_ARCS = 2000

@@ -169,7 +169,7 @@ def parse_batch_solution(data: bytes, index: int | None) -> tuple[Routes, Word |
     source = Word("", 0, f"solution {index}")
     walk = [source._replace(text=str(stop)).whole("a customer") for stop in walks[index].tolist()]
     costs = arrays.get("costs", np.empty(0))
-    # Its solvers round every arc to thousandths, so only the first decimal of a cost can be compared.
+    # RouteFinder's solvers round every arc to thousandths, so only a cost's first decimal can be compared.
     cost = source._replace(text=f"{abs(costs.flat[index]):.1f}") if costs.size == len(walks) else None
     return without_depot([walk]), cost
 

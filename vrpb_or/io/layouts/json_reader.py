@@ -67,9 +67,7 @@ def parse_json_solution(text: str) -> tuple[Routes, Word | None]:
         _require_version(content, "schema_version", SCHEMA_VERSION)
         prefix = "" if "routes" in content else "best_"
         routes, cost = content.get(f"{prefix}routes"), content.get(f"{prefix}cost")
-    if isinstance(routes, list) and {"0", "0.0"} & set(
-        map(_text, routes)
-    ):  # one walk, with the depot between its routes
+    if isinstance(routes, list) and {"0", "0.0"} & set(map(_text, routes)):  # one walk through the depot
         routes = [routes]
     if not isinstance(routes, list) or not routes or not all(isinstance(route, list) for route in routes):
         raise InputError('there are no routes; expected "routes" with a list of customers for each')

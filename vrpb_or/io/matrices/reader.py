@@ -34,7 +34,7 @@ def parse_matrix(
     listed = np.full((size, size), np.nan)
     for row, column in zip(rows, columns, strict=True):
         cells = lines[row].cells[:size]
-        cells[column : column + 1] = ["0"] * (column < len(cells))  # the diagonal holds anything
+        cells[column : column + 1] = ["0"] * (column < len(cells))  # the diagonal is ignored
         values = _plain_values(cells, mark)
         if values is None:
             values = _values(grid, Line(lines[row].number, cells), name, rewritten)

@@ -10,8 +10,8 @@ from vrpb_or.io.cells.headers import (
     PLANE,
     UNSAVED_FORMULA,
     Axes,
+    Cells,
     Record,
-    Row,
     Table,
     column_places,
     meaning,
@@ -118,7 +118,7 @@ def _refuse_strays(first_cells: list[Word]) -> None:
         raise first_cells[-1].error("this is a row of totals, not a customer; remove it")
 
 
-def _record(row: Row, header: Row, columns: dict[str, int]) -> Record:
+def _record(row: Cells, header: Cells, columns: dict[str, int]) -> Record:
     if len(row) > len(header):
         cause = f"this row has {len(row)} values and the header {len(header)}; is a separator in a value?"
         raise row[0].error(cause)
