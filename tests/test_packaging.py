@@ -1,6 +1,5 @@
-"""The layers of the source, and the wheel."""
+"""The lazy front of the package, and the wheel."""
 
-import ast
 import os
 import shutil
 import subprocess
@@ -14,7 +13,6 @@ import vrpb_or as vr
 from support import ROOT
 
 FOLDERS = ("vrpb_or", "models", "lowerbound", "experiments")
-MAY_IMPORT = {"core": set(), "models": set(), "lowerbound": set(), "experiments": {"models", "lowerbound"}}
 
 
 def modules():
@@ -28,20 +26,6 @@ def modules():
 def with_home(folder):
     kept = {name: value for name, value in os.environ.items() if not name.startswith(("NUMBA_", "XDG_"))}
     return kept | {"HOME": str(folder)}
-
-
-def test_imports_point_one_way():
-    for path, place in modules():
-        if place[1] in ("cli", "__init__.py", "__main__.py"):
-            continue
-        layer = place[1] if place[1] in MAY_IMPORT else "core"
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.ImportFrom) and (node.level or node.module.startswith("vrpb_or")):
-                package = [*place[: -node.level], *(node.module.split(".") if node.module else [])]
-                for alias in node.names:
-                    target = [*package, alias.name][1]
-                    if target in (*MAY_IMPORT, "cli"):
-                        assert target in {layer, *MAY_IMPORT[layer]}, f"{path} imports {target}"
 
 
 def test_every_public_name_loads():

@@ -8,6 +8,7 @@ from contextlib import closing
 import pytest
 
 import vrpb_or as vr
+from vrpb_or.experiments.own.fingerprints import CodeDigest
 from vrpb_or.experiments.paper import measurements
 from vrpb_or.experiments.study.definition import instance_key
 from vrpb_or.lowerbound.certificates.verifier.problem import fingerprint
@@ -112,6 +113,11 @@ def test_the_store_of_the_papers_tables_has_nothing_to_redo(tmp_path, monkeypatc
     store = shutil.copy(STORED / "tables.json", tmp_path)
     measurements.measure({"A1": vr.generate(shape="A1", seed=0)}, time_limit=60, store=store)
     assert (tmp_path / "tables.json").read_text() == (STORED / "tables.json").read_text()
+
+
+def test_a_users_function_keeps_its_fingerprint_wherever_the_public_names_that_it_uses_live():
+    stored = json.loads((STORED / "public-names.json").read_text())
+    assert {name: CodeDigest(getattr(vr, name)).digest for name in stored} == stored
 
 
 @each_file("checkpoints/*.checkpoint")

@@ -15,6 +15,23 @@ from vrpb_or.experiments.own.sources import PACKAGE, gather_sources, root_of
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, range)
 _BOOKKEEPING = {"__dict__", "__weakref__", "__doc__", "__firstlineno__", "__slotnames__", "_abc_impl"}
+# A digest names our functions with their modules. One that has moved keeps the module in stored studies.
+_FORMER_HOMES = {
+    "GapReport": "vrpb_or.experiments.gap_report",
+    "GapTable": "vrpb_or.experiments.gap_table",
+    "UnsupportedRuleError": "vrpb_or.heuristics",
+    "VerifyResult": "vrpb_or.lowerbound.certificates.verifier",
+    "backhauling_savings": "vrpb_or.experiments.savings",
+    "fetch": "vrpb_or.io.download",
+    "gap": "vrpb_or.experiments.gap",
+    "generate": "vrpb_or.generator",
+    "improve": "vrpb_or.experiments.methods",
+    "published": "vrpb_or.io.known",
+    "solve": "vrpb_or.experiments.methods",
+    "solve_exact": "vrpb_or.experiments.exact",
+    "to_networkx": "vrpb_or.graph",
+    "verify": "vrpb_or.lowerbound.certificates.verifier",
+}
 
 
 def digest(*parts: object) -> str:
@@ -79,7 +96,9 @@ class CodeDigest:
     def _definition(self, value: FunctionType | type) -> object:
         home = sys.modules.get(value.__module__)
         if not is_users(home):
-            return [value.__module__, value.__qualname__, self._describe(_captured(value))]
+            if (module := value.__module__).startswith(f"{PACKAGE}."):
+                module = _FORMER_HOMES.get(value.__qualname__, module)
+            return [module, value.__qualname__, self._describe(_captured(value))]
         if home is not None:
             self.modules.add(home)
         if isinstance(value, type):

@@ -1,12 +1,13 @@
 """Measurements averaged over the paper's rows, as text and as JSON."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from statistics import fmean
 from typing import Any
 
 from vrpb_or.experiments.paper import published
 from vrpb_or.experiments.paper.measurements import METHODS, Measurement
+from vrpb_or.experiments.reports.summaries import full_mean
 from vrpb_or.formatting import table_text
 from vrpb_or.generating.generator import SHAPES
 from vrpb_or.results import SCHEMA_VERSION, gap_percent
@@ -35,19 +36,15 @@ class SizeRow:
         return gap_percent(self.paper["costs"]["lhbh"], self.paper["costs"]["lobnd"])
 
 
-def _mean(values: Iterable[float | None]) -> float | None:
-    figures = list(values)
-    known = [figure for figure in figures if figure is not None]
-    return fmean(known) if len(known) == len(figures) else None
-
-
 def _above(cost: float | None, base: float | None) -> float | None:
     return None if cost is None or not base else 100 * (cost - base) / base
 
 
 def _row(groups: str, cases: Sequence[Measurement]) -> SizeRow:
     def gaps(method: str) -> dict[str, float | None]:
-        return {b: _mean(gap_percent(case.value(method), case.value(b)) for case in cases) for b in BOUNDS}
+        return {
+            b: full_mean(gap_percent(case.value(method), case.value(b)) for case in cases) for b in BOUNDS
+        }
 
     shape = SHAPES[f"{groups[0]}1"]
     return SizeRow(
@@ -56,9 +53,9 @@ def _row(groups: str, cases: Sequence[Measurement]) -> SizeRow:
         cases=len(cases),
         cases_in_paper=sum(name[0] in groups for name in SHAPES),
         proved=sum(case.value("optimum") is not None for case in cases),
-        costs={c: _mean(case.value(c) for case in cases) for c in (*published.TABLE_3_COLUMNS, *BOUNDS)},
+        costs={c: full_mean(case.value(c) for case in cases) for c in (*published.TABLE_3_COLUMNS, *BOUNDS)},
         percent_above_lhbh={
-            column: _mean(_above(case.value(column), case.value("lhbh")) for case in cases)
+            column: full_mean(_above(case.value(column), case.value("lhbh")) for case in cases)
             for column in published.TABLE_4_COLUMNS
         },
         seconds={method: fmean(case.runs[method].seconds for case in cases) for method in METHODS},
@@ -84,7 +81,7 @@ class PaperTables:
         whole = [row for row in self.rows if row.cases == row.cases_in_paper and not self.generated]
         pairs = [(row.costs[column], row.paper["costs"][column]) for row in whole]
         ratios = [_above(ours, theirs) for ours, theirs in pairs if theirs]
-        return _mean(ratios) if ratios else None
+        return full_mean(ratios)
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -20,8 +20,8 @@ def mean(values: Iterable[float | None]) -> float | None:
     return math.fsum(known) / len(known) if known else None
 
 
-def full_mean(values: Sequence[float | None]) -> float | None:
-    return None if None in values else mean(values)
+def full_mean(values: Iterable[float | None]) -> float | None:
+    return None if None in (figures := list(values)) else mean(figures)
 
 
 def run_rows(cases: Iterable[InstanceRecord]) -> Iterator[Row]:

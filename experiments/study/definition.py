@@ -6,7 +6,6 @@ import inspect
 import os
 import tomllib
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -101,7 +100,7 @@ def _definition(table: Mapping[str, Any], folder: Path) -> Definition:
     for limit in _LIMITS:
         if table.get(limit) is not None:
             shared[limit] = require_number(limit, table[limit], positive=limit == "kill_after")
-    with _at("bound"):
+    with naming("bound"):
         bound = _bound(table.get("bound", {}))
     methods = _methods(_items(table, "methods"), shared, folder)
     entries = _instances(_items(table, "instances"), folder)
@@ -113,7 +112,7 @@ def _definition(table: Mapping[str, Any], folder: Path) -> Definition:
 def _methods(items: Sequence[Any], shared: dict[str, Any], folder: Path) -> SeededMethods:
     methods: SeededMethods = {}
     for number, item in enumerate(items, 1):
-        with _at(f"methods, entry {number}"):
+        with naming(f"methods, entry {number}"):
             settings = shared | (dict(item) if isinstance(item, Mapping) else {"method": item})
             contestant = _contestant(settings, folder)
             name = _text("name", settings.get("name", contestant.name))
@@ -126,21 +125,13 @@ def _methods(items: Sequence[Any], shared: dict[str, Any], folder: Path) -> Seed
 def _instances(items: Sequence[Any], folder: Path) -> list[Entry]:
     entries: dict[tuple[str, str], Entry] = {}
     for number, item in enumerate(items, 1):
-        with _at(f"instances, entry {number}"):
+        with naming(f"instances, entry {number}"):
             for entry in _entries(item, folder):
                 name = entry.instance.name
                 if entries.setdefault((entry.group, name), entry).key != entry.key:
                     message = f"two different instances of the group {entry.group!r} are called {name!r}"
                     raise InputError(f"{message}; give each entry its own group")
     return list(entries.values())
-
-
-@contextmanager
-def _at(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def _require_keys(table: object, known: Collection[str]) -> None:
@@ -252,7 +243,7 @@ def _read(patterns: object, reading: dict[str, Any], folder: Path) -> Iterator[t
 
 
 def _generated(item: Mapping[str, Any]) -> Iterator[tuple[str, Instance]]:
-    with _at("generate"):
+    with naming("generate"):
         known = [name for name in inspect.signature(generate).parameters if name != "name"]
         _require_keys(item["generate"], known)
         arguments = dict(item["generate"])

@@ -27,8 +27,6 @@ from vrpb_or.experiments.study.store import database_of
 from vrpb_or.io.text.files import PathLike, naming, write_text
 from vrpb_or.results import SCHEMA_VERSION
 
-__all__ = ["FORMAT_OF_SUFFIX", "StudyReport", "read_study"]
-
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 

@@ -1,7 +1,6 @@
 """The inside of a worker process: it reads jobs from standard input, until that closes."""
 
 import contextlib
-import logging
 import os
 import pickle
 import signal
@@ -20,6 +19,7 @@ from vrpb_or.experiments.workers.jobs import Job, Outcome
 from vrpb_or.experiments.workers.machine import environment
 from vrpb_or.experiments.workers.sandbox import COMPILING, STARTED, remove_scratch
 from vrpb_or.results import Status
+from vrpb_or.runtime.listening import COMPILING_LOG, LogListener
 
 
 def serve(parent: int, scratch_prefix: str) -> None:
@@ -32,13 +32,7 @@ def serve(parent: int, scratch_prefix: str) -> None:
         replies.write(pickle.dumps(message))
         replies.flush()
 
-    class Compiling(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            reply(COMPILING)
-
-    log = logging.getLogger("vrpb_or.runtime.jit")
-    log.setLevel(logging.INFO)
-    log.addHandler(Compiling())
+    LogListener(COMPILING_LOG, lambda message: reply(COMPILING))
     signal.signal(signal.SIGTERM, _die)
     if os.name == "posix":
         threading.Thread(target=_end_with, args=(parent, scratch_prefix), daemon=True).start()

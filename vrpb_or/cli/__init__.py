@@ -13,22 +13,7 @@ import typer
 
 from vrpb_or import __version__
 from vrpb_or.cli import benchmark
-from vrpb_or.cli.commands import (
-    bound,
-    check,
-    dispatch,
-    exact,
-    export,
-    files,
-    gap,
-    generate,
-    plot,
-    solve,
-    study,
-    tables,
-    validate,
-    verify,
-)
+from vrpb_or.cli.commands import bounds, dispatch, files, gap, plot, routes, study, tables, validate
 from vrpb_or.cli.options import add_commands
 from vrpb_or.cli.output import EXIT_BAD_INPUT, EXIT_INTERRUPTED, announce_compiling, announce_warnings
 from vrpb_or.errors import InputError
@@ -46,13 +31,13 @@ app = typer.Typer(
 add_commands(
     app,
     gap.gap,
-    solve.solve,
-    bound.bound,
-    exact.exact,
-    check.check,
-    verify.verify,
-    generate.generate,
-    export.export,
+    routes.solve,
+    bounds.bound,
+    bounds.exact,
+    routes.check,
+    bounds.verify,
+    files.generate,
+    files.export,
     tables.tables,
     files.convert,
     files.fetch,

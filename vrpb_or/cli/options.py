@@ -167,6 +167,14 @@ def add_commands(app: typer.Typer, *commands: Callable[..., None]) -> None:
         app.command(short_help=(command.__doc__ or "").partition("\n")[0])(command)
 
 
+def passed_on(options: dict[str, Any], *own: str) -> dict[str, Any]:
+    """A command's options, given as `locals()` in its first line, less those that are its `own` business.
+
+    So no new option can be left behind: the function that gets them takes it, or refuses it.
+    """
+    return {name: value for name, value in options.items() if name not in own}
+
+
 def read_feasible_routes(path: Path, instance: "vr.Instance") -> list[list[int]]:
     from vrpb_or.io.text.files import naming
 

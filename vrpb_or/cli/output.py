@@ -1,7 +1,6 @@
 """What commands print, and their exit statuses."""
 
 import json
-import logging
 import os
 import sys
 import warnings
@@ -15,6 +14,7 @@ import typer
 import vrpb_or as vr
 from vrpb_or.errors import InputError, InputWarning, UnwrittenCertificateError
 from vrpb_or.formatting import facts_text, instance_facts
+from vrpb_or.runtime.listening import COMPILING_LOG, LogListener
 
 if TYPE_CHECKING:
     from vrpb_or.results import Result
@@ -101,14 +101,11 @@ def even_without_certificate(finish: Callable[[Any], NoReturn]) -> Iterator[None
 
 
 def announce_compiling() -> None:
-    class Once(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            log.removeHandler(self)
-            print(record.getMessage(), file=sys.stderr, flush=True)
+    def once(message: str) -> None:
+        listener.stop()
+        print(message, file=sys.stderr, flush=True)
 
-    log = logging.getLogger("vrpb_or.runtime.jit")
-    log.setLevel(logging.INFO)
-    log.addHandler(Once())
+    listener = LogListener(COMPILING_LOG, once)
 
 
 def announce_warnings() -> None:

@@ -2,7 +2,6 @@
 
 import functools
 import inspect
-import logging
 import os
 import sys
 import threading
@@ -11,6 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 from vrpb_or.formatting import number
+from vrpb_or.runtime.listening import COMPILING_LOG, LogListener
 
 _QUIET_SECONDS = 0.5  # before the first line and between two, so that a loop of short calls shows nothing
 _ALSO_WRAPPED = ("solve", "improve", "price", "combine")  # these report no progress, but may compile
@@ -42,26 +42,19 @@ def _is_in_a_cell() -> bool:
     return is_main and hasattr(get_shell(), "kernel")
 
 
-class _Line(logging.Handler):
+class _Line:
     """It also listens for the note that kernels are compiling."""
 
     def __enter__(self) -> "_Line":
         self._output: Any = None
         self._text, self._shown_at = "", time.monotonic()
-        self._compiling = logging.getLogger("vrpb_or.runtime.jit")
-        self._level = self._compiling.level
-        self._compiling.setLevel(logging.INFO)
-        self._compiling.addHandler(self)
+        self._compiling = LogListener(COMPILING_LOG, self._show)
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._compiling.removeHandler(self)
-        self._compiling.setLevel(self._level)
+        self._compiling.stop()
         if self._output:
             self._show("")
-
-    def emit(self, record: logging.LogRecord) -> None:
-        self._show(record.getMessage())
 
     def report(self, moment: Any, total: int | None = None) -> None:
         """Takes a solver's `Progress`, or how many of `total` are done."""

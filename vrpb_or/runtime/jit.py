@@ -11,9 +11,10 @@ from numba.core.types.misc import unliteral
 
 from vrpb_or.runtime.budget import pause_clocks, resume_clocks
 from vrpb_or.runtime.kernel_cache import KernelCache, writable_folder
+from vrpb_or.runtime.listening import COMPILING_LOG
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_log = logging.getLogger("vrpb_or.jit")
+_log = logging.getLogger(COMPILING_LOG)
 
 _CACHED = "Compiling kernels, each only the first time that it is needed."
 _UNCACHED = "Compiling kernels. To keep them for later runs, set NUMBA_CACHE_DIR to a writable folder."

@@ -8,6 +8,7 @@ from vrpb_or.cli.benchmark.bounds import Files, print_lines
 from vrpb_or.cli.commands.tables import Folder, Groups
 from vrpb_or.cli.options import Seed, parse_method_options
 from vrpb_or.cli.output import show
+from vrpb_or.formatting import table_text
 
 PAPER_METHODS = ("lhbh", "cw", "rvr", "rvrbst", "spcfill", "sweep", "route-first")
 
@@ -15,7 +16,6 @@ PAPER_METHODS = ("lhbh", "cw", "rvr", "rvrbst", "spcfill", "sweep", "route-first
 def lhbh(seed: Seed = 0) -> None:
     """LHBH's time at 30, 150 and 1000 customers."""
     from vrpb_or.experiments.benchmarks.methods.lhbh import TIME_COLUMNS, lhbh_times
-    from vrpb_or.formatting import table_text
 
     show(table_text(TIME_COLUMNS, list(lhbh_times(seed)), left=()))
 
@@ -36,7 +36,6 @@ def methods(
     """The heuristics' costs against the paper's Table 3, and their longest times."""
     from vrpb_or.experiments.benchmarks.methods.lhbh import COST_COLUMNS, against_table_3
     from vrpb_or.experiments.paper.cases import load_cases
-    from vrpb_or.formatting import table_text
 
     cases, options = load_cases(folder, groups, seed), parse_method_options(option)
     rows = against_table_3(cases, method or PAPER_METHODS, seed, options, compare=folder is not None)
@@ -68,7 +67,6 @@ def engines(
     from vrpb_or.experiments.benchmarks.exact.engines import engine_times
     from vrpb_or.experiments.paper.cases import load_cases
     from vrpb_or.experiments.solving.exact import ENGINES
-    from vrpb_or.formatting import table_text
 
     chosen = engine or list(ENGINES)
     rows = engine_times(load_cases(folder, groups, seed), chosen, time_limit, seed)

@@ -1,4 +1,4 @@
-"""Commands about files: ``convert`` and ``fetch``."""
+"""Commands that write files: ``generate``, ``convert``, ``fetch`` and ``export``."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -6,9 +6,63 @@ from typing import Annotated, Any
 import typer
 
 import vrpb_or as vr
-from vrpb_or.cli.options import reads_instance
+from vrpb_or.cli.options import Seed, passed_on, reads_instance
 from vrpb_or.cli.output import print_facts, show
 from vrpb_or.errors import InputError
+
+
+def generate(
+    linehauls: Annotated[int | None, typer.Argument(metavar="[LINEHAULS]", help="Deliveries.")] = None,
+    backhauls: Annotated[int | None, typer.Argument(metavar="[BACKHAULS]", help="Pickups.")] = None,
+    *,
+    shape: Annotated[
+        str | None, typer.Option(metavar="A1..N6", help="The sizes of a case of the paper's Table 2.")
+    ] = None,
+    capacity: Annotated[int | None, typer.Option(metavar="Q", help="Quantities are about 500.")] = None,
+    vehicles: Annotated[int | None, typer.Option(metavar="K", help="Default: what the loads need.")] = None,
+    route_length: Annotated[
+        float | None, typer.Option(metavar="N", help="A capacity for about N deliveries. Default: 8.")
+    ] = None,
+    clustered: Annotated[bool, typer.Option("--clustered", help="Customers lie in clusters.")] = False,
+    clusters: Annotated[int | None, typer.Option(metavar="N", help="In this many clusters.")] = None,
+    depot: Annotated[str, typer.Option(metavar="centre|edge|corner|X,Y", help="Its place.")] = "centre",
+    time_windows: Annotated[
+        bool, typer.Option("--time-windows", help="Draw windows, with service times.")
+    ] = False,
+    order: Annotated[
+        str, typer.Option(metavar="strict|mixed", help="Deliveries first, or any order.")
+    ] = "strict",
+    max_length: Annotated[
+        float | None,
+        typer.Option(metavar="X", help="The most distance on a route; the region is 24000 by 32000."),
+    ] = None,
+    open_routes: Annotated[
+        bool, typer.Option("--open-routes", help="A route ends at its last customer.")
+    ] = False,
+    route_cost: Annotated[float, typer.Option(metavar="X", help="Added to the cost for each route.")] = 0.0,
+    seed: Seed = 0,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Default: standard output.")
+    ] = None,
+) -> None:
+    """Draw a random instance as the paper does. It always has a solution."""
+    options = passed_on(locals(), "depot", "output")
+    place = _coordinates(depot) if "," in depot else depot
+    instance = vr.generate(**options, depot=place, name=output.stem if output else None)
+    if output:
+        vr.write(instance, output)
+        print_facts(instance, {"Written to": output})
+    else:
+        from vrpb_or.io.vrplib.writer import format_instance
+
+        show(format_instance(instance, as_quantities=True), end="")
+
+
+def _coordinates(text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(f"--depot takes a name or two numbers such as 3000,4000, not {text!r}") from None
 
 
 @reads_instance
@@ -62,3 +116,21 @@ def fetch(
 ) -> None:
     """Download a public benchmark set, and print the folder that holds it."""
     show(vr.fetch(name, cache=cache, mirror=mirror)[0].parent)
+
+
+@reads_instance
+def export(
+    instance: "vr.Instance",
+    file: Annotated[Path | None, typer.Argument(metavar="FILE", help="An .lp or .mps file to write.")] = None,
+    *,
+    formulation: Annotated[str, typer.Option(metavar="two-index|three-index")] = "two-index",
+    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="The same.")] = None,
+) -> None:
+    """Write the instance as a mixed-integer program, for any solver."""
+    from vrpb_or.io.text.files import require_writable
+
+    if (path := file or output) is None or (file and output):
+        raise InputError("name one file to write, ending in .lp or .mps")
+    require_writable(path)
+    vr.export_model(instance, path, formulation)
+    print_facts(instance, {"Formulation": formulation, "Written to": path})

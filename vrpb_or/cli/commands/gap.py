@@ -1,6 +1,5 @@
 """The command ``gap``."""
 
-import logging
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -25,6 +24,7 @@ from vrpb_or.cli.output import EXIT_BAD_INPUT, Tables, exit_with, print_json, re
 from vrpb_or.cli.progress import progress_line
 from vrpb_or.errors import InputError
 from vrpb_or.formatting import printable
+from vrpb_or.runtime.listening import LogListener
 
 
 @takes_reading_options
@@ -95,12 +95,5 @@ def gap(
 
 def _announce_rows() -> None:
     """A line on standard error for each instance that is done, and for each file that is left out."""
-
-    class Lines(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            print(printable(record.getMessage()), file=sys.stderr, flush=True)
-
-    log = logging.getLogger("vrpb_or.table")
-    log.setLevel(logging.INFO)
-    log.addHandler(Lines())
-    log.propagate = False
+    listener = LogListener("vrpb_or.table", lambda line: print(printable(line), file=sys.stderr, flush=True))
+    listener.log.propagate = False

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import vrpb_or as vr
-from vrpb_or.cli.options import Json, Workers
+from vrpb_or.cli.options import Json, Workers, passed_on
 from vrpb_or.cli.output import (
     EXIT_INTERRUPTED,
     EXIT_NO,
@@ -40,15 +40,9 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Do the runs of a study that are not stored yet."""
+    options = passed_on(locals(), "as_json")
     with progress_bar() as progress:
-        done = vr.run_study(
-            study,
-            database,
-            workers=workers,
-            scheduler=scheduler,
-            retry_failed=retry_failed,
-            progress=progress,
-        )
+        done = vr.run_study(**options, progress=progress)
     if as_json:
         print_json(done.to_dict())
     else:
