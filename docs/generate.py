@@ -28,7 +28,10 @@ release."""
 PYTHON = """# Python reference
 
 This page lists every public name, with its signature and description. All come from `import vrpb_or as vr`.
-[The overview](api.md) says which name does which job."""
+[The overview](api.md) says which name does which job.
+
+In the types, `Floats`, `Ints` and `Bools` are NumPy arrays, and `PathLike` is a string or a path. `Routes`
+is a list of routes, each a list of customers' numbers, and `RoutesLike` takes other sequences too."""
 SHARED = "Options for reading an instance"
 WIDTH = 100
 
