@@ -4,10 +4,9 @@ from vrpb_or.errors import require_choice, require_flag
 from vrpb_or.instance import Instance
 from vrpb_or.io.text.files import PathLike, require_writable
 from vrpb_or.lowerbound.master.route_columns import route_columns
-from vrpb_or.lowerbound.network import LARGE
-from vrpb_or.lowerbound.parameters import ALL_TECHNIQUES, CERTIFIABLE
 from vrpb_or.lowerbound.reporting.log import log_header, log_summary, logging_to
-from vrpb_or.lowerbound.solver import Listener, Solver
+from vrpb_or.lowerbound.reporting.reporter import Listener
+from vrpb_or.lowerbound.solver import Options, Solver, build_solver
 from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.results import BoundResult, Status
 from vrpb_or.runtime.budget import Budget
@@ -52,17 +51,9 @@ def lower_bound(
 
                 write_infeasibility(certificate, instance)
             return _logged(_infeasible(instance, level, 0.0, reason))
-        techniques = CERTIFIABLE if certificate else ALL_TECHNIQUES
-        solver = Solver(
-            instance,
-            budget,
-            memory_limit=memory_limit,
-            seed=seed,
-            whole_routes=whole_routes,
-            progress=progress,
-            techniques=techniques,
-        )
-        if level == "lp" or instance.num_customers < LARGE:  # beyond, cuts gain more in the same time
+        options = Options(memory_limit, seed, whole_routes, certifies=bool(certificate), progress=progress)
+        solver = build_solver(instance, budget, options)
+        if level == "lp" or not solver.run.is_large:  # there, cuts gain more in the same time
             solver.solve_lp()
         if level == "cuts":
             solver.add_cuts()

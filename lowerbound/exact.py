@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 from vrpb_or.instance import Instance
 from vrpb_or.io.text.files import PathLike
 from vrpb_or.lowerbound.bound import NO_PACKING
-from vrpb_or.lowerbound.parameters import ALL_TECHNIQUES, CERTIFIABLE, Techniques
-from vrpb_or.lowerbound.solver import Helpers, Listener, Solver
+from vrpb_or.lowerbound.solver import Options, Solver, build_solver
 from vrpb_or.results import ExactResult, Status
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.solution import Routes
@@ -19,38 +18,22 @@ if TYPE_CHECKING:
 def branch_cut_and_price(
     instance: Instance,
     budget: Budget,
+    options: Options = Options(),  # noqa: B008
     *,
     start: Routes | None = None,
     upper_bound: float | None = None,
     target_gap: float = 0.0,
-    memory_limit: float = 2.0,
-    seed: int = 0,
-    progress: Listener | None = None,
     certificate: PathLike | None = None,
-    whole_routes: bool = False,
-    techniques: Techniques = ALL_TECHNIQUES,
     checkpoint: "Checkpoint | None" = None,
-    team: Helpers | None = None,
 ) -> ExactResult:
     saved = checkpoint.saved if checkpoint else None
-    solver = Solver(
-        instance,
-        budget,
-        memory_limit=memory_limit,
-        seed=seed,
-        wants_routes=True,
-        proves=True,
-        whole_routes=whole_routes,
-        progress=progress,
-        techniques=CERTIFIABLE if certificate or (checkpoint and checkpoint.keeps_proofs) else techniques,
-        saved=saved,
-        team=team,
-        on_step=checkpoint.save_if_due if checkpoint else None,
-    )
-    solver.aim([start] if start else [], upper_bound, target_gap)
-    if checkpoint and saved and saved.has_begun:
-        checkpoint.require_covered(solver, saved)
-        solver.resume(saved)
+    options = replace(options, proves=True, certifies=bool(certificate))
+    if checkpoint:
+        options = replace(options, certifies=checkpoint.keeps_proofs, on_step=checkpoint.save_if_due)
+    solver = build_solver(instance, budget, options, *((saved.start, saved.statistics) if saved else ()))
+    solver.set_goal([start] if start else [], upper_bound, target_gap)
+    if checkpoint:
+        checkpoint.resume(solver)
     solver.prove()
     result = _result(solver, upper_bound)
     if checkpoint:

@@ -1,19 +1,112 @@
-"""What a run may use. Each technique is sound alone."""
+"""The solver's techniques and tuning. Every setting gives valid bounds; only the speed depends on them.
 
-from dataclasses import dataclass
+Work is counted in comparisons of labels, and effort in counted work of any kind, scaled to roughly seconds.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
+from typing import Any
+
+from vrpb_or.errors import InputError, require_choice, require_flag, require_number, require_whole
 
 
 @dataclass(frozen=True)
 class Techniques:
+    early_bounds: bool = True  # the ascent, and the LP over arcs
+    stabilisation: bool = True
+    tailing_off: bool = True  # cuts need not wait for the LP to converge
+    heuristic_pricing: bool = True
+    bidirectional: bool = True
+    lazy_resources: bool = True
+    finer_levels: bool = True
+    growing_neighbourhoods: bool = True  # in the cut loop; LoBnd cannot do without them
     capacity_cuts: bool = True
     rank1_cuts: bool = True
+    limited_memory: bool = True
+    rollback: bool = True
     fixing: bool = True
-    most_paths: int = 1_000_000  # partial paths of one side's enumeration, which needs `fixing`
-    arcs_from: int = 20  # stops on a path, with up to two routes, from which the tree prices arcs
+    enumeration: bool = True  # which needs `fixing`
+    arc_pricing: bool = True  # branch-and-cut on very long routes
+    strong_branching: bool = True
+    set_branching: bool = True
     heuristics: bool = True
-    hard_pricing: int = 40_000_000  # the work of exact pricing from which a side gets no rank-1 cuts
+    combining: bool = True  # set partitioning on the heuristics' good routes
 
 
-ALL_TECHNIQUES = Techniques()
-# Fixing and enumeration leave no short proof, and the verifier's plain pricer is slower than ours.
-CERTIFIABLE = Techniques(fixing=False, hard_pricing=10_000_000)
+@dataclass(frozen=True)
+class PricingParameters:
+    first_neighbours: int = 6  # the size of an ng-neighbourhood at the start
+    most_neighbours: int = 20  # and the size to which the cut loop may grow it
+    first_slots: int = 250  # labels for which a vertex has room at first
+    full_bucket: int = 20  # labels in the mean bucket, from which the levels become finer
+    sparse_degree: int = 50  # arcs into a vertex in the heuristic searches of a large side
+    hard_pricing: int = 40_000_000  # the work of an exact search from which a side gets no rank-1 cuts
+    most_paths: int = 1_000_000  # partial paths of one side's enumeration
+    arcs_from: int = 20  # stops on a path, with up to two routes, from which the tree prices arcs
+    box_width: float = 0.4  # of a new box around the duals, in short arcs
+
+
+@dataclass(frozen=True)
+class CutParameters:
+    capacity_rounds: int = 20  # in one run of column generation
+    rank1_per_round: int = 50  # on each side
+    rollback_work: float = 8.0  # times `hard_pricing`: an exact search that takes more undoes the new cuts
+    slow_round: float = 0.06  # a round of cuts is slow if it closes less than this share of the gap
+    slow_rounds_at_root: int = 2  # end the root's cuts; at other nodes one does
+
+
+@dataclass(frozen=True)
+class EffortParameters:
+    large: int = 200  # customers, from which a run is unlikely to finish and bounds must come early
+    long_path: int = 30  # stops on one side, from which the same holds
+    early_bound_after: float = 2.5  # the effort after which a run without an exact round takes an early bound
+    ascent_steps: int = 500  # at least
+    fixing_share: float = 0.2  # of the run's effort, as are the next two
+    branching_share: float = 0.25
+    heuristics_share: float = 0.2
+    first_combining: float = 3.0  # the effort at which good routes are first combined; then at each doubling
+    routes_per_effort: float = 100.0  # how many are combined
+
+
+@dataclass(frozen=True)
+class Parameters:
+    use: Techniques = Techniques()
+    pricing: PricingParameters = PricingParameters()
+    cuts: CutParameters = CutParameters()
+    effort: EffortParameters = EffortParameters()
+
+    def changed(self, **values: Any) -> "Parameters":
+        """A copy with other values, each under the name that it has in its group."""
+        groups = dict(vars(self))
+        homes = {name: home for home, group in groups.items() for name in vars(group)}
+        for name, value in values.items():
+            require_choice("a technique or parameter", name, tuple(homes))
+            require = {bool: require_flag, int: require_whole, float: require_number}
+            require[type(getattr(groups[homes[name]], name))](name, value)  # type: ignore[operator]
+            groups[homes[name]] = replace(groups[homes[name]], **{name: value})
+        if not (groups["pricing"].first_neighbours and groups["pricing"].box_width):
+            raise InputError("first_neighbours and box_width must be above 0")
+        return Parameters(**groups)
+
+    def certifiable(self) -> "Parameters":
+        """Fixing and enumeration leave no short proof, and the verifier's pricer is slower than ours."""
+        return self.changed(fixing=False, hard_pricing=self.pricing.hard_pricing // 4)
+
+
+_IN_FORCE = ContextVar("parameters", default=Parameters())  # noqa: B039
+
+
+def parameters_in_force() -> Parameters:
+    return _IN_FORCE.get()
+
+
+@contextmanager
+def tuned(**values: Any) -> Iterator[None]:
+    """For tests and benchmarks: solvers that are built inside take these values."""
+    token = _IN_FORCE.set(parameters_in_force().changed(**values))
+    try:
+        yield
+    finally:
+        _IN_FORCE.reset(token)

@@ -13,12 +13,13 @@ from vrpb_or.instance import Instance
 from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.labeling.enumeration import enumerate_paths
 from vrpb_or.lowerbound.labeling.graph import Search, SideGraph
-from vrpb_or.lowerbound.labeling.labeler import Labeler
+from vrpb_or.lowerbound.labeling.labeler import Labeler, Means
 from vrpb_or.lowerbound.labeling.neighbourhoods import Neighbourhoods, have_cycles
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.rows import RowSet
 from vrpb_or.lowerbound.master.walks import Walks
 from vrpb_or.lowerbound.network import Network, require_manageable
+from vrpb_or.lowerbound.parameters import parameters_in_force
 from vrpb_or.lowerbound.reporting.statistics import Statistics
 from vrpb_or.problem.tiers import unshrunk
 from vrpb_or.runtime.budget import Budget, Stopped
@@ -52,7 +53,7 @@ def price(
     require_manageable(instance)
     count = require_whole("the count", count, 1)
     memory = 1e9 * require_number("the memory limit", memory_limit, positive=True)
-    pricer = _Pricer(instance, _checked(instance, duals), count, memory)
+    pricer = _RouteSearch(instance, _checked(instance, duals), count, memory)
     try:
         pricer.find_minimum()
     except Stopped as stop:
@@ -76,7 +77,7 @@ def _checked(instance: Instance, duals: ArrayLike) -> Floats:
     return values
 
 
-class _Pricer:
+class _RouteSearch:
     """The labeler finds only negative paths, so each search takes a limit off all reduced costs."""
 
     def __init__(self, instance: Instance, duals: Floats, count: int, memory: float) -> None:
@@ -90,10 +91,9 @@ class _Pricer:
         self._reduced = self._costs - np.append(0, duals[1:])
         self._reduced[0] -= duals[0]
         self._ceiling = 1.01 * float(self._reduced.max(axis=0, where=network.arcs, initial=0).sum()) + usual
-        self._neighbourhoods = Neighbourhoods(network)
-        self._labeler = Labeler(
-            network, network.sides[0], self._neighbourhoods, self._budget, memory, Statistics()
-        )
+        means = Means(self._budget, memory, Statistics(), parameters_in_force())
+        self._neighbourhoods = Neighbourhoods(network, means.parameters.pricing.first_neighbours)
+        self._labeler = Labeler(network, network.sides[0], self._neighbourhoods, means)
 
     def find_minimum(self) -> None:
         """Every route is an ng-path. So the best route is the minimum once no ng-path is cheaper."""

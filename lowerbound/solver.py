@@ -2,27 +2,27 @@
 
 import math
 from collections.abc import Callable
-from typing import Protocol
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple, Protocol
 
 from vrpb_or.errors import require_number, require_whole
 from vrpb_or.heuristics.ruin_recreate import RuinRecreate
 from vrpb_or.instance import Instance
 from vrpb_or.lowerbound import tolerances
-from vrpb_or.lowerbound.column_generation import generate_columns, tighten_box
-from vrpb_or.lowerbound.early.start import first_routes, warm_start
-from vrpb_or.lowerbound.long_runs.snapshot import Footing, Knowledge, Snapshot
+from vrpb_or.lowerbound.column_generation import generate_columns
+from vrpb_or.lowerbound.early.start import WarmStart, first_routes
+from vrpb_or.lowerbound.labeling.labeler import Means
+from vrpb_or.lowerbound.master.proof import ProofTree
 from vrpb_or.lowerbound.network import Network, require_manageable
-from vrpb_or.lowerbound.parameters import ALL_TECHNIQUES, Techniques
-from vrpb_or.lowerbound.proof import Case
+from vrpb_or.lowerbound.parameters import parameters_in_force
 from vrpb_or.lowerbound.relaxation import Relaxation, Run
-from vrpb_or.lowerbound.reporting.reporter import Listener as Listener
-from vrpb_or.lowerbound.reporting.reporter import Reporter
+from vrpb_or.lowerbound.reporting.reporter import Listener, Reporter
 from vrpb_or.lowerbound.reporting.statistics import Statistics
-from vrpb_or.lowerbound.search.cut_loop import Strengthener
+from vrpb_or.lowerbound.search.cut_loop import CutLoop
 from vrpb_or.lowerbound.search.incumbent import Incumbent
-from vrpb_or.lowerbound.search.nodes import Explorer, State
+from vrpb_or.lowerbound.search.nodes import NodeSolver
 from vrpb_or.lowerbound.search.tree import Tree
-from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.problem.tiers import Tiers, shrink, unshrunk
 from vrpb_or.results import Progress, Status
 from vrpb_or.runtime.budget import Budget, Stopped
@@ -32,7 +32,7 @@ _WAIT_SECONDS = 0.1  # for workers, between looks at the budget
 _WRONG_SCALE = 30  # how many times cheaper routes must be than those that set the scale
 
 
-class Helpers(Protocol):
+class Workers(Protocol):
     """Workers that share the proof."""
 
     @property
@@ -41,59 +41,71 @@ class Helpers(Protocol):
     def step(self, solver: "Solver", seconds: float) -> None: ...
 
 
+@dataclass(frozen=True)
+class Options:
+    memory_limit: float = 2.0  # in GB
+    seed: int = 0
+    whole_routes: bool = False
+    proves: bool = False  # so that routes are wanted, and LoBnd, which no cut may touch, is not
+    certifies: bool = False
+    progress: Listener | None = None
+    workers: Workers | None = None
+    on_step: Callable[["Solver"], None] | None = None  # at moments when a snapshot may be taken
+
+
+class Start(NamedTuple):
+    """What is known before the root: routes, the cost that sets the scale, and a bound as a true cost."""
+
+    routes: Routes | None = None
+    known_cost: float | None = None
+    bound: float = 0.0
+
+
+def build_solver(
+    instance: Instance,
+    budget: Budget,
+    options: Options,
+    start: Start = Start(),  # noqa: B008
+    statistics: Statistics | None = None,
+) -> "Solver":
+    """For an instance that has passed `plain_infeasibility`. Without a known cost it seeks first routes."""
+    require_manageable(instance)
+    memory = 1e9 * require_number("the memory limit", options.memory_limit, positive=True)
+    parameters = parameters_in_force().certifiable() if options.certifies else parameters_in_force()
+    means = Means(budget, memory, statistics or Statistics(), parameters)
+    search = RuinRecreate(instance, require_whole("the seed", options.seed))
+    if start.known_cost is None and parameters.use.heuristics:
+        with means.statistics.timing("heuristics"):
+            routes = first_routes(instance, budget, search, parameters.effort, are_reported=options.proves)
+        start = start._replace(routes=routes)
+    tiers = shrink(instance) if options.proves else unshrunk(instance)
+    return Solver(instance, tiers, start, means, search, options)
+
+
 class Solver:
-    """Call any of `solve_lp`, `aim`, and either `add_cuts` or `prove`, in that order.
+    """Its stages are `solve_lp`, `add_cuts` and `prove`, and each does what it needs of those before.
 
     A stage that ends early sets `stopped`, and later ones then do nothing. `bound` is valid at any moment.
-    The instance must have passed `plain_infeasibility`. With a `saved` proof, call `aim`, `resume` and
-    `prove`. `on_step` is called at moments when a `snapshot` may be taken.
     """
+
+    incumbent: Incumbent | None
+    tree: Tree | None
+    stopped: Stopped | None
 
     def __init__(
         self,
         instance: Instance,
-        budget: Budget,
-        *,
-        memory_limit: float,
-        seed: int,
-        wants_routes: bool = False,
-        proves: bool = False,
-        whole_routes: bool = False,
-        progress: Listener | None = None,
-        techniques: Techniques = ALL_TECHNIQUES,
-        saved: Snapshot | None = None,
-        team: Helpers | None = None,
-        on_step: Callable[["Solver"], None] | None = None,
+        tiers: Tiers,
+        start: Start,
+        means: Means,
+        search: RuinRecreate,
+        options: Options,
     ) -> None:
-        assert plain_infeasibility(instance) is None
-        require_manageable(instance)
-        self._memory = 1e9 * require_number("the memory limit", memory_limit, positive=True)
-        self._seed, self.techniques = require_whole("the seed", seed), techniques
-        self._team, self._on_step, self.target_gap = team, on_step, 0.0
-        self._instance, self._budget, self._whole_routes = (
-            instance,
-            budget,
-            whole_routes or instance.is_coupled,
-        )
-        self.incumbent: Incumbent | None = None
-        self.tree: Tree | None = None
-        self._first_routes: Routes | None = None
-        self.stopped: Stopped | None = None
-        self._proves = proves  # so that LoBnd, which no cut may touch, is not wanted
-        self._statistics = saved.statistics if saved else Statistics()
-        self._reporter = Reporter(progress, self._statistics)
-        self.history = self._reporter.history
+        self._instance, self._means, self._search, self._options = instance, means, search, options
+        self._reporter = Reporter(options.progress, means.statistics)
+        self.history, self.target_gap = self._reporter.history, 0.0
         self._lobnd: float | None = None
-        self._earlier_bound = saved.bound if saved else 0.0  # a true cost, proved before the latest start
-        self._search = RuinRecreate(instance, seed)
-        if saved and saved.has_begun:
-            self._set_up(shrink(instance), saved.footing.known_cost, saved.knowledge.routes)
-            return
-        routes = None
-        if techniques.heuristics:
-            with self._statistics.timing("heuristics"):
-                routes = first_routes(instance, budget, self._search, are_reported=wants_routes)
-        self._start(shrink(instance) if proves else unshrunk(instance), routes)
+        self._set_up(tiers, start)
 
     @property
     def scaled_bound(self) -> float:
@@ -123,8 +135,8 @@ class Solver:
     @property
     def bound_kind(self) -> str:
         """Where `bound` comes from: lagrangian (the LP has not converged), lp, cuts or tree."""
-        if self._stage in ("cuts", "tree"):
-            return self._stage
+        if self.stage in ("cuts", "tree"):
+            return self.stage
         return "lagrangian" if self._lobnd is None else "lp"
 
     @property
@@ -144,39 +156,40 @@ class Solver:
         def converge() -> None:
             generate_columns(self.root)
             while not self.root.is_pruned and self.root.forbid_cycles(self.run.network.size):
-                tighten_box(self.root)
+                self.root.tighten_box()
                 generate_columns(self.root)
             if self.root.best_round and not self.root.is_pruned:
                 # An earlier bound may rest on a cut and lie higher; it comes back with the cuts.
                 self._early_proof, self.root.proof = self.root.proof, self.root.best_round.proof()
                 self._lobnd = self.bound
 
+        self._warm_up()
         self._attempt("lp", converge)
 
-    def aim(
+    def set_goal(
         self, starts: list[Routes], upper_bound: float | None = None, target_gap: float = 0.0
     ) -> Incumbent:
         """From here on, only solutions that beat these routes and this cost count."""
         self._upper_bound, self.target_gap = upper_bound, target_gap
         self.incumbent = Incumbent(self.run, self._search, upper_bound, target_gap)
-        for routes in (*starts, self._first_routes):
+        for routes in (*starts, self.first_routes):
             self.incumbent.offer(routes)
         return self.incumbent
 
     def add_cuts(self) -> None:
         """The root bound with cuts."""
-        self._cut_root(self._strengthener(has_tree=False))
+        self._cut_root(has_tree=False)
 
     def prove(self) -> None:
         """The root's cuts, and then the tree."""
-        best, tiers = self.incumbent or self.aim([]), self.run.network.tiers
+        best, tiers = self.incumbent or self.set_goal([]), self.run.network.tiers
         if tiers.is_identity and not self.stopped and not (tiers := shrink(self._instance)).is_identity:
             self._start_again(tiers, best.routes)
         while True:
             if self.tree is None:
-                self._cut_root(self._strengthener(has_tree=True))
+                self._cut_root(has_tree=True)
                 if not (self.root.is_pruned or self.stopped):
-                    self._plant(Case(self.root.proof)).current = self.root
+                    self.start_tree(ProofTree(self.root.proof)).current = self.root
             if self.tree:
                 self._attempt("tree", self._search_tree)
             routes = (self.incumbent or best).routes
@@ -189,81 +202,59 @@ class Solver:
                 return
             self._start_again(tiers, routes)
 
-    def snapshot(self) -> Snapshot:
-        best, tree = self.incumbent, self.tree
-        return Snapshot(
-            Footing.of(self.run.network),
-            Knowledge.of(self.run, best.routes if best else self._first_routes),
-            self._stage,
-            self.bound,
-            None if tree else State.of(self.root),
-            tuple(tree.unfinished) if tree else (),
-            tree.cases if tree else None,
-            self._statistics,
-            best.backlog if best else self._statistics.effort,
-        )
-
-    def resume(self, saved: Snapshot) -> None:
-        """Take up the saved nodes. Their bounds hold only below their cutoff, so `aim` must come first."""
-        assert self.incumbent and saved.knowledge.covers(self.run) and saved.footing.fits(self.run.network)
-        saved.knowledge.teach(self.run)
-        self.incumbent.take_over(saved.heuristics_backlog)
-        self._stage = saved.stage
-        if saved.cases:
-            self._plant(saved.cases).add(saved.nodes)
-        elif saved.root:
-            self.root = self._latest = saved.root.take_up(self.run, None)
-        if saved.stage == "lagrangian":
-            self._attempt("lagrangian", self._warm_start)
-
-    def _plant(self, cases: Case) -> Tree:
-        explorer = Explorer(self.run, self._strengthener(has_tree=True))
-        self.tree = Tree(self.run, explorer, cases, keeps_cases=not self.techniques.fixing)
+    def start_tree(self, proofs: ProofTree) -> Tree:
+        node_solver = NodeSolver(self.run, self._cut_loop(has_tree=True))
+        self.tree = Tree(self.run, node_solver, proofs, keeps_proofs=not self.run.parameters.use.fixing)
         return self.tree
 
     def _search_tree(self) -> None:
         assert self.tree is not None
         self.tree.search(
-            lambda: self._team is None or self._team.needs_the_client,
-            lambda: self._step(self._latest, _WAIT_SECONDS),
+            lambda: self._options.workers is None or self._options.workers.needs_the_client,
+            lambda: self._step(self._latest or self.root, _WAIT_SECONDS),
         )
 
-    def _start(self, tiers: Tiers, routes: Routes | None) -> None:
-        """Set up the root on the scale of these routes."""
-        self._set_up(tiers, tiers.cost_of(routes) if routes else None, routes)
-        self._report()
-        self._attempt("lagrangian", self._warm_start)
-
-    def _set_up(self, tiers: Tiers, known_cost: float | None, routes: Routes | None) -> None:
-        network = Network(self._instance, tiers, known_cost, self._whole_routes)
-        self.run = Run(network, self._budget, self._memory, self._statistics)
-        self.root = self._latest = Relaxation.root(self.run)
-        self.tree = None
-        self._stage, self._early_proof, self._first_routes = "lagrangian", self.root.proof, routes
+    def _set_up(self, tiers: Tiers, start: Start) -> None:
+        known_cost = start.known_cost or (tiers.cost_of(start.routes) if start.routes else None)
+        whole_routes = self._options.whole_routes or self._instance.is_coupled
+        self.run = Run(Network(self._instance, tiers, known_cost, whole_routes), self._means)
         self.run.on_progress = self._step
+        self.root = Relaxation.root(self.run)
+        self.incumbent = self.tree = self.stopped = None
+        self.stage, self.first_routes, self._earlier_bound = "lagrangian", start.routes, start.bound
+        self._early_proof = self.root.proof
+        self._latest: Relaxation | None = None
+        self._warm_start: WarmStart | None = None
 
     def _start_again(self, tiers: Tiers, routes: Routes | None) -> None:
-        self._earlier_bound, self.incumbent, self.stopped = self.bound, None, None
-        self._start(tiers, routes)
-        self.aim([], self._upper_bound, self.target_gap)
+        """Set up a new root on the scale of these routes."""
+        self._set_up(tiers, Start(routes, bound=self.bound))
+        self.set_goal([], self._upper_bound, self.target_gap)
 
-    def _cut_root(self, strengthener: Strengthener) -> None:
+    def _cut_root(self, *, has_tree: bool) -> None:
+        self._warm_up()
         self.root.accept(self._early_proof)
-        self._attempt("cuts", lambda: strengthener.strengthen(self.root, is_root=True))
+        cut_loop = self._cut_loop(has_tree=has_tree)
+        self._attempt("cuts", lambda: cut_loop.strengthen(self.root, is_root=True))
 
-    def _strengthener(self, *, has_tree: bool) -> Strengthener:
-        return Strengthener(self.incumbent or self.aim([]), self.techniques, self._seed, has_tree=has_tree)
+    def _cut_loop(self, *, has_tree: bool) -> CutLoop:
+        return CutLoop(self.run, self.incumbent or self.set_goal([]), self._options.seed, has_tree=has_tree)
 
-    def _warm_start(self) -> None:
+    def _warm_up(self) -> None:
+        if self.stage != "lagrangian" or self._warm_start:
+            return
+        self._report()
+        self._warm_start = WarmStart(self.root)
+        is_resumed = self.root.bound > self._early_proof.value  # after an early bound, whose duals serve
+        may_cut = self._options.proves and self.run.parameters.use.capacity_cuts
+        fill = partial(self._warm_start.fill_master, may_cut=may_cut, is_resumed=is_resumed)
         if not self.root.is_pruned:
-            is_resumed = self.root.bound > self._early_proof.value  # after an early bound, whose duals serve
-            may_cut = self._proves and self.techniques.capacity_cuts
-            warm_start(self.root, self._first_routes or [], may_cut=may_cut, is_resumed=is_resumed)
+            self._attempt("lagrangian", lambda: fill(self.first_routes or []))
 
     def _attempt(self, stage: str, work: Callable[[], None]) -> None:
         if self.stopped:
             return
-        self._stage = stage
+        self.stage = stage
         try:
             work()
         except Stopped as stop:
@@ -275,24 +266,27 @@ class Solver:
     def _step(self, relaxation: Relaxation, wait: float = 0.0) -> None:
         """Between two steps of the work all is in order, so nodes may come and go, and be saved."""
         self._latest = relaxation
-        if self._team and self.incumbent:
-            self._team.step(self, wait)
-        if self._on_step:
-            self._on_step(self)
+        if self._warm_start:
+            self._warm_start.catch_up()
+        if self._options.workers and self.incumbent:
+            self._options.workers.step(self, wait)
+        if self._options.on_step:
+            self._options.on_step(self)
         self._report()
 
     def _report(self, *, is_last: bool = False) -> None:
         if self.is_infeasible:
             return
-        network, solution, best = self.run.network, self._latest.solution, self.incumbent
+        latest = self._latest or self.root
+        network, solution, best = self.run.network, latest.solution, self.incumbent
         moment = Progress(
-            self._budget.elapsed,
-            self._stage,
+            self.run.budget.elapsed,
+            self.stage,
             self.bound,
             network.tiers.lift(solution.value / network.scale) if solution and not self.tree else None,
             best.cost if best and best.routes else None,
         )
-        self._reporter.note(moment, self._latest.master, self._count_nodes, is_last=is_last)
+        self._reporter.note(moment, latest.master, self._count_nodes, is_last=is_last)
 
     def _count_nodes(self) -> tuple[int, int]:
         """Those done, and those open."""
@@ -300,4 +294,4 @@ class Solver:
             return (1, 0) if self.root.is_pruned else (0, 1)
         waiting, has_current = self.tree.waiting, self.tree.current is not None
         begun = has_current + sum(node.branch is None for node in waiting)
-        return self._statistics.nodes - begun, len(waiting) + has_current
+        return self.run.statistics.nodes - begun, len(waiting) + has_current

@@ -3,8 +3,11 @@
 import re
 import shutil
 import subprocess
+from contextlib import ExitStack
 
 import pytest
+
+from vrpb_or.lowerbound.parameters import tuned
 
 # One route for each linehaul, and a backhaul behind each of the first ones: feasible with a free fleet.
 METHODS = '''
@@ -75,6 +78,13 @@ def waits_at_gate(instance, seed, folder, gate_seed):
             time.sleep(0.02)
     return pairs(instance)
 '''
+
+
+@pytest.fixture
+def tune():
+    """Sets the solver's parameters for the rest of the test."""
+    with ExitStack() as stack:
+        yield lambda **values: stack.enter_context(tuned(**values))
 
 
 @pytest.fixture

@@ -6,8 +6,10 @@ from functools import cache
 import numpy as np
 
 import vrpb_or as vr
+from vrpb_or.lowerbound.exact import branch_cut_and_price
 from vrpb_or.lowerbound.long_runs.worker import Worker
-from vrpb_or.lowerbound.parameters import Techniques
+from vrpb_or.lowerbound.parameters import tuned
+from vrpb_or.lowerbound.solver import Options
 from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.runtime.budget import Budget
 
@@ -16,12 +18,17 @@ from variants import tiny_variant, variant_optimum
 
 # With fewer techniques, even tiny instances branch.
 TECHNIQUES = (
-    Techniques(),
-    Techniques(capacity_cuts=False, rank1_cuts=False, fixing=False, heuristics=False),
-    Techniques(capacity_cuts=False, rank1_cuts=False, heuristics=False),
-    Techniques(capacity_cuts=False, rank1_cuts=False, most_paths=0),
-    Techniques(capacity_cuts=False, fixing=False),
+    {},
+    {"capacity_cuts": False, "rank1_cuts": False, "fixing": False, "heuristics": False},
+    {"capacity_cuts": False, "rank1_cuts": False, "heuristics": False},
+    {"capacity_cuts": False, "rank1_cuts": False, "most_paths": 0},
+    {"capacity_cuts": False, "fixing": False},
 )
+
+
+def prove(instance, techniques, budget=None, team=None, **arguments):
+    with tuned(**techniques):
+        return branch_cut_and_price(instance, budget or Budget(), Options(workers=team), **arguments)
 
 
 @cache

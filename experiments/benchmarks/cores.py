@@ -9,7 +9,7 @@ from vrpb_or.experiments.benchmarks import Line
 from vrpb_or.experiments.benchmarks.cases import Benchmark
 from vrpb_or.instance import Instance
 from vrpb_or.lowerbound.search.tree import Visit
-from vrpb_or.lowerbound.solver import Solver
+from vrpb_or.lowerbound.solver import Options, Solver, build_solver
 from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.results import Status
 from vrpb_or.runtime.budget import Budget
@@ -51,7 +51,7 @@ def tree_seconds(visits: Sequence[Visit], cores: float) -> float:
 
 def _prove(instance: Instance, time_limit: float) -> Solver:
     with Budget(time_limit) as budget:
-        solver = Solver(instance, budget, memory_limit=2.0, seed=0, wants_routes=True, proves=True)
+        solver = build_solver(instance, budget, Options(proves=True))
         solver.prove()
         if budget.stop_reason == Status.INTERRUPTED:
             raise KeyboardInterrupt

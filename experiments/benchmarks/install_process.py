@@ -1,10 +1,11 @@
 """A script that solves one instance with whichever release of vrpb-or its Python has.
 
-It uses only the public interface of release 0.1.1.
+Unless it is given parameters, it uses only the public interface of release 0.1.1.
 """
 
 import json
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -33,4 +34,10 @@ def peak_megabytes() -> float | None:
 
 
 if __name__ == "__main__":
-    Path(sys.argv[2]).write_text(json.dumps(solve(json.loads(Path(sys.argv[1]).read_text()))))
+    asked = json.loads(Path(sys.argv[1]).read_text())
+    with ExitStack() as stack:
+        if values := asked["options"].pop("parameters", None):
+            from vrpb_or.lowerbound.parameters import tuned
+
+            stack.enter_context(tuned(**values))
+        Path(sys.argv[2]).write_text(json.dumps(solve(asked)))

@@ -17,6 +17,7 @@ from vrpb_or.experiments.benchmarks.interpreters import ask, require_interpreter
 from vrpb_or.experiments.benchmarks.timings import Timing, ratio
 from vrpb_or.formatting import number, percent
 from vrpb_or.io import write
+from vrpb_or.lowerbound.parameters import Parameters
 from vrpb_or.results import gap_percent
 
 _WARM_UP_SECONDS = 2.0
@@ -68,10 +69,16 @@ class Run:
 def comparison_lines(
     cases: Sequence[Benchmark], other: str | None, level: str, time_limit: float, options: Mapping[str, Any]
 ) -> Iterator[Line]:
-    """`other` is the other install's interpreter. The `options` go to this install alone."""
+    """`other` is the other install's interpreter. The `options` go to this install alone.
+
+    With `parameters` among them, the other install is by default this one as it is.
+    """
     require_choice("the level", level, ("lp", "cuts", "exact"))
     require_number("the time limit", time_limit)
     installs = {"this": (sys.executable, dict(options))}
+    if values := options.get("parameters"):
+        Parameters().changed(**values)  # refuses what is unknown
+        other = other or sys.executable
     if other:
         installs["other"] = require_interpreter(other, "vrpb_or", "name the Python of another install"), {}
     yield "Instance", "Install", "Status", "Seconds", "Bound", "Gap left", "Below best", "Cost to best", "MB"

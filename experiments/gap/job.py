@@ -27,7 +27,8 @@ from vrpb_or.instance import Instance
 from vrpb_or.io.text.files import PathLike
 from vrpb_or.lowerbound.bound import NO_PACKING
 from vrpb_or.lowerbound.reporting.log import log_header, log_summary, logging_to
-from vrpb_or.lowerbound.solver import Listener, Solver
+from vrpb_or.lowerbound.reporting.reporter import Listener
+from vrpb_or.lowerbound.solver import Options, Solver, build_solver
 from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.results import SolveResult, Status, gap_percent
 from vrpb_or.runtime.budget import Budget
@@ -163,7 +164,7 @@ class _Task:
             return GapReport(instance=instance, seconds=0.0, status=Status.INFEASIBLE, message=reason)
         seed = self.seeds[0]
         apart = separate_plans(instance, Budget(budget.limit * SAVINGS_SHARE), seed) if self.savings else None
-        solver = Solver(instance, budget, memory_limit=self.memory_limit, seed=seed, progress=self.progress)
+        solver = build_solver(instance, budget, Options(self.memory_limit, seed, progress=self.progress))
         report = _climb(solver, self.level, starts)
         work = solver.run.statistics.to_dict()
         log_summary(report.status, report.message, report.best_cost, report.lower_bound, budget.elapsed, work)
@@ -191,9 +192,9 @@ def _savings(report: GapReport, deliveries: Plan, pickups: Plan, seconds: float)
 def _climb(solver: Solver, level: str, starts: list[Routes]) -> GapReport:
     instance = solver.run.network.instance
     solver.solve_lp()
-    lp_bound = solver.bound  # before `aim`, after which bounds are rounded up
+    lp_bound = solver.bound  # before `set_goal`, after which bounds are rounded up
     lobnd = None if solver.stopped else lp_bound
-    best = solver.aim(starts)
+    best = solver.set_goal(starts)
     if level == "cuts":
         solver.add_cuts()
     elif level == "exact":

@@ -9,7 +9,8 @@ from vrpb_or.instance import Instance
 from vrpb_or.io.text.files import PathLike, require_writable
 from vrpb_or.lowerbound.exact import branch_cut_and_price
 from vrpb_or.lowerbound.reporting.log import log_header, log_summary, logging_to
-from vrpb_or.lowerbound.solver import Helpers, Listener
+from vrpb_or.lowerbound.reporting.reporter import Listener
+from vrpb_or.lowerbound.solver import Options, Workers
 from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.results import ExactResult, Status
 from vrpb_or.runtime.budget import Budget, off_the_clock
@@ -107,19 +108,16 @@ def solve_exact(
                 instance=instance, seconds=0.0, method=engine, status=Status.INFEASIBLE, message=reason
             )
         elif engine == "bcp":
+            team = _team(stack, workers, scheduler, seed)
             result = branch_cut_and_price(
                 instance,
                 budget,
+                Options(memory_limit, seed, whole_routes, progress=progress, workers=team),
                 start=routes,
                 upper_bound=upper_bound,
                 target_gap=target_gap,
-                memory_limit=memory_limit,
-                seed=seed,
-                progress=progress,
                 certificate=certificate,
-                whole_routes=whole_routes,
                 checkpoint=saving,
-                team=_team(stack, workers, scheduler, seed),
             )
         else:
             with off_the_clock():
@@ -134,7 +132,7 @@ def solve_exact(
         return result
 
 
-def _team(stack: ExitStack, workers: int, scheduler: str | None, seed: int) -> Helpers | None:
+def _team(stack: ExitStack, workers: int, scheduler: str | None, seed: int) -> Workers | None:
     """This process is one of the local workers."""
     if workers == 1 and scheduler is None:
         return None

@@ -16,8 +16,8 @@ from vrpb_or.lowerbound.certificates.verifier.claim import FORMAT, OPTIMALITY, V
 from vrpb_or.lowerbound.certificates.verifier.entries import Rejected
 from vrpb_or.lowerbound.certificates.verifier.problem import LARGEST_NUMBER, fingerprint, further_rules
 from vrpb_or.lowerbound.master.cut_states import Rank1Cut
+from vrpb_or.lowerbound.master.proof import Proof, ProofTree
 from vrpb_or.lowerbound.master.rows import Row
-from vrpb_or.lowerbound.proof import Case, Proof
 from vrpb_or.lowerbound.solver import Solver
 from vrpb_or.problem.tiers import Tiers
 from vrpb_or.results import BoundResult, ExactResult
@@ -53,7 +53,7 @@ def write_certificate(
     """Returns the result, whose message says so if the certificate proves less."""
     network = solver.run.network
     tiers = network.tiers
-    root = solver.tree.cases if solver.tree else Case(solver.root.proof)
+    root = solver.tree.proofs if solver.tree else ProofTree(solver.root.proof)
     proofs, most_stops = list(_leaves(root)), max(side.most_stops for side in network.sides)
     largest = max(_largest_number(_with_small_floors(proof, most_stops)) for proof in proofs)
     # Certificates count in units of 2^-bits of a distance.
@@ -69,8 +69,10 @@ def write_certificate(
         **({} if tiers.is_identity else {"tiers": tiers.levels}),
         **({"whole_routes": True} if has_whole_routes else {}),
         "bits": bits,
-        "neighbourhoods": [np.flatnonzero(row).tolist() for row in solver.run.neighbourhoods.remembers[1:]],
-        "tree": _case(root, (), form),
+        "neighbourhoods": [
+            np.flatnonzero(row).tolist() for row in solver.run.paths.neighbourhoods.remembers[1:]
+        ],
+        "tree": _subtree(root, (), form),
     }
     if (reported := result.lower_bound) is not None:
         proved = min(proof.value for proof in proofs) * (1 - _LOST_SHARE)
@@ -137,18 +139,18 @@ def _largest_number(proof: Proof) -> float:
     return float(np.abs([*proof.covers, *proof.floors, *proof.row_duals, *proof.path_duals]).max())
 
 
-def _leaves(case: Case) -> Iterator[Proof]:
-    if not case.children:
-        yield case.proof
-    for _, child in case.children:
+def _leaves(subtree: ProofTree) -> Iterator[Proof]:
+    if not subtree.children:
+        yield subtree.proof
+    for _, child in subtree.children:
         yield from _leaves(child)
 
 
-def _case(case: Case, branches: tuple[Row, ...], form: _Form) -> dict[str, Any]:
-    if not case.children:
-        return _leaf(_with_small_floors(case.proof, form.most_stops), branches, form)
-    (row, _), _ = case.children
-    at_most, above = (_case(child, (*branches, branch), form) for branch, child in case.children)
+def _subtree(subtree: ProofTree, branches: tuple[Row, ...], form: _Form) -> dict[str, Any]:
+    if not subtree.children:
+        return _leaf(_with_small_floors(subtree.proof, form.most_stops), branches, form)
+    (row, _), _ = subtree.children
+    at_most, above = (_subtree(child, (*branches, branch), form) for branch, child in subtree.children)
     return {
         "tails": row.tails,
         "heads": row.heads,

@@ -7,23 +7,26 @@ this LP is both quick and tight. It ignores windows and lengths, which only rela
 from collections.abc import Iterator
 
 from vrpb_or.lowerbound.cuts.capacity import separate_capacity_cuts
+from vrpb_or.lowerbound.labeling.graph import Search
 from vrpb_or.lowerbound.master.lp import Master
-from vrpb_or.lowerbound.network import Network
-from vrpb_or.lowerbound.pricing.arcs import price_arcs, short_arcs
-from vrpb_or.lowerbound.proof import Proof
-from vrpb_or.runtime.budget import Budget
+from vrpb_or.lowerbound.master.proof import Proof, degree_proof
+from vrpb_or.lowerbound.pricing.arcs import ArcPricer, short_arcs
+from vrpb_or.lowerbound.relaxation import Relaxation, Run
 
-_MOST_ROUNDS, _FEW_ARCS = 300, 10
+_MOST_ROUNDS = 300
+_FEW_ARCS = 10  # cuts are sought once a round adds no more
 _LEAST_VIOLATION = 0.05
 
 
-def arc_proofs(network: Network, budget: Budget, seconds: float) -> Iterator[Proof]:
+def arc_proofs(run: Run, seconds: float) -> Iterator[Proof]:
     """A bound after each LP, until no arc or cut is left to add."""
+    network, budget, pricer = run.network, run.budget, ArcPricer(run.network, run.paths.prices)
     master, end = Master(network, budget, balances=True), budget.elapsed + seconds
+    node = Relaxation(run, master, network.arcs, degree_proof(network), [])
     master.add_columns(short_arcs(network))
     for _ in range(_MOST_ROUNDS):
         solution = master.solve()
-        result = price_arcs(network, master, network.arcs, solution.duals)
+        result = pricer.price(node, solution.duals, Search.EXACT, 0.0)
         yield result.proof()
         if result.value >= network.ceiling or budget.elapsed > end:
             return

@@ -14,8 +14,8 @@ import numpy as np
 from vrpb_or.arrays import Bools, Floats, Ints
 from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.early.qpaths import LARGEST_PRIZE, QPaths
+from vrpb_or.lowerbound.master.proof import Proof
 from vrpb_or.lowerbound.network import Network, Side
-from vrpb_or.lowerbound.proof import Proof
 from vrpb_or.problem.feasibility import vehicles_needed
 from vrpb_or.runtime.budget import Budget
 
@@ -23,11 +23,12 @@ _NEIGHBOURS = 8
 # Grid units for a stop of mean load: in the first steps, and in the later ones and the passes.
 _COARSE_UNITS, _FINE_UNITS = 6, 100
 _FINEST_GRID = 2000
-_MOMENTUM, _MEMORY, _AVERAGING = 0.9, 0.99, 0.02
+_MOMENTUM, _MEMORY = 0.9, 0.99  # Adam's two rates of decay
+_AVERAGING = 0.02  # the least weight of a new point in the running mean
 _PASS_SHARE = 0.25  # arcs scanned by the passes for each one scanned by the steps
 
 
-class _Leg(NamedTuple):
+class _Phase(NamedTuple):
     """A part of the climb. Its rate, a share of a customer's dual, falls from the first to the last."""
 
     share: float
@@ -37,14 +38,18 @@ class _Leg(NamedTuple):
 
 
 # The second leg settles early, so that a run that is interrupted has a useful bound.
-_LEGS = (_Leg(0.08, False, 0.03, 0.005), _Leg(0.12, True, 0.01, 0.001), _Leg(0.8, True, 0.005, 0.0002))
+_PHASES = (
+    _Phase(0.08, False, 0.03, 0.005),
+    _Phase(0.12, True, 0.01, 0.001),
+    _Phase(0.8, True, 0.005, 0.0002),
+)
 
 
 def estimate_duals(network: Network) -> Floats:
     """A customer's price is about a short arc, plus its share of the trips to and from the depot."""
     covers, empty_returns = np.zeros(network.size), _empty_returns(network)
     costs, is_backhaul = (
-        np.minimum(network.costs, network.known_cost * network.scale),
+        np.minimum(network.costs, network.scaled_cost),
         network.instance.is_backhaul,
     )
     trips = np.minimum(costs[0], costs[:, 0]) * np.where(is_backhaul, 1 - empty_returns, 1 + empty_returns)
@@ -140,16 +145,16 @@ class Ascent:
     def ascend(self, steps: int, seconds: float) -> Iterator[Proof]:
         """Take `steps` steps, or as many as fit in `seconds`, and yield the bounds on the way."""
         end = self._budget.elapsed + seconds
-        for number, leg in enumerate(_LEGS):
+        for number, leg in enumerate(_PHASES):
             if leg.is_fine:
                 for search in self._searches:
                     search.refine()
-            share_of_rest = leg.share / sum(later.share for later in _LEGS[number:])
+            share_of_rest = leg.share / sum(later.share for later in _PHASES[number:])
             yield from self._walk(
                 leg, leg.share * steps, share_of_rest * max(1e-3, end - self._budget.elapsed)
             )
 
-    def _walk(self, leg: _Leg, steps: float, seconds: float) -> Iterator[Proof]:
+    def _walk(self, leg: _Phase, steps: float, seconds: float) -> Iterator[Proof]:
         """Steps by the rule of Adam (Kingma and Ba, 2015), which gives each dual a step size of its own."""
         budget, size, linehauls = self._budget, self._network.size, self._network.sides[0].nodes
         begin, point = budget.elapsed, np.concatenate((self.covers, self._ends))

@@ -1,6 +1,6 @@
 """What comes before column generation: first routes, early bounds, and an estimate of the duals."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from vrpb_or.arrays import Floats
@@ -10,103 +10,99 @@ from vrpb_or.lowerbound.cuts.capacity import capacity_cut
 from vrpb_or.lowerbound.early.arc_lp import arc_proofs
 from vrpb_or.lowerbound.early.ascent import Ascent, estimate_duals
 from vrpb_or.lowerbound.master import walks
-from vrpb_or.lowerbound.network import LARGE, Network
-from vrpb_or.lowerbound.proof import Proof
+from vrpb_or.lowerbound.master.proof import Proof
+from vrpb_or.lowerbound.parameters import EffortParameters
 from vrpb_or.lowerbound.relaxation import Relaxation
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.solution import Routes
 
 # Steps of ruin and recreate per customer. A longer search follows only if a tight packing defeats a shorter.
 _SEARCHES = (30, 150, 1000)
-_LONG_PATH = 30  # stops on one side
-_FAIRLY_LONG_PATH, _FEW_ROUTES = 20, 12
+_FAIRLY_LONG_PATH = 20  # stops on one side, from which the LP over arcs pays
+_FEW_ROUTES = 12  # if there are at most so many routes
 _HURRY = 4e-5  # seconds per squared customer: within less, the LP may well not converge
 _SHORT_SHARE = 0.3  # of the time that is left
 _ASCENT_SHARE_PER_STOP = 0.018  # the longer the paths, the less column generation adds in the rest
-_LEAST_ASCENT_STEPS = 500
-_FIRST_BOX, _KNOWN_BOX = 0.4, 0.15  # in short arcs: around guessed duals, and around those of a bound
-_CLOSE = 0.9  # of the first routes' cost
+_GUESSED_BOX = 0.4  # the width of the first box around guessed duals, in short arcs
+_KNOWN_BOX = 0.15  # and around the duals of a bound
+_CLOSE = 0.9  # a bound of this share of the first routes' cost needs no ascent
 
 
 def first_routes(
-    instance: Instance, budget: Budget, search: RuinRecreate, *, are_reported: bool
+    instance: Instance, budget: Budget, search: RuinRecreate, sizes: EffortParameters, *, are_reported: bool
 ) -> Routes | None:
     """On a large instance these may be the last routes that the time allows, so reported ones get longer."""
     size = instance.num_customers + 1
     end = budget.elapsed + _SHORT_SHARE * budget.remaining
     # With long routes the LP may give no hint for most of a run, so the first search grows with the size.
-    least = min(size, LARGE) if are_reported and size > 2 * _LONG_PATH else 0
-    for steps in _SEARCHES[-1:] if are_reported and size > LARGE else _SEARCHES:
+    least = min(size, sizes.large) if are_reported and size > 2 * sizes.long_path else 0
+    for steps in _SEARCHES[-1:] if are_reported and size > sizes.large else _SEARCHES:
         if routes := search.search([], max(steps, least) * size, 1.0, budget, end - budget.elapsed):
             return routes
     return None
 
 
-def warm_start(root: Relaxation, routes: Routes, *, may_cut: bool, is_resumed: bool) -> None:
-    """Give the master its first columns and a box around estimated duals.
+class WarmStart:
+    """Raises the root's bound by cheaper relaxations, where the first exact pricing round is far off."""
 
-    If the master `may_cut`, it is told at once how many paths each side needs.
-    """
-    network, master = root.run.network, root.master
-    covers, width = (root.proof.covers, _KNOWN_BOX) if is_resumed else _bound_early(root)
-    if may_cut:
-        master.add_rows(
-            [capacity_cut(network, side.nodes[1:]) for side in network.sides if len(side.nodes) > 3]
+    def __init__(self, root: Relaxation) -> None:
+        self._root, self._run, self._network = root, root.run, root.run.network
+        self._parameters = root.run.parameters.effort
+        self._is_large = root.run.is_large or self._network.stops_per_path >= self._parameters.long_path
+        self._put_off: Callable[[], object] | None = None  # a bound for when the LP takes long after all
+
+    def fill_master(self, routes: Routes, *, may_cut: bool, is_resumed: bool) -> None:
+        """Give it its first columns and a box. If it `may_cut`, tell it how many paths each side needs."""
+        root, network = self._root, self._network
+        covers, width = (root.proof.covers, _KNOWN_BOX) if is_resumed else self._bound_early()
+        if may_cut:
+            root.master.add_rows(
+                [capacity_cut(network, s.nodes[1:]) for s in network.sides if len(s.nodes) > 3]
+            )
+        root.centre_box(covers, width)
+        root.master.add_columns(walks.from_routes(routes, network))
+
+    def catch_up(self) -> None:
+        """Take the bound that was put off, if the first exact round is overdue."""
+        bound, is_overdue = self._put_off, self._run.statistics.effort > self._parameters.early_bound_after
+        if is_overdue or self._root.best_round:
+            self._put_off = None
+        if bound and is_overdue:
+            bound()
+
+    def _bound_early(self) -> tuple[Floats, float]:
+        """Returns an estimate of the fleet and cover duals, and how far off it may be."""
+        network, steps = self._network, self._parameters.ascent_steps
+        customers, stops = network.size - 1, network.stops_per_path
+        if not self._run.parameters.use.early_bounds:
+            return estimate_duals(network), _GUESSED_BOX
+        is_urgent = self._is_large or self._run.budget.limit < _HURRY * customers**2
+        can_ascend = network.has_links
+        # The longer and the fewer the routes, the tighter and quicker that LP, and the slower labeling.
+        suits_arc_lp = stops >= self._parameters.long_path or (
+            stops >= _FAIRLY_LONG_PATH and network.size <= _FEW_ROUTES * stops
         )
-    master.centre_box(covers, width * network.short_arc)
-    master.add_columns(walks.from_routes(routes, network))
+        if suits_arc_lp or (is_urgent and not can_ascend):
+            self._solve_arc_lp()
+        elif not can_ascend:
+            self._put_off = self._solve_arc_lp
+        if can_ascend and (self._run.is_large or self._root.bound <= _CLOSE * network.scaled_cost):
+            if is_urgent:
+                share = min(0.9, _ASCENT_SHARE_PER_STOP * stops) if self._is_large else _SHORT_SHARE
+                return self._ascend(share, max(steps, customers**2 // 50)), _KNOWN_BOX
+            self._put_off = partial(self._ascend, _SHORT_SHARE / 3, steps // 3)
+        return estimate_duals(network), _GUESSED_BOX
 
+    def _solve_arc_lp(self) -> None:
+        self._take("arc LP", arc_proofs(self._run, _SHORT_SHARE * self._run.budget.remaining))
 
-def _bound_early(root: Relaxation) -> tuple[Floats, float]:
-    """Raise the root's bound by cheaper relaxations, where the first exact pricing round is far off.
+    def _ascend(self, share: float, steps: int) -> Floats:
+        ascent = Ascent(self._network, self._run.budget, counts_paths=self._is_large)
+        self._take("ascent", ascent.ascend(max(1, steps), share * self._run.budget.remaining))
+        return ascent.covers
 
-    Returns an estimate of the fleet and cover duals, and how far off it may be.
-    """
-    network, budget = root.run.network, root.run.budget
-    customers, is_large = network.size - 1, _is_large(network)
-    is_hurried = budget.limit < _HURRY * customers**2
-    if _suits_arc_lp(network) or (not network.has_links and (is_large or is_hurried)):
-        _solve_arc_lp(root)
-    elif not network.has_links:
-        root.run.first_bound = partial(_solve_arc_lp, root)
-    if not network.has_links or _has_close_bound(root):
-        return estimate_duals(network), _FIRST_BOX
-    if is_large or is_hurried:
-        share = min(0.9, _ASCENT_SHARE_PER_STOP * network.stops_per_path) if is_large else _SHORT_SHARE
-        return _ascend(root, share, max(_LEAST_ASCENT_STEPS, customers**2 // 50)), _KNOWN_BOX
-    root.run.first_bound = partial(_ascend, root, _SHORT_SHARE / 3, _LEAST_ASCENT_STEPS // 3)
-    return estimate_duals(network), _FIRST_BOX
-
-
-def _solve_arc_lp(root: Relaxation) -> None:
-    budget = root.run.budget
-    _take(root, "arc LP", arc_proofs(root.run.network, budget, _SHORT_SHARE * budget.remaining))
-
-
-def _ascend(root: Relaxation, share: float, steps: int) -> Floats:
-    network, budget = root.run.network, root.run.budget
-    ascent = Ascent(network, budget, counts_paths=_is_large(network))
-    _take(root, "ascent", ascent.ascend(steps, share * budget.remaining))
-    return ascent.covers
-
-
-def _has_close_bound(root: Relaxation) -> bool:
-    network = root.run.network
-    return network.size <= LARGE and root.bound > _CLOSE * network.known_cost * network.scale
-
-
-def _take(root: Relaxation, step: str, proofs: Iterator[Proof]) -> None:
-    with root.run.statistics.timing(step):
-        for proof in proofs:
-            root.accept(proof)
-            root.run.on_progress(root)
-
-
-def _suits_arc_lp(network: Network) -> bool:
-    """The longer and the fewer the routes, the tighter and quicker that LP, and the slower labeling."""
-    stops = network.stops_per_path
-    return stops >= _LONG_PATH or (stops >= _FAIRLY_LONG_PATH and network.size <= _FEW_ROUTES * stops)
-
-
-def _is_large(network: Network) -> bool:
-    return network.size > LARGE or network.stops_per_path >= _LONG_PATH
+    def _take(self, step: str, proofs: Iterator[Proof]) -> None:
+        with self._run.statistics.timing(step):
+            for proof in proofs:
+                self._root.accept(proof)
+                self._run.on_progress(self._root)

@@ -13,29 +13,31 @@ from vrpb_or.lowerbound.labeling.kernel import Task
 from vrpb_or.lowerbound.labeling.labels import NO_COMPLETIONS, Completions, best_by_end, trace
 from vrpb_or.lowerbound.labeling.neighbourhoods import Neighbourhoods
 from vrpb_or.lowerbound.labeling.sweeps import Direction, mark_promising
+from vrpb_or.lowerbound.labeling.tuning import EFFORT_PER_WORK, Tuning
 from vrpb_or.lowerbound.master.walks import Walks
 from vrpb_or.lowerbound.network import Network, Side
+from vrpb_or.lowerbound.parameters import Parameters
 from vrpb_or.lowerbound.pricing.pool import mark_arcs
 from vrpb_or.lowerbound.reporting.statistics import Statistics
 from vrpb_or.results import Status
 from vrpb_or.runtime.budget import Budget, Stopped
 
-_LEVELS_PER_STOP = 3
-_MOST_LEVELS, _MOST_FINE_LEVELS = 96, 3000
-# Where vehicles must be nearly full, the duals reward load, and few labels dominate one of another load.
-# Finer levels then shorten the scans, and let the heuristic searches see the loads that just fit.
-_FULL_BUCKET, _FINER = 20, 3
-EFFORT_PER_WORK = 8e-9
-# By search: the labels kept in a bucket, and the arcs kept into each vertex.
-_BEAM = {Search.GREEDY: 1, Search.BEAM: 4, Search.WIDE: 16}
-_DEGREE = 50
-_MARGIN = {Search.GREEDY: 0.0, Search.BEAM: 1.5, Search.WIDE: 4.0}
-_WIDE_PAYS, _NOT_MUCH_MORE = 12, 2  # ratios of work: exact to beam, and a harder search to an easier
+_BEAM = {Search.GREEDY: 1, Search.BEAM: 4, Search.WIDE: 16}  # labels kept in a bucket
+_MARGIN = {Search.GREEDY: 0.0, Search.BEAM: 1.5, Search.WIDE: 4.0}  # above a vertex's cheapest, in short arcs
 _PATHS_PER_END = 3
 _ROUNDS_IN_FAVOUR = 100  # an arc of a path that was found stays in the heuristic searches for so long
 _RUNAWAY = 2.0  # the outward sweep's work over the inward one's, from which it seeks only the cheapest paths
-# Bounding the arcs is given up beyond this multiple of a pricing's work, plus a constant.
-_BOUNDING_FACTOR, _BOUNDING_WORK = 20, 10_000_000
+_BOUNDING_FACTOR = 20  # bounding the arcs may take this multiple of an exact search's work,
+_BOUNDING_WORK = 10_000_000  # and so much more
+
+
+class Means(NamedTuple):
+    """What a run has to work with. `memory` is in bytes."""
+
+    budget: Budget
+    memory: float
+    statistics: Statistics
+    parameters: Parameters
 
 
 class ArcBounds(NamedTuple):
@@ -46,18 +48,8 @@ class ArcBounds(NamedTuple):
     completions: Completions
 
 
-class Tuning(NamedTuple):
-    """What a labeler has learnt, for one in another process. It affects speed alone."""
-
-    levels: float
-    has_weak_dominance: bool
-    inward_share: float
-    paths_per_label: float
-    work: tuple[float, ...]
-
-
 class PricingTooHard(Exception):
-    """An exact search has passed `Labeler.most_work`."""
+    """An exact search has taken more work than it was allowed."""
 
 
 class _LevelsTooCoarse(Exception):
@@ -65,77 +57,49 @@ class _LevelsTooCoarse(Exception):
 
 
 class Labeler:
-    """`work` holds the work of the latest search of each kind, roughly in comparisons of labels.
+    """An exact search leaves out each resource but the first, until a path that it finds overruns that one.
 
-    An exact search leaves out each resource but the first until that lets through a path that overruns it:
-    leaving one out only relaxes the problem, and makes many more labels dominate.
+    Leaving one out only relaxes the problem, and makes many more labels dominate.
     """
 
-    def __init__(
-        self,
-        network: Network,
-        side: Side,
-        neighbourhoods: Neighbourhoods,
-        budget: Budget,
-        memory: float,
-        statistics: Statistics,
-    ) -> None:
-        self.side, size = side, len(side.nodes)
-        self.work = dict.fromkeys(Search, math.inf) | {Search.BEAM: 0.0}
-        self.has_weak_dominance, self._short_arc = False, network.short_arc
-        self.most_work = math.inf
-        self.paths_per_label = 0.0  # at least this many were needed where an enumeration failed
-        self._neighbourhoods, self._budget, self._statistics = neighbourhoods, budget, statistics
+    def __init__(self, network: Network, side: Side, neighbourhoods: Neighbourhoods, means: Means) -> None:
+        self.side, size, self._short_arc = side, len(side.nodes), network.short_arc
+        self._neighbourhoods, self._budget, self._statistics = neighbourhoods, means.budget, means.statistics
+        self._use, self._parameters = means.parameters.use, means.parameters.pricing
         self._by_nearness = np.argsort(side.outward(network.apart), axis=1, kind="stable")
         # A quarter each: two sides, or a copy while growing.
         self._outward, self._inward = (
-            Direction(self._by_nearness, memory / 4, is_inward=bool(k)) for k in (0, 1)
+            Direction(self._by_nearness, means.memory / 4, self._parameters.first_slots, is_inward=bool(k))
+            for k in (0, 1)
         )
         self._all_arcs = np.ones((size, size), np.bool_)
         self._favoured = np.zeros((2, size, size), np.bool_)
-        self._rounds, self._inward_share, self._work_limit = 0, 0.45, math.inf
+        self._rounds, self._most_work, self._is_bounding = 0, math.inf, False
         self._resources = list(side.resources)
-        self._active = 1 + side.resources[0].is_peak
-        self._levels = min(
-            _MOST_LEVELS, max(1.0, _LEVELS_PER_STOP * side.resources[0].total / side.resources[0].step)
-        )
-        self._levels *= _FINER if _is_tight(network, side, self._levels) else 1
-        self._arrange()
+        self._active = 1 + side.resources[0].is_peak if self._use.lazy_resources else len(side.resources)
+        self.adopt(Tuning.first(network, side, may_refine=self._use.finer_levels))
 
     @property
     def limits(self) -> limits.Limits:
         return self._outward.limits
 
-    @property
-    def tuning(self) -> Tuning:
-        work = tuple(self.work.values())
-        return Tuning(self._levels, self.has_weak_dominance, self._inward_share, self.paths_per_label, work)
-
-    def tune(self, tuning: Tuning) -> None:
-        self._levels, self.has_weak_dominance, self._inward_share, self.paths_per_label, work = tuning
-        self.work = dict(zip(self.work, work, strict=True))
+    def adopt(self, tuning: Tuning) -> None:
+        self.tuning = tuning
         self._arrange()
 
-    def hardest_within(self, allowance: float, least: Search) -> Search:
-        """The hardest search whose work is allowed, or not much more than that of the `least` one."""
-        work = self.work
-        if least == Search.WIDE and not _WIDE_PAYS * work[Search.BEAM] < work[Search.EXACT] < math.inf:
-            return Search.EXACT
-        if work[least] < math.inf:
-            allowance = max(allowance, _NOT_MUCH_MORE * work[least])
-        return max([least, *(search for search in Search if work[search] <= allowance)])
-
-    def price(self, graph: SideGraph, search: Search) -> Found:
+    def price(self, graph: SideGraph, search: Search, most_work: float = math.inf) -> Found:
         """The cheapest few paths to each end vertex, where they are negative."""
+        self._most_work, self._is_bounding, degree = most_work, False, self._parameters.sparse_degree
         wanted, resources, threshold = self._all_arcs, self._active, -tolerances.REDUCED_COST
         if search != Search.EXACT:
             resources = len(self._resources)
-        if search != Search.EXACT and len(wanted) > 4 * _DEGREE:
+        if search != Search.EXACT and len(wanted) > 4 * degree:
             wanted = self._favoured[0] | self._favoured[1]
-            mark_promising(graph.costs, graph.prizes, self._by_nearness, np.empty(_DEGREE), wanted)
+            mark_promising(graph.costs, graph.prizes, self._by_nearness, np.empty(degree), wanted)
         if beam := _BEAM.get(search, 0):
             task = self._task(self._total, math.inf, beam, _MARGIN[search] * self._short_arc)
-            self.work[search] = self._sweep(self._outward, task, graph, wanted, NO_COMPLETIONS, resources)
+            work = self._sweep(self._outward, task, graph, wanted, NO_COMPLETIONS, resources)
+            self.tuning.note_work(search, work)
         else:
             threshold = self._search_exactly(graph, threshold)
         paths, least = self._harvest(graph, threshold)
@@ -143,29 +107,27 @@ class Labeler:
             overrun = limits.overruns(self.limits, paths)
             if overrun.min() >= 0:
                 self._activate(int(overrun[0]))
-                return self.price(graph, search)
+                return self.price(graph, search, most_work)
             paths = paths[overrun < 0]
         self._favour(paths)
         return Found(paths, least, search)
 
     def bound_arcs(self, graph: SideGraph, gap: float) -> ArcBounds | None:
         """Label all that can end below `gap`. None if the gap is too wide for that to pay."""
-        self._work_limit = _BOUNDING_FACTOR * self.work[Search.EXACT] + _BOUNDING_WORK
+        self._most_work, self._is_bounding = _BOUNDING_FACTOR * self.tuning.exact_work + _BOUNDING_WORK, True
         try:
             return self._bound_arcs(graph, gap)
         except Stopped as stop:
             if stop.status != Status.MEMORY_LIMIT:
                 raise
             return None
-        finally:
-            self._work_limit = math.inf
 
     def _search_exactly(self, graph: SideGraph, threshold: float) -> float:
         while True:
             try:
                 return self._meet_in_the_middle(graph, threshold, is_pricing=True)
             except _LevelsTooCoarse:
-                self._levels, self.has_weak_dominance = _FINER * self._levels, True
+                self.tuning.refine()
                 self._arrange()
 
     def _bound_arcs(self, graph: SideGraph, gap: float) -> ArcBounds:
@@ -195,18 +157,17 @@ class Labeler:
 
         Returns the threshold below which the outward labels are complete. Pricing may lower it.
         """
-        limit, wanted, resources = int(self._inward_share * self._total), self._all_arcs, self._active
+        limit = int(self.tuning.inward_share * self._total) if self._use.bidirectional else 0
+        wanted, resources = self._all_arcs, self._active
         first = self._sweep(
             self._inward, self._task(limit, math.inf, 0), graph, wanted, NO_COMPLETIONS, resources
         )
-        patience = _RUNAWAY * first if is_pricing else math.inf
+        patience = _RUNAWAY * first if is_pricing and self._use.bidirectional else math.inf
         task, completions = self._task(self._total, threshold, 0), self._inward.store.as_completions(limit)
         task = task._replace(marks_arcs=not is_pricing)
         second = self._sweep(self._outward, task, graph, wanted, completions, resources, patience)
         if is_pricing:
-            self.work[Search.EXACT] = first + second
-            imbalance = (second - first) / (first + second + 1)
-            self._inward_share = min(0.85, max(0.15, self._inward_share + 0.03 * imbalance))
+            self.tuning.balance(first, second)
         return self._outward.task.threshold
 
     def _task(self, limit: int, threshold: float, beam: int, margin: float = math.inf) -> Task:
@@ -233,14 +194,15 @@ class Labeler:
 
     def _watch(self, direction: Direction, patience: float) -> None:
         """Give up an exact sweep that runs away, or have it seek only the paths near its cheapest."""
-        if direction.work > self._work_limit:
-            raise Stopped(Status.MEMORY_LIMIT)
-        if direction.work > self.most_work:
-            self.work[Search.EXACT] = direction.work
+        if direction.work > self._most_work:
+            if self._is_bounding:
+                raise Stopped(Status.MEMORY_LIMIT)
+            self.tuning.note_work(Search.EXACT, direction.work)
             raise PricingTooHard
         if direction.is_done:
             return
-        if self._may_refine() and direction.labels_per_bucket > _FULL_BUCKET:
+        may_refine = self._use.finer_levels and not self._is_bounding and self.tuning.can_refine(self._total)
+        if may_refine and direction.labels_per_bucket > self._parameters.full_bucket:
             raise _LevelsTooCoarse
         if direction.work > patience:
             near_cheapest = (1 - patience / direction.work) * direction.cursor.cheapest[0]
@@ -274,23 +236,14 @@ class Labeler:
             self._active += 1
         self._arrange()
 
-    def _may_refine(self) -> bool:
-        return self._work_limit == math.inf and self._levels < min(self._total, _MOST_FINE_LEVELS / _FINER)
-
     def _arrange(self) -> None:
         """Give both directions the resources in their present order, and levels of the first."""
         first = self._resources[0]
         self._total = max(0, first.total)
-        unit, counted = max(1.0, self._total / self._levels), 1 + first.is_peak
+        unit, counted = max(1.0, self._total / self.tuning.levels), 1 + first.is_peak
         # No elementary path climbs higher, as each stop rounds up by at most one level.
         self._top_level = int(counted * self._total / unit) + 2 + self.side.most_stops
         for direction, way in zip(
             (self._outward, self._inward), limits.both_ways(self._resources), strict=True
         ):
             direction.set_levels(way, way.use[:, :, :counted].sum(axis=2), unit, self._top_level)
-
-
-def _is_tight(network: Network, side: Side, levels: float) -> bool:
-    """Whether the fewest paths that hold the loads must all be full to within a level."""
-    paths = max(1, network.fewest_routes)
-    return 0 <= paths * side.capacity - int(side.loads.sum()) < paths * side.capacity / levels

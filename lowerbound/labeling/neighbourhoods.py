@@ -11,18 +11,16 @@ from vrpb_or.lowerbound.master.walks import END, Walks
 from vrpb_or.lowerbound.network import Network, Side
 from vrpb_or.runtime.jit import lean_kernel
 
-FIRST_SIZE = 6
-
 
 class Neighbourhoods:
     """``remembers[i, j]``: a path that enters node i keeps node j in its memory."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, first_size: int) -> None:
         self.remembers = np.eye(network.size, dtype=np.bool_)
         for side in network.sides:
             customers = side.nodes[1:]
             apart = network.apart[np.ix_(customers, customers)]
-            nearest = np.argsort(apart, axis=1, kind="stable")[:, : min(FIRST_SIZE, len(customers)) - 1]
+            nearest = np.argsort(apart, axis=1, kind="stable")[:, : min(first_size, len(customers)) - 1]
             self.remembers[customers[:, None], customers[nearest]] = True
         self._masks: dict[Side, Words] = {}
 

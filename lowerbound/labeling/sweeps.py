@@ -15,8 +15,6 @@ from vrpb_or.results import Status
 from vrpb_or.runtime.budget import Stopped
 from vrpb_or.runtime.jit import lean_kernel
 
-FIRST_SLOTS = 250
-
 
 class Direction:
     """Outward or inward labeling of one side. `labels` and `cursor` are those of the latest sweep.
@@ -24,10 +22,10 @@ class Direction:
     `by_nearness[v]` lists the vertices from the nearest to v on, and `memory` is in bytes.
     """
 
-    def __init__(self, by_nearness: Ints, memory: float, *, is_inward: bool) -> None:
+    def __init__(self, by_nearness: Ints, memory: float, slots: int, *, is_inward: bool) -> None:
         size = len(by_nearness)
         self._by_nearness, self._memory, self._is_inward = by_nearness, memory, is_inward
-        self.store, self._slots = Store(size), FIRST_SLOTS
+        self.store, self._slots = Store(size), max(2, slots)
         self._used, self._twins = np.zeros((size, size), np.bool_), np.zeros(TWINS, np.uint64)
         arcs, first = size * size, np.empty(size + 1, np.int64)
         self._arcs = Arcs(first, np.empty(arcs, np.uint64), np.empty(arcs), np.empty(arcs, np.int64), first)

@@ -42,16 +42,19 @@ class Checkpoint:
             if self._path.exists():
                 self._load(whole_routes or instance.is_coupled)
 
-    def require_covered(self, solver: Solver, saved: Snapshot) -> None:
-        """Refuse a saved search that has dropped solutions which this run, now aimed, looks for."""
+    def resume(self, solver: Solver) -> None:
+        """Refuses a saved search that has dropped solutions below this solver's cutoff."""
+        if (saved := self.saved) is None or saved.start.known_cost is None:
+            return
         with naming(self._path):
-            if not saved.footing.fits(solver.run.network):
+            if not saved.scaling.fits(solver.run.network):
                 raise InputError(f"this release scales the costs differently from the checkpoint; {_ADVICE}")
-            if not saved.knowledge.covers(solver.run):
+            if not saved.shared.covers(solver.run):
                 raise InputError(
                     "the checkpoint was made with a tighter cutoff, and has dropped solutions that this run "
                     f"looks for. Give its upper bound and target gap again; or, {_ADVICE}"
                 )
+        saved.resume(solver)
 
     def save_if_due(self, solver: Solver) -> None:
         if solver.run.budget.elapsed >= self._due:
@@ -61,7 +64,7 @@ class Checkpoint:
         """A failure leaves the last checkpoint as it is, and does not end the run."""
         began, seconds, best = time.perf_counter(), solver.run.budget.elapsed, solver.incumbent
         try:
-            snapshot = solver.snapshot()
+            snapshot = Snapshot.of(solver)
             head = {
                 "format": FORMAT,
                 "version": VERSION,
@@ -118,7 +121,7 @@ class Checkpoint:
         except (ValueError, TypeError, LookupError, RecursionError):
             raise InputError(f"the checkpoint is damaged; {_ADVICE}") from None
         LOG.info("Resuming %s after %.1f s\n", self._path, self.earlier_seconds)
-        if self.saved.footing.whole_routes != whole_routes:
+        if self.saved.scaling.whole_routes != whole_routes:
             made = "without" if whole_routes else "with"
             raise InputError(f"the checkpoint was made {made} whole routes, and must go on so; {_ADVICE}")
 

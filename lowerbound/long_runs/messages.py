@@ -5,30 +5,30 @@ from typing import NamedTuple
 
 from vrpb_or.arrays import Floats
 from vrpb_or.instance import Instance
-from vrpb_or.lowerbound.long_runs.snapshot import Footing, Knowledge
+from vrpb_or.lowerbound.long_runs.snapshot import Scaling, SharedState
+from vrpb_or.lowerbound.master.proof import Proof
 from vrpb_or.lowerbound.master.rows import ArcRow
-from vrpb_or.lowerbound.parameters import Techniques
-from vrpb_or.lowerbound.proof import Proof
+from vrpb_or.lowerbound.parameters import Parameters
 from vrpb_or.lowerbound.reporting.statistics import Statistics
-from vrpb_or.lowerbound.search.nodes import State
+from vrpb_or.lowerbound.search.nodes import NodeState
 from vrpb_or.solution import Routes
 
 
-class Setting(NamedTuple):
+class TreeSetup(NamedTuple):
     """What stays the same for all of a tree's nodes. `memory` is in bytes."""
 
     instance: Instance
-    footing: Footing
-    techniques: Techniques
+    scaling: Scaling
+    parameters: Parameters
     target_gap: float
     memory: float
 
 
 class Job(NamedTuple):
-    """A pickled setting, which a worker opens only once, and an encoded assignment."""
+    """A pickled TreeSetup, which a worker opens only once, and an encoded assignment."""
 
     release: str
-    setting: bytes
+    setup: bytes
     assignment: bytes
 
 
@@ -36,11 +36,11 @@ class Job(NamedTuple):
 class Assignment:
     """Explore the node of this `state` and `branch`, or seek routes near an LP's `start` and `flows`."""
 
-    knowledge: Knowledge
+    shared: SharedState
     seed: int
     effort: float
     heuristics_backlog: float
-    state: State | None = None
+    state: NodeState | None = None
     branch: ArcRow | None = None
     start: Routes | None = None
     flows: Floats | None = None
@@ -51,9 +51,9 @@ class Assignment:
 class Report:
     """A node with `branches` also has its final `state`. `stop` is a status and its message."""
 
-    knowledge: Knowledge
+    shared: SharedState
     statistics: Statistics
     proof: Proof | None = None
-    state: State | None = None
+    state: NodeState | None = None
     branches: tuple[ArcRow, ...] = ()
     stop: tuple[str, str | None] | None = None

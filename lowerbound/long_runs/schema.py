@@ -9,17 +9,17 @@ from typing import Any
 import highspy
 import numpy as np
 
-from vrpb_or.lowerbound.labeling.labeler import Tuning
+from vrpb_or.lowerbound.labeling.tuning import Tuning
 from vrpb_or.lowerbound.long_runs.messages import Assignment, Report
-from vrpb_or.lowerbound.long_runs.snapshot import Footing, Knowledge, Snapshot
+from vrpb_or.lowerbound.long_runs.snapshot import Scaling, SharedState, Snapshot
 from vrpb_or.lowerbound.master.box import Box
 from vrpb_or.lowerbound.master.cut_states import Rank1Cut
 from vrpb_or.lowerbound.master.lp import MasterState
+from vrpb_or.lowerbound.master.proof import Proof, ProofTree
 from vrpb_or.lowerbound.master.rows import ArcRow
 from vrpb_or.lowerbound.pricing.pool import Pool
-from vrpb_or.lowerbound.proof import Case, Proof
 from vrpb_or.lowerbound.reporting.statistics import Statistics
-from vrpb_or.lowerbound.search.nodes import Node, State
+from vrpb_or.lowerbound.search.nodes import Node, NodeState
 
 # A record's stored name, its class, and its keys: `key=attribute` where the two differ.
 RECORDS: dict[str, tuple[type, str]] = {
@@ -29,18 +29,21 @@ RECORDS: dict[str, tuple[type, str]] = {
     "MasterState": (MasterState, "rows walks basis banned box"),
     "Pool": (Pool, "paths"),
     "Proof": (Proof, "value covers floors rows row_duals path_duals grids"),
-    "Case": (Case, "proof children"),
-    "State": (State, "master arcs pools proof reduced_at slow_rounds last_round_bound"),
-    "Node": (Node, "bound age branch state case"),
+    "Case": (ProofTree, "proof children"),
+    "State": (NodeState, "master arcs pools proof reduced_at slow_rounds last_round_bound"),
+    "Node": (Node, "bound age branch state case=subtree"),
     "Tuning": (Tuning, "levels has_weak_dominance inward_share paths_per_label work"),
-    "Footing": (Footing, "known_cost whole_routes scale ceiling"),
-    "Knowledge": (Knowledge, "routes cutoff remembers tunings"),
+    "Footing": (Scaling, "known_cost whole_routes scale ceiling"),
+    "Knowledge": (SharedState, "routes cutoff remembers tunings"),
     "Statistics": (
         Statistics,
         "nodes pricing_rounds simplex_iterations capacity_cuts rank1_cuts rollbacks arcs_fixed "
         "paths_enumerated seconds_by_step effort",
     ),
-    "Snapshot": (Snapshot, "footing knowledge stage bound root nodes cases statistics heuristics_backlog"),
+    "Snapshot": (
+        Snapshot,
+        "footing=scaling knowledge=shared stage bound root nodes cases=proofs statistics heuristics_backlog",
+    ),
     # These two only pass between processes of one release.
     "Assignment": (Assignment, " ".join(Assignment.__annotations__)),
     "Report": (Report, " ".join(Report.__annotations__)),

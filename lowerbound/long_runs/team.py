@@ -8,8 +8,8 @@ from typing import NamedTuple, Protocol
 
 from vrpb_or import __version__
 from vrpb_or.lowerbound.long_runs.encoding import decode, encode
-from vrpb_or.lowerbound.long_runs.messages import Assignment, Job, Report, Setting
-from vrpb_or.lowerbound.long_runs.snapshot import Footing, Knowledge
+from vrpb_or.lowerbound.long_runs.messages import Assignment, Job, Report, TreeSetup
+from vrpb_or.lowerbound.long_runs.snapshot import Scaling, SharedState
 from vrpb_or.lowerbound.relaxation import Run
 from vrpb_or.lowerbound.search.nodes import Node
 from vrpb_or.lowerbound.solver import Solver
@@ -72,42 +72,42 @@ class Team:
         run, best, tree = solver.run, solver.incumbent, solver.tree
         assert best is not None
         node = tree.lend() if tree else None
-        may_search = not tree and solver.techniques.heuristics and len(self._loans) < _MOST_SEARCHES
+        may_search = not tree and run.parameters.use.heuristics and len(self._loans) < _MOST_SEARCHES
         solution = solver.root.solution if may_search else None
         if node is None and solution is None:
             return False
         if run is not self._run:  # the solver may start again on another scale
-            footing = Footing.of(run.network)
-            setting = Setting(run.network.instance, footing, solver.techniques, solver.target_gap, run.memory)
-            self._run, self._setting = run, pickle.dumps(setting)
+            scaling = Scaling.of(run.network)
+            setup = TreeSetup(run.network.instance, scaling, run.parameters, solver.target_gap, run.memory)
+            self._run, self._setup = run, pickle.dumps(setup)
         ticket, effort = next(self._tickets), run.statistics.effort
-        task = Assignment(Knowledge.of(run, best.routes), self._seed + ticket, effort, best.backlog)
+        task = Assignment(SharedState.of(run, best.routes), self._seed + ticket, effort, best.backlog)
         if node:
             task = replace(task, state=node.state, branch=node.branch)
         elif solution:
             steps = int(_LEAST_STEPS + _STEPS_PER_EFFORT * effort)
             task = replace(task, start=best.rounded(solution), flows=solution.flows, steps=steps)
         self._loans[ticket] = _Loan(run, node, task.steps)
-        self._crew.submit(ticket, Job(__version__, self._setting, encode(task)))
+        self._crew.submit(ticket, Job(__version__, self._setup, encode(task)))
         return True
 
     def _take_in(self, solver: Solver, loan: _Loan, report: Report | None) -> None:
         run, best, tree, node = solver.run, solver.incumbent, solver.tree, loan.node
         assert best is not None
         if report:
-            best.offer(report.knowledge.routes)
+            best.offer(report.shared.routes)
             run.statistics.add(report.statistics)
-            best.excuse(report.statistics.effort, loan.steps)
+            best.credit_worker(report.statistics.effort, loan.steps)
         if node is None or tree is None or loan.run is not run:
             return
         if report is None:
             tree.take_back(node)
-        elif not report.knowledge.covers(run):
+        elif not report.shared.covers(run):
             trouble = "a worker's best routes cost more here than they do there"
             tree.give_up(node, Stopped(Status.NUMERICAL_TROUBLE, trouble))
         elif report.proof:
             # A certificate has one set of neighbourhoods, and larger ones only leave it fewer paths.
-            run.neighbourhoods.include(report.knowledge.remembers)
+            run.paths.neighbourhoods.include(report.shared.remembers)
             tree.settle(node, report.proof, report.state, report.branches)
         else:
             assert report.stop is not None

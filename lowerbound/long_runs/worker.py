@@ -6,15 +6,16 @@ from dataclasses import replace
 from vrpb_or import __version__
 from vrpb_or.errors import InputError
 from vrpb_or.heuristics.ruin_recreate import RuinRecreate
+from vrpb_or.lowerbound.labeling.labeler import Means
 from vrpb_or.lowerbound.long_runs.encoding import decode, encode
-from vrpb_or.lowerbound.long_runs.messages import Assignment, Job, Report, Setting
-from vrpb_or.lowerbound.long_runs.snapshot import Knowledge
+from vrpb_or.lowerbound.long_runs.messages import Assignment, Job, Report, TreeSetup
+from vrpb_or.lowerbound.long_runs.snapshot import SharedState
 from vrpb_or.lowerbound.network import Network
 from vrpb_or.lowerbound.relaxation import Run
 from vrpb_or.lowerbound.reporting.statistics import Statistics
-from vrpb_or.lowerbound.search.cut_loop import Strengthener
+from vrpb_or.lowerbound.search.cut_loop import CutLoop
 from vrpb_or.lowerbound.search.incumbent import Incumbent
-from vrpb_or.lowerbound.search.nodes import Explorer, State
+from vrpb_or.lowerbound.search.nodes import NodeSolver, NodeState
 from vrpb_or.problem.tiers import shrink
 from vrpb_or.results import Status
 from vrpb_or.runtime.budget import Budget, Stopped
@@ -24,23 +25,23 @@ class Worker:
     """It keeps its pricers and its branching scores from job to job. One thread may use it at a time."""
 
     def __init__(self, budget: Budget) -> None:
-        self._budget, self._setting = budget, b""
+        self._budget, self._setup = budget, b""
 
     def perform(self, job: Job) -> bytes:
         """The encoded report."""
         if job.release != __version__:
             raise InputError(f"it has vrpb-or {__version__}, and the client has {job.release}")
         assignment: Assignment = decode(job.assignment)
-        if job.setting != self._setting:
-            self._set_up(pickle.loads(job.setting), assignment)
-            self._setting = job.setting
+        if job.setup != self._setup:
+            self._set_up(pickle.loads(job.setup), assignment)
+            self._setup = job.setup
         run, best = self._run, self._incumbent
         backlog = max(0.0, best.backlog) + min(0.0, assignment.heuristics_backlog)
         vars(run.statistics).update(vars(Statistics(nodes=0, effort=assignment.effort)))
         best.take_over(backlog)
-        best.offer(assignment.knowledge.routes)
-        run.cutoff = min(run.cutoff, assignment.knowledge.cutoff)
-        run.neighbourhoods.include(assignment.knowledge.remembers)
+        best.offer(assignment.shared.routes)
+        run.cutoff = min(run.cutoff, assignment.shared.cutoff)
+        run.paths.neighbourhoods.include(assignment.shared.remembers)
         try:
             return encode(self._answer(assignment))
         except Stopped as stop:
@@ -49,17 +50,15 @@ class Worker:
             reason = Status.MEMORY_LIMIT.value, "a worker ran out of memory"
             return encode(replace(self._report(assignment), stop=reason))
 
-    def _set_up(self, setting: Setting, first: Assignment) -> None:
-        instance, footing = setting.instance, setting.footing
-        network = Network(instance, shrink(instance), footing.known_cost, footing.whole_routes)
-        if not footing.fits(network):
+    def _set_up(self, setup: TreeSetup, first: Assignment) -> None:
+        instance, scaling = setup.instance, setup.scaling
+        network = Network(instance, shrink(instance), scaling.known_cost, scaling.whole_routes)
+        if not scaling.fits(network):
             raise InputError("it scales the costs differently from the client")
-        self._run = run = Run(network, self._budget, setting.memory, Statistics())
-        self._is_taught = False
-        self._incumbent = Incumbent(run, RuinRecreate(instance, first.seed), None, setting.target_gap)
-        self._explorer = Explorer(
-            run, Strengthener(self._incumbent, setting.techniques, first.seed, has_tree=True)
-        )
+        self._run = run = Run(network, Means(self._budget, setup.memory, Statistics(), setup.parameters))
+        self._is_tuned = False
+        self._incumbent = Incumbent(run, RuinRecreate(instance, first.seed), None, setup.target_gap)
+        self._node_solver = NodeSolver(run, CutLoop(run, self._incumbent, first.seed, has_tree=True))
 
     def _answer(self, assignment: Assignment) -> Report:
         if assignment.state is None:
@@ -68,15 +67,15 @@ class Worker:
                 routes = self._incumbent.next_search(assignment.start, assignment.flows, assignment.steps)
             self._incumbent.offer(routes)
             return self._report(assignment)
-        if not self._is_taught:  # only now has the client's pricer learnt all that the root can teach
-            assignment.knowledge.teach(self._run)
-            self._is_taught = True
-        relaxation = assignment.state.take_up(self._run, assignment.branch)
-        branches = self._explorer.explore(relaxation)
-        state = State.of(relaxation) if branches else None
+        if not self._is_tuned:  # only now has the client's pricer learnt all that the root can teach
+            assignment.shared.restore(self._run)
+            self._is_tuned = True
+        relaxation = assignment.state.restore(self._run, assignment.branch)
+        branches = self._node_solver.explore(relaxation)
+        state = NodeState.of(relaxation) if branches else None
         return replace(self._report(assignment), proof=relaxation.proof, state=state, branches=branches)
 
     def _report(self, assignment: Assignment) -> Report:
         """The best routes go with every report, since the cutoff rests on them and a report may be lost."""
         work = replace(self._run.statistics, effort=self._run.statistics.effort - assignment.effort)
-        return Report(Knowledge.of(self._run, self._incumbent.routes), work)
+        return Report(SharedState.of(self._run, self._incumbent.routes), work)

@@ -38,7 +38,7 @@ _OPTIONS: dict[str, bool | int | float | str] = {
 _WIDEST_BOX = 1e18  # HiGHS takes 1e20 for infinity
 _ITERATIONS_PER_CALL = 5000  # between looks at the budget
 _BRANCH_WIDTH = 30.0  # the most for a branch's dual, relative to the box's widest
-_CAP = 1.0
+_CAP = 1.0  # on each artificial column that takes from a row
 
 
 @dataclass(frozen=True)
@@ -165,6 +165,10 @@ class Master:
             iterations=iterations,
             size=self._network.size,
         )
+
+    def effort(self, pivots: int) -> float:
+        """Of a solve. The call and each pivot take a constant, and a part for each nonzero."""
+        return 5e-4 + 1e-7 * self.nonzeros + pivots * (1.2e-5 + 2.3e-9 * self.nonzeros)
 
     def add_columns(self, new: Walks, duals: Floats | None = None) -> int:
         """Add the walks, or with `duals` those whose reduced cost is negative. Returns their number."""

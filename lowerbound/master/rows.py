@@ -43,21 +43,21 @@ class RowSet:
     """Cuts and branches as arrays by row.
 
     The two `marks` of an arc row flag its tails and heads; those of a rank-1 cut hold its weights and flag
-    its memory. Only a rank-1 cut has a denominator. A row on the arcs inside a set `is_turned` into one on
-    the arcs across its border, which the covers make equal: that row's dual leaves theirs nearly as they are.
+    its memory. Only a rank-1 cut has a denominator. A row on the arcs inside a set is held in border form, on
+    the arcs that cross its border. The covers make the two equal, and that dual hardly disturbs theirs.
     """
 
     rows: tuple[Row, ...]
     limits: Floats  # [lower or upper, row]
     marks: Small  # [2, row, node]
     denominators: Ints
-    is_turned: Bools
+    is_border_form: Bools
 
     @classmethod
     def of(cls, rows: Sequence[Row], network: Network) -> "RowSet":
         marks, denominators = np.zeros((2, len(rows), network.size), np.int8), np.zeros(len(rows), np.int64)
         limits = np.array([[row.lower for row in rows], [row.upper for row in rows]], np.float64)
-        is_turned = np.zeros(len(rows), np.bool_)
+        is_border_form = np.zeros(len(rows), np.bool_)
         for place, (row, first, second) in enumerate(zip(rows, *marks, strict=True)):
             if isinstance(row, Rank1Cut):
                 first.put(row.members, row.weights)
@@ -69,8 +69,8 @@ class RowSet:
             if row.tails == row.heads and len(row.tails) > 2:
                 outside = second if network.is_pickup[row.tails[0]] else first
                 outside ^= 1
-                limits[:, place], is_turned[place] = len(row.tails) - limits[::-1, place], True
-        return cls(tuple(rows), limits, marks, denominators, is_turned)
+                limits[:, place], is_border_form[place] = len(row.tails) - limits[::-1, place], True
+        return cls(tuple(rows), limits, marks, denominators, is_border_form)
 
     def __add__(self, more: "RowSet") -> "RowSet":
         return RowSet(
@@ -78,7 +78,7 @@ class RowSet:
             np.concatenate((self.limits, more.limits), axis=1),
             np.concatenate((self.marks, more.marks), axis=1),
             np.concatenate((self.denominators, more.denominators)),
-            np.concatenate((self.is_turned, more.is_turned)),
+            np.concatenate((self.is_border_form, more.is_border_form)),
         )
 
     def __len__(self) -> int:
@@ -91,7 +91,7 @@ class RowSet:
             limits,
             marks,
             self.denominators[keep],
-            self.is_turned[keep],
+            self.is_border_form[keep],
         )
 
     @cached_property
@@ -99,12 +99,12 @@ class RowSet:
         return np.array([isinstance(row, ArcRow) and row.is_branch for row in self.rows], np.bool_)
 
     def as_written(self, covers: Floats, duals: Floats) -> tuple[Floats, Floats]:
-        """Duals of the covers and of the rows before they were turned, with the same reduced costs."""
-        turned = np.flatnonzero(self.is_turned & (duals != 0))
-        tails, heads = self.marks[:, turned]
+        """Duals of the covers and of the rows in their first form, with the same reduced costs."""
+        border = np.flatnonzero(self.is_border_form & (duals != 0))
+        tails, heads = self.marks[:, border]
         is_leaving = tails[:, :1] == 0
-        return covers + duals[turned] @ np.where(is_leaving, tails, heads), np.where(
-            self.is_turned, -duals, duals
+        return covers + duals[border] @ np.where(is_leaving, tails, heads), np.where(
+            self.is_border_form, -duals, duals
         )
 
     def cuts_on(self, nodes: Ints) -> Ints:

@@ -23,7 +23,6 @@ from vrpb_or.problem.feasibility import route_count_range
 from vrpb_or.problem.tiers import Tiers, unshrunk
 
 MEAN_ARC = 2048.0  # what a good solution costs for each customer, on the network's scale
-LARGE = 200  # customers, from which a run is unlikely to finish
 MOST_CUSTOMERS = 3000  # several matrices over all arcs are held, and passed over in every round
 _DEAREST_ARC = 1000  # times a known solution's cost
 _LEAST_SHORT_ARC = MEAN_ARC / 64
@@ -102,6 +101,7 @@ class Network:
         self.scale = float(
             2.0 ** min(900, round(math.log2(MEAN_ARC * self.size) - math.log2(self.known_cost)))
         )
+        self.scaled_cost = self.known_cost * self.scale
         # Every solution, fractional ones too, costs less; so a bound that reaches this proves infeasibility.
         self.ceiling = 1.01 * dearest * self.scale + MEAN_ARC
         if not self.has_links:

@@ -9,19 +9,19 @@ import numpy as np
 
 from vrpb_or.arrays import Floats, Ints
 from vrpb_or.lowerbound import tolerances
-from vrpb_or.lowerbound.column_generation import solve_roughly, tighten_box
+from vrpb_or.lowerbound.column_generation import solve_roughly
 from vrpb_or.lowerbound.master.lp import LpSolution
 from vrpb_or.lowerbound.master.rows import ArcRow
-from vrpb_or.lowerbound.network import Network
-from vrpb_or.lowerbound.relaxation import Relaxation, lp_effort
+from vrpb_or.lowerbound.relaxation import Relaxation, Run
 
-_PROBE_ITERATIONS = 30
-_SHARE = 0.25  # of the run's effort, beyond which a choice is made as cheaply as in pools
-_FINALISTS, _PRICING_ROUNDS = 3, 3
+_PROBE_ITERATIONS = 30  # pivots
+_FINALISTS = 3  # the choices that are also probed with pricing,
+_PRICING_ROUNDS = 3  # for so many rounds
 _PROBE_BOX = 2.0  # times the usual width, so that the box does not hide what a branch costs
-_LEAST_GAIN, _FAR = 1e-3, 1e9
-_SIZE_POWER = 0.5
-_COSTLY_ROUTE = 0.5  # of the gap
+_LEAST_GAIN = 1e-3  # that a branch counts with, so that the other's still matters
+_FAR = 1e9  # a distance that stands for none
+_SIZE_POWER = 0.5  # how much a set's distance from the rest counts towards its rank
+_COSTLY_ROUTE = 0.5  # the share of the gap from which the number of routes is branched on at once
 
 
 class _Probes(NamedTuple):
@@ -60,15 +60,16 @@ class Brancher:
     It remembers how the choices did, for later nodes.
     """
 
-    def __init__(self, network: Network) -> None:
-        self._network = network
+    def __init__(self, run: Run) -> None:
+        self._network, self._parameters = run.network, run.parameters
         self._effort = 0.0
         self._scores: dict[tuple[tuple[int, ...], tuple[int, ...]], float] = {}
 
     def choose(self, relaxation: Relaxation) -> Choice | None:
         """None if the LP has no solution of its own to split, as when all arcs are whole."""
         statistics = relaxation.run.statistics
-        before, is_hurried = statistics.effort, self._effort > _SHARE * statistics.effort
+        before = statistics.effort
+        is_hurried = self._effort > self._parameters.effort.branching_share * before
         choice = self._choose(relaxation, is_quick=is_hurried or relaxation.is_enumerated)
         self._effort += statistics.effort - before
         return choice
@@ -76,23 +77,25 @@ class Brancher:
     def _choose(self, relaxation: Relaxation, *, is_quick: bool) -> Choice | None:
         run, master = relaxation.run, relaxation.master
         box = master.box
-        tighten_box(relaxation, _PROBE_BOX)
+        relaxation.tighten_box(_PROBE_BOX)
         if (solution := relaxation.solve_master()).is_artificial:
             master.set_box(box)
             solution = relaxation.solve_master()
         choices = self._shortlist(solution.flows, _QUICK_PROBES if is_quick else _PROBES)
         if solution.is_artificial or not choices:
             return None
-        if fleet := self._costly_fleet(solution, run.cutoff):
+        if self._parameters.use.set_branching and (fleet := self._costly_fleet(solution, run.cutoff)):
             return fleet
+        if not self._parameters.use.strong_branching:
+            return choices[0]
         master.purge_columns(2 * self._network.size)
         values = master.probe([row for choice in choices for row in choice.rows], _PROBE_ITERATIONS)
-        run.statistics.effort += 1.5 * len(values) * lp_effort(master, _PROBE_ITERATIONS)
+        run.statistics.effort += 1.5 * len(values) * master.effort(_PROBE_ITERATIONS)
         scores = _scores(relaxation, solution, values)
         for choice, score in zip(choices, scores.tolist(), strict=True):
             self._scores[choice[:2]] = (self._scores.get(choice[:2], score) + score) / 2
         finalists: list[Choice] = [choices[p] for p in np.argsort(-scores, kind="stable")[:_FINALISTS]]
-        if is_quick or run.prices_arcs or len(finalists) == 1:
+        if is_quick or not run.pricer.builds_paths or len(finalists) == 1:
             return finalists[0]
         values = [_value_with_pricing(relaxation, row) for choice in finalists for row in choice.rows]
         return finalists[int(_scores(relaxation, solution, values).argmax())]
@@ -124,7 +127,7 @@ class Brancher:
         edges.sort(
             key=lambda edge: -edge.fraction * (apart[edge.tails[0], edge.heads[-1]] + short_arc) ** 0.5
         )
-        sets = _fractional(self._sets(flows))
+        sets = _fractional(self._sets(flows)) if self._parameters.use.set_branching else []
         sets.sort(key=lambda c: -c.fraction * (self._clusters.get(c.tails, _FAR) + short_arc) ** _SIZE_POWER)
         proven = sorted(
             (c for c in edges + sets if c[:2] in self._scores), key=lambda c: -self._scores[c[:2]]

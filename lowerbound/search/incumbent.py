@@ -14,17 +14,15 @@ from vrpb_or.lowerbound.master.lp import LpSolution
 from vrpb_or.lowerbound.relaxation import Run
 from vrpb_or.solution import Routes
 
-# Shares of the run's effort.
-_SHARE, _LOW_SHARE = 0.2, 0.05
+_STALLED_SHARE = 0.25  # of their usual share, which the heuristics get once they have stalled
+_SEARCHES_IN_VAIN = 8  # they have stalled after so many searches without a gain,
+_STALLED_AFTER = 3.0  # if the run has grown by this factor since the last
 _EFFORT_PER_STEP = 5e-6
-# A search takes this share of all steps so far, within this range of steps for each customer.
-_GROWTH, _STEPS_PER_CUSTOMER = 0.15, (20, 500)
-# The routes have stalled after this many searches in vain, once the run has grown by this factor.
-_SEARCHES_IN_VAIN, _STALLED_AFTER = 8, 3.0
-_HOT, _WARM, _COOL = 1.0, 0.4, 0.25
-# The searches' good routes are combined at this effort, and again whenever it has doubled.
-_FIRST_COMBINING, _COMBINING_NODES = 3.0, 20
-_ROUTES_PER_EFFORT, _MOST_ROUTES = 100, 700
+_GROWTH = 0.15  # a search takes this share of all steps so far,
+_STEPS_PER_CUSTOMER = (20, 500)  # within this range
+_HOT, _WARM, _COOL = 1.0, 0.4, 0.25  # first temperatures
+_COMBINING_NODES = 20  # of the tree in which good routes are combined
+_MOST_ROUTES = 700  # that are combined
 
 
 class Incumbent:
@@ -36,7 +34,8 @@ class Incumbent:
         self.optimal_from = math.inf  # the scaled bound that proves the routes optimal
         self._effort_spent = self._effort_at_gain = 0.0
         self._searches = self._searches_at_gain = 0
-        self._next_combining = _FIRST_COMBINING
+        self._parameters = run.parameters.effort
+        self._next_combining = self._parameters.first_combining if run.parameters.use.combining else math.inf
         self._run, self._target_gap = run, target_gap
         self._search = search
         if upper_bound is not None:
@@ -87,7 +86,7 @@ class Incumbent:
     def _combine(self) -> None:
         run, effort = self._run, self._run.statistics.effort
         self._next_combining = 2 * effort
-        good = self._search.good_routes(min(_MOST_ROUTES, int(_ROUTES_PER_EFFORT * effort)))
+        good = self._search.good_routes(min(_MOST_ROUTES, int(self._parameters.routes_per_effort * effort)))
         if self.routes and good:
             self.offer(recombine(run.network.instance, self.routes, good, run.budget, _COMBINING_NODES))
 
@@ -97,7 +96,8 @@ class Incumbent:
         is_under_cutoff = self.optimal_from > run.cutoff
         in_vain = self._searches - self._searches_at_gain >= _SEARCHES_IN_VAIN
         has_stalled = in_vain and run.statistics.effort > _STALLED_AFTER * self._effort_at_gain
-        return _LOW_SHARE if self.routes and (is_under_cutoff or has_stalled) else _SHARE
+        is_low = self.routes and (is_under_cutoff or has_stalled)
+        return self._parameters.heuristics_share * (_STALLED_SHARE if is_low else 1)
 
     def next_search(self, rounded: Routes, flows: Floats, steps: int) -> Routes | None:
         """Four kinds take turns. The LP's arcs help most on short routes, and heat on long ones."""
@@ -118,9 +118,10 @@ class Incumbent:
         """Go on from effort that was spent in another process."""
         self._effort_spent = self._run.statistics.effort - backlog
 
-    def excuse(self, effort: float, steps: int) -> None:
+    def credit_worker(self, effort: float, steps: int) -> None:
         """A worker has given the heuristics their share of this effort, and so many steps besides."""
-        self._effort_spent += min(effort, max(0.0, self.backlog)) + steps * _EFFORT_PER_STEP / _SHARE
+        extra = steps * _EFFORT_PER_STEP / (self._parameters.heuristics_share or 1)
+        self._effort_spent += min(effort, max(0.0, self.backlog)) + extra
 
     def rounded(self, solution: LpSolution) -> Routes:
         network = self._run.network

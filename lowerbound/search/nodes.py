@@ -5,14 +5,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from vrpb_or.arrays import Bools
-from vrpb_or.lowerbound.column_generation import tighten_box
 from vrpb_or.lowerbound.master.lp import Master, MasterState
+from vrpb_or.lowerbound.master.proof import Proof, ProofTree
 from vrpb_or.lowerbound.master.rows import ArcRow
 from vrpb_or.lowerbound.pricing.pool import Pool
-from vrpb_or.lowerbound.proof import Case, Proof
 from vrpb_or.lowerbound.relaxation import Relaxation, Run
 from vrpb_or.lowerbound.search.branching import Brancher
-from vrpb_or.lowerbound.search.cut_loop import Strengthener
+from vrpb_or.lowerbound.search.cut_loop import CutLoop
 from vrpb_or.results import Status
 from vrpb_or.runtime.budget import Stopped
 
@@ -20,7 +19,7 @@ _BYTES_PER_ROW = 200
 
 
 @dataclass(frozen=True)
-class State:
+class NodeState:
     """A relaxation, put aside. Its arcs and pools hold only for solutions below the cutoff of that moment."""
 
     master: MasterState
@@ -32,7 +31,7 @@ class State:
     last_round_bound: float
 
     @classmethod
-    def of(cls, relaxation: Relaxation) -> "State":
+    def of(cls, relaxation: Relaxation) -> "NodeState":
         return cls(
             relaxation.master.state(),
             relaxation.arcs.copy(),
@@ -48,7 +47,7 @@ class State:
         arrays = sum(part.nbytes for part in (self.master.walks, self.arcs, *self.pools) if part is not None)
         return arrays + _BYTES_PER_ROW * (len(self.master.box.centre) + len(self.master.rows))
 
-    def take_up(self, run: Run, branch: ArcRow | None) -> Relaxation:
+    def restore(self, run: Run, branch: ArcRow | None) -> Relaxation:
         """The relaxation as it was, or its child with this `branch`."""
         master, arcs = Master(run.network, run.budget, self.master), self.arcs.copy()
         relaxation = Relaxation(run, master, arcs, self.proof, list(self.pools), reduced_at=self.reduced_at)
@@ -58,7 +57,7 @@ class State:
         master.add_rows([branch])
         if branch.upper == 0:
             arcs[np.ix_(branch.tails, branch.heads)] = False
-        tighten_box(relaxation)
+        relaxation.tighten_box()
         return relaxation
 
 
@@ -69,25 +68,25 @@ class Node:
     bound: float
     age: int
     branch: ArcRow | None = field(compare=False)
-    state: State = field(compare=False)
-    case: Case = field(compare=False)
+    state: NodeState = field(compare=False)
+    subtree: ProofTree = field(compare=False)
 
 
-class Explorer:
-    def __init__(self, run: Run, strengthener: Strengthener) -> None:
-        self._run, self._strengthener, self._brancher = run, strengthener, Brancher(run.network)
+class NodeSolver:
+    def __init__(self, run: Run, cut_loop: CutLoop) -> None:
+        self._run, self._cut_loop, self._brancher = run, cut_loop, Brancher(run)
 
     def explore(self, relaxation: Relaxation, *, is_strengthened: bool = False) -> tuple[ArcRow, ...]:
         """The branches that split the node, or none if its bound has reached the cutoff."""
         if not is_strengthened:
-            self._strengthener.strengthen(relaxation, is_root=False)
+            self._cut_loop.strengthen(relaxation, is_root=False)
         if relaxation.is_pruned:
             return ()
         with self._run.statistics.timing("branching"):
             choice = self._brancher.choose(relaxation)
         if choice is None:
             # The cut loop may have stopped short of convergence, or changed the LP in its last step.
-            self._strengthener.settle(relaxation)
+            self._cut_loop.settle(relaxation)
             if relaxation.is_pruned:
                 return ()
             choice = self._brancher.choose(relaxation)

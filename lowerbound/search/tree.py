@@ -5,10 +5,10 @@ import time
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from vrpb_or.lowerbound.master.proof import Proof, ProofTree
 from vrpb_or.lowerbound.master.rows import ArcRow
-from vrpb_or.lowerbound.proof import Case, Proof
 from vrpb_or.lowerbound.relaxation import Relaxation, Run
-from vrpb_or.lowerbound.search.nodes import Explorer, Node, State
+from vrpb_or.lowerbound.search.nodes import Node, NodeSolver, NodeState
 from vrpb_or.results import Status
 from vrpb_or.runtime.budget import Stopped
 
@@ -25,12 +25,14 @@ class Visit(NamedTuple):
 class Tree:
     """Every solution below the cutoff lies in a node that is current, open, lent or given up."""
 
-    def __init__(self, run: Run, explorer: Explorer, root_case: Case, *, keeps_cases: bool) -> None:
-        self._run, self._explorer = run, explorer
+    def __init__(
+        self, run: Run, node_solver: NodeSolver, root_proofs: ProofTree, *, keeps_proofs: bool
+    ) -> None:
+        self._run, self._node_solver = run, node_solver
         self.current: Relaxation | None = None
         self.visits: list[Visit] = []
-        self._root_case = self._case = root_case
-        self._keeps_cases = keeps_cases
+        self._root_proofs = self._subtree = root_proofs
+        self._keeps_proofs = keeps_proofs
         self._open: list[Node] = []
         self._open_bytes = self._age = self._youngest = 0
         self._lent: dict[int, Node] = {}  # by age
@@ -62,11 +64,11 @@ class Tree:
         return [*self.waiting, self._put_aside(self.current)]
 
     @property
-    def cases(self) -> Case:
+    def proofs(self) -> ProofTree:
         """The tree of proofs as it stands, if it was kept."""
         if self.current:
-            self._case.proof = self.current.proof
-        return self._root_case
+            self._subtree.proof = self.current.proof
+        return self._root_proofs
 
     def search(self, may_explore: Callable[[], bool], wait: Callable[[], None]) -> None:
         """Go on from a current node whose cut loop has ended, if there is one.
@@ -79,8 +81,8 @@ class Tree:
             self._run.budget.check()
             if self._has_open and may_explore():
                 node = self._open[0]
-                self.current = node.state.take_up(self._run, node.branch)
-                self._case, self._age = node.case, self._pop().age
+                self.current = node.state.restore(self._run, node.branch)
+                self._subtree, self._age = node.subtree, self._pop().age
                 self._run.statistics.nodes += node.branch is not None
                 self._explore(self.current, is_strengthened=False)
             else:
@@ -104,12 +106,12 @@ class Tree:
         self.add([node])
         del self._lent[node.age]
 
-    def settle(self, node: Node, proof: Proof, state: State | None, branches: Sequence[ArcRow]) -> None:
+    def settle(self, node: Node, proof: Proof, state: NodeState | None, branches: Sequence[ArcRow]) -> None:
         """Replace a lent node by its children. Without any, the proof must have reached the cutoff."""
         self._run.statistics.nodes += node.branch is not None
-        node.case.proof = proof
+        node.subtree.proof = proof
         if state:
-            self._split(node.case, state, branches)
+            self._split(node.subtree, state, branches)
         del self._lent[node.age]
         self._require_room()
 
@@ -128,24 +130,24 @@ class Tree:
         return node
 
     def _put_aside(self, relaxation: Relaxation) -> Node:
-        return Node(relaxation.bound, self._age, None, State.of(relaxation), self._case)
+        return Node(relaxation.bound, self._age, None, NodeState.of(relaxation), self._subtree)
 
     def _explore(self, relaxation: Relaxation, *, is_strengthened: bool) -> None:
         began, bound = time.thread_time(), relaxation.bound
         children: tuple[int, ...] = ()
         try:
-            if branches := self._explorer.explore(relaxation, is_strengthened=is_strengthened):
-                children = self._split(self._case, State.of(relaxation), branches)
+            if branches := self._node_solver.explore(relaxation, is_strengthened=is_strengthened):
+                children = self._split(self._subtree, NodeState.of(relaxation), branches)
         except Stopped as stop:
             if stop.status != Status.NUMERICAL_TROUBLE:
                 raise
             self.give_up(self._put_aside(relaxation), stop)
-        self._case.proof, self.current = relaxation.proof, None
+        self._subtree.proof, self.current = relaxation.proof, None
         self.visits.append(Visit(self._age, children, bound, time.thread_time() - began))
         self._require_room()
 
-    def _split(self, case: Case, state: State, branches: Sequence[ArcRow]) -> tuple[int, ...]:
-        children = [(row, Case(state.proof)) for row in branches]
+    def _split(self, subtree: ProofTree, state: NodeState, branches: Sequence[ArcRow]) -> tuple[int, ...]:
+        children = [(row, ProofTree(state.proof)) for row in branches]
         ages = tuple(self._youngest - 1 - place for place in range(len(children)))
         self.add(
             [
@@ -153,8 +155,8 @@ class Tree:
                 for age, (row, child) in zip(ages, children, strict=True)
             ]
         )
-        if self._keeps_cases:
-            case.children = children
+        if self._keeps_proofs:
+            subtree.children = children
         return ages
 
     def _require_room(self) -> None:

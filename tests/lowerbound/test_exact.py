@@ -12,12 +12,14 @@ from vrpb_or.heuristics.ruin_recreate import RuinRecreate
 from vrpb_or.lowerbound.combine import recombine
 from vrpb_or.lowerbound.early.start import first_routes
 from vrpb_or.lowerbound.exact import branch_cut_and_price
-from vrpb_or.lowerbound.parameters import Techniques
+from vrpb_or.lowerbound.parameters import EffortParameters, Techniques
 from vrpb_or.lowerbound.search.branching import Brancher
-from vrpb_or.lowerbound.solver import Solver
+from vrpb_or.lowerbound.solver import Options, build_solver
 from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.runtime.budget import Budget
 
+import long_runs
+from long_runs import prove
 from support import (
     CASES,
     REFERENCE,
@@ -72,10 +74,16 @@ BARE = {"capacity_cuts": False, "rank1_cuts": False, "fixing": False, "heuristic
 def test_each_technique_acts_and_keeps_the_optimum(changes, counter):
     totals = Counter()
     for instance, optimum in fractional_cases():
-        result = branch_cut_and_price(instance, Budget(), techniques=Techniques(**BARE | changes))
+        result = prove(instance, BARE | changes)
         assert_solved(instance, result, optimum)
         totals[counter] += result.details[counter] > (counter == "nodes")
     assert totals[counter] >= 6
+
+
+@pytest.mark.parametrize("technique", vars(Techniques()))
+def test_the_optimum_stands_without_any_one_technique(technique):
+    for instance, optimum in [*fractional_cases()[:10], *long_runs.fractional_cases()[:10]]:
+        assert_solved(instance, prove(instance, {technique: False}), optimum)
 
 
 def test_a_far_depot_is_branched_on_by_its_number_of_routes(monkeypatch):
@@ -89,28 +97,25 @@ def test_a_far_depot_is_branched_on_by_its_number_of_routes(monkeypatch):
             capacity=93,
             coordinates=[(-200, -200), *rng.uniform(0, 100, (8, 2))],
         )
-        techniques = Techniques(**BARE | {"heuristics": True})
-        assert_solved(
-            instance, branch_cut_and_price(instance, Budget(), techniques=techniques), brute_force(instance)
-        )
+        techniques = BARE | {"heuristics": True}
+        assert_solved(instance, prove(instance, techniques), brute_force(instance))
     assert sum(choice is not None for choice in choices) >= 5
 
 
-def test_finer_levels_keep_the_optimum(monkeypatch):
-    monkeypatch.setattr("vrpb_or.lowerbound.labeling.sweeps.FIRST_SLOTS", 3)  # so that sweeps pause
-    monkeypatch.setattr("vrpb_or.lowerbound.labeling.labeler._FULL_BUCKET", 0)
+def test_finer_levels_keep_the_optimum(tune):
+    tune(first_slots=3, full_bucket=0)  # with few slots, sweeps pause
     refined = 0
     for instance, optimum in fractional_cases():
-        solver = Solver(instance, Budget(), memory_limit=1, seed=0)
+        solver = build_solver(instance, Budget(), Options())
         solver.prove()
         assert solver.incumbent.cost == pytest.approx(optimum) and (solver.is_optimal or solver.is_infeasible)
-        refined += any(labeler.has_weak_dominance for labeler in solver.run.labelers)
+        refined += any(labeler.tuning.has_weak_dominance for labeler in solver.run.paths.labelers)
     assert refined >= 5
 
 
-def test_branch_and_cut_keeps_the_optimum_and_certifies_it(tmp_path, monkeypatch):
-    techniques, nodes = Techniques(arcs_from=0, heuristics=False, fixing=False), 0
-    monkeypatch.setattr("vrpb_or.lowerbound.exact.CERTIFIABLE", techniques)
+def test_branch_and_cut_keeps_the_optimum_and_certifies_it(tmp_path, tune):
+    tune(arcs_from=0, heuristics=False)
+    nodes = 0
     for instance, optimum in fractional_cases():
         result = branch_cut_and_price(instance, Budget(), certificate=tmp_path / "proof.json")
         assert_solved(instance, result, optimum)
@@ -120,47 +125,41 @@ def test_branch_and_cut_keeps_the_optimum_and_certifies_it(tmp_path, monkeypatch
     assert nodes
 
 
-def test_cuts_that_slow_pricing_are_rolled_back(monkeypatch):
-    monkeypatch.setattr("vrpb_or.lowerbound.search.cut_loop._ROLLBACK", 0)
+def test_cuts_that_slow_pricing_are_rolled_back(tune):
+    tune(rollback_work=0)
     rollbacks = 0
     for instance, optimum in fractional_cases():
-        result = branch_cut_and_price(
-            instance, Budget(), techniques=Techniques(**BARE | {"rank1_cuts": True})
-        )
+        result = prove(instance, BARE | {"rank1_cuts": True})
         assert_solved(instance, result, optimum)
         rollbacks += result.details["rollbacks"]
     assert rollbacks >= 5
 
 
-def test_combining_good_routes_keeps_the_optimum(monkeypatch):
+def test_combining_good_routes_keeps_the_optimum(monkeypatch, tune):
     found = []
 
     def spy(instance, *arguments):
         found.append(vr.check(instance, routes := recombine(instance, *arguments)).feasible)
         return routes
 
-    for name, value in {
-        "_FIRST_COMBINING": 0,
-        "_SHARE": 100,
-        "_ROUTES_PER_EFFORT": 1e9,
-        "recombine": spy,
-    }.items():
-        monkeypatch.setattr(f"vrpb_or.lowerbound.search.incumbent.{name}", value)
+    tune(first_combining=0, heuristics_share=100, routes_per_effort=1e9)
+    monkeypatch.setattr("vrpb_or.lowerbound.search.incumbent.recombine", spy)
     for instance, optimum in fractional_cases():
         assert_solved(instance, vr.solve_exact(instance), optimum)
     assert len(found) >= 5 and all(found)
 
 
-def test_the_schedule_of_large_instances_keeps_the_optimum(monkeypatch):
-    monkeypatch.setattr("vrpb_or.lowerbound.relaxation.LARGE", 0)
-    monkeypatch.setattr("vrpb_or.lowerbound.labeling.labeler._DEGREE", 1)
+def test_the_schedule_of_large_instances_keeps_the_optimum(tune):
+    tune(large=0, sparse_degree=1)
     for instance, optimum in fractional_cases():
         assert_solved(instance, vr.solve_exact(instance), optimum)
 
 
 def test_first_routes_are_found_where_two_vehicles_must_be_full():
     instance = vr.generate(24, 6, route_length=12, clustered=True, seed=119)
-    routes = first_routes(instance, Budget(), RuinRecreate(instance, 0), are_reported=True)
+    routes = first_routes(
+        instance, Budget(), RuinRecreate(instance, 0), EffortParameters(), are_reported=True
+    )
     assert vr.check(instance, routes).feasible
 
 
@@ -169,7 +168,7 @@ def test_all_techniques_agree_with_plain_branching_at_a_larger_size(seed):
     instance = random_instance(2000 + seed, customers=18)
     if plain_infeasibility(instance):
         instance = instance.with_rules(fleet="free", allow_backhaul_only=True)
-    plain = branch_cut_and_price(instance, Budget(), techniques=Techniques(**BARE | {"capacity_cuts": True}))
+    plain = prove(instance, BARE | {"capacity_cuts": True})
     assert_solved(instance, vr.solve_exact(instance), plain.cost or math.inf)
 
 

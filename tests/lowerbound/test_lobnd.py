@@ -36,9 +36,9 @@ def full_lp(instance):
 
 
 @pytest.mark.parametrize("seed", range(150))
-def test_equals_the_lp_over_all_routes(seed, monkeypatch):
+def test_equals_the_lp_over_all_routes(seed, tune):
     # Tiny neighbourhoods, so that cycles appear and have to be forbidden.
-    monkeypatch.setattr("vrpb_or.lowerbound.labeling.neighbourhoods.FIRST_SIZE", 1 + seed % 3)
+    tune(first_neighbours=1 + seed % 3)
     instance = random_instance(seed)
     expected, bound = full_lp(instance), vr.lower_bound(instance)
     if bound.status == "infeasible":  # counting may see it where the LP does not

@@ -9,7 +9,6 @@ import pytest
 
 import vrpb_or as vr
 from vrpb_or.lowerbound import solver
-from vrpb_or.lowerbound.early import start
 from vrpb_or.runtime.budget import Budget, Stopped
 
 from support import brute_force, random_instance
@@ -28,8 +27,8 @@ def stop_after(monkeypatch, looks):
     )
 
 
-def stop_at_once(run):
-    run.stopped = Stopped(vr.Status.TIME_LIMIT)
+def stop_at_once(relaxation):
+    raise Stopped(vr.Status.TIME_LIMIT)
 
 
 @pytest.mark.parametrize("looks", [0, 3, 10, 20, 40, 70, 110, 160, 250])
@@ -89,29 +88,28 @@ def test_a_failing_lp_solver_is_retried_and_never_trusted(solved, monkeypatch, f
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_the_early_bounds_are_valid_and_certified(seed, monkeypatch, tmp_path):
+def test_the_early_bounds_are_valid_and_certified(seed, monkeypatch, tune, tmp_path):
     instance = random_instance(seed)
-    monkeypatch.setattr(start, "LARGE" if seed % 2 else "_LONG_PATH", 0)
-    monkeypatch.setattr(start, "_LEAST_ASCENT_STEPS", 150)
-    monkeypatch.setattr(solver.Solver, "solve_lp", stop_at_once)
+    tune(ascent_steps=150, **{"large" if seed % 2 else "long_path": 0})
+    monkeypatch.setattr(solver, "generate_columns", stop_at_once)
     bound = vr.lower_bound(instance, certificate=tmp_path / "proof.json")
     assert vr.verify(instance, tmp_path / "proof.json").valid
     assert (bound.value or 0) <= brute_force(instance) + 1e-9
     assert bound.status == "infeasible" or bound.kind == "lagrangian"
 
 
-def test_the_ascent_comes_near_lobnd(solved, monkeypatch):
+def test_the_ascent_comes_near_lobnd(solved, tune):
     instance, lobnd, _ = solved
-    monkeypatch.setattr(start, "LARGE", 1)
+    tune(large=1)
     history = vr.lower_bound(instance).history
     assert (
         0.9 * lobnd < max(moment.lower_bound for moment in history if moment.stage == "lagrangian") <= lobnd
     )
 
 
-def test_lobnd_is_the_lp_even_where_an_early_bound_passes_it(solved, monkeypatch):
+def test_lobnd_is_the_lp_even_where_an_early_bound_passes_it(solved, tune):
     instance, lobnd, optimum = solved
-    monkeypatch.setattr(start, "_LONG_PATH", 0)
+    tune(long_path=0)
     bound = vr.lower_bound(instance)
     assert (bound.kind, bound.value) == ("lp", pytest.approx(lobnd))
     assert 1.001 * lobnd < bound.history[-1].lower_bound <= optimum
@@ -121,5 +119,5 @@ def test_lobnd_is_the_lp_even_where_an_early_bound_passes_it(solved, monkeypatch
 def test_long_routes_get_a_close_bound_before_any_pricing(monkeypatch, vehicles, share):
     instance = vr.generate(40, 10, vehicles=vehicles)
     cost = vr.solve(instance, "pyvrp", iterations=300).cost
-    monkeypatch.setattr(solver.Solver, "solve_lp", stop_at_once)
+    monkeypatch.setattr(solver, "generate_columns", stop_at_once)
     assert share * cost < vr.lower_bound(instance).value <= cost

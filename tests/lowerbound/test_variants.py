@@ -10,10 +10,11 @@ from scipy.optimize import linprog
 
 import vrpb_or as vr
 from vrpb_or.lowerbound.exact import branch_cut_and_price
-from vrpb_or.lowerbound.parameters import Techniques
+from vrpb_or.lowerbound.solver import Options
 from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.runtime.budget import Budget
 
+from long_runs import prove
 from support import SHARED, brute_force, needs_shared, random_instance
 from variants import feasible_routes, tiny_variant, variant_optimum
 
@@ -44,9 +45,9 @@ def full_lp(instance):
     return linprog(list(routes.values()), **rows).fun
 
 
-def test_lobnd_is_the_lp_over_all_routes(monkeypatch):
+def test_lobnd_is_the_lp_over_all_routes(tune):
     for seed in range(500, 620):
-        monkeypatch.setattr("vrpb_or.lowerbound.labeling.neighbourhoods.FIRST_SIZE", 1 + seed % 3)
+        tune(first_neighbours=1 + seed % 3)
         instance = tiny_variant(seed)
         if variant_optimum(instance) is not None:
             bound = vr.lower_bound(instance)
@@ -77,7 +78,7 @@ BARE = {"capacity_cuts": False, "rank1_cuts": False, "fixing": False, "heuristic
 def test_each_technique_acts_and_keeps_the_optimum(changes, counter):
     acted = Counter()
     for instance, optimum in fractional_cases():
-        result = branch_cut_and_price(instance, Budget(), techniques=Techniques(**BARE | changes))
+        result = prove(instance, BARE | changes)
         assert_solved(instance, result, optimum)
         acted[counter] += result.details[counter] > (counter == "nodes")
     assert acted[counter] >= 5
@@ -95,7 +96,7 @@ def test_whole_routes_give_the_classic_optimum_too():
     for instance in map(random_instance, range(80)):
         if not plain_infeasibility(instance):
             optimum = brute_force(instance)
-            result = branch_cut_and_price(instance, Budget(), whole_routes=True)
+            result = branch_cut_and_price(instance, Budget(), Options(whole_routes=True))
             assert_solved(instance, result, None if optimum == math.inf else optimum)
 
 

@@ -39,6 +39,15 @@ def test_two_installs_are_compared_on_a_file_with_routes_beside_it(tmp_path):
         next(comparison_lines([], str(tmp_path / "none"), "exact", 30, {}))
 
 
+def test_a_technique_is_switched_off_in_this_install_alone(tmp_path):
+    vr.write(vr.generate(20, 10, seed=3), tmp_path / "i.vrpb")
+    cases, options = read_cases([tmp_path / "i.vrpb"]), {"parameters": {"heuristics": False}}
+    _, without, usual, *_ = comparison_lines(cases, None, "exact", 30, options)
+    assert without[4] == usual[4] and without[-1].split(",")[-1] != usual[-1].split(",")[-1]
+    with pytest.raises(vr.InputError, match="rank1_cuts"):
+        next(comparison_lines(cases, None, "exact", 30, {"parameters": {"rank_one": False}}))
+
+
 @pytest.mark.skipif(not find_spec("VRPSolverEasy"), reason="the extra vrpsolver is not installed")
 def test_vrpsolver_keeps_to_windows_that_bar_the_short_way_round():
     instance = vr.Instance(

@@ -59,8 +59,8 @@ def test_optima_are_right_and_certified(draw, file):
     assert not faults
 
 
-def test_whole_routes_whose_lp_takes_long_get_the_bound_over_arcs(file, monkeypatch):
-    monkeypatch.setattr("vrpb_or.lowerbound.relaxation._EFFORT_WITHOUT_BOUND", 0)
+def test_whole_routes_whose_lp_takes_long_get_the_bound_over_arcs(file, monkeypatch, tune):
+    tune(early_bound_after=0)
     calls, arc_proofs = [], start.arc_proofs
     monkeypatch.setattr(start, "arc_proofs", lambda *given: calls.append(given) or arc_proofs(*given))
     for instance in (tiny_variant(seed, 6) for seed in range(40)):
@@ -68,8 +68,8 @@ def test_whole_routes_whose_lp_takes_long_get_the_bound_over_arcs(file, monkeypa
     assert len(calls) >= 20
 
 
-def test_a_run_on_whole_routes_that_stops_in_the_lp_over_arcs_is_certified(file, monkeypatch):
-    monkeypatch.setattr(start, "_suits_arc_lp", lambda network: True)
+def test_a_run_on_whole_routes_that_stops_in_the_lp_over_arcs_is_certified(file, monkeypatch, tune):
+    tune(long_path=0)
     monkeypatch.setattr("vrpb_or.lowerbound.solver.generate_columns", stop)
     instances = [tiny_variant(seed, 7) for seed in range(150)]
     instances += [vr.generate(25, 10, seed=seed).with_rules(order="mixed") for seed in range(5)]

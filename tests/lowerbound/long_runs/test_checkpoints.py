@@ -14,14 +14,15 @@ from vrpb_or.lowerbound.exact import branch_cut_and_price
 from vrpb_or.lowerbound.long_runs import schema, team
 from vrpb_or.lowerbound.long_runs.checkpoint import Checkpoint
 from vrpb_or.lowerbound.long_runs.team import Team
+from vrpb_or.lowerbound.solver import Options
 
-from long_runs import TECHNIQUES, StopsAfter, UnreliableCrew, assert_proved, fractional_cases
+from long_runs import TECHNIQUES, StopsAfter, UnreliableCrew, assert_proved, fractional_cases, prove
 from support import ROOT
 
 
-def piece(instance, path, looks, **options):
+def piece(instance, path, looks, techniques=TECHNIQUES[0], **options):
     checkpoint = Checkpoint(path, instance, certifies="certificate" in options, whole_routes=False)
-    return branch_cut_and_price(instance, StopsAfter(looks), checkpoint=checkpoint, **options), checkpoint
+    return prove(instance, techniques, StopsAfter(looks), checkpoint=checkpoint, **options), checkpoint
 
 
 @pytest.mark.parametrize("has_team", [False, True])
@@ -29,8 +30,6 @@ def piece(instance, path, looks, **options):
 def test_a_proof_stopped_at_random_points_ends_at_the_optimum(certifies, has_team, tmp_path, monkeypatch):
     monkeypatch.setattr(team, "_LEAST_STEPS", 100)
     monkeypatch.setattr(os, "fsync", lambda file: None)
-    if certifies:  # with cuts, instances this small would not branch
-        monkeypatch.setattr("vrpb_or.lowerbound.exact.CERTIFIABLE", TECHNIQUES[1])
     stages = Counter()
     for seed, (instance, optimum) in enumerate(fractional_cases()[:: 1 + certifies]):
         rng, path, floor = np.random.default_rng(seed), tmp_path / f"{seed}.checkpoint", 0.0
@@ -38,7 +37,9 @@ def test_a_proof_stopped_at_random_points_ends_at_the_optimum(certifies, has_tea
         for number in range(200):
             if has_team:
                 options["team"] = Team(UnreliableCrew(seed + number), seed) if rng.random() < 0.7 else None
-            techniques, looks = TECHNIQUES[seed % len(TECHNIQUES)], rng.integers(40 + 10 * number)
+            # With cuts and a certificate, instances this small would not branch.
+            techniques = TECHNIQUES[1 if certifies else seed % len(TECHNIQUES)]
+            looks = rng.integers(40 + 10 * number)
             result, checkpoint = piece(instance, path, looks, techniques=techniques, **options)
             assert result.details["resumed"] == (number > 0)
             stages[checkpoint.saved and checkpoint.saved.stage] += 1
@@ -85,7 +86,7 @@ def test_a_stop_in_the_early_bounds_keeps_them(tmp_path):
     bounds, budget = [], StopsAfter(10**9)
     checkpoint = Checkpoint(path, instance, certifies=False, whole_routes=False)
     first = branch_cut_and_price(
-        instance, budget, checkpoint=checkpoint, progress=stop_once_the_bound_has_risen
+        instance, budget, Options(progress=stop_once_the_bound_has_risen), checkpoint=checkpoint
     )
     second, checkpoint = piece(instance, path, 5)
     assert checkpoint.saved.stage == "lagrangian" and checkpoint.saved.root.proof.grids

@@ -14,14 +14,13 @@ import pytest
 import vrpb_or as vr
 from vrpb_or.experiments.benchmarks.cores import tree_seconds
 from vrpb_or.experiments.solving.proof_cluster import cluster_crew
-from vrpb_or.lowerbound.exact import branch_cut_and_price
 from vrpb_or.lowerbound.long_runs import team
 from vrpb_or.lowerbound.long_runs.processes import local_crew
 from vrpb_or.lowerbound.long_runs.team import Team
 from vrpb_or.lowerbound.search.tree import Visit
 from vrpb_or.runtime.budget import Budget
 
-from long_runs import TECHNIQUES, UnreliableCrew, assert_proved, fractional_cases
+from long_runs import TECHNIQUES, UnreliableCrew, assert_proved, fractional_cases, prove
 from support import ROOT, brute_force
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="these tests send POSIX signals")
@@ -46,7 +45,7 @@ def test_the_bound_is_valid_while_reports_come_late_or_never(monkeypatch):
     reports = 0
     for seed, (instance, optimum) in enumerate(fractional_cases()):
         crew, techniques = UnreliableCrew(seed), TECHNIQUES[(seed + 2) % len(TECHNIQUES)]
-        result = branch_cut_and_price(instance, Budget(), techniques=techniques, team=Team(crew, seed))
+        result = prove(instance, techniques, team=Team(crew, seed))
         assert_proved(instance, result, optimum)
         assert all(moment.lower_bound <= optimum + 1e-6 for moment in result.history)
         reports += crew.reports
@@ -64,7 +63,7 @@ def bushy():
     """An instance that takes over twenty nodes without cuts, and its optimum. They grow until one does."""
     for seed in range(100):
         instance = vr.generate(12 + seed // 3, 6, vehicles=4, seed=seed)
-        if branch_cut_and_price(instance, Budget(), techniques=TECHNIQUES[1]).details["nodes"] > 20:
+        if prove(instance, TECHNIQUES[1]).details["nodes"] > 20:
             return instance, vr.solve_exact(instance).cost
     raise AssertionError("no instance branches enough")
 
@@ -94,7 +93,7 @@ class Watched:
 
 
 def prove_with(crew, instance, optimum):
-    result = branch_cut_and_price(instance, Budget(240), techniques=TECHNIQUES[1], team=Team(crew, 0))
+    result = prove(instance, TECHNIQUES[1], Budget(240), team=Team(crew, 0))
     assert_proved(instance, result, optimum)
     assert all(moment.lower_bound <= optimum + 1e-6 for moment in result.history)
 

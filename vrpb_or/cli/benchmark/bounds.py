@@ -74,12 +74,20 @@ def compare(
     option: Annotated[
         list[str] | None, typer.Option(metavar="NAME=VALUE", help="A keyword for this install. Repeatable.")
     ] = None,
+    without: Annotated[
+        list[str] | None, typer.Option(metavar="TECHNIQUE", help="Switch it off in this install. Repeatable.")
+    ] = None,
+    parameter: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=VALUE", help="A tuning constant for it. Repeatable.")
+    ] = None,
 ) -> None:
     """Proofs, gaps left, times and memory of this install and another."""
     from vrpb_or.experiments.benchmarks.cases import read_cases
     from vrpb_or.experiments.benchmarks.installs import comparison_lines
 
     cases, options = read_cases(files, first), parse_method_options(option)
+    if values := parse_method_options([*(f"{name}=false" for name in without or ()), *(parameter or ())]):
+        options["parameters"] = values
     print_lines(comparison_lines(cases, against, level, time_limit, options))
 
 

@@ -9,12 +9,13 @@ from vrpb_or.lowerbound.cuts.rank1 import PATTERNS
 from vrpb_or.lowerbound.early.qpaths import QPaths
 from vrpb_or.lowerbound.labeling.enumeration import enumerate_paths
 from vrpb_or.lowerbound.labeling.graph import Search, SideGraph
-from vrpb_or.lowerbound.labeling.labeler import Labeler
+from vrpb_or.lowerbound.labeling.labeler import Labeler, Means
 from vrpb_or.lowerbound.labeling.neighbourhoods import Neighbourhoods
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.cut_states import Rank1Cut
 from vrpb_or.lowerbound.master.rows import RowSet
 from vrpb_or.lowerbound.network import Network, Side, resources
+from vrpb_or.lowerbound.parameters import parameters_in_force
 from vrpb_or.lowerbound.pricing.pool import Pool
 from vrpb_or.lowerbound.reporting.statistics import Statistics
 from vrpb_or.runtime.budget import Budget
@@ -32,7 +33,7 @@ def coefficient(cut, nodes):
     return total
 
 
-class Case:
+class Problem:
     def __init__(self, seed):
         rng = np.random.default_rng(seed)
         instance = random_instance(seed, customers=7)
@@ -69,23 +70,25 @@ class Case:
         return sum(self.graph.costs[arc] for arc in pairwise([0, *path, 0])) + penalty
 
     def labeler(self, neighbours):
-        neighbourhoods = Neighbourhoods(self.network)
+        neighbourhoods = Neighbourhoods(self.network, 1)
         self.neighbourhoods = neighbourhoods
         neighbourhoods.remembers[:] = True
         if not neighbours:
             neighbourhoods.remembers &= np.random.default_rng(0).random(neighbourhoods.remembers.shape) < 0.4
             np.fill_diagonal(neighbourhoods.remembers, True)
-        return Labeler(self.network, self.side, neighbourhoods, Budget(), 1e9, Statistics())
+        return Labeler(
+            self.network, self.side, neighbourhoods, Means(Budget(), 1e9, Statistics(), parameters_in_force())
+        )
 
 
 @pytest.fixture(scope="module", params=range(24))
 def case(request):
-    return Case(request.param)
+    return Problem(request.param)
 
 
 @pytest.fixture
-def small_steps(monkeypatch):
-    monkeypatch.setattr("vrpb_or.lowerbound.labeling.sweeps.FIRST_SLOTS", 3)
+def small_steps(tune):
+    tune(first_slots=3)
 
 
 def test_exact_labeling_finds_the_cheapest_path_to_every_end(case, small_steps):

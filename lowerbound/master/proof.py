@@ -29,11 +29,11 @@ class Proof:
 
 
 @dataclass
-class Case:
+class ProofTree:
     """A node of the tree. Its two children, if it has any, split it by their rows."""
 
     proof: Proof
-    children: list[tuple[ArcRow, "Case"]] = field(default_factory=list)
+    children: list[tuple[ArcRow, "ProofTree"]] = field(default_factory=list)
 
 
 def degree_proof(network: Network) -> Proof:

@@ -1,0 +1,113 @@
+"""The choices inside column generation: when to stop, how hard to search, and where to hold the duals."""
+
+import math
+from typing import NamedTuple
+
+from vrpb_or.lowerbound.labeling.graph import Search
+from vrpb_or.lowerbound.labeling.tuning import EFFORT_PER_WORK
+from vrpb_or.lowerbound.master.lp import LpSolution
+from vrpb_or.lowerbound.pricing.prices import Round
+from vrpb_or.lowerbound.relaxation import Relaxation
+
+_SPARE_COLUMNS_PER_NODE = 4  # kept at a purge, besides the basis
+_ROUNDS_WITH_PURGES = 1000  # ending the purges rules out cycling
+_MOST_STALLS = 3  # LP solves in a row without a pivot
+_MOST_WIDENINGS = 2  # of the box in a row, before the search becomes harder
+_FEW_COLUMNS = 3  # a search that adds fewer has dried up
+_NEARLY_MET = 0.5  # the weight of artificial columns, above which a harder search is wasted
+_PAUSE = 2  # between exact rounds that only give a bound, as a multiple of their effort
+_ROUNDS_PER_MOVE = 3  # of the box, since a move costs as many pivots as a round's columns
+_TRUST = 0.3  # the share of the LP's rise since the last move that pricing may take back
+
+
+class TailingOff(NamedTuple):
+    """How near is near enough: by how much pricing may undercut the LP's value, and leave its rows unmet."""
+
+    value: float = 0.0
+    unmet: float = 0.0
+
+    def holds(self, solution: LpSolution, priced_value: float) -> bool:
+        return solution.artificial <= self.unmet and solution.value - priced_value < self.value
+
+
+CONVERGENCE = TailingOff()
+
+
+class SearchPolicy:
+    """Starts with the cheapest search, and takes a harder one when that stops moving the LP."""
+
+    def __init__(self, relaxation: Relaxation, tail: TailingOff) -> None:
+        self._relaxation, self._run, self._tail = relaxation, relaxation.run, tail
+        self._search = Search.GREEDY
+        self.rounds = self._stalls = self._widenings = 0
+
+    @property
+    def is_stalled(self) -> bool:
+        """HiGHS may decline columns that rounding errors make look negative here."""
+        return self._stalls > _MOST_STALLS
+
+    def solve_master(self) -> LpSolution:
+        """The next round's LP, whose progress decides the search."""
+        master, spare = self._relaxation.master, _SPARE_COLUMNS_PER_NODE * self._run.network.size + 30
+        self._solution, self.rounds = self._relaxation.solve_master(), self.rounds + 1
+        if len(master.walks) > len(master.lower) // 2 + 3 * spare // 2 and self.rounds < _ROUNDS_WITH_PURGES:
+            master.purge_columns(spare)
+        self._stalls = 0 if self._solution.iterations else self._stalls + 1
+        if self.is_stalled or self._widenings > _MOST_WIDENINGS:
+            self._search = Search(min(Search.EXACT, self._search + 1))
+        self._is_worth_more = (
+            self._solution.artificial <= _NEARLY_MET or self._solution.value >= self._run.cutoff
+        )
+        return self._solution
+
+    def next_search(self) -> Search:
+        is_free = self._run.parameters.use.heuristic_pricing and not self._is_bound_due()
+        return self._search if is_free else Search.EXACT
+
+    def note_columns(self, priced: Round, added: int) -> bool:
+        """Returns whether the search has dried up."""
+        has_dried_up = added < _FEW_COLUMNS or self._solution.value - priced.value <= self._tail.value
+        if has_dried_up or priced.value >= self._run.cutoff:
+            self.escalate(priced)
+        self._widenings = 0
+        return has_dried_up
+
+    def escalate(self, priced: Round) -> bool:
+        """False if no harder search is worth its while."""
+        if priced.is_exact or not self._is_worth_more:
+            return False
+        self._search = Search(max(self._search, priced.search) + 1)
+        return True
+
+    def relax(self) -> None:
+        """After new cuts, an easier search finds columns again."""
+        self._search, self._stalls = Search(max(Search.GREEDY, min(self._search, Search.WIDE) - 1)), 0
+
+    def note_widening(self) -> None:
+        self._stalls, self._widenings = 0, self._widenings + 1
+
+    def _is_bound_due(self) -> bool:
+        """On a large instance, whether an exact round would raise the bound by much and is long overdue."""
+        run, latest = self._run, self._relaxation.latest_value
+        if not run.is_large or latest - self._relaxation.bound < self._solution.value - latest:
+            return False
+        work = sum(labeler.tuning.expected_exact_work for labeler in run.paths.labelers)
+        return run.statistics.effort - run.exact_at > _PAUSE * EFFORT_PER_WORK * work
+
+
+class BoxPolicy:
+    """Lets the box follow the duals while columns come, and widens it when only the box holds them back."""
+
+    def __init__(self, relaxation: Relaxation) -> None:
+        self._master, self._moves = relaxation.master, relaxation.run.parameters.use.stabilisation
+        self._value_at_move = math.inf
+
+    def follow(self, solution: LpSolution, priced: Round, rounds: int, *, at_once: bool) -> None:
+        if self._moves and (at_once or rounds % _ROUNDS_PER_MOVE == 0):
+            is_trusted = solution.value - priced.value < _TRUST * (solution.value - self._value_at_move)
+            box = self._master.box.following(solution.duals, solution.unmet, is_trusted=is_trusted)
+            self._master.set_box(box)
+            self._value_at_move = solution.value
+
+    def widen(self, solution: LpSolution) -> None:
+        self._master.set_box(self._master.box.widened(solution.duals, solution.unmet))

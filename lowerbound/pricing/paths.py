@@ -1,0 +1,146 @@
+"""What the two pricers of paths share: searching each side, and fixing and enumerating it.
+
+Under the duals of an exact round, a solution costs at least that round's bound plus the reduced cost of
+any one of its routes. So a route whose reduced cost fills the gap to the cutoff is in no better solution.
+"""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from vrpb_or.arrays import Floats, Ints
+from vrpb_or.lowerbound.labeling.enumeration import bytes_per_path, enumerate_paths
+from vrpb_or.lowerbound.labeling.graph import Found, Search, SideGraph
+from vrpb_or.lowerbound.labeling.labeler import Labeler, Means
+from vrpb_or.lowerbound.labeling.labels import Completions
+from vrpb_or.lowerbound.labeling.neighbourhoods import Neighbourhoods
+from vrpb_or.lowerbound.labeling.tuning import EFFORT_PER_WORK
+from vrpb_or.lowerbound.master import walks
+from vrpb_or.lowerbound.master.lp import LpSolution
+from vrpb_or.lowerbound.master.rows import ArcRow
+from vrpb_or.lowerbound.master.walks import END, Walks
+from vrpb_or.lowerbound.network import Network, Side
+from vrpb_or.lowerbound.pricing import Subproblem
+from vrpb_or.lowerbound.pricing.pool import Pool
+from vrpb_or.lowerbound.pricing.prices import Prices, Round
+from vrpb_or.runtime.jit import lean_kernel
+
+_PATHS_PER_ROUND = 60  # on each side, or more if
+_VISITS_PER_ROUND = 2.5  # it takes more to visit each customer so often
+_MOST_OVERLAP = 10.0  # how many of the round's earlier columns may visit a new one's customers, on average
+_RETRY_MARGIN = 2  # an enumeration needs this many times the room in which the last one failed
+_EFFORT_PER_PATH = 1e-6
+
+
+class PathPricer(ABC):
+    """An exact search that takes more than `most_work` raises PricingTooHard."""
+
+    builds_paths = True
+    prices: type[Prices]
+
+    def __init__(self, network: Network, means: Means) -> None:
+        self._network, self._means, self.most_work = network, means, math.inf
+        self.neighbourhoods = Neighbourhoods(network, means.parameters.pricing.first_neighbours)
+        self.labelers = [Labeler(network, side, self.neighbourhoods, means) for side in network.sides]
+
+    def price(self, node: Subproblem, duals: Floats, search: Search, spare_effort: float) -> Round:
+        network, prices = self._network, self.prices(self._network, node.master, node.arcs, duals)
+        found = [
+            self._search(*side, search, spare_effort / EFFORT_PER_WORK)
+            for side in zip(self.labelers, node.pools, prices.graphs, strict=True)
+        ]
+        columns = [_as_walks(network, side, f.paths) for side, f in zip(network.sides, found, strict=True)]
+        least, weakest = tuple(side.least for side in found), min(side.search for side in found)
+        return Round(prices, least, walks.stack(prices.links, *columns), prices.lagrangian(least), weakest)
+
+    def as_paths(self, solution: LpSolution) -> LpSolution:
+        return solution
+
+    def missing_cuts(self, solution: LpSolution) -> list[ArcRow]:
+        return []
+
+    @abstractmethod
+    def fix(self, node: Subproblem, exact: Round, gap: float, most_paths: int) -> None:
+        """Drop the arcs and paths beyond the gap. Enumerate a side if `most_paths` partial paths do."""
+
+    def _search(
+        self, labeler: Labeler, pool: Pool | None, graph: SideGraph, search: Search, allowance: float
+    ) -> Found:
+        if pool is None:
+            return labeler.price(graph, labeler.tuning.hardest_within(allowance, search), self.most_work)
+        if pool.work(graph, Search.EXACT) <= allowance:
+            search = Search.EXACT
+        self._means.statistics.effort += EFFORT_PER_WORK * pool.work(graph, search)
+        return pool.price(graph, search)
+
+    def _fix_side(
+        self, node: Subproblem, index: int, graph: SideGraph, gap: float, most_paths: int
+    ) -> Floats | None:
+        """Returns the least cost of a path within the gap to each end vertex, if that was found."""
+        labeler, pool = self.labelers[index], node.pools[index]
+        graph.costs[:, 1:][~labeler.side.outward(node.arcs)[:, 1:]] = np.inf
+        if pool is None:
+            if (bounds := labeler.bound_arcs(graph, gap)) is None:
+                return None
+            used, least, completions = bounds
+            graph.costs[:, 1:][~used[:, 1:]] = np.inf
+            pool = self._enumerate(labeler, graph, completions, gap, most_paths)
+        if pool is not None:
+            node.pools[index], used, least = pool.within(graph, gap)
+        labeler.side.forbid_unused(node.arcs, used)
+        return least
+
+    def _enumerate(
+        self, labeler: Labeler, graph: SideGraph, completions: Completions, gap: float, most_paths: int
+    ) -> Pool | None:
+        budget, memory, statistics, _ = self._means
+        most = min(most_paths, int(memory / 3 / bytes_per_path(labeler.side, len(graph.cuts.bias))))
+        labels = int(completions.labels.filled.sum())
+        if most <= _RETRY_MARGIN * labeler.tuning.paths_per_label * labels:
+            return None
+        true_costs, are_routes = labeler.side.outward(self._network.costs), len(self.labelers) == 1
+        paths, tried = enumerate_paths(
+            graph, labeler.limits, true_costs, completions, gap, most, budget, are_routes=are_routes
+        )
+        statistics.effort += _EFFORT_PER_PATH * tried
+        if paths is None:
+            labeler.tuning.paths_per_label = most / labels
+            return None
+        statistics.paths_enumerated += len(paths)
+        return Pool(paths)
+
+
+def _as_walks(network: Network, side: Side, paths: Walks) -> Walks:
+    """The first outward paths that overlap little, as the master's columns."""
+    most = max(_PATHS_PER_ROUND, int(_VISITS_PER_ROUND * len(side.nodes) / max(5, side.mean_stops)))
+    columns = np.full((min(most, len(paths)), paths.shape[1] + 2), END, np.int16)
+    visits = np.zeros(len(side.nodes), np.int64)
+    count = _choose(paths, side.nodes, side.is_pickup, not network.has_links, _MOST_OVERLAP, visits, columns)
+    return columns[:count]
+
+
+@lean_kernel
+def _choose(
+    paths: Walks,
+    nodes: Ints,
+    is_reversed: bool,
+    is_closed: bool,
+    most_overlap: float,
+    visits: Ints,
+    walks: Walks,
+) -> int:
+    count = 0
+    for row in range(len(paths)):
+        stops = overlap = 0
+        while stops < paths.shape[1] and paths[row, stops] != END:
+            overlap, stops = overlap + visits[paths[row, stops]], stops + 1
+        if count < len(walks) and overlap <= most_overlap * stops:
+            for place in range(stops):
+                visits[paths[row, place]] += 1
+                walks[count, stops - 1 - place if is_reversed else place + 1] = nodes[paths[row, place]]
+            walks[count, stops if is_reversed else 0] = 0
+            if is_closed:
+                walks[count, stops + 1] = 0
+            count += 1
+    return count
