@@ -34,7 +34,7 @@ def cluster_job(method, folder, **settings):
 def test_a_dask_worker_hashes_as_the_client_does(folder, monkeypatch):
     (folder / "m.py").write_text("def f(instance): raise ValueError(hash('text'))")
     monkeypatch.delenv("PYTHONHASHSEED", raising=False)
-    task = cluster._Task("study", cluster_job("m.py:f", folder))
+    task = cluster._StudyTask("study", cluster_job("m.py:f", folder))
     monkeypatch.setenv("PYTHONHASHSEED", "6640")  # as Dask's nanny does
     try:
         outcome = task()
