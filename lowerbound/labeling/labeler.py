@@ -14,10 +14,9 @@ from vrpb_or.lowerbound.labeling.labels import NO_COMPLETIONS, Completions, best
 from vrpb_or.lowerbound.labeling.neighbourhoods import Neighbourhoods
 from vrpb_or.lowerbound.labeling.sweeps import Direction, mark_promising
 from vrpb_or.lowerbound.labeling.tuning import EFFORT_PER_WORK, Tuning
-from vrpb_or.lowerbound.master.walks import Walks
+from vrpb_or.lowerbound.master.walks import Walks, mark_arcs
 from vrpb_or.lowerbound.network import Network, Side
 from vrpb_or.lowerbound.parameters import Parameters
-from vrpb_or.lowerbound.pricing.pool import mark_arcs
 from vrpb_or.lowerbound.reporting.statistics import Statistics
 from vrpb_or.results import Status
 from vrpb_or.runtime.budget import Budget, Stopped

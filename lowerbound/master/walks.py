@@ -85,3 +85,14 @@ def _add_flows(walks: Walks, weights: Floats, flows: Floats) -> None:
             if walks[row, place] == END:
                 break
             flows[walks[row, place - 1], walks[row, place]] += weights[row]
+
+
+@lean_kernel
+def mark_arcs(paths: Walks, used: Bools) -> None:
+    for row in range(len(paths)):
+        tail = 0
+        for place in range(paths.shape[1]):
+            if paths[row, place] == END:
+                break
+            used[tail, paths[row, place]] = True
+            tail = paths[row, place]

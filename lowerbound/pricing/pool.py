@@ -9,7 +9,7 @@ from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.labeling.graph import Found, Search, SideGraph
 from vrpb_or.lowerbound.master import cut_states
 from vrpb_or.lowerbound.master.cut_states import CutStates
-from vrpb_or.lowerbound.master.walks import END, Walks
+from vrpb_or.lowerbound.master.walks import END, Walks, mark_arcs
 from vrpb_or.runtime.jit import lean_kernel
 
 _SHORTLIST = 3000
@@ -114,14 +114,3 @@ def _scan(
                     cuts, word, twice[word]
                 )
         costs[number] = cost
-
-
-@lean_kernel
-def mark_arcs(paths: Walks, used: Bools) -> None:
-    for row in range(len(paths)):
-        tail = 0
-        for place in range(paths.shape[1]):
-            if paths[row, place] == END:
-                break
-            used[tail, paths[row, place]] = True
-            tail = paths[row, place]

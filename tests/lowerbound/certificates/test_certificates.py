@@ -170,12 +170,14 @@ def test_an_oversized_file_is_refused_unread(file):
 
 
 def test_the_verifier_imports_nothing_of_the_solver():
-    for name in ("problem", "entries", "costs", "labels", "tours", "leaf", "verifier"):
-        tree = ast.parse((ROOT / "lowerbound" / "certificates" / f"{name}.py").read_text())
+    files = list((ROOT / "lowerbound" / "certificates" / "verifier").glob("*.py"))
+    assert len(files) > 5
+    for file in files:
+        tree = ast.parse(file.read_text())
         for node in ast.walk(tree):
             if isinstance(node, ast.ImportFrom):
                 assert not node.level and not re.search(
-                    r"lowerbound(?!\.certificates)|writer|tiers|arcs", node.module
+                    r"lowerbound(?!\.certificates)|writer|vrpb_or\.problem", node.module
                 )
             assert not (isinstance(node, ast.Import) and "highspy" in [alias.name for alias in node.names])
 
