@@ -157,10 +157,8 @@ def _load(path: PathLike) -> dict[str, Measurement]:
 
 def _measurement(entry: dict[str, Any]) -> Measurement:
     """Raises a ValueError or its like unless the entry has the right fields, with numbers as its figures."""
-    runs, bounds = (
-        {name: MethodResult(**run) for name, run in entry["runs"].items()},
-        Bounds(**entry["bounds"]),
-    )
+    runs = {name: MethodResult(**run) for name, run in entry["runs"].items()}
+    bounds = Bounds(**entry["bounds"])
     figures = [bounds.time_limit, bounds.lobnd, bounds.lower_bound, bounds.optimum]
     for run in runs.values():
         require_number("seconds", run.seconds)

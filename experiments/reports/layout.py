@@ -33,11 +33,9 @@ def _yes_or_no(value: bool) -> str:
     return "yes" if value else "no"
 
 
-_GROUP, _INSTANCE, _METHOD = (
-    Column("group", "Group"),
-    Column("instance", "Instance"),
-    Column("method", "Method"),
-)
+_GROUP = Column("group", "Group")
+_INSTANCE = Column("instance", "Instance")
+_METHOD = Column("method", "Method")
 _BOUND, _STATUS = Column("lower_bound", "Bound", number), Column("status", "Status")
 _COUNTS = (Column("runs", "Runs", str), Column("failed", "Failed", str), Column("missing", "Missing", str))
 _QUALITY = (

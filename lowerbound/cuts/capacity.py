@@ -103,16 +103,14 @@ def _grow(search: _Search, seeds: Ints) -> None:
     """
     count, loads, capacity = len(search.keys), search.loads, search.capacity
     for number in range(len(seeds)):
-        mover, step, tabu_until, paths, key, delivered, picked_up, surplus = (
-            seeds[number],
-            0,
-            0,
-            1,
-            0,
-            0,
-            0,
-            0.0,
-        )
+        mover = seeds[number]
+        step = 0
+        tabu_until = 0
+        paths = 1
+        key = 0
+        delivered = 0
+        picked_up = 0
+        surplus = 0.0
         shrinks = number % 3 == 0
         for customer in range(count):
             search.inside[customer], search.pull[customer], search.free_from[customer] = shrinks, 0.0, 0
@@ -120,10 +118,8 @@ def _grow(search: _Search, seeds: Ints) -> None:
                 search.pull[customer] += search.edges[customer, other]
             if shrinks:
                 delivered, picked_up = delivered + loads[0, customer], picked_up + loads[1, customer]
-                surplus, key = (
-                    surplus + search.pull[customer] / 2 - search.covered[customer],
-                    key ^ search.keys[customer],
-                )
+                surplus = surplus + search.pull[customer] / 2 - search.covered[customer]
+                key = key ^ search.keys[customer]
         # Every other growth favours heavy customers, which reach the next vehicle sooner.
         load_bonus = number % 2 * 0.5 / capacity
         while mover >= 0:

@@ -48,10 +48,8 @@ _PHASES = (
 def estimate_duals(network: Network) -> Floats:
     """A customer's price is about a short arc, plus its share of the trips to and from the depot."""
     covers, empty_returns = np.zeros(network.size), _empty_returns(network)
-    costs, is_backhaul = (
-        np.minimum(network.costs, network.scaled_cost),
-        network.instance.is_backhaul,
-    )
+    costs = np.minimum(network.costs, network.scaled_cost)
+    is_backhaul = network.instance.is_backhaul
     trips = np.minimum(costs[0], costs[:, 0]) * np.where(is_backhaul, 1 - empty_returns, 1 + empty_returns)
     for side in network.sides:
         if len(side.nodes) > 1:

@@ -44,21 +44,17 @@ def summarise(
     buckets: Buckets, labels: Labels, cuts: CutStates, level: int, vertex: Index, first: int
 ) -> None:
     """Take note of a bucket, whose labels start at slot `first`."""
-    end, memory_words, count = (
-        labels.filled[vertex],
-        labels.bits.shape[2] - len(cuts.bias),
-        buckets.champions[vertex],
-    )
+    end = labels.filled[vertex]
+    memory_words = labels.bits.shape[2] - len(cuts.bias)
+    count = buckets.champions[vertex]
     buckets.least[level, vertex] = labels.cost[vertex, end - 1]
     for resource in range(labels.amounts.shape[2]):
         lightest = labels.amounts[vertex, first, resource]
         for slot in range(np.uint64(first), np.uint64(end)):
             lightest = min(lightest, labels.amounts[vertex, slot, resource])
         buckets.lightest[level, vertex, resource] = lightest
-    best, own_bit = (
-        buckets.champion_cost[vertex, count - 1] if count else math.inf,
-        cut_states.ONE << (vertex & np.uint64(63)),
-    )
+    best = buckets.champion_cost[vertex, count - 1] if count else math.inf
+    own_bit = cut_states.ONE << (vertex & np.uint64(63))
     for slot in range(np.uint64(first), np.uint64(end)):
         if labels.signature[vertex, slot] == own_bit and labels.cost[vertex, slot] < best:
             cost, remembered = labels.cost[vertex, slot], 0

@@ -177,12 +177,10 @@ def _claim(task: _Task, partials: _Partials, path: np.int64, head: np.int64, set
                 return int(twin)
         cell = (cell + 1) & (len(partials.table) - 1)
     partials.table[cell], partials.place[_COUNT] = new, new + 1
-    partials.true_cost[new], partials.parent[new], partials.vertex[new], partials.key[new] = (
-        true_cost,
-        path,
-        head,
-        key,
-    )
+    partials.true_cost[new] = true_cost
+    partials.parent[new] = path
+    partials.vertex[new] = head
+    partials.key[new] = key
     return int(new)
 
 

@@ -187,10 +187,8 @@ def best_by_end(labels: Labels, limits: Limits, end_costs: Floats, costs: Floats
                 continue
             if consume(limits, labels.amounts[vertex, slot], np.uint64(vertex), np.uint64(0), scratch) < 0:
                 while rank and costs[vertex, rank - 1] > cost:
-                    costs[vertex, rank], places[vertex, rank] = (
-                        costs[vertex, rank - 1],
-                        places[vertex, rank - 1],
-                    )
+                    costs[vertex, rank] = costs[vertex, rank - 1]
+                    places[vertex, rank] = places[vertex, rank - 1]
                     rank -= 1
                 costs[vertex, rank], places[vertex, rank] = cost, slot << VERTEX_BITS | vertex
 
@@ -207,8 +205,6 @@ def trace(parents: Ints, places: Ints, paths: Walks) -> int:
         for stop in range(paths.shape[1] - 1, -1, -1):
             paths[row, stop] = END
             if stop < length:
-                paths[row, stop], place = (
-                    place & VERTEX_MASK,
-                    parents[place & VERTEX_MASK, place >> VERTEX_BITS],
-                )
+                paths[row, stop] = place & VERTEX_MASK
+                place = parents[place & VERTEX_MASK, place >> VERTEX_BITS]
     return longest

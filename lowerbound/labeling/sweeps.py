@@ -100,11 +100,9 @@ def _list_arcs(
             tail, this = np.uint64(by_nearness[head, place]), np.uint64(head)
             start, end = (this, tail) if is_inward else (tail, this)
             if wanted[start, end] and costs[start, end] < math.inf:
-                arcs.tails[count], arcs.costs[count], arcs.steps[count] = (
-                    tail,
-                    costs[start, end],
-                    steps[head, tail],
-                )
+                arcs.tails[count] = tail
+                arcs.costs[count] = costs[start, end]
+                arcs.steps[count] = steps[head, tail]
                 count += np.uint64(1)
         arcs.first[head + 1] = count
 

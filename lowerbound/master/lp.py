@@ -149,11 +149,9 @@ class Master:
             np.where(duals > 0, self.lower == -np.inf, self.upper == np.inf)
             | (np.abs(duals) < tolerances.ZERO)
         ] = 0
-        artificial, weights, size = (
-            values[: self._artificials],
-            values[self._artificials :],
-            self._network.size,
-        )
+        artificial = values[: self._artificials]
+        weights = values[self._artificials :]
+        size = self._network.size
         positive = (weights > tolerances.ZERO).nonzero()[0]
         return LpSolution(
             value=self._highs.getObjectiveValue(),
@@ -174,10 +172,8 @@ class Master:
         """Add the walks, or with `duals` those whose reduced cost is negative. Returns their number."""
         if not len(new):
             return 0
-        costs, matrix = (
-            walks.totals(new, self._network.costs),
-            np.zeros((len(new), len(self.lower)), np.int16),
-        )
+        costs = walks.totals(new, self._network.costs)
+        matrix = np.zeros((len(new), len(self.lower)), np.int16)
         count_core(new, self._network.is_pickup, self._balances, matrix)
         self.rows.count(new, matrix, self.core_rows)
         if duals is not None:
@@ -321,11 +317,9 @@ def _require(status: highspy.HighsStatus) -> None:
 def _sparse(matrix: Coefficients, first_index: int = 0) -> tuple[Any, ...]:
     """The matrix's rows as HiGHS takes vectors: the entries' number, starts, indices and values."""
     count = int(np.count_nonzero(matrix))
-    starts, indices, values = (
-        np.empty(len(matrix), np.int32),
-        np.empty(count + 1, np.int32),
-        np.empty(count + 1),
-    )
+    starts = np.empty(len(matrix), np.int32)
+    indices = np.empty(count + 1, np.int32)
+    values = np.empty(count + 1)
     _compress(matrix, first_index, starts, indices, values)
     return count, starts, indices, values
 

@@ -22,10 +22,8 @@ _MOST_DEGREES = 25
 
 def release_lines(customers: int, seed: int) -> Iterator[Line]:
     """The window's own events and drawing, on a canvas that needs no screen."""
-    instance, rng = (
-        generate(customers - customers // 3, customers // 3, seed=seed),
-        np.random.default_rng(seed),
-    )
+    instance = generate(customers - customers // 3, customers // 3, seed=seed)
+    rng = np.random.default_rng(seed)
     yield "Bound", "Releases", "Median s", "Most s"
     with tempfile.TemporaryDirectory() as folder:
         Dispatcher(instance, None, Path(folder, "warm.sol"), 2, seed).wait()  # loads the kernels

@@ -37,10 +37,8 @@ def heuristic_lines(paths: Sequence[Path], compared: int) -> Iterator[Line]:
         runs = [_measure(case, index < compared) for index, case in numbered]
         gaps = {m: [run.gaps[m] for run in runs if m in run.gaps] for m in ("lhbh", *_RIVALS)}
         lhbh, *rivals = (percent(fmean(values)) if values else None for values in gaps.values())
-        solved, slowest = (
-            f"{sum(run.solved for run in runs)} of {len(runs)}",
-            max(run.seconds for run in runs),
-        )
+        solved = f"{sum(run.solved for run in runs)} of {len(runs)}"
+        slowest = max(run.seconds for run in runs)
         yield name, solved, f"{slowest:.2f}", lhbh, percent(max(gaps["lhbh"], default=None)), *rivals
     yield "Gaps are means, above the best known cost, or else above the search (ruin-recreate)."
 

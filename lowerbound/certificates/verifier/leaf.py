@@ -142,10 +142,8 @@ def _reduced_costs(context: Context, leaf: Any, branches: list[Branch]) -> tuple
         if is_upper and limit == 0:
             arcs[np.ix_(tails, heads)] = False
     for cut in _cuts(leaf, "capacity_cuts"):
-        customers, most = (
-            node_set(cut, "customers", 1, problem.size),
-            integer(entry(cut, "most_arcs"), "most_arcs"),
-        )
+        customers = node_set(cut, "customers", 1, problem.size)
+        most = integer(entry(cut, "most_arcs"), "most_arcs")
         require(most >= len(customers) - problem.routes_needed(customers), "a capacity cut is false")
         constant += dualise(customers, customers, integer(entry(cut, "dual"), "dual"), None, most)
     require(np.abs(costs).max() <= LARGEST_ARC, "the duals are too large")
