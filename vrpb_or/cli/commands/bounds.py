@@ -7,20 +7,8 @@ from typing import Annotated, NoReturn
 import typer
 
 import vrpb_or as vr
-from vrpb_or.cli.options import (
-    Certificate,
-    Json,
-    Log,
-    MemoryLimit,
-    Output,
-    Seed,
-    TimeLimit,
-    WholeRoutes,
-    checks_outputs,
-    passed_on,
-    read_feasible_routes,
-    reads_instance,
-)
+from vrpb_or.cli import options as common
+from vrpb_or.cli.options import checks_outputs, passed_on, read_feasible_routes, reads_instance
 from vrpb_or.cli.output import (
     EXIT_INTERRUPTED,
     EXIT_NO,
@@ -44,13 +32,13 @@ def bound(
     formulation: Annotated[
         str | None, typer.Option(metavar="two-index|three-index", help="This model's LP relaxation instead.")
     ] = None,
-    whole_routes: WholeRoutes = False,
-    certificate: Certificate = None,
-    log: Log = None,
-    time_limit: TimeLimit = None,
-    memory_limit: MemoryLimit = 2.0,
-    seed: Seed = 0,
-    as_json: Json = False,
+    whole_routes: common.WholeRoutes = False,
+    certificate: common.Certificate = None,
+    log: common.Log = None,
+    time_limit: common.TimeLimit = None,
+    memory_limit: common.MemoryLimit = 2.0,
+    seed: common.Seed = 0,
+    as_json: common.Json = False,
 ) -> None:
     """Compute a lower bound by column generation."""
     options = passed_on(locals(), "formulation", "as_json")
@@ -112,8 +100,8 @@ def exact(
     target_gap: Annotated[
         float, typer.Option(metavar="PERCENT", help="Stop once the routes are proved this close.")
     ] = 0.0,
-    whole_routes: WholeRoutes = False,
-    certificate: Certificate = None,
+    whole_routes: common.WholeRoutes = False,
+    certificate: common.Certificate = None,
     checkpoint: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Save the search here, and go on from it if it is there."),
@@ -122,12 +110,12 @@ def exact(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Explore the tree on this Dask cluster.")
     ] = None,
-    log: Log = None,
-    output: Output = None,
-    time_limit: TimeLimit = None,
-    memory_limit: MemoryLimit = 2.0,
-    seed: Seed = 0,
-    as_json: Json = False,
+    log: common.Log = None,
+    output: common.Output = None,
+    time_limit: common.TimeLimit = None,
+    memory_limit: common.MemoryLimit = 2.0,
+    seed: common.Seed = 0,
+    as_json: common.Json = False,
 ) -> None:
     """Prove the optimum, or give the best routes and bound at a limit."""
     options = passed_on(locals(), "solution", "output", "as_json")
@@ -155,7 +143,7 @@ def verify(
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="Give up after this long. No limit by default.")
     ] = None,
-    as_json: Json = False,
+    as_json: common.Json = False,
 ) -> None:
     """Recheck a bound or an optimality proof in exact arithmetic."""
     with progress_bar() as progress:

@@ -7,19 +7,8 @@ from typing import Annotated, Any
 import typer
 
 import vrpb_or as vr
-from vrpb_or.cli.options import (
-    Improve,
-    ImproveWith,
-    Json,
-    Log,
-    MemoryLimit,
-    Methods,
-    Seed,
-    Solutions,
-    TimeLimit,
-    is_same_file,
-    takes_reading_options,
-)
+from vrpb_or.cli import options as common
+from vrpb_or.cli.options import is_same_file, takes_reading_options
 from vrpb_or.cli.output import EXIT_BAD_INPUT, Tables, exit_with, print_json, require_table_files, show
 from vrpb_or.cli.progress import progress_line
 from vrpb_or.errors import InputError
@@ -33,23 +22,23 @@ def gap(
         list[Path], typer.Argument(metavar="INSTANCE...", help="One file, or several for a row each.")
     ],
     *,
-    method: Methods = None,
-    solution: Solutions = None,
-    improve: Improve = False,
-    improve_with: ImproveWith = None,
+    method: common.Methods = None,
+    solution: common.Solutions = None,
+    improve: common.Improve = False,
+    improve_with: common.ImproveWith = None,
     savings: Annotated[
         bool, typer.Option("--savings", help="Compare with separate delivery and pickup fleets.")
     ] = False,
     level: Annotated[str, typer.Option(metavar="lp|cuts|exact", help="Climb no further.")] = "exact",
-    time_limit: TimeLimit = 10.0,
-    memory_limit: MemoryLimit = 2.0,
-    seed: Seed = 0,
+    time_limit: common.TimeLimit = 10.0,
+    memory_limit: common.MemoryLimit = 2.0,
+    seed: common.Seed = 0,
     seeds: Annotated[
         int, typer.Option(metavar="N", help="Run each method with N seeds, from --seed on.")
     ] = 1,
     output: Tables = None,
-    log: Log = None,
-    as_json: Json = False,
+    log: common.Log = None,
+    as_json: common.Json = False,
     reading: dict[str, Any],
 ) -> None:
     """Show routes, bounds and the gaps between them in one table."""

@@ -6,15 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import vrpb_or as vr
-from vrpb_or.cli.options import (
-    MethodOptions,
-    Methods,
-    Seed,
-    Solutions,
-    TimeLimit,
-    parse_method_options,
-    reads_instance,
-)
+from vrpb_or.cli import options as common
+from vrpb_or.cli.options import parse_method_options, reads_instance
 from vrpb_or.cli.output import EXIT_INTERRUPTED, EXIT_NO, print_facts
 from vrpb_or.cli.progress import progress_line
 from vrpb_or.errors import InputError, require_choice
@@ -39,13 +32,13 @@ def plot(
     *,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf.")],
     kind: Annotated[str, typer.Option(metavar="|".join(_KINDS), help="What to draw.")] = "routes",
-    method: Methods = None,
-    solution: Solutions = None,
+    method: common.Methods = None,
+    solution: common.Solutions = None,
     optimal: Annotated[bool, typer.Option("--optimal", help="Draw the exact solver's routes.")] = False,
-    option: MethodOptions = None,
+    option: common.MethodOptions = None,
     level: Annotated[str | None, typer.Option(metavar="lp|cuts", help="Of the LP. Default: lp.")] = None,
-    time_limit: TimeLimit = None,
-    seed: Seed = 0,
+    time_limit: common.TimeLimit = None,
+    seed: common.Seed = 0,
 ) -> None:
     """Draw routes, schedules, LHBH's geometry, the LP solution or the bounds over time."""
     from vrpb_or.plots.canvas import require_picture_path, save

@@ -6,15 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import vrpb_or as vr
+from vrpb_or.cli import options as common
 from vrpb_or.cli.options import (
     METHOD_KINDS,
-    Improve,
-    ImproveWith,
-    Json,
-    MethodOptions,
-    Output,
-    Seed,
-    TimeLimit,
     checks_outputs,
     parse_method_options,
     read_feasible_routes,
@@ -36,16 +30,16 @@ def solve(
     method: Annotated[
         str | None, typer.Option("--method", "-m", metavar="M", help=f"{METHOD_KINDS} Default: lhbh.")
     ] = None,
-    option: MethodOptions = None,
+    option: common.MethodOptions = None,
     solution: Annotated[
         Path | None, typer.Option("--solution", "-s", metavar="FILE", help="Your routes, to improve.")
     ] = None,
-    improve: Improve = False,
-    improve_with: ImproveWith = None,
-    output: Output = None,
-    seed: Seed = 0,
-    time_limit: TimeLimit = None,
-    as_json: Json = False,
+    improve: common.Improve = False,
+    improve_with: common.ImproveWith = None,
+    output: common.Output = None,
+    seed: common.Seed = 0,
+    time_limit: common.TimeLimit = None,
+    as_json: common.Json = False,
 ) -> None:
     """Find routes with one heuristic, or improve your own."""
     steps = improve if improve_with is None else improve_with
@@ -78,7 +72,7 @@ def check(
             show_default=False,
         ),
     ] = None,
-    as_json: Json = False,
+    as_json: common.Json = False,
 ) -> None:
     """List the rules that a solution breaks, and its true cost."""
     from vrpb_or.checker import is_variant

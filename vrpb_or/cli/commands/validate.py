@@ -7,14 +7,8 @@ from typing import Annotated, Any
 import typer
 
 import vrpb_or as vr
-from vrpb_or.cli.options import (
-    METHOD_KINDS,
-    Json,
-    MethodOptions,
-    Workers,
-    parse_method_options,
-    takes_reading_options,
-)
+from vrpb_or.cli import options as common
+from vrpb_or.cli.options import METHOD_KINDS, parse_method_options, takes_reading_options
 from vrpb_or.cli.output import EXIT_INTERRUPTED, EXIT_NO, make_folder, print_json, show
 from vrpb_or.cli.progress import progress_bar
 from vrpb_or.errors import InputError, require_number, require_whole
@@ -48,7 +42,7 @@ def validate(
         bool, typer.Option("--asymmetric", help="Add cases with asymmetric costs and barred arcs.")
     ] = False,
     seed: Annotated[int, typer.Option(metavar="N", help="Of the instances and of the method.")] = 0,
-    option: MethodOptions = None,
+    option: common.MethodOptions = None,
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="Of each run.")] = None,
     kill_after: Annotated[
         float | None,
@@ -66,8 +60,8 @@ def validate(
     write_instances: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Only write the instances, to be solved elsewhere.")
     ] = None,
-    workers: Workers = None,
-    as_json: Json = False,
+    workers: common.Workers = None,
+    as_json: common.Json = False,
     reading: dict[str, Any],
 ) -> None:
     """Test a heuristic against proved optima on generated instances, or on your own."""
