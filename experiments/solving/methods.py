@@ -38,7 +38,7 @@ METHODS = {
     "route-first": ("heuristics.rivals.route_first:route_first", _BY_LOAD_ALONE),
     "ortools": ("models.routing:ortools_routing", RULES_0_2),
     "pyvrp": ("heuristics.external.pyvrp_search:pyvrp_search", RULES_0_2),
-    "ruin-recreate": ("heuristics.ruin_recreate.method:ruin_recreate", RULES_0_2),
+    "ruin-recreate": ("heuristics.ruin_recreate_method:ruin_recreate", RULES_0_2),
 }
 _EXCHANGED_RULES = RULES_0_2
 IMPROVEMENT_SHARE = 0.1  # of a time limit

@@ -13,8 +13,9 @@ from vrpb_or.heuristics.lhbh.initialization import allocate, locate
 from vrpb_or.heuristics.lhbh.lagrangean import knapsack
 from vrpb_or.heuristics.lhbh.routing import artificial_interface_points
 from vrpb_or.heuristics.routes.geometry import embed, plane_of
+from vrpb_or.heuristics.routes.problem import make_problem
 from vrpb_or.heuristics.routes.regret import assign_by_regret
-from vrpb_or.heuristics.routes.tours import make_problem, make_tours
+from vrpb_or.heuristics.routes.tours import make_tours
 from vrpb_or.runtime.budget import Budget
 
 

@@ -10,7 +10,7 @@ import vrpb_or as vr
 from vrpb_or.heuristics.repair.fleet import repair
 from vrpb_or.heuristics.repair.packing import pack
 from vrpb_or.heuristics.rivals import clarke_wright
-from vrpb_or.heuristics.rivals.clarke_wright import savings_routes
+from vrpb_or.heuristics.rivals.clarke_wright import RouteJoiner, savings_routes
 from vrpb_or.heuristics.rivals.pairing import pair_routes
 from vrpb_or.heuristics.rivals.route_first import cut_into_loads, sierpinski_positions
 from vrpb_or.heuristics.rivals.rover import assign_exactly
@@ -25,8 +25,8 @@ def test_the_penalty_delays_the_link_to_a_pickup():
     instance = vr.Instance(
         quantities=[0, 1, 1, 1, 1], is_backhaul=[0, 0, 0, 1, 1], coordinates=points, capacity=9
     )
-    assert sorted(savings_routes(instance, 0.0, Budget())) == [[1, 3], [2, 4]]
-    assert len(savings_routes(instance, 0.5, Budget())) == 1
+    assert sorted(savings_routes(RouteJoiner(instance), 0.0, Budget())) == [[1, 3], [2, 4]]
+    assert len(savings_routes(RouteJoiner(instance), 0.5, Budget())) == 1
 
 
 @pytest.mark.parametrize("rounding", ["none", "nearest"])
@@ -39,9 +39,9 @@ def test_savings_taken_in_batches_give_the_same_routes(monkeypatch, rounding):
         capacity=drawn.rules.capacity,
         rounding=rounding,
     )
-    at_once = savings_routes(instance, 0.2, Budget())
+    at_once = savings_routes(RouteJoiner(instance), 0.2, Budget())
     monkeypatch.setattr(clarke_wright, "PAIRS_PER_BATCH", 17)
-    assert savings_routes(instance, 0.2, Budget()) == at_once
+    assert savings_routes(RouteJoiner(instance), 0.2, Budget()) == at_once
 
 
 @pytest.mark.parametrize("penalty", [-1, [], "high", [0.1, None]])

@@ -6,7 +6,8 @@ from typing import TypeAlias
 from vrpb_or.errors import InputError, require_choice
 from vrpb_or.heuristics.routes.exchanges import swappair, swappoint
 from vrpb_or.heuristics.routes.paths import improve_route
-from vrpb_or.heuristics.routes.tours import make_problem, make_tours
+from vrpb_or.heuristics.routes.problem import make_problem
+from vrpb_or.heuristics.routes.tours import make_tours
 from vrpb_or.instance import Instance
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.solution import Routes

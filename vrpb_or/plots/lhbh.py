@@ -13,7 +13,8 @@ from vrpb_or.errors import InputError
 from vrpb_or.heuristics.lhbh.clustering import route_primitives
 from vrpb_or.heuristics.lhbh.routing import artificial_interface_points, sector_corners
 from vrpb_or.heuristics.routes.geometry import Plane, plane_of
-from vrpb_or.heuristics.routes.tours import make_problem, make_tours
+from vrpb_or.heuristics.routes.problem import make_problem
+from vrpb_or.heuristics.routes.tours import make_tours
 from vrpb_or.instance import Instance
 from vrpb_or.plots.canvas import PLAIN, colour, label, map_legend, maps
 from vrpb_or.plots.routes import ARC_STYLES, arc_legend, draw_routes

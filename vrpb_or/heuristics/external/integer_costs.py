@@ -13,7 +13,7 @@ from vrpb_or.heuristics.routes.costs import costs_of
 from vrpb_or.instance import Instance
 from vrpb_or.problem.arcs import arc_lengths, arc_times, windows
 
-TYPICAL_COST = 100_000
+TYPICAL_COST = 100_000  # a typical arc is scaled to this
 # Entries far above the typical one mean "avoid this arc", and must not overflow a sum.
 LARGEST_COST = 2**32
 NEVER = 2**42  # later and further than any route gets
@@ -26,10 +26,6 @@ class Times(NamedTuple):
     arcs: Ints  # service included
     earliest: list[int]
     latest: list[int]
-
-
-def typical_distance(instance: Instance) -> float:
-    return _typical(instance.distances)
 
 
 def scaled_costs(instance: Instance) -> tuple[Ints, int]:

@@ -22,13 +22,13 @@ from vrpb_or.problem.feasibility import route_count_range
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.solution import Routes, RoutesLike, as_routes, routes_cost
 
-DEFAULT_ITERATIONS = 5000
-FORBIDDEN_COST = 2**43
+DEFAULT_ITERATIONS = 5000  # where there is no time limit
+FORBIDDEN_COST = 2**43  # of an arc that the rules bar
 # PyVRP's descent from random routes cannot be stopped, and takes seconds beyond this many customers.
 RANDOM_START_UP_TO = 1000
-# The range of the price of a mean load too much, in typical arcs. The search starts midway.
-LOAD_PRICES = (0.01, 100.0)
-# In longest round trips. Above it, PyVRP's highest price could not keep it from overloading a vehicle.
+# The range of the penalty of a mean load too much, in typical arcs. The search starts midway.
+LOAD_PENALTIES = (0.01, 100.0)
+# In longest round trips. Above it, PyVRP's highest penalty could not keep it from overloading a vehicle.
 HIGHEST_ROUTE_COST = 2
 
 
@@ -56,13 +56,11 @@ def pyvrp_search(
         known = _quick_routes(instance, budget, seed)
         if budget.stop_reason:
             return Attempt(known, {"iterations": 0, "repaired": []})
-    # One range of prices serves load, time and length, so under limits the loads are scaled like the others.
+    # One range of penalties serves load, time and length, so under limits loads are scaled like the others.
     unit = TYPICAL_COST / max(1.0, float(instance.loads[1:].mean()))
     load_scale = max(1, int(unit)) if instance.is_coupled else 1
     data = _problem_data(instance, load_scale)
-    initial = (
-        pyvrp.Solution(data, [[customer - 1 for customer in route] for route in known]) if known else None
-    )
+    initial = pyvrp.Solution(data, [[node - 1 for node in route] for route in known]) if known else None
 
     asked = 0
 
@@ -71,9 +69,9 @@ def pyvrp_search(
         asked += 1
         return asked > allowed or budget.stop_reason is not None
 
-    lowest, highest = (price * unit / load_scale for price in LOAD_PRICES)
+    lowest, highest = (rate * unit / load_scale for rate in LOAD_PENALTIES)
     if instance.is_coupled:
-        highest = max(highest, LOAD_PRICES[1])
+        highest = max(highest, LOAD_PENALTIES[1])
     penalty = pyvrp.PenaltyParams(min_penalty=lowest, max_penalty=highest)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", PenaltyBoundWarning)

@@ -16,7 +16,7 @@ import numpy as np
 from vrpb_or.arrays import Floats
 from vrpb_or.errors import InputError, require_whole
 from vrpb_or.heuristics import Attempt
-from vrpb_or.heuristics.lhbh.iteration import Search
+from vrpb_or.heuristics.lhbh.iteration import LhbhSearch
 from vrpb_or.heuristics.lhbh.options import Options
 from vrpb_or.instance import Instance
 from vrpb_or.problem.feasibility import route_count_range
@@ -24,10 +24,10 @@ from vrpb_or.runtime.budget import Budget
 from vrpb_or.schedules import finite
 from vrpb_or.solution import routes_cost
 
-DEFAULT_RESTARTS = 24
+DEFAULT_RESTARTS = 24  # further runs, from turned radials
 # Beyond this many customers the default falls in proportion, since each run takes longer.
 FULL_RESTARTS_UP_TO = 200
-# So too, where the fleet is not fixed, beyond this many customers (of those 200) times routes.
+# With a free fleet it also falls once routes times customers (counting at most those above) pass this.
 FULL_RESTARTS_UP_TO_PRODUCT = 2800
 
 
@@ -58,7 +58,7 @@ def lhbh(
         restarts = _default_restarts(instance, fewest) if given is None else 0
     restarts = require_whole("restarts", restarts)
 
-    search = Search(instance, options, budget)
+    search = LhbhSearch(instance, options, budget)
     if given is None:
         start = _evenly_spaced(_save_routes(search, _run_over_fleet_sizes(search, fewest, most), fewest))
     else:
@@ -72,11 +72,8 @@ def lhbh(
             break
         turns = rng.random() + rng.uniform(-0.5, 0.5, len(start))
         search.run((start + turns * math.tau / len(start)) % math.tau)
-    if (
-        repair
-        and not is_tight
-        and (search.best is None or search.mender.costs.has_dear_arc(search.best.routes))
-    ):
+    has_failed = search.best is None or search.mender.costs.has_huge_arc(search.best.routes)
+    if repair and has_failed and not is_tight:
         search.run(start, last_resort=True)
     if search.best is None:
         return Attempt(None, {"passes": search.passes})
@@ -91,9 +88,8 @@ def lhbh(
 def _default_restarts(instance: Instance, routes: int) -> int:
     share = min(1, FULL_RESTARTS_UP_TO / instance.num_customers)
     if instance.rules.fleet != "exact":
-        share = min(
-            share, FULL_RESTARTS_UP_TO_PRODUCT / (min(instance.num_customers, FULL_RESTARTS_UP_TO) * routes)
-        )
+        counted = min(instance.num_customers, FULL_RESTARTS_UP_TO)
+        share = min(share, FULL_RESTARTS_UP_TO_PRODUCT / (counted * routes))
     return int(DEFAULT_RESTARTS * share)
 
 
@@ -101,7 +97,7 @@ def _evenly_spaced(count: int) -> Floats:
     return np.linspace(0.0, math.tau, count, endpoint=False)
 
 
-def _run_over_fleet_sizes(search: Search, fewest: int, most: int) -> int:
+def _run_over_fleet_sizes(search: LhbhSearch, fewest: int, most: int) -> int:
     """Run with more and more radials, until that has twice not paid. Returns the best number."""
     least, best_count, count, setbacks = math.inf, most, fewest, 0
     while True:
@@ -116,7 +112,7 @@ def _run_over_fleet_sizes(search: Search, fewest: int, most: int) -> int:
         count = min(most, count + max(1, (count - fewest) // 2, count // 25))
 
 
-def _save_routes(search: Search, count: int, fewest: int) -> int:
+def _save_routes(search: LhbhSearch, count: int, fewest: int) -> int:
     """Where a route costs more than any arc, try hard to do with fewer. Returns the best number."""
     costs = search.mender.costs
     while search.best and search.options.repair and costs.route_cost > costs.ordinary:

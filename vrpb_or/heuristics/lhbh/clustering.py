@@ -7,19 +7,12 @@ from vrpb_or.heuristics.lhbh.lagrangean import lagrangean_improvement
 from vrpb_or.heuristics.lhbh.options import Options
 from vrpb_or.heuristics.repair.fleet import make_feasible
 from vrpb_or.heuristics.repair.mending import Mender
+from vrpb_or.heuristics.routes.edits import cheapest_insertion, fits, insert, insert_cheaply
 from vrpb_or.heuristics.routes.exchanges import swappoint
 from vrpb_or.heuristics.routes.geometry import Plane, angle_between
+from vrpb_or.heuristics.routes.problem import Problem
 from vrpb_or.heuristics.routes.regret import assign_by_regret
-from vrpb_or.heuristics.routes.tours import (
-    UNROUTED,
-    Problem,
-    Tours,
-    cheapest_insertion,
-    fits,
-    insert,
-    insert_cheaply,
-    make_tours,
-)
+from vrpb_or.heuristics.routes.tours import UNROUTED, Tours, make_tours
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.runtime.jit import lean_kernel
 
@@ -44,7 +37,7 @@ def cluster(
     assign_by_regret(problem, tours, budget)
     rounds = options.relief_rounds(last_resort=last_resort)
     if not make_feasible(problem, tours, budget, rounds, repack=last_resort):
-        if not (problem.limits and options.repair):
+        if not (problem.coupling and options.repair):
             return None
         if not (mended := mender.mend(tours.routes(), budget, thorough=last_resort, slots=len(radials))):
             return None
@@ -69,7 +62,7 @@ def route_primitives(
         if matches == 1 and fits(problem, tours, route, customer):
             last = 1 + tours.sizes[route, 0] + tours.sizes[route, 1]
             detour, position = 0.0, last if problem.side[customer] else 1
-            if tours.limits is not None:
+            if tours.profile is not None:
                 detour, position = cheapest_insertion(problem, tours, route, customer)
             if detour < np.inf:
                 insert(problem, tours, route, customer, position)

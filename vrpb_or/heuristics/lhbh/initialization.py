@@ -4,11 +4,11 @@ import numpy as np
 
 from vrpb_or.arrays import Floats, Ints
 from vrpb_or.heuristics.routes.geometry import Plane, angle_between
-from vrpb_or.heuristics.routes.tours import LEAST_GAIN, Problem
+from vrpb_or.heuristics.routes.problem import LEAST_GAIN, Problem
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.runtime.jit import kernel
 
-MAX_ROUNDS = 30
+MAX_ROUNDS = 30  # of allocating and locating
 TIME_SHARE = 0.5  # of the time left, since radials alone are no answer
 # Steps that the kernel takes before it lets its caller look at the budget: a few hundredths of a second.
 STEPS_PER_CALL = 20_000_000
@@ -37,12 +37,12 @@ def allocate(problem: Problem, plane: Plane, radials: Floats, budget: Budget) ->
     """
     count, nodes = len(radials), len(plane.angle)
     flow = np.zeros((count, nodes), np.int64)
-    room, tolls = np.full((2, count), problem.limit, np.int64), np.zeros((2, count))
-    customer = 1
+    room, duals = np.full((2, count), problem.capacity, np.int64), np.zeros((2, count))
+    customer, problem = 1, problem._replace(coupling=None)  # so that one compiled kernel serves all rules
     while customer < nodes:
         if budget.stop_reason:
             return None
-        customer = _send_loads(problem, plane.angle, plane.radius, radials, customer, flow, room, tolls)
+        customer = _send_loads(problem, plane.angle, plane.radius, radials, customer, flow, room, duals)
     return flow / np.maximum(1, problem.loads)
 
 
@@ -55,7 +55,7 @@ def _send_loads(
     first: int,
     flow: Ints,  # [radial, customer]
     room: Ints,  # [side, radial]
-    tolls: Floats,  # [side, radial]: the duals of the capacities
+    duals: Floats,  # [side, radial]: of the capacities
 ) -> int:
     """Add customers from `first` on to a flow that is optimal for the earlier ones. Returns the next.
 
@@ -80,7 +80,7 @@ def _send_loads(
         while left > 0:
             rate = radii[customer] / problem.loads[customer]
             for k in range(count):
-                reach[k] = rate * angle_between(angles[customer], radials[k]) + tolls[side, k]
+                reach[k] = rate * angle_between(angles[customer], radials[k]) + duals[side, k]
                 via[k], parent[k], settled[k] = customer, -1, 0
 
             # Dijkstra's search, to the first radial that has room.
@@ -98,14 +98,14 @@ def _send_loads(
                         continue
                     steps += count
                     rate = radii[other] / problem.loads[other]
-                    base = reach[end] - tolls[side, end] - rate * angle_between(angles[other], radials[end])
+                    base = reach[end] - duals[side, end] - rate * angle_between(angles[other], radials[end])
                     for k in range(count):
-                        length = base + rate * angle_between(angles[other], radials[k]) + tolls[side, k]
+                        length = base + rate * angle_between(angles[other], radials[k]) + duals[side, k]
                         if not settled[k] and length < reach[k] * (1 - LEAST_GAIN):
                             reach[k], via[k], parent[k] = length, other, end
             for k in range(count):
                 if settled[k]:
-                    tolls[side, k] += reach[end] - reach[k]
+                    duals[side, k] += reach[end] - reach[k]
 
             # Send as much as the chain can carry.
             amount, k = min(left, room[side, end]), end

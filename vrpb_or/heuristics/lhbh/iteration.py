@@ -12,7 +12,8 @@ from vrpb_or.heuristics.lhbh.options import Options
 from vrpb_or.heuristics.lhbh.routing import Sequenced, sequence
 from vrpb_or.heuristics.repair.mending import Mender
 from vrpb_or.heuristics.routes.geometry import plane_of
-from vrpb_or.heuristics.routes.tours import Tours, make_problem
+from vrpb_or.heuristics.routes.problem import make_problem
+from vrpb_or.heuristics.routes.tours import Tours
 from vrpb_or.instance import Instance
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.solution import Routes, routes_cost
@@ -28,7 +29,7 @@ class Pass:
     before_opt: Routes
 
 
-class Search:
+class LhbhSearch:
     """Runs of the five steps on one instance. They share what they have already worked out."""
 
     def __init__(self, instance: Instance, options: Options, budget: Budget) -> None:
@@ -71,14 +72,14 @@ class Search:
 
     def _route(self, tours: Tours, radials: Floats, last_resort: bool) -> Pass:
         """The cost is inf if a barred arc remains."""
-        clusters = [tuple(route if tours.limits else sorted(route)) for route in tours.routes() if route]
+        clusters = [tuple(route if tours.profile else sorted(route)) for route in tours.routes() if route]
         for members in clusters:
             if members not in self._sequenced:
                 self._sequenced[members] = sequence(self.problem, self.plane, list(members), self.budget)
         routes = [self._sequenced[members].route for members in clusters]
         before_opt = [self._sequenced[members].before_opt for members in clusters]
         if self.options.repair:
-            routes = self.mender.without_dear_arcs(self.problem, routes, self.budget, thorough=last_resort)
+            routes = self.mender.without_huge_arcs(self.problem, routes, self.budget, thorough=last_resort)
         costs = self.mender.costs
         cost = math.inf if costs.longest_arc(routes) >= costs.barred else routes_cost(self.instance, routes)
         return Pass(radials, routes, cost, before_opt)

@@ -9,38 +9,32 @@ import numpy as np
 from vrpb_or.arrays import Floats, Ints
 from vrpb_or.heuristics.lhbh.options import Options
 from vrpb_or.heuristics.repair.fleet import make_feasible
+from vrpb_or.heuristics.routes.edits import cheapest_insertion, detour_at, move_to
 from vrpb_or.heuristics.routes.exchanges import swappoint
+from vrpb_or.heuristics.routes.problem import LEAST_GAIN, Problem
 from vrpb_or.heuristics.routes.regret import assign_by_regret
-from vrpb_or.heuristics.routes.tours import (
-    LEAST_GAIN,
-    UNROUTED,
-    Problem,
-    Tours,
-    cheapest_insertion,
-    detour_at,
-    move_to,
-    total_cost,
-)
+from vrpb_or.heuristics.routes.tours import UNROUTED, Tours, total_cost
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.runtime.jit import kernel, lean_kernel
 
 CLOSE_ENOUGH = 1e-4  # between the bounds, as a share of the routes' cost
-STEP_DECAY = 0.9
-MAX_KNAPSACK_NODES = 2000
+STEP_DECAY = 0.9  # each subgradient step is this much shorter than the last
+MAX_KNAPSACK_NODES = 2000  # of one branch and bound, which then keeps the best that it found
 
 
 def lagrangean_improvement(problem: Problem, tours: Tours, options: Options, budget: Budget) -> Tours:
     """The best of `tours` and the feasible assignments made from the relaxation's solutions."""
     count, nodes = len(tours.sizes), len(tours.route_of)
-    cost, stale, pace = total_cost(problem, tours), True, 1.0
+    cost, stale, step_size = total_cost(tours.legs, tours.sizes), True, 1.0
     estimates, multipliers = np.zeros((count, nodes)), np.zeros(nodes)
     customers, homes, slack = np.arange(1, nodes), np.empty(nodes, np.int64), np.empty(nodes)
+    uncoupled = problem._replace(coupling=None)  # the knapsacks see only the loads
     for _ in range(options.lagrangean_steps if count > 1 else 0):
         if budget.stop_reason:
             break
         if stale:
             upper, stale = _estimate_costs(problem, tours, estimates, multipliers), False
-        lower = _solve_relaxation(problem, estimates, multipliers, homes, slack)
+        lower = _solve_relaxation(uncoupled, estimates, multipliers, homes, slack)
         if upper - lower <= CLOSE_ENOUGH * cost:
             break
         trial = tours.copy()
@@ -48,13 +42,13 @@ def lagrangean_improvement(problem: Problem, tours: Tours, options: Options, bud
         assign_by_regret(problem, trial, budget)
         if make_feasible(problem, trial, budget, options.relief_rounds(last_resort=False)):
             swappoint(problem, trial)
-            if (trial_cost := total_cost(problem, trial)) < cost * (1 - LEAST_GAIN):
+            if (trial_cost := total_cost(trial.legs, trial.sizes)) < cost * (1 - LEAST_GAIN):
                 tours, cost, stale = trial, trial_cost, True
                 continue
         if not (norm := slack @ slack):
             break
-        multipliers += pace * (upper - lower) / norm * slack
-        pace *= STEP_DECAY
+        multipliers += step_size * (upper - lower) / norm * slack
+        step_size *= STEP_DECAY
     return tours
 
 
@@ -106,7 +100,7 @@ def _solve_relaxation(
                     place -= 1
                 items[place] = customer
                 size += 1
-        for index in range(knapsack(items[:size], profits, problem.loads, problem.limit, taken)):
+        for index in range(knapsack(items[:size], profits, problem.loads, problem.capacity, taken)):
             customer = taken[index]
             value -= profits[customer]
             slack[customer] -= 1

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from vrpb_or.errors import require_flag, require_number, require_whole
 from vrpb_or.heuristics.repair.fleet import RELIEF_ROUNDS
 
-QUICK_RELIEF_ROUNDS = 60
+QUICK_RELIEF_ROUNDS = 60  # of exchanges out of overloaded routes, unless it is the last resort
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb_or.heuristics.routes.geometry import Plane
-from vrpb_or.heuristics.routes.limits import keeps_limits
 from vrpb_or.heuristics.routes.paths import cheapest_insertion_path, improve_route, shortest_tour
-from vrpb_or.heuristics.routes.tours import Problem
+from vrpb_or.heuristics.routes.problem import Problem
+from vrpb_or.heuristics.routes.profiles import limits_test
 from vrpb_or.runtime.budget import Budget
 
 Point = tuple[float, float]
@@ -26,14 +26,14 @@ def sequence(problem: Problem, plane: Plane, cluster: list[int], budget: Budget)
     Under limits the cluster comes in an order that keeps them, which competes with the paper's. In mixed
     order so does a plain tour, in both directions. Under windows neither has a chance.
     """
-    if not problem.limits:
+    if not problem.coupling:
         order = _inserted(problem, plane, cluster)
         return Sequenced(order, improve_route(problem, order, budget))
-    orders = [] if problem.limits.timed else [_inserted(problem, plane, cluster)]
+    orders = [] if problem.coupling.timed else [_inserted(problem, plane, cluster)]
     if orders and problem.mixed:
         tour = shortest_tour(problem.distances, cluster, budget)
         orders += [tour, tour[::-1]]
-    orders = [cluster, *(order for order in orders if keeps_limits(problem.limits, order))]
+    orders = [cluster, *filter(limits_test(problem), orders)]
     routes = [Sequenced(order, improve_route(problem, order, budget)) for order in orders]
     return min(routes, key=lambda made: problem.distances[[0, *made.route], [*made.route, 0]].sum())
 

@@ -5,27 +5,18 @@ import numpy as np
 from vrpb_or.checker import check
 from vrpb_or.heuristics.repair.mending import Mender
 from vrpb_or.heuristics.repair.packing import pack, relieve_overloads
+from vrpb_or.heuristics.routes.edits import cheapest_insertion, detour_at, insert_cheaply, move_to, remove
+from vrpb_or.heuristics.routes.problem import Problem, is_allowed, make_problem
+from vrpb_or.heuristics.routes.profiles import EXCESSES
 from vrpb_or.heuristics.routes.regret import assign_by_regret
-from vrpb_or.heuristics.routes.tours import (
-    UNROUTED,
-    Problem,
-    Tours,
-    cheapest_insertion,
-    detour_at,
-    insert_cheaply,
-    is_allowed,
-    make_problem,
-    make_tours,
-    move_to,
-    remove,
-)
+from vrpb_or.heuristics.routes.tours import UNROUTED, Tours, make_tours
 from vrpb_or.instance import Instance
 from vrpb_or.problem.feasibility import route_count_range
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.runtime.jit import lean_kernel
 from vrpb_or.solution import Routes
 
-# Prices grow by a factor each round, and stay far from overflow within this many.
+# Penalties grow by a factor each round, and stay far from overflow within this many.
 RELIEF_ROUNDS = 1000
 _FAULTS = {
     "fleet": "the wrong number of routes",
@@ -94,12 +85,13 @@ def make_feasible(
 
     Under limits, which insertions keep, only forbidden routes are mended.
     """
-    if tours.limits:
-        is_complete = tours.route_of[1:].min() != UNROUTED and tours.loads.max() <= problem.limit
-        return bool(is_complete) and _fill_forbidden_routes(problem, tours) and tours.limits.are_kept()
+    if tours.profile:
+        if tours.route_of[1:].min() == UNROUTED or tours.loads.max() > problem.capacity:
+            return False
+        return _fill_forbidden_routes(problem, tours) and not tours.profile.totals[:, :EXCESSES].any()
     if not relieve_overloads(problem, tours, budget, rounds):
         for side in (0, 1):
-            overloaded = tours.loads[:, side].max() > problem.limit
+            overloaded = tours.loads[:, side].max() > problem.capacity
             if overloaded and not (repack and _repack(problem, tours, side, budget)):
                 return False
     return _fill_forbidden_routes(problem, tours)
@@ -107,7 +99,7 @@ def make_feasible(
 
 def _repack(problem: Problem, tours: Tours, side: int, budget: Budget) -> bool:
     customers = [c for c in np.flatnonzero(problem.side == side).tolist() if c]
-    bins = pack({c: int(problem.loads[c]) for c in customers}, len(tours.sizes), problem.limit, budget)
+    bins = pack({c: int(problem.loads[c]) for c in customers}, len(tours.sizes), problem.capacity, budget)
     if bins is None:
         return False
     former, homes = tours.route_of.copy(), np.full_like(tours.route_of, UNROUTED)

@@ -4,15 +4,16 @@ from functools import cached_property
 
 from vrpb_or.heuristics.routes.costs import costs_of
 from vrpb_or.heuristics.routes.paths import improve_route
-from vrpb_or.heuristics.routes.tours import Problem
+from vrpb_or.heuristics.routes.problem import Problem
 from vrpb_or.heuristics.ruin_recreate import RuinRecreate
 from vrpb_or.instance import Instance
 from vrpb_or.problem.feasibility import route_count_range
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.solution import Routes, routes_cost
 
-# Steps for each customer. A thorough search is a last resort, and takes a fixed number on top.
-QUICK_STEPS, THOROUGH_STEPS, FURTHER_THOROUGH_STEPS = 4, 1000, 5000
+QUICK_STEPS = 4  # for each customer
+THOROUGH_STEPS = 1000  # for each customer, where the search is the last resort
+FURTHER_THOROUGH_STEPS = 5000  # on top of those, so that small instances get enough
 
 
 class Mender:
@@ -33,13 +34,12 @@ class Mender:
         steps = THOROUGH_STEPS * customers + FURTHER_THOROUGH_STEPS if thorough else QUICK_STEPS * customers
         return self._search.mend(routes, slots or route_count_range(self.instance)[1], steps, budget)
 
-    def without_dear_arcs(
+    def without_huge_arcs(
         self, problem: Problem, routes: Routes, budget: Budget, *, thorough: bool = False
     ) -> Routes:
         """Routes that avoid what `inf` or a huge number bars, if some are found, and else these."""
-        if not self.costs.has_dear_arc(routes) or not (
-            mended := self.mend(routes, budget, thorough=thorough)
-        ):
+        mended = self.mend(routes, budget, thorough=thorough) if self.costs.has_huge_arc(routes) else None
+        if not mended:
             return routes
         mended = [improve_route(problem, route, budget) for route in mended if route]
         is_barred = self.costs.longest_arc(routes) >= self.costs.barred

@@ -7,23 +7,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from vrpb_or.arrays import Floats
-from vrpb_or.heuristics.routes.tours import (
-    Problem,
-    Tours,
-    cheapest_insertion,
-    detour_at,
-    insert_cheaply,
-    remove,
-    total_cost,
-)
+from vrpb_or.heuristics.routes.edits import cheapest_insertion, detour_at, insert_cheaply, remove
+from vrpb_or.heuristics.routes.problem import Problem
+from vrpb_or.heuristics.routes.tours import Tours, total_cost
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.runtime.jit import lean_inline, lean_kernel
 
-FIRST_PRICE = 0.5  # of a mean load too much, in mean arcs
-PRICE_GROWTH = 1.3
-ROUNDS_BY_CUSTOMERS = 10_000  # their product, between looks at the budget
+FIRST_PENALTY = 0.5  # of a mean load too much, in mean arcs
+PENALTY_GROWTH = 1.3  # in each round that a side stays overloaded
+ROUNDS_BY_CUSTOMERS = 10_000  # rounds times customers between two looks at the budget
 _SAVED, _MOVING = range(2)  # what a customer's leaving saves, and what its move costs in all
-MAX_PACKING_STEPS = 1_000_000
+MAX_PACKING_STEPS = 1_000_000  # of all tries at bin packing together
 ITEMS_PER_STEP = 16  # scanning this many takes about as long as the rest of a step
 RESTART_GROWTH = 1.1  # of the steps allowed to each try
 LEAST_WEIGHT = 0.7  # a new try sorts the loads by random shares of them, from this to 1
@@ -32,17 +26,17 @@ LEAST_WEIGHT = 0.7  # a new try sorts the loads by random shares of them, from t
 def relieve_overloads(problem: Problem, tours: Tours, budget: Budget, rounds: int) -> bool:
     """Move and swap customers until every load fits. False if that takes more than `rounds`.
 
-    Each side of each route has a price for excess load, which rises while it is overloaded. So
+    Each side of each route has a penalty for excess load, which rises while it is overloaded. So
     near moves come first, and an excess can pass through full routes to one that has room.
     """
-    if tours.loads.max() <= problem.limit:
+    if tours.loads.max() <= problem.capacity:
         return True
-    price = FIRST_PRICE * (total_cost(problem, tours) or 1.0) / float(problem.loads.sum())
+    penalty = FIRST_PENALTY * (total_cost(tours.legs, tours.sizes) or 1.0) / float(problem.loads.sum())
     nodes = len(tours.route_of)
-    prices, detours = np.full(tours.loads.shape, price), np.full((len(tours.sizes), nodes), np.nan)
-    stride, going = 1 + ROUNDS_BY_CUSTOMERS // nodes, np.empty((2, nodes))
+    penalties, detours = np.full(tours.loads.shape, penalty), np.full((len(tours.sizes), nodes), np.nan)
+    stride, work = 1 + ROUNDS_BY_CUSTOMERS // nodes, np.empty((2, nodes))
     for done in range(0, rounds, stride):
-        if _relieve(problem, tours, prices, detours, going, min(stride, rounds - done)):
+        if _relieve(problem, tours, penalties, detours, work, min(stride, rounds - done)):
             return True
         if budget.stop_reason:
             break
@@ -51,26 +45,26 @@ def relieve_overloads(problem: Problem, tours: Tours, budget: Budget, rounds: in
 
 @lean_kernel
 def _relieve(
-    problem: Problem, tours: Tours, prices: Floats, detours: Floats, going: Floats, rounds: int
+    problem: Problem, tours: Tours, penalties: Floats, detours: Floats, work: Floats, rounds: int
 ) -> bool:
     """In each round, make the best exchange out of every overloaded side. True once there is no such side.
 
     `detours` remembers what each customer would add to each route, and is NaN where that is not known.
-    `going` is room for two numbers for each position at home.
+    `work` is room for two numbers for each position at home.
     """
     cells, all_fit = 2 * len(tours.sizes), True
     for step in range(rounds * cells):
         home, side = step % cells // 2, step % 2
-        excess = tours.loads[home, side] - problem.limit
+        excess = tours.loads[home, side] - problem.capacity
         if excess > 0:
             all_fit = False
-            prices[home, side] *= PRICE_GROWTH
-            leaver, target, comer = _best_exchange(problem, tours, prices, detours, going, home, side)
-            for customer, route in ((leaver, target), (comer, home)):
+            penalties[home, side] *= PENALTY_GROWTH
+            leaving, target, entering = _best_exchange(problem, tours, penalties, detours, work, home, side)
+            for customer, route in ((leaving, target), (entering, home)):
                 if customer:
                     remove(problem, tours, customer)
                     insert_cheaply(problem, tours, route, customer)
-                if leaver:
+                if leaving:
                     for node in range(detours.shape[1]):
                         detours[route, node] = np.nan
         if (step + 1) % cells == 0:
@@ -82,24 +76,24 @@ def _relieve(
 
 @lean_inline
 def _best_exchange(
-    problem: Problem, tours: Tours, prices: Floats, detours: Floats, going: Floats, home: int, side: int
+    problem: Problem, tours: Tours, penalties: Floats, detours: Floats, work: Floats, home: int, side: int
 ) -> tuple[int, int, int]:
     """Who leaves `home`, for which route, and who comes from there. The depot stands for nobody."""
-    least, leaver, target, comer, heaviest = 0.0, 0, 0, 0, 0
-    excess, price = tours.loads[home, side] - problem.limit, prices[home, side]
+    least, leaving, target, entering, heaviest = 0.0, 0, 0, 0, 0
+    excess, penalty = tours.loads[home, side] - problem.capacity, penalties[home, side]
     start = 1 + side * tours.sizes[home, 0]
     end = start + tours.sizes[home, side]
     for position in range(start, end):
         heaviest = max(heaviest, problem.loads[tours.stops[home, position]])
-        going[_SAVED, position] = detour_at(problem, tours, home, position)
+        work[_SAVED, position] = detour_at(problem, tours, home, position)
     for route in range(len(tours.sizes)):
         if route == home:
             continue
-        room, cheapest = problem.limit - tours.loads[route, side], np.inf
+        room, cheapest = problem.capacity - tours.loads[route, side], np.inf
         for position in range(start, end):
             detour = _detour(problem, tours, detours, route, tours.stops[home, position])
-            going[_MOVING, position] = detour - going[_SAVED, position]
-            cheapest = min(cheapest, going[_MOVING, position])
+            work[_MOVING, position] = detour - work[_SAVED, position]
+            cheapest = min(cheapest, work[_MOVING, position])
         first = 1 + side * tours.sizes[route, 0]
         for place in range(first - 1, first + tours.sizes[route, side]):
             partner, coming = 0, 0.0
@@ -109,15 +103,15 @@ def _best_exchange(
                     continue
                 coming = _detour(problem, tours, detours, home, partner)
                 coming -= detour_at(problem, tours, route, place)
-            if cheapest + coming - price * excess >= least:
+            if cheapest + coming - penalty * excess >= least:
                 continue
             for position in range(start, end):
                 moved = problem.loads[np.uint64(tours.stops[home, position])] - problem.loads[partner]
-                change = going[_MOVING, position] + coming - price * min(moved, excess)
-                change += prices[route, side] * max(0, min(moved, moved - room))
+                change = work[_MOVING, position] + coming - penalty * min(moved, excess)
+                change += penalties[route, side] * max(0, min(moved, moved - room))
                 if (moved > 0) & (change < least):
-                    least, leaver, target, comer = change, tours.stops[home, position], route, partner
-    return leaver, target, comer
+                    least, leaving, target, entering = change, tours.stops[home, position], route, partner
+    return leaving, target, entering
 
 
 @lean_inline
@@ -128,7 +122,7 @@ def _detour(problem: Problem, tours: Tours, detours: Floats, route: int, custome
     return detour
 
 
-def pack(loads: dict[int, int], count: int, limit: int, budget: Budget) -> list[list[int]] | None:
+def pack(loads: dict[int, int], count: int, capacity: int, budget: Budget) -> list[list[int]] | None:
     """The keys of `loads` in `count` bins, or None if none was found.
 
     A depth-first search fills one bin at a time, starting with the largest load left, and never
@@ -137,7 +131,7 @@ def pack(loads: dict[int, int], count: int, limit: int, budget: Budget) -> list[
     rng, steps_left, allowance = random.Random(0), MAX_PACKING_STEPS, 20 * len(loads) + 2000
     order = sorted(loads, key=lambda item: -loads[item])
     while steps_left > 0 and not budget.stop_reason:
-        search = _BinSearch(loads, limit, allowance)
+        search = _BinSearch(loads, capacity, allowance)
         bins = search.fill(order, count)
         if bins is not None:
             return bins + [[] for _ in range(count - len(bins))]
@@ -150,8 +144,8 @@ def pack(loads: dict[int, int], count: int, limit: int, budget: Budget) -> list[
 
 
 class _BinSearch:
-    def __init__(self, loads: dict[int, int], limit: int, steps: int) -> None:
-        self.loads, self.limit, self.steps = loads, limit, steps
+    def __init__(self, loads: dict[int, int], capacity: int, steps: int) -> None:
+        self.loads, self.capacity, self.steps = loads, capacity, steps
 
     def fill(self, items: list[int], count: int) -> list[list[int]] | None:
         if not items:
@@ -173,8 +167,8 @@ class _BinSearch:
     def _first_bins(self, items: list[int], count: int) -> Iterator[tuple[list[int], list[int]]]:
         """Each way to fill a bin that holds the first item, with the items that it leaves."""
         sizes = [self.loads[item] for item in items]
-        spare = count * self.limit - sum(sizes)
-        taken, room, index = [0], self.limit - sizes[0], 1
+        spare = count * self.capacity - sum(sizes)
+        taken, room, index = [0], self.capacity - sizes[0], 1
         while spare >= 0 and self.steps > 0:
             self.steps -= 1 + (len(items) - index) // ITEMS_PER_STEP
             for later in range(index, len(items)):

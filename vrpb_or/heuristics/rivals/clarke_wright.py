@@ -1,6 +1,7 @@
 """The method ``cw``: Clarke and Wright's savings with the penalty of Deif and Bodin (4.1)."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from numbers import Real
 
 import numpy as np
@@ -8,15 +9,17 @@ import numpy as np
 from vrpb_or.arrays import Floats, Ints
 from vrpb_or.errors import InputError, require_number
 from vrpb_or.heuristics import Attempt
-from vrpb_or.heuristics.repair.finish import finish
+from vrpb_or.heuristics.rivals.finish import finish
 from vrpb_or.heuristics.routes.costs import costs_of
-from vrpb_or.heuristics.routes.limits import keeps_limits, limits_of
+from vrpb_or.heuristics.routes.problem import make_problem
+from vrpb_or.heuristics.routes.profiles import limits_test
 from vrpb_or.instance import Instance
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.solution import Routes
 
-DEFAULT_PENALTIES = tuple(step / 20 for step in range(21))
+DEFAULT_PENALTIES = tuple(step / 20 for step in range(21))  # from 0 to 1
 PAIRS_PER_BATCH = 200_000  # sorted and tried between looks at the budget
+REMEMBERED_ROUTES = 2**14  # with their test against the limits, since each penalty tries much the same joins
 
 
 def clarke_wright(
@@ -30,40 +33,41 @@ def clarke_wright(
     if not values:
         raise InputError("penalty must be a number or a list of numbers, not an empty list")
     penalties = [require_number("penalty", value) for value in values]
-    answers = (Attempt(savings_routes(instance, alpha, budget), {"penalty": alpha}) for alpha in penalties)
+    joiner = RouteJoiner(instance)
+    answers = (Attempt(savings_routes(joiner, alpha, budget), {"penalty": alpha}) for alpha in penalties)
     return finish(instance, answers, budget)
 
 
-def savings_routes(instance: Instance, penalty: float, budget: Budget) -> Routes:
+def savings_routes(joiner: "RouteJoiner", penalty: float, budget: Budget) -> Routes:
     """Start with a route for each customer, and join ends in the order of their savings."""
-    costs, side = costs_of(instance), instance.is_backhaul.astype(np.int64)
-    d, is_mixed = costs.arcs, instance.rules.order == "mixed"
+    costs, problem = joiner.costs, joiner.problem
+    d, side = problem.distances, problem.side
     savings = d[:, :1] + d[:1, :] - d
     np.fill_diagonal(savings, -np.inf)
     savings[0, :] = savings[:, 0] = -np.inf
-    tails, heads = np.nonzero((savings >= 0) & (is_mixed | (side[:, None] <= side[None, :])))
+    tails, heads = np.nonzero((savings >= 0) & (problem.mixed | (side[:, None] <= side[None, :])))
     # Neither the route cost nor a barred way out or home may blow up the penalty.
     route_cost = (d[0, 1:] - costs.lengths[0, 1:]).max()
     largest = np.clip(savings.max(initial=0) - route_cost, 0, 2 * costs.ordinary)
     worth = savings[tails, heads] - penalty * largest * (side[tails] != side[heads])
 
-    routes = _OpenRoutes(instance)
+    joiner.start()
     while len(worth):
         batch = _largest(worth, PAIRS_PER_BATCH)
         for tail, head in zip(tails[batch].tolist(), heads[batch].tolist(), strict=True):
-            if tail in routes.ending_at and head in routes.ending_at:
-                routes.join(tail, head)
+            if tail in joiner.ending_at and head in joiner.ending_at:
+                joiner.join(tail, head)
         if len(batch) == len(worth):
             break
         # Most customers are inside a route by now, so most pairs need never be sorted.
-        is_end = np.isin(np.arange(len(d)), list(routes.ending_at))
+        is_end = np.isin(np.arange(len(d)), list(joiner.ending_at))
         still_open = is_end[tails] & is_end[heads]
         still_open[batch] = False
         # While the pairs halve, finishing is quicker than repairing the many routes that are left.
         if budget.stop_reason and still_open.mean() > 0.5:
             break
         tails, heads, worth = tails[still_open], heads[still_open], worth[still_open]
-    return [route for end, (route, _, _) in routes.ending_at.items() if end == route[0]]
+    return [route for end, (route, _, _) in joiner.ending_at.items() if end == route[0]]
 
 
 def _largest(values: Floats, count: int) -> Ints:
@@ -73,16 +77,20 @@ def _largest(values: Floats, count: int) -> Ints:
     return candidates[np.argsort(-values[candidates], kind="stable")[:count]]
 
 
-class _OpenRoutes:
+class RouteJoiner:
     """Each route, with its delivery and pickup loads, under its first and its last customer."""
 
     def __init__(self, instance: Instance) -> None:
-        self.is_backhaul, self.limit = instance.is_backhaul.tolist(), instance.load_limit
+        self.costs, self.problem = costs_of(instance), make_problem(instance)
         self.symmetric = instance.is_symmetric and not instance.rules.open_routes
-        self.mixed, self.limits = instance.rules.order == "mixed", limits_of(instance)
+        self.side = self.problem.side.tolist()
+        self.keeps_limits = lru_cache(REMEMBERED_ROUTES)(limits_test(self.problem))
+
+    def start(self) -> None:
+        """Give each customer a route of its own."""
         self.ending_at: dict[int, tuple[list[int], int, int]] = {
-            customer: ([customer], 0, load) if self.is_backhaul[customer] else ([customer], load, 0)
-            for customer, load in enumerate(instance.loads.tolist())
+            customer: ([customer], 0, load) if self.side[customer] else ([customer], load, 0)
+            for customer, load in enumerate(self.problem.loads.tolist())
             if customer
         }
 
@@ -90,7 +98,7 @@ class _OpenRoutes:
         """Add the arc from `tail` to `head`, if the result is one route that keeps the rules."""
         (front, *front_loads), (back, *back_loads) = self.ending_at[tail], self.ending_at[head]
         delivered, picked_up = front_loads[0] + back_loads[0], front_loads[1] + back_loads[1]
-        if front is back or max(delivered, picked_up) > self.limit:
+        if front is back or max(delivered, picked_up) > self.problem.capacity:
             return
         if front[-1] != tail:
             if not self._can_turn(front):
@@ -100,10 +108,11 @@ class _OpenRoutes:
             if not self._can_turn(back):
                 return
             back = back[::-1]
-        if not keeps_limits(self.limits, route := front + back):
+        route = front + back
+        if self.problem.coupling and not self.keeps_limits(tuple(route)):
             return
         del self.ending_at[tail], self.ending_at[head]
         self.ending_at[route[0]] = self.ending_at[route[-1]] = route, delivered, picked_up
 
     def _can_turn(self, route: list[int]) -> bool:
-        return self.symmetric and (self.mixed or self.is_backhaul[route[0]] is self.is_backhaul[route[-1]])
+        return self.symmetric and (self.problem.mixed or self.side[route[0]] == self.side[route[-1]])

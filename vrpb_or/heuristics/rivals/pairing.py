@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from vrpb_or.arrays import Floats, Ints
-from vrpb_or.heuristics.routes.costs import costs_of
-from vrpb_or.heuristics.routes.paths import cheapest_insertion_path, improve_path
+from vrpb_or.heuristics.routes.costs import costs_of, frozen
+from vrpb_or.heuristics.routes.paths import shortest_tour
 from vrpb_or.instance import Instance
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.solution import Routes
@@ -33,8 +33,7 @@ def pair_routes(
         return deliveries + pickups
     d = costs_of(instance).arcs
     # A pickup path is a delivery path of the transposed matrix, driven backwards.
-    transposed = np.ascontiguousarray(d.T)
-    transposed.flags.writeable = False
+    transposed = frozen(d.T)
     fronts = [_orders(d, route, every_link, budget) for route in deliveries]
     backs = [_orders(transposed, route[::-1], every_link, budget) for route in pickups]
     fronts_alone = [float((front.lengths + d[front.interfaces, 0]).min()) for front in fronts]
@@ -66,9 +65,7 @@ def _orders(d: Floats, route: list[int], every_link: bool, budget: Budget) -> _O
     for interface in route if every_link else ():
         if budget.stop_reason:
             break
-        path = np.array([0, *(customer for customer in route if customer != interface), interface], np.int64)
-        cheapest_insertion_path(d, path[1:-1], d[0].copy(), d[:, interface].copy())
-        improve_path(d, path, budget)
-        paths.append(path[1:].tolist())
+        others = [customer for customer in route if customer != interface]
+        paths.append([*shortest_tour(d, others, budget, interface), interface])
     lengths = [d[[0, *path[:-1]], path].sum() for path in paths]
     return _Orders(paths, np.array(lengths), np.array([path[-1] for path in paths]))

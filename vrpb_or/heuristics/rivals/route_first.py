@@ -4,7 +4,7 @@ import numpy as np
 
 from vrpb_or.arrays import Floats, Ints
 from vrpb_or.heuristics import Attempt
-from vrpb_or.heuristics.repair.finish import finish
+from vrpb_or.heuristics.rivals.finish import finish
 from vrpb_or.heuristics.rivals.pairing import pair_routes
 from vrpb_or.heuristics.routes.costs import costs_of
 from vrpb_or.heuristics.routes.geometry import plane_of

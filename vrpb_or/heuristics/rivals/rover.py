@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from vrpb_or.arrays import Floats, Ints
 from vrpb_or.errors import require_number
 from vrpb_or.heuristics import Attempt
-from vrpb_or.heuristics.repair.finish import finish
+from vrpb_or.heuristics.rivals.finish import finish
 from vrpb_or.heuristics.rivals.pairing import pair_routes
 from vrpb_or.heuristics.rivals.sweep import swept_clusters
 from vrpb_or.heuristics.routes.costs import costs_of
@@ -110,8 +110,6 @@ def assign_exactly(costs: Floats, shares: Floats, budget: Budget, seconds: float
     scaled = costs.ravel() * (MEAN_COST / (costs.mean() or 1.0))
     highs = load_program(scaled, np.zeros(costs.size), np.ones(costs.size), columns.ravel(), rows)
     values = run_within(highs, budget, seconds)
-    finished = highs.getModelStatus() in (
-        highspy.HighsModelStatus.kOptimal,
-        highspy.HighsModelStatus.kInfeasible,
-    )
+    status = highspy.HighsModelStatus
+    finished = highs.getModelStatus() in (status.kOptimal, status.kInfeasible)
     return None if values is None else values.reshape(items, count).argmax(axis=1), finished

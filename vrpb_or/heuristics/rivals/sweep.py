@@ -6,9 +6,11 @@ import numpy as np
 
 from vrpb_or.errors import require_whole
 from vrpb_or.heuristics import Attempt
-from vrpb_or.heuristics.repair.finish import finish
+from vrpb_or.heuristics.rivals.finish import finish
+from vrpb_or.heuristics.routes.edits import move_to
 from vrpb_or.heuristics.routes.geometry import plane_of
-from vrpb_or.heuristics.routes.tours import make_problem, make_tours, move_to
+from vrpb_or.heuristics.routes.problem import make_problem
+from vrpb_or.heuristics.routes.tours import make_tours
 from vrpb_or.instance import Instance
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.solution import Routes

@@ -12,10 +12,10 @@ from vrpb_or.solution import Routes
 
 NEIGHBOURS = 3  # the median arc to this many, not counting those at the same site, is a short arc
 SAMPLED_ROWS = 256
-_KNOWN: "weakref.WeakKeyDictionary[Instance, Costs]" = weakref.WeakKeyDictionary()
+_KNOWN: "weakref.WeakKeyDictionary[Instance, SearchCosts]" = weakref.WeakKeyDictionary()
 
 
-class Costs(NamedTuple):
+class SearchCosts(NamedTuple):
     """The matrices are read-only, and have a free way home for open routes.
 
     A huge amount that every arc has is taken out, and one on every way out or home counts as a route cost.
@@ -27,7 +27,7 @@ class Costs(NamedTuple):
     barred: float  # stands for `inf`, and is above the length of any solution without such an arc
     ordinary: float  # the longest arc that neither `inf` nor a huge number bars
 
-    def has_dear_arc(self, routes: Routes) -> bool:
+    def has_huge_arc(self, routes: Routes) -> bool:
         """Whether the routes use an arc that `inf` or a huge number bars."""
         return self.longest_arc(routes) > self.ordinary
 
@@ -36,13 +36,13 @@ class Costs(NamedTuple):
         return float(self.lengths[walk[:-1], walk[1:]].max())
 
 
-def costs_of(instance: Instance) -> Costs:
+def costs_of(instance: Instance) -> SearchCosts:
     if instance not in _KNOWN:
         _KNOWN[instance] = _make_costs(instance)
     return _KNOWN[instance]
 
 
-def _make_costs(instance: Instance) -> Costs:
+def _make_costs(instance: Instance) -> SearchCosts:
     rules, lengths = instance.rules, instance.distances
     if instance.durations is not None:
         lengths = np.where(instance.durations == np.inf, np.inf, lengths)
@@ -63,7 +63,7 @@ def _make_costs(instance: Instance) -> Costs:
         arcs = lengths.copy()
         arcs[0, 1:] += min(route_cost, 2 * len(lengths) * (ordinary or 1.0))
     lengths.flags.writeable = arcs.flags.writeable = False
-    return Costs(lengths, arcs, route_cost, barred, ordinary)
+    return SearchCosts(lengths, arcs, route_cost, barred, ordinary)
 
 
 def _without_floor(lengths: Floats) -> Floats:
@@ -112,3 +112,10 @@ def short_arc(lengths: Floats) -> float:
 
 def _sample(matrix: Floats) -> Floats:
     return matrix[:: -(-len(matrix) // SAMPLED_ROWS)]
+
+
+def frozen(matrix: Floats) -> Floats:
+    """Read-only and in row order. Numba would compile a kernel again for each other kind of matrix."""
+    matrix = np.ascontiguousarray(matrix)
+    matrix.flags.writeable = False
+    return matrix

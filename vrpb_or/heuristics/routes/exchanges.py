@@ -1,31 +1,20 @@
 """The exchanges between routes of the paper's section 4.3.2. Each call is one pass."""
 
-from vrpb_or.heuristics.routes.tours import (
-    LEAST_GAIN,
-    Problem,
-    Tours,
-    cheapest_insertion,
-    detour_at,
-    fits,
-    insert,
-    is_allowed,
-    position_of,
-    remove,
-    span,
-    total_cost,
-)
+from vrpb_or.heuristics.routes.edits import cheapest_insertion, detour_at, fits, insert, position_of, remove
+from vrpb_or.heuristics.routes.problem import LEAST_GAIN, Problem, is_allowed
+from vrpb_or.heuristics.routes.tours import Tours, span, total_cost
 from vrpb_or.runtime.jit import lean_kernel
 
 
 @lean_kernel
 def swappoint(problem: Problem, tours: Tours) -> bool:
     """Move single customers to the route where they cost least. True if any moved."""
-    least_gain, improved = LEAST_GAIN * total_cost(problem, tours), False
+    least_gain, improved = LEAST_GAIN * total_cost(tours.legs, tours.sizes), False
     for customer in range(1, len(tours.route_of)):
         home, side = tours.route_of[customer], problem.side[customer]
         if not is_allowed(problem, tours.sizes[home, 0] - 1 + side, tours.sizes[home, 1] - side):
             continue
-        position = former = position_of(tours, customer)
+        position = former = position_of(tours.stops, home, customer)
         least, target = detour_at(problem, tours, home, position) - least_gain, home
         for route in range(len(tours.sizes)):
             allowed = is_allowed(problem, tours.sizes[route, 0] + 1 - side, tours.sizes[route, 1] + side)
@@ -45,8 +34,9 @@ def swappoint(problem: Problem, tours: Tours) -> bool:
 @lean_kernel
 def swappair(problem: Problem, tours: Tours, customer: int) -> bool:
     """Let this customer trade routes with the first one of its kind for which that pays."""
-    least_gain = LEAST_GAIN * total_cost(problem, tours)
-    side, home, position = problem.side[customer], tours.route_of[customer], position_of(tours, customer)
+    least_gain = LEAST_GAIN * total_cost(tours.legs, tours.sizes)
+    side, home = problem.side[customer], tours.route_of[customer]
+    position = position_of(tours.stops, home, customer)
     saved = detour_at(problem, tours, home, position)
     remove(problem, tours, customer)
     for route in range(len(tours.sizes)):
@@ -56,7 +46,7 @@ def swappair(problem: Problem, tours: Tours, customer: int) -> bool:
             if problem.side[partner] != side:
                 continue
             load = tours.loads[route, side] - problem.loads[partner] + problem.loads[customer]
-            if route == home or load > problem.limit or not fits(problem, tours, home, partner):
+            if route == home or load > problem.capacity or not fits(problem, tours, home, partner):
                 continue
             gain = saved + detour_at(problem, tours, route, place)
             remove(problem, tours, partner)

@@ -1,21 +1,23 @@
 """Paths with both ends fixed: cheapest insertion, 2-opt and 3-opt. Costs may be asymmetric."""
 
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 
 from vrpb_or.arrays import Floats, Ints
-from vrpb_or.heuristics.routes.limits import Limits, trace
-from vrpb_or.heuristics.routes.tours import LEAST_GAIN, Problem
+from vrpb_or.heuristics.routes.problem import LEAST_GAIN, Problem
+from vrpb_or.heuristics.routes.profiles import Profile, make_profile, trace
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.runtime.jit import kernel, lean_inline, lean_kernel
 
 # Moves that a kernel tries before it lets its caller look at the budget: a few hundredths of a second.
 MOVES_PER_CALL = 4_000_000
-# The ways to put two pieces back, as bits, and the cells of a cursor.
-_TURN_FIRST, _TURN_SECOND, _SWAP = 1, 2, 4
+_TURN_FIRST, _TURN_SECOND, _SWAP = 1, 2, 4  # the bits of a way to put two pieces back
 _WAYS = (_TURN_FIRST | _TURN_SECOND, _SWAP, _SWAP | _TURN_FIRST, _SWAP | _TURN_SECOND)
-_START, _STARTS_IN_VAIN, _MOVES_MADE = range(3)
+_START, _STARTS_IN_VAIN, _MOVES_MADE = range(3)  # the cells of a cursor
+# What a move is tested against: the problem, room for one profile, and the route of which the path is a view.
+_WholeRoute: TypeAlias = tuple[Problem, Profile, Ints]
 
 
 @lean_inline
@@ -85,22 +87,20 @@ def _rearrange(path: Ints, i: int, j: int, k: int, way: int, undo: bool) -> None
 
 
 @lean_inline
-def _would_keep(limits: Limits, walk: Ints, path: Ints, i: int, j: int, k: int, way: int) -> bool:
+def _would_keep(whole: _WholeRoute, path: Ints, i: int, j: int, k: int, way: int) -> bool:
+    problem, profile, walk = whole
     _rearrange(path, i, j, k, way, False)
-    kept = trace(limits, int(np.int64(0)), walk, len(walk) - 2)
+    kept = trace(problem, profile, 0, walk, len(walk) - 2)
     _rearrange(path, i, j, k, way, True)
     return kept
 
 
 @lean_kernel
-def _exchange_arcs(
-    d: Floats, path: Ints, three: bool, cursor: Ints, limits: Limits | None, walk: Ints
-) -> bool:
+def _exchange_arcs(d: Floats, path: Ints, three: bool, cursor: Ints, whole: _WholeRoute | None) -> bool:
     """Apply improving moves to `path`, and return True once there is none.
 
     A move cuts out the piece i..j (and for 3-opt the next piece j+1..k), and puts it back turned
     or in the other order. The pieces run from a to b and from c to e. `cursor` lets a search resume.
-    Under `limits`, the path is a view of `walk`, its whole route.
     """
     inner, tried = len(path) - 2, 0
     while cursor[_STARTS_IN_VAIN] < inner:
@@ -119,8 +119,8 @@ def _exchange_arcs(
             gain = old * (1 - LEAST_GAIN) - (d[before, b] + a_against + d[a, c])
             if gain > most:
                 is_kept = True
-                if limits is not None:
-                    is_kept, tried = _would_keep(limits, walk, path, i, j, j, _TURN_FIRST), tried + len(walk)
+                if whole is not None:
+                    is_kept, tried = _would_keep(whole, path, i, j, j, _TURN_FIRST), tried + len(whole[2])
                 if is_kept:
                     most, best_j, best_k, best_way = gain, j, j, _TURN_FIRST
             c_along = c_against = 0.0
@@ -140,11 +140,9 @@ def _exchange_arcs(
                     continue
                 for index in range(4):
                     is_kept = present - new[index] > most
-                    if limits is not None and is_kept:
-                        is_kept, tried = (
-                            _would_keep(limits, walk, path, i, j, k, _WAYS[index]),
-                            tried + len(walk),
-                        )
+                    if whole is not None and is_kept:
+                        is_kept = _would_keep(whole, path, i, j, k, _WAYS[index])
+                        tried += len(whole[2])
                     if is_kept:
                         most, best_j, best_k, best_way = present - new[index], j, k, _WAYS[index]
             tried += inner + 1 - j if three else 1
@@ -159,21 +157,15 @@ def _exchange_arcs(
 
 
 def improve_path(
-    d: Floats,
-    path: Ints,
-    budget: Budget,
-    *,
-    three_opt: bool = True,
-    limits: Limits | None = None,
-    walk: Ints | None = None,
+    d: Floats, path: Ints, budget: Budget, *, three_opt: bool = True, whole: _WholeRoute | None = None
 ) -> bool:
     """2-opt and then 3-opt in place, with both ends pinned. True if the path changed."""
-    moves, walk = 0, path if walk is None else walk
+    moves = 0
     for three in (False, True) if three_opt else (False,):
         if len(path) < 4:  # one stop has one order
             break
         cursor = np.zeros(3, np.int64)
-        while not _exchange_arcs(d, path, three, cursor, limits, walk) and not budget.stop_reason:
+        while not _exchange_arcs(d, path, three, cursor, whole) and not budget.stop_reason:
             pass
         moves += cursor[_MOVES_MADE]
     return bool(moves)
@@ -187,7 +179,8 @@ def improve_route(problem: Problem, route: list[int], budget: Budget, *, three_o
     walk = np.array([0, *route, 0], np.int64)
     deliveries = len(route) - (0 if problem.mixed else sum(map(problem.side.item, route)))
     sides, turn = (walk[: deliveries + 2], walk[deliveries:]), 1
-    improve = partial(improve_path, budget=budget, three_opt=three_opt, limits=problem.limits, walk=walk)
+    whole = (problem, profile, walk) if (profile := make_profile(problem, 1)) else None
+    improve = partial(improve_path, budget=budget, three_opt=three_opt, whole=whole)
     improve(problem.distances, sides[0])
     while not budget.stop_reason and improve(problem.distances, sides[turn]):
         turn = 1 - turn
@@ -195,10 +188,10 @@ def improve_route(problem: Problem, route: list[int], budget: Budget, *, three_o
     return improved
 
 
-def shortest_tour(d: Floats, customers: list[int], budget: Budget) -> list[int]:
-    """A short tour from the depot through customers of one kind: cheapest insertion, 2-opt, 3-opt."""
-    path = np.array([0, *customers, 0], np.int64)
-    cheapest_insertion_path(d, path[1:-1], d[0].copy(), d[:, 0].copy())
+def shortest_tour(d: Floats, customers: list[int], budget: Budget, end: int = 0) -> list[int]:
+    """A short order of customers of one kind, from the depot to `end`: cheapest insertion, 2-opt, 3-opt."""
+    path = np.array([0, *customers, end], np.int64)
+    cheapest_insertion_path(d, path[1:-1], d[0].copy(), d[:, end].copy())
     improve_path(d, path, budget)
     tour: list[int] = path[1:-1].tolist()
     return tour

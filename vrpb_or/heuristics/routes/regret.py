@@ -3,7 +3,9 @@
 import numpy as np
 
 from vrpb_or.arrays import Floats, Ints
-from vrpb_or.heuristics.routes.tours import UNROUTED, Problem, Tours, cheapest_insertion, fits, insert_cheaply
+from vrpb_or.heuristics.routes.edits import cheapest_insertion, fits, insert_cheaply
+from vrpb_or.heuristics.routes.problem import Problem
+from vrpb_or.heuristics.routes.tours import UNROUTED, Tours
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.runtime.jit import lean_kernel
 
@@ -63,11 +65,10 @@ def _insert_some(
                     least[customer, rank], choices[customer, rank] = detour, route
             has_room = choices[customer, 0] != UNROUTED
             regret = least[customer, 1] - least[customer, 0] if has_room else _FITS_NOWHERE
-            if regret > most_regret or (
-                regret == most_regret and problem.loads[customer] > problem.loads[chosen]
-            ):
+            is_heavier = problem.loads[customer] > problem.loads[chosen]
+            if regret > most_regret or (regret == most_regret and is_heavier):
                 chosen, most_regret = customer, regret
-        if chosen == 0 or (most_regret == _FITS_NOWHERE and tours.limits is not None):
+        if chosen == 0 or (most_regret == _FITS_NOWHERE and tours.profile is not None):
             return _FINISHED
         grown = choices[chosen, 0]
         if grown == UNROUTED:

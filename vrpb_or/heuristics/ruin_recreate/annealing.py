@@ -2,112 +2,95 @@
 
 import numpy as np
 
-from vrpb_or.heuristics.routes.limits import Limits, trace
+from vrpb_or.heuristics.routes.problem import Problem
+from vrpb_or.heuristics.routes.profiles import EXCESSES, LENGTH
+from vrpb_or.heuristics.routes.tours import Tours, copy_route, has_excess, measure, size_of
+from vrpb_or.heuristics.ruin_recreate.elite_routes import ELITE_MARGIN, EliteRoutes, remember
 from vrpb_or.heuristics.ruin_recreate.moves import recreate, ruin
-from vrpb_or.heuristics.ruin_recreate.plan import (
-    BROKEN,
-    IN_USE,
-    RESOURCES,
-    Plan,
-    Scratch,
-    copy_route,
-    faults_of,
-    measure,
-    size_of,
-)
-from vrpb_or.heuristics.ruin_recreate.pool import REACH, Pool, remember
 from vrpb_or.heuristics.ruin_recreate.relinking import relink, trade_pickups
-from vrpb_or.heuristics.ruin_recreate.setting import Setting
+from vrpb_or.heuristics.ruin_recreate.workspace import BROKEN, IN_USE, Workspace, faults_of, keep_or_undo
 from vrpb_or.runtime.jit import lean_inline, lean_kernel
 from vrpb_or.runtime.xorshift import uniform
 
-RELINK_CHANCE = 0.3
-# Now and then prices count this many times over, so that a route is opened where no other has room.
-STERN, STERN_CHANCE = 1e6, 0.1
+RELINK_CHANCE = 0.3  # that a step begins by relinking
+BOOST = 1e6  # times the penalties, so that a route is opened where no other has room
+BOOST_CHANCE = 0.1  # that a step inserts under boosted penalties
 
 
 @lean_kernel
 def anneal(
-    setting: Setting,
-    limits: Limits | None,
-    current: Plan,
-    trial: Plan,
-    best: Plan,
-    pool: Pool,
-    scratch: Scratch,
+    problem: Problem,
+    current: Tours,
+    trial: Tours,
+    best: Tours,
+    elite: EliteRoutes,
+    work: Workspace,
     steps: int,
     temperature: float,
     missing: int,
 ) -> None:
     """Take some steps. If `missing` is not negative, the first one completes the stops in `trial`."""
-    customers = len(setting.loads) - 1
+    customers = len(problem.loads) - 1
     for _ in range(steps):
-        removed, sternness = missing, STERN
+        removed, factor = missing, BOOST
         if missing >= 0:
-            for route in range(len(trial.length)):
-                measure(setting, limits, trial, route)
-                scratch.touched[route] = route < scratch.state[IN_USE]
+            for route in range(len(trial.sizes)):
+                measure(problem, trial.profile, trial, route)
+                work.touched[route] = route < work.state[IN_USE]
         else:
-            centre = 1 + int(uniform(scratch.random) * customers)
-            if uniform(scratch.random) < RELINK_CHANCE:
-                relink(setting, limits, trial, scratch, centre)
-            removed = ruin(setting, limits, trial, scratch, centre)
-            if uniform(scratch.random) > STERN_CHANCE:
-                sternness = 1.0
-        recreate(setting, limits, trial, scratch, removed, sternness, None)
-        if limits is None:
-            trade_pickups(setting, trial, scratch)
+            centre = 1 + int(uniform(work.random) * customers)
+            if uniform(work.random) < RELINK_CHANCE:
+                relink(problem, trial, work, centre)
+            removed = ruin(problem, trial, work, centre)
+            if uniform(work.random) > BOOST_CHANCE:
+                factor = 1.0
+        recreate(problem, trial, work, removed, factor, None)
+        if trial.profile is None:
+            trade_pickups(problem.distances, trial.stops, trial.legs, trial.sizes, work)
 
         change, faults = 0.0, 0
-        for route in range(scratch.state[IN_USE]):
-            if scratch.touched[route]:
-                measure(setting, limits, trial, route)
-                change += trial.length[route] - current.length[route]
-                change += setting.route_cost * (
-                    min(1, size_of(trial, route)) - min(1, size_of(current, route))
-                )
-                for resource in range(RESOURCES):
-                    change += scratch.prices[resource] * (
-                        trial.excess[route, resource] - current.excess[route, resource]
-                    )
-                faults += faults_of(setting, trial, route) - faults_of(setting, current, route)
-        change += faults * setting.fault_price
-        accepted = missing >= 0 or change < -temperature * np.log(uniform(scratch.random))
-        source, target = (trial, current) if accepted else (current, trial)
-        for route in range(scratch.state[IN_USE]):
-            if scratch.touched[route]:
-                copy_route(source, target, route, scratch.route_of)
-                if limits is not None and not accepted:
-                    trace(limits, route, trial.stops[route], size_of(trial, route))
+        for route in range(work.state[IN_USE]):
+            if work.touched[route]:
+                measure(problem, trial.profile, trial, route)
+                change += trial.totals[route, LENGTH] - current.totals[route, LENGTH]
+                opened = min(1, size_of(trial.sizes, route)) - min(1, size_of(current.sizes, route))
+                change += work.route_cost * opened
+                for kind in range(EXCESSES):
+                    change += work.penalties[kind] * (trial.totals[route, kind] - current.totals[route, kind])
+                faults += faults_of(problem, trial.sizes, route) - faults_of(problem, current.sizes, route)
+        change += faults * work.fault_penalty
+        accepted = missing >= 0 or change < -temperature * np.log(uniform(work.random))
         if accepted and (change != 0 or missing >= 0):
-            scratch.state[BROKEN] = _take_stock(setting, current, best, pool, scratch)
-        for route in range(scratch.state[IN_USE]):
-            scratch.touched[route] = False
-        for resource in range(RESOURCES):
-            scratch.state[resource] += 1 - (scratch.state[BROKEN] >> resource & 1)
+            work.state[BROKEN] = _record(problem, trial, best, elite, work)
+        keep_or_undo(problem, current, trial, work, accepted)
+        for kind in range(EXCESSES):
+            work.state[kind] += 1 - (work.state[BROKEN] >> kind & 1)
         missing = -1
 
 
 @lean_inline
-def _take_stock(setting: Setting, current: Plan, best: Plan, pool: Pool, scratch: Scratch) -> int:
-    """Keep the plan if it is the best, and its new routes. Returns a bit for each resource in excess."""
+def _record(problem: Problem, tours: Tours, best: Tours, elite: EliteRoutes, work: Workspace) -> int:
+    """Keep the solution if it is the best, and its new routes. Returns a bit for each kind of excess."""
     broken, faults, length, best_length, penalty, count, best_count = 0, 0, 0.0, 0.0, 0.0, 0, 0
-    for route in range(scratch.state[IN_USE]):
-        for resource in range(RESOURCES):
-            broken |= (current.excess[route, resource] > 0) << resource
-            penalty += scratch.prices[resource] * current.excess[route, resource]
-        faults += faults_of(setting, current, route)
-        length, best_length = length + current.length[route], best_length + best.length[route]
-        count, best_count = count + (size_of(current, route) > 0), best_count + (size_of(best, route) > 0)
-    if faults or length >= setting.fault_price:
+    for route in range(work.state[IN_USE]):
+        for kind in range(EXCESSES):
+            broken |= (tours.totals[route, kind] > 0) << kind
+            penalty += work.penalties[kind] * tours.totals[route, kind]
+        faults += faults_of(problem, tours.sizes, route)
+        length, best_length = length + tours.totals[route, LENGTH], best_length + best.totals[route, LENGTH]
+        count += size_of(tours.sizes, route) > 0
+        best_count += size_of(best.sizes, route) > 0
+    if faults or length >= work.fault_penalty:
         return broken
-    above_best = length - best_length + setting.full_route_cost * (count - best_count)
+    above_best = length - best_length + work.full_route_cost * (count - best_count)
     is_best = broken == 0 and (best_count == 0 or above_best < 0)
-    # A plan with an excess may be shorter than the best, but does not rank above it.
-    worth = length + setting.full_route_cost * count + (0.0 if is_best else max(penalty, -above_best))
-    for route in range(scratch.state[IN_USE]):
+    # A solution with an excess may be shorter than the best, but does not rank above it.
+    cost = length + work.full_route_cost * count + (0.0 if is_best else max(penalty, -above_best))
+    for route in range(work.state[IN_USE]):
         if is_best:
-            copy_route(current, best, route, scratch.route_of)
-        if is_best or (scratch.touched[route] and above_best + penalty < REACH * length):
-            remember(pool, current, route, worth)
+            copy_route(tours, best, route)
+        is_good = is_best or (work.touched[route] and above_best + penalty < ELITE_MARGIN * length)
+        size = size_of(tours.sizes, route)
+        if is_good and size > 0 and not has_excess(tours.totals, route):
+            remember(elite, tours.stops, route, size, tours.totals[route, LENGTH], cost)
     return broken

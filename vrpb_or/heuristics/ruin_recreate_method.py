@@ -1,4 +1,4 @@
-"""The method ``ruin-recreate``."""
+"""The method ``ruin-recreate``: the search, with a start from `repair` where it finds none itself."""
 
 import math
 
@@ -11,8 +11,8 @@ from vrpb_or.instance import Instance
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.solution import RoutesLike, as_routes, routes_cost
 
-DEFAULT_STEPS_PER_CUSTOMER = 2000
-FIRST_HEAT = 1.5
+DEFAULT_STEPS_PER_CUSTOMER = 2000  # where there is no time limit
+FIRST_HEAT = 1.5  # the starting temperature, in typical arcs
 FIRST_SHARE = 0.05  # of the steps and the time, for a first answer
 # A run to a time limit takes no more steps than this for each cubed customer, so that a tiny one ends early.
 MOST_STEPS_PER_CUBE = 200

@@ -8,7 +8,7 @@ from vrpb_or.heuristics import Attempt
 from vrpb_or.heuristics.repair.fleet import repair, repair_note
 from vrpb_or.heuristics.repair.mending import Mender
 from vrpb_or.heuristics.routes.paths import improve_route
-from vrpb_or.heuristics.routes.tours import make_problem
+from vrpb_or.heuristics.routes.problem import make_problem
 from vrpb_or.instance import Instance
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.solution import routes_cost
@@ -26,7 +26,7 @@ def finish(instance: Instance, candidates: Iterable[Attempt], budget: Budget) ->
         if mended is None:
             break  # no repair was found at all, and other routes would not change that
         routes = [improve_route(problem, route, budget) for route in mended]
-        routes = mender.without_dear_arcs(problem, routes, budget)
+        routes = mender.without_huge_arcs(problem, routes, budget)
         if (cost := routes_cost(instance, routes)) < least:
             facts = {"cost_before_opt": routes_cost(instance, mended), "repaired": broken}
             note = "; ".join(filter(None, [candidate.note, repair_note(broken)])) or None
@@ -34,5 +34,5 @@ def finish(instance: Instance, candidates: Iterable[Attempt], budget: Budget) ->
         if budget.stop_reason:
             break
     if best.routes:
-        return replace(best, routes=mender.without_dear_arcs(problem, best.routes, budget, thorough=True))
+        return replace(best, routes=mender.without_huge_arcs(problem, best.routes, budget, thorough=True))
     return best
