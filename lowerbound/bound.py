@@ -40,6 +40,8 @@ def lower_bound(
     require_support(instance, "lower_bound", RULES_0_2)
     require_flag("whole_routes", whole_routes)
     if certificate:
+        from vrpb_or.lowerbound.certificates.writer import write_certificate, write_infeasibility
+
         require_writable(certificate)
     with logging_to(log), Budget(time_limit) as budget:
         log_header(
@@ -47,8 +49,6 @@ def lower_bound(
         )
         if reason := plain_infeasibility(instance):
             if certificate:
-                from vrpb_or.lowerbound.certificates.writer import write_infeasibility
-
                 write_infeasibility(certificate, instance)
             return _logged(_infeasible(instance, level, 0.0, reason))
         options = Options(memory_limit, seed, whole_routes, certifies=bool(certificate), progress=progress)
@@ -59,8 +59,6 @@ def lower_bound(
             solver.add_cuts()
         result = _logged(_result(solver, level))
         if certificate:
-            from vrpb_or.lowerbound.certificates.writer import write_certificate
-
             result = write_certificate(certificate, solver, result)
         return result
 

@@ -28,7 +28,9 @@ from vrpb_or.support import RULES_0_2, require_support
 
 _LARGEST_DUAL = 1e100
 _CYCLES_PER_SEARCH = 10
-_LEAST_PATHS, _PATHS_PER_ROUTE, _MOST_PATHS = 50_000, 100, 2_000_000  # partial ones, of an enumeration
+_LEAST_PATHS = 50_000  # partial paths that an enumeration may take,
+_PATHS_PER_ROUTE = 100  # and so many more for each route that is asked for,
+_MOST_PATHS = 2_000_000  # up to this number
 _WIDENING = 4.0
 
 

@@ -32,8 +32,8 @@ _WAIT_SECONDS = 0.1  # for workers, between looks at the budget
 _WRONG_SCALE = 30  # how many times cheaper routes must be than those that set the scale
 
 
-class Workers(Protocol):
-    """Workers that share the proof."""
+class Coordinator(Protocol):
+    """It shares the proof among workers."""
 
     @property
     def needs_the_client(self) -> bool: ...
@@ -49,7 +49,7 @@ class Options:
     proves: bool = False  # so that routes are wanted, and LoBnd, which no cut may touch, is not
     certifies: bool = False
     progress: Listener | None = None
-    workers: Workers | None = None
+    workers: Coordinator | None = None
     on_step: Callable[["Solver"], None] | None = None  # at moments when a snapshot may be taken
 
 

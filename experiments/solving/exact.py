@@ -10,7 +10,7 @@ from vrpb_or.io.text.files import PathLike, require_writable
 from vrpb_or.lowerbound.exact import branch_cut_and_price
 from vrpb_or.lowerbound.reporting.log import log_header, log_summary, logging_to
 from vrpb_or.lowerbound.reporting.reporter import Listener
-from vrpb_or.lowerbound.solver import Options, Workers
+from vrpb_or.lowerbound.solver import Coordinator, Options
 from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.results import ExactResult, Status
 from vrpb_or.runtime.budget import Budget, off_the_clock
@@ -132,7 +132,7 @@ def solve_exact(
         return result
 
 
-def _team(stack: ExitStack, workers: int, scheduler: str | None, seed: int) -> Workers | None:
+def _team(stack: ExitStack, workers: int, scheduler: str | None, seed: int) -> Coordinator | None:
     """This process is one of the local workers."""
     if workers == 1 and scheduler is None:
         return None

@@ -13,7 +13,7 @@ from typing import Any
 
 from vrpb_or.errors import InputWarning
 from vrpb_or.experiments.dask_client import connect
-from vrpb_or.lowerbound.long_runs.messages import Job
+from vrpb_or.lowerbound.long_runs.messages import Envelope
 from vrpb_or.lowerbound.long_runs.processes import drained
 from vrpb_or.lowerbound.long_runs.worker import Worker
 from vrpb_or.lowerbound.reporting.log import LOG
@@ -41,7 +41,7 @@ class _UntilEnded(Budget):
 class _ProofTask:
     """Hides the job from Dask, which would search it for futures."""
 
-    def __init__(self, proof: str, job: Job) -> None:
+    def __init__(self, proof: str, job: Envelope) -> None:
         self._proof, self._job = proof, job
 
     def __call__(self) -> bytes | None:
@@ -77,7 +77,7 @@ class ClusterCrew:
     def needs_the_client(self) -> bool:
         return not self._threads
 
-    def submit(self, ticket: int, job: Job) -> None:
+    def submit(self, ticket: int, job: Envelope) -> None:
         self._futures[ticket] = None
         try:
             future = self._client.submit(_ProofTask(self.proof, job), key=f"vrpb-{self.proof}-{ticket}")

@@ -19,11 +19,14 @@ from vrpb_or.runtime.jit import lean_inline, lean_kernel
 
 _MOST_CUTS = 25
 _MOST_OVERLAP = 0.8  # of two cuts added together, as shared customers over all of theirs
-_SEEDS, _SEEN_SETS, _KEPT_SETS = 60, 1 << 12, 400
-_TABU_STEPS, _TENURE = 14, 3
+_SEEDS = 60  # customers from which a set is grown
+_SEEN_SETS = 1 << 12  # places in the hash table of the sets met
+_KEPT_SETS = 400  # and in that of the violated ones
+_TABU_STEPS = 14  # around a set that has just come to need one more path
+_TENURE = 3  # steps for which a customer may not move back
 
 
-class _Search(NamedTuple):
+class _Tabu(NamedTuple):
     edges: Floats  # the flow between two customers, both ways
     covered: Floats  # 1 for each customer, unless the box has helped out
     loads: Ints  # [kind, customer]
@@ -45,7 +48,7 @@ def separate_capacity_cuts(
     if count < 2:
         return []
     edges, is_backhaul = flows[np.ix_(customers, customers)], network.instance.is_backhaul[customers]
-    search = _Search(
+    search = _Tabu(
         edges + edges.T,
         flows.sum(axis=int(side.is_pickup))[customers],
         side.loads[1:] * np.array([~is_backhaul, is_backhaul]),
@@ -94,7 +97,7 @@ def capacity_cut(network: Network, customers: Ints) -> ArcRow:
 
 
 @lean_kernel
-def _grow(search: _Search, seeds: Ints) -> None:
+def _grow(search: _Tabu, seeds: Ints) -> None:
     """From each seed, add the most attached customer again and again.
 
     A set that has just come to need one more path is the likeliest to be violated, so a tabu search around it
@@ -144,7 +147,7 @@ def _grow(search: _Search, seeds: Ints) -> None:
 
 
 @lean_inline
-def _best_move(search: _Search, kind: int, spare: int, load_bonus: float, step: int, shrinks: bool) -> int:
+def _best_move(search: _Tabu, kind: int, spare: int, load_bonus: float, step: int, shrinks: bool) -> int:
     """The customer to add, or to remove if its load is below `spare`; -1 if there is none."""
     best, mover = -math.inf, -1
     for customer in range(len(search.keys)):

@@ -31,9 +31,10 @@ PATTERNS = (
     ((3, 2, 1, 1, 1, 1), 5),
     ((2, 2, 1, 1, 1, 1), 3),
 )
-_SWEEPS, _DRAWS = 4, 16
+_SWEEPS = 4  # of the local search over a cut's members, at most
+_DRAWS = 16  # tries to find a new member
 _STARTS_PER_CUSTOMER = 2
-_SIZE_POWER = 0.1
+_SIZE_POWER = 0.1  # how much more members count against a cut
 _CUTS_PER_CUSTOMER = 8  # in one round, which spreads the cuts over the side
 
 

@@ -67,7 +67,7 @@ def _empty_returns(network: Network) -> float:
     return min(1.0, max(0.0, 2.5 * (1 - pickups / deliveries))) if deliveries else 0.0
 
 
-class _Choice(NamedTuple):
+class _ChosenPaths(NamedTuple):
     """One side's answer: a path for each of the `ends`, at `value` in all."""
 
     ends: Ints
@@ -109,7 +109,7 @@ class _SideSearch:
     def take_used_arcs(self) -> None:
         self.sparse.use_arcs(np.where(self.used, self.costs, np.inf))
 
-    def choose(self, costs: Floats) -> _Choice:
+    def choose(self, costs: Floats) -> _ChosenPaths:
         """Every negative path, but no fewer and no more than a solution can have."""
         order = 1 + np.argsort(costs[1:], kind="stable")
         negative = int((costs[1:] < 0).sum())
@@ -117,7 +117,7 @@ class _SideSearch:
         dual = 0.0 if count == negative else float(costs[order[count - 1]])
         gains = np.minimum(costs - dual, 0)
         gains[0] = 0
-        return _Choice(order[:count], float(costs[order[:count]].sum()), dual, gains)
+        return _ChosenPaths(order[:count], float(costs[order[:count]].sum()), dual, gains)
 
 
 class Ascent:
@@ -181,7 +181,7 @@ class Ascent:
 
     def _solve(
         self, covers: Floats, ends: Floats, *, fully: bool
-    ) -> tuple[list[_Choice], Floats, list[Floats], Ints]:
+    ) -> tuple[list[_ChosenPaths], Floats, list[Floats], Ints]:
         """The subproblem: both sides' choices, their visits by node, the end costs and the links."""
         through = self._links_by_pickup - ends
         linked_to = through.argmin(axis=1)

@@ -27,7 +27,7 @@ _SCANS_PER_CALL = 50_000_000
 _LONGEST_SPAN = 64
 
 
-class _Table(NamedTuple):
+class _Stages(NamedTuple):
     best: Ints  # [vertex, load]: the best path of at most that load
     second: Ints  # the best that comes from another predecessor
     due: Ints  # [vertex]: the first load that is not filled yet
@@ -52,7 +52,7 @@ class QPaths:
         states = np.full((2, len(units), self._room + 1), _UNREACHED, np.int64)
         states[:, 0] = 0
         steps = np.maximum(1, np.array(units, np.int64))
-        self._table = _Table(states[0], states[1], steps.copy(), steps, steps.copy())
+        self._table = _Stages(states[0], states[1], steps.copy(), steps, steps.copy())
 
     def use_arcs(self, costs: Floats) -> None:
         """The outward arcs to search: the finite entries, none of them negative."""
@@ -83,7 +83,7 @@ def _fixed(costs: Floats) -> Ints:
 
 
 @lean_kernel
-def _fill(table: _Table, first_arc: Ints, arcs: Ints, charges: Ints, first_load: int, end_load: int) -> int:
+def _fill(table: _Stages, first_arc: Ints, arcs: Ints, charges: Ints, first_load: int, end_load: int) -> int:
     """Fill each vertex by spans of loads. A span no longer than the vertex's unit needs only lower loads.
 
     States only fall as the load grows. So an arc that does not match the vertex's last second state, even
@@ -112,7 +112,7 @@ def _fill(table: _Table, first_arc: Ints, arcs: Ints, charges: Ints, first_load:
 
 
 @lean_inline
-def _two_best(table: _Table, listed: np.uint64, head: int, load: int) -> tuple[int, int]:
+def _two_best(table: _Stages, listed: np.uint64, head: int, load: int) -> tuple[int, int]:
     """The two least states by the shortlisted arcs, from paths of this load that do not come from `head`."""
     best = second = _UNREACHED
     for place in range(listed):
@@ -125,7 +125,7 @@ def _two_best(table: _Table, listed: np.uint64, head: int, load: int) -> tuple[i
 
 
 @lean_kernel
-def _trace(table: _Table, ends: Ints, visits: Floats, used: Bools) -> None:
+def _trace(table: _Stages, ends: Ints, visits: Floats, used: Bools) -> None:
     for place in range(len(ends)):
         vertex, after, load = ends[place], -1, table.best.shape[1] - 1
         while vertex:

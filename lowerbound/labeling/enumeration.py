@@ -12,7 +12,7 @@ import numpy as np
 
 from vrpb_or.arrays import Floats, Ints, Words
 from vrpb_or.lowerbound.labeling.graph import SideGraph, adjacency
-from vrpb_or.lowerbound.labeling.kernel import Outcome
+from vrpb_or.lowerbound.labeling.kernel import Halt
 from vrpb_or.lowerbound.labeling.labels import Completions, cheapest_completion, completion_below
 from vrpb_or.lowerbound.labeling.limits import Limits, consume
 from vrpb_or.lowerbound.master import cut_states
@@ -27,7 +27,7 @@ _PATHS_PER_CALL = 5000
 _NEXT, _COUNT = range(2)  # the entries of `_Partials.place`
 
 
-class _Task(NamedTuple):
+class _Listing(NamedTuple):
     first_arc: Ints  # by tail
     heads: Ints
     arc_costs: Floats
@@ -71,7 +71,7 @@ def enumerate_paths(
     Of whole routes, only the best through each set of customers is listed.
     """
     size = len(graph.costs)
-    task = _Task(*adjacency(graph.costs), true_costs, set_keys(size), gap)
+    task = _Listing(*adjacency(graph.costs), true_costs, set_keys(size), gap)
     room, set_words = most + size + 1, -(-size // 64)
     partials = _Partials(
         *np.zeros((3, room)),
@@ -82,10 +82,10 @@ def enumerate_paths(
         np.array([0, 1], np.int64),
     )  # type: ignore[call-arg]
     partials.amounts[0] = limits.low[0]
-    while (outcome := _extend(task, limits, graph.cuts, completions, partials)) == Outcome.PAUSED:
+    while (outcome := _extend(task, limits, graph.cuts, completions, partials)) == Halt.PAUSED:
         budget.check()
     count = int(partials.place[_COUNT])
-    if outcome == Outcome.FULL:
+    if outcome == Halt.FULL:
         return None, count
     ends = 1 + np.flatnonzero(partials.ended_cost[1:count] < gap)
     if are_routes and len(ends):
@@ -110,15 +110,15 @@ def _best_of_each_set(partials: _Partials, ends: Ints, ways_home: Floats, set_wo
 
 @lean_kernel
 def _extend(
-    task: _Task, limits: Limits, cuts: CutStates, completions: Completions, partials: _Partials
-) -> Outcome:
+    task: _Listing, limits: Limits, cuts: CutStates, completions: Completions, partials: _Partials
+) -> Halt:
     set_words, place = partials.bits.shape[1] - len(cuts.bias), partials.place
     for _ in range(_PATHS_PER_CALL):
         path = np.uint64(place[_NEXT])
         if place[_NEXT] == place[_COUNT]:
-            return Outcome.DONE
+            return Halt.DONE
         if place[_COUNT] + len(task.vertex_keys) >= len(partials.cost):
-            return Outcome.FULL
+            return Halt.FULL
         place[_NEXT] += 1
         tail, bits = np.uint64(partials.vertex[path]), partials.bits[path]
         partials.ended_cost[path] = math.inf
@@ -144,11 +144,11 @@ def _extend(
                     partials.bits[new, at], wrapped = cut_states.enter(cuts, word, bits[at], head)
                     cost += cut_states.penalty(cuts, word, wrapped)
                 partials.cost[new] = cost
-    return Outcome.PAUSED
+    return Halt.PAUSED
 
 
 @lean_inline
-def _claim(task: _Task, partials: _Partials, path: np.int64, head: np.int64, set_words: int) -> int:
+def _claim(task: _Listing, partials: _Partials, path: np.int64, head: np.int64, set_words: int) -> int:
     """The place for `path` extended to `head`: a new one, or a beaten twin's; 0 if a twin beats it."""
     new, key = partials.place[_COUNT], partials.key[path] ^ task.vertex_keys[head]
     true_cost = partials.true_cost[path] + task.true_costs[partials.vertex[path], head]

@@ -33,7 +33,7 @@ _HASH = np.uint64(0x9E37_79B9_7F4A_7C15)
 LEVEL, HEAD, LAST_LEVEL, WORK = range(4)
 
 
-class Outcome(IntEnum):
+class Halt(IntEnum):
     DONE = 0
     PAUSED = 1  # call again
     FULL = 2  # call again with more room
@@ -79,7 +79,7 @@ def extend(
     labels: Labels,
     buckets: Buckets,
     cursor: Cursor,
-) -> Outcome:
+) -> Halt:
     place, size = cursor.place, len(labels.filled)
     if place[LEVEL] == 0:
         _start(arcs, limits, labels, buckets, cursor)
@@ -92,7 +92,7 @@ def extend(
         if level >= arcs.opening[head]:
             count = _propose(task, arcs, limits, cuts, completions, labels, buckets, cursor, level, head)
             if count < 0 or labels.filled[head] + count > labels.cost.shape[1]:
-                return Outcome.FULL
+                return Halt.FULL
             if count:
                 first = labels.filled[head]
                 place[WORK] += _accept(task, cuts, labels, cursor.order, count, head)
@@ -103,8 +103,8 @@ def extend(
         if place[HEAD] == size:
             buckets.end[level + 1, 0], place[LEVEL], place[HEAD] = 1, level + 1, 1
         if place[WORK] > pause_at:
-            return Outcome.PAUSED
-    return Outcome.DONE
+            return Halt.PAUSED
+    return Halt.DONE
 
 
 @lean_inline

@@ -7,7 +7,7 @@ import numpy as np
 
 from vrpb_or.arrays import Bools, Floats, Ints
 from vrpb_or.lowerbound.labeling.buckets import Buckets
-from vrpb_or.lowerbound.labeling.kernel import LEVEL, TWINS, WORK, Arcs, Cursor, Outcome, Task, extend
+from vrpb_or.lowerbound.labeling.kernel import LEVEL, TWINS, WORK, Arcs, Cursor, Halt, Task, extend
 from vrpb_or.lowerbound.labeling.labels import Completions, Store
 from vrpb_or.lowerbound.labeling.limits import Limits
 from vrpb_or.lowerbound.master.cut_states import CutStates
@@ -73,11 +73,11 @@ class Direction:
             outcome = extend(
                 self.task, self._arcs, self.limits, cuts, completions, self.labels, self._buckets, self.cursor
             )
-            self.is_done = outcome == Outcome.DONE
+            self.is_done = outcome == Halt.DONE
             yield
             if self.is_done:
                 return
-            if outcome == Outcome.FULL:
+            if outcome == Halt.FULL:
                 if slots == most_slots:
                     raise _too_many_labels()
                 slots = self._slots = min(2 * slots + 1, most_slots)

@@ -23,8 +23,9 @@ FORMAT, VERSION = "vrpb-or checkpoint", 1
 
 _OPENING = json.dumps({"format": FORMAT})[:-1].encode()
 _LONGEST_HEAD = 100_000
-# Between two saves lies a share of the time so far, within limits, but many times what a save takes.
-_SHARE, _LEAST_SECONDS, _MOST_SECONDS, _SAVES_APART = 0.1, 1.0, 60.0, 50
+_SHARE = 0.1  # of the time so far lies between two saves,
+_PAUSE = (1.0, 60.0)  # within this range of seconds,
+_SAVES_APART = 50  # but at least so many times what a save takes
 _ADVICE = "to start afresh, remove it or name another file"
 
 
@@ -86,7 +87,7 @@ class Checkpoint:
                 LOG.info("%s", failure)
                 warnings.warn(failure, InputWarning, stacklevel=1)
             self.failure = failure
-        pause = min(_MOST_SECONDS, max(_LEAST_SECONDS, _SHARE * seconds))
+        pause = min(_PAUSE[1], max(_PAUSE[0], _SHARE * seconds))
         self._due = solver.run.budget.elapsed + max(pause, _SAVES_APART * (time.perf_counter() - began))
 
     def _write(self, head: bytes, body: bytes) -> None:

@@ -24,7 +24,7 @@ class TreeSetup(NamedTuple):
     memory: float
 
 
-class Job(NamedTuple):
+class Envelope(NamedTuple):
     """A pickled TreeSetup, which a worker opens only once, and an encoded assignment."""
 
     release: str

@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from typing import IO, Any
 
 from vrpb_or.errors import InputWarning
-from vrpb_or.lowerbound.long_runs.messages import Job
+from vrpb_or.lowerbound.long_runs.messages import Envelope
 from vrpb_or.lowerbound.reporting.log import LOG
 from vrpb_or.runtime.budget import Budget
 
@@ -29,7 +29,7 @@ from {__name__} import serve
 serve()
 """
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_Inbox = queue.SimpleQueue[tuple[int, Job] | None]  # None ends the worker
+_Inbox = queue.SimpleQueue[tuple[int, Envelope] | None]  # None ends the worker
 
 
 class LocalCrew:
@@ -54,7 +54,7 @@ class LocalCrew:
         self._threads.append(threading.Thread(target=self._attend, args=(inbox,), daemon=True))
         self._threads[-1].start()
 
-    def submit(self, ticket: int, job: Job) -> None:
+    def submit(self, ticket: int, job: Envelope) -> None:
         self._idle.pop().put((ticket, job))
 
     def collect(self, seconds: float) -> list[tuple[int, bytes | None]]:
@@ -139,7 +139,7 @@ def serve() -> None:
     """The inside of a worker process."""
     from vrpb_or.lowerbound.long_runs.worker import Worker
 
-    reports, jobs = os.fdopen(os.dup(1), "wb"), queue.SimpleQueue[Job]()
+    reports, jobs = os.fdopen(os.dup(1), "wb"), queue.SimpleQueue[Envelope]()
     os.dup2(2, 1)  # whatever a library prints must not reach the pipe
 
     def listen() -> None:

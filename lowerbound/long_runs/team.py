@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 
 from vrpb_or import __version__
 from vrpb_or.lowerbound.long_runs.encoding import decode, encode
-from vrpb_or.lowerbound.long_runs.messages import Assignment, Job, Report, TreeSetup
+from vrpb_or.lowerbound.long_runs.messages import Assignment, Envelope, Report, TreeSetup
 from vrpb_or.lowerbound.long_runs.snapshot import Scaling, SharedState
 from vrpb_or.lowerbound.relaxation import Run
 from vrpb_or.lowerbound.search.nodes import Node
@@ -32,7 +32,7 @@ class Crew(Protocol):
     def needs_the_client(self) -> bool:
         """Whether the proof's own process should explore nodes too."""
 
-    def submit(self, ticket: int, job: Job) -> None: ...
+    def submit(self, ticket: int, job: Envelope) -> None: ...
 
     def collect(self, seconds: float) -> Sequence[tuple[int, bytes | None]]:
         """The reports that have come, waiting so long for the first. A lost job's report is None."""
@@ -88,7 +88,7 @@ class Team:
             steps = int(_LEAST_STEPS + _STEPS_PER_EFFORT * effort)
             task = replace(task, start=best.rounded(solution), flows=solution.flows, steps=steps)
         self._loans[ticket] = _Loan(run, node, task.steps)
-        self._crew.submit(ticket, Job(__version__, self._setup, encode(task)))
+        self._crew.submit(ticket, Envelope(__version__, self._setup, encode(task)))
         return True
 
     def _take_in(self, solver: Solver, loan: _Loan, report: Report | None) -> None:

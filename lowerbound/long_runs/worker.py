@@ -8,7 +8,7 @@ from vrpb_or.errors import InputError
 from vrpb_or.heuristics.ruin_recreate import RuinRecreate
 from vrpb_or.lowerbound.labeling.labeler import Means
 from vrpb_or.lowerbound.long_runs.encoding import decode, encode
-from vrpb_or.lowerbound.long_runs.messages import Assignment, Job, Report, TreeSetup
+from vrpb_or.lowerbound.long_runs.messages import Assignment, Envelope, Report, TreeSetup
 from vrpb_or.lowerbound.long_runs.snapshot import SharedState
 from vrpb_or.lowerbound.network import Network
 from vrpb_or.lowerbound.relaxation import Run
@@ -27,7 +27,7 @@ class Worker:
     def __init__(self, budget: Budget) -> None:
         self._budget, self._setup = budget, b""
 
-    def perform(self, job: Job) -> bytes:
+    def perform(self, job: Envelope) -> bytes:
         """The encoded report."""
         if job.release != __version__:
             raise InputError(f"it has vrpb-or {__version__}, and the client has {job.release}")

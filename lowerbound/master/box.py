@@ -9,10 +9,13 @@ from vrpb_or.lowerbound import tolerances
 
 _FLEET_WIDTH = 4.0  # relative to a cover's
 _LEAST_WIDTH = 0.2  # relative to the first
-# Factors on a width, where its dual pushes on, turns back, or lies inside.
-_PUSHING, _TURNING, _INSIDE = 1.6, 0.7, 0.9
-_TRUSTED = 1.5
-_HELD_BACK, _NOT_HELD_BACK = 3.0, 1.3
+# Factors on a width.
+_PUSHING = 1.6  # where its dual pushes on
+_TURNING = 0.7  # where it turns back
+_INSIDE = 0.9  # where it does not touch the box
+_TRUSTED = 1.5  # for all, where the LP foretold the pricing's value
+_HELD_BACK = 3.0  # where no column is missing, and the box holds this dual back
+_NOT_HELD_BACK = 1.3  # or only others
 
 
 class Box(NamedTuple):
