@@ -4,6 +4,7 @@ import json
 import shutil
 import sqlite3
 from contextlib import closing
+from inspect import unwrap
 
 import pytest
 
@@ -117,7 +118,7 @@ def test_the_store_of_the_papers_tables_has_nothing_to_redo(tmp_path, monkeypatc
 
 def test_a_users_function_keeps_its_fingerprint_wherever_the_public_names_that_it_uses_live():
     stored = json.loads((STORED / "public-names.json").read_text())
-    assert {name: CodeDigest(getattr(vr, name)).digest for name in stored} == stored
+    assert {name: CodeDigest(unwrap(getattr(vr, name))).digest for name in stored} == stored
 
 
 @each_file("checkpoints/*.checkpoint")
