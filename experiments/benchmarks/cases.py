@@ -2,7 +2,7 @@
 
 import glob
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -46,11 +46,8 @@ def _best_known(path: Path, instance: Instance) -> float | None:
     """The published cost, or else that of the best feasible routes that lie beside the file."""
     if (record := published(instance)) and record.comparable:
         return record.cost
+    stem = glob.escape(path.stem)
+    files = [file for ending in (".sol", ".tour", ".*.tour") for file in path.parent.glob(stem + ending)]
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # stated costs play no part
-        verdicts = [check(instance, read_solution(file, instance)) for file in _solution_files(path)]
+        verdicts = [check(instance, read_solution(file, instance)) for file in files]
     return min((v.cost for v in verdicts if v.feasible and v.cost is not None), default=None)
-
-
-def _solution_files(path: Path) -> Iterator[Path]:
-    for ending in (".sol", ".tour", ".*.tour"):
-        yield from path.parent.glob(glob.escape(path.stem) + ending)

@@ -28,7 +28,7 @@ _COUNTS = {"nodes": "nodes", "pricing_rounds": "rounds", "simplex_iterations": "
 
 
 @dataclass(frozen=True)
-class Run:
+class InstallRun:
     status: str
     best_known: float | None
     seconds: float = 0.0
@@ -84,35 +84,31 @@ def comparison_lines(
     yield "Instance", "Install", "Status", "Seconds", "Bound", "Gap left", "Below best", "Cost to best", "MB"
     for python, own in installs.values():
         _run(python, cases[0], level, own | {"time_limit": min(time_limit, _WARM_UP_SECONDS)})
-    runs: dict[str, list[Run]] = {name: [] for name in installs}
+    runs: dict[str, list[InstallRun]] = {name: [] for name in installs}
     for case in cases:
         for name, (python, own) in installs.items():
             run = _run(python, case, level, own | {"time_limit": time_limit})
             runs[name].append(run)
             gaps = percent(run.gap_left), percent(run.below_best), run.agreement
-            figures = (
-                f"{run.seconds:.2f}",
-                number(run.lower_bound),
-                *gaps,
-                run.megabytes and round(run.megabytes),
-            )
+            memory = run.megabytes and round(run.megabytes)
+            figures = f"{run.seconds:.2f}", number(run.lower_bound), *gaps, memory
             yield case.instance.name, name, run.status, *figures, _work([run]) or run.message or ""
     yield ""
     yield from _summary(runs)
 
 
-def _run(python: str, case: Benchmark, level: str, options: dict[str, Any]) -> Run:
+def _run(python: str, case: Benchmark, level: str, options: dict[str, Any]) -> InstallRun:
     """In a new process, for its peak of memory, and on a JSON copy, which every release reads alike."""
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, "instance.json")
         write(case.instance, copy)
         question = {"file": str(copy), "level": level, "options": options}
         answer = ask(python, "install_process.py", question, 2 * options["time_limit"] + _GRACE_SECONDS)
-    known = {key: value for key, value in (answer or {}).items() if key in Run.__dataclass_fields__}
-    return Run(best_known=case.best_known, **{"status": "crashed", **known})
+    known = {key: value for key, value in (answer or {}).items() if key in InstallRun.__dataclass_fields__}
+    return InstallRun(best_known=case.best_known, **{"status": "crashed", **known})
 
 
-def _work(runs: Sequence[Run]) -> str:
+def _work(runs: Sequence[InstallRun]) -> str:
     """Where the time went, in shares of the whole, and how much was done."""
     steps: Counter[str] = Counter()
     for run in runs:
@@ -125,7 +121,7 @@ def _work(runs: Sequence[Run]) -> str:
     return ", ".join([*shares, *(f"{count} {word}" for word, count in counts.items() if count)])
 
 
-def _summary(runs: Mapping[str, Sequence[Run]]) -> Iterator[Line]:
+def _summary(runs: Mapping[str, Sequence[InstallRun]]) -> Iterator[Line]:
     yield (
         "Install",
         "Finished",

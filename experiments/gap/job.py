@@ -9,18 +9,8 @@ from vrpb_or.errors import UnsupportedRuleError, require_choice, require_number,
 from vrpb_or.experiments.gap.report import IMPROVED, GapReport, GapRow
 from vrpb_or.experiments.instance_lists import Source
 from vrpb_or.experiments.own import own_method
-from vrpb_or.experiments.solving.methods import (
-    IMPROVEMENT_SHARE,
-    METHODS,
-    Method,
-    improved,
-    improvement_steps,
-    is_built_in,
-    judge,
-    require_method,
-    require_rules,
-    solve,
-)
+from vrpb_or.experiments.solving import methods as solving
+from vrpb_or.experiments.solving.methods import IMPROVEMENT_SHARE, METHODS, Method, improved, solve
 from vrpb_or.experiments.solving.savings import Plan, Savings, separate_plans
 from vrpb_or.heuristics import Attempt
 from vrpb_or.instance import Instance
@@ -80,12 +70,12 @@ def gap(  # type: ignore[misc]
         methods = [] if solutions else ["lhbh"]
     methods = [methods] if isinstance(methods, str) or not isinstance(methods, Iterable) else list(methods)
     for method in methods:
-        require_method(method, None if time_limit == math.inf else time_limit, {})
-    task = _Task(
+        solving.require_method(method, None if time_limit == math.inf else time_limit, {})
+    task = _GapSettings(
         methods=methods,
         seeds=range(require_whole("the seed", seed), seed + require_whole("seeds", seeds, 1)),
         solutions=solutions,
-        steps=improvement_steps(improve),
+        steps=solving.improvement_steps(improve),
         savings=savings,
         level=level,
         time_limit=Budget(time_limit).limit,
@@ -95,7 +85,7 @@ def gap(  # type: ignore[misc]
     )
     if isinstance(instance, Instance):
         for method in methods:
-            require_rules(method, instance)
+            solving.require_rules(method, instance)
         return task.report(instance)
     from vrpb_or.experiments.gap.table import tabulate
 
@@ -105,7 +95,7 @@ def gap(  # type: ignore[misc]
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Task:
+class _GapSettings:
     """The checked arguments of `gap`."""
 
     methods: list[Method]
@@ -141,13 +131,13 @@ class _Task:
             for seed in self.seeds
         ]
         for name, routes in self.solutions.items():
-            runs.append((judge(instance, name, Attempt(as_routes(routes)), 0.0), None))
+            runs.append((solving.judge(instance, name, Attempt(as_routes(routes)), 0.0), None))
         return (
             _with_improved(runs, self.steps, Budget(budget.limit * IMPROVEMENT_SHARE)) if self.steps else runs
         )
 
     def _solve(self, instance: Instance, method: Method, seed: int, budget: Budget) -> SolveResult:
-        own = None if is_built_in(method) else own_method(method, METHODS)
+        own = None if solving.is_built_in(method) else own_method(method, METHODS)
         status, message = Status.INTERRUPTED, None
         if budget.stop_reason != Status.INTERRUPTED:
             try:

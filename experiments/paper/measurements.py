@@ -91,7 +91,9 @@ def measure(
                 break
             finished[name] = stored[key] = measurement
             if store is not None:
-                _save(store, stored)
+                saved = {key: asdict(measurement) for key, measurement in stored.items()}
+                with naming(store):
+                    write_text(store, json.dumps(STORE_FORMAT | {"cases": saved}, allow_nan=False))
     return finished
 
 
@@ -167,9 +169,3 @@ def _measurement(entry: dict[str, Any]) -> Measurement:
         if figure is not None:
             require_number("a figure", figure)
     return Measurement(runs, bounds)
-
-
-def _save(path: PathLike, stored: dict[str, Measurement]) -> None:
-    cases = {key: asdict(measurement) for key, measurement in stored.items()}
-    with naming(path):
-        write_text(path, json.dumps(STORE_FORMAT | {"cases": cases}, allow_nan=False))

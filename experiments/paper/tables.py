@@ -80,8 +80,7 @@ class PaperTables:
         """Our mean cost against the paper's, averaged over the whole rows that both have."""
         whole = [row for row in self.rows if row.cases == row.cases_in_paper and not self.generated]
         pairs = [(row.costs[column], row.paper["costs"][column]) for row in whole]
-        ratios = [_above(ours, theirs) for ours, theirs in pairs if theirs]
-        return full_mean(ratios)
+        return full_mean([_above(ours, theirs) for ours, theirs in pairs if theirs])
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -11,6 +11,7 @@ from vrpb_or.results import Status, gap_percent
 
 Row: TypeAlias = dict[str, Any]
 ALL_GROUPS = "(all)"
+_QUALITY = ("best_cost", "mean_cost", "best_gap_percent", "mean_gap_percent")
 _NOT_FAILURES = (Status.FEASIBLE.value, Status.INFEASIBLE.value, MISSING)
 
 
@@ -111,10 +112,7 @@ def _summary(rows: Sequence[Row]) -> Row:
         "instances": len(rows),
         **{name: sum(column(name)) for name in ("runs", "failed", "missing", "proved")},
         "optima_found": sum(count > 0 for count in column("optimal_runs")),
-        "best_cost": full_mean(column("best_cost")),
-        "mean_cost": full_mean(column("mean_cost")),
-        "best_gap_percent": full_mean(column("best_gap_percent")),
-        "mean_gap_percent": full_mean(column("mean_gap_percent")),
+        **{name: full_mean(column(name)) for name in _QUALITY},
         "mean_seconds": mean(column("mean_seconds")),
         "feasible_best_cost": mean(column("best_cost")),
         "feasible_mean_cost": mean(column("feasible_mean_cost")),

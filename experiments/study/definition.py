@@ -37,7 +37,7 @@ SeededMethods: TypeAlias = dict[str, tuple[Contestant, Sequence[int]]]  # by nam
 
 
 @dataclass(frozen=True)
-class Entry:
+class StudyInstance:
     """An instance of the study. `key` stands for its content and rules."""
 
     group: str
@@ -47,7 +47,7 @@ class Entry:
 
 @dataclass(frozen=True)
 class Definition:
-    entries: list[Entry]
+    entries: list[StudyInstance]
     methods: SeededMethods
     bound: dict[str, Any] | None
 
@@ -62,7 +62,7 @@ def load_definition(study: PathLike | Mapping[str, Any]) -> Definition:
         return _definition(_read_toml(study), Path(os.path.abspath(study)).parent)
 
 
-def load_entries(study: PathLike) -> list[Entry]:
+def load_entries(study: PathLike) -> list[StudyInstance]:
     """The instances alone, so that none of the user's code is run."""
     with naming(study):
         return _instances(_items(_read_toml(study), "instances"), Path(os.path.abspath(study)).parent)
@@ -122,8 +122,8 @@ def _methods(items: Sequence[Any], shared: dict[str, Any], folder: Path) -> Seed
     return methods
 
 
-def _instances(items: Sequence[Any], folder: Path) -> list[Entry]:
-    entries: dict[tuple[str, str], Entry] = {}
+def _instances(items: Sequence[Any], folder: Path) -> list[StudyInstance]:
+    entries: dict[tuple[str, str], StudyInstance] = {}
     for number, item in enumerate(items, 1):
         with naming(f"instances, entry {number}"):
             for entry in _entries(item, folder):
@@ -202,7 +202,7 @@ def _contestant(settings: dict[str, Any], folder: Path) -> Contestant:
     return Contestant(method, folder, files=files, **{k: settings.get(k) for k in ("options", *_LIMITS)})
 
 
-def _entries(item: Any, folder: Path) -> Iterator[Entry]:
+def _entries(item: Any, folder: Path) -> Iterator[StudyInstance]:
     if not isinstance(item, Mapping):
         item = {"instance" if isinstance(item, Instance) else "files": item}
     _require_keys(item, ("files", "generate", "instance", "count", "group", *_READING))
@@ -227,7 +227,7 @@ def _entries(item: Any, folder: Path) -> Iterator[Entry]:
     if not found:
         raise InputError("files is empty")
     for group, instance in found:
-        yield Entry(_text("group", item.get("group", group)), instance, instance_key(instance))
+        yield StudyInstance(_text("group", item.get("group", group)), instance, instance_key(instance))
 
 
 def _read(patterns: object, reading: dict[str, Any], folder: Path) -> Iterator[tuple[str, Instance]]:

@@ -129,5 +129,4 @@ class TrialRunner:
         return self.contestant.job(str(number), instance, self.seed)
 
     def _proof_job(self, number: int, instance: Instance, most_seconds: float = math.inf) -> Job:
-        time_limit = min(self.proof_time_limit, most_seconds)
-        return bound_job(str(number), instance, "exact", time_limit)
+        return bound_job(str(number), instance, "exact", min(self.proof_time_limit, most_seconds))

@@ -23,13 +23,6 @@ JOBS_IN_FLIGHT = 2000
 _sandboxes: dict[str, Sandboxes] = {}
 
 
-def _run_on_worker(study: str, version: str, clients_hash_seed: str, job: Job) -> Outcome:
-    if version != __version__:
-        raise InputError(f"it has vrpb-or {__version__}, and the client has {version}")
-    # Dask's nanny sets a hash seed of its own, with which a method could give other routes than at home.
-    return _sandboxes.setdefault(study, Sandboxes(clients_hash_seed)).run(job)
-
-
 def _close_on_worker(study: str) -> None:
     if study in _sandboxes:
         _sandboxes[study].close()  # the entry stays, so that a late job starts no new process
@@ -88,10 +81,13 @@ class _StudyTask:
     """Hides the job from Dask, which would search a dataclass for futures and rebuild it."""
 
     def __init__(self, study: str, job: Job) -> None:
-        self._arguments = study, __version__, hash_seed(), job
+        self._study, self._version, self._hash_seed, self._job = study, __version__, hash_seed(), job
 
     def __call__(self) -> Outcome:
-        return _run_on_worker(*self._arguments)
+        if self._version != __version__:
+            raise InputError(f"it has vrpb-or {__version__}, and the client has {self._version}")
+        # Dask's nanny sets a hash seed of its own, with which a method could give other routes than at home.
+        return _sandboxes.setdefault(self._study, Sandboxes(self._hash_seed)).run(self._job)
 
 
 @contextlib.contextmanager

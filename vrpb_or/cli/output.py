@@ -28,15 +28,8 @@ Tables = Annotated[
     typer.Option("--output", "-o", metavar="FILE", help="Write .txt, .csv, .md, .tex or .html. Repeatable."),
 ]
 
-_EXIT_OF_STATUS = {
-    "infeasible": EXIT_NO,
-    "not_found": EXIT_NO,
-    "rejected": EXIT_NO,
-    "error": EXIT_NO,
-    "crashed": EXIT_NO,
-    "hung": EXIT_NO,
-    "interrupted": EXIT_INTERRUPTED,
-}
+_NEGATIVE_STATUSES = ("infeasible", "not_found", "rejected", "error", "crashed", "hung")
+_EXIT_OF_STATUS = dict.fromkeys(_NEGATIVE_STATUSES, EXIT_NO) | {"interrupted": EXIT_INTERRUPTED}
 
 
 def exit_with(status: str) -> NoReturn:

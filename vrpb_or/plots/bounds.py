@@ -1,7 +1,6 @@
 """The LP solution's arcs, and the bounds over time."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from itertools import pairwise
 
 from matplotlib.axes import Axes
@@ -10,20 +9,10 @@ from matplotlib.figure import Figure
 
 from vrpb_or.errors import InputError
 from vrpb_or.formatting import number
-from vrpb_or.plots.canvas import (
-    BLUE,
-    MOST_NUMBERED,
-    PLAIN,
-    RED,
-    label,
-    legend,
-    map_legend,
-    maps,
-    panels,
-    places,
-)
+from vrpb_or.plots import canvas
+from vrpb_or.plots.canvas import BLUE, PLAIN, RED
 from vrpb_or.plots.graph import route_arcs
-from vrpb_or.results import BoundResult, ExactResult, Progress
+from vrpb_or.results import BoundResult, ExactResult
 
 _WHOLE = 1e-6  # a flow this close to a whole number is drawn as whole
 _REACH = 0.06  # of the axis beyond the final bounds, as a share of them
@@ -40,20 +29,20 @@ def plot_lp(bound: BoundResult) -> Figure:
         for arc in route_arcs(instance, column.route):
             flows[min(arc), max(arc)] += column.weight
     fractional = {link: flow for link, flow in flows.items() if abs(flow - round(flow)) > _WHOLE}
-    points = places(instance)
-    figure, (panel,) = maps(instance, points, 1)
+    points = canvas.places(instance)
+    figure, (panel,) = canvas.maps(instance, points, 1)
     whole = [points[list(link)] for link, flow in flows.items() if link not in fractional and flow > _WHOLE]
     panel.add_collection(LineCollection(whole, color=BLUE, linewidth=2.2))
     widths = [0.4 + 1.8 * min(1.0, flow) for flow in fractional.values()]
     panel.add_collection(LineCollection([points[list(link)] for link in fractional], color=RED, lw=widths))
-    if len(fractional) <= MOST_NUMBERED:
+    if len(fractional) <= canvas.MOST_NUMBERED:
         box = {"facecolor": "white", "edgecolor": "none", "pad": 0.4, "alpha": 0.85}
         for link, flow in fractional.items():
             x, y = points[list(link)].mean(axis=0)
             panel.text(x, y, f"{flow:.2f}", size=6, color=RED, ha="center", va="center", bbox=box)
     caption = f"bound {number(bound.value)} ({bound.status}), {len(fractional)} fractional links"
-    panel.set_title(f"{label(instance.name)}\n{caption}", size=10, **PLAIN)
-    map_legend(figure, {"whole": {"color": BLUE, "lw": 2.2}, "fractional": {"color": RED, "lw": 1.2}})
+    panel.set_title(f"{canvas.label(instance.name)}\n{caption}", size=10, **PLAIN)
+    canvas.map_legend(figure, {"whole": {"color": BLUE, "lw": 2.2}, "fractional": {"color": RED, "lw": 1.2}})
     return figure
 
 
@@ -62,7 +51,7 @@ def plot_bounds(result: BoundResult | ExactResult) -> Figure:
     history = getattr(result, "history", ())
     if not history or result.lower_bound is None:
         raise InputError(f"there is no history of bounds to plot: the run ended as {result.status}")
-    figure, (panel,) = panels(1, 1, 6.4, 3.8)
+    figure, (panel,) = canvas.panels(1, 1, 6.4, 3.8)
     end = max(result.seconds, history[-1].seconds)
     lower = [(moment.seconds, moment.lower_bound) for moment in history] + [(end, result.lower_bound)]
     upper = [(moment.seconds, moment.upper_bound) for moment in history if moment.upper_bound is not None]
@@ -73,22 +62,18 @@ def plot_bounds(result: BoundResult | ExactResult) -> Figure:
         for name, moments, tint in (("lower bound", lower, BLUE), ("best cost", upper, RED))
         if moments
     }
-    _mark_stages(panel, history)
-    _zoom_to_the_end(panel, [value for _, value in lower], [value for _, value in upper])
-    panel.set(xlabel="seconds", ylabel="cost", xlim=(0, None))
-    panel.ticklabel_format(axis="y", useOffset=False)
-    caption = f"lower bound {number(result.lower_bound)} ({result.status})"
-    panel.set_title(f"{label(result.instance.name)}: {caption}", size=10, **PLAIN)
-    legend(figure, list(curves.values()), list(curves))
-    return figure
-
-
-def _mark_stages(panel: Axes, history: Sequence[Progress]) -> None:
     for before, after in pairwise(history):
         if before.stage != after.stage:
             panel.axvline(before.seconds, color="0.7", lw=0.8, zorder=0)
             name = f" {_STAGE_NAMES.get(after.stage, after.stage)}"
             panel.text(before.seconds, 0.02, name, transform=panel.get_xaxis_transform(), size=8, color="0.4")
+    _zoom_to_the_end(panel, [value for _, value in lower], [value for _, value in upper])
+    panel.set(xlabel="seconds", ylabel="cost", xlim=(0, None))
+    panel.ticklabel_format(axis="y", useOffset=False)
+    caption = f"lower bound {number(result.lower_bound)} ({result.status})"
+    panel.set_title(f"{canvas.label(result.instance.name)}: {caption}", size=10, **PLAIN)
+    canvas.legend(figure, list(curves.values()), list(curves))
+    return figure
 
 
 def _zoom_to_the_end(panel: Axes, lower: list[float], upper: list[float]) -> None:

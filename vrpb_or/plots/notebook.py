@@ -29,7 +29,7 @@ def with_progress(function: Any) -> Any:
     def call(*arguments: Any, **keywords: Any) -> Any:
         if "progress" in keywords or not _is_in_a_cell():
             return function(*arguments, **keywords)
-        with _Line() as line:
+        with _ProgressLine() as line:
             return function(*arguments, **keywords, **({"progress": line.report} if reports else {}))
 
     call.__module__ = "vrpb_or"  # where pickle will find this very function
@@ -42,10 +42,10 @@ def _is_in_a_cell() -> bool:
     return is_main and hasattr(get_shell(), "kernel")
 
 
-class _Line:
+class _ProgressLine:
     """It also listens for the note that kernels are compiling."""
 
-    def __enter__(self) -> "_Line":
+    def __enter__(self) -> "_ProgressLine":
         self._output: Any = None
         self._text, self._shown_at = "", time.monotonic()
         self._compiling = LogListener(COMPILING_LOG, self._show)

@@ -11,13 +11,13 @@ from types import FrameType
 _ECHO_SECONDS = 1.0  # within which a second SIGTERM is the first again, sent to the process and to its group
 
 
-class _ThreadState(threading.local):
+class _SignalState(threading.local):
     interrupted = False
     terminated_at = -math.inf
     listeners = 0
 
 
-_state = _ThreadState()
+_state = _SignalState()
 
 
 def is_interrupted() -> bool:

@@ -44,8 +44,7 @@ def time_validation(count: int) -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as folder:
         _timed(folder, "validate", "lhbh", "--count", 2, "--worst", 0)  # compiles the kernels
         seconds, printed = _timed(folder, "validate", "lhbh", "--count", count, "--json")
-    report = json.loads(printed)
-    return {"instances": count, "proved": report["proved"], "seconds": seconds}
+    return {"instances": count, "proved": json.loads(printed)["proved"], "seconds": seconds}
 
 
 def time_workers(instances: int, workers: int) -> dict[str, Any]:

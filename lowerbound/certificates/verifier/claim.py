@@ -19,7 +19,7 @@ from vrpb_or.checker import check
 from vrpb_or.errors import InputError, InputWarning
 from vrpb_or.instance import Instance
 from vrpb_or.io.text.files import PathLike, naming, read_text
-from vrpb_or.lowerbound.certificates.verifier.costs import Costs
+from vrpb_or.lowerbound.certificates.verifier.costs import TieredCosts
 from vrpb_or.lowerbound.certificates.verifier.entries import (
     Rejected,
     entry,
@@ -108,7 +108,7 @@ def verify(
 def proved_bound(instance: Instance, content: dict[str, Any], budget: Budget) -> Fraction:
     """The most that a certificate's tree proves, under its shrunk costs."""
     problem = PlainProblem(instance)
-    costs = Costs(problem, content.get("tiers", []))
+    costs = TieredCosts(problem, content.get("tiers", []))
     return _check_tree(problem, costs, content | {"lower_bound": 0}, budget, lambda done, total: None)
 
 
@@ -152,7 +152,7 @@ def _check_claim(
     facts = {"valid": True, "lower_bound": claim, "cost": cost}
     if problem.is_plainly_infeasible():
         return facts
-    costs = Costs(problem, content.get("tiers", []))
+    costs = TieredCosts(problem, content.get("tiers", []))
     proved = _check_tree(problem, costs, content, budget, progress)
     if routes is not None and cost is not None and claim is not None:
         # Beside a huge constant, a share of the true cost alone would hide whole distances.
@@ -163,7 +163,7 @@ def _check_claim(
 
 def _check_tree(
     problem: PlainProblem,
-    costs: Costs,
+    costs: TieredCosts,
     content: dict[str, Any],
     budget: Budget,
     progress: Callable[[int, int], None],

@@ -21,7 +21,7 @@ _MOST_UNITS = 2**48  # in one cost, so that their number comes out exactly
 _SUMMING_ERROR = 1e-9  # far more than a sum of floats can err by
 
 
-class Costs:
+class TieredCosts:
     """`lift` turns a bound on these costs into a bound on the true ones."""
 
     def __init__(self, problem: PlainProblem, tiers: Any) -> None:

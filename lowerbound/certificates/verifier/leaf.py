@@ -9,15 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vrpb_or.arrays import Bools, Ints
-from vrpb_or.lowerbound.certificates.verifier.entries import (
-    entry,
-    integer,
-    integers,
-    items,
-    node_set,
-    pairs,
-    require,
-)
+from vrpb_or.lowerbound.certificates.verifier import entries
+from vrpb_or.lowerbound.certificates.verifier.entries import entry, items, require
 from vrpb_or.lowerbound.certificates.verifier.problem import LARGEST_ARC, NO_ARC, PlainProblem, Side
 from vrpb_or.lowerbound.certificates.verifier.tours import Rank1, TourRules, cheapest_ng_tour, cheapest_q_tour
 
@@ -55,7 +48,7 @@ def leaf_bound(context: Context, leaf: Any, branches: list[Branch]) -> int:
 def _by_whole_routes(context: Context, leaf: Any, costs: Ints, cuts: list[Rank1], constant: int) -> int:
     problem = context.problem
     if entry(leaf, "priced") is False:  # each customer is entered once, and the depot once a route
-        floors = np.array([0, *integers(leaf, "floors", problem.size - 1)], np.int64)
+        floors = np.array([0, *entries.integers(leaf, "floors", problem.size - 1)], np.int64)
         # Whatever the floors are, they cancel along a route.
         shifted = np.where(costs == NO_ARC, 0, costs + floors[:, None] - floors)
         home, *customers = np.minimum(shifted.min(axis=0), 0).tolist()
@@ -71,8 +64,8 @@ def _by_whole_routes(context: Context, leaf: Any, costs: Ints, cuts: list[Rank1]
 def _by_sides(context: Context, leaf: Any, costs: Ints, cuts: list[Rank1], constant: int) -> int:
     """Windows and a length limit are left out here, which only adds routes."""
     problem = context.problem
-    floors = np.array([0, *integers(leaf, "floors", problem.size - 1)], np.int64)
-    grids = None if entry(leaf, "grids") is None else integers(leaf, "grids", 2, 1, FINEST_GRID)
+    floors = np.array([0, *entries.integers(leaf, "floors", problem.size - 1)], np.int64)
+    grids = None if entry(leaf, "grids") is None else entries.integers(leaf, "grids", 2, 1, FINEST_GRID)
     ends = np.ix_(problem.sides[0].nodes, problem.sides[1].nodes)
     links, shortfalls = costs[ends], [0, 0]
 
@@ -125,27 +118,27 @@ def _reduced_costs(context: Context, leaf: Any, branches: list[Branch]) -> tuple
         costs[np.ix_(tails, heads)] -= dual
         return dual * (side or 0)
 
-    fleet_dual = integer(entry(leaf, "fleet_dual"), "fleet_dual")
+    fleet_dual = entries.integer(entry(leaf, "fleet_dual"), "fleet_dual")
     constant = dualise([0], everyone, fleet_dual, problem.fewest, problem.most)
     if not context.has_whole_routes:
-        out, back = integers(leaf, "path_duals", 2)
+        out, back = entries.integers(leaf, "path_duals", 2)
         constant += dualise([0], deliveries.nodes, out, deliveries.fewest, deliveries.most)
         constant += dualise(pickups.nodes, [0], back, pickups.fewest, pickups.most)
-    for customer, dual in enumerate(integers(leaf, "cover_duals", problem.size - 1), 1):
+    for customer, dual in enumerate(entries.integers(leaf, "cover_duals", problem.size - 1), 1):
         if problem.instance.is_backhaul[customer] and not context.has_whole_routes:
             constant += dualise([customer], everyone, dual, 1, 1)
         else:
             constant += dualise(everyone, [customer], dual, 1, 1)
-    branch_duals = integers(leaf, "branch_duals", len(branches))
+    branch_duals = entries.integers(leaf, "branch_duals", len(branches))
     for (tails, heads, limit, is_upper), dual in zip(branches, branch_duals, strict=True):
         constant += dualise(tails, heads, dual, None if is_upper else limit, limit if is_upper else None)
         if is_upper and limit == 0:
             arcs[np.ix_(tails, heads)] = False
     for cut in _cuts(leaf, "capacity_cuts"):
-        customers = node_set(cut, "customers", 1, problem.size)
-        most = integer(entry(cut, "most_arcs"), "most_arcs")
+        customers = entries.node_set(cut, "customers", 1, problem.size)
+        most = entries.integer(entry(cut, "most_arcs"), "most_arcs")
         require(most >= len(customers) - problem.routes_needed(customers), "a capacity cut is false")
-        constant += dualise(customers, customers, integer(entry(cut, "dual"), "dual"), None, most)
+        constant += dualise(customers, customers, entries.integer(entry(cut, "dual"), "dual"), None, most)
     require(np.abs(costs).max() <= LARGEST_ARC, "the duals are too large")
     return np.where(arcs, costs, NO_ARC), constant
 
@@ -158,15 +151,17 @@ def _cuts(leaf: Any, key: str) -> list[Any]:
 
 def _rank1_cut(problem: PlainProblem, cut: Any) -> Rank1:
     """Each customer is visited once, so the counter wraps at most sum(weights) // denominator times."""
-    customers = node_set(cut, "customers", 1, problem.size)
-    denominator = integer(entry(cut, "denominator"), "denominator", 2, 100)
-    weights = integers(cut, "weights", len(customers), 1, denominator - 1)
+    customers = entries.node_set(cut, "customers", 1, problem.size)
+    denominator = entries.integer(entry(cut, "denominator"), "denominator", 2, 100)
+    weights = entries.integers(cut, "weights", len(customers), 1, denominator - 1)
     if "memory_nodes" in cut:
-        nodes = np.array(node_set(cut, "memory_nodes", 1, problem.size))
+        nodes = np.array(entries.node_set(cut, "memory_nodes", 1, problem.size))
         memory = np.column_stack([nodes[ends] for ends in np.triu_indices(len(nodes), 1)])
     else:
-        memory = pairs(cut, "memory", problem.size)
-    return Rank1(customers, weights, denominator, memory, -integer(entry(cut, "dual"), "dual", high=0))
+        memory = entries.pairs(cut, "memory", problem.size)
+    return Rank1(
+        customers, weights, denominator, memory, -entries.integer(entry(cut, "dual"), "dual", high=0)
+    )
 
 
 def _on_side(side: Side, cuts: list[Rank1], size: int) -> list[Rank1]:

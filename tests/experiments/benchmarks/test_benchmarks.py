@@ -9,7 +9,7 @@ import pytest
 import vrpb_or as vr
 from vrpb_or.experiments.benchmarks.cases import read_cases
 from vrpb_or.experiments.benchmarks.exact.vrpsolver import time_vrpsolver
-from vrpb_or.experiments.benchmarks.installs import Run, comparison_lines
+from vrpb_or.experiments.benchmarks.installs import InstallRun, comparison_lines
 from vrpb_or.experiments.benchmarks.timings import Timing, ratio
 
 
@@ -23,7 +23,7 @@ def test_the_ratio_counts_only_what_both_proved():
     ("bound", "cost", "agreement"), [(100, 100, "equal"), (90, 102, "+2.00%"), (101, 101, "CONFLICT")]
 )
 def test_a_bound_above_the_best_known_cost_is_a_conflict(bound, cost, agreement):
-    assert Run("time_limit", 100.0, lower_bound=bound, cost=cost).agreement == agreement
+    assert InstallRun("time_limit", 100.0, lower_bound=bound, cost=cost).agreement == agreement
 
 
 def test_two_installs_are_compared_on_a_file_with_routes_beside_it(tmp_path):

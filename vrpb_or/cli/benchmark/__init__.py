@@ -10,23 +10,4 @@ app = typer.Typer(
     no_args_is_help=True,
     rich_markup_mode=None,
 )
-add_commands(
-    app,
-    bounds.bounds,
-    bounds.growth,
-    bounds.compare,
-    bounds.proofs,
-    bounds.cores,
-    bounds.variants,
-    bounds.small,
-    bounds.startup,
-    methods.lhbh,
-    methods.methods,
-    methods.heuristics,
-    methods.engines,
-    methods.dispatch,
-    overheads.reading,
-    overheads.validate,
-    overheads.workers,
-    overheads.report,
-)
+add_commands(app, *bounds.COMMANDS, *methods.COMMANDS, *overheads.COMMANDS)

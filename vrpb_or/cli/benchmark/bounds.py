@@ -126,3 +126,6 @@ def startup(against: Against = None) -> None:
     from vrpb_or.experiments.benchmarks.overheads.startup import startup_lines
 
     print_lines(startup_lines(against))
+
+
+COMMANDS = (bounds, growth, compare, proofs, cores, variants, small, startup)

@@ -78,3 +78,6 @@ def dispatch(customers: Annotated[int, typer.Option(metavar="N", min=3)] = 100, 
     from vrpb_or.experiments.benchmarks.methods.dispatching import release_lines
 
     print_lines(release_lines(customers, seed))
+
+
+COMMANDS = (lhbh, methods, heuristics, engines, dispatch)

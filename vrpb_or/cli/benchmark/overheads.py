@@ -62,3 +62,6 @@ def reading(
 
     rows = list(reading_costs(customers or [1000, 10_000], memory=memory))
     show(table_text(("Customers", "Format", "File MB", "Seconds", "Peak MB"), rows, left=(1,)))
+
+
+COMMANDS = (reading, validate, workers, report)

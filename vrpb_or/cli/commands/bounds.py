@@ -8,16 +8,9 @@ import typer
 
 import vrpb_or as vr
 from vrpb_or.cli import options as common
+from vrpb_or.cli import output as out
 from vrpb_or.cli.options import checks_outputs, passed_on, read_feasible_routes, reads_instance
-from vrpb_or.cli.output import (
-    EXIT_INTERRUPTED,
-    EXIT_NO,
-    even_without_certificate,
-    exit_with,
-    finish_with_routes,
-    print_facts,
-    print_result,
-)
+from vrpb_or.cli.output import print_facts, print_result
 from vrpb_or.cli.progress import progress_bar, progress_line
 from vrpb_or.errors import InputError
 from vrpb_or.formatting import number, percent
@@ -44,7 +37,7 @@ def bound(
     options = passed_on(locals(), "formulation", "as_json")
     finish = partial(_finish_bound, as_json=as_json)
     if formulation is None:
-        with even_without_certificate(finish), progress_line(log) as progress:
+        with out.even_without_certificate(finish), progress_line(log) as progress:
             result = vr.lower_bound(**options, progress=progress)
     elif certificate:
         raise InputError("--formulation gives no certificate; leave one of the two out")
@@ -74,7 +67,7 @@ def _finish_bound(result: "vr.BoundResult", as_json: bool) -> NoReturn:
             "Seconds": f"{result.seconds:.2f}",
         }
         print_facts(result.instance, facts)
-    exit_with(result.status)
+    out.exit_with(result.status)
 
 
 @checks_outputs
@@ -121,7 +114,7 @@ def exact(
     options = passed_on(locals(), "solution", "output", "as_json")
     start = read_feasible_routes(solution, instance) if solution else None
     finish = partial(_finish_exact, output=output, as_json=as_json)
-    with even_without_certificate(finish), progress_line(log) as progress:
+    with out.even_without_certificate(finish), progress_line(log) as progress:
         result = vr.solve_exact(**options, start=start, progress=progress)
     finish(result)
 
@@ -132,7 +125,7 @@ def _finish_exact(result: "vr.ExactResult", output: Path | None, as_json: bool) 
         "Lower bound": number(result.lower_bound),
         "Gap": percent(result.gap_percent),
     }
-    finish_with_routes(result, facts, output, as_json)
+    out.finish_with_routes(result, facts, output, as_json)
 
 
 @reads_instance
@@ -159,5 +152,5 @@ def verify(
     else:
         print_facts(instance, {"Valid": "no", "Reason": result.message})
     if result.stopped == "interrupted":
-        raise typer.Exit(EXIT_INTERRUPTED)
-    raise typer.Exit(0 if result.valid else EXIT_NO)
+        raise typer.Exit(out.EXIT_INTERRUPTED)
+    raise typer.Exit(0 if result.valid else out.EXIT_NO)

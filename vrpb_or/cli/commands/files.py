@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import vrpb_or as vr
-from vrpb_or.cli.options import Seed, passed_on, reads_instance
+from vrpb_or.cli.options import Seed, passed_on, read_feasible_routes, reads_instance
 from vrpb_or.cli.output import print_facts, show
 from vrpb_or.errors import InputError
 
@@ -86,8 +86,6 @@ def convert(
     ] = None,
 ) -> None:
     """Write an instance, or a solution for it, in another format."""
-    from vrpb_or.io.text.files import naming
-
     if solution is None:
         choices: dict[str, Any] = {"format": to, "dialect": dialect}
         vr.write(instance, output, allow_loss=allow_loss, **choices)
@@ -96,11 +94,8 @@ def convert(
             "with --solution, OUT must end in .sol or .json, and --to and --dialect do not apply"
         )
     else:
-        routes = vr.read_solution(solution, instance)
-        verdict = vr.check(instance, routes)
-        with naming(solution):
-            verdict.require_feasible()
-        vr.write_solution(routes, output, cost=verdict.cost)
+        routes = read_feasible_routes(solution, instance)
+        vr.write_solution(routes, output, cost=vr.check(instance, routes).cost)
     print_facts(instance, {"Written to": output})
 
 

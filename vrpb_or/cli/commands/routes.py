@@ -7,13 +7,7 @@ import typer
 
 import vrpb_or as vr
 from vrpb_or.cli import options as common
-from vrpb_or.cli.options import (
-    METHOD_KINDS,
-    checks_outputs,
-    parse_method_options,
-    read_feasible_routes,
-    reads_instance,
-)
+from vrpb_or.cli.options import checks_outputs, read_feasible_routes, reads_instance
 from vrpb_or.cli.output import EXIT_NO, finish_with_routes, print_facts, print_json, show
 from vrpb_or.errors import InputError
 from vrpb_or.formatting import number, table_text
@@ -28,7 +22,7 @@ def solve(
     instance: "vr.Instance",
     *,
     method: Annotated[
-        str | None, typer.Option("--method", "-m", metavar="M", help=f"{METHOD_KINDS} Default: lhbh.")
+        str | None, typer.Option("--method", "-m", metavar="M", help=f"{common.METHOD_KINDS} Default: lhbh.")
     ] = None,
     option: common.MethodOptions = None,
     solution: Annotated[
@@ -44,7 +38,7 @@ def solve(
     """Find routes with one heuristic, or improve your own."""
     steps = improve if improve_with is None else improve_with
     if solution is None:
-        options = parse_method_options(option)
+        options = common.parse_method_options(option)
         name = "lhbh" if method is None else method
         result = vr.solve(instance, name, seed=seed, time_limit=time_limit, improve=steps, **options)
     elif steps and method is None and not option:

@@ -6,16 +6,9 @@ from typing import Annotated
 import typer
 
 import vrpb_or as vr
+from vrpb_or.cli import output as out
 from vrpb_or.cli.options import Json, Workers, passed_on
-from vrpb_or.cli.output import (
-    EXIT_INTERRUPTED,
-    EXIT_NO,
-    Tables,
-    make_folder,
-    print_json,
-    require_table_files,
-    show,
-)
+from vrpb_or.cli.output import Tables, print_json, show
 from vrpb_or.cli.progress import progress_bar
 from vrpb_or.errors import InputError, require_choice
 from vrpb_or.formatting import facts_text
@@ -55,8 +48,8 @@ def run(
         }
         show(facts_text(facts))
     if done.interrupted:
-        raise typer.Exit(EXIT_INTERRUPTED)
-    raise typer.Exit(EXIT_NO if done.missing else 0)
+        raise typer.Exit(out.EXIT_INTERRUPTED)
+    raise typer.Exit(out.EXIT_NO if done.missing else 0)
 
 
 @app.command()
@@ -81,10 +74,10 @@ def report(
     if output and format:
         raise InputError("--format is for printing; with --output, the file's ending names the format")
     require_choice("--plot-format", plot_format, ("pdf", "svg", "png"))
-    require_table_files(output)
+    out.require_table_files(output)
     found = vr.read_study(study)
     if plots:
-        make_folder(plots)
+        out.make_folder(plots)
     if as_json:
         print_json(found.to_dict(table))
     elif format or not (output or plots):

@@ -17,7 +17,7 @@ from vrpb_or.arrays import Floats
 from vrpb_or.errors import InputError, require_whole
 from vrpb_or.heuristics import Attempt
 from vrpb_or.heuristics.lhbh.iteration import LhbhSearch
-from vrpb_or.heuristics.lhbh.options import Options
+from vrpb_or.heuristics.lhbh.options import LhbhOptions
 from vrpb_or.instance import Instance
 from vrpb_or.problem.feasibility import route_count_range
 from vrpb_or.runtime.budget import Budget
@@ -51,7 +51,7 @@ def lhbh(
     of a route primitive. `iterations` and `lagrangean_steps` cap the two loops. `repair` mends
     clusters that the regret heuristic overloads. ``restarts=0, repair=False`` is the paper's method.
     """
-    options = Options(near_degrees, iterations, lagrangean_steps, relocate, repair)
+    options = LhbhOptions(near_degrees, iterations, lagrangean_steps, relocate, repair)
     fewest, most = route_count_range(instance)
     given = None if radials is None else _given_radials(radials, fewest, most)
     if restarts is None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from vrpb_or.arrays import Floats, Ints
 from vrpb_or.heuristics.lhbh.lagrangean import lagrangean_improvement
-from vrpb_or.heuristics.lhbh.options import Options
+from vrpb_or.heuristics.lhbh.options import LhbhOptions
 from vrpb_or.heuristics.repair.fleet import make_feasible
 from vrpb_or.heuristics.repair.mending import Mender
 from vrpb_or.heuristics.routes.edits import cheapest_insertion, fits, insert, insert_cheaply
@@ -21,7 +21,7 @@ def cluster(
     problem: Problem,
     plane: Plane,
     radials: Floats,
-    options: Options,
+    options: LhbhOptions,
     budget: Budget,
     mender: Mender,
     *,

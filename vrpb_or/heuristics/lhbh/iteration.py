@@ -8,7 +8,7 @@ import numpy as np
 from vrpb_or.arrays import Floats
 from vrpb_or.heuristics.lhbh.clustering import cluster
 from vrpb_or.heuristics.lhbh.initialization import locate, seed_radials
-from vrpb_or.heuristics.lhbh.options import Options
+from vrpb_or.heuristics.lhbh.options import LhbhOptions
 from vrpb_or.heuristics.lhbh.routing import Sequenced, sequence
 from vrpb_or.heuristics.repair.mending import Mender
 from vrpb_or.heuristics.routes.geometry import plane_of
@@ -32,7 +32,7 @@ class Pass:
 class LhbhSearch:
     """Runs of the five steps on one instance. They share what they have already worked out."""
 
-    def __init__(self, instance: Instance, options: Options, budget: Budget) -> None:
+    def __init__(self, instance: Instance, options: LhbhOptions, budget: Budget) -> None:
         self.instance, self.options, self.budget = instance, options, budget
         self.problem, self.plane = make_problem(instance), plane_of(instance)
         self.mender = Mender(instance)

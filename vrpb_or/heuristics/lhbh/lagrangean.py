@@ -7,7 +7,7 @@ value bounds only the assignment problem with estimated costs, so it is never re
 import numpy as np
 
 from vrpb_or.arrays import Floats, Ints
-from vrpb_or.heuristics.lhbh.options import Options
+from vrpb_or.heuristics.lhbh.options import LhbhOptions
 from vrpb_or.heuristics.repair.fleet import make_feasible
 from vrpb_or.heuristics.routes.edits import cheapest_insertion, detour_at, move_to
 from vrpb_or.heuristics.routes.exchanges import swappoint
@@ -22,7 +22,7 @@ STEP_DECAY = 0.9  # each subgradient step is this much shorter than the last
 MAX_KNAPSACK_NODES = 2000  # of one branch and bound, which then keeps the best that it found
 
 
-def lagrangean_improvement(problem: Problem, tours: Tours, options: Options, budget: Budget) -> Tours:
+def lagrangean_improvement(problem: Problem, tours: Tours, options: LhbhOptions, budget: Budget) -> Tours:
     """The best of `tours` and the feasible assignments made from the relaxation's solutions."""
     count, nodes = len(tours.sizes), len(tours.route_of)
     cost, stale, step_size = total_cost(tours.legs, tours.sizes), True, 1.0

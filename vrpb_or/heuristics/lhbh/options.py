@@ -9,7 +9,7 @@ QUICK_RELIEF_ROUNDS = 60  # of exchanges out of overloaded routes, unless it is 
 
 
 @dataclass(frozen=True)
-class Options:
+class LhbhOptions:
     """See `lhbh` for their meanings."""
 
     near_degrees: float

@@ -11,7 +11,7 @@ from vrpb_or.instance import Digits, Instance, with_digits
 from vrpb_or.io.cells.grid import Grid
 from vrpb_or.io.choices import Choices
 from vrpb_or.io.drafts.doubts import look_like_degrees, rounding_wipes_out
-from vrpb_or.io.drafts.nodes import ANY_TIME, Node
+from vrpb_or.io.drafts.nodes import ANY_TIME, NodeDraft
 from vrpb_or.io.text.limits import require_customers
 from vrpb_or.io.text.words import Word
 from vrpb_or.rules import Rounding
@@ -27,7 +27,7 @@ _SAY_WHICH = "give --coordinates lat-lon or --coordinates lon-lat"
 class Draft:
     """Nodes and matrices are in file order. `rules` holds the Instance keywords that the file gives."""
 
-    nodes: list[Node]
+    nodes: list[NodeDraft]
     rules: dict[str, Any]
     distances: Floats | None = None
     warnings: list[str] = field(default_factory=list)
@@ -83,7 +83,7 @@ class Draft:
             raise first.source.error(f"node {depots[0] + 1} is the depot, so its quantity must be 0")
         return depots[0]
 
-    def _places(self, nodes: list[Node], rules: dict[str, Any]) -> dict[str, Any]:
+    def _places(self, nodes: list[NodeDraft], rules: dict[str, Any]) -> dict[str, Any]:
         system = rules.get("coordinate_system")
         if nodes[0].point is None:
             if self.distances is None:
@@ -110,7 +110,7 @@ class Draft:
             raise rounding
         return {"coordinates": points, "rounding": rounding}
 
-    def _times(self, nodes: list[Node], rules: dict[str, Any], choices: Choices) -> dict[str, Any]:
+    def _times(self, nodes: list[NodeDraft], rules: dict[str, Any], choices: Choices) -> dict[str, Any]:
         has_chosen_durations = choices.durations or choices.durations_sheet
         times = {"speed": choices.speed or (None if has_chosen_durations else rules.get("speed"))}
         if choices.ignore_times:

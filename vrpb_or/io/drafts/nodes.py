@@ -14,7 +14,7 @@ ANY_TIME: Window = (0.0, math.inf)
 KIND_OF_CODE: dict[int, Kind] = {0: "depot", 1: "linehaul", 2: "backhaul"}
 
 
-class Node(NamedTuple):
+class NodeDraft(NamedTuple):
     kind: Kind
     quantity: Fraction
     point: Point | None
@@ -43,7 +43,7 @@ def loaded(kind: Kind, amount: Word, name: str, signed_demands: bool | None = No
     raise amount.error(f"{name} must not be negative, but is {amount.text}{hint}")
 
 
-def without_idle_times(nodes: list[Node]) -> list[Node]:
+def without_idle_times(nodes: list[NodeDraft]) -> list[NodeDraft]:
     """For layouts in which every node has a window and a service time, even if they say nothing."""
     if all(node.window == ANY_TIME for node in nodes):
         nodes = [node._replace(window=None) for node in nodes]
@@ -77,7 +77,7 @@ def one_sided(delivery: Fraction, pickup: Fraction, source: Word) -> tuple[Kind,
     return ("backhaul", pickup) if pickup else ("linehaul", delivery)
 
 
-def joined_by_id(places: list[tuple[Word, Kind, Point]], amounts: list[tuple[Word, Word]]) -> list[Node]:
+def joined_by_id(places: list[tuple[Word, Kind, Point]], amounts: list[tuple[Word, Word]]) -> list[NodeDraft]:
     """Nodes from a list of (id, kind, point) and a list of (id, quantity)."""
     quantities = _by_id(amounts, "a quantity")
     known = _by_id([(name, name) for name, _, _ in places], "coordinates")
@@ -89,7 +89,7 @@ def joined_by_id(places: list[tuple[Word, Kind, Point]], amounts: list[tuple[Wor
         if name.text not in quantities and kind != "depot":
             raise name.error(f"node {name.shown} has no quantity; is the file cut short?")
         amount = quantities.get(name.text, name._replace(text="0"))
-        nodes.append(Node(*loaded(kind, amount, "a quantity"), where, name, labels=(name.text,)))
+        nodes.append(NodeDraft(*loaded(kind, amount, "a quantity"), where, name, labels=(name.text,)))
     return nodes
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from vrpb_or.errors import InputError
 from vrpb_or.io.drafts.draft import Draft
-from vrpb_or.io.drafts.nodes import Node, one_sided, point, without_idle_times
+from vrpb_or.io.drafts.nodes import NodeDraft, one_sided, point, without_idle_times
 from vrpb_or.io.drafts.times import window
 from vrpb_or.io.solutions.tours import without_depot
 from vrpb_or.io.text.files import ZIP
@@ -92,7 +92,7 @@ class Batch:
             )
             kind, quantity = one_sided(deliveries[node], pickups[node], x)
             times = window(earliest, latest), service.measure("the service time")
-            nodes.append(Node(kind if node else "depot", quantity, point(x, y), x, *times))
+            nodes.append(NodeDraft(kind if node else "depot", quantity, point(x, y), x, *times))
         rules = self._rules(index, source) | {"capacity": capacity, "batch_index": index}
         return Draft(without_idle_times(nodes), rules)
 

@@ -4,7 +4,7 @@ from itertools import dropwhile
 
 from vrpb_or.errors import InputError
 from vrpb_or.io.drafts.draft import Draft
-from vrpb_or.io.drafts.nodes import Node, coded_kind, joined_by_id, one_sided, point
+from vrpb_or.io.drafts.nodes import NodeDraft, coded_kind, joined_by_id, one_sided, point
 from vrpb_or.io.drafts.settings import stated_rules
 from vrpb_or.io.text.limits import require_customers
 from vrpb_or.io.text.words import Word, content_lines
@@ -55,13 +55,13 @@ def _deliveries_and_pickups(lines: list[Word], count: int) -> Draft:
     if len(lines) - 4 != count:
         raise lines[0].error(f"the count of customers is {count}, but {max(0, len(lines) - 4)} are listed")
     x, y, amount, capacity = _fields(lines[3], "x y 0 capacity")
-    nodes = [Node("depot", amount.quantity("the depot's quantity"), point(x, y), x)]
+    nodes = [NodeDraft("depot", amount.quantity("the depot's quantity"), point(x, y), x)]
     for line in lines[4:]:
         x, y, delivery, pickup, last = _fields(line, "x y delivery pickup 0")
         if last.quantity("the fifth value"):
             raise last.error(f"the fifth value must be 0, not {last.shown}; its meaning is not known")
         kind, quantity = one_sided(delivery.quantity("a delivery"), pickup.quantity("a pickup"), line)
-        nodes.append(Node(kind, quantity, point(x, y), line))
+        nodes.append(NodeDraft(kind, quantity, point(x, y), line))
     return Draft(nodes, stated_rules({"vehicles": lines[2], "capacity": capacity}))
 
 

@@ -13,7 +13,7 @@ from vrpb_or.arrays import Floats
 from vrpb_or.errors import InputError, require_flag
 from vrpb_or.instance import Kind
 from vrpb_or.io.drafts.draft import Draft
-from vrpb_or.io.drafts.nodes import Node, Window, point
+from vrpb_or.io.drafts.nodes import NodeDraft, Window, point
 from vrpb_or.io.drafts.settings import FORMAT_VERSION, FURTHER_SETTINGS, stated_rules
 from vrpb_or.io.drafts.times import window
 from vrpb_or.io.solutions.tours import without_depot
@@ -126,7 +126,7 @@ def _quantity(word: Word, name: str) -> Fraction:
     return Fraction(int(ratio[1]), int(ratio[2])) if ratio else word.quantity(name)
 
 
-def _node(value: object, number: int) -> Node:
+def _node(value: object, number: int) -> NodeDraft:
     source = Word("", number, "customer") if number else Word("", 0, "the depot")
     fields = _object(value, source.place, ("type", "quantity", *_OF_ANY_NODE) if number else _OF_ANY_NODE)
 
@@ -140,10 +140,10 @@ def _node(value: object, number: int) -> Node:
     service = word("service_time").measure("the service time") if "service_time" in fields else None
     labels = (_text(fields.get("name", "")),)
     if not number:
-        return Node("depot", Fraction(), where, source, hours, service, labels)
+        return NodeDraft("depot", Fraction(), where, source, hours, service, labels)
     is_backhaul = word("type").choice("the type", ("linehaul", "backhaul")) == "backhaul"
     kind: Kind = "backhaul" if is_backhaul else "linehaul"
-    return Node(kind, _quantity(word("quantity"), "the quantity"), where, source, hours, service, labels)
+    return NodeDraft(kind, _quantity(word("quantity"), "the quantity"), where, source, hours, service, labels)
 
 
 def _window(ends: object, source: Word) -> Window:

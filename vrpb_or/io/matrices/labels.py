@@ -8,7 +8,7 @@ from typing import NamedTuple
 from vrpb_or.errors import InputError
 from vrpb_or.io.cells.grid import Grid, Line
 from vrpb_or.io.cells.headers import HEADER_SEARCH_ROWS
-from vrpb_or.io.drafts.nodes import Node
+from vrpb_or.io.drafts.nodes import NodeDraft
 
 _VALUE = re.compile(r"[-+]?[\d.,][\d.,:' ]*(e[-+]?\d+)?|\+?(inf|infinity|\u221e)|-|nan|", re.IGNORECASE)
 _WHOLE = re.compile(r"0*(\d{1,18})(\.0*)?", re.ASCII)
@@ -24,7 +24,7 @@ def is_value(text: str) -> bool:
     return bool(_VALUE.fullmatch(text))
 
 
-def matrix_layout(grid: Grid, nodes: list[Node], warnings: list[str]) -> Layout:
+def matrix_layout(grid: Grid, nodes: list[NodeDraft], warnings: list[str]) -> Layout:
     try:
         return _square_layout(grid, nodes, warnings)
     except InputError:
@@ -33,7 +33,7 @@ def matrix_layout(grid: Grid, nodes: list[Node], warnings: list[str]) -> Layout:
         return layout
 
 
-def _picked_by_name(grid: Grid, nodes: list[Node]) -> Layout | None:
+def _picked_by_name(grid: Grid, nodes: list[NodeDraft]) -> Layout | None:
     """The nodes' rows and columns among others. Numbers might match by chance, so they are no names."""
     for names in _namings(nodes):
         if len(set(names)) < len(names) or not all(names) or all(map(is_value, names)):
@@ -61,12 +61,12 @@ def _each_once(names: list[str], labels: list[str]) -> list[int] | None:
     return [place_of[name] for name in names] if all(counts[name] == 1 for name in names) else None
 
 
-def _namings(nodes: list[Node]) -> list[list[str]]:
+def _namings(nodes: list[NodeDraft]) -> list[list[str]]:
     """The ids of the nodes, and their names."""
     return [list(map(_key, labels)) for labels in zip(*(node.labels for node in nodes), strict=True)]
 
 
-def _square_layout(grid: Grid, nodes: list[Node], warnings: list[str]) -> Layout:
+def _square_layout(grid: Grid, nodes: list[NodeDraft], warnings: list[str]) -> Layout:
     size = len(nodes)
     lines = _without_margins(grid.lines, size)
     width = max(_width(line) for line in lines)
@@ -154,14 +154,14 @@ def _key(label: str) -> str:
     return match[1] if match else " ".join(unicodedata.normalize("NFC", label).lower().split())
 
 
-def _places(keys: list[str], nodes: list[Node]) -> list[int] | None:
+def _places(keys: list[str], nodes: list[NodeDraft]) -> list[int] | None:
     """For each node, where its label is: its id, its name, or its place in the file from 0 or from 1."""
     counted = [[str(first + place) for place in range(len(nodes))] for first in (0, 1)]
     unique = (names for names in _namings(nodes) + counted if len(set(names)) == len(names))
     return next(filter(None, (_each_once(names, keys) for names in unique)), None)
 
 
-def _require_names(keys: list[str], nodes: list[Node], warnings: list[str]) -> None:
+def _require_names(keys: list[str], nodes: list[NodeDraft], warnings: list[str]) -> None:
     """Labels that are not the nodes' may still stand in their order, unless something speaks against it."""
     known = {_key(label) for node in nodes for label in node.labels}
     strange = [key for key in keys if key not in known]

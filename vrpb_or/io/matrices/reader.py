@@ -11,7 +11,7 @@ from vrpb_or.io.cells.decimal_marks import evident_mark, number_reader
 from vrpb_or.io.cells.grid import Grid, Line
 from vrpb_or.io.cells.headers import UNSAVED_FORMULA
 from vrpb_or.io.choices import DecimalMark
-from vrpb_or.io.drafts.nodes import Node
+from vrpb_or.io.drafts.nodes import NodeDraft
 from vrpb_or.io.drafts.times import clock_minutes
 from vrpb_or.io.matrices.labels import matrix_layout
 from vrpb_or.io.text.limits import MAX_MATRIX_CUSTOMERS, require_within
@@ -21,7 +21,7 @@ DISTANCE, TRAVEL_TIME = "a distance", "a travel time"
 
 
 def parse_matrix(
-    grid: Grid, nodes: list[Node], name: str, decimal: DecimalMark | None, warnings: list[str]
+    grid: Grid, nodes: list[NodeDraft], name: str, decimal: DecimalMark | None, warnings: list[str]
 ) -> Floats:
     """In the order of the nodes, from row to column. `name` says what a cell holds."""
     size = len(nodes)
@@ -50,7 +50,7 @@ def parse_matrix(
     return np.where(np.isnan(matrix), np.inf, matrix)
 
 
-def fits_as_matrix(grid: Grid, nodes: list[Node]) -> bool:
+def fits_as_matrix(grid: Grid, nodes: list[NodeDraft]) -> bool:
     """Whether the size is right, and the diagonal has zeros or one stand-in, as other tables have not."""
     try:
         lines, rows, columns = matrix_layout(grid, nodes, [])

@@ -11,7 +11,7 @@ from vrpb_or.io.cells.grid import Grid
 from vrpb_or.io.cells.sheets import named_sheet, names_loads, sheet_names
 from vrpb_or.io.choices import Choices
 from vrpb_or.io.drafts.draft import Draft
-from vrpb_or.io.drafts.nodes import Node
+from vrpb_or.io.drafts.nodes import NodeDraft
 from vrpb_or.io.matrices.labels import is_value
 from vrpb_or.io.matrices.reader import DISTANCE, TRAVEL_TIME, fits_as_matrix, parse_matrix
 from vrpb_or.io.text.files import ZIP, PathLike, content_text, naming, read_bytes
@@ -74,7 +74,7 @@ def _grids(path: PathLike) -> list[Grid]:
     return [delimited_grid(content_text(data))]
 
 
-def _chosen(sheets: list[Grid], nodes: list[Node], name: str) -> Grid | None:
+def _chosen(sheets: list[Grid], nodes: list[NodeDraft], name: str) -> Grid | None:
     """The one sheet that can be meant. A matrix under a name such as 'Times' is not taken for distances."""
     matrices = [sheet for sheet in sheets if not sheet.is_hidden and _is_matrix(sheet, nodes)]
     timed = [sheet for sheet in matrices if _OF_TIMES.search(str(sheet.sheet))]
@@ -87,7 +87,7 @@ def _chosen(sheets: list[Grid], nodes: list[Node], name: str) -> Grid | None:
     return matrices[0] if matrices and (name == TRAVEL_TIME or not timed) else None
 
 
-def _is_matrix(sheet: Grid, nodes: list[Node]) -> bool:
+def _is_matrix(sheet: Grid, nodes: list[NodeDraft]) -> bool:
     """Under a name such as 'Distances' any square counts, so that one of the wrong size is refused."""
     counts = [count for line in sheet.lines if (count := _numbers(line.cells))]
     if not counts or names_loads(sheet):
@@ -100,7 +100,7 @@ def _numbers(cells: list[str]) -> int:
     return sum(bool(text.strip("-")) and is_value(text) for text in cells)
 
 
-def _unread(sheets: list[Grid], nodes: list[Node]) -> list[str]:
+def _unread(sheets: list[Grid], nodes: list[NodeDraft]) -> list[str]:
     """A warning for each sheet that holds numbers. To hide a table of nodes is to put it aside."""
     warnings = []
     for sheet in sheets:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from vrpb_or.instance import Kind
 from vrpb_or.io.cells.headers import PLANE, Axes, Record
 from vrpb_or.io.choices import Choices
-from vrpb_or.io.drafts.nodes import Node, Point, coded_kind, kind_from_minus_one, loaded, one_sided
+from vrpb_or.io.drafts.nodes import NodeDraft, Point, coded_kind, kind_from_minus_one, loaded, one_sided
 from vrpb_or.io.text.words import Word
 
 _KIND_OF_WORD: dict[str, Kind] = {
@@ -16,7 +16,7 @@ _KIND_OF_WORD: dict[str, Kind] = {
 _ANY_CUSTOMER = ("customer", "client")
 
 
-def table_nodes(records: list[Record], choices: Choices, axes: Axes, warnings: list[str]) -> list[Node]:
+def table_nodes(records: list[Record], choices: Choices, axes: Axes, warnings: list[str]) -> list[NodeDraft]:
     kinds = _stated_kinds(records, choices)
     signs = None if "backhaul" in kinds else choices.signed_demands
     nodes = [_node(record, kind, axes, signs) for record, kind in zip(records, kinds, strict=True)]
@@ -59,7 +59,7 @@ def _typed_kind(word: Word, from_minus_one: bool) -> Kind:
     return kind_from_minus_one(word) if from_minus_one else coded_kind(word)
 
 
-def _node(record: Record, stated: Kind | None, axes: Axes, signed_demands: bool | None) -> Node:
+def _node(record: Record, stated: Kind | None, axes: Axes, signed_demands: bool | None) -> NodeDraft:
     name = "quantity" if "quantity" in record else "delivery"
     source, demand, pickup = record[name], Fraction(), Fraction()
     where = _place(record, axes) if axes[0] in record else None
@@ -77,7 +77,7 @@ def _node(record: Record, stated: Kind | None, axes: Axes, signed_demands: bool 
     if stated not in (None, "depot", kind) and quantity and "pickup" in record:
         raise source.error(f"this customer is marked as a {stated}, but its quantity is that of a {kind}")
     labels = tuple(record[key].text for key in ("id", "name") if key in record)
-    return Node(stated or kind, quantity, where, source, labels=labels)
+    return NodeDraft(stated or kind, quantity, where, source, labels=labels)
 
 
 def _place(record: Record, axes: Axes) -> Point:
@@ -85,7 +85,7 @@ def _place(record: Record, axes: Axes) -> Point:
     return first, second
 
 
-def _unmarked_depot(nodes: list[Node], warnings: list[str]) -> int:
+def _unmarked_depot(nodes: list[NodeDraft], warnings: list[str]) -> int:
     empty = [index for index, node in enumerate(nodes) if not node.quantity and node.kind == "linehaul"]
     if not empty or (empty[0] and len(empty) > 1):
         cause = "which row is the depot? Put it first, with quantities of 0, or add a column 'type'"

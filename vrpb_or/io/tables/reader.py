@@ -2,24 +2,12 @@
 
 import re
 
+from vrpb_or.io.cells import headers
 from vrpb_or.io.cells.decimal_marks import StoredNumber, evident_mark, number_reader
-from vrpb_or.io.cells.headers import (
-    AMOUNTS,
-    DEGREES,
-    PLACES,
-    PLANE,
-    UNSAVED_FORMULA,
-    Axes,
-    Cells,
-    Record,
-    Table,
-    column_places,
-    meaning,
-    says_degrees,
-)
+from vrpb_or.io.cells.headers import AMOUNTS, PLACES, PLANE, Axes, Cells, Record, Table, says_degrees
 from vrpb_or.io.choices import Choices, DecimalMark
 from vrpb_or.io.drafts.draft import Draft
-from vrpb_or.io.drafts.nodes import Node
+from vrpb_or.io.drafts.nodes import NodeDraft
 from vrpb_or.io.drafts.settings import FORMAT_VERSION, FURTHER_SETTINGS, stated_rules, unread_settings
 from vrpb_or.io.drafts.times import window_ends
 from vrpb_or.io.tables.nodes import names_a_kind, table_nodes
@@ -47,9 +35,9 @@ def parse_table(table: Table, choices: Choices, *, usual_points: bool) -> Draft:
         raise table.header[0].error("there are no rows below the header")
     _refuse_strays([row[0] for row in table.body])
     warnings = unread_settings(table.title)
-    if "version" in (meanings := [meaning(title.text) for title in table.header]):
+    if "version" in (meanings := [headers.meaning(title.text) for title in table.header]):
         _require_version(table, meanings.index("version"))
-    columns = column_places(table, choices, warnings)
+    columns = headers.column_places(table, choices, warnings)
     titles = {name: table.header[index] for name, index in columns.items()}
     records = [_record(row, table.header, columns) for row in table.body]
     axes = _choose_coordinates(records, choices)
@@ -70,17 +58,17 @@ def parse_table(table: Table, choices: Choices, *, usual_points: bool) -> Draft:
 def _with_units(table: Table) -> Table:
     """A first row of units, such as ``km, km, kg``, becomes part of the header."""
     pairs = list(zip(table.header, table.body[0] if table.body else [], strict=False))
-    measures = [cell.text for title, cell in pairs if meaning(title.text) in _NUMBERS]
-    is_node = any(meaning(title.text) == "type" and names_a_kind(cell) for title, cell in pairs)
+    measures = [cell.text for title, cell in pairs if headers.meaning(title.text) in _NUMBERS]
+    is_node = any(headers.meaning(title.text) == "type" and names_a_kind(cell) for title, cell in pairs)
     is_blank = not any(char.isalnum() for _, cell in pairs for char in cell.text)  # dashes for "no unit"
     if is_node or not (any(text.strip("-") for text in measures) or (is_blank and any(measures))):
         return table
-    if not all(_UNIT.fullmatch(cell.text) and cell.text != UNSAVED_FORMULA for _, cell in pairs):
+    if not all(_UNIT.fullmatch(cell.text) and cell.text != headers.UNSAVED_FORMULA for _, cell in pairs):
         return table
     header = list(table.header)
     for index, (title, cell) in enumerate(pairs):
         if (
-            meaning(title.text) in _NUMBERS
+            headers.meaning(title.text) in _NUMBERS
             and title.text[-1] not in ")]"
             and (unit := cell.text.strip("()[]-"))
         ):
@@ -99,10 +87,10 @@ def _choose_coordinates(records: list[Record], choices: Choices) -> Axes:
     """The two columns that give the places. Those that lose are dropped, in place."""
     stated = _setting(records, "coordinate_system")
     system = choices.rules.get("coordinate_system") or (stated.text.lower() if stated else None)
-    has_plane, has_degrees = (records[0].keys() >= set(pair) for pair in (PLANE, DEGREES))
+    has_plane, has_degrees = (records[0].keys() >= set(pair) for pair in (PLANE, headers.DEGREES))
     axes = PLANE
     if has_degrees and (not has_plane or system in ("lat-lon", "lon-lat")):
-        axes = DEGREES if system in (None, "lat-lon") else DEGREES[::-1]
+        axes = headers.DEGREES if system in (None, "lat-lon") else headers.DEGREES[::-1]
     for name in records[0].keys() & (set(PLACES) - set(axes)):
         for record in records:
             del record[name]
@@ -125,7 +113,7 @@ def _record(row: Cells, header: Cells, columns: dict[str, int]) -> Record:
     blank = Word("", row[0].line, row[0].unit)
     record = {name: row[index] if index < len(row) else blank for name, index in columns.items()}
     for name, cell in record.items():
-        if cell.text == UNSAVED_FORMULA and name not in ("id", "name"):
+        if cell.text == headers.UNSAVED_FORMULA and name not in ("id", "name"):
             raise cell.error(
                 f"the formula below {header[columns[name]].shown} has no saved value; "
                 "recalculate and save the workbook in a spreadsheet program"
@@ -155,7 +143,7 @@ def _setting(records: list[Record], name: str) -> Word | None:
     return given[0] if given else None
 
 
-def _check_counts(settings: dict[str, Word], nodes: list[Node]) -> None:
+def _check_counts(settings: dict[str, Word], nodes: list[NodeDraft]) -> None:
     for kind in ("linehaul", "backhaul"):
         found = sum(node.kind == kind for node in nodes)
         if (word := settings.get(f"{kind}s")) and word.whole(f"the count of {kind}s") != found:
@@ -165,7 +153,7 @@ def _check_counts(settings: dict[str, Word], nodes: list[Node]) -> None:
 def _check_ids(ids: list[Word], warnings: list[str]) -> None:
     seen: dict[str, Word] = {}
     for word in ids:
-        if word.text not in ("", UNSAVED_FORMULA) and seen.setdefault(word.text, word) is not word:
+        if word.text not in ("", headers.UNSAVED_FORMULA) and seen.setdefault(word.text, word) is not word:
             raise word.error(f"the id {word.shown} is already on {seen[word.text].place}")
     # Customers count from 1, or from 2 as in VRPLIB. Other ids are easily taken for the numbers in routes.
     first = 2 if ids and ids[0].text == "2" else 1

@@ -3,7 +3,7 @@
 import re
 
 from vrpb_or.io.cells.headers import Record, mixed_units, unit
-from vrpb_or.io.drafts.nodes import Node
+from vrpb_or.io.drafts.nodes import NodeDraft
 from vrpb_or.io.drafts.times import clock_minutes, window
 from vrpb_or.io.text.words import Word, number_text
 
@@ -12,8 +12,8 @@ _NOT_MINUTES = re.compile(r"s|secs?|seconds?|h|hrs?|hours?|days?")
 
 
 def timed_nodes(
-    nodes: list[Node], records: list[Record], titles: Record, warnings: list[str]
-) -> tuple[list[Node], Word | None]:
+    nodes: list[NodeDraft], records: list[Record], titles: Record, warnings: list[str]
+) -> tuple[list[NodeDraft], Word | None]:
     """The nodes with their times, and a clock time if there is any."""
     names = [name for name in (*_ENDS, "service") if name in records[0]]
     if not names:

@@ -9,20 +9,13 @@ from vrpb_or.errors import InputError
 from vrpb_or.instance import Kind
 from vrpb_or.io.choices import Choices
 from vrpb_or.io.drafts.draft import Draft
-from vrpb_or.io.drafts.nodes import Node, kind_from_minus_one, loaded, one_sided, point
+from vrpb_or.io.drafts.nodes import NodeDraft, kind_from_minus_one, loaded, one_sided, point
 from vrpb_or.io.drafts.settings import FORMAT_VERSION, FURTHER_SETTINGS, stated_rules, unread_settings
 from vrpb_or.io.text.limits import require_customers
 from vrpb_or.io.text.words import Word
+from vrpb_or.io.vrplib import tsplib
 from vrpb_or.io.vrplib.times import pickups_and_deliveries, with_distance_limit, with_times
-from vrpb_or.io.vrplib.tsplib import (
-    MATRIX_LAYOUTS,
-    Parts,
-    Section,
-    node_index,
-    node_rows,
-    read_matrix,
-    split_parts,
-)
+from vrpb_or.io.vrplib.tsplib import Parts, Section
 from vrpb_or.rules import Rounding
 
 TYPE_OF_ROUNDING: dict[Rounding, str] = {"none": "EXACT_2D", "nearest": "EUC_2D", "floor": "FLOOR_2D"}
@@ -46,7 +39,7 @@ _SECTIONS = (
 
 
 def parse_vrplib(text: str, choices: Choices) -> Draft:
-    title, keys, sections = parts = split_parts(text, _KEYS, _SECTIONS, version=FORMAT_VERSION)
+    title, keys, sections = parts = tsplib.split_parts(text, _KEYS, _SECTIONS, version=FORMAT_VERSION)
     kind = keys["type"].choice("TYPE", _TYPES) if "type" in keys else ""
     for key in ("dimension", "edge_weight_type"):
         if key not in keys:
@@ -69,15 +62,17 @@ def parse_vrplib(text: str, choices: Choices) -> Draft:
     if weight_type == "EXPLICIT":
         layout = keys.get("edge_weight_format", Word("FULL_MATRIX", 0))
         section = _required(sections, "edge_weight")
-        draft.distances = read_matrix(section, size, layout.choice("EDGE_WEIGHT_FORMAT", MATRIX_LAYOUTS))
+        draft.distances = tsplib.read_matrix(
+            section, size, layout.choice("EDGE_WEIGHT_FORMAT", tsplib.MATRIX_LAYOUTS)
+        )
     elif "edge_weight" in sections:
         raise sections["edge_weight"].title.error("a matrix needs EDGE_WEIGHT_TYPE : EXPLICIT")
     else:
         points, draft.rounding = _required(sections, "node_coord"), _ROUNDING_OF_TYPE[weight_type]
     if "edge_duration" in sections:
-        draft.durations = read_matrix(sections["edge_duration"], size, "FULL_MATRIX", "a travel time")
+        draft.durations = tsplib.read_matrix(sections["edge_duration"], size, "FULL_MATRIX", "a travel time")
     if points:
-        rows = node_rows(points, size, 2 + has_kinds)
+        rows = tsplib.node_rows(points, size, 2 + has_kinds)
         nodes = [node._replace(point=point(*row[-2:])) for node, row in zip(nodes, rows, strict=True)]
     draft.nodes = with_times(nodes, parts)
     if "distance" in keys:
@@ -111,14 +106,14 @@ def _required(sections: dict[str, Section], name: str) -> Section:
 
 
 def _node_values(section: Section, size: int) -> list[Word]:
-    return [value for (value,) in node_rows(section, size, 1)]
+    return [value for (value,) in tsplib.node_rows(section, size, 1)]
 
 
 def _node_list(section: Section, size: int) -> dict[int, Word]:
     words = section.words()
     nodes: dict[int, Word] = {}
     for word in words[:-1] if words and words[-1].text == "-1" else words:
-        if (node := node_index(word, size)) in nodes:
+        if (node := tsplib.node_index(word, size)) in nodes:
             raise word.error(f"node {node + 1} is in {section.title.text} twice")
         nodes[node] = word
     return nodes
@@ -135,7 +130,7 @@ def _depot(section: Section | None, size: int) -> int:
 
 def _coded_backhauls(points: Section, size: int, depot: int) -> dict[int, Word]:
     backhauls = {}
-    for node, (code, _, _) in enumerate(node_rows(points, size, 3)):
+    for node, (code, _, _) in enumerate(tsplib.node_rows(points, size, 3)):
         kind = kind_from_minus_one(code)
         if (kind == "depot") != (node == depot):
             raise code.error("the kind -1 must mark the node in DEPOT_SECTION, and no other")
@@ -146,7 +141,7 @@ def _coded_backhauls(points: Section, size: int, depot: int) -> dict[int, Word]:
 
 def _nodes(
     sections: dict[str, Section], size: int, signed_demands: bool, coded: Section | None
-) -> list[Node]:
+) -> list[NodeDraft]:
     """`coded` is the section of coordinates, if that gives the kinds."""
     if "linehaul" in sections and "demand" in sections:
         raise sections["linehaul"].title.error("give DEMAND_SECTION or LINEHAUL_SECTION, not both")
@@ -173,7 +168,7 @@ def _nodes(
         if pickups and (pickup := pickups[node].quantity("a quantity")):
             source = pickups[node]
             kind, quantity = one_sided(quantity, pickup, source)
-        nodes.append(Node("depot" if node == depot else kind, quantity, None, source))
+        nodes.append(NodeDraft("depot" if node == depot else kind, quantity, None, source))
     return nodes
 
 

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from vrpb_or.io.choices import Choices
-from vrpb_or.io.drafts.nodes import ANY_TIME, Node, one_sided, without_idle_times
+from vrpb_or.io.drafts.nodes import ANY_TIME, NodeDraft, one_sided, without_idle_times
 from vrpb_or.io.drafts.times import window
 from vrpb_or.io.text.words import Word
 from vrpb_or.io.vrplib.tsplib import Parts, Section, node_rows
@@ -12,7 +12,7 @@ from vrpb_or.io.vrplib.tsplib import Parts, Section, node_rows
 _NO_LATEST_TIME = 10_000_000  # as LKH-3's files with pickups and deliveries write it
 
 
-def pickups_and_deliveries(section: Section, size: int, depot: int) -> list[Node]:
+def pickups_and_deliveries(section: Section, size: int, depot: int) -> list[NodeDraft]:
     """A line is the node, an unused demand, the earliest and latest start, service, pickup and delivery."""
     nodes = []
     for node, (demand, earliest, latest, service, pickup, delivery) in enumerate(node_rows(section, size, 6)):
@@ -21,11 +21,11 @@ def pickups_and_deliveries(section: Section, size: int, depot: int) -> list[Node
             raise demand.error("this line has a demand, which is not used, but no pickup and no delivery")
         first, last = window(earliest, latest)
         times = (first, math.inf if last == _NO_LATEST_TIME else last), service.measure("a service time")
-        nodes.append(Node("depot" if node == depot else kind, quantity, None, pickup, *times))
+        nodes.append(NodeDraft("depot" if node == depot else kind, quantity, None, pickup, *times))
     return without_idle_times(nodes)
 
 
-def with_times(nodes: list[Node], parts: Parts) -> list[Node]:
+def with_times(nodes: list[NodeDraft], parts: Parts) -> list[NodeDraft]:
     if section := parts.sections.get("time_window"):
         _refuse_twice(section.title, "time windows", nodes[0].window)
         rows = node_rows(section, len(nodes), 2)
@@ -46,8 +46,8 @@ def _refuse_twice(source: Word, what: str, earlier: object) -> None:
 
 
 def with_distance_limit(
-    nodes: list[Node], word: Word, rules: dict[str, Any], choices: Choices, warnings: list[str]
-) -> list[Node]:
+    nodes: list[NodeDraft], word: Word, rules: dict[str, Any], choices: Choices, warnings: list[str]
+) -> list[NodeDraft]:
     """DISTANCE limits travel plus service: it is a length in `rules`, or the time when the depot closes."""
     limit = word.limit("DISTANCE")
     if limit in (0, math.inf):
