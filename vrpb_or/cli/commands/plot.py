@@ -1,7 +1,7 @@
 """The command ``plot``."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -12,16 +12,13 @@ from vrpb_or.cli.output import EXIT_INTERRUPTED, EXIT_NO, print_facts
 from vrpb_or.cli.progress import progress_line
 from vrpb_or.errors import InputError, require_choice
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 # The options that each kind of picture takes.
 _KINDS = {
-    "routes": ("--method", "--solution", "--option", "--optimal"),
-    "schedule": ("--method", "--solution", "--option", "--optimal"),
+    "routes": ("method", "solution", "option", "optimal"),
+    "schedule": ("method", "solution", "option", "optimal"),
     "customers": (),
-    "lhbh": ("--option",),
-    "lp": ("--level",),
+    "lhbh": ("option",),
+    "lp": ("level",),
     "bounds": (),
 }
 
@@ -45,16 +42,10 @@ def plot(
     from vrpb_or.runtime.budget import Budget
 
     require_choice("--kind", kind, _KINDS)
-    given = {
-        "--method": method,
-        "--solution": solution,
-        "--option": option,
-        "--optimal": optimal,
-        "--level": level,
-    }
+    given = {"method": method, "solution": solution, "option": option, "optimal": optimal, "level": level}
     for name, value in given.items():
         if value and name not in _KINDS[kind]:
-            raise InputError(f"{name} does not go with --kind {kind}")
+            raise InputError(f"--{name} does not go with --kind {kind}")
     require_picture_path(output)
     limits: dict[str, Any] = {"time_limit": time_limit, "seed": seed}
     options = parse_method_options(option)
@@ -65,20 +56,28 @@ def plot(
         raise InputError("--kind schedule draws one solution; give one --method, one --solution or --optimal")
     with Budget() as budget:  # so that one Ctrl-C stops all the runs, and is remembered
         if kind == "routes":
-            figure = vr.plot_routes(
-                instance, _routes(instance, solution or [], methods, options, optimal, limits)
-            )
+            panels = _routes(instance, solution or [], methods, options, optimal, limits)
+            figure = vr.plot_routes(instance, panels)
         elif kind == "schedule":
             (routes,) = _routes(instance, solution or [], methods, options, optimal, limits).values()
             figure = vr.plot_schedule(instance, routes)
         elif kind == "customers":
             figure = vr.plot_routes(instance)
         elif kind == "lhbh":
-            figure = _lhbh(instance, options, limits)
+            result = vr.solve(instance, "lhbh", **limits, **options)
+            _require_drawable(result, result.routes)
+            drawing = {name: value for name, value in options.items() if name == "near_degrees"}
+            figure = vr.plot_lhbh(result, **drawing)
         elif kind == "lp":
-            figure = _lp(instance, level or "lp", limits)
+            with progress_line() as progress:
+                bound = vr.lower_bound(instance, level or "lp", progress=progress, **limits)
+            _require_drawable(bound, bound.columns)
+            figure = vr.plot_lp(bound)
         else:
-            figure = _bounds(instance, limits)
+            with progress_line() as progress:
+                proof = vr.solve_exact(instance, progress=progress, **limits)
+            _require_drawable(proof, proof.history and proof.lower_bound is not None)
+            figure = vr.plot_bounds(proof)
         stop = budget.stop_reason
     save(figure, output)
     print_facts(instance, {"Status": stop, "Written to": output})
@@ -122,23 +121,3 @@ def _routes(
         _require_drawable(best, best.routes)
         panels["optimal routes" if best.status == "optimal" else "best routes found"] = best.routes or []
     return panels
-
-
-def _lhbh(instance: "vr.Instance", options: dict[str, Any], limits: dict[str, Any]) -> "Figure":
-    result = vr.solve(instance, "lhbh", **limits, **options)
-    _require_drawable(result, result.routes)
-    return vr.plot_lhbh(result, **{name: value for name, value in options.items() if name == "near_degrees"})
-
-
-def _lp(instance: "vr.Instance", level: str, limits: dict[str, Any]) -> "Figure":
-    with progress_line() as progress:
-        bound = vr.lower_bound(instance, level, progress=progress, **limits)
-    _require_drawable(bound, bound.columns)
-    return vr.plot_lp(bound)
-
-
-def _bounds(instance: "vr.Instance", limits: dict[str, Any]) -> "Figure":
-    with progress_line() as progress:
-        result = vr.solve_exact(instance, progress=progress, **limits)
-    _require_drawable(result, result.history and result.lower_bound is not None)
-    return vr.plot_bounds(result)
