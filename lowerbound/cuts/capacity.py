@@ -65,9 +65,8 @@ def separate_capacity_cuts(
     _grow(search, np.argsort(search.keys * (2 * np.count_nonzero(edges) + 1))[:_SEEDS])
 
     found = np.flatnonzero(search.violations > least_violation)
-    sets = search.sets[
-        found[np.lexsort((search.sets[found].sum(axis=1), -search.violations[found].round(6)))]
-    ]
+    order = np.lexsort((search.sets[found].sum(axis=1), -search.violations[found].round(6)))
+    sets = search.sets[found[order]]
     cuts: list[ArcRow] = []
     while len(sets) and len(cuts) < _MOST_CUTS:
         inside = sets[0]

@@ -137,14 +137,8 @@ class Labeler:
         least[0] = 0
         outward, wanted = self._outward.store.as_completions(self._total), self._outward.cursor.used.T.copy()
         wanted[:, 0] = least < math.inf
-        self._sweep(
-            self._inward,
-            self._task(self._total, gap, 0)._replace(marks_arcs=True),
-            graph,
-            wanted,
-            outward,
-            self._active,
-        )
+        task = self._task(self._total, gap, 0)._replace(marks_arcs=True)
+        self._sweep(self._inward, task, graph, wanted, outward, self._active)
         inward, used = self._inward.store.as_completions(self._total), self._inward.cursor.used.copy()
         used[0, 1:] = wanted[0, 1:] & (
             inward.least[1:, self._total >> inward.shift] + graph.costs[0, 1:] < gap

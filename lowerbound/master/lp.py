@@ -35,6 +35,7 @@ _OPTIONS: dict[str, bool | int | float | str] = {
     "dual_simplex_cost_perturbation_multiplier": 0.0,
     "primal_simplex_bound_perturbation_multiplier": 0.0,
 }
+_PAUSED = (highspy.HighsModelStatus.kIterationLimit, highspy.HighsModelStatus.kTimeLimit)
 _WIDEST_BOX = 1e18  # HiGHS takes 1e20 for infinity
 _ITERATIONS_PER_CALL = 5000  # between looks at the budget
 _BRANCH_WIDTH = 30.0  # the most for a branch's dual, relative to the box's widest
@@ -145,10 +146,8 @@ class Master:
         solution = self._highs.getSolution()
         values, duals = np.array(solution.col_value), np.array(solution.row_dual)
         # A dual of the wrong sign, however small, would void the Lagrangian bound.
-        duals[
-            np.where(duals > 0, self.lower == -np.inf, self.upper == np.inf)
-            | (np.abs(duals) < tolerances.ZERO)
-        ] = 0
+        is_wrong = np.where(duals > 0, self.lower == -np.inf, self.upper == np.inf)
+        duals[is_wrong | (np.abs(duals) < tolerances.ZERO)] = 0
         artificial = values[: self._artificials]
         weights = values[self._artificials :]
         size = self._network.size
@@ -268,10 +267,7 @@ class Master:
                 if status == highspy.HighsModelStatus.kOptimal:
                     self.nonzeros = highs.getNumNz()
                     return iterations
-                if status not in (
-                    highspy.HighsModelStatus.kIterationLimit,
-                    highspy.HighsModelStatus.kTimeLimit,
-                ):
+                if status not in _PAUSED:
                     break
                 self._perturb()
             highs.clearSolver()

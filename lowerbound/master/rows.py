@@ -86,13 +86,8 @@ class RowSet:
 
     def select(self, keep: Bools) -> "RowSet":
         limits, marks = (array.compress(keep, axis=1) for array in (self.limits, self.marks))
-        return RowSet(
-            tuple(compress(self.rows, keep.tolist())),
-            limits,
-            marks,
-            self.denominators[keep],
-            self.is_border_form[keep],
-        )
+        rows = tuple(compress(self.rows, keep.tolist()))
+        return RowSet(rows, limits, marks, self.denominators[keep], self.is_border_form[keep])
 
     @cached_property
     def is_branch(self) -> Bools:

@@ -8,7 +8,6 @@ from vrpb_or.arrays import Bools, Floats, Ints, Words
 from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.labeling.graph import Found, Search, SideGraph
 from vrpb_or.lowerbound.master import cut_states
-from vrpb_or.lowerbound.master.cut_states import CutStates
 from vrpb_or.lowerbound.master.walks import END, Walks, mark_arcs
 from vrpb_or.runtime.jit import lean_kernel
 
@@ -69,31 +68,17 @@ class Pool:
         return pool, used, least
 
     def _costs(self, graph: SideGraph, rows: Ints, threshold: float) -> Floats:
-        costs = np.empty(len(rows))
-        _scan(
-            self.paths,
-            rows,
-            graph.costs,
-            graph.cuts,
-            threshold,
-            np.empty((3, len(graph.cuts.bias)), np.uint64),
-            costs,
-        )
+        costs, scratch = np.empty(len(rows)), np.empty((3, len(graph.cuts.bias)), np.uint64)
+        _scan(self.paths, rows, graph, threshold, scratch, costs)
         return costs
 
 
 @lean_kernel
 def _scan(
-    paths: Walks,
-    rows: Ints,
-    arc_costs: Floats,
-    cuts: CutStates,
-    threshold: float,
-    scratch: Words,
-    costs: Floats,
+    paths: Walks, rows: Ints, graph: SideGraph, threshold: float, scratch: Words, costs: Floats
 ) -> None:
     """Reduced costs, exact below `threshold`. An elementary path wraps no cut more than twice."""
-    state, once, twice = scratch[0], scratch[1], scratch[2]
+    arc_costs, cuts, state, once, twice = graph.costs, graph.cuts, scratch[0], scratch[1], scratch[2]
     for number in range(len(rows)):
         path, cost, tail, stops = paths[np.uint64(rows[number])], 0.0, np.uint64(0), 0
         while stops < len(path) and path[stops] != END:

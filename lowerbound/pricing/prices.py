@@ -35,16 +35,8 @@ class Prices(ABC):
         self._constant, self._magnitude = float(terms.sum()), float(np.abs(terms).sum() + np.abs(duals).sum())
 
         costs, rows = np.empty((size, size)), master.rows
-        _reduce(
-            network.costs,
-            arcs,
-            network.is_pickup,
-            duals,
-            rows.marks,
-            rows.denominators,
-            self._row_duals,
-            costs,
-        )
+        _reduce(network.costs, arcs, network.is_pickup, duals, costs)
+        _reduce_by_rows(rows.marks, rows.denominators, self._row_duals, costs)
         self.balances = np.zeros(size)
         self.balances[1 : master.core_rows - size + 1] = duals[size : master.core_rows]
         self.graphs = [
@@ -99,23 +91,19 @@ class Round(NamedTuple):
 
 
 @lean_kernel
-def _reduce(
-    plain: Floats,
-    arcs: Bools,
-    is_pickup: Bools,
-    duals: Floats,
-    marks: Small,
-    denominators: Ints,
-    row_duals: Floats,
-    costs: Floats,
-) -> None:
-    """Take the duals of the fleet, the covers and the arc rows off the arcs that they count."""
+def _reduce(plain: Floats, arcs: Bools, is_pickup: Bools, duals: Floats, costs: Floats) -> None:
+    """Take the duals of the fleet and the covers off the arcs that they count."""
     size = len(costs)
     for tail in range(size):
         leaving = duals[tail] if tail == 0 or is_pickup[tail] else 0.0
         for head in range(size):
             entering = 0.0 if head == 0 or is_pickup[head] else duals[head]
             costs[tail, head] = plain[tail, head] - leaving - entering if arcs[tail, head] else math.inf
+
+
+@lean_kernel
+def _reduce_by_rows(marks: Small, denominators: Ints, row_duals: Floats, costs: Floats) -> None:
+    size = len(costs)
     for row in range(len(row_duals)):
         dual = row_duals[row]
         if dual != 0 and denominators[row] == 0:

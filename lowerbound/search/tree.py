@@ -149,12 +149,8 @@ class Tree:
     def _split(self, subtree: ProofTree, state: NodeState, branches: Sequence[ArcRow]) -> tuple[int, ...]:
         children = [(row, ProofTree(state.proof)) for row in branches]
         ages = tuple(self._youngest - 1 - place for place in range(len(children)))
-        self.add(
-            [
-                Node(state.proof.value, age, row, state, child)
-                for age, (row, child) in zip(ages, children, strict=True)
-            ]
-        )
+        for age, (row, child) in zip(ages, children, strict=True):
+            self.add([Node(state.proof.value, age, row, state, child)])
         if self._keeps_proofs:
             subtree.children = children
         return ages
