@@ -13,7 +13,7 @@ from vrpb_or.checker import check
 from vrpb_or.errors import InputError, InputWarning, require_choice, require_number, require_whole
 from vrpb_or.formatting import number
 from vrpb_or.instance import Instance
-from vrpb_or.io.choices import Choices, DecimalMark
+from vrpb_or.io.choices import Choices, DecimalMark, TimeUnit
 from vrpb_or.io.layouts.batches import Batch, chosen_index, is_batch
 from vrpb_or.io.layouts.json_writer import format_json_solution
 from vrpb_or.io.matrices.sources import attach_matrices
@@ -56,6 +56,7 @@ def read(
     durations: PathLike | None = None,
     durations_sheet: str | None = None,
     speed: float | None = None,
+    time_unit: TimeUnit | None = None,
     signed_demands: bool = False,
     exact_quantities: bool = False,
     ignore_times: bool = False,
@@ -65,6 +66,7 @@ def read(
     `decimal` names the decimal mark of a table in which a number such as 1,550 could mean two things.
     `index` chooses one instance of a batch, from 0. `matrix` and `durations` are files with the distances
     and the travel times, and the `sheet` keywords choose in a workbook. docs/spreadsheets.md has the details.
+    `time_unit` is the unit of times that are plain numbers, and makes `speed` a distance per hour.
     The instance is named after the file, since the NAME inside benchmark files is often wrong.
     An InputWarning reports what was read as it stands, but may not mean what its user thinks.
     """

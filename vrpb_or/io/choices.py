@@ -11,6 +11,7 @@ from vrpb_or.io.text.files import PathLike
 from vrpb_or.rules import Rules
 
 DecimalMark: TypeAlias = Literal["point", "comma"]
+TimeUnit: TypeAlias = Literal["seconds", "minutes", "hours"]
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Choices:
     durations: PathLike | None = None
     durations_sheet: str | None = None
     speed: float | None = None
+    time_unit: TimeUnit | None = None
     signed_demands: bool = False
     exact_quantities: bool = False
     ignore_times: bool = False
@@ -44,6 +46,8 @@ class Choices:
         for name in ("sheet", "matrix_sheet", "durations_sheet"):
             if not isinstance(getattr(self, name), str | None):
                 raise InputError(f"{name} must be the name of a sheet, not {getattr(self, name)!r}")
+        if self.time_unit is not None:
+            require_choice("time_unit", self.time_unit, get_args(TimeUnit))
         if self.speed is not None:
             require_number("speed", self.speed, positive=True)
             if self.durations or self.durations_sheet:
