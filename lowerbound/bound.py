@@ -10,7 +10,7 @@ from vrpb_or.lowerbound.solver import Options, Solver, build_solver
 from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.results import BoundResult, Status
 from vrpb_or.runtime.budget import Budget
-from vrpb_or.support import RULES_0_2, require_support
+from vrpb_or.support import ROUNDINGS, RULES_0_2, require_support
 
 LEVELS = ("lp", "cuts")
 NO_PACKING = "no way to pack the loads into the vehicles keeps the rules"
@@ -37,7 +37,7 @@ def lower_bound(
     `log`. With `whole_routes`, a classic route is priced in one piece, so cuts may span both kinds.
     """
     require_choice("the level", level, LEVELS)
-    require_support(instance, "lower_bound", RULES_0_2)
+    require_support(instance, "lower_bound", RULES_0_2 | ROUNDINGS)
     require_flag("whole_routes", whole_routes)
     if certificate:
         from vrpb_or.lowerbound.certificates.writer import write_certificate, write_infeasibility

@@ -15,7 +15,7 @@ from vrpb_or.results import SolveResult, Status
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.runtime.highs import Row, load_program, run_within
 from vrpb_or.solution import Routes, as_routes
-from vrpb_or.support import RULES_0_2, require_support
+from vrpb_or.support import ROUNDINGS, RULES_0_2, require_support
 
 _DEAREST = 2.0**20  # route, on HiGHS's scale
 _WRONG_SCALE = (
@@ -32,7 +32,7 @@ def combine(
     The status is `feasible`, since other routes may be better still, or `not_found` if these hold no
     solution. At the time limit or Ctrl-C the status says so, and the result has the best solution so far.
     """
-    require_support(instance, "combine", RULES_0_2)
+    require_support(instance, "combine", RULES_0_2 | ROUNDINGS)
     given = _checked(instance, routes)
     with Budget(time_limit) as budget:
         feasible = [route for route in given if keeps_rules(instance, route)]

@@ -24,7 +24,7 @@ from vrpb_or.lowerbound.reporting.statistics import Statistics
 from vrpb_or.problem.tiers import unshrunk
 from vrpb_or.runtime.budget import Budget, Stopped
 from vrpb_or.solution import routes_cost
-from vrpb_or.support import RULES_0_2, require_support
+from vrpb_or.support import ROUNDINGS, RULES_0_2, require_support
 
 _LARGEST_DUAL = 1e100
 _CYCLES_PER_SEARCH = 10
@@ -51,7 +51,7 @@ def price(
 
     Raises MemoryError if the search needs more than `memory_limit` GB of labels.
     """
-    require_support(instance, "price", RULES_0_2)
+    require_support(instance, "price", RULES_0_2 | ROUNDINGS)
     require_manageable(instance)
     count = require_whole("the count", count, 1)
     memory = 1e9 * require_number("the memory limit", memory_limit, positive=True)

@@ -15,7 +15,7 @@ from vrpb_or.models.arcs import Arc
 from vrpb_or.models.resources import Cumulative
 from vrpb_or.problem.feasibility import route_count_range, vehicles_needed
 from vrpb_or.runtime.budget import Budget
-from vrpb_or.support import RULES_0_2, UNCOUPLED, unsupported
+from vrpb_or.support import ROUNDINGS, RULES_0_2, UNCOUPLED, unsupported
 
 
 class Data(NamedTuple):
@@ -184,4 +184,4 @@ def _forbid_cycles(problem: Any, usage: dict[Arc, Any], customers: list[int], bu
 
 
 FORMULATIONS = {"two-index": two_index, "three-index": three_index}
-_SUPPORT = {"two-index": RULES_0_2, "three-index": UNCOUPLED}
+_SUPPORT = {"two-index": RULES_0_2 | ROUNDINGS, "three-index": UNCOUPLED | ROUNDINGS}

@@ -111,7 +111,7 @@ def test_rules_as_text_and_json():
         ({"vehicles": 2.5}, "whole number"),
         ({"vehicles": None, "fleet": "exact"}, "--vehicles"),
         ({"fleet": "fixed"}, "exact, at-most, free"),
-        ({"rounding": "up"}, "none, nearest, floor"),
+        ({"rounding": "sideways"}, "none, nearest, floor"),
         ({"allow_backhaul_only": "no"}, "true or false"),
         ({"depot_node": 6}, "only 5 nodes"),
     ],

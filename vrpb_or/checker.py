@@ -16,10 +16,10 @@ from vrpb_or.results import Result
 from vrpb_or.rules import with_slack
 from vrpb_or.schedules import Schedule, finite, schedule_of, side_loads
 from vrpb_or.solution import Routes, RoutesLike, as_routes, driven_arcs, routes_cost
-from vrpb_or.support import CLASSIC, DEGREES, RULES_0_2, require_support, unsupported
+from vrpb_or.support import CLASSIC, DEGREES, ROUNDINGS, RULES_0_2, require_support, unsupported
 from vrpb_or.values.quantities import plain_number, quantity_text
 
-CHECKED_RULES = RULES_0_2
+CHECKED_RULES = RULES_0_2 | ROUNDINGS
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class CheckResult(Result):
 
 def is_variant(instance: Instance) -> bool:
     """Whether the instance has times, or a rule for routes that the classic problem lacks."""
-    return bool(unsupported(instance, CLASSIC | DEGREES | {"barred_arcs"}))
+    return bool(unsupported(instance, CLASSIC | ROUNDINGS | DEGREES | {"barred_arcs"}))
 
 
 def check(instance: Instance, routes: RoutesLike) -> CheckResult:

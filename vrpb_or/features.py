@@ -57,7 +57,13 @@ def _degrees(rules: Any) -> str:
     return f"{rules.coordinate_system} degrees (great-circle km unless in a matrix)"
 
 
-_ROUNDINGS = {"none": "not rounded", "nearest": "rounded to nearest", "floor": "rounded down"}
+_ROUNDINGS = {
+    "none": "not rounded",
+    "nearest": "rounded to nearest",
+    "floor": "rounded down",
+    "one-decimal": "cut to one decimal",
+    "up": "rounded up",
+}
 
 # Messages and the Rules line keep this order.
 FEATURES = [

@@ -1,6 +1,7 @@
 """An immutable problem instance."""
 
 import warnings
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import fields
 from fractions import Fraction
@@ -27,6 +28,7 @@ from vrpb_or.values.node_data import (
     frozen,
 )
 from vrpb_or.values.quantities import Quantity, exact_quantity, integer_loads
+from vrpb_or.values.rounding import rounded
 from vrpb_or.values.shares import describe_fractions, meant_fractions
 
 Kind: TypeAlias = Literal["depot", "linehaul", "backhaul"]
@@ -169,6 +171,22 @@ class Instance(Pictured):
             digits = digits._replace(capacity=exact_quantity("the capacity", capacity))
         return _rebuild(arguments, digits)
 
+    def subset(self, customers: Iterable[int]) -> "Instance":
+        """The depot and these customers, numbered anew in this order. The rules and the fleet stay."""
+        if not isinstance(customers, Iterable):
+            raise InputError(f"customers must be a list of their numbers, not {customers!r}")
+        chosen = [require_whole("a customer", customer, 1) for customer in customers]
+        if not chosen:
+            raise InputError("a subset needs at least one customer")
+        if max(chosen) > self.num_customers:
+            raise InputError(f"there is no customer {max(chosen)}: they are 1 to {self.num_customers}")
+        [(commonest, count)] = Counter(chosen).most_common(1)
+        if count > 1:
+            raise InputError(f"customer {commonest} is in the subset more than once")
+        if digits := self.digits:
+            digits = digits._replace(quantities=tuple(digits.quantities[node] for node in (0, *chosen)))
+        return with_digits(sub_instance(self, chosen), digits)
+
     def with_exact_quantities(self) -> "Instance":
         """A copy with every digit of the quantities as written, if they can be added so. Else itself."""
         try:
@@ -223,10 +241,11 @@ class Instance(Pictured):
 
     def arc_costs(self, tails: Ints, heads: Ints) -> Floats:
         """The distances of some arcs under the rounding rule, without building the whole matrix."""
-        costs = self.arc_distances(tails, heads)
-        if self.rules.rounding == "none":
-            return costs
-        return np.floor(costs + 0.5 if self.rules.rounding == "nearest" else costs)
+        distances = self.arc_distances(tails, heads)
+        if self.matrix is not None or self.coordinates is None or self.rules.rounding == "none":
+            return rounded(distances, self.rules.rounding)
+        magnitudes = np.abs(self.coordinates).max(axis=1)
+        return rounded(distances, self.rules.rounding, magnitudes[tails] + magnitudes[heads])
 
     def arc_distances(self, tails: Ints, heads: Ints) -> Floats:
         """The distances of some arcs before rounding."""

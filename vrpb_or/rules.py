@@ -10,9 +10,9 @@ from vrpb_or.errors import InputError, require_choice, require_flag, require_num
 from vrpb_or.features import FEATURES, Feature
 from vrpb_or.values.globe import CoordinateSystem
 from vrpb_or.values.quantities import exact_quantity, plain_number
+from vrpb_or.values.rounding import Rounding as Rounding
 
 Fleet: TypeAlias = Literal["exact", "at-most", "free"]
-Rounding: TypeAlias = Literal["none", "nearest", "floor"]
 Order: TypeAlias = Literal["strict", "mixed"]
 _Limit = TypeVar("_Limit", float, Floats)
 
@@ -28,8 +28,9 @@ def with_slack(limit: _Limit) -> _Limit:
 class Rules:
     """What a solution must keep to, besides serving every customer once.
 
-    A free fleet ignores `vehicles`. `nearest` rounds a half up. In `strict` order a route delivers before it
-    picks up; in `mixed` order only the load on board counts. `time_windows` says that the instance has some.
+    A free fleet ignores `vehicles`. `nearest` rounds a half up, and `one-decimal` cuts off later decimals.
+    In `strict` order a route delivers before it picks up; in `mixed` order only the load on board counts.
+    `time_windows` says that the instance has some.
     """
 
     capacity: Fraction

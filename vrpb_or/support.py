@@ -1,7 +1,7 @@
 """Each method, engine, writer and checker lists the features that it takes, and refuses all others.
 
 A list holds names from the table of features, and for a choice each `name=value`. The lists here are closed:
-a new feature is declared by each part that has learnt it, as in ``RULES_0_2 | {"rounding=up"}``.
+a new feature is declared by each part that has learnt it, as in ``RULES_0_2 | ROUNDINGS``.
 """
 
 from collections.abc import Set
@@ -18,6 +18,7 @@ CLOCK = frozenset({"service_times", "durations", "speed"})
 # All that leaves a route's deliveries and pickups independent. Windows do, unless a latest time binds.
 UNCOUPLED = CLASSIC | DEGREES | CLOCK | {"open_routes", "route_cost", "barred_arcs", "time_windows"}
 RULES_0_2 = UNCOUPLED | {"order=mixed", "latest_times", "max_length"}  # all that release 0.2 has
+ROUNDINGS = frozenset({"rounding=one-decimal", "rounding=up"})  # for all that reads the rounded distances
 
 
 def unsupported(instance: Instance, supported: Set[str]) -> list[str]:

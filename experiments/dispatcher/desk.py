@@ -14,7 +14,7 @@ from vrpb_or.io.text.files import PathLike, require_writable
 from vrpb_or.problem.feasibility import plain_infeasibility, route_count_range
 from vrpb_or.results import SolveResult, Status, gap_percent
 from vrpb_or.runtime.budget import Budget
-from vrpb_or.support import RULES_0_2, require_support
+from vrpb_or.support import ROUNDINGS, RULES_0_2, require_support
 
 # With more passes or with relocation, LHBH would move the radials away from where they were put.
 _ONE_PASS: dict[str, Any] = {"relocate": False, "iterations": 1}
@@ -42,7 +42,7 @@ class Dispatcher:
     def __init__(
         self, instance: Instance, source: Origin | None, output: PathLike, time_limit: float | None, seed: int
     ) -> None:
-        require_support(instance, "the dispatcher", RULES_0_2)
+        require_support(instance, "the dispatcher", RULES_0_2 | ROUNDINGS)
         require_writable(output)
         if reason := plain_infeasibility(instance):
             raise InputError(f"{instance.name} has no solution: {reason}")

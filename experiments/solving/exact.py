@@ -16,9 +16,13 @@ from vrpb_or.results import ExactResult, Status
 from vrpb_or.runtime.budget import Budget, off_the_clock
 from vrpb_or.runtime.signals import termination_as_interrupt
 from vrpb_or.solution import RoutesLike, as_routes
-from vrpb_or.support import RULES_0_2, require_support
+from vrpb_or.support import ROUNDINGS, RULES_0_2, require_support
 
-ENGINES = {"bcp": RULES_0_2, "mip": RULES_0_2, "cpsat": RULES_0_2}  # each with the rules that it takes
+ENGINES = {
+    "bcp": RULES_0_2 | ROUNDINGS,
+    "mip": RULES_0_2 | ROUNDINGS,
+    "cpsat": RULES_0_2 | ROUNDINGS,
+}  # each with the rules that it takes
 _MOST_WORKERS = 1024
 
 

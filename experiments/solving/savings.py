@@ -12,7 +12,7 @@ from vrpb_or.instance import Instance, sub_instance
 from vrpb_or.results import ExactResult, Result, Status
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.solution import Routes
-from vrpb_or.support import RULES_0_2, require_support
+from vrpb_or.support import ROUNDINGS, RULES_0_2, require_support
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ def backhauling_savings(instance: Instance, *, time_limit: float | None = 10.0, 
 
 def separate_plans(instance: Instance, budget: Budget, seed: int) -> tuple[Plan, Plan]:
     """The best plans for the deliveries alone and for the pickups alone."""
-    require_support(instance, "the comparison with separate fleets", RULES_0_2)
+    require_support(instance, "the comparison with separate fleets", RULES_0_2 | ROUNDINGS)
     rules = instance.rules
     vehicles = None if rules.fleet == "free" else min(rules.vehicles or 1, len(instance.linehauls))
     pickups = _alone(instance, instance.backhauls, None, budget.remaining / 2, seed)

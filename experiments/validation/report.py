@@ -16,12 +16,12 @@ from vrpb_or.experiments.validation.trials import Trial
 from vrpb_or.formatting import facts_text, number, percent, table_text
 from vrpb_or.io.text.files import PathLike
 from vrpb_or.results import SCHEMA_VERSION
-from vrpb_or.support import CLASSIC, CLOCK, unsupported
+from vrpb_or.support import CLASSIC, CLOCK, ROUNDINGS, unsupported
 
 _QUANTILES = {"least": 0, "q25": 25, "median": 50, "q75": 75, "q90": 90, "worst": 100}
 _WORST_SHOWN = 3
 _MOST_SIZES = 6
-_UNMENTIONED = CLASSIC | CLOCK | {"latest_times", "barred_arcs"}
+_UNMENTIONED = CLASSIC | ROUNDINGS | CLOCK | {"latest_times", "barred_arcs"}
 _LONGEST_MESSAGE = 200
 
 

@@ -126,7 +126,7 @@ def _write(path: PathLike, instance: Instance, content: dict[str, Any], is_versi
     require_support(instance, "a certificate", VERIFIED_RULES)
     head = {
         "format": FORMAT,
-        "version": 1 if is_version_1 else 2,
+        "version": 3 if instance.rules.rounding in ("one-decimal", "up") else 1 if is_version_1 else 2,
         "instance": instance.name,
         "rules": instance.rules.to_dict(),
         "fingerprint": fingerprint(instance),

@@ -34,7 +34,7 @@ BAD_INSTANCES = {
         ("4 -1\nDEPOT_SECTION\n1\n-1\nEOF\n", "", "line 20: .* ends in -1"),
         ("BACKHAUL_SECTION\n4 -1\n", "", "line 3: .*cut short"),
         ("EOF", "EOF\n6 1 1", "line 26: there is text after EOF"),
-        ("TYPE : VRPB", "VRPB_OR_VERSION : 3\nNEW : 1", "line 3: a later release"),
+        ("TYPE : VRPB", "VRPB_OR_VERSION : 99\nNEW : 1", "line 3: a later release"),
     ],
     "quantities": [
         ("2 0\n", "2 5\n", "line 22: .* both a delivery and a pickup"),
@@ -58,7 +58,7 @@ BAD_INSTANCES = {
         ("35.5", "-35.5", "line 4: the quantity must not be negative"),
         ("35.5", "", "line 4: this customer has no quantity"),
         ("2,3,1\n", "2,3,1,5\n", "line 2: this row has 10 values and the header 9"),
-        ("B\n0,0,10,20,0,1500,2,3,1", "vrpb_or_version\n0,0,10,20,0,1500,2,3,3", "line 2: a later release"),
+        ("B\n0,0,10,20,0,1500,2,3,1", "vrpb_or_version\n0,0,10,20,0,1500,2,3,99", "line 2: a later release"),
     ],
     "two-sided-csv": [
         (",,400", ",5,400", "line 5: .* both a delivery and a pickup"),
@@ -94,7 +94,7 @@ BAD_INSTANCES = {
         ("</instance>", "", "line 21: this is not well-formed XML"),
     ],
     "json": [
-        ('"version": 1', '"version": 3, "new": 1', '"version": a later release'),
+        ('"version": 1', '"version": 99, "new": 1', '"version": a later release'),
         (' "version": 1,', "", 'there is no "version"'),
         ('"vrpb-or-instance"', '"other"', "this JSON is not an instance"),
         ('"quantity": 7', '"quantity": 7, "due": 9', "customer 4 has the unknown key 'due'"),

@@ -50,6 +50,7 @@ def read(
     coordinate_system: CoordinateSystem | None = None,
     decimal: DecimalMark | None = None,
     index: int | None = None,
+    first_customers: int | None = None,
     sheet: str | None = None,
     matrix: PathLike | None = None,
     matrix_sheet: str | None = None,
@@ -67,6 +68,7 @@ def read(
     `index` chooses one instance of a batch, from 0. `matrix` and `durations` are files with the distances
     and the travel times, and the `sheet` keywords choose in a workbook. docs/spreadsheets.md has the details.
     `time_unit` is the unit of times that are plain numbers, and makes `speed` a distance per hour.
+    `first_customers` keeps only so many, as in Solomon's sets of 25 and 50.
     The instance is named after the file, since the NAME inside benchmark files is often wrong.
     An InputWarning reports what was read as it stands, but may not mean what its user thinks.
     """

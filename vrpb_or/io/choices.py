@@ -21,6 +21,7 @@ class Choices:
     rules: Mapping[str, Any] = field(default_factory=dict)  # those that replace the file's
     decimal: DecimalMark | None = None
     index: int | None = None
+    first_customers: int | None = None
     sheet: str | None = None
     matrix: PathLike | None = None
     matrix_sheet: str | None = None
@@ -38,6 +39,8 @@ class Choices:
             require_choice("decimal", self.decimal, get_args(DecimalMark))
         if self.index is not None:
             require_whole("index", self.index)
+        if self.first_customers is not None:
+            require_whole("first_customers", self.first_customers, 1)
         for name in ("signed_demands", "exact_quantities", "ignore_times"):
             require_flag(name, getattr(self, name))
         for name in ("matrix", "durations"):

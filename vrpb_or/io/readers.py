@@ -13,6 +13,7 @@ from vrpb_or.io.drafts.draft import Draft
 from vrpb_or.io.layouts.batches import is_batch, parse_batch_solution
 from vrpb_or.io.layouts.columns import column_lines, parse_columns, unknown_layout
 from vrpb_or.io.layouts.json_reader import parse_json_instance, parse_json_solution
+from vrpb_or.io.layouts.solomon import is_solomon, parse_solomon
 from vrpb_or.io.layouts.vrprep import parse_vrprep
 from vrpb_or.io.solutions.sol import parse_solution
 from vrpb_or.io.solutions.tours import as_customers, parse_detailed, parse_tour
@@ -50,6 +51,8 @@ def parse_instance(data: bytes, choices: Choices) -> Draft:
     require_within("the size in bytes of a file that is not VRPLIB", len(data), MAX_STRUCTURED_BYTES)
     if is_markup:
         return parse_vrprep(text) if _XML.match(text) else parse_json_instance(text)
+    if is_solomon(text):
+        return parse_solomon(text, choices.signed_demands)
     lines = column_lines(text)
     # Names split by spaces, above columns of bare numbers, are a title and not a header.
     if (header := find_header(text)) and not (lines and header[1] == " "):
@@ -105,6 +108,8 @@ def _parse_text_routes(data: bytes, instance: Instance | None) -> tuple[Routes, 
         return parse_tour(text, instance), None
     if _DETAILED.search(text):
         return parse_detailed(text)
-    if not _SOL.search(text) and (_VRPLIB.search(text) or _XML.match(text) or find_header(text)):
+    if not _SOL.search(text) and (
+        _VRPLIB.search(text) or _XML.match(text) or is_solomon(text) or find_header(text)
+    ):
         raise InputError("this looks like an instance, but a solution is needed here")
     return parse_solution(text)

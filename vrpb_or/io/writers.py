@@ -15,12 +15,12 @@ from vrpb_or.io.layouts.vrprep import format_vrprep
 from vrpb_or.io.readers import parse_instance
 from vrpb_or.io.tables.writer import table_rows
 from vrpb_or.io.vrplib.writer import format_instance
-from vrpb_or.support import RULES_0_2, require_support
+from vrpb_or.support import ROUNDINGS, RULES_0_2, require_support
 
 Format: TypeAlias = Literal["vrplib", "json", "csv", "tsv", "xlsx", "xml"]
 
 # What each writer knows. It holds that, or leaves it out in a way that `losses` reports.
-_SUPPORT = dict.fromkeys(("vrplib", "json", "csv", "tsv", "xlsx", "xml"), RULES_0_2)
+_SUPPORT = dict.fromkeys(("vrplib", "json", "csv", "tsv", "xlsx", "xml"), RULES_0_2 | ROUNDINGS)
 
 
 def instance_bytes(instance: Instance, kind: str, *, as_quantities: bool) -> bytes:

@@ -7,7 +7,7 @@ from vrpb_or.instance import Instance
 from vrpb_or.problem.arcs import allowed_arcs, arc_lengths, arc_times, windows
 from vrpb_or.problem.paths import generous_limits, least_amounts
 from vrpb_or.rules import SLACK
-from vrpb_or.support import RULES_0_2, require_support
+from vrpb_or.support import ROUNDINGS, RULES_0_2, require_support
 from vrpb_or.values.quantities import quantity_text
 
 
@@ -40,7 +40,7 @@ def route_count_range(instance: Instance) -> tuple[int, int]:
 
 def plain_infeasibility(instance: Instance) -> str | None:
     """Why no solution exists, if counting or a shortest path shows it. None proves nothing."""
-    require_support(instance, "the test for plain infeasibility", RULES_0_2)
+    require_support(instance, "the test for plain infeasibility", RULES_0_2 | ROUNDINGS)
     rules = instance.rules
     for customer, amount in enumerate(instance.quantities):
         if amount > rules.capacity:

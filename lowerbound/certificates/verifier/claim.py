@@ -32,12 +32,12 @@ from vrpb_or.lowerbound.certificates.verifier.leaf import Branch, Context, leaf_
 from vrpb_or.lowerbound.certificates.verifier.problem import MOST_STOPS, PlainProblem, fingerprint
 from vrpb_or.results import Result, Status
 from vrpb_or.runtime.budget import Budget, Stopped
-from vrpb_or.support import RULES_0_2, require_support
+from vrpb_or.support import ROUNDINGS, RULES_0_2, require_support
 
 FORMAT = "vrpb-or certificate"
-VERSIONS = (1, 2)
+VERSIONS = (1, 2, 3)
 OPTIMALITY = Fraction(1, 10**8)  # routes count as optimal within this share of their cost
-VERIFIED_RULES = RULES_0_2
+VERIFIED_RULES = RULES_0_2 | ROUNDINGS
 MOST_BYTES = 100_000_000
 MOST_DEPTH = 400
 _UNFINISHED = {

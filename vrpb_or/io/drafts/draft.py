@@ -64,12 +64,13 @@ class Draft:
         instance = Instance(is_backhaul=is_backhaul, name=name, depot_node=depot + 1, **arguments)
         if rounding_wipes_out(instance):
             self.warnings.append(
-                "the distances are so short that rounding them to whole numbers wipes out much of them; "
+                "the distances are so short that rounding them wipes out much of them; "
                 "give --rounding none to keep them"
             )
         if meant:
             self.warnings.append(describe_fractions(written, meant, "--exact-quantities"))
-        return with_digits(instance, Digits(written[0], tuple(written[1:])) if meant else None)
+        instance = with_digits(instance, Digits(written[0], tuple(written[1:])) if meant else None)
+        return _first_customers(instance, choices.first_customers)
 
     def _depot(self) -> int:
         depots = [index for index, node in enumerate(self.nodes) if node.kind == "depot"]
@@ -127,3 +128,11 @@ class Draft:
                 "give --speed (distance per hour) or --durations (minutes), or --ignore-times"
             )
         return times
+
+
+def _first_customers(instance: Instance, count: int | None) -> Instance:
+    if count is None or count == instance.num_customers:
+        return instance
+    if count > instance.num_customers:
+        raise InputError(f"--first-customers is {count}, but there are only {instance.num_customers}")
+    return instance.subset(range(1, count + 1))

@@ -9,8 +9,9 @@ from vrpb_or.io.text.words import Word, number_text
 from vrpb_or.rules import Fleet, Order, Rounding
 from vrpb_or.values.globe import CoordinateSystem
 
-# Version 2 of each format has these settings, times and barred arcs. A file without them is of version 1.
-FORMAT_VERSION = 2
+# Version 2 of each format has these settings, times and barred arcs, and version 3 two more roundings.
+# A file has the lowest version that holds it.
+FORMAT_VERSION = 3
 FURTHER_SETTINGS = ("order", "max_length", "open_routes", "route_cost", "coordinate_system", "speed")
 
 _CHOICES = {"fleet": Fleet, "rounding": Rounding, "order": Order, "coordinate_system": CoordinateSystem}
@@ -59,9 +60,11 @@ def setting_text(value: object) -> str:
 
 def needed_version(instance: Instance, settings: Mapping[str, Any]) -> int:
     """The lowest version of our formats that holds the instance and these further settings."""
+    if instance.rules.rounding in ("one-decimal", "up"):
+        return 3
     times = (instance.time_windows, instance.service_times, instance.durations)
     is_barred = instance.matrix is not None and instance.matrix.max() == float("inf")
-    return FORMAT_VERSION if settings or is_barred or any(part is not None for part in times) else 1
+    return 2 if settings or is_barred or any(part is not None for part in times) else 1
 
 
 def unread_settings(title: Iterable[Word]) -> list[str]:

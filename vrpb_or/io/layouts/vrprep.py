@@ -13,9 +13,17 @@ from vrpb_or.io.drafts.nodes import KIND_OF_CODE, coded_kind, joined_by_id, poin
 from vrpb_or.io.drafts.settings import stated_rules
 from vrpb_or.io.text.limits import MAX_XML_ELEMENTS, require_customers, require_within
 from vrpb_or.io.text.words import Word, number_text, trimmed
+from vrpb_or.rules import Rounding
 
 # From this many decimals on, files mean "not rounded".
 _UNROUNDED_DECIMALS = 10
+_ROUNDINGS: dict[tuple[str, int], Rounding] = {
+    ("", _UNROUNDED_DECIMALS): "none",
+    ("", 0): "nearest",
+    ("floor", 0): "floor",
+    ("floor", 1): "one-decimal",
+    ("ceil", 0): "up",
+}
 _CHILDREN = {
     "instance": ("info", "network", "fleet", "requests"),
     "network": ("nodes", "euclidean", "decimals", "floor", "ceil"),
@@ -83,14 +91,14 @@ def parse_vrprep(text: str) -> Draft:
 
 def _set_rounding(draft: Draft, network: _Element) -> None:
     stated = [child for child in network.children if child.tag.text in ("decimals", "floor", "ceil")]
-    for element in stated:
-        name = element.tag.text
-        decimals = element.value.at_least(0, "<decimals>") if name == "decimals" else 0
-        if name == "ceil" or 0 < decimals < _UNROUNDED_DECIMALS or len(stated) > 1:
-            cause = "this rounding of distances is not supported; choose one with --rounding"
-            draft.rounding = element.tag.error(cause)
-        else:
-            draft.rounding = "floor" if name == "floor" else "none" if decimals else "nearest"
+    if not stated:
+        return
+    element = network.find("decimals")
+    decimals = element.value.at_least(0, "<decimals>") if element else 0
+    direction = " ".join(child.tag.text for child in stated if child is not element)
+    cause = "this rounding of distances is not supported; choose one with --rounding"
+    key = direction, min(decimals, _UNROUNDED_DECIMALS)
+    draft.rounding = _ROUNDINGS.get(key) or stated[-1].tag.error(cause)
 
 
 def _tree(text: str) -> _Element:
@@ -147,7 +155,13 @@ def format_vrprep(instance: Instance) -> str:
         for node, amount in enumerate(amounts.quantities)
         if node
     ]
-    rounding = {"none": "<decimals>15</decimals>", "nearest": "<decimals>0</decimals>", "floor": "<floor/>"}
+    rounding = {
+        "none": "<decimals>15</decimals>",
+        "nearest": "<decimals>0</decimals>",
+        "floor": "<floor/>",
+        "one-decimal": "<floor/><decimals>1</decimals>",
+        "up": "<ceil/>",
+    }
     number = "" if rules.fleet == "free" else f' number="{rules.vehicles}"'
     name = escape("".join(filter(str.isprintable, instance.name)), quote=False)
     lines = [

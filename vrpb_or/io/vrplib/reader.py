@@ -18,7 +18,12 @@ from vrpb_or.io.vrplib.times import pickups_and_deliveries, with_distance_limit,
 from vrpb_or.io.vrplib.tsplib import Parts, Section
 from vrpb_or.rules import Rounding
 
-TYPE_OF_ROUNDING: dict[Rounding, str] = {"none": "EXACT_2D", "nearest": "EUC_2D", "floor": "FLOOR_2D"}
+TYPE_OF_ROUNDING: dict[Rounding, str] = {
+    "none": "EXACT_2D",
+    "nearest": "EUC_2D",
+    "floor": "FLOOR_2D",
+    "up": "CEIL_2D",
+}
 
 _ROUNDING_OF_TYPE = {name: rounding for rounding, name in TYPE_OF_ROUNDING.items()}
 _MIXED_TYPES = ("VRPMPD", "VRPMPDTW", "VRPSPD", "VRPSPDTW")

@@ -66,11 +66,11 @@ def _header(instance: Instance, amounts: Amounts, as_quantities: bool) -> dict[s
         else:
             header["VEHICLES"] = rules.vehicles
     if instance.matrix is None:
-        header["EDGE_WEIGHT_TYPE"] = TYPE_OF_ROUNDING[rules.rounding]
+        header["EDGE_WEIGHT_TYPE"] = TYPE_OF_ROUNDING.get(rules.rounding, "EXACT_2D")
     else:
         header |= {"EDGE_WEIGHT_TYPE": "EXPLICIT", "EDGE_WEIGHT_FORMAT": "FULL_MATRIX"}
-        if rules.rounding != "none":
-            own["ROUNDING"] = rules.rounding
+    if rules.rounding not in (TYPE_OF_ROUNDING if instance.matrix is None else ("none",)):
+        own["ROUNDING"] = rules.rounding
     if rules.allow_backhaul_only != (instance.time_windows is not None):
         own["BACKHAUL_ONLY_ROUTES"] = "allowed" if rules.allow_backhaul_only else "forbidden"
     further = further_settings(instance) | amounts.settings
