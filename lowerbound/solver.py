@@ -117,7 +117,12 @@ class Solver:
 
     @property
     def is_optimal(self) -> bool:
-        return self.incumbent is not None and self.scaled_bound >= self.incumbent.optimal_from
+        """A bound that rounding errors have stopped need only come within the tolerance of the true cost."""
+        if (best := self.incumbent) is None or best.routes is None:
+            return False
+        is_inexact = self.stopped is not None and self.stopped.status == Status.NUMERICAL_TROUBLE
+        tolerance = tolerances.OPTIMALITY * best.cost if is_inexact else 2 * math.ulp(best.cost)
+        return self.scaled_bound >= best.optimal_from or self.bound >= best.cost - tolerance
 
     @property
     def caveat(self) -> str | None:
@@ -125,7 +130,7 @@ class Solver:
         best = self.incumbent
         if best is None or not self.is_optimal:
             return None
-        hidden = best.cost - self.run.network.rounded_up(best.optimal_from)
+        hidden = best.cost - self.run.network.rounded_up(min(best.optimal_from, self.scaled_bound))
         if hidden < max(tolerances.PRINTABLE, 2 * math.ulp(best.cost)):
             return None
         return (
@@ -183,7 +188,8 @@ class Solver:
     def prove(self) -> None:
         """The root's cuts, and then the tree."""
         best, tiers = self.incumbent or self.set_goal([]), self.run.network.tiers
-        if tiers.is_identity and not self.stopped and not (tiers := shrink(self._instance)).is_identity:
+        is_unshrunk = tiers.is_identity and not self._options.proves
+        if is_unshrunk and not self.stopped and not (tiers := shrink(self._instance)).is_identity:
             self._start_again(tiers, best.routes)
         while True:
             if self.tree is None:

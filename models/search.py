@@ -88,6 +88,10 @@ def search(
             message = (
                 f"optimal to within {cost - tiers.lift(bound):.2g}, which the solver's tolerance may hide"
             )
+    elif cost is not None and cost - tiers.lift(min(bound, shrunk) * (1 - BOUND_MARGIN)) <= 2 * math.ulp(
+        cost
+    ):
+        status, lower_bound = Status.OPTIMAL, cost  # what is left open is below the cost's last digit
     elif _meets_target(cost, lower_bound, goal):
         status = Status.GAP_REACHED
     elif budget.stop_reason or (not finished and budget.elapsed >= TRUSTED_SHARE_OF_LIMIT * budget.limit):

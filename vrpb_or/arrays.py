@@ -1,4 +1,4 @@
-"""Short names for the array types in annotations."""
+"""Short names for the array types in annotations, and ranking a matrix's rows."""
 
 from typing import TypeAlias
 
@@ -9,3 +9,16 @@ Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Bools: TypeAlias = NDArray[np.bool_]
 Words: TypeAlias = NDArray[np.uint64]
+
+_STABLE_UP_TO = 1200  # columns. A stable sort breaks ties alike on all computers, but is far slower.
+
+
+def least_first(matrix: Floats, count: int | None = None) -> Ints:
+    """For each row, the columns of its `count` least entries in order."""
+    if matrix.shape[1] <= _STABLE_UP_TO:
+        return np.argsort(matrix, axis=1, kind="stable")[:, :count]
+    if count is None or count >= matrix.shape[1]:
+        return np.argsort(matrix, axis=1)
+    least = np.sort(np.argpartition(matrix, count, axis=1)[:, :count], axis=1)
+    order = np.argsort(np.take_along_axis(matrix, least, axis=1), axis=1, kind="stable")
+    return np.take_along_axis(least, order, axis=1)

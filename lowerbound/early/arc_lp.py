@@ -23,7 +23,9 @@ def arc_proofs(run: Run, seconds: float) -> Iterator[Proof]:
     network, budget, pricer = run.network, run.budget, ArcPricer(run.network, run.paths.prices)
     master, end = Master(network, budget, balances=True), budget.elapsed + seconds
     node = Relaxation(run, master, network.arcs, degree_proof(network), [])
-    master.add_columns(short_arcs(network))
+    first_arcs = short_arcs(network)
+    budget.check()
+    master.add_columns(first_arcs)
     for _ in range(_MOST_ROUNDS):
         solution = master.solve()
         result = pricer.price(node, solution.duals, Search.EXACT, 0.0)

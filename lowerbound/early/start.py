@@ -54,6 +54,7 @@ class WarmStart:
     def fill_master(self, routes: Routes, *, may_cut: bool, is_resumed: bool) -> None:
         """Give it its first columns and a box. If it `may_cut`, tell it how many paths each side needs."""
         root, network = self._root, self._network
+        self._run.budget.check()
         covers, width = (root.proof.covers, _KNOWN_BOX) if is_resumed else self._bound_early()
         if may_cut:
             root.master.add_rows(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpb_or.arrays import Bools, Floats, Ints
+from vrpb_or.arrays import Bools, Floats, Ints, least_first
 from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.labeling import limits
 from vrpb_or.lowerbound.labeling.graph import Found, Search, SideGraph
@@ -65,7 +65,7 @@ class Labeler:
         self.side, size, self._short_arc = side, len(side.nodes), network.short_arc
         self._neighbourhoods, self._budget, self._statistics = neighbourhoods, means.budget, means.statistics
         self._use, self._parameters = means.parameters.use, means.parameters.pricing
-        self._by_nearness = np.argsort(side.outward(network.apart), axis=1, kind="stable")
+        self._by_nearness = least_first(side.outward(network.apart))
         # A quarter each: two sides, or a copy while growing.
         self._outward, self._inward = (
             Direction(self._by_nearness, means.memory / 4, self._parameters.first_slots, is_inward=bool(k))

@@ -6,7 +6,7 @@ not return to what it remembers. Every elementary path is such a path, so pricin
 
 import numpy as np
 
-from vrpb_or.arrays import Bools, Ints, Words
+from vrpb_or.arrays import Bools, Ints, Words, least_first
 from vrpb_or.lowerbound.master.walks import END, Walks
 from vrpb_or.lowerbound.network import Network, Side
 from vrpb_or.runtime.jit import lean_kernel
@@ -20,7 +20,7 @@ class Neighbourhoods:
         for side in network.sides:
             customers = side.nodes[1:]
             apart = network.apart[np.ix_(customers, customers)]
-            nearest = np.argsort(apart, axis=1, kind="stable")[:, : min(first_size, len(customers)) - 1]
+            nearest = least_first(apart, first_size - 1)
             self.remembers[customers[:, None], customers[nearest]] = True
         self._masks: dict[Side, Words] = {}
 

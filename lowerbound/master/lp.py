@@ -36,6 +36,7 @@ _OPTIONS: dict[str, bool | int | float | str] = {
     "primal_simplex_bound_perturbation_multiplier": 0.0,
 }
 _PAUSED = (highspy.HighsModelStatus.kIterationLimit, highspy.HighsModelStatus.kTimeLimit)
+_MOST_CELLS = 10_000_000  # of the dense matrix in which new columns are counted
 _WIDEST_BOX = 1e18  # HiGHS takes 1e20 for infinity
 _ITERATIONS_PER_CALL = 5000  # between looks at the budget
 _BRANCH_WIDTH = 30.0  # the most for a branch's dual, relative to the box's widest
@@ -171,6 +172,8 @@ class Master:
         """Add the walks, or with `duals` those whose reduced cost is negative. Returns their number."""
         if not len(new):
             return 0
+        if len(new) > (most := _MOST_CELLS // len(self.lower) + 1):
+            return sum(self.add_columns(new[k : k + most], duals) for k in range(0, len(new), most))
         costs = walks.totals(new, self._network.costs)
         matrix = np.zeros((len(new), len(self.lower)), np.int16)
         count_core(new, self._network.is_pickup, self._balances, matrix)

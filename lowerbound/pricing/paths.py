@@ -6,6 +6,7 @@ any one of its routes. So a route whose reduced cost fills the gap to the cutoff
 
 import math
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 import numpy as np
 
@@ -41,8 +42,17 @@ class PathPricer(ABC):
 
     def __init__(self, network: Network, means: Means) -> None:
         self._network, self._means, self.most_work = network, means, math.inf
-        self.neighbourhoods = Neighbourhoods(network, means.parameters.pricing.first_neighbours)
-        self.labelers = [Labeler(network, side, self.neighbourhoods, means) for side in network.sides]
+
+    # Both take long to set up on a large instance, whose time may be up before it prices a path.
+    @cached_property
+    def neighbourhoods(self) -> Neighbourhoods:
+        return Neighbourhoods(self._network, self._means.parameters.pricing.first_neighbours)
+
+    @cached_property
+    def labelers(self) -> list[Labeler]:
+        return [
+            Labeler(self._network, side, self.neighbourhoods, self._means) for side in self._network.sides
+        ]
 
     def price(self, node: Subproblem, duals: Floats, search: Search, spare_effort: float) -> Round:
         network, prices = self._network, self.prices(self._network, node.master, node.arcs, duals)

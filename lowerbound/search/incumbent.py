@@ -45,10 +45,10 @@ class Incumbent:
         """The scaled bound that rules out every solution whose true cost is less than `cost`."""
         return self._cutoff(self._run.network.tiers.lower(cost))
 
-    def _cutoff(self, shrunk_cost: float) -> float:
+    def _cutoff(self, shrunk_cost: float, tolerance: float = tolerances.OPTIMALITY) -> float:
         network = self._run.network
-        cutoff = shrunk_cost * (1 - tolerances.OPTIMALITY)
-        if network.has_whole_costs and shrunk_cost < math.inf:
+        cutoff = shrunk_cost * (1 - tolerance)
+        if network.has_whole_costs and math.ulp(shrunk_cost) < tolerances.WHOLE_COST / 4:
             cutoff = min(cutoff, math.ceil(shrunk_cost) - 1 + 2 * tolerances.WHOLE_COST)
         return cutoff * network.scale
 
@@ -63,8 +63,11 @@ class Incumbent:
             self._effort_at_gain, self._searches_at_gain = run.statistics.effort, self._searches
             run.cutoff = min(run.cutoff, self.optimal_from)
             if self._target_gap:
-                close_enough = self.cost / (1 + self._target_gap / 100) * (1 + 2 * tolerances.OPTIMALITY)
-                run.cutoff = min(run.cutoff, self.cutoff_below(close_enough))
+                # No tolerance: just below the edge of a tier, a bound lifts to a whole unit less.
+                close_enough = (
+                    self.cost / (1 + self._target_gap / 100) * (1 + tolerances.ROUNDING_MARGIN / 10)
+                )
+                run.cutoff = min(run.cutoff, self._cutoff(run.network.tiers.lower(close_enough), 0.0))
 
     def round(self, solution: LpSolution, *, improve: bool) -> None:
         """Take the LP's heaviest disjoint paths; with `improve`, give the heuristics their turn."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpb_or.arrays import Bools, Floats, Ints, Words
+from vrpb_or.arrays import Bools, Floats, Ints, Words, least_first
 from vrpb_or.heuristics.routes.costs import costs_of, frozen, short_arc
 from vrpb_or.heuristics.routes.problem import Problem, is_allowed
 from vrpb_or.heuristics.routes.profiles import EXCESSES
@@ -44,7 +44,7 @@ def make_workspace(instance: Instance, fewest_routes: int, seed: int) -> Workspa
     round_trip = float(np.median(usual_trips)) if len(usual_trips) else short
     return Workspace(
         arrivals=frozen(costs.lengths if np.array_equal(costs.lengths, costs.lengths.T) else costs.lengths.T),
-        nearest=1 + np.argsort(round_trips[:, 1:], axis=1, kind="stable")[:, :NEIGHBOURS],
+        nearest=1 + least_first(round_trips[:, 1:], NEIGHBOURS),
         typical_arc=short + round_trip * fewest_routes / nodes,
         route_cost=min(costs.route_cost, HIGHEST_ROUTE_COST * max(short, round_trip)),
         full_route_cost=costs.route_cost,
