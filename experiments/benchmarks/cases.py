@@ -4,7 +4,7 @@ import glob
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from vrpb_or.checker import check
 from vrpb_or.errors import InputWarning
@@ -13,6 +13,7 @@ from vrpb_or.io import read_all, read_solution
 from vrpb_or.io.published.known import published
 from vrpb_or.results import BoundResult, SolveResult, Status
 
+_ROUNDED_AWAY = 0.005  # from a published cost
 _Result = TypeVar("_Result", bound=BoundResult | SolveResult)
 
 
@@ -22,16 +23,18 @@ class Benchmark(NamedTuple):
     best_known: float | None
 
 
-def read_cases(paths: Sequence[Path], first: int | None = None) -> list[Benchmark]:
-    """The instances in the files. Of a batch, only the `first` few."""
+def read_cases(paths: Sequence[Path], first: int | None = None, **reading: Any) -> list[Benchmark]:
+    """The instances in the files. Of a batch, only the `first` few. The keywords are those of `read`."""
     return [
         Benchmark(path, instance, _best_known(path, instance))
         for path in paths
-        for instance in read_all(path)[:first]
+        for instance in read_all(path, **reading)[:first]
     ]
 
 
 def percent_below(bound: float | None, cost: float | None) -> float | None:
+    if cost and bound is not None and cost == round(cost, 3) and 0 < cost - bound < _ROUNDED_AWAY:
+        return 0.0
     return 100 * (1 - bound / cost) if cost and bound is not None else None
 
 

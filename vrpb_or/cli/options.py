@@ -61,6 +61,7 @@ _READ_OPTIONS: dict[str, tuple[Any, str | None, str]] = {
     "vehicles": (int | None, "K", "Replace the file's fleet size."),
     "capacity": (_Name, "Q", "Replace the file's capacity."),
     "rounding": (_Name, "none|nearest|floor|up|one-decimal", "Of distances. Default: by the file."),
+    "published_rules": (bool, None, "The fleet and rounding of a known instance's published cost."),
     "allow_backhaul_only": (bool | None, None, "Routes with no delivery."),
     "order": (_Name, "strict|mixed", "Deliveries first, or any order. Default: by the file."),
     "max_length": (float | None, "X", "The most distance on one route."),

@@ -4,7 +4,7 @@ import inspect
 import os
 import warnings
 from collections.abc import Iterator, Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, get_args
@@ -14,10 +14,11 @@ from vrpb_or.errors import InputError, InputWarning, require_choice, require_num
 from vrpb_or.formatting import number
 from vrpb_or.instance import Instance
 from vrpb_or.io.choices import Choices, DecimalMark, TimeUnit
+from vrpb_or.io.drafts.draft import Draft
 from vrpb_or.io.layouts.batches import Batch, chosen_index, is_batch
 from vrpb_or.io.layouts.json_writer import format_json_solution
 from vrpb_or.io.matrices.sources import attach_matrices
-from vrpb_or.io.published.known import published
+from vrpb_or.io.published.known import published, published_rules
 from vrpb_or.io.readers import parse_instance, parse_routes
 from vrpb_or.io.solutions.sol import format_solution
 from vrpb_or.io.text.files import PathLike, naming, read_bytes, require_writable, write_bytes, write_text
@@ -42,6 +43,7 @@ def read(
     vehicles: int | None = None,
     capacity: Quantity | None = None,
     rounding: Rounding | None = None,
+    published_rules: bool = False,
     allow_backhaul_only: bool | None = None,
     order: Order | None = None,
     max_length: float | None = None,
@@ -64,6 +66,7 @@ def read(
 ) -> Instance:
     """Read an instance in any known layout, told by its content. The rule keywords replace the file's rules.
 
+    `published_rules` takes the fleet and rounding of a known instance, where no keyword gives them.
     `decimal` names the decimal mark of a table in which a number such as 1,550 could mean two things.
     `index` chooses one instance of a batch, from 0. `matrix` and `durations` are files with the distances
     and the travel times, and the `sheet` keywords choose in a workbook. docs/spreadsheets.md has the details.
@@ -172,10 +175,20 @@ def _instances(path: PathLike, choices: Choices, *, every: bool) -> Iterator[tup
             else:
                 draft = parse_instance(data, choices)
             attach_matrices(draft, path, choices)
-            instance = draft.build(f"{name}-{index}" if count > 1 else name, choices)
+            instance = _built(draft, f"{name}-{index}" if count > 1 else name, choices)
             if (known := published(instance)) and not known.comparable:
                 draft.warnings.append(known.caution())
             yield instance, draft.warnings
+
+
+def _built(draft: Draft, name: str, choices: Choices) -> Instance:
+    if choices.published_rules:
+        # The first reading only tells which instance it is, so its warnings do not count.
+        rules = published_rules(replace(draft, warnings=[]).build(name, choices))
+        if "vehicles" in choices.rules and rules["fleet"] == "free":
+            del rules["fleet"]
+        choices = replace(choices, rules=rules | dict(choices.rules))
+    return draft.build(name, choices)
 
 
 def _chosen_format(path: PathLike, format: Format | None, dialect: Dialect | None) -> str:

@@ -29,6 +29,7 @@ class Choices:
     durations_sheet: str | None = None
     speed: float | None = None
     time_unit: TimeUnit | None = None
+    published_rules: bool = False
     signed_demands: bool = False
     exact_quantities: bool = False
     ignore_times: bool = False
@@ -41,7 +42,7 @@ class Choices:
             require_whole("index", self.index)
         if self.first_customers is not None:
             require_whole("first_customers", self.first_customers, 1)
-        for name in ("signed_demands", "exact_quantities", "ignore_times"):
+        for name in ("published_rules", "signed_demands", "exact_quantities", "ignore_times"):
             require_flag(name, getattr(self, name))
         for name in ("matrix", "durations"):
             if not isinstance(getattr(self, name), str | os.PathLike | None):

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from statistics import fmean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from vrpb_or.experiments.benchmarks import Line
 from vrpb_or.experiments.benchmarks.cases import Benchmark, read_cases, uninterrupted
@@ -21,7 +21,7 @@ class _Comparison(NamedTuple):
     gaps: dict[str, float]  # by method, where it has routes and the case was compared
 
 
-def heuristic_lines(paths: Sequence[Path], compared: int) -> Iterator[Line]:
+def heuristic_lines(paths: Sequence[Path], compared: int, **reading: Any) -> Iterator[Line]:
     """A row for each batch, and one for the other files of each folder.
 
     LHBH runs on every instance. Costs are compared on the first `compared` of a batch.
@@ -29,7 +29,7 @@ def heuristic_lines(paths: Sequence[Path], compared: int) -> Iterator[Line]:
     groups: dict[str, list[tuple[int, Benchmark]]] = defaultdict(list)
     for path in paths:
         if "_sol_" not in path.name:
-            cases = read_cases([path])
+            cases = read_cases([path], **reading)
             groups[path.stem if len(cases) > 1 else path.absolute().parent.name] += enumerate(cases)
     yield "Instances", "LHBH solved", "Most CPU s", "LHBH gap", "Worst", "cw gap", "Search gap"
     for name, numbered in groups.items():

@@ -87,7 +87,7 @@ def test_a_bad_download_is_named_and_not_kept(own_set, name, content, cause, kep
 
 def test_bad_arguments(server, tmp_path):
     with pytest.raises(vr.InputError, match="one of gj, tv, x"):
-        vr.fetch("solomon")
+        vr.fetch("no-such-set", mirror=server.address)
     with pytest.raises(vr.InputError, match="must start with http"):
         vr.fetch("gj", mirror="")
     with pytest.raises(vr.InputError, match=r"file\.dat"):
@@ -95,7 +95,19 @@ def test_bad_arguments(server, tmp_path):
     assert server.requests == []
 
 
-@pytest.mark.parametrize(("name", "count"), [("gj", 62), ("gj-o", 6), ("tv", 57), ("x", 180), ("x-all", 300)])
+COUNTS = {
+    "gj": 62,
+    "gj-o": 6,
+    "tv": 57,
+    "x-all": 300,
+    "solomon": 112,
+    "cvrp": 262,
+    "windows": 30,
+    "mixed": 84,
+}
+
+
+@pytest.mark.parametrize(("name", "count"), [*COUNTS.items(), ("x", 180)])
 def test_every_file_has_a_hash(name, count):
     assert [len(sha256) for sha256 in download.set_files(name).values()] == [64] * count
 
@@ -107,7 +119,7 @@ def test_the_hashes_of_x_are_those_of_the_public_files():
 
 
 @needs_shared
-@pytest.mark.parametrize(("name", "count"), [("gj", 62), ("gj-o", 6), ("tv", 57), ("x-all", 300)])
+@pytest.mark.parametrize(("name", "count"), COUNTS.items())
 def test_the_command_fetches_a_whole_set_from_a_mirror(server, name, count):
     for folder in [name, "tv-more"][: 1 + (name == "tv")]:
         source = SHARED / "benchmarks" / folder
@@ -116,6 +128,23 @@ def test_the_command_fetches_a_whole_set_from_a_mirror(server, name, count):
     run = vrpb("fetch", name, "--mirror", f"{server.address}/{name}/")
     assert (run.returncode, run.stdout, run.stderr) == (0, f"{server.cache / name}\n", "")
     assert len(list((server.cache / name).iterdir())) == count
+
+
+@pytest.mark.parametrize(
+    ("name", "place"),
+    [
+        ("windows", "TOURS/G/a.1.tour"),
+        ("mixed", "INSTANCES/S/a.vrpmpd"),
+        ("cvrp", "VRPLIB/0e445020713c042b64e80c9be66054b318cad438/data/CVRPLIB/P/P-n3-k1.vrp"),
+        ("cvrp", "Instances/1445e12e99fc8c252994e45c902ed61db645fa58/CVRP/X-n3-k1.vrp"),
+    ],
+)
+def test_a_source_has_folders_and_the_cache_has_none(server, monkeypatch, name, place):
+    file = server.folder / place
+    file.parent.mkdir(parents=True)
+    file.write_text("ours")
+    monkeypatch.setattr(download, "set_files", lambda _: {file.name: hashlib.sha256(b"ours").hexdigest()})
+    assert vr.fetch(name) == [server.cache / name / file.name]
 
 
 def test_the_command_reports_a_failure(server):

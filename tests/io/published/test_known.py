@@ -82,7 +82,9 @@ def test_one_changed_number_makes_another_instance(name):
 
 @needs_shared
 def test_tv_customers_with_other_kinds_are_another_instance_not_a_fault():
-    assert vr.published(rebuilt(read_benchmark("tv/eil22.50.vrpb"), is_backhaul=[0] * 22)) is None
+    instance = read_benchmark("tv/eil22.50.vrpb")
+    assert vr.published(rebuilt(instance, is_backhaul=[0] * 21 + [1])) is None
+    assert vr.published(rebuilt(instance, is_backhaul=[0] * 22)).name == "CVRPLIB E-n22-k4"
 
 
 @needs_shared

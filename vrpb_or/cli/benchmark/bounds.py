@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from vrpb_or.cli.options import parse_method_options
+from vrpb_or.cli.options import parse_method_options, takes_reading_options
 from vrpb_or.cli.output import show
 
 if TYPE_CHECKING:
@@ -31,6 +31,7 @@ def print_lines(lines: Iterable["Line"]) -> None:
         show(line.rstrip())
 
 
+@takes_reading_options
 def bounds(
     files: Files,
     *,
@@ -38,20 +39,22 @@ def bounds(
     certify: Annotated[bool, typer.Option("--certify", help="Write a certificate, and verify it.")] = False,
     time_limit: Seconds = 120,
     first: First = None,
+    reading: dict[str, Any],
 ) -> None:
     """Bounds, their times, and how far they lie below the best known costs."""
     from vrpb_or.experiments.benchmarks.cases import read_cases
     from vrpb_or.experiments.benchmarks.exact.bounds import bound_lines
 
-    print_lines(bound_lines(read_cases(files, first), level, time_limit, certify=certify))
+    print_lines(bound_lines(read_cases(files, first, **reading), level, time_limit, certify=certify))
 
 
-def cores(files: Files, *, time_limit: Seconds = 600, first: First = None) -> None:
+@takes_reading_options
+def cores(files: Files, *, time_limit: Seconds = 600, first: First = None, reading: dict[str, Any]) -> None:
     """Simulate proofs on many cores, from the times of their nodes on one."""
     from vrpb_or.experiments.benchmarks.cases import read_cases
     from vrpb_or.experiments.benchmarks.cores import core_lines
 
-    print_lines(core_lines(read_cases(files, first), time_limit))
+    print_lines(core_lines(read_cases(files, first, **reading), time_limit))
 
 
 def growth(
@@ -64,6 +67,7 @@ def growth(
     print_lines(growth_lines(customers or (100, 300, 1000), time_limit))
 
 
+@takes_reading_options
 def compare(
     files: Files,
     *,
@@ -80,17 +84,19 @@ def compare(
     parameter: Annotated[
         list[str] | None, typer.Option(metavar="NAME=VALUE", help="A tuning constant for it. Repeatable.")
     ] = None,
+    reading: dict[str, Any],
 ) -> None:
     """Proofs, gaps left, times and memory of this install and another."""
     from vrpb_or.experiments.benchmarks.cases import read_cases
     from vrpb_or.experiments.benchmarks.installs import comparison_lines
 
-    cases, options = read_cases(files, first), parse_method_options(option)
+    cases, options = read_cases(files, first, **reading), parse_method_options(option)
     if values := parse_method_options([*(f"{name}=false" for name in without or ()), *(parameter or ())]):
         options["parameters"] = values
     print_lines(comparison_lines(cases, against, level, time_limit, options))
 
 
+@takes_reading_options
 def proofs(
     files: Files,
     *,
@@ -99,12 +105,13 @@ def proofs(
     ] = None,
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For runs with the cutoff.")] = 120,
     unaided_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For our run with no help.")] = 600,
+    reading: dict[str, Any],
 ) -> None:
     """Seconds to the proved optimum, given the best known cost as a cutoff and with no help."""
     from vrpb_or.experiments.benchmarks.cases import read_cases
     from vrpb_or.experiments.benchmarks.exact.proofs import proof_lines
 
-    print_lines(proof_lines(read_cases(files), vrpsolver, time_limit, unaided_limit))
+    print_lines(proof_lines(read_cases(files, **reading), vrpsolver, time_limit, unaided_limit))
 
 
 def variants(files: Files, *, time_limit: Seconds = 30, first: First = None) -> None:

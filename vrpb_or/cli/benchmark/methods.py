@@ -1,12 +1,12 @@
 """The benchmarks of the heuristics, the engines and the dispatcher."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from vrpb_or.cli.benchmark.bounds import Files, print_lines
 from vrpb_or.cli.commands.tables import Folder, Groups
-from vrpb_or.cli.options import Seed, parse_method_options
+from vrpb_or.cli.options import Seed, parse_method_options, takes_reading_options
 from vrpb_or.cli.output import show
 from vrpb_or.formatting import table_text
 
@@ -42,15 +42,17 @@ def methods(
     show(table_text(COST_COLUMNS, list(rows)))
 
 
+@takes_reading_options
 def heuristics(
     files: Files,
     *,
     compared: Annotated[int, typer.Option(metavar="N", min=0, help="Of each batch file.")] = 5,
+    reading: dict[str, Any],
 ) -> None:
     """LHBH's times on any variant, and how far it and the savings method end above good routes."""
     from vrpb_or.experiments.benchmarks.methods.heuristics import heuristic_lines
 
-    print_lines(heuristic_lines(files, compared))
+    print_lines(heuristic_lines(files, compared, **reading))
 
 
 def engines(

@@ -100,7 +100,9 @@ def convert(
 
 
 def fetch(
-    name: Annotated[str, typer.Argument(metavar="gj|gj-o|tv|x|x-all", help="A benchmark set.")],
+    name: Annotated[
+        str, typer.Argument(metavar="SET", help="gj, gj-o, tv, x, x-all, solomon, cvrp, windows or mixed.")
+    ],
     *,
     cache: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Default: $VRPB_OR_CACHE, or your cache folder.")

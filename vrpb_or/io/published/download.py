@@ -14,21 +14,29 @@ from vrpb_or.errors import InputError, require_choice
 from vrpb_or.io.text.files import PathLike, naming
 
 _GITHUB = "https://raw.githubusercontent.com"
-_LKH = f"{_GITHUB}/c4v4/LKH3/66443c2723a195428c0c2a9ed3c8e99e772345ef/VRPB/INSTANCES"
+_LKH = f"{_GITHUB}/c4v4/LKH3/66443c2723a195428c0c2a9ed3c8e99e772345ef"
 _VROOM = f"{_GITHUB}/VROOM-Project/vroom-scripts/0f5ee1eb625d287101686d11622d03e43ec0c969/benchmarks"
+_INSTANCES = "Instances/1445e12e99fc8c252994e45c902ed61db645fa58"
+_CVRPLIB = "VRPLIB/0e445020713c042b64e80c9be66054b318cad438/data/CVRPLIB"
+_SOLOMON = "VRPLIB/6d3c0a2f86de8478196e8758490fc3551ad81417/tests/data/cvrplib/Vrp-Set-Solomon"
 SOURCES = {
-    "gj": f"{_LKH}/G",
-    "tv": f"{_LKH}/T",
-    "x": f"{_GITHUB}/PyVRP/Instances/1445e12e99fc8c252994e45c902ed61db645fa58/VRPB",
+    "gj": f"{_LKH}/VRPB/INSTANCES/G",
+    "tv": f"{_LKH}/VRPB/INSTANCES/T",
+    "x": f"{_GITHUB}/PyVRP/{_INSTANCES}/VRPB",
     "gj-o": f"{_GITHUB}/jpegea/vrpb/adac607eb7d18a5b342edbf3b7835e6bc6671fbd/instances/GJ",
     "x-all": f"{_VROOM}/VRPB/queiroga",
+    "solomon": f"{_GITHUB}/PyVRP/{_SOLOMON}",
+    "cvrp": f"{_GITHUB}/PyVRP",
+    "windows": f"{_LKH}/VRPBTW",
+    "mixed": f"{_LKH}/VRPMPD",
 }
 _TIMEOUT_SECONDS = 30
 
 
 def fetch(name: str, *, cache: PathLike | None = None, mirror: str | None = None) -> list[Path]:
-    """The files of the set `gj`, `gj-o`, `tv`, `x` or `x-all`. Only those not in the cache are downloaded.
+    """The files of a benchmark set. Only those not in the cache are downloaded.
 
+    The sets are `gj`, `gj-o`, `tv`, `x`, `x-all`, `solomon`, `cvrp`, `windows` and `mixed`.
     `cache` defaults to $VRPB_OR_CACHE, or else the user's cache folder. `mirror` is the address of a
     folder with the same files. A file is kept only if its hash is right.
     """
@@ -40,7 +48,22 @@ def fetch(name: str, *, cache: PathLike | None = None, mirror: str | None = None
     with naming(folder):
         folder.mkdir(parents=True, exist_ok=True)
     with _quiet():
-        return [_retrieve(f"{address}/{file}", folder / file, sha) for file, sha in set_files(name).items()]
+        return [
+            _retrieve(f"{address}/{file if mirror else source_path(name, file)}", folder / file, sha256)
+            for file, sha256 in set_files(name).items()
+        ]
+
+
+def source_path(name: str, file: str) -> str:
+    """Where a file lies below the source of its set. A mirror has them all in one folder."""
+    if name in ("windows", "mixed"):
+        return (
+            f"{'TOURS' if file.endswith('.tour') else 'INSTANCES'}/{'G' if name == 'windows' else 'S'}/{file}"
+        )
+    if name == "cvrp":
+        folders = {"X": f"{_INSTANCES}/CVRP", "C": f"{_CVRPLIB}/Vrp-Set-CMT/CMT"}
+        return f"{folders.get(file[0], f'{_CVRPLIB}/{file[0]}')}/{file}"
+    return file
 
 
 def set_files(name: str) -> dict[str, str]:

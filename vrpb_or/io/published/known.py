@@ -1,34 +1,23 @@
-"""Recognising benchmark instances by content, for reports. No solver may import this."""
+"""The published costs and rules of benchmark instances, for reports. No solver may import this."""
 
-import csv
-import hashlib
 import math
+import re
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from functools import cache
-from importlib.resources import files
-from typing import Any, NamedTuple
+from typing import Any, get_args
 
-import numpy as np
-
-from vrpb_or.arrays import Ints
+from vrpb_or.errors import InputError
 from vrpb_or.formatting import number
 from vrpb_or.instance import Instance
-from vrpb_or.support import CLASSIC, CLOCK, DEGREES, unsupported
+from vrpb_or.io.published.catalogue import CLASSIC_SETS, Entry, Match, matches
+from vrpb_or.rules import Rounding
+from vrpb_or.support import CLASSIC, CLOCK, DEGREES, ROUNDINGS, unsupported
 
-_SOURCES = {
-    "lkh": "K. Helsgaun's LKH-3 tours, github.com/c4v4/LKH3",
-    "lkh-swapped": "K. Helsgaun's LKH-3 tour for the copy with the kinds swapped, github.com/c4v4/LKH3",
-    "lkh-improved": "proved by vrpb-or; K. Helsgaun's LKH-3 tour costs 1 more, github.com/c4v4/LKH3",
-    "queiroga": "the optimum of Queiroga et al. (2020)",
-    "pyvrp": "the solutions in github.com/PyVRP/Instances",
-    "vroom": "the costs in github.com/VROOM-Project/vroom-scripts",
-    "cvrpb": "the solutions in github.com/carlocabras21/CVRPB",
-}
-_ROUNDED = "rounded to nearest (--rounding nearest)"
-_DISTANCES = {"GJ": "not rounded (--rounding none)", "TV": _ROUNDED, "X": _ROUNDED}
+_ROUNDINGS = {"none": "not rounded", "nearest": "rounded to nearest", "one-decimal": "cut to one decimal"}
 # These are compared by value or change no cost. Any other feature makes it another problem.
-_SAME_PROBLEM = CLASSIC | DEGREES | CLOCK | {"latest_times"}
+_SAME_PROBLEM = CLASSIC | DEGREES | CLOCK | ROUNDINGS | {"latest_times"}
 _OTHER_PROBLEM = "the published problem has no"
+_FLEET, _DISTANCES = "the published fleet is", "the published distances are"
 
 
 @dataclass(frozen=True)
@@ -50,7 +39,9 @@ class Published:
     def caution(self) -> str:
         cost = "cost" if self._is_another_problem else number(self.cost)
         reasons = "; ".join(self.differences)
-        return f"costs cannot be compared with the published {cost} of {self.name}: {reasons}"
+        is_settable = any(difference.startswith((_FLEET, _DISTANCES)) for difference in self.differences)
+        hint = "; --published-rules sets the fleet and the rounding" * is_settable
+        return f"costs cannot be compared with the published {cost} of {self.name}: {reasons}{hint}"
 
     def __str__(self) -> str:
         if self.differences:
@@ -64,112 +55,107 @@ class Published:
         return any(difference.startswith(_OTHER_PROBLEM) for difference in self.differences)
 
 
-class _Entry(NamedTuple):
-    """A row of known.csv."""
-
-    family: str
-    name: str
-    customers: int
-    capacity: int
-    vehicles: int | None  # None for a free fleet
-    total_quantity: int
-    cost: float
-    source: str
-    fingerprint: str
-    backhaul_bits: int  # a bit for each node, in the fingerprint's order
-    distance_sum: float
-
-
 def published(instance: Instance) -> Published | None:
-    """The published result for a GJ, TV or X instance in any layout or customer order; None for others."""
-    entries = [entry for entry in _entries() if entry.customers == instance.num_customers]
-    # The fingerprint takes every distance, so it is left for instances that pass these quick tests.
-    total = sum(instance.quantities) if entries else 0
-    entries = [entry for entry in entries if entry.total_quantity == total]
-    if not entries or (instance.matrix is not None and np.isinf(instance.matrix).any()):
-        return None
-    digest, order = _fingerprint(instance)
-    entries = [entry for entry in entries if entry.fingerprint == digest]
-    # TV and X made several instances from one set of customers, so other kinds are no sign of a fault there.
-    entries = [e for e in entries if e.family == "GJ" or not _changed_kinds(instance, order, e)]
-    if not entries:
-        return None
-    rules = instance.rules
-    entry = max(entries, key=lambda e: (e.capacity == rules.capacity, e.vehicles == rules.vehicles))
-    if rules.beyond_classic() and not _has_distances(instance, entry):
-        return None  # the variants' own benchmarks were made from the same customers as TV
-    differences = (*_faults(instance, order, entry), *_other_rules(instance, entry))
-    return Published(f"{entry.family} {entry.name}", entry.cost, entry.source, differences)
+    """The published result for a benchmark instance in any layout or customer order; None for others.
 
-
-@cache
-def _entries() -> list[_Entry]:
-    rows = csv.DictReader((files(__package__) / "known.csv").read_text("utf-8").splitlines())
-    return [
-        _Entry(
-            family=row["set"],
-            name=row["name"],
-            customers=int(row["customers"]),
-            capacity=int(row["capacity"]),
-            vehicles=int(row["vehicles"]) if row["vehicles"] else None,
-            total_quantity=int(row["total_quantity"]),
-            cost=float(row["cost"]),
-            source=_SOURCES[row["source"]],
-            fingerprint=row["fingerprint"],
-            backhaul_bits=int(row["backhaul_bits"], 16),
-            distance_sum=float(row["distance_sum"]),
-        )
-        for row in rows
-    ]
-
-
-def _fingerprint(instance: Instance) -> tuple[str, Ints]:
-    """A digest of the quantities and the whole-number distances, and the nodes in the order that it uses.
-
-    The order comes from the data alone. Kinds and rules are left out, so that a copy that differs in them
-    is still recognised.
+    The cost is in the instance's units.
     """
-    distances = instance.with_rules(rounding="nearest").distances.astype("<i8")
-    rows = [row.tobytes() for row in np.sort(distances).astype(">u8")]  # which compare as the numbers do
-
-    def traits(c: int) -> tuple[object, ...]:
-        return instance.quantities[c], distances[0, c], rows[c], instance.is_backhaul[c]
-
-    order = np.array([0, *sorted(range(1, len(distances)), key=traits)])
-    quantities = " ".join(str(instance.quantities[node]) for node in order)
-    digest = hashlib.sha256(quantities.encode() + distances[np.ix_(order, order)].tobytes())
-    return digest.hexdigest()[:20], order
-
-
-def _changed_kinds(instance: Instance, order: Ints, entry: _Entry) -> list[int]:
-    bits = entry.backhaul_bits
-    return sorted(int(c) for bit, c in enumerate(order) if instance.is_backhaul[c] != (bits >> bit) & 1)
+    found = matches(instance)
+    if instance.rules.beyond_classic():  # the variants' own benchmarks were made from TV's customers
+        found = [m for m in found if m.entry.family not in CLASSIC_SETS or _has_distances(instance, m)]
+    if not found:
+        return None
+    match, *twins = _closest(instance, [m for m in found if not _differences(instance, m)] or found)
+    entry, differences = match.entry, _differences(instance, match)
+    if differences and twins:
+        differences.append(f"the same content is also published as {_titles(twins)}")
+    return Published(entry.title, round(entry.cost * match.scale, 6), entry.source, tuple(differences))
 
 
-def _faults(instance: Instance, order: Ints, entry: _Entry) -> list[str]:
-    changed = _changed_kinds(instance, order, entry)
-    if not changed:
+def published_rules(instance: Instance) -> dict[str, Any]:
+    """The fleet and the rounding under which its cost was published, as keywords of `read`."""
+    found = matches(instance)
+    if not found:
+        raise InputError(
+            "--published-rules needs a known benchmark instance, and none has this content; "
+            "give --fleet, --vehicles and --rounding yourself"
+        )
+    found = _closest(instance, found)
+    if len({(m.entry.fleet, m.entry.vehicles, m.entry.rounding) for m in found}) > 1:
+        listed = " and as ".join(f"{e.title} (fleet {_fleet(e)}, --rounding {e.rounding})" for e, *_ in found)
+        raise InputError(
+            f"--published-rules cannot choose, as this content is published as {listed}; "
+            "name the file after one of them, or give its rules yourself"
+        )
+    match, entry = found[0], found[0].entry
+    # A matrix may be rounded already, and a copy in tenths is rounded to whole numbers.
+    tried = (instance.rules.rounding, entry.rounding, *get_args(Rounding))
+    fitting = (name for name in tried if _has_distances(instance.with_rules(rounding=name), match))
+    rules = {"fleet": entry.fleet, "rounding": next(fitting, entry.rounding)}
+    return rules | ({"vehicles": entry.vehicles} if entry.vehicles else {})
+
+
+def _closest(instance: Instance, found: list[Match]) -> list[Match]:
+    """Of entries with the same customers, those that the capacity, the fleet and the name single out."""
+
+    def narrow(fits: Callable[[Entry], object]) -> None:
+        found[:] = [match for match in found if fits(match.entry)] or found
+
+    rules = instance.rules
+    narrow(lambda entry: entry.capacity == rules.capacity)
+    if all(match.entry.vehicles for match in found):  # then the fleet says more than a file's name
+        narrow(lambda entry: entry.vehicles == rules.vehicles)
+    narrow(lambda entry: re.search(rf"(?<![^\W_]){re.escape(entry.name)}(?![^\W_])", instance.name, re.I))
+    narrow(lambda entry: entry.vehicles and entry.vehicles == rules.vehicles)
+    return found
+
+
+def _differences(instance: Instance, match: Match) -> list[str]:
+    rules, entry = instance.rules, match.entry
+    has_backhauls = bool(entry.backhaul_bits)  # without any, the rules about them change nothing
+    same = {
+        f"the published capacity is {entry.capacity}": rules.capacity == entry.capacity,
+        f"{_FLEET} {_fleet(entry)}": (
+            rules.fleet == entry.fleet and (entry.fleet == "free" or rules.vehicles == entry.vehicles)
+        ),
+        f"the published rules {'allow' if entry.allow_backhaul_only else 'forbid'} backhaul-only routes": (
+            rules.allow_backhaul_only == entry.allow_backhaul_only or not has_backhauls
+        ),
+        "the published order is mixed (--order mixed)": entry.order != "mixed" or rules.order == "mixed",
+        f"{_DISTANCES} {_rounding(entry)}": _has_distances(instance, match),
+        "the published travel times are the distances": not entry.times or _travels_distances(instance),
+    }
+    shared = _SAME_PROBLEM | ({"time_windows"} if entry.times else set())
+    shared |= {"order=mixed"} if entry.order == "mixed" or not has_backhauls else set()
+    others = (f"{_OTHER_PROBLEM} {rule.removeprefix('a ')}" for rule in unsupported(instance, shared))
+    return [*_faults(instance, match), *(words for words, holds in same.items() if not holds), *others]
+
+
+def _faults(instance: Instance, match: Match) -> list[str]:
+    if not (changed := match.changed_kinds):
         return []
     here, there = ("backhaul", "linehaul") if instance.is_backhaul[changed[0]] else ("linehaul", "backhaul")
     others = f", and {len(changed) - 1} more differ in kind" if changed[1:] else ""
     return [f"this is a faulty copy, in which customer {changed[0]} is a {here} and not a {there}{others}"]
 
 
-def _has_distances(instance: Instance, entry: _Entry) -> bool:
-    return math.isclose(instance.distances.sum(), entry.distance_sum, rel_tol=1e-11)
+def _has_distances(instance: Instance, match: Match) -> bool:
+    return math.isclose(instance.distances.sum(), match.entry.distance_sum * match.scale, rel_tol=1e-11)
 
 
-def _other_rules(instance: Instance, entry: _Entry) -> list[str]:
-    rules = instance.rules
-    same = {
-        f"the published capacity is {entry.capacity}": rules.capacity == entry.capacity,
-        f"the published fleet is {f'exactly {entry.vehicles} routes' if entry.vehicles else 'free'}": (
-            (rules.fleet, rules.vehicles) == ("exact", entry.vehicles)
-            if entry.vehicles
-            else rules.fleet == "free"
-        ),
-        "the published rules forbid backhaul-only routes": not rules.allow_backhaul_only,
-        f"the published distances are {_DISTANCES[entry.family]}": _has_distances(instance, entry),
-    }
-    others = (f"{_OTHER_PROBLEM} {rule.removeprefix('a ')}" for rule in unsupported(instance, _SAME_PROBLEM))
-    return [*(difference for difference, holds in same.items() if not holds), *others]
+def _travels_distances(instance: Instance) -> bool:
+    return bool((instance.travel_times == instance.distances).all())
+
+
+def _fleet(entry: Entry) -> str:
+    return {"exact": "exactly {} routes", "at-most": "at most {} routes", "free": "free"}[entry.fleet].format(
+        entry.vehicles
+    )
+
+
+def _rounding(entry: Entry) -> str:
+    return f"{_ROUNDINGS[entry.rounding]} (--rounding {entry.rounding})"
+
+
+def _titles(found: list[Match]) -> str:
+    return " and ".join(match.entry.title for match in found)
