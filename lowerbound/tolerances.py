@@ -21,7 +21,7 @@ WHOLE_COST = 1e-4
 # A cut is added only if the LP solution breaks it by this much.
 CUT_VIOLATION = 0.02
 
-# Added to a limit on time or length, as a share of it, to cover the rounding in the checker's sums.
+# Added to the most time or length that any route can take, as a share of it, to cover its rounding.
 SUMMED_FLOATS = 1e-12
 
 # A difference in cost from which it shows in print.

@@ -7,11 +7,9 @@ import numpy as np
 
 from vrpb_or.arrays import Bools, Floats
 from vrpb_or.instance import Instance
-from vrpb_or.problem.arcs import arc_lengths, arc_times, windows
-from vrpb_or.problem.paths import generous_limits
-from vrpb_or.rules import with_slack
+from vrpb_or.problem.paths import Summed, generous_lengths, generous_times, without_idle_spans
 
-_SUMMING_ERROR = 1e-11  # the share of a limit by which the checker's sums and ours may differ
+_SUMMING_ERROR = 1e-9  # far more than the share by which a sum of floats can err
 _UNIT_ERROR = 1e-3  # the same, as a share of a whole unit
 
 
@@ -35,20 +33,20 @@ class Cumulative(NamedTuple):
 
 def resources(instance: Instance) -> dict[str, Cumulative]:
     """Those that the rules limit, by name."""
-    found, size = {}, instance.num_customers + 1
+    found = {}
     if instance.is_timed:
-        found["time"] = _resource(arc_times(instance), *windows(instance))
-    if (limit := instance.rules.max_length) is not None:
-        found["length"] = _resource(arc_lengths(instance), np.zeros(size), np.full(size, limit))
+        found["time"] = _resource(without_idle_spans(generous_times(instance)))
+    if instance.rules.max_length is not None:
+        found["length"] = _resource(generous_lengths(instance))
     return found
 
 
-def _resource(arcs: Floats, earliest: Floats, latest: Floats) -> Cumulative:
-    latest = generous_limits(latest, earliest[0], _SUMMING_ERROR)
-    earliest, latest = np.maximum(earliest - earliest[0], 0), np.minimum(latest, latest[0])
+def _resource(amounts: Summed) -> Cumulative:
+    arcs, earliest, latest = amounts
+    latest = np.minimum(latest, latest[0])
     usable = np.isfinite(arcs) & (np.maximum(earliest[:, None] + arcs, earliest) <= latest)
     # Past the last limit it does not matter by how much, so huge entries need not set the scale.
     too_late = 2 * latest[np.isfinite(latest)].max(initial=0.0) or 1.0
     arcs, earliest = np.where(usable, np.minimum(arcs, too_late), 0), np.minimum(earliest, too_late)
-    horizon = with_slack(float(earliest.max() + arcs.max(axis=1).sum()))
+    horizon = (1 + _SUMMING_ERROR) * float(earliest.max() + arcs.max(axis=1).sum())
     return Cumulative(arcs, earliest, np.minimum(latest, horizon), usable)

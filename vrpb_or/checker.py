@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 
 from vrpb_or.errors import InputError
+from vrpb_or.formatting import measure
 from vrpb_or.instance import Instance
 from vrpb_or.results import Result
-from vrpb_or.rules import with_slack
 from vrpb_or.schedules import Schedule, finite, schedule_of, side_loads
 from vrpb_or.solution import Routes, RoutesLike, as_routes, driven_arcs, routes_cost
 from vrpb_or.support import CLASSIC, DEGREES, ROUNDINGS, RULES_0_2, require_support, unsupported
 from vrpb_or.values.quantities import plain_number, quantity_text
+from vrpb_or.values.slack import accepted_length, accepted_windows
 
 CHECKED_RULES = RULES_0_2 | ROUNDINGS
 
@@ -178,25 +179,35 @@ def _overload_on_board(instance: Instance, schedule: Schedule) -> Iterator[Viola
 def _late_stops(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
     if instance.time_windows is None:
         return
-    for stop in schedule.stops[1:]:
-        latest = float(instance.time_windows[stop.node, 1])
-        if with_slack(latest) < stop.arrival < math.inf:  # a barred arc is a violation of its own
+    nodes = np.array([stop.node for stop in schedule.stops])
+    steps = instance.arc_durations(nodes[:-1], nodes[1:])
+    if instance.service_times is not None:
+        steps = steps + instance.service_times[nodes[:-1]]
+    # The schedule's times carry the rounding of a large clock, so these are summed from the depot's opening.
+    windows, start = instance.time_windows, 0.0
+    earliest, accepted = accepted_windows(windows)
+    for stop, step in zip(schedule.stops[1:], steps.tolist(), strict=True):
+        arrival = start + step
+        if accepted[stop.node] < arrival < math.inf:  # a barred arc is a violation of its own
+            latest = float(windows[stop.node, 1])
+            late = float(arrival - (latest - windows[0, 0]))
             message = (
-                f"route {schedule.route} reaches {_place(stop.node)} at {stop.arrival:.10g}, "
-                f"{stop.arrival - latest:.6g} after its latest time of {latest:.10g}"
+                f"route {schedule.route} reaches {_place(stop.node)} at {measure(stop.arrival)}, "
+                f"{late:.6g} after its latest time of {measure(latest)}"
             )
-            yield Violation("time_window", message, schedule.route, stop.node, stop.arrival - latest)
+            yield Violation("time_window", message, schedule.route, stop.node, late)
+        start = max(arrival, earliest[stop.node])
 
 
 def _excess_length(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
     limit, length = instance.rules.max_length, schedule.length
-    if limit is not None and with_slack(limit) < length < math.inf:
+    if limit is not None and accepted_length(limit) < length < math.inf:
         nodes = np.array([stop.node for stop in schedule.stops])
         so_far = np.cumsum(instance.arc_costs(nodes[:-1], nodes[1:]))
-        beyond = int(nodes[1 + np.searchsorted(so_far[:-1], with_slack(limit), side="right")])
+        beyond = int(nodes[1 + np.searchsorted(so_far[:-1], accepted_length(limit), side="right")])
         message = (
-            f"route {schedule.route} is {length:.10g} long, {length - limit:.6g} over the limit of "
-            f"{limit:.10g}, which it passes on the way to {_place(beyond)}"
+            f"route {schedule.route} is {measure(length)} long, {length - limit:.6g} over the limit of "
+            f"{measure(limit)}, which it passes on the way to {_place(beyond)}"
         )
         yield Violation("length", message, schedule.route, beyond, length - limit)
 

@@ -3,9 +3,8 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal, TypeAlias, TypeVar, get_args
+from typing import Any, Literal, TypeAlias, get_args
 
-from vrpb_or.arrays import Floats
 from vrpb_or.errors import InputError, require_choice, require_flag, require_number, require_whole
 from vrpb_or.features import FEATURES, Feature
 from vrpb_or.values.globe import CoordinateSystem
@@ -14,14 +13,6 @@ from vrpb_or.values.rounding import Rounding as Rounding
 
 Fleet: TypeAlias = Literal["exact", "at-most", "free"]
 Order: TypeAlias = Literal["strict", "mixed"]
-_Limit = TypeVar("_Limit", float, Floats)
-
-SLACK = 1e-9  # times and lengths are sums of floats, so they may pass a limit by this share of it
-
-
-def with_slack(limit: _Limit) -> _Limit:
-    """The most that the checker accepts against a limit on time or length."""
-    return limit + SLACK * abs(limit)
 
 
 @dataclass(frozen=True)

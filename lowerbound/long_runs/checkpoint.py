@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from vrpb_or import __version__
+from vrpb_or.checker import check
 from vrpb_or.errors import InputError, InputWarning
 from vrpb_or.instance import Instance
 from vrpb_or.io.text.files import PathLike, naming, replacing
@@ -121,6 +122,11 @@ class Checkpoint:
             raise
         except (ValueError, TypeError, LookupError, RecursionError):
             raise InputError(f"the checkpoint is damaged; {_ADVICE}") from None
+        if (routes := self.saved.shared.routes) and not (verdict := check(self._instance, routes)):
+            raise InputError(
+                "the checkpoint's search was cut off at the cost of routes that this release rejects "
+                f"({verdict.violations[0]}); {_ADVICE}"
+            )
         LOG.info("Resuming %s after %.1f s\n", self._path, self.earlier_seconds)
         if self.saved.scaling.whole_routes != whole_routes:
             made = "without" if whole_routes else "with"

@@ -10,11 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpb_or.arrays import Bools, Floats, Ints
+from vrpb_or.arrays import Bools, Ints
 from vrpb_or.instance import Instance
 from vrpb_or.lowerbound import tolerances
-from vrpb_or.problem.arcs import arc_lengths, arc_times, windows
-from vrpb_or.problem.paths import generous_limits, least_amounts
+from vrpb_or.problem.paths import Summed, generous_lengths, generous_times, least_amounts, without_idle_spans
 
 _FIXED_POINT_BITS = 60  # of the largest amount, so that a few of them add up within 64 bits
 _NARROW_WINDOW = 0.3  # time is the tightest resource if the median window is below this share of the horizon
@@ -53,9 +52,8 @@ def of_whole_routes(instance: Instance, arcs: Bools) -> list[Resource]:
     groups = [_loads(instance)]
     if instance.is_timed:
         groups.append([_time(instance, arcs)])
-    if (longest := instance.rules.max_length) is not None:
-        size = len(arcs)
-        groups.append([_summed(arc_lengths(instance), np.zeros(size), np.full(size, longest), arcs)])
+    if instance.rules.max_length is not None:
+        groups.append([_summed(generous_lengths(instance), arcs)])
     if instance.rules.order == "mixed" and not instance.rules.allow_backhaul_only:
         groups.append([_lacks_delivery(instance)])
     return [resource for group in sorted(groups, key=lambda group: group[0].stops) for resource in group]
@@ -91,16 +89,14 @@ def _lacks_delivery(instance: Instance) -> Resource:
 
 
 def _time(instance: Instance, arcs: Bools) -> Resource:
-    earliest, latest = windows(instance)
-    time = _summed(arc_times(instance), earliest, latest, arcs)
+    time = _summed(without_idle_spans(generous_times(instance)), arcs)
     is_narrow = np.median((time.high - time.low)[1:]) < _NARROW_WINDOW * time.total
     return time._replace(stops=0.0) if is_narrow else time
 
 
-def _summed(use: Floats, earliest: Floats, latest: Floats, arcs: Bools) -> Resource:
-    """A sum of floats in fixed point, counted from the depot's earliest."""
-    low = np.maximum(earliest - earliest[0], 0)
-    high = generous_limits(latest, earliest[0], tolerances.SUMMED_FLOATS)
+def _summed(amounts: Summed, arcs: Bools) -> Resource:
+    """A sum of floats in fixed point."""
+    use, low, high = amounts
     # Past the last limit all amounts are alike, so a huge use need not stretch the scale.
     beyond = 2 * float(high[high < np.inf].max(initial=0)) or 1.0
     use, low = np.where(arcs, np.minimum(use, beyond), 0), np.minimum(low, beyond)

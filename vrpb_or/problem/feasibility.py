@@ -3,10 +3,10 @@
 import numpy as np
 
 from vrpb_or.arrays import Ints
+from vrpb_or.formatting import measure
 from vrpb_or.instance import Instance
-from vrpb_or.problem.arcs import allowed_arcs, arc_lengths, arc_times, windows
-from vrpb_or.problem.paths import generous_limits, least_amounts
-from vrpb_or.rules import SLACK
+from vrpb_or.problem.arcs import allowed_arcs, windows
+from vrpb_or.problem.paths import generous_lengths, generous_times, least_amounts
 from vrpb_or.support import ROUNDINGS, RULES_0_2, require_support
 from vrpb_or.values.quantities import quantity_text
 
@@ -71,24 +71,22 @@ def _has_direct_trips(instance: Instance) -> bool:
 def _stranded_customer(instance: Instance) -> str | None:
     """A detour may be shorter or quicker than the direct arc, so only shortest paths prove anything."""
     allowed, (earliest, latest) = allowed_arcs(instance), windows(instance)
-    lengths, times, no_wait = arc_lengths(instance), arc_times(instance), np.zeros(len(allowed))
+    lengths, no_wait, most_length = generous_lengths(instance)
+    times, opens, generous = generous_times(instance)
     trips = least_amounts(lengths, no_wait, allowed) + least_amounts(lengths.T, no_wait, allowed.T)
-    starts = least_amounts(times, earliest, allowed)
+    starts = least_amounts(times, opens, allowed)
     returns = starts + least_amounts(times.T, no_wait, allowed.T)
     longest = np.inf if instance.rules.max_length is None else instance.rules.max_length
-    # The checker's slack once more, so that no order of summing makes a difference.
-    origin = min(0.0, earliest.min())
-    generous = origin + generous_limits(latest, origin, SLACK)
-    too_long = trips > generous_limits(np.full(len(trips), longest), 0.0, SLACK)
     for c in range(1, len(allowed)):
         if trips[c] == np.inf:
             return f"barred arcs leave no route through customer {c}"
-        if too_long[c]:
-            return f"customer {c} needs a route of {trips[c]:.10g}, over the length limit of {longest:.10g}"
+        if trips[c] > most_length[c]:
+            needed = f"customer {c} needs a route of {measure(trips[c])}"
+            return f"{needed}, over the length limit of {measure(longest)}"
         if starts[c] > generous[c]:
-            when = f"{starts[c]:.10g} at the soonest, but its latest time is {latest[c]:.10g}"
-            return f"customer {c} is reached at {when}"
+            when = f"{measure(earliest[0] + starts[c])} at the soonest"
+            return f"customer {c} is reached at {when}, but its latest time is {measure(latest[c])}"
         if returns[c] > generous[0]:
-            when = f"{returns[c]:.10g} at the soonest, but the depot closes at {latest[0]:.10g}"
-            return f"a vehicle is back from customer {c} at {when}"
+            back = f"a vehicle is back from customer {c} at {measure(earliest[0] + returns[c])}"
+            return f"{back} at the soonest, but the depot closes at {measure(latest[0])}"
     return None

@@ -10,7 +10,7 @@ import numpy as np
 
 from vrpb_or.arrays import Bools, Floats, Ints
 from vrpb_or.instance import Instance, further_values
-from vrpb_or.rules import with_slack
+from vrpb_or.values.slack import accepted_length, accepted_windows
 
 # Overflow is ruled out thus. Duals are at most 2^42 in size, and an arc sums fewer than 2^14 of them. The
 # arc is then checked to be at most 2^47, as are all cuts' penalties together. A path has fewer than 2^12
@@ -20,8 +20,9 @@ LARGEST_ARC = 2**47
 MOST_STOPS = 2**11 - 2  # a grid may add as many again
 NO_ARC = 2**61
 
-# Times and lengths stay floats. Adding up a route in any order errs by less than this share of its limit.
-_SUMMING_ERROR = 1e-11
+# Times and lengths stay floats, counted from the start of the route. The checker's sums and ours together
+# round at most eight times for each node, each time by at most 2^-53 of the limit.
+_ERROR_PER_NODE = 2.0**-50
 NO_LIMIT = 1e300
 
 
@@ -128,7 +129,7 @@ class PlainProblem:
         if instance.time_windows is None:
             return Summed.free(self.size)
         service = 0.0 if instance.service_times is None else instance.service_times[:, None]
-        earliest, latest = instance.time_windows.T.copy()
+        earliest, latest = accepted_windows(instance.time_windows)
         if instance.rules.open_routes:
             latest[0] = np.inf
         return _generous(self._as_driven(instance.travel_times + service), earliest, latest)
@@ -136,7 +137,7 @@ class PlainProblem:
     def length(self) -> Summed:
         if (limit := self.instance.rules.max_length) is None:
             return Summed.free(self.size)
-        return _generous(self.lengths, np.zeros(self.size), np.full(self.size, limit))
+        return _generous(self.lengths, np.zeros(self.size), np.full(self.size, accepted_length(limit)))
 
     @cached_property
     def drivable_arcs(self) -> Bools:
@@ -172,8 +173,10 @@ class PlainProblem:
 
 def _generous(arcs: Floats, earliest: Floats, latest: Floats) -> Summed:
     """Limits that admit every route that the checker accepts, however its sums were rounded."""
-    error = _SUMMING_ERROR * (np.abs(latest) + max(0.0, -earliest.min()))
-    return Summed(arcs.copy(), earliest, np.minimum(with_slack(latest) + error, NO_LIMIT))
+    limits = latest + _ERROR_PER_NODE * len(arcs) * np.abs(latest)
+    if np.array_equal(arcs, np.floor(arcs)) and np.array_equal(earliest, np.floor(earliest)):
+        limits = np.where(latest < 2.0**53, np.floor(latest), limits)  # such sums are not rounded
+    return Summed(arcs.copy(), earliest, np.minimum(limits, NO_LIMIT))
 
 
 def _soonest(resource: Summed, arcs: Bools) -> Floats:

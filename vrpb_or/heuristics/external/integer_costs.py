@@ -12,6 +12,8 @@ from vrpb_or.arrays import Floats, Ints
 from vrpb_or.heuristics.routes.costs import costs_of
 from vrpb_or.instance import Instance
 from vrpb_or.problem.arcs import arc_lengths, arc_times, windows
+from vrpb_or.problem.paths import Summed, without_idle_spans
+from vrpb_or.values.slack import storage_errors
 
 TYPICAL_COST = 100_000  # a typical arc is scaled to this
 # Entries far above the typical one mean "avoid this arc", and must not overflow a sum.
@@ -46,8 +48,9 @@ def scaled_lengths(instance: Instance) -> tuple[Ints, int, int]:
 
 
 def scaled_times(instance: Instance) -> Times:
-    times, (earliest, latest) = arc_times(instance), windows(instance)
-    earliest, latest = np.maximum(0, earliest - earliest[0]), latest - earliest[0]
+    given = np.column_stack(windows(instance))
+    earliest, latest = (given - given[0, 0] + storage_errors(given) * [-1, 1]).T
+    times, earliest, latest = without_idle_spans(Summed(arc_times(instance), np.maximum(earliest, 0), latest))
     horizon = max(earliest.max(), latest.max(where=latest < np.inf, initial=0))
     scale = _power_of_ten(max(_typical(times, horizon), horizon * TYPICAL_COST / LARGEST_COST))
     opens = _rounded_up(earliest * scale)

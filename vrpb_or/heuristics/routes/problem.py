@@ -8,8 +8,9 @@ from vrpb_or.arrays import Floats, Ints
 from vrpb_or.heuristics.routes.costs import costs_of
 from vrpb_or.instance import Instance
 from vrpb_or.problem.arcs import arc_lengths, arc_times, windows
-from vrpb_or.rules import with_slack
+from vrpb_or.problem.paths import Summed, without_idle_spans
 from vrpb_or.runtime.jit import lean_inline
+from vrpb_or.values.slack import accepted_length, accepted_windows
 
 # A move must gain this share of the cost, so that rounding errors cannot make a search cycle.
 LEAST_GAIN = 1e-12
@@ -53,15 +54,20 @@ def make_problem(instance: Instance) -> Problem:
 
 
 def _coupling_of(instance: Instance) -> Coupling:
-    (earliest, latest), unused = windows(instance), np.zeros((0, 0))
+    # Half of the slack is left for rounding.
+    earliest, latest = accepted_windows(np.column_stack(windows(instance)), share=0.5)
+    times = unused = np.zeros((0, 0))
+    if instance.is_timed:
+        summed = Summed(arc_times(instance), np.maximum(earliest, 0), latest)
+        times, earliest, latest = without_idle_spans(summed)
     longest = np.inf if instance.rules.max_length is None else instance.rules.max_length
     return Coupling(
         timed=instance.is_timed,
-        times=np.nan_to_num(arc_times(instance), posinf=0) if instance.is_timed else unused,
+        times=np.nan_to_num(times, posinf=0),
         earliest=earliest,
-        latest=(latest + with_slack(latest)) / 2,  # half of the slack is left for rounding
+        latest=latest,
         lengths=unused if longest == np.inf else np.nan_to_num(arc_lengths(instance), posinf=0),
-        max_length=(longest + with_slack(longest)) / 2,
+        max_length=(longest + accepted_length(longest)) / 2,
     )
 
 
