@@ -4,7 +4,7 @@ import time
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ from vrpb_or.experiments import RESULTS_VERSION
 from vrpb_or.experiments.own.fingerprints import digest
 from vrpb_or.experiments.reports.records import FAILURES, MISSING, describe
 from vrpb_or.experiments.study.definition import Definition, load_definition
+from vrpb_or.experiments.study.rechecking import recheck
 from vrpb_or.experiments.study.store import Database, PlannedInstance, PlannedRun, database_of, open_store
 from vrpb_or.experiments.workers.cluster import cluster_workers
 from vrpb_or.experiments.workers.jobs import Job, OnProgress, Workers, bound_job
@@ -97,13 +98,20 @@ def _plan(definition: Definition, store: Database) -> tuple[dict[str, _Work], li
     """Store the plan. Returns the jobs by their keys, and the key of each planned run."""
     bounds: dict[str, _Work] = {}
     work: dict[str, _Work] = {}
-    instances, runs, outdated = [], [], store.outdated_bounds()
+    faults = recheck(store.unchecked_routes(), definition.entries)
+    if faults:
+        store.note_checked(key for key, fault in faults.items() if not fault)
+    outdated = store.outdated_bounds() | {key for key, fault in faults.items() if fault}
+
+    def renewed(key: str) -> str:
+        """Work that is done again gets a key of its own, so that the old row stays."""
+        return renewed(digest(key, "again")) if key in outdated else key
+
+    instances, runs = [], []
     for number, entry in enumerate(definition.entries):
         instance, bound_key = entry.instance, None
         if definition.bound:
-            bound_key = digest(entry.key, definition.bound, RESULTS_VERSION)
-            if bound_key in outdated:
-                bound_key = digest(bound_key, "again")  # a key of its own, so that the old row stays
+            bound_key = renewed(digest(entry.key, definition.bound, RESULTS_VERSION))
             bounds[bound_key] = _Work(
                 bound_job(bound_key, instance, **definition.bound), entry.key, definition.bound
             )
@@ -112,6 +120,7 @@ def _plan(definition: Definition, store: Database) -> tuple[dict[str, _Work], li
         for name, (contestant, seeds) in definition.methods.items():
             for seed in seeds:
                 job = contestant.job(entry.key, instance, seed)
+                job = replace(job, key=renewed(job.key))
                 identity = {"method": contestant.name, "fingerprint": contestant.fingerprint, "seed": seed}
                 work[job.key] = _Work(job, entry.key, identity | contestant.settings)
                 runs.append(PlannedRun(number, name, seed, job.key))

@@ -46,6 +46,14 @@ COMMIT;
 _DESCRIPTIONS = """
 CREATE TABLE IF NOT EXISTS instances (key TEXT PRIMARY KEY, version TEXT NOT NULL, description TEXT NOT NULL)
 """
+# The rows whose routes have passed the checker since its slack was narrowed. Release 0.2.0 notes none.
+_CHECKED = "CREATE TABLE IF NOT EXISTS checked (key TEXT PRIMARY KEY)"
+
+
+class StoredRoutes(NamedTuple):
+    key: str
+    instance_key: str
+    routes: str  # as JSON
 
 
 class PlannedInstance(NamedTuple):
@@ -87,9 +95,9 @@ class Database:
 
     def descriptions(self, version: str = "%") -> dict[str, Description]:
         """By default, those that any release has stored."""
-        query = self.connection.execute
-        if not query("SELECT 1 FROM sqlite_master WHERE name = 'instances'").fetchall():
+        if not self._has_table("instances"):
             return {}
+        query = self.connection.execute
         rows = query("SELECT key, description FROM instances WHERE version LIKE ?", (version,))
         return {key: json.loads(text) for key, text in rows}
 
@@ -108,6 +116,25 @@ class Database:
         versions = {key: json.loads(text).get("versions", {}).get("vrpb-or") for key, text in rows}
         return {key for key, version in versions.items() if version in _EARLY_RELEASES}
 
+    def unchecked_routes(self) -> list[StoredRoutes]:
+        """Those under windows or a length limit that only a wider slack may have let pass."""
+        query = self.connection.execute
+        checked = {key for (key,) in query("SELECT key FROM checked")} if self._has_table("checked") else ()
+        return [
+            StoredRoutes(*row)
+            for table in ("runs", "bounds")
+            for *row, rules in query(
+                f"SELECT key, instance_key, routes, rules FROM {table} "
+                "WHERE routes NOT NULL AND cost NOT NULL"
+            )
+            if row[0] not in checked and _has_slack(json.loads(rules))
+        ]
+
+    def note_checked(self, keys: Iterable[str]) -> None:
+        """Not yet committed."""
+        self.connection.execute(_CHECKED)
+        self.connection.executemany("INSERT OR IGNORE INTO checked VALUES (?)", [(key,) for key in keys])
+
     def add(self, job: Job, outcome: Outcome, instance_key: str, settings: Mapping[str, Any]) -> None:
         """Not yet committed."""
         environment = digest(outcome.environment)
@@ -124,9 +151,18 @@ class Database:
             f"INSERT OR REPLACE INTO {'bounds' if job.bound else 'runs'} VALUES (?,?,?,?,?,?,?,?,?,?,?,?)",
             _storable((*head, environment, finished, *documents, routes)),
         )
+        if routes and _has_slack(job.instance.rules.to_dict()):
+            self.note_checked([job.key])
 
     def commit(self) -> None:
         self.connection.commit()
+
+    def _has_table(self, name: str) -> bool:
+        return bool(self.connection.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (name,)).fetchall())
+
+
+def _has_slack(rules: Mapping[str, Any]) -> bool:
+    return bool(rules.get("time_windows")) or rules.get("max_length") is not None
 
 
 def _storable(row: tuple[object, ...]) -> list[object]:
