@@ -121,3 +121,11 @@ def test_long_routes_get_a_close_bound_before_any_pricing(monkeypatch, vehicles,
     cost = vr.solve(instance, "pyvrp", iterations=300).cost
     monkeypatch.setattr(solver, "generate_columns", stop_at_once)
     assert share * cost < vr.lower_bound(instance).value <= cost
+
+
+def test_a_large_run_whose_time_is_up_builds_no_pricer():
+    instance = vr.generate(900, 400, time_windows=True).with_rules(fleet="free")
+    run = solver.build_solver(instance, Budget(0), solver.Options(proves=True))
+    run.prove()
+    assert run.stopped.status == "time_limit" and run.bound > 0
+    assert "labelers" not in vars(run.run.paths) and not len(run.root.master.walks)

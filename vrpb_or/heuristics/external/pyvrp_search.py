@@ -30,6 +30,7 @@ RANDOM_START_UP_TO = 1000
 LOAD_PENALTIES = (0.01, 100.0)
 # In longest round trips. Above it, PyVRP's highest penalty could not keep it from overloading a vehicle.
 HIGHEST_ROUTE_COST = 2
+FIRST_DESCENT_SECONDS = 6e-7  # for each squared customer: from random routes, and nothing can stop it
 
 
 def pyvrp_search(
@@ -56,6 +57,8 @@ def pyvrp_search(
         known = _quick_routes(instance, budget, seed)
         if budget.stop_reason:
             return Attempt(known, {"iterations": 0, "repaired": []})
+        if known is None and budget.remaining < FIRST_DESCENT_SECONDS * instance.num_customers**2:
+            return Attempt(None, {"iterations": 0, "repaired": []}, "the time is too short for PyVRP's start")
     # One range of penalties serves load, time and length, so under limits loads are scaled like the others.
     unit = TYPICAL_COST / max(1.0, float(instance.loads[1:].mean()))
     load_scale = max(1, int(unit)) if instance.is_coupled else 1

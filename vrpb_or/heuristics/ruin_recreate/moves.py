@@ -163,7 +163,8 @@ def _cheapest_place(
             if profile is not None:
                 excess = excess_with(problem, profile, route, position, before, row, after)
                 cost += factor * _penalty_for(work.penalties, excess)
-            if cost < most and (best_route < 0 or uniform(work.random) > BLINK_CHANCE):
+            # The empty route may be the only one with room, so it is never overlooked.
+            if cost < most and (best_route < 0 or before == after or uniform(work.random) > BLINK_CHANCE):
                 most, least, best_route, best_position = cost, base + cost, route, position
     return best_route, best_position
 
