@@ -1,18 +1,14 @@
 """The workers of one proof on a Dask cluster. They may join and leave at any time."""
 
 import contextlib
-import logging
-import queue
 import threading
-import time
 import uuid
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
-from typing import Any
 
 from vrpb_or.errors import InputWarning
-from vrpb_or.experiments.dask_client import connect
+from vrpb_or.experiments.dask_client import Connection
 from vrpb_or.lowerbound.long_runs.messages import Envelope
 from vrpb_or.lowerbound.long_runs.processes import drained
 from vrpb_or.lowerbound.long_runs.worker import Worker
@@ -20,8 +16,8 @@ from vrpb_or.lowerbound.reporting.log import LOG
 from vrpb_or.results import Status
 from vrpb_or.runtime.budget import Budget
 
-_COUNTING_SECONDS = 0.5  # between two counts of the workers
-_FETCH_SECONDS, _PARTING_SECONDS = 60, 5
+_SILENT_SECONDS = 5.0  # after which the client takes its jobs back, until the scheduler answers again
+_SILENT = "the scheduler does not answer for now"
 
 # On a Dask worker: each proof's solvers by thread, and the proofs that have ended.
 _workers: dict[str, dict[int, Worker]] = {}
@@ -61,87 +57,81 @@ def _end_on_worker(proof: str) -> None:
 
 
 class ClusterCrew:
-    """While the cluster has no worker, or once it has failed, the client goes on alone."""
+    """While no worker can take a job, or once the cluster has failed, the client goes on alone."""
 
-    def __init__(self, client: Any) -> None:
-        self._client, self.proof = client, uuid.uuid4().hex
-        self._futures: dict[int, Any] = {}
-        self._done = queue.SimpleQueue[int]()
-        self._threads, self._counted_at, self._has_failed = 0, -_COUNTING_SECONDS, False
+    def __init__(self, connection: Connection) -> None:
+        self._connection, self.proof = connection, uuid.uuid4().hex
+        self._tickets: dict[str, int] = {}
+        self._threads, self._has_failed, self._warnings = 0, False, set[str]()
 
     @property
     def idle(self) -> int:
-        return max(0, self._threads - len(self._futures))
+        return max(0, self._threads - len(self._tickets))
 
     @property
     def needs_the_client(self) -> bool:
         return not self._threads
 
     def submit(self, ticket: int, job: Envelope) -> None:
-        self._futures[ticket] = None
-        try:
-            future = self._client.submit(_ProofTask(self.proof, job), key=f"vrpb-{self.proof}-{ticket}")
-            self._futures[ticket] = future
-            future.add_done_callback(lambda _: self._done.put(ticket))
-        except Exception as error:
-            self._fail(f"the scheduler was lost ({error})")
+        key = f"vrpb-{self.proof}-{ticket}"
+        self._tickets[key] = ticket
+        self._connection.submit(key, _ProofTask(self.proof, job))
 
     def collect(self, seconds: float) -> list[tuple[int, bytes | None]]:
         self._count_threads()
-        done = [ticket for ticket in drained(self._done, seconds) if ticket in self._futures]
-        reports = [(ticket, self._report(self._futures.pop(ticket))) for ticket in done]
-        if not self._threads:  # Dask would keep these jobs waiting for a worker
-            reports += [(ticket, None) for ticket in self._futures]
-            self._futures.clear()
-        return reports
+        finished = drained(self._connection.finished, seconds)
+        reports = {key: self._report(answer) for key, answer in finished if key in self._tickets}
+        for key in self._tickets:
+            if not self._threads or key in self._connection.census.stranded:  # Dask would keep it waiting
+                reports.setdefault(key, None)
+        for key in reports:
+            self._connection.forget(key)
+        return [(self._tickets.pop(key), report) for key, report in reports.items()]
 
-    def _report(self, future: Any) -> bytes | None:
-        from distributed import KilledWorker
-
-        try:
-            report: bytes | None = future.result(timeout=_FETCH_SECONDS)
-        except (KilledWorker, CancelledError, OSError):
-            return None
-        except Exception as error:
-            self._fail(f"a Dask worker cannot take part: {error}")
-            return None
-        return report
-
-    def _count_threads(self) -> None:
-        if self._has_failed or time.monotonic() < self._counted_at + _COUNTING_SECONDS:
-            return
-        try:
-            if self._client.status != "running":
-                raise OSError("the connection is closed")
-            threads = sum(self._client.nthreads().values())
-        except Exception as error:
-            self._fail(f"the scheduler was lost ({error})")
-            return
-        if threads != self._threads:
-            LOG.info("Threads on the cluster: %d", threads)
-        self._threads, self._counted_at = threads, time.monotonic()
-
-    def _fail(self, reason: str) -> None:
-        if not self._has_failed:
+    def go_on_alone(self, reason: str) -> None:
+        self._threads = 0
+        if reason not in self._warnings:
+            self._warnings.add(reason)
             message = f"{reason}; the proof goes on in this process alone"
             LOG.info("%s", message)
             warnings.warn(message, InputWarning, stacklevel=1)
-        self._threads, self._has_failed = 0, True
+
+    def _report(self, answer: bytes | BaseException | None) -> bytes | None:
+        from distributed import KilledWorker
+
+        if not isinstance(answer, BaseException):
+            return answer
+        if not isinstance(answer, KilledWorker | CancelledError | OSError):
+            self._fail(f"a Dask worker cannot take part: {answer}")
+        return None
+
+    def _count_threads(self) -> None:
+        connection, census = self._connection, self._connection.census
+        if self._has_failed:
+            return
+        if connection.failure:
+            self._fail(f"the scheduler was lost ({connection.failure})")
+        elif connection.silence > _SILENT_SECONDS:
+            self.go_on_alone(_SILENT)
+        elif census.paused_workers and not census.threads:
+            self.go_on_alone("all Dask workers are paused, as they are when short of memory")
+        elif census.threads != self._threads:
+            LOG.info("Threads on the cluster: %d", census.threads)
+            self._threads = census.threads
+
+    def _fail(self, reason: str) -> None:
+        if not self._has_failed:
+            self._has_failed = True
+            self.go_on_alone(reason)
 
 
 @contextlib.contextmanager
-def cluster_crew(address: str) -> Iterator[ClusterCrew]:
-    client = connect(address)
-    crew = ClusterCrew(client)
+def cluster_crew(address: str, budget: Budget | None = None) -> Iterator[ClusterCrew]:
+    connection = Connection(address)
+    crew = ClusterCrew(connection)
     try:
+        if not connection.wait(budget or Budget()):
+            crew.go_on_alone(_SILENT)
         yield crew
     finally:
-        if client.status == "running":
-            with contextlib.suppress(Exception):  # the cluster may be going down
-                client.run(_end_on_worker, crew.proof, on_error="ignore", callback_timeout=_PARTING_SECONDS)
-        # A client that has lost its scheduler logs a traceback as it closes.
-        silenced = logging.root.manager.disable
-        logging.disable(logging.ERROR)
-        with contextlib.suppress(Exception):
-            client.close(timeout=_PARTING_SECONDS)
-        logging.disable(silenced)
+        connection.close(_end_on_worker, crew.proof)

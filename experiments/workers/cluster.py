@@ -3,21 +3,25 @@
 import contextlib
 import itertools
 import os
+import queue
+import time
 import uuid
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
 from dataclasses import replace
 from pathlib import Path, PurePath
-from typing import Any
 
 from vrpb_or import __version__
 from vrpb_or.errors import InputError
-from vrpb_or.experiments.dask_client import connect
+from vrpb_or.experiments.dask_client import Connection
 from vrpb_or.experiments.workers.jobs import Job, Outcome
 from vrpb_or.experiments.workers.sandbox import Sandboxes, hash_seed
 from vrpb_or.io.text.files import naming
+from vrpb_or.runtime.budget import Budget
 
 JOBS_IN_FLIGHT = 2000
+STALL_SECONDS = 30.0  # of a silent scheduler, or of workers that are all paused, before the study ends
+_LOOK_SECONDS = 0.5
 
 # On a Dask worker: the processes of each study that is using it.
 _sandboxes: dict[str, Sandboxes] = {}
@@ -29,37 +33,63 @@ def _close_on_worker(study: str) -> None:
 
 
 class ClusterWorkers:
-    def __init__(self, client: Any) -> None:
-        self._client, self.study = client, uuid.uuid4().hex
+    def __init__(self, connection: Connection) -> None:
+        self._connection, self.study = connection, uuid.uuid4().hex
         self._shipments: dict[tuple[Path, ...], dict[str, tuple[bytes, int]]] = {}
+        self._running: dict[str, Job] = {}
+        self._copied: set[str] = set()
+        self._serials, self._able_at = itertools.count(), time.monotonic()
 
     def run(self, jobs: Sequence[Job]) -> Iterator[tuple[Job, Outcome]]:
-        from distributed import KilledWorker, as_completed
+        from distributed import KilledWorker
 
-        waiting, running, finished = iter(jobs), {}, as_completed(loop=self._client.loop)
+        waiting, self._able_at = iter(jobs), time.monotonic()
+        while True:
+            for job in itertools.islice(waiting, max(0, JOBS_IN_FLIGHT - len(self._running))):
+                self._submit(job)
+            if not self._running:
+                return
+            key, answer = self._next_answer()
+            job = self._running[key]
+            for copy in [copy for copy, other in self._running.items() if other is job]:
+                del self._running[copy]
+                self._connection.forget(copy)
+            if isinstance(answer, Outcome):
+                yield job, answer.rechecked(job.instance)
+            elif isinstance(answer, CancelledError | OSError):
+                raise _ended(f"the scheduler was lost ({answer})")
+            elif not isinstance(answer, KilledWorker):  # no fault of the method's, so the run stays missing
+                raise InputError(f"a Dask worker cannot run the study: {answer}")
 
-        def submit(count: int) -> None:
-            for job in itertools.islice(waiting, count):
-                key, sent = f"vrpb-{self.study}{job.key}", self._self_contained(job)
-                future = self._client.submit(_StudyTask(self.study, sent), key=key)
-                running[key] = job
-                finished.add(future)
+    def _submit(self, job: Job) -> None:
+        key = f"vrpb-{self.study}-{next(self._serials)}"
+        self._running[key] = job
+        self._connection.submit(key, _StudyTask(self.study, self._self_contained(job)))
 
-        submit(JOBS_IN_FLIGHT)
-        for future in finished:
-            try:
-                outcome = future.result()
-            except KilledWorker:  # no fault of the method's, so the run stays missing
-                outcome = None
-            except (CancelledError, OSError) as error:
-                raise InputError(f"the scheduler was lost ({error}); the finished runs are stored") from None
-            except Exception as error:
-                raise InputError(f"a Dask worker cannot run the study: {error}") from None
-            job = running.pop(future.key)
-            future.release()
-            if outcome is not None:
-                yield job, outcome.rechecked(job.instance)
-            submit(1)
+    def _next_answer(self) -> tuple[str, object]:
+        while True:
+            with contextlib.suppress(queue.Empty):
+                key, answer = self._connection.finished.get(timeout=_LOOK_SECONDS)
+                if key in self._running:
+                    self._able_at = time.monotonic()
+                    return key, answer
+            self._watch_for_stalls()
+
+    def _watch_for_stalls(self) -> None:
+        """A cluster without any worker is waited for, since a batch system may yet start them."""
+        connection, census = self._connection, self._connection.census
+        if connection.failure:
+            raise _ended(f"the scheduler was lost ({connection.failure})")
+        if connection.silence > STALL_SECONDS:
+            raise _ended(f"the scheduler has not answered for {STALL_SECONDS:g} s")
+        if census.threads or census.is_finishing or not census.paused_workers:
+            self._able_at = time.monotonic()
+        elif time.monotonic() - self._able_at > STALL_SECONDS:
+            raise _ended("all Dask workers stay paused, as they do when short of memory")
+        if census.threads:
+            for key in (census.stranded & self._running.keys()) - self._copied:
+                self._copied.add(key)
+                self._submit(self._running[key])  # the first of the two to finish counts
 
     def _self_contained(self, job: Job) -> Job:
         if job.files not in self._shipments:
@@ -69,6 +99,10 @@ class ClusterWorkers:
                     with naming(path):
                         shipment[name] = path.read_bytes(), path.stat().st_mode & 0o777
         return replace(job, folder=None, files=(), shipped=self._shipments[job.files])
+
+
+def _ended(reason: str) -> InputError:
+    return InputError(f"{reason}; the finished runs are stored")
 
 
 def name_within(folder: PurePath, path: PurePath) -> str | None:
@@ -92,12 +126,10 @@ class _StudyTask:
 
 @contextlib.contextmanager
 def cluster_workers(address: str) -> Iterator[ClusterWorkers]:
-    client = connect(address)
-    workers = ClusterWorkers(client)
+    connection = Connection(address)
+    workers = ClusterWorkers(connection)
     try:
+        connection.wait(Budget())
         yield workers
     finally:
-        if client.status == "running":
-            with contextlib.suppress(Exception):  # the cluster may be going down
-                client.run(_close_on_worker, workers.study, on_error="ignore")
-        client.close()
+        connection.close(_close_on_worker, workers.study)
