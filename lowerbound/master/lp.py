@@ -246,7 +246,7 @@ class Master:
             for place, (lower, upper) in enumerate(added.limits.T.tolist(), first):
                 self._budget.check()
                 self._highs.changeRowBounds(place, lower, upper)
-                self._highs.run()
+                run_on_one_thread(self._highs)
                 values.append(self._highs.getObjectiveValue())
                 self._highs.changeRowBounds(place, -np.inf, np.inf)
                 self._highs.setBasis(start)

@@ -45,11 +45,19 @@ def load_program(
 
 
 def run_on_one_thread(highs: highspy.Highs) -> None:
-    """Run a solver whose option `threads` is 1."""
-    if highs.run() == highspy.HighsStatus.kError:
-        # HiGHS has one pool of threads a process, and refuses another size once it is made.
-        highs.setOptionValue("threads", 0)
+    """Run a solver whose option `threads` is 1, and leave HiGHS's pool of threads as it was.
+
+    HiGHS keeps a pool for each calling thread, and refuses a model that asks for another size.
+    """
+    if highs.getThreadSchedulerNumThreads() > 0:  # the user's, which may be at work around this call
+        highs.setOptionValue("threads", 0)  # accepts any size
         highs.run()
+        highs.setOptionValue("threads", 1)
+        return
+    try:
+        highs.run()
+    finally:
+        highs.resetThreadScheduler(False)  # a pool of one has no thread to end, so this costs nothing
 
 
 def run_within(highs: highspy.Highs, budget: Budget, seconds: float = np.inf) -> Floats | None:
