@@ -2,12 +2,14 @@
 
 import re
 import shutil
+import signal
 import subprocess
 from contextlib import ExitStack
 
 import pytest
 
 from vrpb_or.lowerbound.parameters import tuned
+from vrpb_or.runtime import libraries
 
 # One route for each linehaul, and a backhaul behind each of the first ones: feasible with a free fleet.
 METHODS = '''
@@ -78,6 +80,21 @@ def waits_at_gate(instance, seed, folder, gate_seed):
             time.sleep(0.02)
     return pairs(instance)
 '''
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _hears_ctrl_c():
+    """A script's background job ignores SIGINT, and so would every process that the tests start."""
+    if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _skips_without_library():
+    """A test that reaches OR-Tools or PyVRP where it is not installed skips, with the refusal as reason."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(libraries, "InputError", pytest.skip.Exception)
+        yield
 
 
 @pytest.fixture

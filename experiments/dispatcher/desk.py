@@ -1,7 +1,6 @@
 """The dispatcher's state, with no window: the radials, their routes, undo and save."""
 
 import json
-import shlex
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -14,6 +13,7 @@ from vrpb_or.io.text.files import PathLike, require_writable
 from vrpb_or.problem.feasibility import plain_infeasibility, route_count_range
 from vrpb_or.results import SolveResult, Status, gap_percent
 from vrpb_or.runtime.budget import Budget
+from vrpb_or.runtime.shell import shell_command
 from vrpb_or.support import ROUNDINGS, RULES_0_2, require_support
 
 # With more passes or with relocation, LHBH would move the radials away from where they were put.
@@ -84,7 +84,7 @@ class Dispatcher:
         words = [word for flag in flags.items() for word in flag if word is not None]
         for name, value in options.items():
             words += ["--option", f"{name}={json.dumps(value, separators=(',', ':'))}"]
-        return shlex.join(["vrpb", "solve", self._source.path, *words])
+        return shell_command(["vrpb", "solve", self._source.path, *words])
 
     def move(self, index: int, degrees: float) -> None:
         radials = list(self.radials)

@@ -14,6 +14,7 @@ from vrpb_or.lowerbound.solver import Coordinator, Options
 from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.results import ExactResult, Status
 from vrpb_or.runtime.budget import Budget, off_the_clock
+from vrpb_or.runtime.libraries import require_library
 from vrpb_or.runtime.signals import termination_as_interrupt
 from vrpb_or.solution import RoutesLike, as_routes
 from vrpb_or.support import ROUNDINGS, RULES_0_2, require_support
@@ -61,6 +62,7 @@ def solve_exact(
     """
     require_choice("the engine", engine, ENGINES)
     require_support(instance, f"the engine {engine}", ENGINES[engine])
+    require_library(engine)
     if engine != "mip" and (formulation is not None or solver is not None):
         raise InputError(f"a formulation or a solver can be chosen for the engine mip, not for {engine}")
     if certificate and engine != "bcp":
@@ -112,7 +114,7 @@ def solve_exact(
                 instance=instance, seconds=0.0, method=engine, status=Status.INFEASIBLE, message=reason
             )
         elif engine == "bcp":
-            team = _team(stack, workers, scheduler, seed)
+            team = _team(stack, workers, scheduler, seed, budget)
             result = branch_cut_and_price(
                 instance,
                 budget,
@@ -136,7 +138,9 @@ def solve_exact(
         return result
 
 
-def _team(stack: ExitStack, workers: int, scheduler: str | None, seed: int) -> Coordinator | None:
+def _team(
+    stack: ExitStack, workers: int, scheduler: str | None, seed: int, budget: Budget
+) -> Coordinator | None:
     """This process is one of the local workers."""
     if workers == 1 and scheduler is None:
         return None
@@ -147,4 +151,4 @@ def _team(stack: ExitStack, workers: int, scheduler: str | None, seed: int) -> C
 
         if scheduler is None:
             return Team(stack.enter_context(local_crew(workers - 1)), seed)
-        return Team(stack.enter_context(cluster_crew(scheduler)), seed)
+    return Team(stack.enter_context(cluster_crew(scheduler, budget)), seed)

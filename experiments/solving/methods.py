@@ -18,6 +18,7 @@ from vrpb_or.instance import Instance
 from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.results import SolveResult, Status
 from vrpb_or.runtime.budget import Budget, off_the_clock
+from vrpb_or.runtime.libraries import require_library
 from vrpb_or.solution import RoutesLike, as_routes
 from vrpb_or.support import ROUNDINGS, RULES_0_2, UNCOUPLED, require_support, unsupported
 
@@ -110,6 +111,7 @@ def is_built_in(method: object) -> TypeGuard[str]:
 
 
 def _load(name: str) -> Callable[..., Attempt]:
+    require_library(name)
     module, function = METHODS[name][0].split(":")
     with off_the_clock():
         heuristic: Callable[..., Attempt] = getattr(importlib.import_module(f"vrpb_or.{module}"), function)

@@ -2,8 +2,10 @@
 
 import json
 import os
-import tempfile
-from collections.abc import Mapping
+import shutil
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -42,10 +44,10 @@ def save_cases(folder: PathLike, cases: Mapping[str, Trial], summary: dict[str, 
     with naming(folder):
         Path(folder).mkdir(parents=True, exist_ok=True)
     # The earlier files stay until all the new ones are complete.
-    with naming(folder), tempfile.TemporaryDirectory(dir=folder, prefix=".") as scratch:
+    with naming(folder), _scratch_in(folder) as scratch:
         for stem, trial in cases.items():
-            _save_case(summary["method"], trial, Path(scratch), stem)
-        fresh = sorted(Path(scratch).iterdir())
+            _save_case(summary["method"], trial, scratch, stem)
+        fresh = sorted(scratch.iterdir())
         for path in fresh:
             if (target := Path(folder, path.name)).exists() and target not in earlier:
                 raise InputError(f"{path.name} is not from a validation, and would be replaced")
@@ -55,6 +57,17 @@ def save_cases(folder: PathLike, cases: Mapping[str, Trial], summary: dict[str, 
         write_text(Path(folder, INDEX), json.dumps(index, allow_nan=False) + "\n")
         for path in fresh:
             path.replace(Path(folder, path.name))
+
+
+@contextmanager
+def _scratch_in(folder: PathLike) -> Iterator[Path]:
+    """Not `tempfile`, which on Windows tries almost for ever in a folder that refuses it."""
+    scratch = Path(folder, f".{uuid.uuid4().hex}")
+    scratch.mkdir()
+    try:
+        yield scratch
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _save_case(method: str, trial: Trial, folder: Path, stem: str) -> None:

@@ -141,12 +141,15 @@ def serve() -> None:
 
     reports, jobs = os.fdopen(os.dup(1), "wb"), queue.SimpleQueue[Envelope]()
     os.dup2(2, 1)  # whatever a library prints must not reach the pipe
+    # On Windows, loading SciPy's BLAS hangs while another thread waits on standard input.
+    orders = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 
     def listen() -> None:
         """The pipe closes even if the client is killed."""
         try:
             while True:
-                jobs.put(pickle.load(sys.stdin.buffer))
+                jobs.put(pickle.load(orders))
         finally:
             os._exit(0)
 
@@ -161,7 +164,7 @@ def serve() -> None:
     except Exception:
         traceback.print_exc()
     finally:
-        os._exit(1)  # a usual exit would wait for standard input
+        os._exit(1)  # a usual exit would wait for the pipe
 
 
 def _send(pipe: IO[bytes], message: object) -> None:

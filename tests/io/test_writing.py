@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import pyvrp
 import vrplib
 
 import vrpb_or as vr
@@ -168,6 +167,7 @@ def test_solutions_come_back_whole(tmp_path, name):
     ],
 )
 def test_vrplib_and_pyvrp_read_what_we_write(tmp_path, changes, scale, vehicles):
+    pyvrp = pytest.importorskip("pyvrp")
     points = [(10, 20), (13, 25), (-2, 21), (10, 1200), (41, 60)]
     instance = small(**{"quantities": [0, 1200, 35, 400, 7], "coordinates": points} | changes)
     path, cost = written(instance, tmp_path / "a.vrp"), vr.check(instance, ROUTES).cost

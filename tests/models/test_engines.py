@@ -15,7 +15,6 @@ import pytest
 
 import vrpb_or as vr
 from vrpb_or.models import milp
-from vrpb_or.models.cpsat import CpSatEngine
 from vrpb_or.models.search import Answer, Goal, search
 from vrpb_or.runtime.budget import Budget
 
@@ -97,7 +96,7 @@ def test_any_scale_of_costs_with_barred_arcs(setting, unit):
 def test_the_bound_from_rounded_costs_is_below_the_true_optimum():
     for instance, optimum in map(tiny, range(15)):
         if optimum < math.inf:
-            answer = CpSatEngine(instance).run(Goal(), Budget())
+            answer = pytest.importorskip("vrpb_or.models.cpsat").CpSatEngine(instance).run(Goal(), Budget())
             assert optimum * (1 - 1e-7) <= answer.bound <= optimum
 
 

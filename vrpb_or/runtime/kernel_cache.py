@@ -12,7 +12,6 @@ import logging
 import os
 import pickle
 import sys
-import tempfile
 import time
 from pathlib import Path
 from typing import Any
@@ -98,7 +97,10 @@ def _folders() -> tuple[list[Path], Path | None]:
     for count, folder in enumerate(candidates, start=1):
         with contextlib.suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
+            # Not `tempfile`, which on Windows tries almost for ever in a folder that refuses it.
+            probe = folder / f"{os.urandom(8).hex()}.tmp"
+            probe.touch()
+            probe.unlink()
             return candidates[:count], folder
     return candidates, None
 

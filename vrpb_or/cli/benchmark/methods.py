@@ -69,8 +69,11 @@ def engines(
     from vrpb_or.experiments.benchmarks.exact.engines import engine_times
     from vrpb_or.experiments.paper.cases import load_cases
     from vrpb_or.experiments.solving.exact import ENGINES
+    from vrpb_or.runtime.libraries import missing_library
 
-    chosen = engine or list(ENGINES)
+    chosen = engine or [name for name in ENGINES if not missing_library(name)]
+    if not engine:
+        print_lines(filter(None, map(missing_library, ENGINES)))
     rows = engine_times(load_cases(folder, groups, seed), chosen, time_limit, seed)
     show(table_text(("Case", "Optimum", *chosen), list(rows)))
 
