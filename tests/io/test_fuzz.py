@@ -67,7 +67,10 @@ def fuzz(folder, data, read, *, rounds=ROUNDS, mutate=mutated):
         try:
             verdict = read(path)
         except vr.InputError as error:
-            assert str(error).startswith(str(path)) and len(str(error)) < 2 * len(str(path)) + 400, seed
+            assert (
+                str(error).startswith(str(path))
+                and max(map(len, str(error).split("\n"))) < 2 * len(str(path)) + 400
+            ), seed
             refused += 1
         else:
             json.dumps(verdict.to_dict(), allow_nan=False)

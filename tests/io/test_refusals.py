@@ -46,7 +46,6 @@ BAD_INSTANCES = {
         ("x,y", "lat,lon", "line 5: .* is no place in lat-lon degrees"),
         ("L,B", "L,qty", "line 1: the columns 'demand' and 'qty' mean the same"),
         ("demand", "weight", r"line 1: there is no column 'demand' or 'delivery' \(not known: 'weight'\)"),
-        ("type,", "note,", "line 1: no column tells the backhauls"),
         ("1,4,40,60,7,,,,\n", "", "line 2: the count of linehauls is 3, but 2"),
         ("7,,,,\n", "7,,,,\n0,5,1,1,0\n", r"line 7: this is a second depot \(the first is on line 2\)"),
         ("1500", "", "there is no CAPACITY.*--capacity"),

@@ -117,10 +117,9 @@ def test_clock_times_are_minutes_and_need_a_speed_or_durations(tmp_path, content
     ("old", "new", "message"),
     [
         ("8:30", "9", "line 3: '9' is a plain number, but '8:00' on line 2 is a clock time"),
-        ("14:00", "2:00", "line 3: the window closes at 120, before it opens at 510"),
+        ("14:00", "2:00", "line 3: the window closes at 2:00, before it opens at 8:30"),
         ("14:00", "14:75", "line 3: a time must be a number or a clock time"),
         ("14:00", "2024-05-01 14:00", "line 3: .*with no date"),
-        ("service", "service (h)", "line 1: beside clock times, .* must be in minutes"),
         (",15", ",-15", "line 3: the service time must not be negative"),
     ],
 )

@@ -5,7 +5,7 @@ from itertools import islice
 
 from vrpb_or.errors import InputError
 from vrpb_or.instance import Instance
-from vrpb_or.io.cells.delimited import delimited_table, find_header
+from vrpb_or.io.cells.delimited import delimited_table, find_header, find_unknown_header
 from vrpb_or.io.cells.headers import HEADER_SEARCH_ROWS, meaning
 from vrpb_or.io.cells.sheets import node_sheet, sheet_table
 from vrpb_or.io.choices import Choices
@@ -62,6 +62,8 @@ def parse_instance(data: bytes, choices: Choices) -> Draft:
         raise InputError("this is a solution, but an instance is needed here")
     if lines:
         return parse_columns(lines)
+    if header := find_unknown_header(text):
+        return parse_table(delimited_table(text, *header), choices, usual_points=header[1] == ",")
     raise unknown_layout(_closest_layout(text))
 
 

@@ -9,7 +9,7 @@ from itertools import islice
 
 from vrpb_or.errors import InputError
 from vrpb_or.io.cells.grid import Grid, Line
-from vrpb_or.io.cells.headers import HEADER_SEARCH_ROWS, Cells, Table, header_among, meaning
+from vrpb_or.io.cells.headers import HEADER_SEARCH_ROWS, Cells, Table, header_among, likely_header, meaning
 from vrpb_or.io.text.limits import MAX_COLUMNS, require_customers, require_within
 from vrpb_or.io.text.words import Word, trimmed
 
@@ -17,10 +17,25 @@ _SEPARATORS = ",;\t|"
 _LONGEST_HEADER = 20_000
 
 
+def _first_lines(text: str) -> list[tuple[int, str]]:
+    """Each with the number of lines above it."""
+    filled = (pair for pair in enumerate(io.StringIO(text)) if pair[1].strip(_SEPARATORS + " \n"))
+    return [(above, line[:_LONGEST_HEADER]) for above, line in islice(filled, HEADER_SEARCH_ROWS)]
+
+
+def find_unknown_header(text: str) -> tuple[int, str] | None:
+    """As `find_header`, for a table that is in no other layout, and is to be told what it lacks."""
+    lines = _first_lines(text)
+    for mark in _SEPARATORS:
+        rows = [list(map(trimmed, next(_reader([line], mark)))) for _, line in lines]
+        if (place := likely_header(rows)) is not None:
+            return lines[place][0], mark
+    return None
+
+
 def find_header(text: str) -> tuple[int, str] | None:
     """The number of lines above the header, and the separator that makes it one."""
-    filled = (pair for pair in enumerate(io.StringIO(text)) if pair[1].strip(_SEPARATORS + " \n"))
-    lines = [(above, line[:_LONGEST_HEADER]) for above, line in islice(filled, HEADER_SEARCH_ROWS)]
+    lines = _first_lines(text)
     splits = [(above, mark, next(_reader([line], mark))) for above, line in lines for mark in _SEPARATORS]
     # Spaces separate the words of a title too, so there every word must be the name of a column.
     splits += [(above, " ", line.split()) for above, line in lines if all(map(meaning, line.split()))]

@@ -1,10 +1,11 @@
-"""The names that people give the columns of a table, finding the row that holds them, and checking it."""
+"""The names that people give the columns of a table, and finding the row that holds them."""
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
-from vrpb_or.io.choices import Choices
+from vrpb_or.io.cells.time_units import spelled_unit, without_suffix
 from vrpb_or.io.text.words import Word
 
 Cells: TypeAlias = list[Word]
@@ -76,7 +77,18 @@ def meaning(title: str) -> str | None:
     name = match.lastgroup if match else None
     if name in ("x", "y") and (axis := meaning(unit(title))) in ("latitude", "longitude"):
         return axis
+    stem, suffix = without_suffix(title)
+    if suffix and name in (None, "other_times") and (timed := meaning(stem)) in TIMES:
+        # In time_window_min, the last word is no unit.
+        return name if timed == "window" and title.lower().endswith("min") else timed
     return name
+
+
+def time_unit(title: str) -> str | None:
+    """Of a column of times: in brackets, or at the end of its name."""
+    if unit(title):
+        return spelled_unit(unit(title))
+    return None if re.sub(r"[\W_]", "", title.lower()) == "twmin" else without_suffix(title)[1]
 
 
 def unit(title: str) -> str:
@@ -100,62 +112,20 @@ def header_among(rows: Iterable[Sequence[str]]) -> int | None:
     return possible
 
 
-def column_places(table: Table, choices: Choices, warnings: list[str]) -> dict[str, int]:
-    """The index of each column that is read, by its meaning."""
-    header = table.header
-    columns: dict[str, int] = {}
-    unknown = []
-    for index, title in enumerate(header):
-        name = meaning(title.text) or ("order" if _holds_the_order(table, index) else None)
-        if name == "remark" or (choices.ignore_times and name in (*TIMES, "other_times")):
-            continue
-        if name == "other_times":
-            raise title.error(
-                f"the column {title.shown} is about times, but is not 'earliest', 'latest' or 'service'; "
-                "rename or remove it, or give --ignore-times"
-            )
-        if name in columns and name not in ("id", "name"):
-            raise title.error(f"the columns {header[columns[name]].shown} and {title.shown} mean the same")
-        if name:
-            columns.setdefault(name, index)
-        elif title.text:
-            unknown.append(title)
-    if fault := _fault(columns, choices.signed_demands):
-        others = f" (not known: {', '.join(title.shown for title in unknown[:4])})" if unknown else ""
-        raise header[0].error(fault + others)
-    warnings += [f"{title.place}: the column {title.shown} is not known, and is ignored" for title in unknown]
-    for alike in (("x", "y"), AMOUNTS):
-        warnings += mixed_units([header[columns[name]] for name in alike if name in columns])
-    return columns
-
-
-def _holds_the_order(table: Table, index: int) -> bool:
-    """A column 'order' more often holds the numbers of orders than the rule."""
-    if table.header[index].text.lower() != "order":
-        return False
-    return {row[index].text.lower() for row in table.body if index < len(row)} <= {"strict", "mixed", ""}
-
-
-def _fault(columns: dict[str, int], signed_demands: bool) -> str | None:
-    """Why these columns do not make an instance."""
-    if not any(columns.keys() >= set(pair) for pair in (PLANE, DEGREES)):
-        for name, other in zip(PLACES, ("y", "x", "longitude", "latitude"), strict=True):
-            if name in columns:
-                return f"there is no column '{other}'"
-    if "quantity" in columns and "delivery" in columns:
-        return "there are columns for both 'demand' and 'delivery'; keep one"
-    if not columns.keys() & {"quantity", "delivery"}:
-        return "there is no column 'demand' or 'delivery'"
-    if not columns.keys() & {"type", "is_backhaul", "pickup"} and not signed_demands:
-        return (
-            "no column tells the backhauls from the linehauls; add 'type' or 'pickup', "
-            "or give --signed-demands if a negative demand is a pickup"
-        )
-    if "is_backhaul" in columns and columns.keys() & {"type", "pickup"}:
-        return "several columns tell the backhauls from the linehauls; keep one"
-    if "window" in columns and columns.keys() & {"earliest", "latest"}:
-        return "several columns give the time windows; keep 'window', or 'earliest' and 'latest'"
+def likely_header(rows: Sequence[Sequence[str]]) -> int | None:
+    """The first row of names, whether known or not, above a row with numbers. A matrix's labels are none."""
+    for place, (titles, below) in enumerate(pairwise(rows)):
+        names = [title for title in titles if title]
+        numbers = sum(Word(text.replace(",", "."), 0).is_number for text in below)
+        are_names = len(names) > 2 and all(title[0].isalpha() and len(title) < 40 for title in names)
+        if are_names and numbers and len(below) <= len(titles) and not _labels_rows(names, rows[place + 1 :]):
+            return place
     return None
+
+
+def _labels_rows(titles: list[str], rows: Sequence[Sequence[str]]) -> bool:
+    is_square = len(titles) == len(rows) and all(Word(text, 0).is_number for row in rows for text in row)
+    return (is_square and not any(map(meaning, titles))) or any(row and row[0] in titles for row in rows[:2])
 
 
 def mixed_units(titles: list[Word]) -> list[str]:

@@ -2,7 +2,7 @@
 
 from vrpb_or.errors import InputError
 from vrpb_or.io.cells.grid import Grid, Line
-from vrpb_or.io.cells.headers import HEADER_SEARCH_ROWS, Cells, Table, header_among, meaning
+from vrpb_or.io.cells.headers import HEADER_SEARCH_ROWS, Cells, Table, header_among, likely_header, meaning
 from vrpb_or.io.text.limits import MAX_COLUMNS, require_customers, require_within
 from vrpb_or.io.text.words import Word
 
@@ -22,12 +22,11 @@ def sheet_names(sheets: list[Grid]) -> str:
 def node_sheet(sheets: list[Grid], name: str | None) -> Grid:
     """The sheet of that name, or else the one visible sheet with a table of nodes."""
     visible = [sheet for sheet in sheets if not sheet.is_hidden]
-    tables = [
-        sheet
-        for sheet in (visible if name is None else [named_sheet(sheets, name)])
-        if _header(sheet) is not None
-    ]
+    candidates = visible if name is None else [named_sheet(sheets, name)]
+    tables = [sheet for sheet in candidates if _header(sheet) is not None]
     tables = [sheet for sheet in tables if names_loads(sheet)] or tables
+    # A table with unknown headers is taken too, to be told what it lacks.
+    tables = tables or [sheet for sheet in candidates if _likely_header(sheet) is not None][:1]
     if not tables:
         which = "no sheet has a" if name is None else f"the sheet {name!r} has no"
         raise InputError(f"{which} header with columns such as x, y, type and demand")
@@ -37,7 +36,8 @@ def node_sheet(sheets: list[Grid], name: str | None) -> Grid:
 
 
 def sheet_table(sheet: Grid) -> Table:
-    place = _header(sheet)
+    if (place := _header(sheet)) is None:
+        place = _likely_header(sheet)
     assert place is not None
     require_customers(len(sheet.lines) - place - 3)  # besides the header, a row of units and the depot
     title = [Word(": ".join(filter(None, line.cells)), line.number, "row") for line in sheet.lines[:place]]
@@ -47,6 +47,10 @@ def sheet_table(sheet: Grid) -> Table:
 
 def _header(sheet: Grid) -> int | None:
     return header_among(line.cells[:MAX_COLUMNS] for line in sheet.lines[:HEADER_SEARCH_ROWS])
+
+
+def _likely_header(sheet: Grid) -> int | None:
+    return likely_header([line.cells[:MAX_COLUMNS] for line in sheet.lines[:HEADER_SEARCH_ROWS]])
 
 
 def names_loads(sheet: Grid) -> bool:

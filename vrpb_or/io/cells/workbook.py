@@ -19,7 +19,8 @@ from vrpb_or.io.text.limits import MAX_UNPACKED_BYTES, MAX_WORKBOOK_CELLS, requi
 from vrpb_or.io.text.words import number_text, trimmed
 
 _MAX_ROWS = 2**20  # Excel's own limit
-_DAY_ZERO = datetime.datetime(1899, 12, 31)  # a time past 24:00 is stored as a date just after this one
+# A time past 24:00 is stored as a date just after day zero, which depends on the workbook's date system.
+_DAY_ZERO, _DAY_ZERO_OF_1904 = datetime.datetime(1899, 12, 31), datetime.datetime(1904, 1, 1)
 _FORMULA_TAG = re.compile(rb"[<:]f[ >]")
 _RECALCULATE_ON_OPENING = b'fullCalcOnLoad="1"'
 
@@ -39,6 +40,7 @@ def _grids(data: bytes) -> Iterator[Grid]:
     cells = 0
     for sheet, rows in _sheets(data):
         lines = []
+        day_zero = _DAY_ZERO_OF_1904 if sheet.parent.epoch == _DAY_ZERO_OF_1904 else _DAY_ZERO
         for number, row in enumerate(rows, 1):
             values = list(row)
             cells += len(values)
@@ -47,7 +49,7 @@ def _grids(data: bytes) -> Iterator[Grid]:
             while values and (values[-1] is None or not str(values[-1]).strip()):
                 values.pop()
             if values:
-                lines.append(Line(number, list(map(_text, values))))
+                lines.append(Line(number, [_text(value, day_zero) for value in values]))
         yield Grid(lines, sheet.title, is_hidden=sheet.sheet_state != "visible")
 
 
@@ -90,11 +92,11 @@ def _saved_value(saved: Any, typed: Any, *, zeros_are_unsaved: bool) -> object:
     return saved.value
 
 
-def _text(value: object) -> str:
+def _text(value: object, day_zero: datetime.datetime) -> str:
     if isinstance(value, float):
         return StoredText(number_text(value))
-    if isinstance(value, datetime.datetime) and value.year <= 1900:
-        value -= _DAY_ZERO
+    if isinstance(value, datetime.datetime) and (value - day_zero).days <= 365:
+        value -= day_zero
     if isinstance(value, datetime.timedelta) and value.days >= 0:
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"

@@ -9,9 +9,12 @@ from vrpb_or.arrays import Floats
 from vrpb_or.errors import InputError
 from vrpb_or.instance import Digits, Instance, with_digits
 from vrpb_or.io.cells.grid import Grid
+from vrpb_or.io.cells.time_units import ratio
 from vrpb_or.io.choices import Choices
 from vrpb_or.io.drafts.doubts import look_like_degrees, rounding_wipes_out
 from vrpb_or.io.drafts.nodes import ANY_TIME, NodeDraft
+from vrpb_or.io.drafts.times import NAME_THE_UNIT, TimeScale
+from vrpb_or.io.text.faults import Faults
 from vrpb_or.io.text.limits import require_customers
 from vrpb_or.io.text.words import Word
 from vrpb_or.rules import Rounding
@@ -19,7 +22,7 @@ from vrpb_or.values.globe import ON_THE_GLOBE, off_the_globe
 from vrpb_or.values.quantities import exact_quantity
 from vrpb_or.values.shares import describe_fractions, meant_fractions
 
-_MINUTES_PER_HOUR = 60
+_LONG_MINUTES = 300  # few trips or stops take longer, unless their number means seconds
 _SAY_WHICH = "give --coordinates lat-lon or --coordinates lon-lat"
 
 
@@ -34,7 +37,8 @@ class Draft:
     durations: Floats | None = None
     rounding: Rounding | InputError = "none"  # of distances from coordinates, unless a rule says otherwise
     degrees: Word | None = None  # where the file says that x and y are degrees
-    clock: Word | None = None  # a clock time, if the file has any
+    time_scale: TimeScale = field(default_factory=TimeScale)
+    faults: Faults = field(default_factory=Faults)  # found so far; the draft then holds stand-ins
     sheets: list[Grid] = field(default_factory=list)  # of a workbook, besides the one with the nodes
 
     def build(self, name: str, choices: Choices) -> Instance:
@@ -45,11 +49,13 @@ class Draft:
             del rules["fleet"]
         rules |= choices.rules
         if "capacity" not in rules:
-            raise InputError("there is no CAPACITY; add one, or give --capacity")
-        depot = self._depot()
+            self.faults.add(InputError("there is no CAPACITY; add one, or give --capacity"))
+        depot = self.faults.attempt(0, self._depot)
         order = [depot, *(index for index in range(len(self.nodes)) if index != depot)]
         nodes = [self.nodes[index] for index in order]
-        arguments = rules | self._places(nodes, rules) | self._times(nodes, rules, choices)
+        places: dict[str, Any] = self.faults.attempt({}, self._places, nodes, rules)
+        arguments = rules | places | self._times(nodes, rules, choices)
+        self.faults.refuse()
         for part, matrix in (("distances", self.distances), ("durations", self.durations)):
             arguments[part] = matrix[np.ix_(order, order)] if matrix is not None and depot else matrix
         if arguments["speed"] is not None and choices.speed is not None:
@@ -114,20 +120,38 @@ class Draft:
     def _times(self, nodes: list[NodeDraft], rules: dict[str, Any], choices: Choices) -> dict[str, Any]:
         has_chosen_durations = choices.durations or choices.durations_sheet
         times = {"speed": choices.speed or (None if has_chosen_durations else rules.get("speed"))}
+        scale = self.time_scale
+        unit = choices.time_unit or (scale.unit if scale.converts else None)
+        if unit and times["speed"] and (choices.speed or scale.own_speed_is_hourly):
+            times["speed"] /= float(ratio("hours", unit))
         if choices.ignore_times:
             return times
         if any(node.window is not None for node in nodes):
             times["time_windows"] = [node.window or ANY_TIME for node in nodes]
         if any(node.service is not None for node in nodes):
             times["service_times"] = [node.service or 0.0 for node in nodes]
-        if self.clock and times["speed"]:
-            times["speed"] /= _MINUTES_PER_HOUR
-        elif self.clock and self.durations is None:
-            raise self.clock.error(
-                f"{self.clock.shown} is a clock time, but a distance is not a number of minutes; "
-                "give --speed (distance per hour) or --durations (minutes), or --ignore-times"
-            )
+        if not times["speed"] and self.durations is None and not has_chosen_durations:
+            on_the_globe = rules.get("coordinate_system") in ("lat-lon", "lon-lat")
+            unit = unit or (scale.unit if on_the_globe else None)
+            remedy = f"give --speed (distance per hour) or --durations ({unit}), or --ignore-times"
+            if scale.clock:
+                cause = f"{scale.clock.shown} is a clock time, but a distance is not a number of {unit}"
+                self.faults.add(scale.clock.error(f"{cause}; {remedy}"))
+            elif unit and len(times) > 1:
+                self.warnings.append(f"each distance is taken for as many {unit} of travel; {remedy}")
+        if scale.clock and scale.unit == "minutes" and not choices.time_unit:
+            for name, values in (("service", times.get("service_times")), ("travel", self.durations)):
+                if values is not None and _are_mostly_long(np.array(values)):
+                    cause = (
+                        f"most {name} times are {_LONG_MINUTES // 60} hours or more, as they count as minutes"
+                    )
+                    self.warnings.append(f"{cause}; {NAME_THE_UNIT}")
         return times
+
+
+def _are_mostly_long(minutes: Floats) -> bool:
+    counted = minutes[np.isfinite(minutes) & (minutes > 0)]
+    return bool(2 * np.count_nonzero(counted >= _LONG_MINUTES) > len(counted))
 
 
 def _first_customers(instance: Instance, count: int | None) -> Instance:

@@ -14,16 +14,23 @@ from vrpb_or.io.choices import DecimalMark
 from vrpb_or.io.drafts.nodes import NodeDraft
 from vrpb_or.io.drafts.times import clock_minutes
 from vrpb_or.io.matrices.labels import matrix_layout
+from vrpb_or.io.matrices.units import DurationUnit
+from vrpb_or.io.text.faults import Faults
 from vrpb_or.io.text.limits import MAX_MATRIX_CUSTOMERS, require_within
 from vrpb_or.io.text.words import Word
 
 DISTANCE, TRAVEL_TIME = "a distance", "a travel time"
+_ENOUGH_FAULTS = 1000  # a large matrix may have millions
 
 
 def parse_matrix(
-    grid: Grid, nodes: list[NodeDraft], name: str, decimal: DecimalMark | None, warnings: list[str]
+    grid: Grid,
+    nodes: list[NodeDraft],
+    unit: DurationUnit | None,
+    decimal: DecimalMark | None,
+    warnings: list[str],
 ) -> Floats:
-    """In the order of the nodes, from row to column. `name` says what a cell holds."""
+    """In the order of the nodes, from row to column. Travel times have a `unit`, distances none."""
     size = len(nodes)
     require_within("the number of customers in a matrix", size - 1, MAX_MATRIX_CUSTOMERS)
     lines, rows, columns = matrix_layout(grid, nodes, warnings)
@@ -31,14 +38,19 @@ def parse_matrix(
     marked = (grid.word(line, text) for line in lines for text in line.cells if not text.isdigit())
     mark = decimal or evident_mark(marked, grid.usual_points)
     rewritten = number_reader(mark, decimal)
-    listed = np.full((size, size), np.nan)
+    listed, faults = np.full((size, size), np.nan), Faults()
     for row, column in zip(rows, columns, strict=True):
         cells = lines[row].cells[:size]
         cells[column : column + 1] = ["0"] * (column < len(cells))  # the diagonal is ignored
         values = _plain_values(cells, mark)
         if values is None:
-            values = _values(grid, Line(lines[row].number, cells), name, rewritten)
+            values = _values(grid, Line(lines[row].number, cells), unit, rewritten, faults)
+        elif unit:
+            values = values * unit.factor.numerator / unit.factor.denominator
         listed[row, : len(cells)] = values
+        if len(faults.messages) > _ENOUGH_FAULTS:
+            break
+    faults.refuse()
     if rows == columns:
         _mirror(listed, warnings)
     matrix = listed[np.ix_(rows, columns)]
@@ -82,19 +94,25 @@ def _aligned(grid: Grid, lines: list[Line]) -> list[Line]:
     return lines
 
 
-def _values(grid: Grid, line: Line, name: str, rewritten: Callable[[Word], Word]) -> Floats:
+def _values(
+    grid: Grid, line: Line, unit: DurationUnit | None, rewritten: Callable[[Word], Word], faults: Faults
+) -> Floats:
     """NaN stands for an empty cell."""
-    values = np.full(len(line.cells), np.nan)
-    for column, text in enumerate(line.cells):
-        if text == UNSAVED_FORMULA:
-            cause = "a formula has no saved value; recalculate and save the workbook in a spreadsheet program"
-            raise grid.word(line).error(cause)
-        minutes = clock_minutes(text) if name == TRAVEL_TIME else None
-        if text:
-            values[column] = (
-                rewritten(grid.word(line, text)).arc_measure(name) if minutes is None else minutes
-            )
-    return values
+    cells = (grid.word(line, text) for text in line.cells)
+    return np.array(
+        [faults.attempt(0.0, _value, cell, unit, rewritten) if cell.text else np.nan for cell in cells]
+    )
+
+
+def _value(cell: Word, unit: DurationUnit | None, rewritten: Callable[[Word], Word]) -> float:
+    if cell.text == UNSAVED_FORMULA:
+        cause = "a formula has no saved value; recalculate and save the workbook in a spreadsheet program"
+        raise cell.error(cause)
+    if unit is None:
+        return rewritten(cell).arc_measure(DISTANCE)
+    if (minutes := clock_minutes(cell.text)) is not None:
+        return unit.of_clock(cell, minutes)
+    return rewritten(cell).arc_measure(TRAVEL_TIME) * unit.factor.numerator / unit.factor.denominator
 
 
 def _plain_values(cells: list[str], mark: DecimalMark) -> Floats | None:

@@ -4,6 +4,8 @@ import os
 import re
 from contextlib import nullcontext
 
+import numpy as np
+
 from vrpb_or.arrays import Floats
 from vrpb_or.errors import InputError
 from vrpb_or.io.cells.delimited import delimited_grid
@@ -14,6 +16,7 @@ from vrpb_or.io.drafts.draft import Draft
 from vrpb_or.io.drafts.nodes import NodeDraft
 from vrpb_or.io.matrices.labels import is_value
 from vrpb_or.io.matrices.reader import DISTANCE, TRAVEL_TIME, fits_as_matrix, parse_matrix
+from vrpb_or.io.matrices.units import duration_unit
 from vrpb_or.io.text.files import ZIP, PathLike, content_text, naming, read_bytes
 from vrpb_or.io.text.limits import MAX_STRUCTURED_BYTES, require_within
 
@@ -24,10 +27,17 @@ _OPTIONS = {DISTANCE: "--matrix-sheet", TRAVEL_TIME: "--durations-sheet"}
 
 def attach_matrices(draft: Draft, path: PathLike, choices: Choices) -> None:
     """Give the draft the matrices that are chosen or that its workbook holds. Name the sheets left over."""
+    faults = draft.faults
+    stand_in = np.broadcast_to(0.0, (len(draft.nodes), len(draft.nodes)))
     if choices.durations or choices.durations_sheet:
-        draft.durations = _matrix(draft, TRAVEL_TIME, _other(choices.durations, path), choices)
-    if choices.matrix or choices.matrix_sheet or _chosen(draft.sheets, draft.nodes, DISTANCE):
-        draft.distances = _matrix(draft, DISTANCE, _other(choices.matrix, path), choices)
+        file = _other(choices.durations, path)
+        draft.durations = faults.attempt(stand_in, _matrix, draft, TRAVEL_TIME, file, choices)
+        if draft.durations is stand_in and file is None:
+            draft.sheets = [sheet for sheet in draft.sheets if not _OF_TIMES.search(str(sheet.sheet))]
+    is_chosen = choices.matrix or choices.matrix_sheet
+    if is_chosen or faults.attempt(True, lambda: bool(_chosen(draft.sheets, draft.nodes, DISTANCE))):
+        file = _other(choices.matrix, path)
+        draft.distances = faults.attempt(stand_in, _matrix, draft, DISTANCE, file, choices)
     draft.warnings += _unread(draft.sheets, draft.nodes)
 
 
@@ -53,7 +63,8 @@ def _matrix(draft: Draft, name: str, file: PathLike | None, choices: Choices) ->
                 f"no sheet holds a matrix for {len(draft.nodes)} nodes; name one with {_OPTIONS[name]}"
             )
         with naming(f"sheet {grid.sheet!r}") if grid.sheet else nullcontext():
-            matrix = parse_matrix(grid, draft.nodes, name, choices.decimal, warnings)
+            unit = duration_unit(grid, draft, choices, warnings) if name == TRAVEL_TIME else None
+            matrix = parse_matrix(grid, draft.nodes, unit, choices.decimal, warnings)
     grids.remove(grid)
     warnings = [f"sheet {grid.sheet!r}: {warning}" if grid.sheet else warning for warning in warnings]
     if title is None and not file and name == DISTANCE and not _OF_DISTANCES.search(str(grid.sheet)):

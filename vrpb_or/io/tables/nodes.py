@@ -6,6 +6,7 @@ from vrpb_or.instance import Kind
 from vrpb_or.io.cells.headers import PLANE, Axes, Record
 from vrpb_or.io.choices import Choices
 from vrpb_or.io.drafts.nodes import NodeDraft, Point, coded_kind, kind_from_minus_one, loaded, one_sided
+from vrpb_or.io.text.faults import Faults
 from vrpb_or.io.text.words import Word
 
 _KIND_OF_WORD: dict[str, Kind] = {
@@ -16,33 +17,60 @@ _KIND_OF_WORD: dict[str, Kind] = {
 _ANY_CUSTOMER = ("customer", "client")
 
 
-def table_nodes(records: list[Record], choices: Choices, axes: Axes, warnings: list[str]) -> list[NodeDraft]:
-    kinds = _stated_kinds(records, choices)
+def table_nodes(
+    records: list[Record], choices: Choices, axes: Axes, faults: Faults, warnings: list[str]
+) -> list[NodeDraft]:
+    kinds, unread = _stated_kinds(records, choices, faults)
     signs = None if "backhaul" in kinds else choices.signed_demands
-    nodes = [_node(record, kind, axes, signs) for record, kind in zip(records, kinds, strict=True)]
-    depot = None if "type" in records[0] else _unmarked_depot(nodes, warnings)
+    nodes, unloaded = [], set()
+    for row, (record, kind) in enumerate(zip(records, kinds, strict=True)):
+        source = record["quantity" if "quantity" in record else "delivery"]
+        labels = tuple(record[key].text for key in ("id", "name") if key in record)
+        where = _place(record, axes, faults) if axes[0] in record else None
+        if (load := faults.attempt(None, _load, record, kind, signs)) is None:
+            unloaded.add(row)
+        nodes.append(NodeDraft(*(load or (kind or "linehaul", Fraction())), where, source, labels=labels))
+    depot = None
+    if "type" not in records[0]:
+        depot = min(unloaded) if unloaded else faults.attempt(None, _unmarked_depot, nodes, warnings)
+        unread.append(0)
+    if depot is None and unread and "depot" not in kinds:  # a stand-in, so that no fault follows from another
+        depot = next((row for row in unread if not nodes[row].quantity), unread[0])
     if depot is not None:
-        nodes[depot] = nodes[depot]._replace(kind="depot")
-    for record, node in zip(records, nodes, strict=True):
+        nodes[depot] = nodes[depot]._replace(kind="depot", quantity=Fraction())
+    for row, (record, node) in enumerate(zip(records, nodes, strict=True)):
         amounts = (record[name].text for name in ("quantity", "delivery", "pickup") if name in record)
-        if node.kind != "depot" and not any(amounts):
-            raise node.source.error("this customer has no quantity; write 0 if that is meant")
+        may_be_depot = node.kind == "depot" or (unloaded and not row)
+        if not may_be_depot and not any(amounts):
+            faults.add(node.source.error("this customer has no quantity; write 0 if that is meant"))
+    tells_kinds = any(kinds[row] for row in range(len(nodes)) if row != depot and kinds[row] != "depot")
+    if not (tells_kinds or "pickup" in records[0] or choices.signed_demands):
+        warnings.append(
+            "no column tells backhauls from linehauls, so every customer is taken for a linehaul; "
+            "a column 'type' or 'pickup' would"
+        )
     return nodes
 
 
-def _stated_kinds(records: list[Record], choices: Choices) -> list[Kind | None]:
+def _stated_kinds(
+    records: list[Record], choices: Choices, faults: Faults
+) -> tuple[list[Kind | None], list[int]]:
+    """The kind that each row states, and the rows whose kind cannot be read."""
     if "is_backhaul" in records[0]:
-        return ["backhaul" if record["is_backhaul"].flag("is_backhaul") else "linehaul" for record in records]
+        flags = (faults.attempt(False, record["is_backhaul"].flag, "is_backhaul") for record in records)
+        return ["backhaul" if flag else "linehaul" for flag in flags], []
+    kinds: list[Kind | None] = [None] * len(records)
     if "type" not in records[0]:
-        return [None] * len(records)
+        return kinds, []
     words = [record["type"] for record in records]
     # Files count their types from -1 or from 0, and the depot has the lowest.
     from_minus_one = any(word.text.startswith("-1") for word in words)
-    loads_tell = choices.signed_demands or "pickup" in records[0]
-    return [
-        None if loads_tell and _letters(word) in _ANY_CUSTOMER else _typed_kind(word, from_minus_one)
-        for word in words
-    ]
+    are_alike = not {_KIND_OF_WORD.get(_letters(word)) for word in words} & {"linehaul", "backhaul"}
+    loads_tell = choices.signed_demands or "pickup" in records[0] or are_alike
+    typed = [row for row, word in enumerate(words) if not (loads_tell and _letters(word) in _ANY_CUSTOMER)]
+    for row in typed:
+        kinds[row] = faults.attempt(None, _typed_kind, words[row], from_minus_one)
+    return kinds, [row for row in typed if kinds[row] is None]
 
 
 def _letters(word: Word) -> str:
@@ -59,10 +87,9 @@ def _typed_kind(word: Word, from_minus_one: bool) -> Kind:
     return kind_from_minus_one(word) if from_minus_one else coded_kind(word)
 
 
-def _node(record: Record, stated: Kind | None, axes: Axes, signed_demands: bool | None) -> NodeDraft:
+def _load(record: Record, stated: Kind | None, signed_demands: bool | None) -> tuple[Kind, Fraction]:
     name = "quantity" if "quantity" in record else "delivery"
     source, demand, pickup = record[name], Fraction(), Fraction()
-    where = _place(record, axes) if axes[0] in record else None
     if source.text:
         signed, demand = loaded(stated or "linehaul", source, f"the {name}", signed_demands)
         stated = signed if signed == "backhaul" else stated
@@ -76,12 +103,12 @@ def _node(record: Record, stated: Kind | None, axes: Axes, signed_demands: bool 
         raise source.error("this customer is marked as a backhaul, but there is no column 'pickup'")
     if stated not in (None, "depot", kind) and quantity and "pickup" in record:
         raise source.error(f"this customer is marked as a {stated}, but its quantity is that of a {kind}")
-    labels = tuple(record[key].text for key in ("id", "name") if key in record)
-    return NodeDraft(stated or kind, quantity, where, source, labels=labels)
+    return stated or kind, quantity
 
 
-def _place(record: Record, axes: Axes) -> Point:
-    first, second = (record[axis].real(f"the {axis}{' coordinate' * (axes == PLANE)}") for axis in axes)
+def _place(record: Record, axes: Axes, faults: Faults) -> Point:
+    suffix = " coordinate" * (axes == PLANE)
+    first, second = (faults.attempt(0.0, record[axis].real, f"the {axis}{suffix}") for axis in axes)
     return first, second
 
 
@@ -94,6 +121,11 @@ def _unmarked_depot(nodes: list[NodeDraft], warnings: list[str]) -> int:
         place = nodes[empty[1]].source.place
         warnings.append(f"{place}: rows with no load after the first are read as linehauls, not as depots")
     return empty[0]
+
+
+def names_a_backhaul(word: Word) -> bool:
+    """A lone B may be a zone or a name."""
+    return len(word.text) > 1 and _KIND_OF_WORD.get(_letters(word)) == "backhaul"
 
 
 def names_a_kind(word: Word) -> bool:

@@ -1,6 +1,7 @@
 """An instance as a table with a row for each node, whether it came from CSV, TSV or a workbook."""
 
 import re
+from typing import Any
 
 from vrpb_or.io.cells import headers
 from vrpb_or.io.cells.decimal_marks import StoredNumber, evident_mark, number_reader
@@ -10,8 +11,11 @@ from vrpb_or.io.drafts.draft import Draft
 from vrpb_or.io.drafts.nodes import NodeDraft
 from vrpb_or.io.drafts.settings import FORMAT_VERSION, FURTHER_SETTINGS, stated_rules, unread_settings
 from vrpb_or.io.drafts.times import window_ends
+from vrpb_or.io.tables.columns import column_places, offer
 from vrpb_or.io.tables.nodes import names_a_kind, table_nodes
-from vrpb_or.io.tables.times import timed_nodes
+from vrpb_or.io.tables.time_scale import time_scale
+from vrpb_or.io.tables.times import ENDS, missed_nights, timed_nodes
+from vrpb_or.io.text.faults import Faults, Spoilt, spoilt
 from vrpb_or.io.text.words import Word
 
 _NUMBERS = (*PLACES, *AMOUNTS, "earliest", "latest", "service", "max_length", "route_cost", "speed")
@@ -30,29 +34,37 @@ _UNIT = re.compile(
 
 
 def parse_table(table: Table, choices: Choices, *, usual_points: bool) -> Draft:
-    table = _with_units(table)
+    """What is wrong with the table is left in the draft's faults, to be told with what building it finds."""
+    table, faults = _with_units(table), Faults()
     if not table.body:
         raise table.header[0].error("there are no rows below the header")
-    _refuse_strays([row[0] for row in table.body])
+    table = _without_strays(table, faults)
     warnings = unread_settings(table.title)
     if "version" in (meanings := [headers.meaning(title.text) for title in table.header]):
         _require_version(table, meanings.index("version"))
-    columns = headers.column_places(table, choices, warnings)
-    titles = {name: table.header[index] for name, index in columns.items()}
-    records = [_record(row, table.header, columns) for row in table.body]
+    columns = column_places(table, choices, faults, warnings)
+    titles = {name: table.header[index] for name, index in columns.items() if index >= 0}
+    if "window" in titles:
+        titles |= dict.fromkeys(ENDS, titles["window"])
+    records = [_record(row, table.header, columns, faults) for row in table.body]
     axes = _choose_coordinates(records, choices)
-    _rewrite_numbers(records, choices.decimal, usual_points)
-    nodes, clock = timed_nodes(table_nodes(records, choices, axes, warnings), records, titles, warnings)
-    settings = {
-        name: word for name in (*_SETTINGS, "linehauls", "backhauls") if (word := _setting(records, name))
-    }
-    _check_counts(settings, nodes)
+    _rewrite_numbers(records, choices.decimal, usual_points, faults)
+    nodes = table_nodes(records, choices, axes, faults, warnings)
+    rows_are_sound = not faults.messages
+    rules = {"coordinate_system": None if axes == PLANE else "lat-lon"} | _rules(records, titles, faults)
+    on_the_globe = (rules | dict(choices.rules))["coordinate_system"] in ("lat-lon", "lon-lat")
+    scale = time_scale(records, titles, choices, on_the_globe, faults, warnings)
+    nodes = timed_nodes(nodes, records, titles, scale, faults)
+    warnings += missed_nights(nodes, scale)
+    for kind in ("linehaul", "backhaul"):
+        with faults.noting():
+            if (count := _setting(records, f"{kind}s", titles)) and rows_are_sound:
+                _check_count(count, titles[f"{kind}s"], kind, nodes)
     if "id" in columns:
         ids = [record["id"] for record, node in zip(records, nodes, strict=True) if node.kind != "depot"]
-        _check_ids(ids, warnings)
+        _check_ids(ids, faults, warnings)
     degrees = next((titles[name] for name in axes if name in titles and says_degrees(titles[name])), None)
-    rules = {"coordinate_system": None if axes == PLANE else "lat-lon"} | stated_rules(settings)
-    return Draft(nodes, rules, warnings=warnings, degrees=degrees, clock=clock)
+    return Draft(nodes, rules, warnings=warnings, degrees=degrees, time_scale=scale, faults=faults)
 
 
 def _with_units(table: Table) -> Table:
@@ -85,7 +97,7 @@ def _require_version(table: Table, index: int) -> None:
 
 def _choose_coordinates(records: list[Record], choices: Choices) -> Axes:
     """The two columns that give the places. Those that lose are dropped, in place."""
-    stated = _setting(records, "coordinate_system")
+    stated = next(iter(_given(records, "coordinate_system")), None)
     system = choices.rules.get("coordinate_system") or (stated.text.lower() if stated else None)
     has_plane, has_degrees = (records[0].keys() >= set(pair) for pair in (PLANE, headers.DEGREES))
     axes = PLANE
@@ -97,64 +109,100 @@ def _choose_coordinates(records: list[Record], choices: Choices) -> Axes:
     return axes
 
 
-def _refuse_strays(first_cells: list[Word]) -> None:
-    """Rows that look like customers, and may not be."""
-    marked = [cell for cell in first_cells if cell.text.startswith("#")]
-    if 0 < len(marked) < len(first_cells) - 1:
-        raise marked[0].error("is this row a customer or a comment? Remove the '#', or the row")
-    if first_cells[-1].text.lower().rstrip(":") in ("total", "totals", "sum", "grand total"):
-        raise first_cells[-1].error("this is a row of totals, not a customer; remove it")
+def _without_strays(table: Table, faults: Faults) -> Table:
+    """Rows that look like customers, and may not be, are faults."""
+    body, last = table.body, table.body[-1][0]
+    marked = [row[0] for row in body if row[0].text.startswith("#")]
+    if 0 < len(marked) < len(body) - 1:
+        for cell in marked:
+            faults.add(cell.error("is this row a customer or a comment? Remove the '#', or the row"))
+        body = [[spoilt(row[0])] * len(table.header) if row[0].text.startswith("#") else row for row in body]
+    if last.text.lower().rstrip(":") in ("total", "totals", "sum", "grand total"):
+        faults.add(last.error("this is a row of totals, not a customer; remove it"))
+        body = body[:-1] or body
+    return table._replace(body=body)
 
 
-def _record(row: Cells, header: Cells, columns: dict[str, int]) -> Record:
+def _record(row: Cells, header: Cells, columns: dict[str, int], faults: Faults) -> Record:
     if len(row) > len(header):
         cause = f"this row has {len(row)} values and the header {len(header)}; is a separator in a value?"
-        raise row[0].error(cause)
+        faults.add(row[0].error(cause))
+        row = [spoilt(row[0])] * len(header)
+    elif [cell.text for cell in row] == [title.text for title in header]:
+        faults.add(row[0].error("this row repeats the header; remove it"))
+        row = [spoilt(row[0])] * len(header)
     blank = Word("", row[0].line, row[0].unit)
     record = {name: row[index] if index < len(row) else blank for name, index in columns.items()}
     for name, cell in record.items():
-        if cell.text == headers.UNSAVED_FORMULA and name not in ("id", "name"):
-            raise cell.error(
-                f"the formula below {header[columns[name]].shown} has no saved value; "
-                "recalculate and save the workbook in a spreadsheet program"
-            )
+        if columns[name] < 0:
+            record[name] = spoilt(blank)
+        elif cell.text == headers.UNSAVED_FORMULA and name not in ("id", "name"):
+            cause = f"the formula below {header[columns[name]].shown} has no saved value"
+            faults.add(cell.error(f"{cause}; recalculate and save the workbook in a spreadsheet program"))
+            record[name] = spoilt(cell)
     if "window" in record:
-        record["earliest"], record["latest"] = window_ends(record.pop("window"))
+        ends = faults.attempt((spoilt(blank), spoilt(blank)), window_ends, record.pop("window"))
+        record["earliest"], record["latest"] = ends
     return record
 
 
-def _rewrite_numbers(records: list[Record], decimal: DecimalMark | None, usual_points: bool) -> None:
+def _rewrite_numbers(
+    records: list[Record], decimal: DecimalMark | None, usual_points: bool, faults: Faults
+) -> None:
     """Give every number a decimal point and no thousands separators, in place."""
     places = [(record, name) for record in records for name in _NUMBERS if name in record]
-    mark = decimal or evident_mark((record[name] for record, name in places), usual_points)
-    rewritten = number_reader(mark, decimal)
+    cells = (record[name] for record, name in places)
+    mark = decimal or faults.attempt(None, evident_mark, cells, usual_points)
+    rewritten = number_reader(mark, decimal) if mark else None
     for record, name in places:
-        cell = rewritten(record[name])
+        cell = record[name]
+        if rewritten:
+            cell = faults.attempt(None, rewritten, cell) or spoilt(cell)
+        elif set(cell.text) & set(".,"):
+            cell = spoilt(cell)
         # Amounts are exact, so binary noise in one could overload a full vehicle.
         record[name] = cell.as_shown() if isinstance(cell, StoredNumber) and name in AMOUNTS else cell
 
 
-def _setting(records: list[Record], name: str) -> Word | None:
+def _rules(records: list[Record], titles: Record, faults: Faults) -> dict[str, Any]:
+    rules: dict[str, Any] = {}
+    for name in _SETTINGS:
+        if name in ("capacity", "speed") and _given(records, name):
+            rules[name] = 1  # a stand-in, so that a bad one is not also called missing
+        with faults.noting():
+            if word := _setting(records, name, titles):
+                rules |= stated_rules({name: word})
+    return rules
+
+
+def _given(records: list[Record], name: str) -> list[Word]:
+    return [record[name] for record in records if name in record and record[name].text]
+
+
+def _setting(records: list[Record], name: str, titles: Record) -> Word | None:
     """A value for the whole instance, which may stand on any row or on all."""
-    given = [record[name] for record in records if name in record and record[name].text]
+    given = [word for word in _given(records, name) if not isinstance(word, Spoilt)]
     for word in given:
         if word.text.lower() != given[0].text.lower():
-            raise word.error(f"'{name}' is {word.shown} here, but {given[0].shown} on {given[0].place}")
+            cause = f"'{name}' is {word.shown} here, but {given[0].shown} on {given[0].place}"
+            if len(titles[name].text) == 1:
+                cause += f"; the header {titles[name].shown} means '{name}', one number for the whole table"
+            raise word.error(cause + offer(titles[name]))
     return given[0] if given else None
 
 
-def _check_counts(settings: dict[str, Word], nodes: list[NodeDraft]) -> None:
-    for kind in ("linehaul", "backhaul"):
-        found = sum(node.kind == kind for node in nodes)
-        if (word := settings.get(f"{kind}s")) and word.whole(f"the count of {kind}s") != found:
-            raise word.error(f"the count of {kind}s is {word.text}, but {found} are listed")
+def _check_count(count: Word, title: Word, kind: str, nodes: list[NodeDraft]) -> None:
+    found = sum(node.kind == kind for node in nodes)
+    if not count.is_number or float(count.text) != found:
+        cause = f"the count of {kind}s is {count.text}, but {found} are listed"
+        raise count.error(f"{cause} (the column {title.shown} holds that count){offer(title)}")
 
 
-def _check_ids(ids: list[Word], warnings: list[str]) -> None:
+def _check_ids(ids: list[Word], faults: Faults, warnings: list[str]) -> None:
     seen: dict[str, Word] = {}
     for word in ids:
         if word.text not in ("", headers.UNSAVED_FORMULA) and seen.setdefault(word.text, word) is not word:
-            raise word.error(f"the id {word.shown} is already on {seen[word.text].place}")
+            faults.add(word.error(f"the id {word.shown} is already on {seen[word.text].place}"))
     # Customers count from 1, or from 2 as in VRPLIB. Other ids are easily taken for the numbers in routes.
     first = 2 if ids and ids[0].text == "2" else 1
     for row, word in enumerate(ids):

@@ -1,62 +1,77 @@
 """The windows and service times of a table."""
 
-import re
+import math
+from fractions import Fraction
 
-from vrpb_or.io.cells.headers import Record, mixed_units, unit
-from vrpb_or.io.drafts.nodes import NodeDraft
-from vrpb_or.io.drafts.times import clock_minutes, window
+from vrpb_or.io.cells.headers import Record, time_unit, unit
+from vrpb_or.io.cells.time_units import ratio
+from vrpb_or.io.drafts.nodes import NodeDraft, Window
+from vrpb_or.io.drafts.times import ONE_WINDOW, TimeScale, clock_minutes, clock_time, lists_times, window
+from vrpb_or.io.text.faults import Faults, spoilt
 from vrpb_or.io.text.words import Word, number_text
 
-_ENDS = ("earliest", "latest")
-_NOT_MINUTES = re.compile(r"s|secs?|seconds?|h|hrs?|hours?|days?")
+ENDS = ("earliest", "latest")
+_DAY = 24 * 60
 
 
 def timed_nodes(
-    nodes: list[NodeDraft], records: list[Record], titles: Record, warnings: list[str]
-) -> tuple[list[NodeDraft], Word | None]:
-    """The nodes with their times, and a clock time if there is any."""
-    names = [name for name in (*_ENDS, "service") if name in records[0]]
+    nodes: list[NodeDraft], records: list[Record], titles: Record, scale: TimeScale, faults: Faults
+) -> list[NodeDraft]:
+    """The nodes with their times, in the unit of the `scale`."""
+    names = [name for name in (*ENDS, "service") if name in records[0]]
     if not names:
-        return nodes, None
-    cells = (record[name] for name in names for record in records)
-    clock = next((cell for cell in cells if clock_minutes(cell.text) is not None), None)
-    if clock:
-        _require_minutes(records, titles, clock)
-    else:
-        warnings += mixed_units([titles[name] for name in (*names, "window") if name in titles])
+        return nodes
     timed = []
     for node, record in zip(nodes, records, strict=True):
-        blank = node.source._replace(text="")
-        earliest, latest, service = (_as_number(record.get(name, blank)) for name in (*_ENDS, "service"))
-        timed.append(
-            node._replace(
-                window=window(earliest, latest) if earliest.text or latest.text else None,
-                service=service.measure("the service time") if service.text else None,
-            )
-        )
-    return timed, clock
+        times = dict.fromkeys((*ENDS, "service"), Word("", node.source.line, node.source.unit))
+        for name in names:
+            times[name] = faults.attempt(spoilt(record[name]), _as_number, record[name], titles[name], scale)
+        earliest, latest, service = times.values()
+        if earliest.text or latest.text:
+            node = node._replace(window=faults.attempt(None, _window, earliest, latest, record))
+        if service.text:
+            node = node._replace(service=faults.attempt(None, service.measure, "the service time"))
+        timed.append(node)
+    return timed
 
 
-def _as_number(cell: Word) -> Word:
+def _as_number(cell: Word, title: Word, scale: TimeScale) -> Word:
     if (minutes := clock_minutes(cell.text)) is not None:
-        return cell._replace(text=number_text(minutes))
-    if cell.text and not cell.is_number and not cell.is_unlimited:
+        if unit(title.text) in ("mm:ss", "m:ss", "min:sec") and cell.text.count(":") == 1:
+            minutes /= 60
+        return cell._replace(text=number_text(clock_time(minutes, scale.unit)))
+    if not cell.text or cell.is_unlimited:
+        return cell
+    if not cell.is_number:
+        if lists_times(cell.text):
+            raise cell.error(f"{cell.shown} below {title.shown} holds several times; {ONE_WINDOW}")
         raise cell.error(
             f"a time must be a number or a clock time such as 8:30, with no date, not {cell.shown}"
         )
+    if scale.converts and scale.unit and (own := time_unit(title.text)):
+        # From the decimal digits, so that 8.1 hours are exactly 486 minutes.
+        exact = Fraction(repr(cell.real("a time"))) * ratio(own, scale.unit)
+        return cell._replace(text=number_text(float(exact)))
     return cell
 
 
-def _require_minutes(records: list[Record], titles: Record, clock: Word) -> None:
-    """Beside clock times, a plain 8 might be eight o'clock, and a service of 0.5 half an hour."""
-    ends = [record[name] for record in records for name in _ENDS if name in record]
-    plain = [cell for cell in ends if cell.is_number and float(cell.text)]
-    if plain and any(clock_minutes(cell.text) is not None for cell in ends):
-        cause = f"{plain[0].shown} is a plain number, but {clock.shown} on {clock.place} is a clock time"
-        raise plain[0].error(f"{cause}; write every window in one way")
-    for name in (*_ENDS, "service"):
-        is_plain = any(
-            record[name].is_number and float(record[name].text) for record in records if name in record
-        )
-        if is_plain and name in titles and _NOT_MINUTES.fullmatch(unit(titles[name].text)):
-            raise titles[name].error(f"beside clock times, {titles[name].shown} must be in minutes")
+def _window(earliest: Word, latest: Word, written: Record) -> Window:
+    if earliest.is_number and latest.is_number and float(latest.text) < float(earliest.text):
+        opens, closes = (written[name].text for name in ENDS)
+        cause = f"the window closes at {closes}, before it opens at {opens}"
+        if (minutes := clock_minutes(closes)) is not None and minutes < _DAY:
+            hour, minute = divmod(math.floor(minutes) + _DAY, 60)
+            cause += f"; if that is on the next day, write {hour}:{minute:02}"
+        raise latest.error(cause)
+    return window(earliest, latest)
+
+
+def missed_nights(nodes: list[NodeDraft], scale: TimeScale) -> list[str]:
+    """A warning where the depot works past midnight, and a customer's window lies in the night before."""
+    shift = next((node.window for node in nodes if node.kind == "depot"), None)
+    if not scale.clock or not shift or shift[1] <= clock_time(_DAY, scale.unit):
+        return []
+    cause = "the window closes before the depot opens; for the next day add 24 hours, as in 26:00"
+    return [f"{node.source.place}: {cause}" for node in nodes if node.window and node.window[1] < shift[0]][
+        :1
+    ]
