@@ -42,7 +42,8 @@ def branch_cut_and_price(
             "resumed": saved is not None,
             "seconds_in_all": checkpoint.earlier_seconds + result.seconds,
         }
-        message = "; ".join(filter(None, (result.message, checkpoint.failure))) or None
+        notes = result.message, checkpoint.doubt(result.status), checkpoint.failure
+        message = "; ".join(filter(None, notes)) or None
         result = replace(result, message=message, details={**result.details, **details})
     if certificate:
         from vrpb_or.lowerbound.certificates.writer import write_certificate

@@ -54,3 +54,10 @@ def test_the_certificate_proves_no_optimum(folder):
     verdict = vr.verify(vr.read(folder / "late.json"), folder / "late.certificate")
     assert (verdict.valid, verdict.optimal) == (False, False)
     assert "0.5 after its latest time" in verdict.message
+
+
+def test_a_checkpoint_with_late_paths_gives_a_valid_bound_and_says_what_to_do(folder):
+    instance = vr.read(folder / "late-paths.json")
+    result = vr.solve_exact(instance, checkpoint=folder / "late-paths.checkpoint")
+    assert result.lower_bound <= vr.solve_exact(instance).cost <= result.cost
+    assert result.status == "optimal" or "to start afresh" in result.message

@@ -65,7 +65,7 @@ def feasible_routes(instance):
         )
         return (
             (length, clock)
-            if all(x < math.inf and x <= most + 1e-9 * abs(most) for x, most in limits)
+            if all(x < math.inf and x <= most + min(1e-9 * abs(most), 1e-5) for x, most in limits)
             else None
         )
 

@@ -18,6 +18,7 @@ from vrpb_or.lowerbound.long_runs.encoding import decode, encode
 from vrpb_or.lowerbound.long_runs.snapshot import Snapshot
 from vrpb_or.lowerbound.reporting.log import LOG
 from vrpb_or.lowerbound.solver import Solver
+from vrpb_or.results import Status
 from vrpb_or.runtime.budget import off_the_clock
 
 FORMAT, VERSION = "vrpb-or checkpoint", 1
@@ -57,6 +58,16 @@ class Checkpoint:
                     f"looks for. Give its upper bound and target gap again; or, {_ADVICE}"
                 )
         saved.resume(solver)
+
+    def doubt(self, status: Status) -> str | None:
+        """Saved paths that are now late keep the bound valid, but can hold it below the optimum.
+
+        They cannot be dropped, since each may have displaced a dearer path that is on time.
+        """
+        has_slack = self._instance.is_timed or self._instance.rules.max_length is not None
+        if self.saved is None or not has_slack or status != Status.NUMERICAL_TROUBLE:
+            return None
+        return f"a checkpoint of release 0.2.0 may hold paths that only its wider slack allowed; {_ADVICE}"
 
     def save_if_due(self, solver: Solver) -> None:
         if solver.run.budget.elapsed >= self._due:
