@@ -2,7 +2,8 @@
 
 from vrpb_or.errors import require_choice, require_flag
 from vrpb_or.instance import Instance
-from vrpb_or.io.text.files import PathLike, require_writable
+from vrpb_or.io.text.endings import require_output
+from vrpb_or.io.text.files import PathLike
 from vrpb_or.lowerbound.master.route_columns import route_columns
 from vrpb_or.lowerbound.reporting.log import log_header, log_summary, logging_to
 from vrpb_or.lowerbound.reporting.reporter import Listener
@@ -42,7 +43,7 @@ def lower_bound(
     if certificate:
         from vrpb_or.lowerbound.certificates.writer import write_certificate, write_infeasibility
 
-        require_writable(certificate)
+        require_output(certificate, "a certificate", "json")
     with logging_to(log), Budget(time_limit) as budget:
         log_header(
             instance, {"level": level, "time limit": time_limit, "seed": seed, "whole routes": whole_routes}

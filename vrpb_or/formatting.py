@@ -1,10 +1,13 @@
 """Numbers and tables as plain text."""
 
+import math
 from collections.abc import Container, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from vrpb_or.instance import Instance
+
+_NO_GAP = 2e-6  # percent: a bound that proves routes optimal may lie half as far below them
 
 
 def number(value: float | None) -> str | None:
@@ -20,7 +23,14 @@ def measure(value: float) -> str:
 
 
 def percent(value: float | None) -> str | None:
-    return None if value is None else f"{value:z.2f}%"
+    return None if value is None else f"{percent_digits(value)}%"
+
+
+def percent_digits(value: float, decimals: int = 2) -> str:
+    """More decimals where a true gap would show as zero."""
+    if _NO_GAP < value < 1 and round(value, decimals) == 0:
+        decimals = 1 - math.floor(math.log10(value))
+    return f"{value:z.{decimals}f}"
 
 
 def printable(text: str) -> str:

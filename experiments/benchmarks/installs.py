@@ -15,7 +15,7 @@ from vrpb_or.experiments.benchmarks import Line
 from vrpb_or.experiments.benchmarks.cases import Benchmark, percent_below
 from vrpb_or.experiments.benchmarks.interpreters import ask, require_interpreter
 from vrpb_or.experiments.benchmarks.timings import Timing, ratio
-from vrpb_or.formatting import number, percent
+from vrpb_or.formatting import number, percent, percent_digits
 from vrpb_or.io import write
 from vrpb_or.lowerbound.parameters import Parameters
 from vrpb_or.results import gap_percent
@@ -140,7 +140,7 @@ def _summary(runs: Mapping[str, Sequence[InstallRun]]) -> Iterator[Line]:
             name,
             f"{sum(run.timing.proved for run in own)} of {len(own)}",
             f"{sum(run.seconds for run in own):.2f}",
-            *((f"{statistics.mean(gaps):.3f}%", percent(max(gaps))) if gaps else (None, None)),
+            *((f"{percent_digits(statistics.mean(gaps), 3)}%", percent(max(gaps))) if gaps else (None, None)),
             *((percent(statistics.median(below)), percent(max(below))) if below else (None, None)),
             sum(run.agreement == "CONFLICT" for run in own),
             round(max(run.megabytes or 0 for run in own)) or None,

@@ -9,7 +9,8 @@ from vrpb_or.experiments.dispatcher.bounds import Bound, FleetBounds
 from vrpb_or.experiments.solving.methods import solve
 from vrpb_or.instance import Instance
 from vrpb_or.io import write_solution
-from vrpb_or.io.text.files import PathLike, require_writable
+from vrpb_or.io.text.endings import require_solution_output
+from vrpb_or.io.text.files import PathLike
 from vrpb_or.problem.feasibility import plain_infeasibility, route_count_range
 from vrpb_or.results import SolveResult, Status, gap_percent
 from vrpb_or.runtime.budget import Budget
@@ -43,7 +44,7 @@ class Dispatcher:
         self, instance: Instance, source: Origin | None, output: PathLike, time_limit: float | None, seed: int
     ) -> None:
         require_support(instance, "the dispatcher", RULES_0_2 | ROUNDINGS)
-        require_writable(output)
+        require_solution_output(output)
         if reason := plain_infeasibility(instance):
             raise InputError(f"{instance.name} has no solution: {reason}")
         self.instance, self.output = instance, output

@@ -14,7 +14,8 @@ from vrpb_or.experiments import RESULTS_VERSION
 from vrpb_or.experiments.gap.job import gap
 from vrpb_or.experiments.solving.methods import solve
 from vrpb_or.instance import Instance
-from vrpb_or.io.text.files import PathLike, naming, read_text, require_writable, write_text
+from vrpb_or.io.text.endings import require_store
+from vrpb_or.io.text.files import PathLike, naming, read_text, write_text
 from vrpb_or.lowerbound.bound import lower_bound
 from vrpb_or.results import Status
 from vrpb_or.runtime.budget import Budget
@@ -143,7 +144,7 @@ def _require_true_costs(instance: Instance, measurement: Measurement, store: Pat
 
 
 def _load(path: PathLike) -> dict[str, Measurement]:
-    require_writable(path)
+    require_store(path, "measurements", "json")
     if not Path(path).exists():
         return {}
     with naming(path):

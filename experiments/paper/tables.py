@@ -8,7 +8,7 @@ from typing import Any
 from vrpb_or.experiments.paper import published
 from vrpb_or.experiments.paper.measurements import METHODS, Measurement
 from vrpb_or.experiments.reports.summaries import full_mean
-from vrpb_or.formatting import table_text
+from vrpb_or.formatting import percent_digits, table_text
 from vrpb_or.generating.generator import SHAPES
 from vrpb_or.results import SCHEMA_VERSION, gap_percent
 
@@ -68,6 +68,10 @@ def _text(value: float | None, decimals: int) -> str | None:
     return None if value is None else f"{value:.{decimals}f}"
 
 
+def _gap_text(gap: float | None) -> str | None:
+    return None if gap is None else percent_digits(gap)
+
+
 class PaperTables:
     """Print it for the tables. With `generated`, our instances are not the paper's, only their shapes."""
 
@@ -106,7 +110,7 @@ class PaperTables:
             self._per_row(
                 ("Paper to its LoBnd", "To LoBnd", "To best bound", "To optimum", "Proved"),
                 lambda row: [
-                    *(_text(gap, 2) for gap in (row.paper_gap_percent, *row.gap_percent["lhbh"].values())),
+                    *(_gap_text(gap) for gap in (row.paper_gap_percent, *row.gap_percent["lhbh"].values())),
                     f"{row.proved} of {row.cases}",
                 ],
             ),
@@ -115,7 +119,7 @@ class PaperTables:
                 ("Best bound", *METHODS),
                 lambda row: [
                     _text(row.costs["lower_bound"], 0),
-                    *(_text(row.gap_percent[method]["lower_bound"], 2) for method in METHODS),
+                    *(_gap_text(row.gap_percent[method]["lower_bound"]) for method in METHODS),
                 ],
             ),
         ]

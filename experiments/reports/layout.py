@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from vrpb_or.experiments.reports.summaries import Row
 from vrpb_or.experiments.sheets import Sheet
-from vrpb_or.formatting import number, printable
+from vrpb_or.formatting import number, percent_digits, printable
 
 PARTIAL = "*"
 _LONGEST_MESSAGE = 160
@@ -15,10 +15,6 @@ class Column(NamedTuple):
     key: str
     heading: str
     show: Callable[[Any], str | None] | None = None  # None for text, which is set to the left
-
-
-def hundredths(value: float) -> str:
-    return f"{value:.2f}"
 
 
 def seconds_text(value: float) -> str:
@@ -41,8 +37,8 @@ _COUNTS = (Column("runs", "Runs", str), Column("failed", "Failed", str), Column(
 _QUALITY = (
     Column("best_cost", "Best", number),
     Column("mean_cost", "Mean", number),
-    Column("best_gap_percent", "Best gap %", hundredths),
-    Column("mean_gap_percent", "Mean gap %", hundredths),
+    Column("best_gap_percent", "Best gap %", percent_digits),
+    Column("mean_gap_percent", "Mean gap %", percent_digits),
 )
 _TIME = Column("mean_seconds", "Seconds", seconds_text)
 
@@ -77,7 +73,7 @@ TABLES: dict[str, tuple[str, Sequence[Column]]] = {
     "runs": (
         "Runs",
         (_GROUP, _INSTANCE, _METHOD, Column("seed", "Seed", str), _STATUS, Column("cost", "Cost", number),
-         Column("gap_percent", "Gap %", hundredths), Column("seconds", "Seconds", seconds_text)),
+         Column("gap_percent", "Gap %", percent_digits), Column("seconds", "Seconds", seconds_text)),
     ),
 }  # fmt: skip
 

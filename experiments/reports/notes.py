@@ -10,7 +10,7 @@ from vrpb_or.formatting import printable
 
 _MOST_VARIANTS = 4
 _SIZES = re.compile(r"^(?:(exactly|at most) \d+ routes?|(free fleet)), capacity [^,]*")
-_LIMITS = {r"length at most [^,]+": "a length limit", r"cost \S+ for each route": "a cost for each route"}
+_LIMITS = {r"length at most [^,]+": "a length limit", r"route cost [^,]+": "a cost for each route"}
 
 
 def study_notes(cases: Sequence[InstanceRecord], environments: Sequence[dict[str, Any]]) -> list[str]:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from vrpb_or.errors import require_choice
 from vrpb_or.experiments.reports import summaries
-from vrpb_or.experiments.reports.layout import hundredths, seconds_text, short_message
+from vrpb_or.experiments.reports.layout import seconds_text, short_message
 from vrpb_or.experiments.reports.notes import caveats, rules_sentences, some
 from vrpb_or.experiments.reports.records import InstanceRecord
 from vrpb_or.experiments.reports.summaries import ALL_GROUPS, Row
@@ -16,7 +16,7 @@ from vrpb_or.experiments.sheets import FORMAT_OF_SUFFIX, Cell, Marked, Sheet
 from vrpb_or.experiments.sheets.latex import as_latex
 from vrpb_or.experiments.sheets.page import as_page
 from vrpb_or.experiments.sheets.plain import as_csv, as_markdown, as_text
-from vrpb_or.formatting import cell_text, number, printable
+from vrpb_or.formatting import cell_text, number, percent_digits, printable
 
 TITLE = "Costs, gaps and times"
 _FACTS = (
@@ -26,7 +26,7 @@ _FACTS = (
 _SHOWN = {
     "best_cost": number,
     "mean_cost": number,
-    "mean_gap_percent": hundredths,
+    "mean_gap_percent": percent_digits,
     "mean_seconds": seconds_text,
 }
 _MEASURES = (

@@ -6,7 +6,8 @@ from contextlib import ExitStack
 from vrpb_or.checker import check
 from vrpb_or.errors import InputError, require_choice, require_flag, require_number, require_whole
 from vrpb_or.instance import Instance
-from vrpb_or.io.text.files import PathLike, require_writable
+from vrpb_or.io.text.endings import require_output, require_store
+from vrpb_or.io.text.files import PathLike
 from vrpb_or.lowerbound.exact import branch_cut_and_price
 from vrpb_or.lowerbound.reporting.log import log_header, log_summary, logging_to
 from vrpb_or.lowerbound.reporting.reporter import Listener
@@ -75,9 +76,10 @@ def solve_exact(
         raise InputError(f"whole routes, a checkpoint and workers are for the engine bcp, not for {engine}")
     if workers > 1 and scheduler is not None:
         raise InputError("give local workers or a scheduler, not both")
-    for path in (certificate or None, checkpoint):
-        if path is not None:
-            require_writable(path)
+    if certificate:
+        require_output(certificate, "a certificate", "json")
+    if checkpoint is not None:
+        require_store(checkpoint, "a checkpoint", "checkpoint")
     if upper_bound is not None:
         upper_bound = require_number("the upper bound", upper_bound)
     target_gap = require_number("the target gap", target_gap)

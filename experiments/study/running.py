@@ -19,7 +19,8 @@ from vrpb_or.experiments.study.store import Database, PlannedInstance, PlannedRu
 from vrpb_or.experiments.workers.cluster import cluster_workers
 from vrpb_or.experiments.workers.jobs import Job, OnProgress, Workers, bound_job
 from vrpb_or.experiments.workers.local import local_workers
-from vrpb_or.io.text.files import PathLike, require_writable
+from vrpb_or.io.text.endings import require_store
+from vrpb_or.io.text.files import PathLike
 from vrpb_or.results import SCHEMA_VERSION
 
 
@@ -68,7 +69,7 @@ def run_study(
         if isinstance(study, Mapping):
             raise InputError("a study that is a dict needs the path of a database")
         database = database_of(study)
-    require_writable(database)
+    require_store(database, "a study's database", "sqlite", "sqlite3", "db")
     pool: AbstractContextManager[Workers]
     pool = local_workers(workers) if scheduler is None else cluster_workers(scheduler)
     with pool as running, open_store(database, create=True) as store:

@@ -14,6 +14,7 @@ from vrpb_or.instance import Instance
 from vrpb_or.io.text.files import PathLike, naming, write_text
 from vrpb_or.lowerbound.certificates.verifier.claim import FORMAT, OPTIMALITY, VERIFIED_RULES, proved_bound
 from vrpb_or.lowerbound.certificates.verifier.entries import Rejected
+from vrpb_or.lowerbound.certificates.verifier.mismatch import unordered_digest
 from vrpb_or.lowerbound.certificates.verifier.problem import LARGEST_NUMBER, fingerprint, further_rules
 from vrpb_or.lowerbound.master.cut_states import Rank1Cut
 from vrpb_or.lowerbound.master.proof import Proof, ProofTree
@@ -130,6 +131,7 @@ def _write(path: PathLike, instance: Instance, content: dict[str, Any], is_versi
         "instance": instance.name,
         "rules": instance.rules.to_dict(),
         "fingerprint": fingerprint(instance),
+        "unordered": unordered_digest(instance),
     }
     with naming(path):
         write_text(path, json.dumps(head | content, allow_nan=False, separators=(",", ":")) + "\n")

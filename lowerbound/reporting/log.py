@@ -14,6 +14,7 @@ from vrpb_or import __version__
 from vrpb_or.errors import InputError, InputWarning
 from vrpb_or.formatting import facts_text, instance_facts, number, percent
 from vrpb_or.instance import Instance
+from vrpb_or.io.text.endings import require_output
 from vrpb_or.io.text.files import PathLike, naming
 from vrpb_or.lowerbound.master.lp import Master
 from vrpb_or.lowerbound.reporting.statistics import Statistics
@@ -53,6 +54,8 @@ def logging_to(target: PathLike | None) -> Iterator[None]:
         return
     if not isinstance(target, str | os.PathLike):
         raise InputError(f'the log must be the name of a file, or "-" for standard error, not {target!r}')
+    if target != "-":
+        require_output(target, "a log", "log", "txt")
     stream = sys.stderr
     if os.fspath(target) != "-":
         with naming(target):

@@ -98,7 +98,7 @@ def test_a_loss_is_named_and_needs_consent(tmp_path, changes, name, lost):
         ({"quantities": [0, 1, 1, 0, 1]}, "a.vrp", {"dialect": "quantities"}, "backhaul 3 has quantity 0"),
         ({}, "a.csv", {"dialect": "nodes"}, "only VRPLIB has dialects"),
         ({}, "a.vrp", {"format": "yaml"}, "the format must be one of"),
-        ({}, "a.sol", {}, "not written as .sol"),
+        ({}, "a.sol", {}, "cannot be written as .sol"),
         ({}, "absent/a.vrp", {}, "the folder .*absent does not exist"),
     ],
 )

@@ -140,6 +140,7 @@ def checks_outputs(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**options: Any) -> None:
+        from vrpb_or.io.text.endings import require_solution_output
         from vrpb_or.io.text.files import require_writable
 
         inputs = ["instance", "instances", "matrix", "durations"]
@@ -147,7 +148,7 @@ def checks_outputs(command: Callable[..., None]) -> Callable[..., None]:
         for place, written in enumerate(outputs):
             spared = [*inputs, "solution", *outputs[:place]] if place else inputs
             if (path := options.get(written)) and (written, str(path)) != ("log", "-"):
-                require_writable(path)
+                (require_solution_output if written == "output" else require_writable)(path)
                 for name in spared:
                     files = given if isinstance(given := options.get(name), list | tuple) else [given]
                     if any(file and is_same_file(path, Path(file)) for file in files):

@@ -5,13 +5,10 @@ import os
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, replace
-from decimal import Decimal
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, get_args
 
-from vrpb_or.checker import check
 from vrpb_or.errors import InputError, InputWarning, require_choice, require_number, require_whole
-from vrpb_or.formatting import number
 from vrpb_or.instance import Instance
 from vrpb_or.io.choices import Choices, DecimalMark, TimeUnit
 from vrpb_or.io.drafts.draft import Draft
@@ -21,8 +18,9 @@ from vrpb_or.io.matrices.sources import attach_matrices
 from vrpb_or.io.published.known import published, published_rules
 from vrpb_or.io.readers import parse_instance, parse_routes
 from vrpb_or.io.solutions.sol import format_solution
-from vrpb_or.io.text.files import PathLike, naming, read_bytes, require_writable, write_bytes, write_text
-from vrpb_or.io.text.words import Word
+from vrpb_or.io.solutions.stated_cost import cost_doubt
+from vrpb_or.io.text.endings import VRPLIB_ENDINGS, ending_of, require_output, require_solution_output
+from vrpb_or.io.text.files import PathLike, naming, read_bytes, write_bytes, write_text
 from vrpb_or.io.writers import Format, instance_bytes, losses
 from vrpb_or.rules import Fleet, Order, Rounding
 from vrpb_or.solution import Routes, RoutesLike, as_routes
@@ -30,10 +28,6 @@ from vrpb_or.values.globe import CoordinateSystem
 from vrpb_or.values.quantities import Quantity
 
 Dialect: TypeAlias = Literal["nodes", "quantities"]
-
-# Programs that sum in single precision, or cut decimals off, state costs that are this far out.
-_STATED_COST_TOLERANCE = 1e-5
-_MISLEADING_EXTENSIONS = ("sol", "tour", "xls", "ods", "gz", "zip")
 
 
 def read(
@@ -106,7 +100,11 @@ def write(
     If the format cannot hold everything, nothing is written, unless `allow_loss` makes that a warning.
     """
     kind = _chosen_format(path, format, dialect)
-    require_writable(path)
+    endings = VRPLIB_ENDINGS if kind == "vrplib" else (kind,)
+    if format is None:
+        require_output(path, "instances", endings[0], *get_args(Format)[1:], also=endings)
+    else:
+        require_output(path, f"the format {kind}", endings[0], also=endings)
     notes = []
     if kind == "vrplib" and dialect is None and not all(instance.quantities[c] for c in instance.backhauls):
         dialect = "nodes"
@@ -137,19 +135,15 @@ def read_solution(path: PathLike, instance: Instance | None = None, *, index: in
         require_whole("index", index)
     with naming(path):
         routes, stated = parse_routes(read_bytes(path), instance, index)
-    cost = None if instance is None or stated is None else check(instance, routes).cost
-    if stated is not None and cost is not None and _contradicts(stated, cost):
-        question = "do the rounding and the order of the customers match?"
-        _warn(
-            path, f"the file states a cost of {stated.text}, but its routes cost {number(cost)}; {question}"
-        )
+    if instance is not None and stated is not None and (doubt := cost_doubt(stated, instance, routes)):
+        _warn(path, doubt)
     return routes
 
 
 def write_solution(routes: RoutesLike, path: PathLike, *, cost: float | None = None) -> None:
     """Write a CVRPLIB ``.sol`` file, or our JSON if the name ends in ``.json``."""
     formatted = format_json_solution if Path(path).suffix.lower() == ".json" else format_solution
-    require_writable(path)
+    require_solution_output(path)
     with naming(path):
         cost = None if cost is None else require_number("the cost", cost)
         write_text(path, formatted(as_routes(routes), cost))
@@ -193,10 +187,7 @@ def _built(draft: Draft, name: str, choices: Choices) -> Instance:
 
 def _chosen_format(path: PathLike, format: Format | None, dialect: Dialect | None) -> str:
     formats = get_args(Format)
-    extension = Path(path).suffix.lower().removeprefix(".")
-    if format is None and extension in _MISLEADING_EXTENSIONS:
-        with naming(path):
-            raise InputError(f"instances are not written as .{extension}; use {', '.join(formats)}")
+    extension = ending_of(path)
     kind = format or (extension if extension in formats else "vrplib")
     require_choice("the format", kind, formats)
     if dialect is not None:
@@ -204,15 +195,6 @@ def _chosen_format(path: PathLike, format: Format | None, dialect: Dialect | Non
         if kind != "vrplib":
             raise InputError(f"only VRPLIB has dialects, and the format here is {kind}")
     return kind
-
-
-def _contradicts(stated: Word, cost: float) -> bool:
-    try:
-        value = float(stated.quantity("the cost"))
-    except InputError:  # the cost is never used, so one that cannot be read does no harm
-        return False
-    last_digit = 10.0 ** int(Decimal(stated.text).as_tuple().exponent)
-    return abs(value - cost) >= max(last_digit, _STATED_COST_TOLERANCE * cost)
 
 
 def _warn(path: PathLike, message: str) -> None:

@@ -12,6 +12,7 @@ from vrpb_or.experiments.benchmarks import Line
 from vrpb_or.experiments.benchmarks.cases import uninterrupted
 from vrpb_or.experiments.solving.exact import solve_exact
 from vrpb_or.experiments.solving.methods import solve
+from vrpb_or.formatting import percent_digits
 from vrpb_or.instance import Instance
 from vrpb_or.io import read_all, read_solution
 from vrpb_or.results import Status, gap_percent
@@ -85,13 +86,13 @@ def _row(name: str, runs: Sequence[_Measured]) -> Line:
         f"{sum(run.proved for run in runs)} of {len(runs)}",
         f"{statistics.median(run.seconds for run in runs):.2f}",
         _mean(left),
-        f"{max(left):.3f}%" if left else None,
+        f"{percent_digits(max(left), 3)}%" if left else None,
         _mean(lhbh),
         _mean(published),
-        f"{max(published):.3f}%" if published else None,
+        f"{percent_digits(max(published), 3)}%" if published else None,
         sum(run.published_breaks_a_rule for run in runs) or None,
     )
 
 
 def _mean(gaps: Sequence[float]) -> str | None:
-    return f"{statistics.mean(gaps):.3f}%" if gaps else None
+    return f"{percent_digits(statistics.mean(gaps), 3)}%" if gaps else None

@@ -29,6 +29,7 @@ from vrpb_or.lowerbound.certificates.verifier.entries import (
     require,
 )
 from vrpb_or.lowerbound.certificates.verifier.leaf import Branch, Context, leaf_bound
+from vrpb_or.lowerbound.certificates.verifier.mismatch import mismatch
 from vrpb_or.lowerbound.certificates.verifier.problem import MOST_STOPS, PlainProblem, fingerprint
 from vrpb_or.results import Result, Status
 from vrpb_or.runtime.budget import Budget, Stopped
@@ -129,9 +130,9 @@ def _load(path: PathLike) -> dict[str, Any]:
 
 def _instance_meant(instance: Instance, content: dict[str, Any]) -> Instance:
     if entry(content, "fingerprint") != fingerprint(instance):
-        instance = instance.with_exact_quantities()
-        is_same = content["fingerprint"] == fingerprint(instance)
-        require(is_same, "it was written for another instance or for other rules")
+        if content["fingerprint"] != fingerprint(exact := instance.with_exact_quantities()):
+            raise Rejected(mismatch(instance, content))
+        return exact
     return instance
 
 

@@ -75,9 +75,12 @@ def plot(
             figure = vr.plot_lp(bound)
         else:
             with progress_line() as progress:
-                proof = vr.solve_exact(instance, progress=progress, **limits)
+                half = time_limit and time_limit / 2
+                bound = vr.lower_bound(instance, progress=progress, time_limit=half, seed=seed)
+                rest = time_limit and max(0.0, time_limit - bound.seconds)
+                proof = vr.solve_exact(instance, progress=progress, time_limit=rest, seed=seed)
             _require_drawable(proof, proof.history and proof.lower_bound is not None)
-            figure = vr.plot_bounds(proof)
+            figure = vr.plot_bounds(proof, after=bound)
         stop = budget.stop_reason
     save(figure, output)
     print_facts(instance, {"Status": stop, "Written to": output})
