@@ -96,7 +96,7 @@ def test_a_proof_with_a_time_limit_begins_without_a_frozen_scheduler(scheduler):
 
 @pytest.mark.parametrize("ending", ["time_limit", "interrupted"])
 def test_a_command_ends_and_saves_though_the_scheduler_freezes(scheduler, ending, tmp_path):
-    (address, freeze), instance, log = scheduler, vr.generate(120, 60, vehicles=12), tmp_path / "log"
+    (address, freeze), instance, log = scheduler, vr.generate(200, 100, vehicles=9), tmp_path / "log"
     vr.write(instance, tmp_path / "a.json")
     command = [sys.executable, "-m", "vrpb_or", "exact", "a.json", "--json", "--log", "log"]
     command += ["--scheduler", address, "--checkpoint", "saved"]
