@@ -21,7 +21,7 @@ from vrpb_or.io.solutions.sol import format_solution
 from vrpb_or.io.solutions.stated_cost import cost_doubt
 from vrpb_or.io.text.endings import VRPLIB_ENDINGS, ending_of, require_output, require_solution_output
 from vrpb_or.io.text.files import PathLike, naming, read_bytes, write_bytes, write_text
-from vrpb_or.io.writers import Format, instance_bytes, losses
+from vrpb_or.io.writers import Format, instance_bytes, losses, unkept
 from vrpb_or.rules import Fleet, Order, Rounding
 from vrpb_or.solution import Routes, RoutesLike, as_routes
 from vrpb_or.values.globe import CoordinateSystem
@@ -69,17 +69,16 @@ def read(
     The instance is named after the file, since the NAME inside benchmark files is often wrong.
     An InputWarning reports what was read as it stands, but may not mean what its user thinks.
     """
-    [(instance, messages)] = _instances(path, _choices(locals()), every=False)
-    for message in messages:
+    [(instance, draft)] = _instances(path, _choices(locals()), every=False)
+    for message in draft.warnings:
         _warn(path, message)
     return instance
 
 
 def read_all(path: PathLike, **options: Any) -> list[Instance]:
     """Every instance of a batch file, or the one of another file. The options are those of `read`."""
-    found = list(
-        _instances(path, _choices(inspect.signature(read).bind(path, **options).arguments), every=True)
-    )
+    choices = _choices(inspect.signature(read).bind(path, **options).arguments)
+    found = [(instance, draft.warnings) for instance, draft in _instances(path, choices, every=True)]
     # Warnings of one kind differ only in the example that they give in brackets.
     for message in {m.partition("(")[0]: m for _, messages in reversed(found) for m in messages}.values():
         _warn(path, message)
@@ -125,6 +124,17 @@ def write(
         _warn(path, message)
 
 
+def convert_file(source: PathLike, target: PathLike, reading: Mapping[str, Any], **writing: Any) -> Instance:
+    """`read` and then `write`, with a warning of what the source says beyond its instance."""
+    [(instance, draft)] = _instances(source, _choices(reading), every=False)
+    for message in draft.warnings:
+        _warn(source, message)
+    write(instance, target, **writing)
+    if lost := unkept(draft):
+        _warn(target, f"written without {' and '.join(lost)}; customers are known by their numbers alone")
+    return instance
+
+
 def read_solution(path: PathLike, instance: Instance | None = None, *, index: int | None = None) -> Routes:
     """The routes, unchecked, of a ``.sol`` file, an LKH tour, a "detailed solution", a batch or JSON.
 
@@ -156,8 +166,8 @@ def _choices(keywords: Mapping[str, Any]) -> Choices:
     return Choices(rules, **others)
 
 
-def _instances(path: PathLike, choices: Choices, *, every: bool) -> Iterator[tuple[Instance, list[str]]]:
-    """The chosen instance of a file or, if none is chosen, `every` one. Each comes with its warnings."""
+def _instances(path: PathLike, choices: Choices, *, every: bool) -> Iterator[tuple[Instance, Draft]]:
+    """The chosen instance of a file or, if none is chosen, `every` one. Each comes with its draft."""
     with naming(path):
         data, name = read_bytes(path), Path(path).stem
         batch = Batch(data) if is_batch(data) else None
@@ -172,7 +182,7 @@ def _instances(path: PathLike, choices: Choices, *, every: bool) -> Iterator[tup
             instance = _built(draft, f"{name}-{index}" if count > 1 else name, choices)
             if (known := published(instance)) and not known.comparable:
                 draft.warnings.append(known.caution())
-            yield instance, draft.warnings
+            yield instance, draft
 
 
 def _built(draft: Draft, name: str, choices: Choices) -> Instance:

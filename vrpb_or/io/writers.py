@@ -9,7 +9,9 @@ from vrpb_or.errors import InputError
 from vrpb_or.features import FEATURES
 from vrpb_or.instance import Instance
 from vrpb_or.io.cells.delimited import format_delimited
+from vrpb_or.io.cells.headers import meaning
 from vrpb_or.io.choices import Choices
+from vrpb_or.io.drafts.draft import Draft
 from vrpb_or.io.layouts.json_writer import format_json_instance
 from vrpb_or.io.layouts.vrprep import format_vrprep
 from vrpb_or.io.readers import parse_instance
@@ -55,3 +57,14 @@ def losses(instance: Instance, data: bytes) -> Iterator[str]:
         value, words = row.value(instance), row.words.removeprefix("a ")
         if row.kind in ("classic", "further") and not np.array_equal(value, row.value(copy)):
             yield f"the rule {row.name} = {value}" if row.name in rules else f"the {words}"
+
+
+def unkept(draft: Draft) -> list[str]:
+    """What a file says that no instance holds. Ids that only count the nodes say nothing."""
+    labels = [node.labels[0] if node.labels else "" for node in draft.nodes]
+    are_counted = any(labels == [str(first + row) for row in range(len(labels))] for first in (0, 1))
+    titles = [title for title in draft.described if not (are_counted and meaning(title.text) == "id")]
+    lost = [f"the column {title.shown}" for title in titles]
+    if any(labels) and not are_counted and not titles:
+        lost.append("the ids and names of the nodes")
+    return lost

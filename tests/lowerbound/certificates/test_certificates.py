@@ -112,7 +112,7 @@ def test_another_instance_or_other_rules_are_rejected(proved, file):
         instance.with_rules(capacity=instance.rules.capacity + 1),
     ]
     for other in others:
-        assert "another instance or for other rules" in verdict_on(other, content, file).message
+        assert verdict_on(other, content, file).message.startswith("it was written for ")
 
 
 def slots(node):

@@ -6,7 +6,14 @@ from typing import Annotated, Any
 import typer
 
 import vrpb_or as vr
-from vrpb_or.cli.options import Seed, passed_on, read_feasible_routes, reads_instance
+from vrpb_or.cli.options import (
+    InstancePath,
+    Seed,
+    passed_on,
+    read_feasible_routes,
+    reads_instance,
+    takes_reading_options,
+)
 from vrpb_or.cli.output import print_facts, show
 from vrpb_or.errors import InputError
 
@@ -65,9 +72,9 @@ def _coordinates(text: str) -> list[float]:
         raise InputError(f"--depot takes a name or two numbers such as 3000,4000, not {text!r}") from None
 
 
-@reads_instance
+@takes_reading_options
 def convert(
-    instance: "vr.Instance",
+    instance: InstancePath,
     output: Annotated[Path, typer.Argument(metavar="OUT", help="Its extension chooses the format.")],
     *,
     to: Annotated[
@@ -84,19 +91,22 @@ def convert(
         Path | None,
         typer.Option("--solution", "-s", metavar="FILE", help="Convert these routes, to .sol or .json."),
     ] = None,
+    reading: dict[str, Any],
 ) -> None:
     """Write an instance, or a solution for it, in another format."""
+    from vrpb_or.io import convert_file
+
     if solution is None:
-        choices: dict[str, Any] = {"format": to, "dialect": dialect}
-        vr.write(instance, output, allow_loss=allow_loss, **choices)
+        found = convert_file(instance, output, reading, format=to, dialect=dialect, allow_loss=allow_loss)
     elif to or dialect or output.suffix.lower() not in (".sol", ".json"):
         raise InputError(
             "with --solution, OUT must end in .sol or .json, and --to and --dialect do not apply"
         )
     else:
-        routes = read_feasible_routes(solution, instance)
-        vr.write_solution(routes, output, cost=vr.check(instance, routes).cost)
-    print_facts(instance, {"Written to": output})
+        found = vr.read(instance, **reading)
+        routes = read_feasible_routes(solution, found)
+        vr.write_solution(routes, output, cost=vr.check(found, routes).cost)
+    print_facts(found, {"Written to": output})
 
 
 def fetch(

@@ -34,6 +34,7 @@ class Draft:
     rules: dict[str, Any]
     distances: Floats | None = None
     warnings: list[str] = field(default_factory=list)
+    described: list[Word] = field(default_factory=list)  # the titles of columns of ids, names and notes
     durations: Floats | None = None
     rounding: Rounding | InputError = "none"  # of distances from coordinates, unless a rule says otherwise
     degrees: Word | None = None  # where the file says that x and y are degrees

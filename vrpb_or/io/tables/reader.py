@@ -64,7 +64,10 @@ def parse_table(table: Table, choices: Choices, *, usual_points: bool) -> Draft:
         ids = [record["id"] for record, node in zip(records, nodes, strict=True) if node.kind != "depot"]
         _check_ids(ids, faults, warnings)
     degrees = next((titles[name] for name in axes if name in titles and says_degrees(titles[name])), None)
-    return Draft(nodes, rules, warnings=warnings, degrees=degrees, time_scale=scale, faults=faults)
+    described = [title for title in table.header if headers.meaning(title.text) in ("id", "name", "remark")]
+    return Draft(
+        nodes, rules, warnings=warnings, described=described, degrees=degrees, time_scale=scale, faults=faults
+    )
 
 
 def _with_units(table: Table) -> Table:
