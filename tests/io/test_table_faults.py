@@ -58,6 +58,7 @@ def test_one_bad_column_hides_no_other_fault(told):
             "job,x,y,demand\nstart,0,0,0\ndrop,1,1,1\npickup,2,2,1",
             "line 1: the column 'job' seems to hold kinds",
         ),
+        ("job,x,y,demand\nD,0,0,0\nL,1,1,1\nB,2,2,1", "line 1: the column 'job' seems to hold kinds"),
         ("x,y,demand\n0,0,0\n1,1,-2", "line 3: .*--signed-demands"),
     ],
 )

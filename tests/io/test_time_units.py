@@ -78,7 +78,10 @@ def test_a_unit_in_a_header_counts_with_degrees_and_a_speed(tmp_path, header, ti
     [
         ("earliest (min),latest (min),service", MINUTES, "x,y", {"speed": 30, "coordinate_system": "plane"}),
         ("earliest (h),latest (h),service (min)", HOURS_AND_MINUTES, "x,y", {"coordinate_system": "plane"}),
+        ("opens_h,closes_h,service_min", HOURS_AND_MINUTES, "x,y", {"coordinate_system": "plane"}),
         (BARE, MINUTES, "lat,lon", {"speed": 30}),
+        (BARE, ["6.00,20.00,0", "8.15,9.30,0.25", "12.00,13.30,0"], "lat,lon", {"speed": 30}),
+        (BARE, ["0.25,0.875,0", "0.375,0.5,0", "0.5,0.75,0"], "lat,lon", {"speed": 30}),
         (
             BARE,
             ["600,2000,0", "815,930,15", "1200,1330,6"],
@@ -98,6 +101,7 @@ def test_other_plain_numbers_stay_as_they_are_with_a_warning(tmp_path, header, t
     ("header", "times", "cause"),
     [
         (BARE, SECONDS_AND_CLOCK, "--time-unit"),
+        (BARE, [CLOCK[0], "8:00,9:00,15 min", CLOCK[2]], "name the unit in the header"),
         ("earliest (h),latest,service (min)", HOURS_AND_MINUTES, "'latest' has no unit"),
         (BARE, ["0600,2000,0", "0806,0930,15", "1200,1330,6"], "write 06:00"),
         (BARE, ["21:00,5:30,0", *CLOCK[1:]], "closes at 5:30, before it opens at 21:00; .* write 29:30"),

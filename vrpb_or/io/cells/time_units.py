@@ -10,7 +10,13 @@ _SPELLINGS = {
     "hours": "h|hrs?|hours?",
     "days": "d|days?",
 }
-_SECONDS = {"milliseconds": Fraction(1, 1000), "seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
+_MILLISECONDS = {
+    "milliseconds": 1,
+    "seconds": 1000,
+    "minutes": 60_000,
+    "hours": 3_600_000,
+    "days": 86_400_000,
+}
 _UNIT = re.compile("|".join(f"(?P<{name}>{spelling})" for name, spelling in _SPELLINGS.items()))
 # In running text a single letter is a unit only in brackets, and "second" or "day" is none.
 _IN_TEXT = re.compile(
@@ -41,4 +47,4 @@ def mentioned_unit(text: str) -> str | None:
 
 def ratio(source: str, target: str) -> Fraction:
     """How many of the target unit make one of the source."""
-    return Fraction(_SECONDS[source]) / _SECONDS[target]
+    return Fraction(_MILLISECONDS[source], _MILLISECONDS[target])

@@ -101,9 +101,9 @@ class Draft:
                 )
             return {}
         points = np.array([node.point for node in nodes])
-        for index in np.flatnonzero(off_the_globe(points, system or "plane"))[:1]:
+        for index in np.flatnonzero(off_the_globe(points, system or "plane")):
             cause = f"{points[index].tolist()} is no place in {system} degrees, which need {ON_THE_GLOBE}"
-            raise nodes[index].source.error(f"{cause}; are the two swapped (--coordinates)?")
+            self.faults.add(nodes[index].source.error(f"{cause}; are the two swapped (--coordinates)?"))
         if self.distances is not None:
             return {"coordinates": points}
         if system is None and self.degrees:

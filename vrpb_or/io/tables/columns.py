@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from vrpb_or.io.cells.headers import AMOUNTS, DEGREES, PLACES, PLANE, TIMES, Table, meaning, mixed_units
 from vrpb_or.io.choices import Choices
 from vrpb_or.io.drafts.times import ONE_WINDOW
-from vrpb_or.io.tables.nodes import names_a_backhaul
+from vrpb_or.io.tables.nodes import mark_backhauls
 from vrpb_or.io.text.faults import Faults
 from vrpb_or.io.text.words import Word
 
@@ -77,7 +77,7 @@ def _holds_the_order(table: Table, index: int) -> bool:
 
 def _tells_kinds(table: Table, index: int, choices: Choices) -> bool:
     """If such a column were ignored, its backhauls would pass for linehauls."""
-    return not choices.signed_demands and any(map(names_a_backhaul, _values(table, index)))
+    return not choices.signed_demands and mark_backhauls(_values(table, index))
 
 
 def _missing(columns: dict[str, int]) -> Iterator[tuple[str, str]]:

@@ -123,9 +123,11 @@ def _unmarked_depot(nodes: list[NodeDraft], warnings: list[str]) -> int:
     return empty[0]
 
 
-def names_a_backhaul(word: Word) -> bool:
-    """A lone B may be a zone or a name."""
-    return len(word.text) > 1 and _KIND_OF_WORD.get(_letters(word)) == "backhaul"
+def mark_backhauls(cells: list[Word]) -> bool:
+    """A B counts only among other kinds, since it may be a zone or a name."""
+    marks = [cell for cell in cells if _KIND_OF_WORD.get(_letters(cell)) == "backhaul"]
+    are_kinds = all(names_a_kind(cell) for cell in cells if cell.text)
+    return any(are_kinds or len(cell.text) > 1 for cell in marks)
 
 
 def names_a_kind(word: Word) -> bool:

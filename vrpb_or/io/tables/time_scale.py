@@ -10,6 +10,7 @@ from vrpb_or.io.text.faults import Faults
 from vrpb_or.io.text.words import Word
 
 _HHMM = re.compile(r"([01]?\d|2[0-4])[0-5]\d")
+_DOTTED = re.compile(r"[012]?\d\.[0-5][05]")
 _PER_HOUR = re.compile(r"|.*(/ ?|per |p)(h|hr|hour)|kmh|kn|knots")
 _KILOMETRES_PER_HOUR = re.compile(r"|k.*(h|hr|hour)")
 _HOURS_OF_A_PLAN = 72  # a later time is hardly a number of hours
@@ -41,7 +42,7 @@ def time_scale(
     plain_ends = {name: plain[name] for name in ENDS if name in plain}
     ends = [cell for name in plain_ends for cell in cells[name] if cell.is_number and float(cell.text)]
 
-    if _is_hhmm(ends, [titles[name] for name in plain_ends], choices, faults):
+    if _is_hhmm(ends, [titles[name] for name in plain_ends], faults):
         return TimeScale()
     if choices.time_unit:
         scale = TimeScale(choices.time_unit, converts=True, clock=clock)
@@ -61,9 +62,14 @@ def time_scale(
         )
     else:
         scale = TimeScale(first_unit if agree else None, heading=heading)
-        timed = [titles[name] for name in plain]
-        if not agree or len(named) < len(plain):
-            warnings += [f"{note}; {NAME_THE_UNIT}" for note in mixed_units(timed)]
+        other = next((titles[name] for name in named if named[name] != first_unit), None)
+        if heading and other:
+            cause = f"{heading.shown} and {other.shown} have different units, which are not converted"
+            warnings.append(f"{heading.place}: {cause}; {NAME_THE_UNIT}")
+        else:
+            warnings += mixed_units(
+                [titles[name] for name in plain if name not in named or titles[name] is heading]
+            )
         if heading and has_speed:
             warnings.append(
                 f"{heading.place}: {heading.shown} is in {first_unit}, and travel times are the distances "
@@ -90,10 +96,10 @@ def _states(records: list[Record], name: str) -> bool:
     return name in records[0] and any(record[name].text for record in records)
 
 
-def _is_hhmm(ends: list[Word], titles: list[Word], choices: Choices, faults: Faults) -> bool:
-    """Nobody writes a number as 0830, so that is a fault unless the caller has named a unit."""
+def _is_hhmm(ends: list[Word], titles: list[Word], faults: Faults) -> bool:
+    """Nobody writes a number as 0830, so that is a fault."""
     marked = [cell for cell in ends if re.fullmatch(r"0\d{3}", cell.text)]
-    if choices.time_unit or not all(_HHMM.fullmatch(cell.text) for cell in ends):
+    if not all(_HHMM.fullmatch(cell.text) for cell in ends):
         marked = []
     if ends and any(unit(title.text) in ("hhmm", "hmm") for title in titles):
         marked = ends
@@ -124,6 +130,12 @@ def _doubts_of_bare_windows(ends: list[Word], travel_is_in_hours: bool) -> list[
         cause = (
             f"{last.shown} is read as a plain number; for a clock time write {last.text[:2]}:{last.text[2:]}"
         )
+    elif all(_DOTTED.fullmatch(text) for text in texts) and any(text[-2:] != "00" for text in texts):
+        cause = (
+            f"{last.shown} is read as a decimal number; for a clock time write {last.text.replace('.', ':')}"
+        )
+    elif travel_is_in_hours and float(last.text) <= 1:
+        cause = f"{last.shown} is read as hours; if it is a share of a day, write it as a clock time"
     elif travel_is_in_hours and float(last.text) > _HOURS_OF_A_PLAN:
         cause = f"{last.shown} has no unit, so beside a speed per hour it is a number of hours"
     else:

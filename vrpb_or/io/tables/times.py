@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 
 from vrpb_or.io.cells.headers import Record, time_unit, unit
-from vrpb_or.io.cells.time_units import ratio
+from vrpb_or.io.cells.time_units import ratio, without_suffix
 from vrpb_or.io.drafts.nodes import NodeDraft, Window
 from vrpb_or.io.drafts.times import ONE_WINDOW, TimeScale, clock_minutes, clock_time, lists_times, window
 from vrpb_or.io.text.faults import Faults, spoilt
@@ -43,6 +43,10 @@ def _as_number(cell: Word, title: Word, scale: TimeScale) -> Word:
     if not cell.text or cell.is_unlimited:
         return cell
     if not cell.is_number:
+        number, own = without_suffix(cell.text)
+        if own and Word(number.strip(), 0).is_number:
+            hint = f"write the number alone, and name the unit in the header, as in 'service ({own})'"
+            raise cell.error(f"{cell.shown} has a unit in the cell; {hint}")
         if lists_times(cell.text):
             raise cell.error(f"{cell.shown} below {title.shown} holds several times; {ONE_WINDOW}")
         raise cell.error(
