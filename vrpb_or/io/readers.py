@@ -12,6 +12,7 @@ from vrpb_or.io.choices import Choices
 from vrpb_or.io.drafts.draft import Draft
 from vrpb_or.io.layouts.batches import is_batch, parse_batch_solution
 from vrpb_or.io.layouts.columns import column_lines, parse_columns, unknown_layout
+from vrpb_or.io.layouts.foreign import refuse_foreign_columns
 from vrpb_or.io.layouts.json_reader import parse_json_instance, parse_json_solution
 from vrpb_or.io.layouts.solomon import is_solomon, parse_solomon
 from vrpb_or.io.layouts.vrprep import parse_vrprep
@@ -50,7 +51,7 @@ def parse_instance(data: bytes, choices: Choices) -> Draft:
         return parse_vrplib(text, choices)
     require_within("the size in bytes of a file that is not VRPLIB", len(data), MAX_STRUCTURED_BYTES)
     if is_markup:
-        return parse_vrprep(text) if _XML.match(text) else parse_json_instance(text)
+        return parse_vrprep(text, choices.ignore_times) if _XML.match(text) else parse_json_instance(text)
     if is_solomon(text):
         return parse_solomon(text, choices.signed_demands)
     lines = column_lines(text)
@@ -60,6 +61,7 @@ def parse_instance(data: bytes, choices: Choices) -> Draft:
         return parse_table(delimited_table(text, above, separator), choices, usual_points=separator in ", ")
     if any(pattern.search(text) for pattern in (_TOUR, _DETAILED, _SOL)):
         raise InputError("this is a solution, but an instance is needed here")
+    refuse_foreign_columns(text)
     if lines:
         return parse_columns(lines)
     if header := find_unknown_header(text):

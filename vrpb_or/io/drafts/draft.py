@@ -12,6 +12,7 @@ from vrpb_or.io.cells.grid import Grid
 from vrpb_or.io.cells.time_units import ratio
 from vrpb_or.io.choices import Choices
 from vrpb_or.io.drafts.doubts import look_like_degrees, rounding_wipes_out
+from vrpb_or.io.drafts.hints import hinted_rules
 from vrpb_or.io.drafts.nodes import ANY_TIME, NodeDraft
 from vrpb_or.io.drafts.times import NAME_THE_UNIT, TimeScale
 from vrpb_or.io.text.faults import Faults
@@ -41,6 +42,7 @@ class Draft:
     time_scale: TimeScale = field(default_factory=TimeScale)
     faults: Faults = field(default_factory=Faults)  # found so far; the draft then holds stand-ins
     sheets: list[Grid] = field(default_factory=list)  # of a workbook, besides the one with the nodes
+    remarks: list[Word] = field(default_factory=list)  # its name and comments, which may hint at rules
 
     def build(self, name: str, choices: Choices) -> Instance:
         """The chosen rules replace the file's."""
@@ -74,6 +76,10 @@ class Draft:
                 "the distances are so short that rounding them wipes out much of them; "
                 "give --rounding none to keep them"
             )
+        if not choices.published_rules:
+            # The fleet of the whole file says nothing about a part of it.
+            is_part = (choices.first_customers or len(nodes)) < instance.num_customers
+            self.warnings += hinted_rules(instance, self.remarks, [*rules, *["fleet"] * is_part])
         if meant:
             self.warnings.append(describe_fractions(written, meant, "--exact-quantities"))
         instance = with_digits(instance, Digits(written[0], tuple(written[1:])) if meant else None)

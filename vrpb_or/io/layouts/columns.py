@@ -6,6 +6,7 @@ from vrpb_or.errors import InputError
 from vrpb_or.io.drafts.draft import Draft
 from vrpb_or.io.drafts.nodes import NodeDraft, coded_kind, joined_by_id, one_sided, point
 from vrpb_or.io.drafts.settings import stated_rules
+from vrpb_or.io.layouts.foreign import READ_LAYOUTS
 from vrpb_or.io.text.limits import require_customers
 from vrpb_or.io.text.words import Word, content_lines
 
@@ -37,7 +38,7 @@ def parse_columns(lines: list[Word]) -> Draft:
 def unknown_layout(closest: str) -> InputError:
     return InputError(
         f"this is in no known layout. The closest is {closest}. "
-        "A table with a header such as 'type,x,y,demand' is the easiest to write"
+        f"We read {READ_LAYOUTS}; a table is the easiest to write"
     )
 
 

@@ -16,6 +16,7 @@ from vrpb_or.io.drafts.draft import Draft
 from vrpb_or.io.drafts.nodes import NodeDraft, Window, point
 from vrpb_or.io.drafts.settings import FORMAT_VERSION, FURTHER_SETTINGS, stated_rules
 from vrpb_or.io.drafts.times import window
+from vrpb_or.io.layouts.foreign import READ_LAYOUTS
 from vrpb_or.io.solutions.tours import without_depot
 from vrpb_or.io.text.limits import require_customers
 from vrpb_or.io.text.words import Word, trimmed
@@ -36,6 +37,12 @@ def parse_json_instance(text: str) -> Draft:
     content = _load(text)
     if _format(content) == SOLUTION_FORMAT:
         raise InputError("this is a solution, but an instance is needed here")
+    is_like_ours = isinstance(content, dict) and "customers" in content and content.keys() <= set(_PARTS)
+    if _format(content) != INSTANCE_FORMAT and not is_like_ours:
+        raise InputError(
+            "this JSON is not an instance of ours; it looks like another program's JSON, which is not read. "
+            f"We read {READ_LAYOUTS}; a table is the easiest to write"
+        )
     if _format(content) != INSTANCE_FORMAT:
         raise InputError(f'this JSON is not an instance: it lacks "format": "{INSTANCE_FORMAT}"')
     if "version" not in content:

@@ -1,5 +1,6 @@
 """VRP-REP XML, with node types 0 (depot), 1 (linehaul) and 2 (backhaul)."""
 
+import math
 from dataclasses import dataclass, field
 from html import escape
 from itertools import count
@@ -9,8 +10,9 @@ from vrpb_or.errors import InputError
 from vrpb_or.instance import Instance, kind_of
 from vrpb_or.io.drafts.amounts import decimal_amounts
 from vrpb_or.io.drafts.draft import Draft
-from vrpb_or.io.drafts.nodes import KIND_OF_CODE, coded_kind, joined_by_id, point
+from vrpb_or.io.drafts.nodes import KIND_OF_CODE, NodeDraft, Window, coded_kind, joined_by_id, point
 from vrpb_or.io.drafts.settings import stated_rules
+from vrpb_or.io.drafts.times import window
 from vrpb_or.io.text.limits import MAX_XML_ELEMENTS, require_customers, require_within
 from vrpb_or.io.text.words import Word, number_text, trimmed
 from vrpb_or.rules import Rounding
@@ -30,9 +32,10 @@ _CHILDREN = {
     "nodes": ("node",),
     "node": ("cx", "cy"),
     "fleet": ("vehicle_profile",),
-    "vehicle_profile": ("departure_node", "arrival_node", "capacity"),
+    "vehicle_profile": ("departure_node", "arrival_node", "capacity", "max_travel_time"),
     "requests": ("request",),
-    "request": ("quantity",),
+    "request": ("quantity", "tw", "service_time"),
+    "tw": ("start", "end"),
 }
 
 
@@ -64,7 +67,7 @@ class _Element:
         return found
 
 
-def parse_vrprep(text: str) -> Draft:
+def parse_vrprep(text: str, ignore_times: bool) -> Draft:
     root = _tree(text)
     network, profile = root.child("network"), root.child("fleet").child("vehicle_profile")
     listed, requests = network.child("nodes").children, root.child("requests").children
@@ -79,14 +82,48 @@ def parse_vrprep(text: str) -> Draft:
     nodes = joined_by_id(places, [(e.attribute("node"), e.child("quantity").value) for e in requests])
     depots = [name.text for name, kind, _ in places if kind == "depot"]
     for end in profile.children:
-        if end.tag.text != "capacity" and end.value.text not in depots:
+        if end.tag.text.endswith("_node") and end.value.text not in depots:
             raise end.tag.error(f"<{end.tag.text}> is {end.value.shown}, which is not the depot (type 0)")
     settings = {"vehicles": profile.attribute("number")} if "number" in profile.attributes else {}
     if capacity := profile.find("capacity"):
         settings["capacity"] = capacity.value
     draft = Draft(nodes, stated_rules(settings))
+    if not ignore_times:
+        draft.nodes = _with_times(nodes, requests, profile.find("max_travel_time"))
+    if any(request.find("tw") for request in requests):
+        draft.rules |= {"fleet": "at-most" if "vehicles" in settings else None, "allow_backhaul_only": True}
     _set_rounding(draft, network)
     return draft
+
+
+def _with_times(nodes: list[NodeDraft], requests: list[_Element], limit: _Element | None) -> list[NodeDraft]:
+    """The format gives the depot no window, so its files put the closing time in <max_travel_time>."""
+    closing = limit.value.measure("<max_travel_time>") if limit else math.inf
+    by_node = {request.attribute("node").text: request for request in requests}
+    timed = []
+    for node in nodes:
+        request = by_node.get(node.source.text)
+        if request and (service := request.find("service_time")):
+            node = node._replace(service=service.value.measure("a service time"))
+        if request and (hours := request.find("tw")):
+            node = node._replace(window=_window(hours, closing))
+        elif limit and node.kind == "depot":
+            node = node._replace(window=(0.0, closing))
+        timed.append(node)
+    return timed
+
+
+def _window(hours: _Element, closing: float) -> Window:
+    for end in hours.children:
+        if "is_hard" in end.attributes and not end.attribute("is_hard").flag("is_hard"):
+            raise end.tag.error("soft time windows are not supported")
+    earliest, latest = window(hours.child("start").value, hours.child("end").value)
+    if closing < latest < math.inf:
+        raise hours.tag.error(
+            f"this window ends after <max_travel_time>, {closing:g}, which thus is no closing time; "
+            "a limit on a route's duration is not supported, so remove it or give --ignore-times"
+        )
+    return earliest, latest
 
 
 def _set_rounding(draft: Draft, network: _Element) -> None:

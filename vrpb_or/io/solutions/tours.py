@@ -17,7 +17,7 @@ def parse_tour(text: str, instance: Instance | None) -> Routes:
     """One cycle through the nodes of the instance's file. Numbers past its last are copies of the depot."""
     if instance is None:
         raise InputError("a tour needs its instance, to tell customers from depots: pass instance=")
-    _, keys, sections = split_parts(text, ("type", "dimension"), ("tour",))
+    _, keys, sections, _ = split_parts(text, ("type", "dimension"), ("tour",))
     if "tour" not in sections or not (words := sections["tour"].words()):
         raise InputError("there is no tour below TOUR_SECTION")
     if words.pop().text != "-1":

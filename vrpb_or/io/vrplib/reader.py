@@ -16,23 +16,16 @@ from vrpb_or.io.text.words import Word
 from vrpb_or.io.vrplib import tsplib
 from vrpb_or.io.vrplib.times import pickups_and_deliveries, with_distance_limit, with_times
 from vrpb_or.io.vrplib.tsplib import Parts, Section
-from vrpb_or.rules import Rounding
+from vrpb_or.io.vrplib.weights import WEIGHT_TYPES, set_distances
 
-TYPE_OF_ROUNDING: dict[Rounding, str] = {
-    "none": "EXACT_2D",
-    "nearest": "EUC_2D",
-    "floor": "FLOOR_2D",
-    "up": "CEIL_2D",
-}
-
-_ROUNDING_OF_TYPE = {name: rounding for rounding, name in TYPE_OF_ROUNDING.items()}
-_MIXED_TYPES = ("VRPMPD", "VRPMPDTW", "VRPSPD", "VRPSPDTW")
-_TYPES = ("VRPB", "AVRPB", "VRPBTW", "CVRP", "ACVRP", "DCVRP", "VRP", "VRPTW", "CVRPTW", *_MIXED_TYPES)
+_MIXED_TYPES = ("VRPMPD", "VRPMPDTW", "VRPSPD", "VRPSPDTW", "MVRPB")
+_CAPPED_TYPES = ("VRPTW", "CVRPTW")  # without backhauls, their VEHICLES is a cap
+_TYPES = ("VRPB", "AVRPB", "VRPBTW", "CVRP", "ACVRP", "DCVRP", "VRP", *_CAPPED_TYPES, *_MIXED_TYPES)
 _OTHER_NAMES = {"nominal_vehicles": "vehicles", "vehicles_max_distance": "max_length"}
 _KEYS = (
     *("type", "dimension", "capacity", "vehicles", "edge_weight_type", "edge_weight_format"),
     *("service_time", "distance", "vrpb_or_version", "fleet", "rounding", "backhaul_only_routes"),
-    "exact_quantities",
+    *("exact_quantities", "scale"),
     *_OTHER_NAMES,
     *FURTHER_SETTINGS,
 )
@@ -44,26 +37,33 @@ _SECTIONS = (
 
 
 def parse_vrplib(text: str, choices: Choices) -> Draft:
-    title, keys, sections = parts = tsplib.split_parts(text, _KEYS, _SECTIONS, version=FORMAT_VERSION)
+    title, keys, sections, remarks = parts = tsplib.split_parts(
+        text, _KEYS, _SECTIONS, version=FORMAT_VERSION
+    )
     kind = keys["type"].choice("TYPE", _TYPES) if "type" in keys else ""
     for key in ("dimension", "edge_weight_type"):
         if key not in keys:
             raise InputError(f"there is no {key.upper()}; is this a VRPLIB instance?")
     size = keys["dimension"].at_least(2, "DIMENSION")
     require_customers(size - 1, keys["dimension"].place)
-    weight_type = keys["edge_weight_type"].choice("EDGE_WEIGHT_TYPE", (*_ROUNDING_OF_TYPE, "EXPLICIT"))
+    weight_type = keys["edge_weight_type"].choice("EDGE_WEIGHT_TYPE", WEIGHT_TYPES)
     points = sections.get("node_coord") or (
         sections.get("display_data") if weight_type == "EXPLICIT" else None
     )
     has_kinds = points is not None and "backhaul" not in sections and _lists_kinds(points)
     nodes = _nodes(sections, size, choices.signed_demands, points if has_kinds else None)
+    if kind == "MVRPB":  # these files repeat the customers' service time on the depot's line
+        nodes = [n._replace(service=0.0) if n.kind == "depot" and n.service else n for n in nodes]
     tells_backhauls = (
         has_kinds or choices.signed_demands or sections.keys() & {"backhaul", "pickup_and_delivery"}
     )
     if "VRPB" in kind and not tells_backhauls:
         raise keys["type"].error(f"TYPE is {kind}, but there is no BACKHAUL_SECTION; is the file cut short?")
 
-    draft = Draft(nodes, _rules(parts), warnings=unread_settings(title))
+    draft = Draft(nodes, _rules(parts), warnings=unread_settings(title), remarks=remarks)
+    has_vehicles = "vehicles" in keys or "vehicles" in choices.rules
+    if kind in _CAPPED_TYPES and has_vehicles and all(node.kind != "backhaul" for node in nodes):
+        draft.rules.setdefault("fleet", "at-most")
     if weight_type == "EXPLICIT":
         layout = keys.get("edge_weight_format", Word("FULL_MATRIX", 0))
         section = _required(sections, "edge_weight")
@@ -73,13 +73,15 @@ def parse_vrplib(text: str, choices: Choices) -> Draft:
     elif "edge_weight" in sections:
         raise sections["edge_weight"].title.error("a matrix needs EDGE_WEIGHT_TYPE : EXPLICIT")
     else:
-        points, draft.rounding = _required(sections, "node_coord"), _ROUNDING_OF_TYPE[weight_type]
+        points = _required(sections, "node_coord")
     if "edge_duration" in sections:
         draft.durations = tsplib.read_matrix(sections["edge_duration"], size, "FULL_MATRIX", "a travel time")
     if points:
         rows = tsplib.node_rows(points, size, 2 + has_kinds)
         nodes = [node._replace(point=point(*row[-2:])) for node, row in zip(nodes, rows, strict=True)]
     draft.nodes = with_times(nodes, parts)
+    is_rounding_chosen = "rounding" in keys or "rounding" in choices.rules
+    set_distances(draft, keys["edge_weight_type"], keys.get("scale"), is_rounding_chosen=is_rounding_chosen)
     if "distance" in keys:
         draft.nodes = with_distance_limit(draft.nodes, keys["distance"], draft.rules, choices, draft.warnings)
     if kind in _MIXED_TYPES and "order" not in draft.rules and "order" not in choices.rules:

@@ -28,6 +28,9 @@ MATRIX_LAYOUTS = {
 }
 
 _REMARKS = ("name", "comment", "display_data_type", "node_coord_type")
+_LACKING = dict.fromkeys(
+    ("capacity", "vehicles_fixed_cost", "vehicles_unit_distance_cost"), "several vehicle types"
+) | {"vehicles_depot": "several depots"}
 _SECTION_LINE = re.compile(r"([a-z]\w{0,40})_SECTION\s*:?(.*)", re.IGNORECASE)
 _KEY_LINE = re.compile(r"([a-z]\w{0,40})(?:\s*([:=])|\s|$)(.*)", re.IGNORECASE)
 _SETTING = re.compile(r"\s*[-+.\d]+")  # one word and a number are no title
@@ -50,6 +53,7 @@ class Parts(NamedTuple):
     title: list[Word]
     keys: dict[str, Word]
     sections: dict[str, Section]
+    remarks: list[Word]  # NAME and each COMMENT
 
 
 def split_parts(
@@ -57,6 +61,7 @@ def split_parts(
 ) -> Parts:
     """Keys and sections may come in any order, after a title."""
     title: list[Word] = []
+    remarks: list[Word] = []
     keys: dict[str, Word] = {}
     sections: dict[str, Section] = {}
     current = None
@@ -76,6 +81,8 @@ def split_parts(
                 raise line.error(f"{name.upper()} is already on {keys[name].place}")
             if name not in _REMARKS:
                 keys[name] = Word(match[3].strip(), line.line)
+            elif name in ("name", "comment"):
+                remarks.append(Word(match[3].strip(), line.line))
             if name == "vrpb_or_version":  # at once, before a later version's keys are refused
                 keys[name].require_version(version)
         elif match and ((started and match[2]) or (current is None and _SETTING.fullmatch(match[3]))):
@@ -87,7 +94,7 @@ def split_parts(
             raise line.error(f"expected 'KEY : value' or a section's name, not {line.shown}")
         else:
             title.append(line)
-    return Parts(title, keys, sections)
+    return Parts(title, keys, sections, remarks)
 
 
 def _open_section(
@@ -95,6 +102,8 @@ def _open_section(
 ) -> Section:
     name, rest = match[1].lower(), match[2].strip()
     title = Word(f"{name.upper()}_SECTION", line.line)
+    if name in _LACKING:
+        raise line.error(f"{title.text} is for {_LACKING[name]}, which are not supported")
     if name not in known:
         raise line.error(f"{title.text} is not supported, and ignoring it might change the problem")
     if name in sections:

@@ -8,7 +8,13 @@ from vrpb_or.instance import Instance
 from vrpb_or.io.drafts.amounts import Amounts, decimal_amounts
 from vrpb_or.io.drafts.settings import further_settings, needed_version, setting_text
 from vrpb_or.io.text.words import number_text
-from vrpb_or.io.vrplib.reader import TYPE_OF_ROUNDING
+from vrpb_or.io.vrplib.weights import TYPE_OF_ROUNDING
+from vrpb_or.rules import Rounding
+
+_LKH_KEYS = (
+    *("NAME", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "SERVICE_TIME"),
+    *("SCALE", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"),
+)
 
 
 def format_instance(instance: Instance, *, as_quantities: bool) -> str:
@@ -24,7 +30,7 @@ def format_instance(instance: Instance, *, as_quantities: bool) -> str:
         lines += ["EDGE_DURATION_SECTION", *_rows(instance.durations)]
     if instance.time_windows is not None:
         lines += _section("TIME_WINDOW", _rows(instance.time_windows))
-    if instance.service_times is not None:
+    if instance.service_times is not None and (as_quantities or not common_service_time(instance)):
         lines += _section("SERVICE_TIME", map(number_text, instance.service_times))
     if as_quantities:
         for customer in instance.backhauls:
@@ -48,6 +54,32 @@ def _type(instance: Instance, as_quantities: bool) -> str:
     return "VRPB" if as_quantities or instance.time_windows is None else "VRPBTW"
 
 
+def common_service_time(instance: Instance) -> float | None:
+    """The one service time of all customers, if the depot has none. LKH-3 reads no other kind."""
+    times = instance.service_times
+    return None if times is None or times[0] or (times[1:] != times[1]).any() else float(times[1])
+
+
+def keys_unknown_to_lkh(instance: Instance) -> list[str]:
+    keys = _header(instance, decimal_amounts(instance), as_quantities=False)
+    unknown = [key for key in keys if key not in (*_LKH_KEYS, "VRPB_OR_VERSION")]
+    return unknown if instance.durations is None else [*unknown, "EDGE_DURATION_SECTION"]
+
+
+def _weights(instance: Instance, as_quantities: bool) -> tuple[dict[str, object], Rounding]:
+    """The keys for the distances, and the rounding that they state."""
+    rounding = instance.rules.rounding
+    if instance.matrix is not None:
+        return {"EDGE_WEIGHT_TYPE": "EXPLICIT", "EDGE_WEIGHT_FORMAT": "FULL_MATRIX"}, "none"
+    if rounding == "one-decimal" and not as_quantities:
+        return {"SCALE": 10, "EDGE_WEIGHT_TYPE": "FLOOR_2D"}, rounding
+    # vrplib does not round EUC_2D. It takes EXACT_2D in thousandths, but leaves times and limits as they are.
+    has_limits = instance.is_timed or instance.rules.max_length is not None
+    if rounding == "one-decimal" or (rounding == "none" and as_quantities and has_limits):
+        rounding = "nearest"
+    return {"EDGE_WEIGHT_TYPE": TYPE_OF_ROUNDING[rounding]}, rounding
+
+
 def _header(instance: Instance, amounts: Amounts, as_quantities: bool) -> dict[str, object]:
     rules = instance.rules
     header: dict[str, object] = {
@@ -65,11 +97,11 @@ def _header(instance: Instance, amounts: Amounts, as_quantities: bool) -> dict[s
             own["NOMINAL_VEHICLES"] = rules.vehicles
         else:
             header["VEHICLES"] = rules.vehicles
-    if instance.matrix is None:
-        header["EDGE_WEIGHT_TYPE"] = TYPE_OF_ROUNDING.get(rules.rounding, "EXACT_2D")
-    else:
-        header |= {"EDGE_WEIGHT_TYPE": "EXPLICIT", "EDGE_WEIGHT_FORMAT": "FULL_MATRIX"}
-    if rules.rounding not in (TYPE_OF_ROUNDING if instance.matrix is None else ("none",)):
+    if not as_quantities and (service := common_service_time(instance)):
+        header["SERVICE_TIME"] = service
+    weights, rounding = _weights(instance, as_quantities)
+    header |= weights
+    if rounding != rules.rounding:
         own["ROUNDING"] = rules.rounding
     if rules.allow_backhaul_only != (instance.time_windows is not None):
         own["BACKHAUL_ONLY_ROUTES"] = "allowed" if rules.allow_backhaul_only else "forbidden"
