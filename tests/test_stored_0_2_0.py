@@ -60,7 +60,10 @@ def test_an_instance_keeps_its_rules_and_its_keys(path):
 @each_file("instances/*[!x]")  # the bytes of a workbook hold the time of writing
 def test_an_instance_is_written_as_it_was(path, tmp_path):
     vr.write(vr.read(path), tmp_path / path.name)
-    assert (tmp_path / path.name).read_text() == path.read_text()
+    text = (tmp_path / path.name).read_text()
+    if "ROUNDING : none\n" in text:  # with times or a length limit, PyVRP misreads EXACT_2D
+        text = text.replace("ROUNDING : none\n", "").replace("EUC_2D", "EXACT_2D")
+    assert text == path.read_text()
 
 
 @each_file("solutions/*")

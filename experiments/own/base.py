@@ -44,6 +44,9 @@ class OwnMethod(ABC):
     def require_call(self, call: Call) -> None:
         """Raise an InputError if the method cannot be run with these settings."""
 
+    def warn_about(self, instance: Instance) -> None:  # noqa: B027
+        """Warn if the method may be handed something that it takes for another problem."""
+
     @abstractmethod
     def fingerprint(self) -> str:
         """Changes when the method is edited, apart from edits to its `files`."""

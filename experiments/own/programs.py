@@ -7,18 +7,20 @@ import re
 import shutil
 import subprocess
 import tempfile
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from vrpb_or.errors import InputError
+from vrpb_or.errors import InputError, InputWarning
 from vrpb_or.experiments.own.base import INTERRUPT_GRACE, Call, MethodFailed, OwnMethod, with_grace
 from vrpb_or.experiments.own.fingerprints import digest, file_digest
 from vrpb_or.experiments.own.processes import ending, kill_tree, last_words
 from vrpb_or.heuristics import Attempt
 from vrpb_or.instance import Instance
-from vrpb_or.io import write
 from vrpb_or.io.solutions.sol import parse_solution
-from vrpb_or.io.text.files import naming, read_text
+from vrpb_or.io.text.files import naming, read_text, write_bytes
+from vrpb_or.io.vrplib.other_programs import has_empty_backhaul, pyvrp_warnings, with_closed_windows
+from vrpb_or.io.writers import instance_bytes
 from vrpb_or.results import Status
 from vrpb_or.runtime.budget import Budget, off_the_clock
 
@@ -87,14 +89,18 @@ class Program(OwnMethod):
             raise InputError(f"the program {program!r} does not exist or may not be run{hint}")
         return Path(found)
 
+    def warn_about(self, instance: Instance) -> None:
+        for message in pyvrp_warnings(with_closed_windows(instance)):
+            warnings.warn(f"the instance file for {self.name}: {message}", InputWarning, stacklevel=1)
+
     def attempt(self, instance: Instance, call: Call) -> Attempt:
         self._executable(Path.cwd())
         with tempfile.TemporaryDirectory(prefix=self.scratch_prefix, ignore_cleanup_errors=True) as scratch:
             problem, output = Path(scratch, "instance.vrpb"), Path(scratch, "routes.sol")
             with off_the_clock():
-                # The usual dialect cannot tell a backhaul of quantity 0 from a linehaul.
-                has_zero = not all(instance.quantities[customer] for customer in instance.backhauls)
-                write(instance, problem, dialect="nodes" if has_zero else None)
+                closed = with_closed_windows(instance)
+                data = instance_bytes(closed, "vrplib", as_quantities=not has_empty_backhaul(instance))
+                write_bytes(problem, data)
             limit = call.time_limit
             if limit is not None and limit % 1 == 0:
                 limit = int(limit)  # many programs read only whole numbers

@@ -164,6 +164,7 @@ def require_rules(method: Method, instance: Instance) -> None:
     """Raise now the UnsupportedRuleError that `solve` would raise for this method on this instance."""
     if not is_built_in(method):  # nothing says what a user's method knows, but its routes will be checked
         require_support(instance, "the checker", CHECKED_RULES)
+        own_method(method, METHODS).warn_about(instance)
     elif lacking := " or ".join(unsupported(instance, METHODS[method][1])):
         others = ", ".join(name for name, (_, rules) in METHODS.items() if not unsupported(instance, rules))
         advice = f"; these methods can: {others}" if others else ""

@@ -57,6 +57,8 @@ class Contestant:
 
     def job(self, instance_key: str, instance: Instance, seed: int) -> Job:
         fingerprint, pickled = self.fingerprint, self._pickled
+        if self.own:
+            self.own.warn_about(instance)  # here, since nobody sees a worker's warnings
         if isinstance(self.own, Folder):
             answer = self.own.answer(instance, seed)
             fingerprint, pickled = answer.fingerprint(), pickle.dumps(answer)

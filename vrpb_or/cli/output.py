@@ -102,14 +102,16 @@ def announce_compiling() -> None:
 
 
 def announce_warnings() -> None:
-    """Warnings about input as plain lines on standard error, whatever filters the environment sets."""
+    """Each warning about input once, as a plain line on standard error, whatever filters are set."""
     usual = warnings.showwarning
+    said: set[str] = set()
 
     def announce(message: Warning | str, category: type[Warning], *rest: Any, **named: Any) -> None:
-        if issubclass(category, InputWarning):
-            print(f"warning: {message}", file=sys.stderr)
-        else:
+        if not issubclass(category, InputWarning):
             usual(message, category, *rest, **named)
+        elif str(message) not in said:
+            said.add(str(message))
+            print(f"warning: {message}", file=sys.stderr)
 
     warnings.simplefilter("always", InputWarning)
     warnings.showwarning = announce

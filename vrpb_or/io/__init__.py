@@ -21,7 +21,7 @@ from vrpb_or.io.solutions.sol import format_solution
 from vrpb_or.io.solutions.stated_cost import cost_doubt
 from vrpb_or.io.text.endings import VRPLIB_ENDINGS, ending_of, require_output, require_solution_output
 from vrpb_or.io.text.files import PathLike, naming, read_bytes, write_bytes, write_text
-from vrpb_or.io.vrplib.other_programs import lkh_warnings, pyvrp_warnings
+from vrpb_or.io.vrplib.other_programs import has_empty_backhaul, lkh_warnings, pyvrp_warnings
 from vrpb_or.io.writers import Format, instance_bytes, losses, unkept
 from vrpb_or.rules import Fleet, Order, Rounding
 from vrpb_or.solution import Routes, RoutesLike, as_routes
@@ -108,9 +108,8 @@ def write(
     notes = []
     if kind == "vrplib":
         notes += lkh_warnings(instance) if dialect == "nodes" else pyvrp_warnings(instance)
-    if kind == "vrplib" and dialect is None and not all(instance.quantities[c] for c in instance.backhauls):
-        dialect = "nodes"
-        notes.append("a backhaul of quantity 0 needs the dialect 'nodes', which vrplib and PyVRP misread")
+        if dialect is None and has_empty_backhaul(instance):
+            dialect = "nodes"
     if instance.depot_node != 1:
         notes.append(
             f"the depot moves from node {instance.depot_node} to the front; customers keep their numbers, "

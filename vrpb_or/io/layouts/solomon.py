@@ -27,10 +27,11 @@ def parse_solomon(text: str, signed_demands: bool) -> Draft:
     fleet, header, *rows = lines[start + 1 :]
     if len(values := fleet.split()) != 2:
         raise fleet.error(f"expected the number of vehicles and their capacity, not {fleet.shown}")
-    if _letters(header.text) != _letters(_COLUMNS):
+    if _letters(header.text).removesuffix("TIME") != _letters(_COLUMNS).removesuffix("TIME"):
         raise header.error(f"in Solomon's layout the columns are {_COLUMNS}, but here is {header.shown}")
     require_customers(len(rows) - 1)
-    nodes = [_node(row, number, signed_demands) for number, row in enumerate(rows)]
+    first = int(rows[0].text.split()[0] == "1")  # some copies give the depot the number 1
+    nodes = [_node(row, first + node, node == 0, signed_demands) for node, row in enumerate(rows)]
     rules = stated_rules({"vehicles": values[0], "capacity": values[1]})
     rules |= {"fleet": "at-most", "allow_backhaul_only": True}
     return Draft(nodes, rules, warnings=unread_settings(lines[:start]))
@@ -40,12 +41,12 @@ def _letters(text: str) -> str:
     return re.sub(r"[\s.,]", "", text).upper()
 
 
-def _node(line: Word, number: int, signed_demands: bool) -> NodeDraft:
+def _node(line: Word, number: int, is_depot: bool, signed_demands: bool) -> NodeDraft:
     if len(words := line.split()) != 7:
         raise InputError(f"{line.place}: a node has 7 values ({_COLUMNS}), but this line has {len(words)}")
     name, x, y, demand, earliest, latest, service = words
     if name.whole("CUST NO.") != number:
-        raise name.error(f"the nodes count up from the depot's 0, so {number} belongs here, not {name.text}")
-    kind, quantity = loaded("linehaul" if number else "depot", demand, "a demand", signed_demands)
+        raise name.error(f"the nodes are numbered in order, so {number} belongs here, not {name.text}")
+    kind, quantity = loaded("depot" if is_depot else "linehaul", demand, "a demand", signed_demands)
     times = window(earliest, latest), service.measure("a service time")
     return NodeDraft(kind, quantity, point(x, y), line, *times)

@@ -23,8 +23,15 @@ def lkh_warnings(instance: Instance) -> list[str]:
     return messages
 
 
+def has_empty_backhaul(instance: Instance) -> bool:
+    """The dialect `quantities` cannot tell one from a linehaul."""
+    return not all(instance.quantities[customer] for customer in instance.backhauls)
+
+
 def pyvrp_warnings(instance: Instance) -> list[str]:
-    """For the dialect `quantities`."""
+    """For the dialect `quantities`, or where that cannot be written."""
+    if has_empty_backhaul(instance):
+        return ["a backhaul of quantity 0 needs the dialect 'nodes', which vrplib and PyVRP misread"]
     messages = []
     if ignored := _ignored_by_pyvrp(instance):
         messages.append(f"vrplib and PyVRP will read another problem, without {' or '.join(ignored)}")
