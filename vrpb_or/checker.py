@@ -11,14 +11,13 @@ from typing import Any
 import numpy as np
 
 from vrpb_or.errors import InputError
-from vrpb_or.formatting import measure
 from vrpb_or.instance import Instance
 from vrpb_or.results import Result
 from vrpb_or.schedules import Schedule, finite, schedule_of, side_loads
 from vrpb_or.solution import Routes, RoutesLike, as_routes, driven_arcs, routes_cost
 from vrpb_or.support import CLASSIC, DEGREES, ROUNDINGS, RULES_0_2, require_support, unsupported
 from vrpb_or.values.quantities import plain_number, quantity_text
-from vrpb_or.values.slack import accepted_length, accepted_windows
+from vrpb_or.values.slack import accepted_length, accepted_windows, measure
 
 CHECKED_RULES = RULES_0_2 | ROUNDINGS
 

@@ -17,11 +17,6 @@ def number(value: float | None) -> str | None:
     return f"{value:.2f}" if abs(value) >= 100 or value == 0 else f"{value:#.5g}"
 
 
-def measure(value: float) -> str:
-    """A time or a length in a message, with digits enough to tell two timestamps apart."""
-    return f"{value:.10g}" if abs(value) < 1e7 else f"{value:.16g}"
-
-
 def percent(value: float | None) -> str | None:
     return None if value is None else f"{percent_digits(value)}%"
 

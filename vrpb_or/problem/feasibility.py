@@ -3,12 +3,12 @@
 import numpy as np
 
 from vrpb_or.arrays import Ints
-from vrpb_or.formatting import measure
 from vrpb_or.instance import Instance
 from vrpb_or.problem.arcs import allowed_arcs, windows
 from vrpb_or.problem.paths import generous_lengths, generous_times, least_amounts
 from vrpb_or.support import ROUNDINGS, RULES_0_2, require_support
 from vrpb_or.values.quantities import quantity_text
+from vrpb_or.values.slack import measure
 
 
 def vehicles_needed(instance: Instance, customers: Ints) -> int:

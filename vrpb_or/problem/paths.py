@@ -65,7 +65,8 @@ def without_idle_spans(times: Summed) -> Summed:
 
     def moved(values: Floats) -> Floats:
         last = np.maximum(np.searchsorted(openings, values, side="right") - 1, 0)
-        return np.minimum(values, openings[last] + reach) - cut[last]
+        shortened: Floats = np.minimum(values, openings[last] + reach) - cut[last]
+        return shortened
 
     return Summed(arcs, moved(earliest), np.where(is_limited, moved(latest), np.inf))
 

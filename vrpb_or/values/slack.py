@@ -29,7 +29,15 @@ def storage_errors(windows: Floats) -> Floats:
     """What floats may have lost of each time since the depot's opening. Whole numbers lose nothing."""
     if (windows == np.floor(windows)).all():
         return np.zeros_like(windows)
-    return np.spacing(np.maximum(np.abs(np.where(windows < np.inf, windows, 0)), abs(windows[0, 0])))
+    errors: Floats = np.spacing(
+        np.maximum(np.abs(np.where(windows < np.inf, windows, 0)), abs(windows[0, 0]))
+    )
+    return errors
+
+
+def measure(value: float) -> str:
+    """A time or a length in a message, with digits enough to tell two timestamps apart."""
+    return f"{value:.10g}" if abs(value) < 1e7 else f"{value:.16g}"
 
 
 def _slack(limit: ArrayLike, storage_error: Floats | float = 0.0) -> Floats:
