@@ -17,7 +17,7 @@ from vrpb_or.schedules import Schedule, finite, schedule_of, side_loads
 from vrpb_or.solution import Routes, RoutesLike, as_routes, driven_arcs, routes_cost
 from vrpb_or.support import CLASSIC, DEGREES, ROUNDINGS, RULES_0_2, require_support, unsupported
 from vrpb_or.values.quantities import plain_number, quantity_text
-from vrpb_or.values.slack import accepted_length, accepted_windows, measure
+from vrpb_or.values.slack import accepted_length, accepted_windows, as_text
 
 CHECKED_RULES = RULES_0_2 | ROUNDINGS
 
@@ -191,8 +191,8 @@ def _late_stops(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
             latest = float(windows[stop.node, 1])
             late = float(arrival - (latest - windows[0, 0]))
             message = (
-                f"route {schedule.route} reaches {_place(stop.node)} at {measure(stop.arrival)}, "
-                f"{late:.6g} after its latest time of {measure(latest)}"
+                f"route {schedule.route} reaches {_place(stop.node)} at {as_text(stop.arrival)}, "
+                f"{late:.6g} after its latest time of {as_text(latest)}"
             )
             yield Violation("time_window", message, schedule.route, stop.node, late)
         start = max(arrival, earliest[stop.node])
@@ -205,8 +205,8 @@ def _excess_length(instance: Instance, schedule: Schedule) -> Iterator[Violation
         so_far = np.cumsum(instance.arc_costs(nodes[:-1], nodes[1:]))
         beyond = int(nodes[1 + np.searchsorted(so_far[:-1], accepted_length(limit), side="right")])
         message = (
-            f"route {schedule.route} is {measure(length)} long, {length - limit:.6g} over the limit of "
-            f"{measure(limit)}, which it passes on the way to {_place(beyond)}"
+            f"route {schedule.route} is {as_text(length)} long, {length - limit:.6g} over the limit of "
+            f"{as_text(limit)}, which it passes on the way to {_place(beyond)}"
         )
         yield Violation("length", message, schedule.route, beyond, length - limit)
 

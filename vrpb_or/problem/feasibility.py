@@ -8,7 +8,7 @@ from vrpb_or.problem.arcs import allowed_arcs, windows
 from vrpb_or.problem.paths import generous_lengths, generous_times, least_amounts
 from vrpb_or.support import ROUNDINGS, RULES_0_2, require_support
 from vrpb_or.values.quantities import quantity_text
-from vrpb_or.values.slack import measure
+from vrpb_or.values.slack import as_text
 
 
 def vehicles_needed(instance: Instance, customers: Ints) -> int:
@@ -81,12 +81,12 @@ def _stranded_customer(instance: Instance) -> str | None:
         if trips[c] == np.inf:
             return f"barred arcs leave no route through customer {c}"
         if trips[c] > most_length[c]:
-            needed = f"customer {c} needs a route of {measure(trips[c])}"
-            return f"{needed}, over the length limit of {measure(longest)}"
+            needed = f"customer {c} needs a route of {as_text(trips[c])}"
+            return f"{needed}, over the length limit of {as_text(longest)}"
         if starts[c] > generous[c]:
-            when = f"{measure(earliest[0] + starts[c])} at the soonest"
-            return f"customer {c} is reached at {when}, but its latest time is {measure(latest[c])}"
+            when = f"{as_text(earliest[0] + starts[c])} at the soonest"
+            return f"customer {c} is reached at {when}, but its latest time is {as_text(latest[c])}"
         if returns[c] > generous[0]:
-            back = f"a vehicle is back from customer {c} at {measure(earliest[0] + returns[c])}"
-            return f"{back} at the soonest, but the depot closes at {measure(latest[0])}"
+            back = f"a vehicle is back from customer {c} at {as_text(earliest[0] + returns[c])}"
+            return f"{back} at the soonest, but the depot closes at {as_text(latest[0])}"
     return None

@@ -35,7 +35,7 @@ def storage_errors(windows: Floats) -> Floats:
     return errors
 
 
-def measure(value: float) -> str:
+def as_text(value: float) -> str:
     """A time or a length in a message, with digits enough to tell two timestamps apart."""
     return f"{value:.10g}" if abs(value) < 1e7 else f"{value:.16g}"
 
