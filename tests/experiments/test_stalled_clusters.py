@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -15,6 +16,7 @@ from vrpb_or.experiments import dask_client
 from vrpb_or.experiments.solving import proof_cluster
 from vrpb_or.experiments.workers import cluster
 from vrpb_or.lowerbound.long_runs.team import Team
+from vrpb_or.runtime.signals import termination_as_interrupt
 
 from long_runs import TECHNIQUES, assert_proved, prove
 from support import brute_force
@@ -129,6 +131,18 @@ def test_a_study_ends_when_the_scheduler_freezes(scheduler, impatient, tmp_path)
     address, freeze = scheduler
     with pytest.raises(vr.InputError, match=r"has not answered .* the finished runs are stored"):
         vr.run_study(STUDY, tmp_path / "s.sqlite", scheduler=address, progress=lambda *_: freeze())
+
+
+def test_sigterm_ends_a_study_on_a_frozen_scheduler(scheduler, tmp_path):
+    address, freeze = scheduler
+
+    def freeze_then_terminate(done, total):
+        freeze()
+        threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGTERM)).start()
+
+    with termination_as_interrupt():
+        run = vr.run_study(STUDY, tmp_path / "s.sqlite", scheduler=address, progress=freeze_then_terminate)
+    assert run.interrupted and run.statuses == {"missing": 3}
 
 
 def test_with_all_workers_paused_a_proof_goes_on_and_a_study_ends(impatient, tmp_path):

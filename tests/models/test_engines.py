@@ -17,6 +17,7 @@ import vrpb_or as vr
 from vrpb_or.models import milp
 from vrpb_or.models.search import Answer, Goal, search
 from vrpb_or.runtime.budget import Budget
+from vrpb_or.runtime.libraries import require_library
 
 from support import CASES, brute_force, needs_shared, random_instance, read_case
 
@@ -146,6 +147,7 @@ def test_cbc_at_its_time_limit_is_not_called_optimal():
 
 @both_engines
 def test_ctrl_c_inside_the_solver_keeps_routes_and_bound(engine):
+    require_library(engine)  # a skip must come before the signal is on its way
     instance = vr.generate(shape="G1", clustered=True)
     start = vr.solve(instance).routes
     with Budget():
