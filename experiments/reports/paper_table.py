@@ -1,7 +1,7 @@
 """The table that papers print: a row for each instance, and a group of columns for each method."""
 
 import string
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -23,7 +23,7 @@ _FACTS = (
     *("customers", "backhauls", "fleet", "vehicles", "best_known", "best_known_source"),
     *("lobnd", "lower_bound", "proved", "infeasible", "rules"),
 )
-_SHOWN = {
+_SHOWN: dict[str, Callable[[float], str | None]] = {
     "best_cost": number,
     "mean_cost": number,
     "mean_gap_percent": percent_digits,

@@ -110,6 +110,8 @@ def test_a_conversion_names_what_it_drops(tmp_path):
     assert run.returncode == 0 and all(f"'{title}'" in run.stderr for title in ("id", "name", "notes"))
     assert vrpb("convert", "a.json", "b.csv", cwd=tmp_path).stderr == ""
     assert vrpb("convert", "b.csv", "b.vrp", cwd=tmp_path).stderr == ""
+    saved(tmp_path, (tmp_path / "b.vrp").read_text().replace("\n", "\nCOMMENT : Mondays\n", 1), "c.vrp")
+    assert "without the comment 'Mondays'" in vrpb("convert", "c.vrp", "c.json", cwd=tmp_path).stderr
 
 
 def test_only_a_true_gap_gets_more_digits():

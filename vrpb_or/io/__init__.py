@@ -133,7 +133,7 @@ def convert_file(source: PathLike, target: PathLike, reading: Mapping[str, Any],
         _warn(source, message)
     write(instance, target, **writing)
     if lost := unkept(draft):
-        _warn(target, f"written without {' and '.join(lost)}; customers are known by their numbers alone")
+        _warn(target, f"written without {' and '.join(lost)}")
     return instance
 
 

@@ -67,4 +67,6 @@ def unkept(draft: Draft) -> list[str]:
     lost = [f"the column {title.shown}" for title in titles]
     if any(labels) and not are_counted and not titles:
         lost.append("the ids and names of the nodes")
-    return lost
+    # A first remark of one word is the NAME, which the name of the new file replaces.
+    comments = [remark for place, remark in enumerate(draft.remarks) if place or " " in remark.text]
+    return lost + [f"the comment {remark.shown}" for remark in comments if remark.text]

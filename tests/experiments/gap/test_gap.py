@@ -66,6 +66,6 @@ def test_a_huge_cost_for_each_route_hides_neither_a_gap_nor_a_caveat():
     report = vr.gap(instance.with_rules(route_cost=1e12), solutions=[worse], time_limit=None)
     assert report.optimum - 1e12 == pytest.approx(best.cost, abs=1e-3)
     assert report.results[0].gap_percent == pytest.approx(excess / 1e10, rel=1e-4)
-    assert f" {excess / 1e10:.2g}% " in str(report)
+    assert f" {excess / 1e10:.7f}% " in str(report)
     doubtful = replace(report, message="a caveat")
     assert "a caveat" in str(doubtful) and "a caveat" in str(vr.GapTable((doubtful,), ("g",)))
