@@ -1,6 +1,8 @@
-"""Short names for the array types in annotations, and ranking a matrix's rows."""
+"""Short names for the array types in annotations, and ways to keep large arrays cheap."""
 
-from typing import TypeAlias
+import math
+import mmap
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +13,7 @@ Bools: TypeAlias = NDArray[np.bool_]
 Words: TypeAlias = NDArray[np.uint64]
 
 _STABLE_UP_TO = 1200  # columns. A stable sort breaks ties alike on all computers, but is far slower.
+_HUGE_PAGES_FROM = 1 << 22  # bytes, from which NumPy asks for them
 
 
 def least_first(matrix: Floats, count: int | None = None) -> Ints:
@@ -22,3 +25,10 @@ def least_first(matrix: Floats, count: int | None = None) -> Ints:
     least = np.sort(np.argpartition(matrix, count, axis=1)[:, :count], axis=1)
     order = np.argsort(np.take_along_axis(matrix, least, axis=1), axis=1, kind="stable")
     return np.take_along_axis(least, order, axis=1)
+
+
+def sparse_zeros(shape: tuple[int, ...], dtype: type = np.float64) -> NDArray[Any]:
+    """For an array of which little gets written. In huge pages, all of it would take time and memory."""
+    if (size := math.prod(shape) * np.dtype(dtype).itemsize) < _HUGE_PAGES_FROM:
+        return np.zeros(shape, dtype)
+    return np.frombuffer(mmap.mmap(-1, size, access=mmap.ACCESS_COPY), dtype).reshape(shape)

@@ -32,6 +32,7 @@ from vrpb_or.values.rounding import rounded
 from vrpb_or.values.shares import describe_fractions, meant_fractions
 
 Kind: TypeAlias = Literal["depot", "linehaul", "backhaul"]
+_CELLS_AT_ONCE = 100_000  # so that the steps of a large matrix stay in the cache
 
 
 class Digits(NamedTuple):
@@ -210,7 +211,10 @@ class Instance(Pictured):
     def distances(self) -> Floats:
         """The cost of every arc under the rounding rule. Built on first use."""
         nodes = np.arange(len(self.quantities))
-        return frozen(self.arc_costs(nodes[:, None], nodes[None, :]))
+        costs, rows = np.empty((len(nodes),) * 2), 1 + _CELLS_AT_ONCE // len(nodes)
+        for first in range(0, len(nodes), rows):
+            costs[first : first + rows] = self.arc_costs(nodes[first : first + rows, None], nodes[None, :])
+        return frozen(costs)
 
     @cached_property
     def is_symmetric(self) -> bool:
@@ -219,8 +223,9 @@ class Instance(Pictured):
     @cached_property
     def travel_times(self) -> Floats:
         """The travel time of every arc, without service. Built on first use."""
-        nodes = np.arange(len(self.quantities))
-        return frozen(self.arc_durations(nodes[:, None], nodes[None, :]))
+        if self.durations is not None:
+            return self.durations
+        return frozen(self.distances / self.speed) if self.speed else self.distances
 
     @cached_property
     def is_timed(self) -> bool:

@@ -17,7 +17,8 @@ from vrpb_or.problem.paths import Summed, generous_lengths, generous_times, leas
 
 _FIXED_POINT_BITS = 60  # of the largest amount, so that a few of them add up within 64 bits
 _NARROW_WINDOW = 0.3  # time is the tightest resource if the median window is below this share of the horizon
-_NEAR_ARCS = 4  # the shortest arcs into each customer, from which a typical step is estimated
+_NEAR_ARCS = 4  # into each of some customers, whose mean use is that of a step
+_SAMPLED_HEADS = 300  # the shortest arcs into each customer, from which a typical step is estimated
 
 
 class Resource(NamedTuple):
@@ -99,14 +100,16 @@ def _summed(amounts: Summed, arcs: Bools) -> Resource:
     use, low, high = amounts
     # Past the last limit all amounts are alike, so a huge use need not stretch the scale.
     beyond = 2 * float(high[high < np.inf].max(initial=0)) or 1.0
-    use, low = np.where(arcs, np.minimum(use, beyond), 0), np.minimum(low, beyond)
+    use, low = np.minimum(use, beyond, out=np.zeros(use.shape), where=arcs), np.minimum(low, beyond)
     high = np.minimum(high, (low.max() + len(use) * use.max()) * (1 + tolerances.SUMMED_FLOATS))
     unit = 2.0 ** max(-900, math.frexp(max(high.max(), use.max(), low.max()))[1] - _FIXED_POINT_BITS)
-    whole_use, whole_low = (np.floor(values / unit).astype(np.int64) for values in (use, low))
+    whole_use, whole_low = np.empty(use.shape, np.int64), np.floor(low / unit).astype(np.int64)
+    np.divide(use, unit, out=whole_use, casting="unsafe")  # which rounds down, as no use is negative
     whole_high = np.ceil(np.maximum(high / unit, -1)).astype(np.int64)
     whole_low, whole_high = _tightened(whole_use, whole_low, whole_high, arcs)
 
-    nearest = np.sort(np.where(arcs, use, np.inf)[1:, 1:], axis=0)[:_NEAR_ARCS]
+    heads = slice(1, None, 1 + len(use) // _SAMPLED_HEADS)
+    nearest = np.sort(np.where(arcs[1:, heads], use[1:, heads], np.inf), axis=0)[:_NEAR_ARCS]
     step = max(1.0, float(nearest[nearest < np.inf].sum() / max(1, (nearest < np.inf).sum())) / unit)
     room = float(whole_high.max()) - float(np.mean(whole_use[0, 1:] + whole_use[1:, 0])) / 2
     return Resource(whole_use, whole_low, whole_high, max(1.0, room / step), step)
@@ -115,5 +118,5 @@ def _summed(amounts: Summed, arcs: Bools) -> Resource:
 def _tightened(use: Ints, low: Ints, high: Ints, arcs: Bools) -> tuple[Ints, Ints]:
     """Limits narrowed by the shortest paths from and to the depot. A detour may beat the direct arc."""
     total = max(0, int(high.max()))
-    to_depot = least_amounts(use.T, total - high, arcs.T, unreached=total + 1)
+    to_depot = least_amounts(use.T.copy(), total - high, arcs.T.copy(), unreached=total + 1)
     return least_amounts(use, low, arcs, unreached=total + 1), total - to_depot

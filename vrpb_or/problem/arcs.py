@@ -40,7 +40,10 @@ def arc_costs(instance: Instance) -> Floats:
 def arc_times(instance: Instance) -> Floats:
     """From the start of service at the tail to the arrival at the head."""
     service = 0.0 if instance.service_times is None else instance.service_times[:, None]
-    return _with_free_way_home(instance, instance.travel_times + service)
+    times = instance.travel_times + service
+    if instance.rules.open_routes:
+        times[:, 0] = 0
+    return times
 
 
 def windows(instance: Instance) -> tuple[Floats, Floats]:

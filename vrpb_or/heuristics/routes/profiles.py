@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from vrpb_or.arrays import Floats, Ints
+from vrpb_or.arrays import Floats, Ints, sparse_zeros
 from vrpb_or.heuristics.routes.problem import Problem, quantities
 from vrpb_or.runtime.jit import lean_inline, lean_kernel
 
@@ -36,8 +36,8 @@ def make_profile(problem: Problem, routes: int) -> Profile | None:
         return None
     positions = len(problem.loads) + 1
     return Profile(
-        clock=np.zeros((routes, positions if problem.coupling.timed else 0, 4)),
-        fullest=np.zeros((routes, positions if problem.mixed else 0, 2), np.int64),
+        clock=sparse_zeros((routes, positions if problem.coupling.timed else 0, 4)),
+        fullest=sparse_zeros((routes, positions if problem.mixed else 0, 2), np.int64),
         totals=np.zeros((routes, 4)),
     )
 

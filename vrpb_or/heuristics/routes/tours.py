@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpb_or.arrays import Floats, Ints
+from vrpb_or.arrays import Floats, Ints, sparse_zeros
 from vrpb_or.heuristics.routes.problem import Problem, overload, quantities
 from vrpb_or.heuristics.routes.profiles import EXCESSES, LENGTH, OVERLOAD, Profile, make_profile, trace
 from vrpb_or.runtime.jit import lean_inline, lean_kernel
@@ -37,8 +37,8 @@ def make_tours(problem: Problem, routes: Routes) -> Tours:
     """In strict order, `routes` must have their deliveries first."""
     count, nodes = len(routes), len(problem.loads)
     tours = Tours(
-        stops=np.zeros((count, nodes + 1), np.int64),
-        legs=np.zeros((count, nodes + 1)),
+        stops=sparse_zeros((count, nodes + 1), np.int64),
+        legs=sparse_zeros((count, nodes + 1)),
         sizes=np.zeros((count, 2), np.int64),
         loads=np.zeros((count, 2), np.int64),
         totals=np.zeros((count, 4)),

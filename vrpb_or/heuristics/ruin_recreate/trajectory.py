@@ -1,6 +1,6 @@
 """One search's way through the solutions, and what it does when it is stuck among infeasible ones."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,8 +36,10 @@ class Trajectory:
         self._work = work._replace(touched=np.zeros(slots, np.bool_), state=np.zeros(IN_USE + 1, np.int64))
         self._trial, nodes = make_tours(self._problem, [[]] * slots), len(self._problem.loads)
         # Only the trial is edited, so the other two need no profile, and share its `route_of`.
-        bare = self._trial._replace(profile=None)
-        self._current, self.best = (bare.copy()._replace(route_of=bare.route_of) for _ in range(2))
+        shared: dict[str, Any] = {"profile": None, "route_of": self._trial.route_of}
+        self._current, self.best = (
+            make_tours(self._problem, [[]] * slots)._replace(**shared) for _ in range(2)
+        )
         self._patience = STUCK_AFTER * max(nodes, FEWEST_CUSTOMERS)
         self._absent, self._absences = np.zeros(nodes, np.int64), np.zeros(nodes, np.int64)
         self._absent_count = self._absence_steps = self._broken_steps = self._settling_steps = 0
