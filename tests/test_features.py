@@ -15,7 +15,8 @@ from vrpb_or.experiments.solving.methods import METHODS
 from vrpb_or.experiments.study.definition import instance_key
 from vrpb_or.features import FEATURES, Feature
 from vrpb_or.instance import sub_instance
-from vrpb_or.io.published.known import _entries, _other_rules
+from vrpb_or.io.published.catalogue import Match, _entries
+from vrpb_or.io.published.known import _differences
 from vrpb_or.lowerbound.certificates.verifier.problem import fingerprint
 from vrpb_or.lowerbound.certificates.writer import write_infeasibility
 from vrpb_or.problem.feasibility import plain_infeasibility
@@ -65,7 +66,7 @@ def test_a_new_rule_reaches_copies_parts_and_the_comparison_with_published_costs
     assert pickle.loads(pickle.dumps(instance)).tolls.tolist() == TOLLS.tolist()
     assert instance.with_rules(vehicles=2).tolls.tolist() == TOLLS.tolist()
     assert sub_instance(instance, [3, 1]).tolls.tolist() == [0, 3, 1]
-    assert "the published problem has no tolls" in _other_rules(instance, _entries()[0])
+    assert "the published problem has no tolls" in _differences(instance, Match(_entries()[0], 1.0, []))
 
 
 # For each part, words of its own refusal, and a call with an instance and a folder.
