@@ -82,6 +82,23 @@ class Labeler:
     def limits(self) -> limits.Limits:
         return self._outward.limits
 
+    @property
+    def compared(self) -> tuple[int, ...]:
+        """The side's resources that exact searches heed so far, by their places."""
+        places = {id(resource): place for place, resource in enumerate(self.side.resources)}
+        return tuple(places[id(resource)] for resource in self._resources[: self._active])
+
+    @property
+    def label_count(self) -> int:
+        """Of the latest exact search."""
+        return int(self._outward.labels.filled.sum() + self._inward.labels.filled.sum())
+
+    def compare(self, places: tuple[int, ...]) -> None:
+        if places != self.compared:
+            rest = (place for place in range(len(self._resources)) if place not in places)
+            self._resources, self._active = [self.side.resources[p] for p in (*places, *rest)], len(places)
+            self._arrange()
+
     def adopt(self, tuning: Tuning) -> None:
         self.tuning = tuning
         self._arrange()
@@ -224,10 +241,9 @@ class Labeler:
 
     def _activate(self, resource: int) -> None:
         first = resource - self._resources[resource - 1].is_peak
-        for place in range(first, first + 1 + self._resources[first].is_peak):
-            self._resources.insert(self._active, self._resources.pop(place))
-            self._active += 1
-        self._arrange()
+        places = {id(resource): place for place, resource in enumerate(self.side.resources)}
+        group = self._resources[first : first + 1 + self._resources[first].is_peak]
+        self.compare((*self.compared, *(places[id(resource)] for resource in group)))
 
     def _arrange(self) -> None:
         """Give both directions the resources in their present order, and levels of the first."""

@@ -47,6 +47,10 @@ class Neighbourhoods:
         self.remembers |= remembers
         self._masks.clear()
 
+    def reset(self, remembers: Bools) -> None:
+        self.remembers = remembers.copy()
+        self._masks.clear()
+
     def broken_by(self, walks: Walks) -> Bools:
         return _returning(walks, self.remembers)
 

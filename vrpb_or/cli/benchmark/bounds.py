@@ -97,6 +97,29 @@ def compare(
 
 
 @takes_reading_options
+def record(
+    files: Files,
+    *,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FOLDER", help="For the recordings.")],
+    time_limit: Seconds = 30,
+    first: First = None,
+    reading: dict[str, Any],
+) -> None:
+    """Keep a few exact pricing problems from a proof of each instance."""
+    from vrpb_or.experiments.benchmarks.cases import read_cases
+    from vrpb_or.experiments.benchmarks.exact.pricing import record_lines
+
+    print_lines(record_lines(read_cases(files, first, **reading), output, time_limit))
+
+
+def replay(folder: Annotated[Path, typer.Argument(metavar="FOLDER")]) -> None:
+    """Solve recorded pricing problems again, check each minimum, and give the times and the labels."""
+    from vrpb_or.experiments.benchmarks.exact.pricing import replay_lines
+
+    print_lines(replay_lines(folder))
+
+
+@takes_reading_options
 def proofs(
     files: Files,
     *,
@@ -135,4 +158,4 @@ def startup(against: Against = None) -> None:
     print_lines(startup_lines(against))
 
 
-COMMANDS = (bounds, growth, compare, proofs, cores, variants, small, startup)
+COMMANDS = (bounds, growth, compare, record, replay, proofs, cores, variants, small, startup)
