@@ -129,8 +129,8 @@ class _RouteSearch:
             return False
         graph.costs[:, 1:][~bounds.used[:, 1:]] = np.inf
         most = min(_MOST_PATHS, _LEAST_PATHS + _PATHS_PER_ROUTE * self._count)
-        limits, ends = self._labeler.limits, bounds.completions
-        paths, _ = enumerate_paths(graph, limits, self._costs, ends, gap, most, self._budget, are_routes=True)
+        limits, budget = self._labeler.limits, self._budget
+        paths, _ = enumerate_paths(graph, limits, self._costs, bounds, gap, most, budget, are_routes=True)
         if paths is None:
             return False
         self._consider(paths[self._cheapest_first(paths)[: 2 * self._count]])  # a few may be ties

@@ -25,7 +25,7 @@ class Run:
 
     def __init__(self, network: Network, means: Means) -> None:
         self.network, self.means = network, means
-        self.budget, self.memory, self.statistics, self.parameters = means
+        self.budget, self.memory, self.statistics, self.parameters = means[:4]
         self.paths = (SplitPathPricer if network.has_links else WholeRoutePricer)(network, means)
         self.pricer: Pricer = self.paths
         self.is_large = network.size > self.parameters.effort.large

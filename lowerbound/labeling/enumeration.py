@@ -11,9 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb_or.arrays import Floats, Ints, Words
+from vrpb_or.lowerbound.labeling.completions import Completions, cheapest_completion, completion_below
 from vrpb_or.lowerbound.labeling.graph import SideGraph, adjacency
 from vrpb_or.lowerbound.labeling.kernel import Halt
-from vrpb_or.lowerbound.labeling.labels import Completions, cheapest_completion, completion_below
+from vrpb_or.lowerbound.labeling.labeler import ArcBounds
+from vrpb_or.lowerbound.labeling.labels import Memories, signature_of, trace
 from vrpb_or.lowerbound.labeling.limits import Limits, consume
 from vrpb_or.lowerbound.master import cut_states
 from vrpb_or.lowerbound.master.cut_states import CutStates
@@ -34,6 +36,8 @@ class _Listing(NamedTuple):
     true_costs: Floats
     vertex_keys: Ints  # random; a set's key is their XOR
     gap: float
+    memories: Memories
+    room: Words  # scratch for the states of cuts
 
 
 class _Partials(NamedTuple):
@@ -59,7 +63,7 @@ def enumerate_paths(
     graph: SideGraph,
     limits: Limits,
     true_costs: Floats,
-    completions: Completions,
+    bounds: ArcBounds,
     gap: float,
     most: int,
     budget: Budget,
@@ -71,18 +75,20 @@ def enumerate_paths(
     Of whole routes, only the best through each set of customers is listed.
     """
     size = len(graph.costs)
-    task = _Listing(*adjacency(graph.costs), true_costs, set_keys(size), gap)
+    task = _Listing(
+        *adjacency(graph.costs), true_costs, set_keys(size), gap, bounds.memories, graph.cuts.bias.copy()
+    )
     room, set_words = most + size + 1, -(-size // 64)
     partials = _Partials(
         *np.zeros((3, room)),
         *np.zeros((3, room), np.int64),
         np.zeros((room, len(limits.totals)), np.int64),
-        np.zeros((room, completions.labels.bits.shape[2]), np.uint64),
+        np.zeros((room, set_words + len(graph.cuts.bias)), np.uint64),
         np.zeros(1 << (room + room // 2).bit_length(), np.int64),
         np.array([0, 1], np.int64),
     )  # type: ignore[call-arg]
     partials.amounts[0] = limits.low[0]
-    while (outcome := _extend(task, limits, graph.cuts, completions, partials)) == Halt.PAUSED:
+    while (outcome := _extend(task, limits, graph.cuts, bounds.completions, partials)) == Halt.PAUSED:
         budget.check()
     count = int(partials.place[_COUNT])
     if outcome == Halt.FULL:
@@ -92,7 +98,7 @@ def enumerate_paths(
         ends = _best_of_each_set(partials, ends, true_costs[:, 0], set_words)
     stops = int(np.bitwise_count(partials.bits[count - 1, :set_words]).sum())
     paths = np.full((len(ends), max(1, stops)), END, np.int16)
-    _trace(partials.parent, partials.vertex, ends, paths)
+    trace(partials.parent, partials.vertex, 0, ends, paths)
     return paths, count
 
 
@@ -113,7 +119,7 @@ def _extend(
     task: _Listing, limits: Limits, cuts: CutStates, completions: Completions, partials: _Partials
 ) -> Halt:
     set_words, place = partials.bits.shape[1] - len(cuts.bias), partials.place
-    for _ in range(_PATHS_PER_CALL):
+    for _path in range(_PATHS_PER_CALL):
         path = np.uint64(place[_NEXT])
         if place[_NEXT] == place[_COUNT]:
             return Halt.DONE
@@ -133,17 +139,19 @@ def _extend(
                 partials.ended_cost[path] = cost
                 continue
             allowance = task.gap - cost
-            if cheapest_completion(completions, head, limits.totals[0] - amounts[0]) >= allowance:
+            if cheapest_completion(completions, limits, head, amounts) >= allowance:
                 continue
-            if completion_below(completions, cuts, limits.totals, bits, head, amounts, allowance) > allowance:
-                continue
-            new = _claim(task, partials, np.int64(path), np.int64(head), set_words)
+            visited, states = bits[:set_words], bits[set_words:]
+            signature = signature_of(task.memories, visited, head)
+            cut_states.room_left(cuts, states, head, task.room)
+            rest, _ = completion_below(
+                completions, limits, cuts, head, amounts, visited, signature, task.room, allowance
+            )
+            new = _claim(task, partials, np.int64(path), np.int64(head), set_words) if rest < allowance else 0
             if new:
-                for word in range(len(cuts.bias)):
-                    at = np.uint64(set_words + word)
-                    partials.bits[new, at], wrapped = cut_states.enter(cuts, word, bits[at], head)
-                    cost += cut_states.penalty(cuts, word, wrapped)
-                partials.cost[new] = cost
+                partials.cost[new] = cost + cut_states.enter(
+                    cuts, states, head, partials.bits[new, set_words:]
+                )
     return Halt.PAUSED
 
 
@@ -189,14 +197,3 @@ def _comes_first(partials: _Partials, path: np.int64, other: np.int64) -> bool:
     while path and partials.vertex[path] == partials.vertex[other]:
         path, other = partials.parent[path], partials.parent[other]
     return bool(partials.vertex[path] < partials.vertex[other])
-
-
-@lean_kernel
-def _trace(parents: Ints, vertices: Ints, ends: Ints, paths: Walks) -> None:
-    for row in range(len(ends)):
-        path, stops = ends[row], 0
-        while path:
-            path, stops = parents[path], stops + 1
-        path = ends[row]
-        for place in range(stops - 1, -1, -1):
-            paths[row, place], path = vertices[path], parents[path]

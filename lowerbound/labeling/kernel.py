@@ -2,7 +2,7 @@
 
 Labels grow level by level. An arc raises the level by its step, which is its use of the first resource in
 coarse units and at least 1. So a level's labels depend on earlier levels alone, even with zero quantities,
-and no array is sized by the capacity. The amounts themselves stay exact.
+and no array is sized by the capacity. The amounts themselves stay exact. Threads can share a level by heads.
 """
 
 import math
@@ -10,37 +10,34 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from vrpb_or.arrays import Bools, Floats, Ints, Words
-from vrpb_or.lowerbound.labeling.buckets import Buckets, beaten_from, summarise
-from vrpb_or.lowerbound.labeling.labels import (
-    CANDIDATES,
-    VERTEX_BITS,
-    Completions,
-    Labels,
-    cheapest_completion,
-    completion_below,
-)
-from vrpb_or.lowerbound.labeling.limits import Limits, consume
+from vrpb_or.lowerbound.labeling import labels as store
+from vrpb_or.lowerbound.labeling.buckets import Buckets, close, is_dominated
+from vrpb_or.lowerbound.labeling.completions import Completions, cheapest_completion, completion_below
+from vrpb_or.lowerbound.labeling.labels import ANY, Labels, Memories, cost_key, locate
+from vrpb_or.lowerbound.labeling.limits import Limits, consume, reach
 from vrpb_or.lowerbound.master import cut_states
 from vrpb_or.lowerbound.master.cut_states import ONE, CutStates, Index
 from vrpb_or.runtime.jit import lean_inline, lean_kernel
+from vrpb_or.runtime.vectors import match, weigh_ahead
 
-WORK_PER_CALL = 3_000_000  # some tens of milliseconds
-TWINS = 64
-_HASH = np.uint64(0x9E37_79B9_7F4A_7C15)
-# The entries of `Cursor.place`.
-LEVEL, HEAD, LAST_LEVEL, WORK = range(4)
+TICKS_PER_WORK = 8  # the kernel counts in ticks of about a nanosecond
+_TICKS_PER_CALL = 10_000_000
+# The entries of `Cursor.place`. With a `STRIDE` above 1, a call takes every so many heads of one level.
+LEVEL, HEAD, LAST_LEVEL, TICKS, NEXT_BLOCK, STRIDE = range(6)
 
 
 class Halt(IntEnum):
     DONE = 0
     PAUSED = 1  # call again
-    FULL = 2  # call again with more room
+    FULL = 2  # call again with more room in all
+    CROWDED = 3  # call again with more room at each vertex
 
 
 class Arcs(NamedTuple):
-    """The arcs into vertex v are first[v] to first[v + 1]."""
+    """The arcs into vertex v are first[v] to first[v + 1]. One more entry holds the longest step."""
 
     first: Ints
     tails: Words
@@ -50,22 +47,20 @@ class Arcs(NamedTuple):
 
 
 class Task(NamedTuple):
-    neighbours: Words  # [vertex, word]: what a label still remembers on entering the vertex
-    limit: int  # no label gets more of the first resource
+    memories: Memories
+    limit: float  # no label gets a greater `reach`
     threshold: float  # labels that provably cannot end below this are dropped
     beam: int  # the most labels in a bucket; 0 for no limit, which is exact
     margin: float  # by which a label may cost more than its vertex's cheapest; only infinity is exact
-    compared: int  # how many resources, from the first, count in dominance
     marks_arcs: bool = False  # whether `Cursor.used` must be complete
 
 
 class Cursor(NamedTuple):
-    """Where the kernel stands between calls."""
+    """Where one thread stands between calls."""
 
     place: Ints
-    cheapest: Floats  # [0]: the least cost of a whole path that the completions have shown
-    order: Words  # scratch, as long as a vertex has slots
-    twins: Words  # scratch: by the hash of a memory, the cheapest candidate with it
+    costs: Floats  # [0]: the least cost of a whole path that the completions have shown; then the beam's
+    room: Words  # scratch for the states of cuts
     used: Bools  # [head, tail]: arcs on which some label passed the completion test
 
 
@@ -82,44 +77,62 @@ def extend(
 ) -> Halt:
     place, size = cursor.place, len(labels.filled)
     if place[LEVEL] == 0:
-        _start(arcs, limits, labels, buckets, cursor)
-    longest_step, pause_at = 1, place[WORK] + WORK_PER_CALL
-    for arc in range(arcs.first[size]):
-        longest_step = max(longest_step, arcs.steps[arc])
-    while place[LEVEL] < len(buckets.end) - 1 and place[LEVEL] <= place[LAST_LEVEL] + longest_step:
-        level, head = place[LEVEL], np.uint64(place[HEAD])
-        buckets.least[level, head] = buckets.least[level, 0] = math.inf
-        if level >= arcs.opening[head]:
-            count = _propose(task, arcs, limits, cuts, completions, labels, buckets, cursor, level, head)
-            if count < 0 or labels.filled[head] + count > labels.cost.shape[1]:
-                return Halt.FULL
-            if count:
-                first = labels.filled[head]
-                place[WORK] += _accept(task, cuts, labels, cursor.order, count, head)
-                summarise(buckets, labels, cuts, level, head, first)
-                place[LAST_LEVEL] = max(level, place[LAST_LEVEL])
-        buckets.end[level + 1, head] = labels.filled[head]
-        place[HEAD] += 1
-        if place[HEAD] == size:
-            buckets.end[level + 1, 0], place[LEVEL], place[HEAD] = 1, level + 1, 1
-        if place[WORK] > pause_at:
+        _start(arcs, limits, labels, buckets, place)
+    longest_step, pause_at = arcs.first[size + 1], place[TICKS] + _TICKS_PER_CALL
+    while place[LEVEL] < len(buckets.least) and place[LEVEL] <= place[LAST_LEVEL] + longest_step:
+        level = place[LEVEL]
+        while place[HEAD] < size:
+            head = np.uint64(place[HEAD])
+            buckets.least[level, head] = math.inf
+            if level >= arcs.opening[head]:
+                end, most = _propose(
+                    task, arcs, limits, cuts, completions, labels, buckets, cursor, level, head
+                )
+                if end < 0:
+                    return Halt.FULL if place[NEXT_BLOCK] >= len(labels.keys) else Halt.CROWDED
+                if end > labels.filled[head]:
+                    place[TICKS] += close(buckets, labels, cuts, limits.low, level, head, end, most)
+                    place[LAST_LEVEL] = max(level, place[LAST_LEVEL])
+            buckets.end[level + 1, head] = labels.filled[head]
+            place[HEAD] += place[STRIDE]
+            if place[TICKS] > pause_at and place[HEAD] < size:
+                return Halt.PAUSED
+        if place[STRIDE] > 1:
             return Halt.PAUSED
+        place[LEVEL], place[HEAD] = level + 1, 1
     return Halt.DONE
 
 
 @lean_inline
-def _start(arcs: Arcs, limits: Limits, labels: Labels, buckets: Buckets, cursor: Cursor) -> None:
-    """Level 0 holds the empty path."""
+def _start(arcs: Arcs, limits: Limits, labels: Labels, buckets: Buckets, place: Ints) -> None:
     for vertex in range(len(labels.filled)):
-        labels.filled[vertex] = buckets.end[1, vertex] = vertex == 0
-        buckets.end[0, vertex], buckets.least[0, vertex] = 0, math.inf if vertex else 0.0
-        buckets.champions[vertex] = 0
-        cursor.place[LAST_LEVEL] = max(cursor.place[LAST_LEVEL], arcs.opening[vertex])
-    for word in range(labels.bits.shape[2]):
-        labels.bits[0, 0, word] = 0
-    for resource in range(labels.amounts.shape[2]):
-        labels.amounts[0, 0, resource] = buckets.lightest[0, 0, resource] = limits.low[0, resource]
-    labels.cost[0, 0], cursor.place[LEVEL], cursor.place[HEAD] = 0.0, 1, 1
+        labels.filled[vertex], buckets.cheapest[vertex] = vertex == 0, math.inf
+        place[LAST_LEVEL] = max(place[LAST_LEVEL], arcs.opening[vertex])
+        for cell in range(labels.grid.shape[1]):
+            labels.grid[vertex, cell] = math.inf
+    for word in range(labels.memory.shape[1]):
+        labels.memory[0, word] = 0
+    for word in range(labels.states.shape[1]):
+        labels.states[0, word] = 0
+    for resource in range(labels.amounts.shape[1]):
+        labels.amounts[0, resource] = buckets.lightest[0, 0, resource] = limits.low[0, resource]
+    for key in range(4):
+        labels.keys[0, key, 0] = 0
+    labels.cost[0], place[LEVEL], place[HEAD], place[NEXT_BLOCK], place[STRIDE] = 0.0, 1, 1, 1, 1
+
+
+@lean_inline
+def _reserve(labels: Labels, place: Ints, vertex: Index, slot: int) -> np.uint64:
+    """The label in this slot, or 0 if there is no room for it."""
+    at = np.uint64(slot >> 4)
+    if slot >> 4 == labels.blocks.shape[1]:
+        return np.uint64(0)
+    if not labels.blocks[vertex, at]:
+        if place[NEXT_BLOCK] >= len(labels.keys):
+            return np.uint64(0)
+        labels.blocks[vertex, at], labels.vertex[place[NEXT_BLOCK]] = place[NEXT_BLOCK], vertex
+        place[NEXT_BLOCK] += place[STRIDE]
+    return store.label_at(labels, vertex, slot)
 
 
 @lean_inline
@@ -134,190 +147,104 @@ def _propose(
     cursor: Cursor,
     level: int,
     head: Index,
-) -> int:
-    """Extend labels into one bucket, and list the survivors in `order`. Returns how many, or -1 if full."""
-    memory_words, order = task.neighbours.shape[1], cursor.order
+) -> tuple[int, float]:
+    """Extend labels into one bucket, behind the vertex's earlier ones, unless those dominate them.
+
+    Returns the slot after the last, or -1 if there is no room; and the cost up to which the beam has room.
+    """
     head_word, head_bit = head >> np.uint64(6), ONE << (head & np.uint64(63))
-    low, high = limits.low[head, 0], min(limits.high[head, 0], task.limit)
-    filled, is_opening = labels.filled[head], level == max(1, arcs.opening[head])
-    new, count, work, to_beat, last_winner = ONE, 0, 0, math.inf, -1
-    if filled:
-        to_beat = labels.least[head, filled - 1] + task.margin
+    end, is_opening = labels.filled[head], level == max(1, arcs.opening[head])
+    to_beat, ticks, second = buckets.cheapest[head] + task.margin, 0, min(1, labels.amounts.shape[1] - 1)
+    new = _reserve(labels, cursor.place, head, end)
+    if not new:
+        return -1, to_beat
     for arc in range(np.uint64(arcs.first[head]), np.uint64(arcs.first[head + ONE])):
-        tail, source = arcs.tails[arc], level - arcs.steps[arc]
+        tail, source, arc_cost = arcs.tails[arc], level - arcs.steps[arc], arcs.costs[arc]
         if source < 0:
             continue
-        cheapest, beaten = buckets.least[np.uint64(source), tail] + arcs.costs[arc], math.inf
+        at, bound, amounts = np.uint64(source), to_beat, labels.amounts[new]
         if not is_opening:
-            if cheapest >= to_beat:
+            # The bucket's least cost and amounts together stand for all of its labels.
+            cheapest = buckets.least[at, tail] + arc_cost
+            if cheapest >= bound:
                 continue
-            if cursor.used[head, tail] or not task.marks_arcs:
-                beaten = beaten_from(buckets, labels, limits, task.compared, np.uint64(source), tail, head)
-            if cheapest >= beaten:
+            ticks += 4
+            if consume(limits, buckets.lightest[at, tail], tail, head, amounts) >= 0:
                 continue
-        first = 0 if is_opening else buckets.end[np.uint64(source), tail]
-        left = buckets.end[np.uint64(source + 1), tail]
-        while left > first:
-            left, slot, work = left - 1, np.uint64(left - 1), work + 1
-            cost = labels.cost[tail, slot] + arcs.costs[arc]
-            if cost >= min(to_beat, beaten):
-                left = labels.level_start[tail, slot] if tail else 0
+            if not task.marks_arcs or cursor.used[head, tail]:
+                bound = min(bound, labels.grid[head, locate(labels.scales, head, amounts, limits.low, 1)[1]])
+            if cheapest >= bound:
                 continue
-            amount = max(labels.amounts[tail, slot, 0] + limits.use[head, tail, 0], low)
-            if (amount > high) | (labels.bits[tail, slot, head_word] & head_bit != 0):
+            bound = min(bound, task.threshold - cheapest_completion(completions, limits, head, amounts))
+            if cheapest >= bound or reach(limits, amounts[0], amounts[second]) > task.limit:
                 continue
-            allowance = task.threshold - cost
-            if cheapest_completion(completions, head, limits.totals[0] - amount) >= allowance:
-                continue
-            amounts = labels.amounts[CANDIDATES, new]
-            amounts[0] = amount
-            if len(amounts) > 1:
-                overrun = consume(limits, labels.amounts[tail, slot], tail, head, amounts)
-                if overrun >= 0 or amounts[0] > high:
+        begin, stop = 0 if is_opening else buckets.end[at, tail], buckets.end[at + ONE, tail]
+        query = cost_key(bound - arc_cost) + 1, ANY, 1 << task.memories.places[tail, head], ANY
+        for place in range(begin >> 4, (stop + 15) >> 4):
+            block, ticks = labels.blocks[tail, np.uint64(place)], ticks + 6
+            lanes = match(labels.keys[block], query, 0) & store.span(begin - 16 * place, stop - 16 * place)
+            while lanes:
+                old, lanes = np.uint64(16 * np.int64(block) + trailing_zeros(lanes)), lanes & lanes - 1
+                cost, amounts, ticks = labels.cost[old] + arc_cost, labels.amounts[new], ticks + 7
+                if cost >= to_beat or consume(limits, labels.amounts[old], tail, head, amounts) >= 0:
                     continue
-            if completions.limit >= 0:
-                bits = labels.bits[tail, slot]
-                rest = completion_below(completions, cuts, limits.totals, bits, head, amounts, allowance)
-                work += 8 * (rest != allowance)
-                if rest > allowance:
+                amounts_key, cell = locate(labels.scales, head, amounts, limits.low, 1)
+                if cost >= labels.grid[head, cell] and (not task.marks_arcs or cursor.used[head, tail]):
                     continue
-                cursor.cheapest[0], cursor.used[head, tail] = min(cursor.cheapest[0], cost + rest), True
-
-            signature = head_bit
-            for word in range(memory_words):
-                labels.bits[CANDIDATES, new, word] = (
-                    labels.bits[tail, slot, word] & task.neighbours[head, word]
+                allowance, rest = (
+                    task.threshold - cost,
+                    cheapest_completion(completions, limits, head, amounts),
                 )
-                signature |= labels.bits[CANDIDATES, new, word]
-            labels.bits[CANDIDATES, new, head_word] |= head_bit
-            for word in range(len(cuts.bias)):
-                at = np.uint64(memory_words + word)
-                labels.bits[CANDIDATES, new, at], wrapped = cut_states.enter(
-                    cuts, word, labels.bits[tail, slot, at], head
-                )
-                cost += cut_states.penalty(cuts, word, wrapped)
-            work += 4 + len(cuts.bias)
-            if cost >= to_beat:
-                continue
-            labels.cost[CANDIDATES, new], labels.signature[CANDIDATES, new] = cost, signature
+                if rest >= allowance or reach(limits, amounts[0], amounts[second]) > task.limit:
+                    continue
+                memory, before = labels.memory[old], labels.states[old]
+                if memory[head_word] & head_bit:
+                    continue
+                signature = store.signature_of(task.memories, memory, head)
+                ticks += 25 + 4 * len(before)
+                if rest > -math.inf:
+                    cut_states.room_left(cuts, before, head, cursor.room)
+                    rest, more = completion_below(
+                        completions, limits, cuts, head, amounts, memory, signature, cursor.room, allowance
+                    )
+                    ticks += more
+                    if rest >= allowance:
+                        continue
+                    cursor.costs[0] = min(cursor.costs[0], cost + rest)
+                if task.marks_arcs:
+                    cursor.used[head, tail] = True
 
-            # Most candidates lose to one with the same memory, or to the label that beat the last.
-            cell = (signature * _HASH) >> np.uint64(58)
-            twin = cursor.twins[cell]
-            if twin >= new:
-                twin = CANDIDATES
-            if twin and _dominates(task, cuts, labels, CANDIDATES, twin, new):
-                continue
-            if last_winner >= 0 and _dominates(task, cuts, labels, head, np.uint64(last_winner), new):
-                continue
-            winner, scanned = _find_winner(task, cuts, labels, head, new)
-            work += scanned
-            if winner >= 0:
-                last_winner = winner
-                continue
-            if (
-                not twin
-                or cost < labels.cost[CANDIDATES, twin]
-                or labels.signature[CANDIDATES, twin] != signature
-            ):
-                cursor.twins[cell] = new
-            labels.parent[CANDIDATES, new] = left << VERTEX_BITS | np.int64(tail)
-            order[count], count, new = new, count + 1, new + ONE
-            if new == labels.cost.shape[1]:
-                return -1
-            if task.beam:  # keep only the cheapest few, in order
-                _sink(labels, order, count - 1, 1)
-                if count >= 2 * task.beam - 1:
-                    count = 2 * task.beam - 1
-                    to_beat = labels.cost[CANDIDATES, order[count - 1]]
-    cursor.place[WORK] += work + (arcs.first[head + ONE] - arcs.first[head])
-    return count
-
-
-@lean_inline
-def _find_winner(task: Task, cuts: CutStates, labels: Labels, head: Index, new: Index) -> tuple[int, int]:
-    """A label at `head` that dominates the candidate, or -1, and the number of labels looked at."""
-    cost, left, scanned = labels.cost[CANDIDATES, new], labels.filled[head], 0
-    while left:
-        slot, scanned = np.uint64(left - 1), scanned + 1
-        if labels.cost[head, slot] > cost:
-            if labels.least[head, slot] > cost:
-                break
-            left = labels.level_start[head, slot]
-        elif _dominates(task, cuts, labels, head, slot, new):
-            return left - 1, scanned
-        else:
-            left -= 1
-    return -1, scanned
+                burden = cost
+                if len(before):
+                    cost += cut_states.enter(cuts, before, head, labels.states[new])
+                    burden = cost + weigh_ahead(labels.states[new], cuts.weights[0], cuts.penalties)
+                    if cost >= to_beat:
+                        continue
+                for word in range(len(memory)):
+                    labels.memory[new, word] = memory[word] & task.memories.masks[head, word]
+                labels.memory[new, head_word] |= head_bit
+                labels.cost[new], own = cost, (cost_key(cost), amounts_key, signature, cost_key(burden))
+                is_beaten, more = is_dominated(labels, cuts, head, new, own, 0, end)
+                ticks += more
+                if is_beaten:
+                    continue
+                labels.parent[new] = old
+                store.set_keys(labels, head, end, own)
+                end, ticks = end + 1, ticks + 15
+                if task.beam:
+                    to_beat = min(to_beat, _rank(cursor.costs, task.beam, end - labels.filled[head], cost))
+                new = _reserve(labels, cursor.place, head, end)
+                if not new:
+                    return -1, to_beat
+    cursor.place[TICKS] += ticks + (arcs.first[head + ONE] - arcs.first[head])
+    return end, to_beat
 
 
 @lean_inline
-def _dominates(task: Task, cuts: CutStates, labels: Labels, vertex: Index, slot: Index, new: Index) -> bool:
-    """Whether every way to finish candidate `new` also finishes this label, at no higher cost.
-
-    The label must have used no more and remember no more. Where the state of a cut is ahead, it can wrap
-    once more than the candidate's, and no more than once, so the label must be cheaper by those penalties.
-    """
-    slack = labels.cost[CANDIDATES, new] - labels.cost[vertex, slot]
-    if (slack < 0) | (labels.signature[vertex, slot] & ~labels.signature[CANDIDATES, new] != 0):
-        return False
-    for resource in range(task.compared):
-        if labels.amounts[vertex, slot, resource] > labels.amounts[CANDIDATES, new, resource]:
-            return False
-    memory_words = task.neighbours.shape[1]
-    for word in range(len(cuts.bias)):
-        at = np.uint64(memory_words + word)
-        slack -= cut_states.penalty(
-            cuts, word, cut_states.ahead(labels.bits[vertex, slot, at], labels.bits[CANDIDATES, new, at])
-        )
-        if slack < 0:
-            return False
-    extra = cut_states.NONE
-    for word in range(memory_words):
-        extra |= labels.bits[vertex, slot, word] & ~labels.bits[CANDIDATES, new, word]
-    return bool(extra == 0)
-
-
-@lean_inline
-def _accept(task: Task, cuts: CutStates, labels: Labels, order: Words, count: int, head: Index) -> int:
-    """Move the candidates that no cheaper candidate dominates to `head`. Returns the work done."""
-    stride = 1  # Shell sort: most lists are short, and Numba's own sorts allocate
-    while stride < count // 9:
-        stride = 3 * stride + 1
-    while stride:
-        for start in range(stride, count):
-            _sink(labels, order, start, stride)
-        stride //= 3
-    kept = 0
-    for place in range(count):
-        for earlier in range(kept):
-            if _dominates(task, cuts, labels, CANDIDATES, order[earlier], order[place]):
-                break
-        else:
-            order[kept], kept = order[place], kept + 1
-            if kept == task.beam:
-                break
-    first = labels.filled[head]
-    least = labels.least[head, first - 1] if first else math.inf
-    for place in range(kept):
-        new, slot = order[kept - 1 - place], np.uint64(first + place)
-        labels.cost[head, slot] = labels.cost[CANDIDATES, new]
-        labels.least[head, slot] = min(least, labels.cost[CANDIDATES, new])
-        labels.level_start[head, slot], labels.parent[head, slot] = first, labels.parent[CANDIDATES, new]
-        labels.signature[head, slot] = labels.signature[CANDIDATES, new]
-        for word in range(labels.bits.shape[2]):
-            labels.bits[head, slot, word] = labels.bits[CANDIDATES, new, word]
-        for resource in range(labels.amounts.shape[2]):
-            labels.amounts[head, slot, resource] = labels.amounts[CANDIDATES, new, resource]
-    labels.filled[head] = first + kept
-    return int(count * (6 + kept // 2))
-
-
-@lean_inline
-def _sink(labels: Labels, order: Words, place: int, stride: int) -> None:
-    """Move one entry of `order` towards the front, past the dearer ones."""
-    new = order[place]
-    while place >= stride and labels.cost[CANDIDATES, order[place - stride]] > labels.cost[CANDIDATES, new]:
-        order[place] = order[place - stride]
-        place -= stride
-    order[place] = new
+def _rank(costs: Floats, beam: int, count: int, cost: float) -> float:
+    """Sort the bucket's newest cost among its cheapest few. Returns the last of those, once there are enough."""
+    place = min(count, beam)
+    while place > 1 and costs[place - 1] > cost:
+        costs[place], place = costs[place - 1], place - 1
+    costs[place] = cost
+    return float(costs[beam]) if count >= beam else math.inf

@@ -1,6 +1,7 @@
 """Pricing one side by labeling, and the passes behind arc fixing and enumeration."""
 
 import math
+from concurrent.futures import Executor
 from typing import NamedTuple
 
 import numpy as np
@@ -8,9 +9,10 @@ import numpy as np
 from vrpb_or.arrays import Bools, Floats, Ints, least_first
 from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.labeling import limits
+from vrpb_or.lowerbound.labeling.completions import Completions
 from vrpb_or.lowerbound.labeling.graph import Found, Search, SideGraph
 from vrpb_or.lowerbound.labeling.kernel import Task
-from vrpb_or.lowerbound.labeling.labels import NO_COMPLETIONS, Completions, best_by_end, trace
+from vrpb_or.lowerbound.labeling.labels import Memories, best_by_end, trace
 from vrpb_or.lowerbound.labeling.neighbourhoods import Neighbourhoods
 from vrpb_or.lowerbound.labeling.sweeps import Direction, mark_promising
 from vrpb_or.lowerbound.labeling.tuning import EFFORT_PER_WORK, Tuning
@@ -37,6 +39,7 @@ class Means(NamedTuple):
     memory: float
     statistics: Statistics
     parameters: Parameters
+    thread: Executor | None = None  # a second one, on which large searches may run too
 
 
 class ArcBounds(NamedTuple):
@@ -45,6 +48,7 @@ class ArcBounds(NamedTuple):
     used: Bools
     least: Floats
     completions: Completions
+    memories: Memories
 
 
 class PricingTooHard(Exception):
@@ -64,7 +68,11 @@ class Labeler:
     def __init__(self, network: Network, side: Side, neighbourhoods: Neighbourhoods, means: Means) -> None:
         self.side, size, self._short_arc = side, len(side.nodes), network.short_arc
         self._neighbourhoods, self._budget, self._statistics = neighbourhoods, means.budget, means.statistics
-        self._use, self._parameters = means.parameters.use, means.parameters.pricing
+        self._use, self._parameters, self._thread = (
+            means.parameters.use,
+            means.parameters.pricing,
+            means.thread,
+        )
         self._by_nearness = least_first(side.outward(network.apart))
         # A quarter each: two sides, or a copy while growing.
         self._outward, self._inward = (
@@ -113,8 +121,8 @@ class Labeler:
             wanted = self._favoured[0] | self._favoured[1]
             mark_promising(graph.costs, graph.prizes, self._by_nearness, np.empty(degree), wanted)
         if beam := _BEAM.get(search, 0):
-            task = self._task(self._total, math.inf, beam, _MARGIN[search] * self._short_arc)
-            work = self._sweep(self._outward, task, graph, wanted, NO_COMPLETIONS, resources)
+            task = self._task(math.inf, math.inf, beam, _MARGIN[search] * self._short_arc)
+            work = self._sweep(self._outward, task, graph, wanted, None, resources)
             self.tuning.note_work(search, work)
         else:
             threshold = self._search_exactly(graph, threshold)
@@ -152,36 +160,32 @@ class Labeler:
         least = self._best_by_end(graph, gap, 1)[0][:, 0]
         least = np.subtract(least, graph.costs[:, 0], out=np.full(len(least), math.inf), where=least < gap)
         least[0] = 0
-        outward, wanted = self._outward.store.as_completions(self._total), self._outward.cursor.used.T.copy()
+        outward, wanted = self._outward.as_completions(math.inf), self._outward.used.T.copy()
         wanted[:, 0] = least < math.inf
-        task = self._task(self._total, gap, 0)._replace(marks_arcs=True)
+        task = self._task(math.inf, gap, 0)._replace(marks_arcs=True)
         self._sweep(self._inward, task, graph, wanted, outward, self._active)
-        inward, used = self._inward.store.as_completions(self._total), self._inward.cursor.used.copy()
-        used[0, 1:] = wanted[0, 1:] & (
-            inward.least[1:, self._total >> inward.shift] + graph.costs[0, 1:] < gap
-        )
-        return ArcBounds(used, least, inward)
+        inward, used = self._inward.as_completions(math.inf), self._inward.used.copy()
+        used[0, 1:] = wanted[0, 1:] & (inward.labels.grid[1:, -1] + graph.costs[0, 1:] < gap)
+        return ArcBounds(used, least, inward, task.memories)
 
     def _meet_in_the_middle(self, graph: SideGraph, threshold: float, *, is_pricing: bool) -> float:
-        """Inward labels up to about half the first resource prune the outward ones beyond that point.
+        """Inward labels up to about half of the reach prune the outward ones beyond that point.
 
         Returns the threshold below which the outward labels are complete. Pricing may lower it.
         """
-        limit = int(self.tuning.inward_share * self._total) if self._use.bidirectional else 0
+        limit = self.tuning.inward_share * self._full_reach if self._use.bidirectional else 0.0
         wanted, resources = self._all_arcs, self._active
-        first = self._sweep(
-            self._inward, self._task(limit, math.inf, 0), graph, wanted, NO_COMPLETIONS, resources
-        )
+        first = self._sweep(self._inward, self._task(limit, math.inf, 0), graph, wanted, None, resources)
         patience = _RUNAWAY * first if is_pricing and self._use.bidirectional else math.inf
-        task, completions = self._task(self._total, threshold, 0), self._inward.store.as_completions(limit)
+        task, completions = self._task(math.inf, threshold, 0), self._inward.as_completions(limit)
         task = task._replace(marks_arcs=not is_pricing)
         second = self._sweep(self._outward, task, graph, wanted, completions, resources, patience)
         if is_pricing:
             self.tuning.balance(first, second)
         return self._outward.task.threshold
 
-    def _task(self, limit: int, threshold: float, beam: int, margin: float = math.inf) -> Task:
-        return Task(self._neighbourhoods.masks(self.side), limit, threshold, beam, margin, self._active)
+    def _task(self, limit: float, threshold: float, beam: int, margin: float = math.inf) -> Task:
+        return Task(self._neighbourhoods.memories(self.side), limit, threshold, beam, margin)
 
     def _sweep(
         self,
@@ -189,12 +193,12 @@ class Labeler:
         task: Task,
         graph: SideGraph,
         wanted: Bools,
-        completions: Completions,
+        completions: Completions | None,
         resources: int,
         patience: float = math.inf,
     ) -> int:
         try:
-            for _ in direction.sweep(task, graph.costs, wanted, graph.cuts, completions, resources):
+            for _ in direction.sweep(task, graph, wanted, completions, resources, self._thread):
                 self._budget.check()
                 if not task.beam:
                     self._watch(direction, patience)
@@ -215,20 +219,22 @@ class Labeler:
         if may_refine and direction.labels_per_bucket > self._parameters.full_bucket:
             raise _LevelsTooCoarse
         if direction.work > patience:
-            near_cheapest = (1 - patience / direction.work) * direction.cursor.cheapest[0]
+            near_cheapest = (1 - patience / direction.work) * direction.cheapest
             direction.task = direction.task._replace(threshold=min(direction.task.threshold, near_cheapest))
 
     def _best_by_end(self, graph: SideGraph, threshold: float, count: int) -> tuple[Floats, Ints]:
         costs = np.full((len(graph.costs), count), threshold)
         places = np.zeros(costs.shape, np.int64)
-        best_by_end(self._outward.labels, self.limits, graph.costs[:, 0].copy(), costs, places)
+        labels = self._outward.labels
+        best_by_end(labels, self.limits, graph.costs[:, 0].copy(), labels.amounts[0].copy(), costs, places)
         return costs, places
 
     def _harvest(self, graph: SideGraph, threshold: float) -> tuple[Walks, Floats]:
         costs, places = self._best_by_end(graph, -tolerances.REDUCED_COST, _PATHS_PER_END)
         places = places.ravel()[costs.argsort(axis=None, kind="stable")[: np.count_nonzero(places)]]
         paths = np.empty((len(places), self._top_level), np.int16)
-        paths = paths[:, : trace(self._outward.labels.parent, places, paths)].copy()
+        labels = self._outward.labels
+        paths = paths[:, : trace(labels.parent, labels.vertex, 4, places, paths)].copy()
         least = np.minimum(costs[:, 0], threshold)
         least[0] = 0
         return paths, least
@@ -255,4 +261,7 @@ class Labeler:
         for direction, way in zip(
             (self._outward, self._inward), limits.both_ways(self._resources), strict=True
         ):
-            direction.set_levels(way, way.use[:, :, :counted].sum(axis=2), unit, self._top_level)
+            direction.set_levels(
+                way, self._active, way.use[:, :, :counted].sum(axis=2), unit, self._top_level
+            )
+        self._full_reach = self._total * (1 + self.limits.second_weight)

@@ -1,210 +1,176 @@
-"""Labels: partial paths, stored by the vertex at which they stand."""
+"""Labels: partial paths, in blocks of sixteen that stand at one vertex.
 
-import math
-from typing import NamedTuple
+Each label has four coarse keys, by which one vector operation tells which of a block's labels are worth an
+exact test. A block's summary has the weakest of their keys, so sixteen blocks are sifted in the same way.
+The keys only ever rise with what they stand for, so a label that passes the exact test passes them too.
+"""
+
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numpy.typing import NDArray
 
 from vrpb_or.arrays import Floats, Ints, Words
 from vrpb_or.lowerbound.labeling.limits import Limits, consume
-from vrpb_or.lowerbound.master import cut_states
-from vrpb_or.lowerbound.master.cut_states import CutStates, Index
+from vrpb_or.lowerbound.master.cut_states import ONE, Index, Small
 from vrpb_or.lowerbound.master.walks import END, Walks
 from vrpb_or.runtime.jit import lean_inline, lean_kernel
 
-BUCKETS = 256
-VERTEX_BITS = 16  # a label's place is its slot shifted by this, plus its vertex
-VERTEX_MASK = (1 << VERTEX_BITS) - 1
-_PLAIN_ARRAYS = 5
+Keys: TypeAlias = NDArray[np.int32]
+Query: TypeAlias = tuple[int, int, int, int]
+
+# The keys: the cost, the packed amounts, the memory within the vertex's neighbourhood, and the cost with the
+# penalties of all cuts whose state is not 0.
+COST, AMOUNTS, SIGNATURE, BURDEN = range(4)
+ANY = 2**31 - 1  # in a query, it lets every cost and all amounts pass
+SIGNATURE_BITS = 32
+_KEYS_PER_COST = 16.0
+_FOUR, _FIFTEEN, _SIX = np.uint64(4), np.uint64(15), np.uint64(6)
+
+
+class Memories(NamedTuple):
+    """The ng-neighbourhoods of a side."""
+
+    masks: Words  # [vertex, word]: what a label still remembers on entering the vertex
+    places: Small  # [vertex, other]: the other's bit in a signature, or SIGNATURE_BITS for none
+
+
+class Scales(NamedTuple):
+    """How the amounts that count in dominance become a key, and a cell of the `grid`."""
+
+    factors: Floats  # [vertex, resource]: from an amount above the vertex's least to its part of the key
+    cells: Ints  # [resource]: the shift from that part to its place in the grid, and the stride of that place
+    width: int  # the bits of each part, its guard included
+    guards: int
 
 
 class Labels(NamedTuple):
-    """Arrays over [vertex, slot]. A vertex's labels lie level after level, each from dearest to cheapest.
+    """A label's number is 16 times its block plus its lane. Label 0 is the empty path at the depot.
 
-    The depot has the empty path in slot 0; `CANDIDATES` says what its other slots are for.
+    A vertex counts its own labels in slots, level after level.
     """
 
+    keys: Keys  # [block, key, lane]
+    vertex: Ints  # [block]
     cost: Floats
-    least: Floats  # the least cost in this slot and all before it
-    level_start: Ints  # the first slot of this label's level
     parent: Ints
-    signature: Words  # the memory's words OR-ed together, for a quick first test
-    bits: Words  # [vertex, slot, word]: the ng-memory, then the states of the cuts
-    amounts: Ints  # [vertex, slot, resource]
+    amounts: Ints  # [label, resource]
+    memory: Words  # [label, word]
+    states: Words  # [label, word]: of the rank-1 cuts
+    blocks: Words  # [vertex, slot // 16]; 0 where there is none yet
+    summaries: Keys  # [vertex, slot // 256, key, block]
     filled: Ints  # [vertex]: the slots in use
-
-
-# No path returns to the depot, so its row is free to hold the candidates for the bucket that is being filled.
-CANDIDATES = np.uint64(0)
-
-
-class Completions(NamedTuple):
-    """Labels of the opposite direction, which bound the cost of finishing a path.
-
-    They stand for all elementary paths whose first resource is at most `limit`; a negative limit means none.
-    """
-
-    labels: Labels
-    limit: int
-    shift: int  # an amount's bucket is the amount shifted right by this
-    least: Floats  # [vertex, bucket]: the least cost of the labels in this bucket or lower
-    reach: Ints  # [vertex, bucket]: those labels all lie before this slot
-
-
-class Store:
-    """Memory for the labels of one direction. It is used again and again, since fresh pages are slow."""
-
-    def __init__(self, size: int) -> None:
-        self._size, self._memory = size, np.empty(0, np.int64)
-        self._shape: tuple[int, ...] = ()
-        self._index = np.empty((size, BUCKETS)), np.empty((size, BUCKETS), np.int64)
-
-    def bytes_per_slot(self, words: int, resources: int) -> int:
-        return 8 * self._size * (_PLAIN_ARRAYS + words + resources)
-
-    def empty(self, slots: int, words: int, resources: int) -> Labels:
-        """The labels that this store gave before are lost."""
-        if self._shape != (slots, words, resources):
-            self._shape, cells = (slots, words, resources), self._size * slots
-            if 8 * len(self._memory) < (needed := slots * self.bytes_per_slot(words, resources)):
-                self._memory = np.empty(needed // 8, np.int64)
-            plain, bits, amounts, _ = np.split(
-                self._memory, cells * np.cumsum((_PLAIN_ARRAYS, words, resources))
-            )
-            cost, least, level_start, parent, signature = plain.reshape(-1, self._size, slots)
-            self._labels = Labels(
-                cost.view(np.float64),
-                least.view(np.float64),
-                level_start,
-                parent,
-                signature.view(np.uint64),
-                bits.view(np.uint64).reshape(self._size, slots, words),
-                amounts.reshape(self._size, slots, resources),
-                np.zeros(self._size, np.int64),
-            )
-        return self._labels
-
-    def enlarged(self, slots: int) -> Labels:
-        old, self._memory = self._labels, np.empty(0, np.int64)
-        new = self.empty(slots, *self._shape[1:])
-        for source, target in zip(old[:-1], new[:-1], strict=True):
-            for vertex, count in enumerate(old.filled.tolist()):
-                target[vertex, :count] = source[vertex, :count]
-        new.filled[:] = old.filled
-        return new
-
-    def as_completions(self, limit: int) -> Completions:
-        completions = Completions(self._labels, limit, (max(limit, 0) // BUCKETS).bit_length(), *self._index)
-        _index_by_amount(completions)
-        return completions
-
-
-NO_COMPLETIONS = Completions(Store(1).empty(1, 1, 1), -1, 0, np.empty((1, 1)), np.empty((1, 1), np.int64))
-
-
-@lean_kernel
-def _index_by_amount(completions: Completions) -> None:
-    labels, least, reach = completions.labels, completions.least, completions.reach
-    buckets = (completions.limit >> completions.shift) + 1
-    for vertex in range(1, len(labels.filled)):
-        for bucket in range(buckets):
-            least[vertex, bucket], reach[vertex, bucket] = np.inf, 0
-        for slot in range(labels.filled[vertex]):
-            bucket = labels.amounts[vertex, slot, 0] >> completions.shift
-            least[vertex, bucket] = min(least[vertex, bucket], labels.cost[vertex, slot])
-            reach[vertex, bucket] = slot + 1
-        for bucket in range(1, buckets):
-            least[vertex, bucket] = min(least[vertex, bucket], least[vertex, bucket - 1])
-            reach[vertex, bucket] = max(reach[vertex, bucket], reach[vertex, bucket - 1])
+    grid: Floats  # [vertex, cell]: the least cost of certain labels whose amounts are no greater
+    scales: Scales
 
 
 @lean_inline
-def cheapest_completion(completions: Completions, head: Index, room: int) -> float:
-    """A quick lower bound on the cost from entering `head` to the end, with `room` of the first resource."""
-    if room > completions.limit:
-        return -math.inf
-    return float(completions.least[head, np.uint64(room >> completions.shift)])
+def label_at(labels: Labels, vertex: Index, slot: int) -> np.uint64:
+    at = np.uint64(slot)
+    label: np.uint64 = labels.blocks[vertex, at >> _FOUR] << _FOUR | at & _FIFTEEN
+    return label
 
 
 @lean_inline
-def completion_below(
-    completions: Completions,
-    cuts: CutStates,
-    totals: Ints,
-    bits: Words,
-    head: Index,
-    amounts: Ints,
-    allowance: float,
-) -> float:
-    """The cost of some way to go on by `head` and end for less than `allowance`, or infinity.
+def span(first: int, end: int) -> int:
+    """The lanes from `first` up to `end`, either of which may lie beyond the block."""
+    return (1 << min(end, 16)) - (1 << max(first, 0))
 
-    `bits` are the path's before `head`, and `amounts` at it. Each elementary way to go on is dominated by a
-    label at `head`, which then passes these tests too. Past the limit the answer is `allowance`.
-    """
-    room, labels = totals[0] - amounts[0], completions.labels
-    if room > completions.limit:
-        return allowance
-    memory_words = len(bits) - len(cuts.bias)
-    left = completions.reach[head, np.uint64(room >> completions.shift)]
-    while left:
-        slot = np.uint64(left - 1)
-        cost = labels.cost[head, slot]
-        if cost >= allowance:
-            if labels.least[head, slot] >= allowance:
-                break
-            left = labels.level_start[head, slot]
-            continue
-        left -= 1
-        clash = cut_states.NONE
-        for word in range(memory_words):
-            clash |= bits[word] & labels.bits[head, slot, word]
-        for resource in range(labels.amounts.shape[2]):
-            clash |= np.uint64(labels.amounts[head, slot, resource] > totals[resource] - amounts[resource])
-        if clash == 0:
-            for word in range(len(cuts.bias)):
-                place = np.uint64(memory_words + word)
-                kept = bits[place] & cuts.kept[head, word]
-                cost += cut_states.penalty(
-                    cuts, word, cut_states.add(cuts, word, kept, labels.bits[head, slot, place])[1]
-                )
-                if cost >= allowance:
-                    break
-            if cost < allowance:
-                return float(cost)
-    return math.inf
+
+@lean_inline
+def cost_key(cost: float) -> int:
+    return int(min(max(cost * _KEYS_PER_COST, -2e9), 2e9))
+
+
+@lean_inline
+def locate(scales: Scales, vertex: Index, amounts: Ints, origins: Ints, sign: int) -> tuple[int, np.uint64]:
+    """The key and the cell of how far the amounts lie above the origins, or with a `sign` of -1 below."""
+    key = int(sign * (amounts[0] - origins[vertex, 0]) * scales.factors[vertex, 0])
+    cell, count = key >> scales.cells[0, 0], scales.factors.shape[1]
+    if count > 1:
+        part = int(sign * (amounts[1] - origins[vertex, 1]) * scales.factors[vertex, 1])
+        key, cell = key | part << scales.width, cell + (part >> scales.cells[1, 0]) * scales.cells[1, 1]
+        resource = 2
+        while resource < count:
+            part = int(
+                sign * (amounts[resource] - origins[vertex, resource]) * scales.factors[vertex, resource]
+            )
+            key |= part << resource * scales.width
+            cell += (part >> scales.cells[resource, 0]) * scales.cells[resource, 1]
+            resource += 1
+    return key, np.uint64(cell)
+
+
+@lean_inline
+def signature_of(memories: Memories, memory: Words, vertex: Index) -> int:
+    """The first neighbours of the vertex that are in this memory."""
+    signature = 0
+    for word in range(len(memory)):
+        bits = memory[word] & memories.masks[vertex, word]
+        while bits:
+            other = np.uint64(word) << _SIX | trailing_zeros(bits)
+            signature, bits = signature | 1 << memories.places[vertex, other], bits & bits - ONE
+    return signature & (1 << SIGNATURE_BITS) - 1
+
+
+@lean_inline
+def keys_of(labels: Labels, label: Index) -> Query:
+    keys, lane = labels.keys[label >> _FOUR], label & _FIFTEEN
+    return np.int64(keys[0, lane]), np.int64(keys[1, lane]), np.int64(keys[2, lane]), np.int64(keys[3, lane])  # type: ignore[return-value]
+
+
+@lean_inline
+def set_keys(labels: Labels, vertex: Index, slot: int, own: Query) -> None:
+    """Those of the label in this slot, and of its block's summary."""
+    at, (cost, amounts, signature, burden) = np.uint64(slot), own
+    keys, lane = labels.keys[labels.blocks[vertex, at >> _FOUR]], at & _FIFTEEN
+    keys[COST, lane], keys[AMOUNTS, lane], keys[SIGNATURE, lane], keys[BURDEN, lane] = own
+    summary, block = labels.summaries[vertex, at >> np.uint64(8)], at >> _FOUR & _FIFTEEN
+    if lane:
+        guards, others = labels.scales.guards, np.int64(summary[AMOUNTS, block])
+        is_greater = ((amounts | guards) - others) & guards
+        parts = is_greater - (is_greater >> labels.scales.width - 1)
+        cost, amounts = min(cost, summary[COST, block]), others & parts | amounts & ~parts
+        signature, burden = signature & summary[SIGNATURE, block], min(burden, summary[BURDEN, block])
+    summary[COST, block], summary[AMOUNTS, block] = cost, amounts
+    summary[SIGNATURE, block], summary[BURDEN, block] = signature, burden
 
 
 @lean_kernel
-def best_by_end(labels: Labels, limits: Limits, end_costs: Floats, costs: Floats, places: Ints) -> None:
+def best_by_end(
+    labels: Labels, limits: Limits, end_costs: Floats, scratch: Ints, costs: Floats, places: Ints
+) -> None:
     """Fill arrays over [vertex, rank] with the cheapest paths that can end there, below the costs given."""
-    last, scratch = costs.shape[1] - 1, labels.amounts[CANDIDATES, 1]
+    last = costs.shape[1] - 1
     for vertex in range(1, len(labels.filled)):
         for slot in range(labels.filled[vertex] - 1, -1, -1):
-            if labels.least[vertex, slot] + end_costs[vertex] >= costs[vertex, last]:
-                break
-            cost, rank = labels.cost[vertex, slot] + end_costs[vertex], last
+            label = label_at(labels, vertex, slot)
+            cost, rank = labels.cost[label] + end_costs[vertex], last
             if cost >= costs[vertex, last]:
                 continue
-            if consume(limits, labels.amounts[vertex, slot], np.uint64(vertex), np.uint64(0), scratch) < 0:
+            if consume(limits, labels.amounts[label], np.uint64(vertex), np.uint64(0), scratch) < 0:
                 while rank and costs[vertex, rank - 1] > cost:
                     costs[vertex, rank] = costs[vertex, rank - 1]
                     places[vertex, rank] = places[vertex, rank - 1]
                     rank -= 1
-                costs[vertex, rank], places[vertex, rank] = cost, slot << VERTEX_BITS | vertex
+                costs[vertex, rank], places[vertex, rank] = cost, label
 
 
 @lean_kernel
-def trace(parents: Ints, places: Ints, paths: Walks) -> int:
-    """Write the labels' paths, in the order in which they grew. Returns the longest's length."""
+def trace(parents: Ints, vertices: Ints, shift: int, ends: Ints, paths: Walks) -> int:
+    """Write the paths to these ends, in the order in which they grew. Returns the longest's length.
+
+    An end's vertex is found under its number shifted right.
+    """
     longest = 1
-    for row in range(len(places)):
-        place, length = places[row], 0
-        while place:
-            place, length = parents[place & VERTEX_MASK, place >> VERTEX_BITS], length + 1
-        place, longest = places[row], max(longest, length)
+    for row in range(len(ends)):
+        label, length = ends[row], 0
+        while label:
+            label, length = parents[label], length + 1
+        label, longest = ends[row], max(longest, length)
         for stop in range(paths.shape[1] - 1, -1, -1):
             paths[row, stop] = END
             if stop < length:
-                paths[row, stop] = place & VERTEX_MASK
-                place = parents[place & VERTEX_MASK, place >> VERTEX_BITS]
+                paths[row, stop], label = vertices[label >> shift], parents[label]
     return longest

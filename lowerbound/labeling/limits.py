@@ -23,6 +23,7 @@ class Limits(NamedTuple):
     high: Ints
     totals: Ints
     raised_by: Ints  # [resource]: another whose amount it is never below, or itself
+    second_weight: float  # in the `reach`
 
 
 def both_ways(resources: Sequence[Resource]) -> tuple[Limits, Limits]:
@@ -30,16 +31,32 @@ def both_ways(resources: Sequence[Resource]) -> tuple[Limits, Limits]:
     use, low, high = (np.stack([resource[field] for resource in resources], axis=-1) for field in range(3))
     totals, own = np.maximum(high.max(axis=0), 0), np.arange(len(resources))
     is_peak = np.array([resource.is_peak for resource in resources])
+    # A path has come halfway when it has used half of both loads, unless the pickups hardly count.
+    deliveries, pickups = (
+        int(r.use[0].sum(dtype=object)) for r in (resources[0], resources[is_peak[0].item()])
+    )
+    weight = min(4.0, (pickups / max(1, deliveries)) ** 2) if is_peak[0] else 0.0
     # Seen from the end, pickups lift the peak so far, and deliveries may set a new one.
     return (
-        Limits(np.ascontiguousarray(use.transpose(1, 0, 2)), low, high, totals, own + is_peak),
-        Limits(np.ascontiguousarray(use), totals - high, totals - low, totals, own - np.roll(is_peak, 1)),
+        Limits(np.ascontiguousarray(use.transpose(1, 0, 2)), low, high, totals, own + is_peak, weight),
+        Limits(
+            np.ascontiguousarray(use), totals - high, totals - low, totals, own - np.roll(is_peak, 1), weight
+        ),
     )
 
 
 @lean_inline
 def consume(limits: Limits, before: Ints, tail: Index, head: Index, after: Ints) -> int:
     """Take the first few resources along an arc. Returns one that passes its limit, or -1."""
+    if len(after) <= 2:  # the usual cases, written out
+        first = max(before[0] + limits.use[head, tail, 0], limits.low[head, 0])
+        if len(after) == 1:
+            after[0] = first
+            return 0 if first > limits.high[head, 0] else -1
+        second = max(before[1] + limits.use[head, tail, 1], limits.low[head, 1])
+        after[0] = first = max(first, second) if limits.raised_by[0] == 1 else first
+        after[1] = second = max(first, second) if limits.raised_by[1] == 0 else second
+        return 0 if first > limits.high[head, 0] else 1 if second > limits.high[head, 1] else -1
     for resource in range(len(after)):
         after[resource] = max(before[resource] + limits.use[head, tail, resource], limits.low[head, resource])
     for resource in range(len(after)):
@@ -47,6 +64,12 @@ def consume(limits: Limits, before: Ints, tail: Index, head: Index, after: Ints)
         if after[resource] > limits.high[head, resource]:
             return resource
     return -1
+
+
+@lean_inline
+def reach(limits: Limits, first: int, second: int) -> float:
+    """How far a path has come, by its first two amounts. It rises with both, which is all that validity needs."""
+    return first + limits.second_weight * second
 
 
 def overruns(limits: Limits, paths: Walks) -> Ints:

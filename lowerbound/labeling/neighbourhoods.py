@@ -6,7 +6,8 @@ not return to what it remembers. Every elementary path is such a path, so pricin
 
 import numpy as np
 
-from vrpb_or.arrays import Bools, Ints, Words, least_first
+from vrpb_or.arrays import Bools, Ints, least_first
+from vrpb_or.lowerbound.labeling.labels import SIGNATURE_BITS, Memories
 from vrpb_or.lowerbound.master.walks import END, Walks
 from vrpb_or.lowerbound.network import Network, Side
 from vrpb_or.runtime.jit import lean_kernel
@@ -22,15 +23,20 @@ class Neighbourhoods:
             apart = network.apart[np.ix_(customers, customers)]
             nearest = least_first(apart, first_size - 1)
             self.remembers[customers[:, None], customers[nearest]] = True
-        self._masks: dict[Side, Words] = {}
+        self._masks: dict[Side, Memories] = {}
 
-    def masks(self, side: Side) -> Words:
-        """[vertex, word]: as many words as the side needs."""
+    def memories(self, side: Side) -> Memories:
         if side not in self._masks:
             size = len(side.nodes)
             flags = np.zeros((size, 64 * -(-size // 64)), np.bool_)
-            flags[:, :size] = self.remembers[np.ix_(side.nodes, side.nodes)]
-            self._masks[side] = np.packbits(flags, axis=1, bitorder="little").view("<u8").astype(np.uint64)
+            flags[:, :size] = self.remembers[side.nodes][:, side.nodes]
+            masks = np.packbits(flags, axis=1, bitorder="little").view("<u8").astype(np.uint64)
+            np.fill_diagonal(flags, False)
+            vertices, others = np.nonzero(flags)
+            ranks = np.arange(len(vertices)) - np.searchsorted(vertices, vertices)
+            places = np.full((size, size), SIGNATURE_BITS, np.int8)
+            places[vertices, others] = np.minimum(ranks, SIGNATURE_BITS)
+            self._masks[side] = Memories(masks, places)
         return self._masks[side]
 
     def forbid_cycles(self, walks: Walks, largest: int) -> bool:

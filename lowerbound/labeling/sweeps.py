@@ -2,90 +2,142 @@
 
 import math
 from collections.abc import Iterator
+from concurrent.futures import Executor
+from typing import Any
 
 import numpy as np
 
 from vrpb_or.arrays import Bools, Floats, Ints
+from vrpb_or.lowerbound.labeling import kernel
 from vrpb_or.lowerbound.labeling.buckets import Buckets
-from vrpb_or.lowerbound.labeling.kernel import LEVEL, TWINS, WORK, Arcs, Cursor, Halt, Task, extend
-from vrpb_or.lowerbound.labeling.labels import Completions, Store
+from vrpb_or.lowerbound.labeling.completions import Completions, fill_grid
+from vrpb_or.lowerbound.labeling.graph import SideGraph
+from vrpb_or.lowerbound.labeling.kernel import (
+    HEAD,
+    LAST_LEVEL,
+    LEVEL,
+    NEXT_BLOCK,
+    STRIDE,
+    TICKS,
+    Arcs,
+    Cursor,
+    Halt,
+    Task,
+)
+from vrpb_or.lowerbound.labeling.labels import Labels
 from vrpb_or.lowerbound.labeling.limits import Limits
-from vrpb_or.lowerbound.master.cut_states import CutStates
+from vrpb_or.lowerbound.labeling.store import Store, make_scales
 from vrpb_or.results import Status
 from vrpb_or.runtime.budget import Stopped
 from vrpb_or.runtime.jit import lean_kernel
 
+_TICKS_TO_SHARE = 200_000  # of a mean level, from which handing half of it to another thread pays
+
 
 class Direction:
-    """Outward or inward labeling of one side. `labels` and `cursor` are those of the latest sweep.
+    """Outward or inward labeling of one side. `labels` and `used` are those of the latest sweep.
 
     `by_nearness[v]` lists the vertices from the nearest to v on, and `memory` is in bytes.
     """
 
     def __init__(self, by_nearness: Ints, memory: float, slots: int, *, is_inward: bool) -> None:
         size = len(by_nearness)
-        self._by_nearness, self._memory, self._is_inward = by_nearness, memory, is_inward
-        self.store, self._slots = Store(size), max(2, slots)
-        self._used, self._twins = np.zeros((size, size), np.bool_), np.zeros(TWINS, np.uint64)
-        arcs, first = size * size, np.empty(size + 1, np.int64)
+        self._by_nearness, self._is_inward, self._store = by_nearness, is_inward, Store(size, memory, slots)
+        self.used = np.zeros((size, size), np.bool_)
+        arcs, first = size * size, np.empty(size + 2, np.int64)
         self._arcs = Arcs(first, np.empty(arcs, np.uint64), np.empty(arcs), np.empty(arcs, np.int64), first)
 
-    def set_levels(self, limits: Limits, step_use: Ints, unit: float, top_level: int) -> None:
+    def set_levels(self, limits: Limits, compared: int, step_use: Ints, unit: float, top_level: int) -> None:
         """`step_use` is the use over [head, tail] that counts towards a level of size `unit`."""
         self.limits = limits
         self._steps = np.clip(np.rint(step_use / unit), 1, top_level).astype(np.int64)
         opening = np.clip((limits.low[:, 0] - limits.low[0, 0]) / unit, 0, top_level)
         self._arcs = self._arcs._replace(opening=opening.astype(np.int64))
         self._buckets = Buckets.empty(top_level + 1, len(step_use), len(limits.totals))
+        self._scales = make_scales(limits.low[:, :compared], limits.high[:, :compared], top_level)
 
     @property
     def work(self) -> int:
-        return int(self._place[WORK])
+        return sum(int(cursor.place[TICKS]) for cursor in self._cursors) // kernel.TICKS_PER_WORK
+
+    @property
+    def cheapest(self) -> float:
+        """The least cost of a whole path that the completions have shown, or 0."""
+        return min(float(cursor.costs[0]) for cursor in self._cursors)
 
     @property
     def labels_per_bucket(self) -> float:
-        return float(self.labels.filled.mean() / self.cursor.place[LEVEL])
+        return float(self.labels.filled.mean() / self._cursors[0].place[LEVEL])
+
+    def as_completions(self, limit: float) -> Completions:
+        fill_grid(self.labels, self.limits.low)
+        return Completions(self.labels, limit)
 
     def sweep(
         self,
         task: Task,
-        costs: Floats,
+        graph: SideGraph,
         wanted: Bools,
-        cuts: CutStates,
-        completions: Completions,
+        completions: Completions | None,
         resources: int,
+        thread: Executor | None,
     ) -> Iterator[None]:
         """Label along the `wanted` outward arcs. At each pause the caller may change `self.task`."""
-        self._place = place = np.zeros(4, np.int64)
-        _list_arcs(costs, wanted, self._is_inward, self._by_nearness, self._steps, self._arcs)
-        words = task.neighbours.shape[1] + len(cuts.bias)
-        most_slots = int(self._memory / self.store.bytes_per_slot(words, resources))
-        slots = min(self._slots, most_slots)
-        if slots < 2:
-            raise _too_many_labels()
-        self.task, self.labels = task, self.store.empty(slots, words, resources)
-        if completions.limit >= 0:
-            self._used[:] = False
-        cheapest = np.zeros(1)
+        _list_arcs(graph.costs, wanted, self._is_inward, self._by_nearness, self._steps, self._arcs)
+        cuts = graph.cuts
+        first = Cursor(np.zeros(6, np.int64), np.zeros(task.beam + 1), cuts.bias.copy(), self.used)
+        self.task, self._cursors = task, [first]
+        self._take(self._store.empty(resources, task.memories.masks.shape[1], len(cuts.bias), *self._scales))
+        if task.marks_arcs:
+            self.used[:] = False
         while True:
-            order = np.empty(slots, np.uint64)
-            self.cursor = Cursor(place, cheapest, order, self._twins, self._used)
-            outcome = extend(
-                self.task, self._arcs, self.limits, cuts, completions, self.labels, self._buckets, self.cursor
+            ends = completions or Completions(self.labels, -1.0)
+            given = self.task, self._arcs, self.limits, cuts, ends, self.labels, self._buckets
+            halts = (
+                self._share(given, thread)
+                if thread and len(self._cursors) > 1
+                else [kernel.extend(*given, first)]
             )
-            self.is_done = outcome == Halt.DONE
+            self.is_done = Halt.DONE in halts
             yield
             if self.is_done:
                 return
-            if outcome == Halt.FULL:
-                if slots == most_slots:
-                    raise _too_many_labels()
-                slots = self._slots = min(2 * slots + 1, most_slots)
-                self.labels = self.store.enlarged(slots)
+            for halt in {Halt.FULL, Halt.CROWDED}.intersection(halts):
+                self._take(self._store.enlarged(more_blocks=halt == Halt.FULL))
+            if (
+                thread
+                and len(self._cursors) == 1
+                and first.place[TICKS] > _TICKS_TO_SHARE * first.place[LEVEL]
+            ):
+                self._add_cursor()
 
+    def _add_cursor(self) -> None:
+        """From here on, each of two threads takes every other head, and every other free block."""
+        first = self._cursors[0]
+        first.place[STRIDE] = 2
+        second = Cursor(first.place.copy(), first.costs.copy(), first.room.copy(), self.used)
+        second.place[[HEAD, NEXT_BLOCK]] += 1
+        second.place[TICKS] = 0
+        self._cursors.append(second)
 
-def _too_many_labels() -> Stopped:
-    return Stopped(Status.MEMORY_LIMIT, "pricing needs more labels than the memory limit allows")
+    def _share(self, given: tuple[Any, ...], thread: Executor) -> list[Halt]:
+        """Go on with one level on both threads."""
+        first, second = self._cursors
+        other = thread.submit(kernel.extend, *given, second)
+        try:
+            halts = [kernel.extend(*given, first)]
+        finally:
+            others = [other.result()]
+        if min(first.place[HEAD], second.place[HEAD]) >= len(self.used):
+            last = max(first.place[LAST_LEVEL], second.place[LAST_LEVEL])
+            for head, place in enumerate((first.place, second.place), 1):
+                place[LEVEL], place[HEAD], place[LAST_LEVEL] = place[LEVEL] + 1, head, last
+        return halts + others
+
+    def _take(self, labels: Labels | None) -> None:
+        if labels is None:
+            raise Stopped(Status.MEMORY_LIMIT, "pricing needs more labels than the memory limit allows")
+        self.labels = labels
 
 
 @lean_kernel
@@ -93,7 +145,7 @@ def _list_arcs(
     costs: Floats, wanted: Bools, is_inward: bool, by_nearness: Ints, steps: Ints, arcs: Arcs
 ) -> None:
     """Near tails come first, since their labels tend to dominate the rest."""
-    count = np.uint64(0)
+    count, longest_step = np.uint64(0), 1
     arcs.first[0] = arcs.first[1] = 0
     for head in range(1, len(costs)):
         for place in range(len(costs)):
@@ -103,8 +155,9 @@ def _list_arcs(
                 arcs.tails[count] = tail
                 arcs.costs[count] = costs[start, end]
                 arcs.steps[count] = steps[head, tail]
-                count += np.uint64(1)
+                count, longest_step = count + np.uint64(1), max(longest_step, steps[head, tail])
         arcs.first[head + 1] = count
+    arcs.first[len(costs) + 1] = longest_step
 
 
 @lean_kernel

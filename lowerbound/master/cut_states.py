@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from vrpb_or.arrays import Floats, Ints, Words
 from vrpb_or.runtime.jit import lean_inline, lean_kernel
+from vrpb_or.runtime.vectors import weigh_ahead
 
 Index: TypeAlias = int | np.uint64  # unsigned, it spares Numba the test for a negative index
 Small: TypeAlias = NDArray[np.int8]
@@ -22,7 +23,7 @@ PER_WORD = 16
 TOP_BITS = np.uint64(0x8888_8888_8888_8888)
 NONE = np.uint64(0)
 ONE = np.uint64(1)
-_BYTE = np.uint64(255)
+_SEVENS = np.uint64(0x7777_7777_7777_7777)
 
 
 @dataclass(frozen=True)
@@ -50,11 +51,11 @@ class Rank1Cut:
 class CutStates(NamedTuple):
     """Some cuts, packed for a set of vertices. Cut c has bits 4 (c % 16) and up of word c // 16."""
 
-    weights: Words  # [vertex, word]
+    weights: Words  # [vertex, word]; the depot's are 0
     kept: Words  # [vertex, word]: 15 where the vertex is in the cut's memory
     denominators: Words
     bias: Words  # 8 - denominator: adding it sets a state's top bit just when it wraps
-    penalties: Floats  # [word, 512]: what eight cuts' wraps add to the reduced cost, for each half of a word
+    penalties: Floats  # [word, cut]: what a wrap adds to the reduced cost
 
 
 def pack(
@@ -63,7 +64,7 @@ def pack(
     """The states of the `chosen` rows of these arrays over [row, node], with `nodes` as the vertices."""
     words = -(-len(chosen) // PER_WORD)
     by_vertex, by_word = np.zeros((2, len(nodes), words), np.uint64), np.zeros((2, words), np.uint64)
-    cuts = CutStates(by_vertex[0], by_vertex[1], by_word[0], by_word[1], np.zeros((words, 512)))
+    cuts = CutStates(by_vertex[0], by_vertex[1], by_word[0], by_word[1], np.zeros((words, PER_WORD)))
     if words:
         _pack(weights, memories, denominators, chosen, penalties, nodes, cuts)
     return cuts
@@ -87,34 +88,27 @@ def _pack(
         for vertex in range(1, len(nodes)):
             cuts.weights[vertex, word] |= np.uint64(weights[row, nodes[vertex]]) << shift
             cuts.kept[vertex, word] |= np.uint64(15 * memories[row, nodes[vertex]]) << shift
-        bit = 4 * (field % 4) + field // 4  # where `penalty` folds this field to
-        for byte in range(256):
-            cuts.penalties[word, 256 * (bit // 8) + byte] += penalties[row] * (byte >> bit % 8 & 1)
+        cuts.penalties[word, field] = penalties[row]
 
 
 @lean_inline
-def add(cuts: CutStates, word: Index, state: np.uint64, amounts: np.uint64) -> tuple[np.uint64, np.uint64]:
-    """The states after the addition, and the top bits of those that wrapped."""
-    total = state + amounts
+def advance(cuts: CutStates, word: Index, state: np.uint64, head: Index) -> tuple[np.uint64, np.uint64]:
+    """One word's states on entering `head`, and the top bits of those that wrapped."""
+    total = (state & cuts.kept[head, word]) + cuts.weights[head, word]
     wrapped = (total + cuts.bias[word]) & TOP_BITS
     return total - (cuts.denominators[word] & (wrapped - (wrapped >> np.uint64(3)) | wrapped)), wrapped
 
 
 @lean_inline
-def enter(cuts: CutStates, word: Index, state: np.uint64, head: Index) -> tuple[np.uint64, np.uint64]:
-    return add(cuts, word, state & cuts.kept[head, word], cuts.weights[head, word])
+def enter(cuts: CutStates, before: Words, head: Index, after: Words) -> float:
+    """Write the states at `head`. Returns the penalties: a state has wrapped if it is below head's weight."""
+    for word in range(len(after)):
+        after[word] = advance(cuts, word, before[word], head)[0]
+    return float(weigh_ahead(cuts.weights[head], after, cuts.penalties))
 
 
 @lean_inline
-def ahead(state: np.uint64, other: np.uint64) -> np.uint64:
-    """The top bits of the states that are higher in `state` than in `other`."""
-    return ~((other | TOP_BITS) - state) & TOP_BITS
-
-
-@lean_inline
-def penalty(cuts: CutStates, word: Index, flags: np.uint64) -> float:
-    """The sum over the cuts whose top bit is set, by two look-ups and no branch."""
-    flags = flags >> np.uint64(3) | flags >> np.uint64(33)
-    flags |= flags >> np.uint64(15)
-    upper = np.uint64(256) + (flags >> np.uint64(8) & _BYTE)
-    return float(cuts.penalties[word, flags & _BYTE] + cuts.penalties[word, upper])
+def room_left(cuts: CutStates, before: Words, head: Index, room: Words) -> None:
+    """Write what each state can take from `head` on without wrapping."""
+    for word in range(len(room)):
+        room[word] = _SEVENS - cuts.bias[word] - (before[word] & cuts.kept[head, word])

@@ -13,8 +13,7 @@ import numpy as np
 from vrpb_or.arrays import Floats, Ints
 from vrpb_or.lowerbound.labeling.enumeration import bytes_per_path, enumerate_paths
 from vrpb_or.lowerbound.labeling.graph import Found, Search, SideGraph
-from vrpb_or.lowerbound.labeling.labeler import Labeler, Means
-from vrpb_or.lowerbound.labeling.labels import Completions
+from vrpb_or.lowerbound.labeling.labeler import ArcBounds, Labeler, Means
 from vrpb_or.lowerbound.labeling.neighbourhoods import Neighbourhoods
 from vrpb_or.lowerbound.labeling.tuning import EFFORT_PER_WORK
 from vrpb_or.lowerbound.master import walks
@@ -93,25 +92,25 @@ class PathPricer(ABC):
         if pool is None:
             if (bounds := labeler.bound_arcs(graph, gap)) is None:
                 return None
-            used, least, completions = bounds
+            used, least = bounds.used, bounds.least
             graph.costs[:, 1:][~used[:, 1:]] = np.inf
-            pool = self._enumerate(labeler, graph, completions, gap, most_paths)
+            pool = self._enumerate(labeler, graph, bounds, gap, most_paths)
         if pool is not None:
             node.pools[index], used, least = pool.within(graph, gap)
         labeler.side.forbid_unused(node.arcs, used)
         return least
 
     def _enumerate(
-        self, labeler: Labeler, graph: SideGraph, completions: Completions, gap: float, most_paths: int
+        self, labeler: Labeler, graph: SideGraph, bounds: ArcBounds, gap: float, most_paths: int
     ) -> Pool | None:
-        budget, memory, statistics, _ = self._means
+        budget, memory, statistics = self._means[:3]
         most = min(most_paths, int(memory / 3 / bytes_per_path(labeler.side, len(graph.cuts.bias))))
-        labels = int(completions.labels.filled.sum())
+        labels = int(bounds.completions.labels.filled.sum())
         if most <= _RETRY_MARGIN * labeler.tuning.paths_per_label * labels:
             return None
         true_costs, are_routes = labeler.side.outward(self._network.costs), len(self.labelers) == 1
         paths, tried = enumerate_paths(
-            graph, labeler.limits, true_costs, completions, gap, most, budget, are_routes=are_routes
+            graph, labeler.limits, true_costs, bounds, gap, most, budget, are_routes=are_routes
         )
         statistics.effort += _EFFORT_PER_PATH * tried
         if paths is None:

@@ -10,6 +10,7 @@ from vrpb_or.lowerbound.labeling.graph import Found, Search, SideGraph
 from vrpb_or.lowerbound.master import cut_states
 from vrpb_or.lowerbound.master.walks import END, Walks, mark_arcs
 from vrpb_or.runtime.jit import lean_kernel
+from vrpb_or.runtime.vectors import weigh_ahead
 
 _SHORTLIST = 3000
 _PATHS_PER_ROUND = 300
@@ -91,11 +92,9 @@ def _scan(
             for place in range(stops):
                 head = np.uint64(path[place])
                 for word in range(len(state)):
-                    state[word], wrapped = cut_states.enter(cuts, word, state[word], head)
+                    state[word], wrapped = cut_states.advance(cuts, word, state[word], head)
                     twice[word] |= once[word] & wrapped
                     once[word] |= wrapped
-            for word in range(len(state)):
-                cost += cut_states.penalty(cuts, word, once[word]) + cut_states.penalty(
-                    cuts, word, twice[word]
-                )
+            for wraps in (once, twice):
+                cost += weigh_ahead(wraps, cuts.weights[0], cuts.penalties)
         costs[number] = cost

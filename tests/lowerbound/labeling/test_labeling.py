@@ -139,7 +139,7 @@ def test_fixing_and_enumeration_lose_no_path_within_the_gap(case, neighbours):
     # With the reduced costs as distances, each set and end must keep a path that is as short as any.
     distances = case.graph.costs
     listed, _ = enumerate_paths(
-        case.graph, labeler.limits, distances, bounds.completions, gap, 10**5, Budget(), are_routes=False
+        case.graph, labeler.limits, distances, bounds, gap, 10**5, Budget(), are_routes=False
     )
     kept = {(frozenset(path), path[-1]): tuple(path) for path in walks.to_lists(listed)}
     assert len(kept) == len(listed)
