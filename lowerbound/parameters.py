@@ -26,6 +26,7 @@ class Techniques:
     rank1_cuts: bool = True
     limited_memory: bool = True
     rollback: bool = True
+    decimal_grain: bool = True  # bounds are rounded up where all costs are whole tenths or hundredths
     fixing: bool = True
     enumeration: bool = True  # which needs `fixing`
     arc_pricing: bool = True  # branch-and-cut on very long routes

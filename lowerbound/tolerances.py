@@ -15,7 +15,7 @@ ROUNDING_MARGIN = 1e-13
 # "Optimal" means that no solution is cheaper by more than this share of the cost.
 OPTIMALITY = 2e-9
 
-# With whole distances, a bound must pass a whole number by this much to be rounded up to the next.
+# Where costs have a grain, a bound must pass a step by this share of one to be rounded up to the next.
 WHOLE_COST = 1e-4
 
 # A cut is added only if the LP solution breaks it by this much.

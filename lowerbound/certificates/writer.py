@@ -29,6 +29,7 @@ from vrpb_or.support import require_support
 # Rounding the duals moves the bound by a few units per customer; the claim leaves far more room.
 _LOST_UNITS_PER_CUSTOMER = 100
 _LOST_SHARE = 1e-9
+_LOST_ON_DECIMALS = 1e-12  # more than the verifier allows for floats that stand for decimals
 _USUAL_LOSS = 4e-9
 _SECONDS_TO_CHECK = 2.0  # besides as many as the run took
 _OVERTIME = 0.05  # the share by which that check may pass a time limit
@@ -45,7 +46,7 @@ class _Form(NamedTuple):
 
 def write_infeasibility(path: PathLike, instance: Instance) -> None:
     """For an instance whose infeasibility the verifier can see without duals."""
-    _write(path, instance, {"lower_bound": None}, _is_classic(instance))
+    _write(path, instance, {"lower_bound": None}, 1 if _is_classic(instance) else 2)
 
 
 def write_certificate(
@@ -75,11 +76,14 @@ def write_certificate(
         ],
         "tree": _subtree(root, (), form),
     }
+    has_decimals = False
     if (reported := result.lower_bound) is not None:
         proved = min(proof.value for proof in proofs) * (1 - _LOST_SHARE)
         safe = max(0.0, proved - _LOST_UNITS_PER_CUSTOMER * network.size / unit) / network.scale
-        if network.has_whole_costs:
-            safe = float(np.ceil(safe))
+        if grain := network.grain:
+            has_decimals = grain.steps_per_unit > 1
+            steps = float(np.ceil(safe * grain.steps_per_unit))
+            safe = max(safe, steps / grain.steps_per_unit * (1 - _LOST_ON_DECIMALS * has_decimals))
         if _falls_short(tiers, safe / (1 - _USUAL_LOSS), reported):
             safe = max(safe, _checked_bound(network.instance, content, solver.run.budget))
         content["lower_bound"] = claim = min(reported, tiers.lift(safe))
@@ -87,7 +91,7 @@ def write_certificate(
             note = f"the certificate proves only a lower bound of {claim:.15g}"
             result = replace(result, message=f"{result.message}; {note}" if result.message else note)
     try:
-        _write(path, network.instance, content, form.is_version_1)
+        _write(path, network.instance, content, 3 if has_decimals else 1 if form.is_version_1 else 2)
     except InputError as error:
         # A disk that fills up during a long run must not cost its result.
         failure = UnwrittenCertificateError(str(error))
@@ -123,11 +127,11 @@ def _is_classic(instance: Instance) -> bool:
     return not further_rules(instance) and bool(np.isfinite(instance.distances).all())
 
 
-def _write(path: PathLike, instance: Instance, content: dict[str, Any], is_version_1: bool) -> None:
+def _write(path: PathLike, instance: Instance, content: dict[str, Any], version: int) -> None:
     require_support(instance, "a certificate", VERIFIED_RULES)
     head = {
         "format": FORMAT,
-        "version": 3 if instance.rules.rounding in ("one-decimal", "up") else 1 if is_version_1 else 2,
+        "version": 3 if instance.rules.rounding in ("one-decimal", "up") else version,
         "instance": instance.name,
         "rules": instance.rules.to_dict(),
         "fingerprint": fingerprint(instance),

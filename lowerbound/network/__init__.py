@@ -16,9 +16,10 @@ from numpy.typing import NDArray
 from vrpb_or.arrays import Bools, Floats, Ints
 from vrpb_or.errors import InputError
 from vrpb_or.instance import Instance
-from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.network import resources
+from vrpb_or.lowerbound.network.grain import grain_of
 from vrpb_or.lowerbound.network.resources import Resource
+from vrpb_or.lowerbound.parameters import parameters_in_force
 from vrpb_or.problem.feasibility import route_count_range
 from vrpb_or.problem.tiers import Tiers, unshrunk
 
@@ -94,7 +95,7 @@ class Network:
             self.sides = (_whole(instance, self.arcs),)
 
         costs = np.where(self.arcs, self.tiers.costs, 0)
-        self.has_whole_costs = bool((costs == np.floor(costs)).all())
+        self.grain = grain_of(costs, decimals=parameters_in_force().use.decimal_grain)
         dearest_entries = costs.max(axis=0)
         dearest = float(dearest_entries[1:].sum() + self.most_routes * dearest_entries[0])
         self.known_cost = known_cost or dearest / 8 or 1.0
@@ -131,11 +132,9 @@ class Network:
         return min(MEAN_ARC, max(_LEAST_SHORT_ARC, float(np.minimum(nearest, 2 * MEAN_ARC).mean())))
 
     def rounded_up(self, bound: float) -> float:
-        """A scaled bound on the solutions as a true cost, raised to a whole number if all costs are whole."""
+        """A scaled bound on the solutions as a true cost, raised to the grain of the costs, if any."""
         cost = bound / self.scale
-        if self.has_whole_costs and math.isfinite(cost):
-            cost = max(cost, float(math.ceil(cost - tolerances.WHOLE_COST)))
-        return self.tiers.lift(cost)
+        return self.tiers.lift(self.grain.rounded_up(cost) if self.grain else cost)
 
 
 def _half(instance: Instance, *, is_pickup: bool) -> Side:

@@ -48,8 +48,9 @@ class Incumbent:
     def _cutoff(self, shrunk_cost: float, tolerance: float = tolerances.OPTIMALITY) -> float:
         network = self._run.network
         cutoff = shrunk_cost * (1 - tolerance)
-        if network.has_whole_costs and math.ulp(shrunk_cost) < tolerances.WHOLE_COST / 4:
-            cutoff = min(cutoff, math.ceil(shrunk_cost) - 1 + 2 * tolerances.WHOLE_COST)
+        if grain := network.grain:
+            # A sum of decimals may lie just above its step, and the tolerance brings it back.
+            cutoff = min(cutoff, grain.least_reaching(cutoff if grain.error else shrunk_cost))
         return cutoff * network.scale
 
     def offer(self, routes: Routes | None) -> None:

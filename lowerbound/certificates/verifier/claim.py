@@ -4,7 +4,6 @@ It uses no LP solver and none of the solver's code. docs/certificates.md gives t
 """
 
 import json
-import math
 import os
 import warnings
 from collections.abc import Callable
@@ -177,8 +176,7 @@ def _check_tree(
     bits = integer(entry(content, "bits"), "bits", -200, 960)
 
     def checked(units: int) -> Fraction:
-        bound = max(0, units) / Fraction(2) ** bits
-        bound = Fraction(math.ceil(bound)) if costs.is_whole else bound
+        bound = costs.rounded_up(max(0, units) / Fraction(2) ** bits)
         proves = bound > costs.dearest_solution if claim is None else costs.lift(bound) >= claim
         require(
             proves, f"the duals of a leaf prove only {float(costs.lift(bound)):.15g} or less, not the claim"

@@ -19,6 +19,8 @@ from vrpb_or.solution import Routes
 MOST_TIERS = 50
 _MOST_UNITS = 2**48  # in one cost, so that their number comes out exactly
 _SUMMING_ERROR = 1e-9  # far more than a sum of floats can err by
+_NEAR_DECIMAL = 2.0**-46  # the share by which a cost may miss a whole number of tenths or hundredths
+_DECIMAL_ERROR = Fraction(1, 2**42)  # covers that share, and the roundings of the most tiers
 
 
 class TieredCosts:
@@ -31,7 +33,7 @@ class TieredCosts:
         route_cost = np.full((1, problem.size), problem.instance.rules.route_cost)
         tiers = items(tiers, "tiers")
         require(len(tiers) <= MOST_TIERS, f"there are more than {MOST_TIERS} tiers")
-        self.is_whole, self._roundings = True, 1 + 2 * len(tiers)
+        self._is_whole, self._roundings = True, 1 + 2 * len(tiers)
         parts, self.lift = self._shrunk(np.vstack((arcs, route_cost)), tiers)
         dearest = self._dearest(parts)
         self._matrix = parts[:-1]
@@ -39,6 +41,16 @@ class TieredCosts:
         # Counting the route cost with a route's first arc gives less where few customers can come first.
         joined = np.vstack((np.where(problem.arcs, self._matrix, 0.0), np.zeros(problem.size)))
         self.dearest_solution = Fraction(min(dearest, self._dearest(joined)))
+        self._decimal = next((steps for steps in (10, 100) if _are_near_steps(joined, steps)), None)
+
+    def rounded_up(self, bound: Fraction) -> Fraction:
+        """No cost is negative, so a sum misses a whole number of steps by no greater share than its terms."""
+        if self._is_whole:
+            return Fraction(math.ceil(bound))
+        if self._decimal is None:
+            return bound
+        steps = math.ceil(bound * self._decimal / (1 + _DECIMAL_ERROR))
+        return max(bound, Fraction(steps, self._decimal) * (1 - _DECIMAL_ERROR))
 
     def in_units(self, bits: int) -> Ints:
         """In units of 2^-bits, rounded down. Scaling a float by a power of two is exact."""
@@ -55,7 +67,7 @@ class TieredCosts:
 
     def _shrunk(self, parts: Floats, tiers: list[Any]) -> tuple[Floats, Callable[[Fraction], Fraction]]:
         if not tiers:
-            self.is_whole &= bool((parts == np.floor(parts)).all())
+            self._is_whole &= bool((parts == np.floor(parts)).all())
             return parts, lambda bound: bound
         if isinstance(tiers[0], dict) and "unit" not in tiers[0]:
             parts, constant = self._without_constants(parts, tiers[0])
@@ -68,7 +80,7 @@ class TieredCosts:
         rests, lift_rest = self._shrunk(remainders, tiers[1:])
         most = self._dearest(rests)
         require(most < step, "a tier's step does not outweigh the costs below it")
-        self.is_whole &= step.is_integer()
+        self._is_whole &= step.is_integer()
         one_more = Fraction(unit) + lift_rest(Fraction(0))
 
         def lift(bound: Fraction) -> Fraction:
@@ -103,3 +115,9 @@ class TieredCosts:
         routes, arcs = self._problem.most, parts[:-1]
         sums = [math.fsum(top[1:]) + routes * top[0] for top in (arcs.max(axis=0), arcs.max(axis=1))]
         return float(min(sums) + routes * parts[-1, 0]) * (1 + _SUMMING_ERROR)
+
+
+def _are_near_steps(costs: Floats, steps_per_unit: int) -> bool:
+    with np.errstate(over="ignore", invalid="ignore"):
+        steps = costs * steps_per_unit
+        return bool((np.abs(steps - np.rint(steps)) <= _NEAR_DECIMAL * steps).all())
