@@ -33,6 +33,8 @@ class Techniques:
     strong_branching: bool = True
     set_branching: bool = True
     heuristics: bool = True
+    steady_heuristics: bool = True  # in a long run they get more at first, and do not wait for an LP
+    crossover: bool = True  # searches start from the routes of two good solutions
     combining: bool = True  # set partitioning on the heuristics' good routes
 
 
@@ -67,6 +69,7 @@ class EffortParameters:
     fixing_share: float = 0.2  # of the run's effort, as are the next two
     branching_share: float = 0.25
     heuristics_share: float = 0.2
+    long_run: float = 1.0  # the effort from which a run counts as long, and the most between their turns
     first_combining: float = 3.0  # the effort at which good routes are first combined; then at each doubling
     routes_per_effort: float = 100.0  # how many are combined
 

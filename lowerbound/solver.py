@@ -274,6 +274,8 @@ class Solver:
         self._latest = relaxation
         if self._warm_start:
             self._warm_start.catch_up()
+        if self._options.proves and self.incumbent and not relaxation.is_pruned:
+            self.incumbent.catch_up()
         if self._options.workers and self.incumbent:
             self._options.workers.step(self, wait)
         if self._options.on_step:

@@ -64,8 +64,7 @@ class Worker:
         if assignment.state is None:
             assert assignment.start is not None and assignment.flows is not None
             with self._run.statistics.timing("heuristics"):
-                routes = self._incumbent.next_search(assignment.start, assignment.flows, assignment.steps)
-            self._incumbent.offer(routes)
+                self._incumbent.search_once(assignment.start, assignment.flows, assignment.steps)
             return self._report(assignment)
         if not self._is_tuned:  # only now has the client's pricer learnt all that the root can teach
             assignment.shared.restore(self._run)

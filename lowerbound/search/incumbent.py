@@ -17,9 +17,13 @@ from vrpb_or.solution import Routes
 _STALLED_SHARE = 0.25  # of their usual share, which the heuristics get once they have stalled
 _SEARCHES_IN_VAIN = 8  # they have stalled after so many searches without a gain,
 _STALLED_AFTER = 3.0  # if the run has grown by this factor since the last
-_EFFORT_PER_STEP = 5e-6
+_EAGER_SHARE = 2.5  # times their usual share, which they get early in a long run,
+_EAGER_STEPS = 30  # up to so many steps for each squared customer
 _GROWTH = 0.15  # a search takes this share of all steps so far,
-_STEPS_PER_CUSTOMER = (20, 500)  # within this range
+_STEPS_PER_CUSTOMER = (20, 300)  # within this range
+_STEPS_PER_CHILD = 40  # for each customer
+_FEWEST_PARENTS = 4
+_SAME_FLEET_CHANCE = 0.7  # that a child may have no more routes than its parent
 _HOT, _WARM, _COOL = 1.0, 0.4, 0.25  # first temperatures
 _COMBINING_NODES = 20  # of the tree in which good routes are combined
 _MOST_ROUTES = 700  # that are combined
@@ -38,6 +42,7 @@ class Incumbent:
         self._next_combining = self._parameters.first_combining if run.parameters.use.combining else math.inf
         self._run, self._target_gap = run, target_gap
         self._search = search
+        self._hint: LpSolution | None = None  # the latest LP that was solved well
         if upper_bound is not None:
             run.cutoff = min(run.cutoff, self.cutoff_below(upper_bound))
 
@@ -59,6 +64,7 @@ class Incumbent:
             return
         verdict = check(run.network.instance, routes)
         if verdict.feasible and verdict.cost is not None:
+            self._search.population.add(routes)
             self.routes, self.cost = [route for route in routes if route], verdict.cost
             self._shrunk_cost, self.optimal_from = shrunk_cost, self._cutoff(shrunk_cost)
             self._effort_at_gain, self._searches_at_gain = run.statistics.effort, self._searches
@@ -72,18 +78,30 @@ class Incumbent:
 
     def round(self, solution: LpSolution, *, improve: bool) -> None:
         """Take the LP's heaviest disjoint paths; with `improve`, give the heuristics their turn."""
-        routes, effort = self.rounded(solution), self._run.statistics.effort
+        routes, self._hint = self.rounded(solution), solution
         if sum(map(len, routes)) == solution.size - 1:
             self.offer(routes)
-        steps = int(self._share() * self.backlog / _EFFORT_PER_STEP)
-        fewest, most = (solution.size * count for count in _STEPS_PER_CUSTOMER)
+        if improve:
+            self._take_turn()
+
+    def catch_up(self) -> None:
+        """In a long run the heuristics do not wait for an LP, which may take all of the time."""
+        use = self._run.parameters.use
+        if use.heuristics and use.steady_heuristics and self.backlog >= self._parameters.long_run:
+            self._take_turn()
+
+    def _take_turn(self) -> None:
+        effort, hint = self._run.statistics.effort, self._hint
+        steps = int(self._share() * self.backlog / self._search.step_effort)
+        fewest, most = (self._run.network.size * count for count in _STEPS_PER_CUSTOMER)
         length = min(most, max(fewest, int(_GROWTH * self._search.steps_taken)))
-        if not improve or steps < length:
+        if steps < length:
             return
         self._effort_spent, searches = effort, min(4, steps // length)
         with self._run.statistics.timing("heuristics"):
+            start, flows = (self.rounded(hint), hint.flows) if hint else ([], None)
             for _ in range(searches):
-                self.offer(self.next_search(routes, solution.flows, steps // searches))
+                self.search_once(start, flows, steps // searches)
             if effort >= self._next_combining:
                 self._combine()
 
@@ -95,23 +113,47 @@ class Incumbent:
             self.offer(recombine(run.network.instance, self.routes, good, run.budget, _COMBINING_NODES))
 
     def _share(self) -> float:
-        run = self._run
+        run, share = self._run, self._parameters.heuristics_share
         # A cutoff that the user gave and that no routes have beaten is likely to be a good one.
         is_under_cutoff = self.optimal_from > run.cutoff
         in_vain = self._searches - self._searches_at_gain >= _SEARCHES_IN_VAIN
         has_stalled = in_vain and run.statistics.effort > _STALLED_AFTER * self._effort_at_gain
-        is_low = self.routes and (is_under_cutoff or has_stalled)
-        return self._parameters.heuristics_share * (_STALLED_SHARE if is_low else 1)
+        if self.routes and (is_under_cutoff or has_stalled):
+            return _STALLED_SHARE * share
+        # Good routes pay most while fixing and enumeration are still to come.
+        is_long = run.parameters.use.steady_heuristics and run.statistics.effort > self._parameters.long_run
+        is_early = (
+            self._search.steps_taken < _EAGER_STEPS * min(run.network.size, self._parameters.large) ** 2
+        )
+        return _EAGER_SHARE * share if is_long and is_early else share
 
-    def next_search(self, rounded: Routes, flows: Floats, steps: int) -> Routes | None:
-        """Four kinds take turns. The LP's arcs help most on short routes, and heat on long ones."""
-        search, budget, turn = self._search, self._run.budget, self._searches % 4
+    def search_once(self, rounded: Routes, flows: Floats | None, steps: int) -> None:
+        """The kinds of search take turns. The LP's arcs help most on short routes, and heat on long ones."""
+        search, budget, turn = self._search, self._run.budget, self._searches % 8
         self._searches += 1
-        if turn == 1:  # a search seldom gets rid of a route by itself
-            return search.search(rounded, steps, _HOT, budget, most_routes=math.ceil(flows[0].sum() - 0.01))
-        if turn == 3:
-            return search.search(self.routes or rounded, steps, _COOL, budget)
-        return search.follow((self.routes if turn else None) or rounded, flows, steps, _WARM, budget)
+        may_breed = self._run.parameters.use.crossover and len(search.population.members) >= _FEWEST_PARENTS
+        children = steps // (_STEPS_PER_CHILD * self._run.network.size) if may_breed else 0
+        if children > 1 and (turn in (3, 6, 7) or (turn == 2 and flows is None)):
+            for _ in range(children):
+                self.offer(self._child(steps // children))
+        elif turn % 4 == 1:  # a search seldom gets rid of a route by itself
+            most = None if flows is None else math.ceil(flows[0].sum() - 0.01)
+            if turn == 5 and self.routes:
+                most = len(self.routes) - 1
+            self.offer(search.search(rounded, steps, _HOT, budget, most_routes=most))
+        elif turn % 4 == 3:
+            self.offer(search.search(self.routes or rounded, steps, _COOL, budget))
+        elif flows is None:
+            self.offer(search.search([], steps, _HOT, budget))
+        else:
+            start = (self.routes if turn % 4 else None) or rounded
+            self.offer(search.follow(start, flows, steps, _WARM, budget))
+
+    def _child(self, steps: int) -> Routes | None:
+        population = self._search.population
+        start = population.cross()
+        most = len(start) if population.random.random() < _SAME_FLEET_CHANCE else None
+        return self._search.search(start, steps, _COOL, self._run.budget, most_routes=most)
 
     @property
     def backlog(self) -> float:
@@ -124,7 +166,7 @@ class Incumbent:
 
     def credit_worker(self, effort: float, steps: int) -> None:
         """A worker has given the heuristics their share of this effort, and so many steps besides."""
-        extra = steps * _EFFORT_PER_STEP / (self._parameters.heuristics_share or 1)
+        extra = steps * self._search.step_effort / (self._parameters.heuristics_share or 1)
         self._effort_spent += min(effort, max(0.0, self.backlog)) + extra
 
     def rounded(self, solution: LpSolution) -> Routes:

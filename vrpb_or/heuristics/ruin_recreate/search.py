@@ -9,6 +9,7 @@ from vrpb_or.heuristics.routes.costs import costs_of, frozen
 from vrpb_or.heuristics.routes.problem import make_problem
 from vrpb_or.heuristics.ruin_recreate.elite_routes import make_elite_routes
 from vrpb_or.heuristics.ruin_recreate.penalties import Penalties
+from vrpb_or.heuristics.ruin_recreate.population import Population
 from vrpb_or.heuristics.ruin_recreate.trajectory import SearchContext, Trajectory
 from vrpb_or.heuristics.ruin_recreate.workspace import make_workspace
 from vrpb_or.instance import Instance
@@ -30,10 +31,11 @@ FLEET_SHARE = 0.35  # of a search, for doing without routes that cost more than 
 
 
 class RuinRecreate:
-    """Searches on one instance, which hand on their random state, penalties and good routes."""
+    """Searches on one instance, which hand on their random state, penalties, good routes and solutions."""
 
     def __init__(self, instance: Instance, seed: int) -> None:
-        self.steps_taken = 0
+        self.steps_taken, self.step_effort = 0, _step_effort(instance)
+        self.population = Population(instance, seed)
         self._fewest, self._most = route_count_range(instance)
         self._costs, self._work = costs_of(instance), make_workspace(instance, self._fewest, seed)
         # The search counts routes itself, so its arcs carry no route cost.
@@ -63,7 +65,10 @@ class RuinRecreate:
             own_budget = Budget(max(0.0, min(budget.remaining, FLEET_SHARE * seconds)))
             if fewest := self._fewest_routes(start, int(FLEET_SHARE * steps), own_budget):
                 start, slots = fewest, len(fewest)
-        return self._cool(self._context, start, slots, last_step - self.steps_taken, heat, budget, ends)
+        found = self._cool(self._context, start, slots, last_step - self.steps_taken, heat, budget, ends)
+        if found:
+            self.population.add(found)
+        return found
 
     def follow(self, start: Routes, flows: Floats, steps: int, heat: float, budget: Budget) -> Routes | None:
         """As `search`, but at first an arc costs more the less flow an LP solution has on it.
@@ -141,3 +146,11 @@ class RuinRecreate:
                 return routes
             trajectory.advance(heat, stride)
             self.steps_taken += stride
+
+
+def _step_effort(instance: Instance) -> float:
+    """Roughly the seconds of a step. It tries every position, and each limit is followed along the routes."""
+    rules, customers = instance.rules, instance.num_customers
+    stops = customers / max(1, route_count_range(instance)[0])
+    limits = (rules.order == "mixed") + (rules.max_length is not None) + 2 * instance.is_timed
+    return 1e-6 * max(5.0, 2.5 + 0.014 * customers + limits * (1.5 + 0.03 * min(stops, 50)))
