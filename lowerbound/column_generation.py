@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from vrpb_or.lowerbound.labeling.graph import Search
 from vrpb_or.lowerbound.master.lp import LpSolution
-from vrpb_or.lowerbound.policies import CONVERGENCE, BoxPolicy, SearchPolicy, TailingOff
+from vrpb_or.lowerbound.policies import CONVERGENCE, BoxPolicy, SearchPolicy, Smoothing, TailingOff
 from vrpb_or.lowerbound.relaxation import Relaxation
 
 
@@ -18,9 +18,10 @@ def generate_columns(
     `separate` sees each LP solution with the value of its pricing, and says whether it has cut it off.
     """
     master, searches, box = relaxation.master, SearchPolicy(relaxation, tail), BoxPolicy(relaxation)
-    solution = searches.solve_master()
+    smoothing, solution = Smoothing(relaxation, tail), searches.solve_master()
     while True:
-        priced = relaxation.price(solution.duals, searches.next_search())
+        priced = relaxation.price(smoothing.point(solution), searches.next_search())
+        smoothing.note(priced)
         if relaxation.is_pruned:
             return solution
         if separate(solution, priced.value):
@@ -29,7 +30,7 @@ def generate_columns(
             return solution
         elif not searches.is_stalled and (added := master.add_columns(priced.columns, solution.duals)):
             box.follow(solution, priced, searches.rounds, at_once=searches.note_columns(priced, added))
-        elif searches.escalate(priced):
+        elif smoothing.retreat() or searches.escalate(priced):
             continue  # price the same duals again
         elif solution.is_artificial:
             box.widen(solution)

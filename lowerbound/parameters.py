@@ -16,15 +16,19 @@ from vrpb_or.errors import InputError, require_choice, require_flag, require_num
 class Techniques:
     early_bounds: bool = True  # the ascent, and the LP over arcs
     stabilisation: bool = True
+    smoothing: bool = True
     tailing_off: bool = True  # cuts need not wait for the LP to converge
     heuristic_pricing: bool = True
     bidirectional: bool = True
+    shared_pricing: bool = True  # on two threads, with several local workers
     lazy_resources: bool = True
-    finer_levels: bool = True
+    finer_levels: bool = True  # where vehicles must be nearly full
+    joined_paths: bool = True  # columns from the vertices at which the two directions meet
     growing_neighbourhoods: bool = True  # in the cut loop; LoBnd cannot do without them
     capacity_cuts: bool = True
     rank1_cuts: bool = True
     limited_memory: bool = True
+    weighed_cuts: bool = True  # against branching, by how much they slow pricing
     rollback: bool = True
     decimal_grain: bool = True  # bounds are rounded up where all costs are whole tenths or hundredths
     fixing: bool = True
@@ -43,7 +47,9 @@ class PricingParameters:
     first_neighbours: int = 6  # the size of an ng-neighbourhood at the start
     most_neighbours: int = 20  # and the size to which the cut loop may grow it
     first_slots: int = 250  # labels for which a vertex has room at first
-    full_bucket: int = 20  # labels in the mean bucket, from which the levels become finer
+    wide_beam: int = 12  # labels that the widest heuristic search keeps in a bucket
+    smoothing_weight: float = 0.5  # of the best duals so far, in those that are priced
+    many_rounds: int = 30  # for one LP, from which the duals are smoothed
     sparse_degree: int = 50  # arcs into a vertex in the heuristic searches of a large side
     hard_pricing: int = 40_000_000  # the work of an exact search from which a side gets no rank-1 cuts
     most_paths: int = 1_000_000  # partial paths of one side's enumeration
@@ -55,6 +61,8 @@ class PricingParameters:
 class CutParameters:
     capacity_rounds: int = 20  # in one run of column generation
     rank1_per_round: int = 50  # on each side
+    memory_power: float = 1.0  # how much the size of a cut's memory counts against its violation
+    branching_gain: float = 0.07  # the share of the gap that a level of the tree is taken to close
     rollback_work: float = 8.0  # times `hard_pricing`: an exact search that takes more undoes the new cuts
     slow_round: float = 0.06  # a round of cuts is slow if it closes less than this share of the gap
     slow_rounds_at_root: int = 2  # end the root's cuts; at other nodes one does
@@ -90,8 +98,9 @@ class Parameters:
             require = {bool: require_flag, int: require_whole, float: require_number}
             require[type(getattr(groups[homes[name]], name))](name, value)  # type: ignore[operator]
             groups[homes[name]] = replace(groups[homes[name]], **{name: value})
-        if not (groups["pricing"].first_neighbours and groups["pricing"].box_width):
-            raise InputError("first_neighbours and box_width must be above 0")
+        pricing = groups["pricing"]
+        if not (pricing.first_neighbours and pricing.box_width and pricing.smoothing_weight < 1):
+            raise InputError("first_neighbours and box_width must be above 0, and smoothing_weight below 1")
         return Parameters(**groups)
 
     def certifiable(self) -> "Parameters":

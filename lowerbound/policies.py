@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from vrpb_or.arrays import Floats
 from vrpb_or.lowerbound.labeling.graph import Search
 from vrpb_or.lowerbound.labeling.tuning import EFFORT_PER_WORK
 from vrpb_or.lowerbound.master.lp import LpSolution
@@ -111,3 +112,39 @@ class BoxPolicy:
 
     def widen(self, solution: LpSolution) -> None:
         self._master.set_box(self._master.box.widened(solution.duals, solution.unmet))
+
+
+class Smoothing:
+    """Prices between the LP's duals and the best so far (Wentges, 1997). Any such point gives a valid bound.
+
+    It pays only where an LP takes many rounds, and where the last few need not be run.
+    """
+
+    def __init__(self, relaxation: Relaxation, tail: TailingOff) -> None:
+        self._run, self._master, self._best = relaxation.run, relaxation.master, relaxation.best_round
+        is_wanted = tail.value and self._run.parameters.use.smoothing
+        self._weight = self._run.parameters.pricing.smoothing_weight if is_wanted else 0.0
+        self._earlier_rounds, self._run.rounds_per_lp = self._run.rounds_per_lp, 0
+        self._solution: LpSolution | None = None
+        self._is_smoothed = False
+
+    def point(self, solution: LpSolution) -> Floats:
+        if solution is not self._solution:
+            self._run.rounds_per_lp += 1
+            is_slow = (
+                max(self._earlier_rounds, self._run.rounds_per_lp) > self._run.parameters.pricing.many_rounds
+            )
+            self._solution, self._is_smoothed = solution, bool(self._weight and self._best and is_slow)
+        if not (self._is_smoothed and self._best):
+            return solution.duals
+        return self._weight * self._best.prices.duals_for(self._master) + (1 - self._weight) * solution.duals
+
+    def note(self, priced: Round) -> None:
+        best = self._best
+        if best is None or priced.value > best.value or priced.search > best.search:
+            self._best = priced
+
+    def retreat(self) -> bool:
+        """After a point that gave no column, turn to the LP's own duals. False if these were they."""
+        was_smoothed, self._is_smoothed = self._is_smoothed, False
+        return was_smoothed

@@ -31,6 +31,7 @@ class Run:
         self.is_large = network.size > self.parameters.effort.large
         self.cutoff = network.ceiling  # a node whose bound reaches this holds nothing of interest
         self.exact_at = 0.0  # the effort at the latest exact round
+        self.rounds_per_lp = 0  # in the latest run of column generation
         self.lp_effort = 0.0  # of a recent solve
         self.on_progress: Callable[[Relaxation], None] = lambda relaxation: None
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple, Protocol
@@ -40,6 +41,8 @@ class Coordinator(Protocol):
 
     def step(self, solver: "Solver", seconds: float) -> None: ...
 
+    def spare_thread(self) -> Executor | None: ...
+
 
 @dataclass(frozen=True)
 class Options:
@@ -73,6 +76,8 @@ def build_solver(
     memory = 1e9 * require_number("the memory limit", options.memory_limit, positive=True)
     parameters = parameters_in_force().certifiable() if options.certifies else parameters_in_force()
     means = Means(budget, memory, statistics or Statistics(), parameters)
+    if options.workers and parameters.use.shared_pricing:
+        means = means._replace(spare_thread=options.workers.spare_thread)
     search = RuinRecreate(instance, require_whole("the seed", options.seed))
     if start.known_cost is None and parameters.use.heuristics:
         with means.statistics.timing("heuristics"):

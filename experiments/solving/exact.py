@@ -1,6 +1,7 @@
 """`solve_exact`: every exact engine behind one call."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 from vrpb_or.checker import check
@@ -152,5 +153,6 @@ def _team(
         from vrpb_or.lowerbound.long_runs.team import Team
 
         if scheduler is None:
-            return Team(stack.enter_context(local_crew(workers - 1)), seed)
+            thread = stack.enter_context(ThreadPoolExecutor(1))
+            return Team(stack.enter_context(local_crew(workers - 1)), seed, thread)
     return Team(stack.enter_context(cluster_crew(scheduler, budget)), seed)

@@ -72,7 +72,7 @@ def write_certificate(
         **({"whole_routes": True} if has_whole_routes else {}),
         "bits": bits,
         "neighbourhoods": [
-            np.flatnonzero(row).tolist() for row in solver.run.paths.neighbourhoods.remembers[1:]
+            np.flatnonzero(row).tolist() for row in solver.run.paths.neighbourhoods.widest[1:]
         ],
         "tree": _subtree(root, (), form),
     }

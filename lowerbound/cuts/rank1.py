@@ -1,5 +1,6 @@
 """Separation of limited-memory rank-1 cuts on one side (Pecin, Pessoa, Poggi, Uchoa and Santos, 2017)."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -35,6 +36,7 @@ _SWEEPS = 4  # of the local search over a cut's members, at most
 _DRAWS = 16  # tries to find a new member
 _STARTS_PER_CUSTOMER = 2
 _SIZE_POWER = 0.1  # how much more members count against a cut
+_SHORTLIST = 8  # times as many cuts as are wanted get their memories worked out
 _CUTS_PER_CUSTOMER = 8  # in one round, which spreads the cuts over the side
 
 
@@ -56,6 +58,7 @@ def separate_rank1_cuts(
     *,
     most: int,
     full_memory: bool,
+    memory_power: float,
     random: Words,
     budget: Budget,
 ) -> list[Rank1Cut]:
@@ -85,20 +88,32 @@ def separate_rank1_cuts(
         ).tolist()
 
     known = {(r.members, r.weights, r.denominator): r.memory for r in rows if isinstance(r, Rank1Cut)}
-    cuts: dict[tuple[tuple[int, ...], tuple[int, ...], int], Rank1Cut] = {}
-    uses = [0] * network.size
+    shortlist: dict[Rank1Cut, float] = {}
     for place in np.argsort(merits, kind="stable")[::-1].tolist():
         chosen, weights, denominator = found[place]
-        if len(cuts) == most:
-            break
-        if max(map(uses.__getitem__, chosen)) >= _CUTS_PER_CUSTOMER:
-            continue
         names, shares = zip(*sorted(zip(chosen, weights, strict=True)), strict=True)
-        if (key := (names, shares, denominator)) not in cuts:
-            for member in chosen:
-                uses[member] += 1
-            cuts[key] = Rank1Cut(*key, None if full_memory else _memory(support, *key, known.get(key) or ()))
-    return list(cuts.values())
+        shortlist.setdefault(Rank1Cut(names, shares, denominator, None), merits[place])
+        if len(shortlist) == _SHORTLIST * most:
+            break
+    if full_memory:
+        return _spread_out(shortlist, most)
+    # Each customer that a cut remembers is one more at which it keeps labels from dominating.
+    weighed = {}
+    for cut, merit in shortlist.items():
+        key = cut.members, cut.weights, cut.denominator
+        memory = _memory(support, *key, known.get(key) or ())
+        weighed[Rank1Cut(*key, memory)] = merit / len(memory) ** memory_power
+    return _spread_out(weighed, most)
+
+
+def _spread_out(merits: dict[Rank1Cut, float], most: int) -> list[Rank1Cut]:
+    """The best cuts, but only so many on each customer."""
+    cuts, uses = list[Rank1Cut](), Counter[int]()
+    for cut in sorted(merits, key=merits.__getitem__, reverse=True):
+        if len(cuts) < most and max(map(uses.__getitem__, cut.members)) < _CUTS_PER_CUSTOMER:
+            cuts.append(cut)
+            uses.update(cut.members)
+    return cuts
 
 
 def _support(paths: walks.Walks, weights: Floats, size: int) -> _Support:

@@ -9,6 +9,7 @@ from vrpb_or.instance import Instance
 from vrpb_or.lowerbound.cuts.capacity import capacity_cut
 from vrpb_or.lowerbound.early.arc_lp import arc_proofs
 from vrpb_or.lowerbound.early.ascent import Ascent, estimate_duals
+from vrpb_or.lowerbound.labeling.tuning import EFFORT_PER_WORK
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.proof import Proof
 from vrpb_or.lowerbound.parameters import EffortParameters
@@ -65,10 +66,14 @@ class WarmStart:
 
     def catch_up(self) -> None:
         """Take the bound that was put off, if the first exact round is overdue."""
-        bound, is_overdue = self._put_off, self._run.statistics.effort > self._parameters.early_bound_after
+        if (bound := self._put_off) is None:
+            return
+        labelers = self._run.paths.labelers
+        exact = EFFORT_PER_WORK * sum(labeler.tuning.expected_exact_work for labeler in labelers)
+        is_overdue = self._run.statistics.effort + exact > self._parameters.early_bound_after
         if is_overdue or self._root.best_round:
             self._put_off = None
-        if bound and is_overdue:
+        if is_overdue:
             bound()
 
     def _bound_early(self) -> tuple[Floats, float]:

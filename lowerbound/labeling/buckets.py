@@ -45,7 +45,7 @@ def is_dominated(
         while blocks:
             place = 63 - leading_zeros(blocks)
             blocks, place = blocks ^ 1 << place, 16 * group + place
-            block, work = labels.blocks[vertex, np.uint64(place)], work + 2
+            block, work = labels.blocks[vertex, np.uint64(place)], work + 3
             lanes = match(labels.keys[block], query, guards) & span(first - 16 * place, end - 16 * place)
             while lanes:
                 lane = 63 - leading_zeros(lanes)
@@ -86,7 +86,7 @@ def close(
     end: int,
     most: float,
 ) -> int:
-    """Keep the bucket's labels that cost at most so much, and that no later one dominates. Returns the work."""
+    """Keep the labels that cost at most so much, and that no later one dominates. Returns the work."""
     first = kept = labels.filled[vertex]
     least, lightest, work = math.inf, buckets.lightest[level, vertex], 0
     for slot in range(first, end):

@@ -67,8 +67,8 @@ def completion_below(
     signature: int,
     room: Words,
     allowance: float,
-) -> tuple[float, int]:
-    """The cost of some way to go on by `head` and end for less than `allowance`, or infinity; and the work.
+) -> tuple[float, np.uint64, int]:
+    """Some way to go on by `head` and end below the `allowance`: its cost or infinity, its label, the work.
 
     The memory is the path's before `head`, and `room` is what its cuts' states can take without wrapping.
     Each elementary way to go on is dominated by a label at `head`, which then passes these tests too.
@@ -82,7 +82,7 @@ def completion_below(
         while blocks:
             place = 63 - leading_zeros(blocks)
             blocks, place = blocks ^ 1 << place, 16 * group + place
-            block, work = labels.blocks[head, np.uint64(place)], work + 2
+            block, work = labels.blocks[head, np.uint64(place)], work + 3
             lanes = match(labels.keys[block], query, guards) & span(0, filled - 16 * place)
             while lanes:
                 lane = 63 - leading_zeros(lanes)
@@ -100,5 +100,5 @@ def completion_below(
                         labels.amounts[label, resource] > limits.totals[resource] - amounts[resource]
                     )
                 if not clash:
-                    return float(cost), work
-    return math.inf, work
+                    return float(cost), label, work
+    return math.inf, np.uint64(0), work

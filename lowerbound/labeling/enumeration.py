@@ -144,7 +144,7 @@ def _extend(
             visited, states = bits[:set_words], bits[set_words:]
             signature = signature_of(task.memories, visited, head)
             cut_states.room_left(cuts, states, head, task.room)
-            rest, _ = completion_below(
+            rest, _, _ = completion_below(
                 completions, limits, cuts, head, amounts, visited, signature, task.room, allowance
             )
             new = _claim(task, partials, np.int64(path), np.int64(head), set_words) if rest < allowance else 0

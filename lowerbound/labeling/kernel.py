@@ -23,8 +23,8 @@ from vrpb_or.lowerbound.master.cut_states import ONE, CutStates, Index
 from vrpb_or.runtime.jit import lean_inline, lean_kernel
 from vrpb_or.runtime.vectors import match, weigh_ahead
 
-TICKS_PER_WORK = 8  # the kernel counts in ticks of about a nanosecond
-_TICKS_PER_CALL = 10_000_000
+TICKS_PER_WORK = 4  # the kernel counts in ticks of about two nanoseconds
+_TICKS_PER_CALL = 5_000_000
 # The entries of `Cursor.place`. With a `STRIDE` above 1, a call takes every so many heads of one level.
 LEVEL, HEAD, LAST_LEVEL, TICKS, NEXT_BLOCK, STRIDE = range(6)
 
@@ -59,9 +59,11 @@ class Cursor(NamedTuple):
     """Where one thread stands between calls."""
 
     place: Ints
-    costs: Floats  # [0]: the least cost of a whole path that the completions have shown; then the beam's
+    costs: Floats  # scratch for the beam, from 1 on
     room: Words  # scratch for the states of cuts
     used: Bools  # [head, tail]: arcs on which some label passed the completion test
+    join_costs: Floats  # [head]: the cheapest whole path that was joined from two labels there
+    joins: Ints  # [outward or inward, head]: those labels
 
 
 @lean_kernel
@@ -204,13 +206,15 @@ def _propose(
                 ticks += 25 + 4 * len(before)
                 if rest > -math.inf:
                     cut_states.room_left(cuts, before, head, cursor.room)
-                    rest, more = completion_below(
+                    rest, other, more = completion_below(
                         completions, limits, cuts, head, amounts, memory, signature, cursor.room, allowance
                     )
                     ticks += more
                     if rest >= allowance:
                         continue
-                    cursor.costs[0] = min(cursor.costs[0], cost + rest)
+                    if cost + rest < cursor.join_costs[head]:
+                        cursor.join_costs[head] = cost + rest
+                        cursor.joins[0, head], cursor.joins[1, head] = old, other
                 if task.marks_arcs:
                     cursor.used[head, tail] = True
 
@@ -242,7 +246,7 @@ def _propose(
 
 @lean_inline
 def _rank(costs: Floats, beam: int, count: int, cost: float) -> float:
-    """Sort the bucket's newest cost among its cheapest few. Returns the last of those, once there are enough."""
+    """Sort the bucket's newest cost among its cheapest few. Returns their last, once there are enough."""
     place = min(count, beam)
     while place > 1 and costs[place - 1] > cost:
         costs[place], place = costs[place - 1], place - 1

@@ -1,6 +1,7 @@
 """Pricing one side by labeling, and the passes behind arc fixing and enumeration."""
 
 import math
+from collections.abc import Callable
 from concurrent.futures import Executor
 from typing import NamedTuple
 
@@ -12,10 +13,11 @@ from vrpb_or.lowerbound.labeling import limits
 from vrpb_or.lowerbound.labeling.completions import Completions
 from vrpb_or.lowerbound.labeling.graph import Found, Search, SideGraph
 from vrpb_or.lowerbound.labeling.kernel import Task
-from vrpb_or.lowerbound.labeling.labels import Memories, best_by_end, trace
+from vrpb_or.lowerbound.labeling.labels import Memories, best_by_end
 from vrpb_or.lowerbound.labeling.neighbourhoods import Neighbourhoods
 from vrpb_or.lowerbound.labeling.sweeps import Direction, mark_promising
 from vrpb_or.lowerbound.labeling.tuning import EFFORT_PER_WORK, Tuning
+from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.walks import Walks, mark_arcs
 from vrpb_or.lowerbound.network import Network, Side
 from vrpb_or.lowerbound.parameters import Parameters
@@ -39,7 +41,7 @@ class Means(NamedTuple):
     memory: float
     statistics: Statistics
     parameters: Parameters
-    thread: Executor | None = None  # a second one, on which large searches may run too
+    spare_thread: Callable[[], Executor | None] = lambda: None  # while a second core has nothing to do
 
 
 class ArcBounds(NamedTuple):
@@ -55,10 +57,6 @@ class PricingTooHard(Exception):
     """An exact search has taken more work than it was allowed."""
 
 
-class _LevelsTooCoarse(Exception):
-    """An exact search has to start again on finer levels."""
-
-
 class Labeler:
     """An exact search leaves out each resource but the first, until a path that it finds overruns that one.
 
@@ -71,7 +69,7 @@ class Labeler:
         self._use, self._parameters, self._thread = (
             means.parameters.use,
             means.parameters.pricing,
-            means.thread,
+            means.spare_thread,
         )
         self._by_nearness = least_first(side.outward(network.apart))
         # A quarter each: two sides, or a copy while growing.
@@ -120,13 +118,13 @@ class Labeler:
         if search != Search.EXACT and len(wanted) > 4 * degree:
             wanted = self._favoured[0] | self._favoured[1]
             mark_promising(graph.costs, graph.prizes, self._by_nearness, np.empty(degree), wanted)
-        if beam := _BEAM.get(search, 0):
-            task = self._task(math.inf, math.inf, beam, _MARGIN[search] * self._short_arc)
+        task = self._task(math.inf, threshold, *self._beam(search))
+        if search == Search.GREEDY or (task.beam and not self._use.bidirectional):
             work = self._sweep(self._outward, task, graph, wanted, None, resources)
-            self.tuning.note_work(search, work)
         else:
-            threshold = self._search_exactly(graph, threshold)
-        paths, least = self._harvest(graph, threshold)
+            work = self._meet_in_the_middle(task, graph, wanted, resources)
+        self.tuning.note_work(search, work)
+        paths, least = self._harvest(graph, self._outward.task.threshold)
         if resources < len(self._resources) and len(paths):
             overrun = limits.overruns(self.limits, paths)
             if overrun.min() >= 0:
@@ -146,43 +144,45 @@ class Labeler:
                 raise
             return None
 
-    def _search_exactly(self, graph: SideGraph, threshold: float) -> float:
-        while True:
-            try:
-                return self._meet_in_the_middle(graph, threshold, is_pricing=True)
-            except _LevelsTooCoarse:
-                self.tuning.refine()
-                self._arrange()
-
     def _bound_arcs(self, graph: SideGraph, gap: float) -> ArcBounds:
         """Outward and then inward, each pass pruned by the one before."""
-        self._meet_in_the_middle(graph, gap, is_pricing=False)
+        task = self._task(math.inf, gap, 0)._replace(marks_arcs=True)
+        self._meet_in_the_middle(task, graph, self._all_arcs, self._active)
         least = self._best_by_end(graph, gap, 1)[0][:, 0]
         least = np.subtract(least, graph.costs[:, 0], out=np.full(len(least), math.inf), where=least < gap)
         least[0] = 0
         outward, wanted = self._outward.as_completions(math.inf), self._outward.used.T.copy()
         wanted[:, 0] = least < math.inf
-        task = self._task(math.inf, gap, 0)._replace(marks_arcs=True)
         self._sweep(self._inward, task, graph, wanted, outward, self._active)
         inward, used = self._inward.as_completions(math.inf), self._inward.used.copy()
         used[0, 1:] = wanted[0, 1:] & (inward.labels.grid[1:, -1] + graph.costs[0, 1:] < gap)
         return ArcBounds(used, least, inward, task.memories)
 
-    def _meet_in_the_middle(self, graph: SideGraph, threshold: float, *, is_pricing: bool) -> float:
-        """Inward labels up to about half of the reach prune the outward ones beyond that point.
+    def _meet_in_the_middle(self, task: Task, graph: SideGraph, wanted: Bools, resources: int) -> int:
+        """Inward labels up to about half of the reach prune the outward ones beyond that. Returns the work.
 
-        Returns the threshold below which the outward labels are complete. Pricing may lower it.
+        The outward labels are complete below the threshold of their task, which exact pricing may lower.
         """
         limit = self.tuning.inward_share * self._full_reach if self._use.bidirectional else 0.0
-        wanted, resources = self._all_arcs, self._active
-        first = self._sweep(self._inward, self._task(limit, math.inf, 0), graph, wanted, None, resources)
-        patience = _RUNAWAY * first if is_pricing and self._use.bidirectional else math.inf
-        task, completions = self._task(math.inf, threshold, 0), self._inward.as_completions(limit)
-        task = task._replace(marks_arcs=not is_pricing)
-        second = self._sweep(self._outward, task, graph, wanted, completions, resources, patience)
-        if is_pricing:
+        first = self._sweep(
+            self._inward, task._replace(limit=limit, marks_arcs=False), graph, wanted, None, resources
+        )
+        is_pricing = not task.beam and not task.marks_arcs and self._use.bidirectional
+        patience, ends = _RUNAWAY * first if is_pricing else math.inf, self._inward.as_completions(limit)
+        second = self._sweep(
+            self._outward, task._replace(margin=math.inf), graph, wanted, ends, resources, patience
+        )
+        if is_pricing or (task.beam and self.tuning.exact_work == math.inf):
             self.tuning.balance(first, second)
-        return self._outward.task.threshold
+        return first + second
+
+    def _beam(self, search: Search) -> tuple[int, float]:
+        """The labels that a bucket keeps, and by how much they may cost more than their vertex's cheapest."""
+        if search == Search.EXACT:
+            return 0, math.inf
+        return (self._parameters.wide_beam if search == Search.WIDE else _BEAM[search]), _MARGIN[
+            search
+        ] * self._short_arc
 
     def _task(self, limit: float, threshold: float, beam: int, margin: float = math.inf) -> Task:
         return Task(self._neighbourhoods.memories(self.side), limit, threshold, beam, margin)
@@ -198,7 +198,7 @@ class Labeler:
         patience: float = math.inf,
     ) -> int:
         try:
-            for _ in direction.sweep(task, graph, wanted, completions, resources, self._thread):
+            for _ in direction.sweep(task, graph, wanted, completions, resources, self._thread()):
                 self._budget.check()
                 if not task.beam:
                     self._watch(direction, patience)
@@ -213,12 +213,7 @@ class Labeler:
                 raise Stopped(Status.MEMORY_LIMIT)
             self.tuning.note_work(Search.EXACT, direction.work)
             raise PricingTooHard
-        if direction.is_done:
-            return
-        may_refine = self._use.finer_levels and not self._is_bounding and self.tuning.can_refine(self._total)
-        if may_refine and direction.labels_per_bucket > self._parameters.full_bucket:
-            raise _LevelsTooCoarse
-        if direction.work > patience:
+        if direction.work > patience and not direction.is_done:
             near_cheapest = (1 - patience / direction.work) * direction.cheapest
             direction.task = direction.task._replace(threshold=min(direction.task.threshold, near_cheapest))
 
@@ -231,10 +226,20 @@ class Labeler:
 
     def _harvest(self, graph: SideGraph, threshold: float) -> tuple[Walks, Floats]:
         costs, places = self._best_by_end(graph, -tolerances.REDUCED_COST, _PATHS_PER_END)
-        places = places.ravel()[costs.argsort(axis=None, kind="stable")[: np.count_nonzero(places)]]
-        paths = np.empty((len(places), self._top_level), np.int16)
-        labels = self._outward.labels
-        paths = paths[:, : trace(labels.parent, labels.vertex, 4, places, paths)].copy()
+        outward, found = self._outward, places != 0
+        paths, path_costs = outward.paths_to(places[found]), costs[found]
+        # The best paths by their ends are much alike. Those by the vertex at which they were joined are not.
+        if self._use.joined_paths and len(
+            heads := np.flatnonzero(outward.join_costs < -tolerances.REDUCED_COST)
+        ):
+            halves = outward.paths_to(outward.joins[0, heads]), self._inward.paths_to(outward.joins[1, heads])
+            paths, path_costs = (
+                walks.stack(paths, walks.joined(*halves)),
+                np.append(path_costs, outward.join_costs[heads]),
+            )
+            _, distinct = np.unique(paths.view(f"V{2 * paths.shape[1]}"), return_index=True)
+            paths, path_costs = paths[distinct], path_costs[distinct]
+        paths = paths[path_costs.argsort(kind="stable")]
         least = np.minimum(costs[:, 0], threshold)
         least[0] = 0
         return paths, least

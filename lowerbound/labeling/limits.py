@@ -68,7 +68,7 @@ def consume(limits: Limits, before: Ints, tail: Index, head: Index, after: Ints)
 
 @lean_inline
 def reach(limits: Limits, first: int, second: int) -> float:
-    """How far a path has come, by its first two amounts. It rises with both, which is all that validity needs."""
+    """How far a path has come, by its first two amounts. Any measure that rises with both is valid."""
     return first + limits.second_weight * second
 
 

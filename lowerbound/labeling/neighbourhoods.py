@@ -14,16 +14,40 @@ from vrpb_or.runtime.jit import lean_kernel
 
 
 class Neighbourhoods:
-    """``remembers[i, j]``: a path that enters node i keeps node j in its memory."""
+    """``remembers[i, j]``: a path that enters node i keeps node j in its memory.
+
+    `widest` is the union of all that were ever priced, so every bound of the run holds under it.
+    """
 
     def __init__(self, network: Network, first_size: int) -> None:
+        self._network, self._largest = network, network.size
         self.remembers = np.eye(network.size, dtype=np.bool_)
         for side in network.sides:
             customers = side.nodes[1:]
-            apart = network.apart[np.ix_(customers, customers)]
-            nearest = least_first(apart, first_size - 1)
+            nearest = least_first(network.apart[np.ix_(customers, customers)], first_size - 1)
             self.remembers[customers[:, None], customers[nearest]] = True
+        self._given_up = np.zeros_like(self.remembers)
         self._masks: dict[Side, Memories] = {}
+
+    @property
+    def widest(self) -> Bools:
+        return self.remembers | self._given_up
+
+    def shrink(self) -> bool:
+        """Keep the nearer half of the largest neighbourhoods, for good. False if none has more than two."""
+        if (largest := int(self.remembers.sum(axis=1).max())) <= 2:
+            return False
+        self._largest = (largest + 1) // 2
+        self._keep_nearest()
+        return True
+
+    def _keep_nearest(self) -> None:
+        apart = np.where(self.remembers, self._network.apart, np.inf)
+        np.fill_diagonal(apart, -np.inf)
+        kept = np.zeros_like(self.remembers)
+        np.put_along_axis(kept, least_first(apart, self._largest), True, axis=1)
+        self._given_up = self.widest
+        self.reset(self.remembers & kept)
 
     def memories(self, side: Side) -> Memories:
         if side not in self._masks:
@@ -43,15 +67,16 @@ class Neighbourhoods:
         """Grow neighbourhoods, to at most `largest`, against the walks' cycles. True if any grew."""
         sizes = self.remembers.sum(axis=1)
         before = sizes.sum()
-        _forbid_cycles(walks, self.remembers, sizes, largest)
+        _forbid_cycles(walks, self.remembers, sizes, min(largest, self._largest))
         if sizes.sum() > before:
             self._masks.clear()
         return bool(sizes.sum() > before)
 
     def include(self, remembers: Bools) -> None:
         """Grow to the union with another run's."""
-        self.remembers |= remembers
-        self._masks.clear()
+        self.reset(self.remembers | remembers)
+        if self._largest < self._network.size:
+            self._keep_nearest()
 
     def reset(self, remembers: Bools) -> None:
         self.remembers = remembers.copy()

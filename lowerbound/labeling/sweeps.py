@@ -24,14 +24,15 @@ from vrpb_or.lowerbound.labeling.kernel import (
     Halt,
     Task,
 )
-from vrpb_or.lowerbound.labeling.labels import Labels
+from vrpb_or.lowerbound.labeling.labels import Labels, trace
 from vrpb_or.lowerbound.labeling.limits import Limits
 from vrpb_or.lowerbound.labeling.store import Store, make_scales
+from vrpb_or.lowerbound.master.walks import Walks
 from vrpb_or.results import Status
 from vrpb_or.runtime.budget import Stopped
 from vrpb_or.runtime.jit import lean_kernel
 
-_TICKS_TO_SHARE = 200_000  # of a mean level, from which handing half of it to another thread pays
+_TICKS_TO_SHARE = 100_000  # of a mean level, from which handing half of it to another thread pays
 
 
 class Direction:
@@ -43,7 +44,7 @@ class Direction:
     def __init__(self, by_nearness: Ints, memory: float, slots: int, *, is_inward: bool) -> None:
         size = len(by_nearness)
         self._by_nearness, self._is_inward, self._store = by_nearness, is_inward, Store(size, memory, slots)
-        self.used = np.zeros((size, size), np.bool_)
+        self.used, self.joins = np.zeros((size, size), np.bool_), np.zeros((2, size), np.int64)
         arcs, first = size * size, np.empty(size + 2, np.int64)
         self._arcs = Arcs(first, np.empty(arcs, np.uint64), np.empty(arcs), np.empty(arcs, np.int64), first)
 
@@ -63,11 +64,12 @@ class Direction:
     @property
     def cheapest(self) -> float:
         """The least cost of a whole path that the completions have shown, or 0."""
-        return min(float(cursor.costs[0]) for cursor in self._cursors)
+        return float(self.join_costs.min())
 
-    @property
-    def labels_per_bucket(self) -> float:
-        return float(self.labels.filled.mean() / self._cursors[0].place[LEVEL])
+    def paths_to(self, ends: Ints) -> Walks:
+        """The vertices of these labels' paths, in the order in which they grew."""
+        paths = np.empty((len(ends), len(self._buckets.least)), np.int16)
+        return paths[:, : trace(self.labels.parent, self.labels.vertex, 4, ends, paths)].copy()
 
     def as_completions(self, limit: float) -> Completions:
         fill_grid(self.labels, self.limits.low)
@@ -85,7 +87,9 @@ class Direction:
         """Label along the `wanted` outward arcs. At each pause the caller may change `self.task`."""
         _list_arcs(graph.costs, wanted, self._is_inward, self._by_nearness, self._steps, self._arcs)
         cuts = graph.cuts
-        first = Cursor(np.zeros(6, np.int64), np.zeros(task.beam + 1), cuts.bias.copy(), self.used)
+        self.join_costs = np.zeros(len(wanted))
+        shared = self.used, self.join_costs, self.joins
+        first = Cursor(np.zeros(6, np.int64), np.zeros(task.beam + 1), cuts.bias.copy(), *shared)
         self.task, self._cursors = task, [first]
         self._take(self._store.empty(resources, task.memories.masks.shape[1], len(cuts.bias), *self._scales))
         if task.marks_arcs:
@@ -115,7 +119,7 @@ class Direction:
         """From here on, each of two threads takes every other head, and every other free block."""
         first = self._cursors[0]
         first.place[STRIDE] = 2
-        second = Cursor(first.place.copy(), first.costs.copy(), first.room.copy(), self.used)
+        second = Cursor(first.place.copy(), first.costs.copy(), first.room.copy(), *first[3:])
         second.place[[HEAD, NEXT_BLOCK]] += 1
         second.place[TICKS] = 0
         self._cursors.append(second)

@@ -8,10 +8,9 @@ from vrpb_or.lowerbound.network import Network, Side
 
 EFFORT_PER_WORK = 8e-9
 _LEVELS_PER_STOP = 3
-_MOST_FIRST_LEVELS = 96
-_MOST_LEVELS = 3000
+_MOST_LEVELS = 96
 # Where vehicles must be nearly full, the duals reward load, and few labels dominate one of another load.
-# Finer levels then shorten the scans, and let the heuristic searches see the loads that just fit.
+# Finer levels then let the heuristic searches see the loads that just fit.
 _FINER = 3
 _EXACT_PER_BEAM = 10  # a guess at the ratio of their work, until an exact search has run
 _WIDE_PAYS = 12  # the same ratio, from which a wide search is worth trying before an exact one
@@ -21,7 +20,6 @@ _NOT_MUCH_MORE = 2  # the ratio of work up to which a harder search replaces an 
 @dataclass
 class Tuning:
     levels: float  # into which the first resource is divided
-    has_weak_dominance: bool = False
     inward_share: float = 0.45  # of the first resource, up to which the inward labels grow
     paths_per_label: float = 0.0  # at least this many were needed where an enumeration failed
     work: tuple[float, ...] = (math.inf, 0.0, math.inf, math.inf)  # of the latest search of each kind
@@ -29,7 +27,7 @@ class Tuning:
     @classmethod
     def first(cls, network: Network, side: Side, *, may_refine: bool) -> "Tuning":
         first, paths = side.resources[0], max(1, network.fewest_routes)
-        levels = min(_MOST_FIRST_LEVELS, max(1.0, _LEVELS_PER_STOP * first.total / first.step))
+        levels = min(_MOST_LEVELS, max(1.0, _LEVELS_PER_STOP * first.total / first.step))
         is_tight = 0 <= paths * side.capacity - int(side.loads.sum()) < paths * side.capacity / levels
         return cls(levels * (_FINER if is_tight and may_refine else 1))
 
@@ -55,12 +53,5 @@ class Tuning:
 
     def balance(self, inward_work: int, outward_work: int) -> None:
         """Move the meeting point towards the direction that had more work."""
-        self.note_work(Search.EXACT, inward_work + outward_work)
         imbalance = (outward_work - inward_work) / (inward_work + outward_work + 1)
         self.inward_share = min(0.85, max(0.15, self.inward_share + 0.03 * imbalance))
-
-    def can_refine(self, total: int) -> bool:
-        return self.levels < min(total, _MOST_LEVELS / _FINER)
-
-    def refine(self) -> None:
-        self.levels, self.has_weak_dominance = _FINER * self.levels, True

@@ -32,7 +32,7 @@ RECORDS: dict[str, tuple[type, str]] = {
     "Case": (ProofTree, "proof children"),
     "State": (NodeState, "master arcs pools proof reduced_at slow_rounds last_round_bound"),
     "Node": (Node, "bound age branch state case=subtree"),
-    "Tuning": (Tuning, "levels has_weak_dominance inward_share paths_per_label work"),
+    "Tuning": (Tuning, "levels inward_share paths_per_label work"),
     "Footing": (Scaling, "known_cost whole_routes scale ceiling"),
     "Knowledge": (SharedState, "routes cutoff remembers tunings"),
     "Statistics": (
@@ -48,6 +48,7 @@ RECORDS: dict[str, tuple[type, str]] = {
     "Assignment": (Assignment, " ".join(Assignment.__annotations__)),
     "Report": (Report, " ".join(Report.__annotations__)),
 }
+_UNUSED = {"Tuning": {"has_weak_dominance": False}}  # keys of the format that the solver no longer needs
 _NAMES = {kind: name for name, (kind, _) in RECORDS.items()}
 _STATUSES = {int(status): status for status in highspy.HighsBasisStatus.__members__.values()}
 
@@ -63,7 +64,8 @@ def stored(record: object) -> tuple[str, dict[str, Any]]:
         flags = {"is_valid": record.valid, "is_alien": record.alien}
         return "HighsBasis", {"columns": columns, "rows": rows, **flags}
     name = _NAMES[type(record)]
-    return name, {key: getattr(record, attribute) for key, attribute in attributes(name).items()}
+    fields = {key: getattr(record, attribute) for key, attribute in attributes(name).items()}
+    return name, fields | _UNUSED.get(name, {})
 
 
 def rebuilt(name: str, fields: dict[str, Any]) -> object:

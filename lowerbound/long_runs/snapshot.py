@@ -45,7 +45,7 @@ class SharedState:
     @classmethod
     def of(cls, run: Run, routes: Routes | None) -> "SharedState":
         tunings = tuple(replace(labeler.tuning) for labeler in run.paths.labelers)
-        return cls(routes, run.cutoff, run.paths.neighbourhoods.remembers.copy(), tunings)
+        return cls(routes, run.cutoff, run.paths.neighbourhoods.widest, tunings)
 
     def restore(self, run: Run) -> None:
         """Ready a new run for pricing."""

@@ -3,6 +3,7 @@
 import itertools
 import pickle
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
 from typing import NamedTuple, Protocol
 
@@ -18,6 +19,7 @@ from vrpb_or.runtime.budget import Stopped
 
 # A search for routes is short beside the run so far, so that its worker is soon free for the first nodes.
 _LEAST_STEPS, _STEPS_PER_EFFORT = 30_000, 8000
+_EFFORT_TO_SHARE = 2.0  # from which pricing is likely to be large enough for two threads
 _MOST_SEARCHES = 8  # at one time
 
 
@@ -45,14 +47,19 @@ class _Loan(NamedTuple):
 
 
 class Team:
-    def __init__(self, crew: Crew, seed: int) -> None:
-        self._crew, self._seed = crew, seed
+    """With a `thread`, the crew is on this computer, and an idle worker's core helps with pricing."""
+
+    def __init__(self, crew: Crew, seed: int, thread: Executor | None = None) -> None:
+        self._crew, self._seed, self._thread = crew, seed, thread
         self._tickets, self._loans = itertools.count(1), dict[int, _Loan]()
         self._run: Run | None = None
 
     @property
     def needs_the_client(self) -> bool:
         return self._crew.needs_the_client
+
+    def spare_thread(self) -> Executor | None:
+        return self._thread if self._crew.idle else None
 
     def step(self, solver: Solver, seconds: float) -> None:
         """Take in the reports that come within so long, and give the idle workers new jobs."""
@@ -73,6 +80,8 @@ class Team:
         assert best is not None
         node = tree.lend() if tree else None
         may_search = not tree and run.parameters.use.heuristics and len(self._loans) < _MOST_SEARCHES
+        if self._thread and self._crew.idle == 1 and run.statistics.effort > _EFFORT_TO_SHARE:
+            may_search &= best.backlog > 0  # beyond the heuristics' share, the last core serves the bound
         solution = solver.root.solution if may_search else None
         if node is None and solution is None:
             return False

@@ -96,3 +96,9 @@ def mark_arcs(paths: Walks, used: Bools) -> None:
                 break
             used[tail, paths[row, place]] = True
             tail = paths[row, place]
+
+
+def joined(firsts: Walks, seconds: Walks) -> Walks:
+    """Each of the first walks, followed by its second one backwards."""
+    both = np.concatenate((firsts, seconds[:, ::-1]), axis=1)
+    return np.take_along_axis(both, (both == END).argsort(axis=1, kind="stable"), axis=1)

@@ -6,6 +6,7 @@ any one of its routes. So a route whose reduced cost fills the gap to the cutoff
 
 import math
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from vrpb_or.arrays import Floats, Ints
 from vrpb_or.lowerbound.labeling.enumeration import bytes_per_path, enumerate_paths
 from vrpb_or.lowerbound.labeling.graph import Found, Search, SideGraph
-from vrpb_or.lowerbound.labeling.labeler import ArcBounds, Labeler, Means
+from vrpb_or.lowerbound.labeling.labeler import ArcBounds, Labeler, Means, PricingTooHard
 from vrpb_or.lowerbound.labeling.neighbourhoods import Neighbourhoods
 from vrpb_or.lowerbound.labeling.tuning import EFFORT_PER_WORK
 from vrpb_or.lowerbound.master import walks
@@ -29,6 +30,7 @@ from vrpb_or.runtime.jit import lean_kernel
 _PATHS_PER_ROUND = 60  # on each side, or more if
 _VISITS_PER_ROUND = 2.5  # it takes more to visit each customer so often
 _MOST_OVERLAP = 10.0  # how many of the round's earlier columns may visit a new one's customers, on average
+_PATIENCE = 3  # times its last work, after which an exact search that was not asked for is given up
 _RETRY_MARGIN = 2  # an enumeration needs this many times the room in which the last one failed
 _EFFORT_PER_PATH = 1e-6
 
@@ -77,7 +79,13 @@ class PathPricer(ABC):
         self, labeler: Labeler, pool: Pool | None, graph: SideGraph, search: Search, allowance: float
     ) -> Found:
         if pool is None:
-            return labeler.price(graph, labeler.tuning.hardest_within(allowance, search), self.most_work)
+            if (harder := labeler.tuning.hardest_within(allowance, search)) == Search.EXACT > search:
+                # It was cheap under other duals. If it is not now, it is not needed either.
+                patience = _PATIENCE * labeler.tuning.expected_exact_work + allowance
+                with suppress(PricingTooHard):
+                    return labeler.price(graph, harder, min(patience, self.most_work))
+                harder = min(Search.WIDE, labeler.tuning.hardest_within(allowance, search))
+            return labeler.price(graph, harder, self.most_work)
         if pool.work(graph, Search.EXACT) <= allowance:
             search = Search.EXACT
         self._means.statistics.effort += EFFORT_PER_WORK * pool.work(graph, search)

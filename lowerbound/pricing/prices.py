@@ -44,6 +44,15 @@ class Prices(ABC):
             for side, outward in zip(network.sides, self._divide(costs), strict=True)
         ]
 
+    def duals_for(self, master: Master) -> Floats:
+        """These duals, for a master whose cuts have changed since."""
+        if master.rows is self._rows:
+            return self.duals
+        known = dict(zip(map(id, self._rows.rows), self._row_duals.tolist(), strict=True))
+        return np.append(
+            self.duals[: master.core_rows], [known.get(id(row), 0.0) for row in master.rows.rows]
+        )
+
     def lagrangian(self, least: Sequence[Floats]) -> float:
         """A bound on all solutions, if no path of a side costs less than is given for its end vertex.
 

@@ -2,12 +2,10 @@
 
 import math
 
-import numpy as np
-
 from vrpb_or.lowerbound.column_generation import generate_columns
 from vrpb_or.lowerbound.cuts.capacity import separate_capacity_cuts
 from vrpb_or.lowerbound.cuts.rank1 import separate_rank1_cuts
-from vrpb_or.lowerbound.labeling.labeler import PricingTooHard
+from vrpb_or.lowerbound.labeling.tuning import EFFORT_PER_WORK
 from vrpb_or.lowerbound.master.lp import LpSolution
 from vrpb_or.lowerbound.master.rows import Row
 from vrpb_or.lowerbound.policies import CONVERGENCE, TailingOff
@@ -15,6 +13,7 @@ from vrpb_or.lowerbound.pricing.arcs import ArcPricer, short_arcs
 from vrpb_or.lowerbound.relaxation import Relaxation, Run
 from vrpb_or.lowerbound.search.fixing import reduce_by_cost
 from vrpb_or.lowerbound.search.incumbent import Incumbent
+from vrpb_or.lowerbound.search.shedding import solve_or_shed
 from vrpb_or.runtime.xorshift import new_state
 
 _LEAST_VIOLATION = 0.15  # of a capacity cut
@@ -22,8 +21,10 @@ _FEW_CUTS = 4  # so few do not upset the duals
 # How far column generation may be from convergence, as a share of the gap and as the artificial weight.
 _BEFORE_CAPACITY_CUTS = TailingOff(0.2, 1.0)
 _BEFORE_ALL_ELSE = TailingOff(0.06, 0.15)
+_PRICING_BOUND = 0.03  # the effort of an exact round, from which it outweighs the LP
 _WIDEST_GAP = 0.03  # a gap counts as no more than this share of the bound, so poor routes do not end the cuts
 _GAP_TO_FIX_AGAIN = 0.8  # of the gap at the last fixing
+_FIXING_SEARCHES = 4  # fixing takes about as much as so many exact rounds
 _FIRST_PATHS = 10_000  # that a try at enumeration may take,
 _PATHS_PER_EFFORT = 200_000  # and so many more as the run goes on
 
@@ -48,17 +49,16 @@ class CutLoop:
             return
         patience = self._parameters.cuts.slow_rounds_at_root if is_root else 1
         new_cuts: list[Row] = []
+        load = 0.0
         while not relaxation.is_pruned:
-            if (solution := self._solve_or_roll_back(relaxation, new_cuts)) is None:
-                solution, relaxation.slow_rounds = self._solve(relaxation), patience
+            solution, has_shed = solve_or_shed(relaxation, self._solve, new_cuts)
             self._offer(relaxation, solution, improve=True)
             if relaxation.is_pruned:
                 return
-            # In pools a node is cheap, so cuts must gain more.
-            slow = (
-                self._parameters.cuts.slow_round * (2 if relaxation.is_enumerated else 1) * _gap(relaxation)
-            )
-            relaxation.slow_rounds += relaxation.bound - relaxation.last_round_bound <= slow
+            earlier_load, load = load, _pricing_load(relaxation)
+            gain = relaxation.bound - relaxation.last_round_bound
+            is_slow = gain <= self._least_gain(relaxation, earlier_load, load) * _gap(relaxation)
+            relaxation.slow_rounds += patience if has_shed else is_slow
             relaxation.last_round_bound = relaxation.bound
             relaxation.master.drop_rows(relaxation.master.slack_cuts())
             if self._has_tree and self._is_better_branched(relaxation):
@@ -72,11 +72,24 @@ class CutLoop:
 
     def settle(self, relaxation: Relaxation) -> None:
         """Solve the LP to the end, and take its solution if that is whole."""
-        solution = generate_columns(relaxation)
+        solution, _ = solve_or_shed(relaxation, generate_columns)
         while not relaxation.is_pruned and (cuts := relaxation.run.pricer.missing_cuts(solution)):
             relaxation.master.add_rows(cuts)
             solution = generate_columns(relaxation)
         self._offer(relaxation, solution, improve=False)
+
+    def _least_gain(self, relaxation: Relaxation, earlier_load: float, load: float) -> float:
+        """The share of the gap that a round of cuts must close to be worth more than branching.
+
+        A level of the tree doubles the work. Where pricing takes the time, cuts must do as well for each
+        doubling that they cause.
+        """
+        cuts = self._parameters.cuts
+        if relaxation.is_enumerated:
+            return 2 * cuts.slow_round  # in pools a node is cheap
+        if not (self._use.weighed_cuts and earlier_load and load > _PRICING_BOUND):
+            return cuts.slow_round
+        return max(cuts.slow_round / 3, cuts.branching_gain * math.log2(load / earlier_load))
 
     def _offer(self, relaxation: Relaxation, solution: LpSolution, *, improve: bool) -> None:
         improve = improve and self._use.heuristics and not relaxation.is_pruned
@@ -85,20 +98,6 @@ class CutLoop:
     def _forbid_cycles(self, relaxation: Relaxation) -> bool:
         largest = self._parameters.pricing.most_neighbours
         return self._use.growing_neighbourhoods and relaxation.forbid_cycles(largest)
-
-    def _solve_or_roll_back(self, relaxation: Relaxation, new_cuts: list[Row]) -> LpSolution | None:
-        """None if the new cuts made pricing too slow, and were taken out again."""
-        pricer, master = relaxation.run.paths, relaxation.master
-        if new_cuts and self._use.rollback:
-            pricer.most_work = self._parameters.cuts.rollback_work * self._parameters.pricing.hard_pricing
-        try:
-            return self._solve(relaxation)
-        except PricingTooHard:
-            master.drop_rows(np.array([row in new_cuts for row in master.rows.rows]))
-            relaxation.run.statistics.rollbacks += 1
-            return None
-        finally:
-            pricer.most_work = math.inf
 
     def _solve(self, relaxation: Relaxation) -> LpSolution:
         """Capacity cuts and larger neighbourhoods are cheap, so they do not wait for the LP to converge."""
@@ -144,7 +143,9 @@ class CutLoop:
     def _reduce(self, relaxation: Relaxation) -> bool:
         """True if a side was enumerated."""
         statistics, gap = relaxation.run.statistics, relaxation.run.cutoff - relaxation.bound
-        is_affordable = self._fixing_effort <= self._parameters.effort.fixing_share * statistics.effort
+        load = _pricing_load(relaxation)
+        expected = self._fixing_effort + (_FIXING_SEARCHES * load if load > _PRICING_BOUND else 0)
+        is_affordable = expected <= self._parameters.effort.fixing_share * statistics.effort
         is_due = relaxation.is_enumerated or (
             is_affordable and gap <= _GAP_TO_FIX_AGAIN * relaxation.reduced_at
         )
@@ -171,6 +172,7 @@ class CutLoop:
                         master.rows.rows,
                         most=min(self._parameters.cuts.rank1_per_round, 5 + len(labeler.side.nodes) // 2),
                         full_memory=pool is not None or not self._use.limited_memory,
+                        memory_power=self._parameters.cuts.memory_power,
                         random=self._random,
                         budget=run.budget,
                     )
@@ -185,3 +187,11 @@ def _gap(relaxation: Relaxation) -> float:
     """From the bound to the cutoff. Before the first LP, the first routes stand for the bound."""
     size = max(relaxation.bound, -math.inf if relaxation.solution else relaxation.run.network.scaled_cost)
     return max(0.0, min(relaxation.run.cutoff - relaxation.bound, _WIDEST_GAP * abs(size)))
+
+
+def _pricing_load(relaxation: Relaxation) -> float:
+    """The effort of the latest exact searches, on the sides that have no pool."""
+    sides = zip(relaxation.run.paths.labelers, relaxation.pools, strict=True)
+    return EFFORT_PER_WORK * sum(
+        labeler.tuning.expected_exact_work for labeler, pool in sides if pool is None
+    )

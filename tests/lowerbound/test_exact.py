@@ -14,7 +14,6 @@ from vrpb_or.lowerbound.early.start import first_routes
 from vrpb_or.lowerbound.exact import branch_cut_and_price
 from vrpb_or.lowerbound.parameters import EffortParameters, Techniques
 from vrpb_or.lowerbound.search.branching import Brancher
-from vrpb_or.lowerbound.solver import Options, build_solver
 from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.runtime.budget import Budget
 
@@ -100,17 +99,6 @@ def test_a_far_depot_is_branched_on_by_its_number_of_routes(monkeypatch):
         techniques = BARE | {"heuristics": True}
         assert_solved(instance, prove(instance, techniques), brute_force(instance))
     assert sum(choice is not None for choice in choices) >= 5
-
-
-def test_finer_levels_keep_the_optimum(tune):
-    tune(first_slots=3, full_bucket=0)  # with few slots, sweeps pause
-    refined = 0
-    for instance, optimum in fractional_cases():
-        solver = build_solver(instance, Budget(), Options())
-        solver.prove()
-        assert solver.incumbent.cost == pytest.approx(optimum) and (solver.is_optimal or solver.is_infeasible)
-        refined += any(labeler.tuning.has_weak_dominance for labeler in solver.run.paths.labelers)
-    assert refined >= 5
 
 
 def test_branch_and_cut_keeps_the_optimum_and_certifies_it(tmp_path, tune):

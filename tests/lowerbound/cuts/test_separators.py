@@ -42,7 +42,13 @@ def test_capacity_cuts_find_the_violations_that_enumeration_finds(roots):
 def test_rank1_cuts_stay_violated_with_their_limited_memory_and_keep_the_optimum(roots):
     found = 0
     for network, solution in roots:
-        options = {"most": 20, "full_memory": False, "random": new_state(0), "budget": Budget()}
+        options = {
+            "most": 20,
+            "full_memory": False,
+            "memory_power": 1,
+            "random": new_state(0),
+            "budget": Budget(),
+        }
         cuts = separate_rank1_cuts(network, network.sides[0], solution, (), **options)
         routes = walks.from_routes(vr.solve_exact(network.instance).routes, network)
         counts = [np.zeros((len(paths), len(cuts)), np.int16) for paths in (solution.walks, routes)]
