@@ -146,10 +146,19 @@ class PlainProblem:
         drivable: Bools = self.arcs & (
             (is_backhaul[:, None] != is_backhaul) | (loads[:, None] + loads <= self.capacity)
         )
-        for resource in (self.time(), self.length()):
-            before, after = _soonest(resource, self.arcs), _soonest(resource.backward(), self.arcs.T)
-            drivable &= before[:, None] + resource.arcs + after <= 0
+        for arcs, earliest, latest in self.summed_limits:
+            drivable &= earliest[:, None] + arcs <= latest
         return drivable
+
+    def _narrowed(self, resource: Summed) -> Summed:
+        """Limits that leave room for the shortest way from the depot, and back to it."""
+        before, after = _soonest(resource, self.arcs), _soonest(resource.backward(), self.arcs.T)
+        return Summed(resource.arcs, np.minimum(before, 2 * NO_LIMIT), -np.minimum(after, 2 * NO_LIMIT))
+
+    @cached_property
+    def summed_limits(self) -> tuple[Summed, Summed]:
+        """Time and length."""
+        return self._narrowed(self.time()), self._narrowed(self.length())
 
     def is_plainly_infeasible(self) -> bool:
         """By counting, or because some customer cannot be entered."""

@@ -68,8 +68,7 @@ class TourRules(NamedTuple):
             is_linehaul & has_order,
             instance.is_backhaul & has_order,
             is_linehaul | instance.rules.allow_backhaul_only,
-            problem.time(),
-            problem.length(),
+            *problem.summed_limits,
         )
 
 
