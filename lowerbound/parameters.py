@@ -65,6 +65,7 @@ class CutParameters:
     branching_gain: float = 0.07  # the share of the gap that a level of the tree is taken to close
     rollback_work: float = 8.0  # times `hard_pricing`: an exact search that takes more undoes the new cuts
     slow_round: float = 0.06  # a round of cuts is slow if it closes less than this share of the gap
+    gap_to_branch: float = 0.06  # of the bound: from this gap to the best routes, a node is split without more cuts
     slow_rounds_at_root: int = 2  # end the root's cuts; at other nodes one does
 
 

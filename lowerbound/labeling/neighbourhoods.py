@@ -24,7 +24,10 @@ class Neighbourhoods:
         self.remembers = np.eye(network.size, dtype=np.bool_)
         for side in network.sides:
             customers = side.nodes[1:]
-            nearest = least_first(network.apart[np.ix_(customers, customers)], first_size - 1)
+            apart = network.apart[np.ix_(customers, customers)]
+            # So few customers have fewer elementary paths than ng-paths that cycle for long.
+            is_small = first_size < len(customers) <= 2 * first_size
+            nearest = least_first(apart, len(customers) if is_small else first_size - 1)
             self.remembers[customers[:, None], customers[nearest]] = True
         self._given_up = np.zeros_like(self.remembers)
         self._masks: dict[Side, Memories] = {}

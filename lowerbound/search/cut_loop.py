@@ -134,6 +134,9 @@ class CutLoop:
 
     def _is_better_branched(self, relaxation: Relaxation) -> bool:
         """Where pricing is hard even without them, rank-1 cuts and fixing do little against a wide gap."""
+        gap = relaxation.run.cutoff - relaxation.bound
+        if self._incumbent.routes and gap >= self._parameters.cuts.gap_to_branch * abs(relaxation.bound):
+            return True
         sides = zip(relaxation.run.paths.labelers, relaxation.pools, strict=True)
         return relaxation.run.cutoff >= (1 + _WIDEST_GAP) * relaxation.bound and any(
             pool is None and labeler.tuning.exact_work > self._parameters.pricing.hard_pricing / 4
