@@ -3,6 +3,7 @@
 Work is counted in comparisons of labels, and effort in counted work of any kind, scaled to roughly seconds.
 """
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -34,6 +35,7 @@ class Techniques:
     fixing: bool = True
     enumeration: bool = True  # which needs `fixing`
     arc_pricing: bool = True  # branch-and-cut on very long routes
+    arc_trial: bool = True  # and a short try at it on small instances with fairly long ones
     strong_branching: bool = True
     set_branching: bool = True
     heuristics: bool = True
@@ -54,6 +56,8 @@ class PricingParameters:
     hard_pricing: int = 40_000_000  # the work of an exact search from which a side gets no rank-1 cuts
     most_paths: int = 1_000_000  # partial paths of one side's enumeration
     arcs_from: int = 20  # stops on a path, with up to two routes, from which the tree prices arcs
+    arc_trial_from: int = 13  # stops on a path, from which a small instance tries arcs first,
+    arc_trial_patience: float = 1.5  # until its nodes times its relative gap pass this
     box_width: float = 0.4  # of a new box around the duals, in short arcs
 
 
@@ -65,12 +69,15 @@ class CutParameters:
     branching_gain: float = 0.07  # the share of the gap that a level of the tree is taken to close
     rollback_work: float = 8.0  # times `hard_pricing`: an exact search that takes more undoes the new cuts
     slow_round: float = 0.06  # a round of cuts is slow if it closes less than this share of the gap
-    gap_to_branch: float = 0.06  # of the bound: from this gap to the best routes, a node is split without more cuts
+    gap_to_branch: float = (
+        0.06  # of the bound: from this gap to the best routes, a node is split without more cuts
+    )
     slow_rounds_at_root: int = 2  # end the root's cuts; at other nodes one does
 
 
 @dataclass(frozen=True)
 class EffortParameters:
+    small: int = 80  # customers, below which pricing counts as hard sooner
     large: int = 200  # customers, from which a run is unlikely to finish and bounds must come early
     long_path: int = 30  # stops on one side, from which the same holds
     early_bound_after: float = 2.5  # the effort after which a run without an exact round takes an early bound
@@ -103,6 +110,11 @@ class Parameters:
         if not (pricing.first_neighbours and pricing.box_width and pricing.smoothing_weight < 1):
             raise InputError("first_neighbours and box_width must be above 0, and smoothing_weight below 1")
         return Parameters(**groups)
+
+    def for_size(self, customers: int) -> "Parameters":
+        """The fewer the customers, the more a branch gains, and the less slow pricing is worth."""
+        share = min(1.0, customers / max(1, self.effort.small)) ** 3
+        return self.changed(hard_pricing=math.ceil(share * self.pricing.hard_pricing))
 
     def certifiable(self) -> "Parameters":
         """Fixing and enumeration leave no short proof, and the verifier's pricer is slower than ours."""

@@ -57,7 +57,13 @@ class Relaxation:
     def root(cls, run: Run) -> "Relaxation":
         network = run.network
         pools = [None if len(side.nodes) > 1 else Pool(walks.NO_WALKS) for side in network.sides]
-        return cls(run, Master(network, run.budget), network.arcs.copy(), degree_proof(network), pools)
+        return cls(
+            run,
+            Master(network, run.budget, balances=not run.pricer.builds_paths),
+            network.arcs.copy(),
+            degree_proof(network),
+            pools,
+        )
 
     @property
     def bound(self) -> float:

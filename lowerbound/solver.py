@@ -20,6 +20,7 @@ from vrpb_or.lowerbound.parameters import parameters_in_force
 from vrpb_or.lowerbound.relaxation import Relaxation, Run
 from vrpb_or.lowerbound.reporting.reporter import Listener, Reporter
 from vrpb_or.lowerbound.reporting.statistics import Statistics
+from vrpb_or.lowerbound.search.arc_trial import suits_arc_trial, try_arcs
 from vrpb_or.lowerbound.search.cut_loop import CutLoop
 from vrpb_or.lowerbound.search.incumbent import Incumbent
 from vrpb_or.lowerbound.search.nodes import NodeSolver
@@ -75,6 +76,7 @@ def build_solver(
     require_manageable(instance)
     memory = 1e9 * require_number("the memory limit", options.memory_limit, positive=True)
     parameters = parameters_in_force().certifiable() if options.certifies else parameters_in_force()
+    parameters = parameters.for_size(instance.num_customers)
     means = Means(budget, memory, statistics or Statistics(), parameters)
     if options.workers and parameters.use.shared_pricing:
         means = means._replace(spare_thread=options.workers.spare_thread)
@@ -197,6 +199,9 @@ class Solver:
         if is_unshrunk and not self.stopped and not (tiers := shrink(self._instance)).is_identity:
             self._start_again(tiers, best.routes)
         while True:
+            if self.stage == "lagrangian" and suits_arc_trial(self.run):
+                self._warm_up()
+                self._attempt("cuts", self._try_arcs)
             if self.tree is None:
                 self._cut_root(has_tree=True)
                 if not (self.root.is_pruned or self.stopped):
@@ -217,6 +222,11 @@ class Solver:
         node_solver = NodeSolver(self.run, self._cut_loop(has_tree=True))
         self.tree = Tree(self.run, node_solver, proofs, keeps_proofs=not self.run.parameters.use.fixing)
         return self.tree
+
+    def _try_arcs(self) -> None:
+        assert self.incumbent is not None
+        if not self.root.is_pruned and (proofs := try_arcs(self.root, self.incumbent, self._options.seed)):
+            self.start_tree(proofs)
 
     def _search_tree(self) -> None:
         assert self.tree is not None

@@ -12,6 +12,7 @@ from vrpb_or.lowerbound.pricing.pool import Pool
 from vrpb_or.lowerbound.relaxation import Relaxation, Run
 from vrpb_or.lowerbound.search.branching import Brancher
 from vrpb_or.lowerbound.search.cut_loop import CutLoop
+from vrpb_or.lowerbound.search.overruns import branches_on_overrun
 from vrpb_or.results import Status
 from vrpb_or.runtime.budget import Stopped
 
@@ -49,7 +50,10 @@ class NodeState:
 
     def restore(self, run: Run, branch: ArcRow | None) -> Relaxation:
         """The relaxation as it was, or its child with this `branch`."""
-        master, arcs = Master(run.network, run.budget, self.master), self.arcs.copy()
+        master, arcs = (
+            Master(run.network, run.budget, self.master, balances=not run.pricer.builds_paths),
+            self.arcs.copy(),
+        )
         relaxation = Relaxation(run, master, arcs, self.proof, list(self.pools), reduced_at=self.reduced_at)
         if branch is None:
             relaxation.slow_rounds, relaxation.last_round_bound = self.slow_rounds, self.last_round_bound
@@ -77,7 +81,7 @@ class NodeSolver:
         self._run, self._cut_loop, self._brancher = run, cut_loop, Brancher(run)
 
     def explore(self, relaxation: Relaxation, *, is_strengthened: bool = False) -> tuple[ArcRow, ...]:
-        """The branches that split the node, or none if its bound has reached the cutoff."""
+        """The branches that split the node, or none if it holds no solution below the cutoff."""
         if not is_strengthened:
             self._cut_loop.strengthen(relaxation, is_root=False)
         if relaxation.is_pruned:
@@ -90,6 +94,8 @@ class NodeSolver:
             if relaxation.is_pruned:
                 return ()
             choice = self._brancher.choose(relaxation)
+        if choice is None and (branches := branches_on_overrun(relaxation)) is not None:
+            return branches
         if choice is None:
             raise Stopped(Status.NUMERICAL_TROUBLE, "rounding errors keep a node's bound below its LP value")
         return choice.rows
