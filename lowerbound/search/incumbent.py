@@ -21,9 +21,9 @@ _EAGER_SHARE = 2.5  # times their usual share, which they get early in a long ru
 _EAGER_STEPS = 30  # up to so many steps for each squared customer
 _GROWTH = 0.15  # a search takes this share of all steps so far,
 _STEPS_PER_CUSTOMER = (20, 300)  # within this range
-_STEPS_PER_CHILD = 40  # for each customer
 _FEWEST_PARENTS = 4
-_SAME_FLEET_CHANCE = 0.7  # that a child may have no more routes than its parent
+_BREEDING_FROM = 80  # steps for each customer in one turn
+_BREEDING_TURNS = (2, 3, 6, 7, 8, 10, 11, 14, 15)  # of sixteen
 _HOT, _WARM, _COOL = 1.0, 0.4, 0.25  # first temperatures
 _COMBINING_NODES = 20  # of the tree in which good routes are combined
 _MOST_ROUTES = 700  # that are combined
@@ -129,16 +129,18 @@ class Incumbent:
 
     def search_once(self, rounded: Routes, flows: Floats | None, steps: int) -> None:
         """The kinds of search take turns. The LP's arcs help most on short routes, and heat on long ones."""
-        search, budget, turn = self._search, self._run.budget, self._searches % 8
+        search, budget, turn = self._search, self._run.budget, self._searches % 16
         self._searches += 1
-        may_breed = self._run.parameters.use.crossover and len(search.population.members) >= _FEWEST_PARENTS
-        children = steps // (_STEPS_PER_CHILD * self._run.network.size) if may_breed else 0
-        if children > 1 and (turn in (3, 6, 7) or (turn == 2 and flows is None)):
-            for _ in range(children):
-                self.offer(self._child(steps // children))
+        may_breed = (
+            self._run.parameters.use.crossover
+            and len(search.population.members) >= _FEWEST_PARENTS
+            and steps >= _BREEDING_FROM * self._run.network.size
+        )
+        if may_breed and turn in _BREEDING_TURNS:
+            self.offer(search.breed(steps, budget))
         elif turn % 4 == 1:  # a search seldom gets rid of a route by itself
             most = None if flows is None else math.ceil(flows[0].sum() - 0.01)
-            if turn == 5 and self.routes:
+            if turn % 8 == 5 and self.routes:
                 most = len(self.routes) - 1
             self.offer(search.search(rounded, steps, _HOT, budget, most_routes=most))
         elif turn % 4 == 3:
@@ -148,12 +150,6 @@ class Incumbent:
         else:
             start = (self.routes if turn % 4 else None) or rounded
             self.offer(search.follow(start, flows, steps, _WARM, budget))
-
-    def _child(self, steps: int) -> Routes | None:
-        population = self._search.population
-        start = population.cross()
-        most = len(start) if population.random.random() < _SAME_FLEET_CHANCE else None
-        return self._search.search(start, steps, _COOL, self._run.budget, most_routes=most)
 
     @property
     def backlog(self) -> float:

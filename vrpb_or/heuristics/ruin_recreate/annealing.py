@@ -30,7 +30,6 @@ def anneal(
     missing: int,
 ) -> None:
     """Take some steps. If `missing` is not negative, the first one completes the stops in `trial`."""
-    customers = len(problem.loads) - 1
     for _ in range(steps):
         removed, factor = missing, BOOST
         if missing >= 0:
@@ -38,7 +37,7 @@ def anneal(
                 measure(problem, trial.profile, trial, route)
                 work.touched[route] = route < work.state[IN_USE]
         else:
-            centre = 1 + int(uniform(work.random) * customers)
+            centre = work.centres[int(uniform(work.random) * len(work.centres))]
             if uniform(work.random) < RELINK_CHANCE:
                 relink(problem, trial, work, centre)
             removed = ruin(problem, trial, work, centre)

@@ -18,12 +18,14 @@ from vrpb_or.runtime.budget import Budget
 from vrpb_or.solution import Routes
 
 # A heat is a temperature in typical arcs.
-LAST_HEAT = 0.02  # where every cooling ends
+LAST_HEAT = 0.04  # where every cooling ends
 POLISHING_HEAT = 0.05  # where cooling starts again after an LP has guided the search
+CHILD_HEAT = 0.3  # where it starts for a cross of two solutions
 MENDING_HEAT = 0.1  # held while looking for any feasible routes
 PACKING_HEAT = 0.5  # held while looking for fewer routes
 STEPS_PER_CALL = 200  # between updates of the temperature and the penalties
 STEPS_PER_MENDING_CALL = 20  # fewer, since mending stops at the first feasible routes
+STEPS_PER_CHANGE = 60  # for each customer whose neighbours a cross has changed
 HIGHEST_FIRST_PENALTY = 100  # in base penalties: the most that one search hands on to the next
 GUIDANCE = 0.5  # the surcharge on an arc with no flow, in typical arcs
 GUIDED_SHARE = 0.7  # of the steps of a guided search pay that surcharge
@@ -52,10 +54,12 @@ class RuinRecreate:
         seconds: float = math.inf,
         *,
         most_routes: int | None = None,
+        around: list[int] | None = None,
     ) -> Routes | None:
         """The best feasible routes met while cooling from `heat`, over `steps` or `seconds`.
 
         `start` may leave customers out and break any rule, but must not name a customer twice.
+        With `around`, only the neighbourhoods of these customers are ruined, and the rest stays cold.
         """
         if self._fewest > self._most:
             return None
@@ -65,7 +69,10 @@ class RuinRecreate:
             own_budget = Budget(max(0.0, min(budget.remaining, FLEET_SHARE * seconds)))
             if fewest := self._fewest_routes(start, int(FLEET_SHARE * steps), own_budget):
                 start, slots = fewest, len(fewest)
-        found = self._cool(self._context, start, slots, last_step - self.steps_taken, heat, budget, ends)
+        context = self._context
+        if around:
+            context = context._replace(work=self._work._replace(centres=np.array(around, np.int64)))
+        found = self._cool(context, start, slots, last_step - self.steps_taken, heat, budget, ends)
         if found:
             self.population.add(found)
         return found
@@ -84,6 +91,15 @@ class RuinRecreate:
         guided = SearchContext(problem, work, unused, self._context.penalties)
         found = self._cool(guided, start, self._most, int(GUIDED_SHARE * steps), heat, budget, math.inf)
         return self.search(found or start, last_step - self.steps_taken, POLISHING_HEAT, budget)
+
+    def breed(self, steps: int, budget: Budget) -> Routes | None:
+        """The best solution so far, after searches from crosses of two good ones. They stay near what changed."""
+        population, last_step = self.population, self.steps_taken + steps
+        while len(population.members) > 1 and self.steps_taken < last_step and not budget.stop_reason:
+            routes, changed, most = population.cross()
+            length = min(steps, STEPS_PER_CHANGE * max(1, len(changed)))
+            self.search(routes, length, CHILD_HEAT, budget, most_routes=most, around=changed)
+        return population.members[0].routes if population.members else None
 
     def mend(self, start: Routes, slots: int, steps: int, budget: Budget) -> Routes | None:
         """The first feasible routes near `start`: one for each of `slots` vehicles, some perhaps empty.

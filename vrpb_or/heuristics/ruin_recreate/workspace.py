@@ -24,6 +24,7 @@ IN_USE = EXCESSES + 1  # the cell with the number of routes from which on all ar
 class Workspace(NamedTuple):
     arrivals: Floats  # the transpose of the distances, so that an insertion reads only two rows
     nearest: Ints  # [customer, rank], the customer itself included
+    centres: Ints  # the customers around which a step may ruin
     typical_arc: float  # of a good solution
     route_cost: float  # what the search charges for a route
     full_route_cost: float  # what counts for the best solution
@@ -45,6 +46,7 @@ def make_workspace(instance: Instance, fewest_routes: int, seed: int) -> Workspa
     return Workspace(
         arrivals=frozen(costs.lengths if np.array_equal(costs.lengths, costs.lengths.T) else costs.lengths.T),
         nearest=1 + least_first(round_trips[:, 1:], NEIGHBOURS),
+        centres=np.arange(1, nodes),
         typical_arc=short + round_trip * fewest_routes / nodes,
         route_cost=min(costs.route_cost, HIGHEST_ROUTE_COST * max(short, round_trip)),
         full_route_cost=costs.route_cost,
