@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
+import numpy as np
+
 from vrpb_or.arrays import Floats
 from vrpb_or.heuristics.ruin_recreate import RuinRecreate
 from vrpb_or.instance import Instance
@@ -14,8 +16,9 @@ from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.proof import Proof
 from vrpb_or.lowerbound.parameters import EffortParameters
 from vrpb_or.lowerbound.relaxation import Relaxation
+from vrpb_or.problem.feasibility import plain_infeasibility, route_count_range
 from vrpb_or.runtime.budget import Budget
-from vrpb_or.solution import Routes
+from vrpb_or.solution import Routes, routes_cost
 
 # Steps of ruin and recreate per customer. A longer search follows only if a tight packing defeats a shorter.
 _SEARCHES = (30, 150, 1000)
@@ -23,6 +26,8 @@ _FAIRLY_LONG_PATH = 20  # stops on one side, from which the LP over arcs pays
 _FEW_ROUTES = 12  # if there are at most so many routes
 _HURRY = 4e-5  # seconds per squared customer: within less, the LP may well not converge
 _SHORT_SHARE = 0.3  # of the time that is left
+_TIGHT = 0.99  # of the fleet's capacity: with more load, the search may be slow to find any routes
+_PACKING_SHARE = 0.6  # of the time that is left, at most
 _ASCENT_SHARE_PER_STOP = 0.018  # the longer the paths, the less column generation adds in the rest
 _GUESSED_BOX = 0.4  # the width of the first box around guessed duals, in short arcs
 _KNOWN_BOX = 0.15  # and around the duals of a bound
@@ -37,10 +42,26 @@ def first_routes(
     end = budget.elapsed + _SHORT_SHARE * budget.remaining
     # With long routes the LP may give no hint for most of a run, so the first search grows with the size.
     least = min(size, sizes.large) if are_reported and size > 2 * sizes.long_path else 0
-    for steps in _SEARCHES[-1:] if are_reported and size > sizes.large else _SEARCHES:
+    is_large = are_reported and size > sizes.large
+    packed = _packed(instance, budget) if is_large else None
+    for steps in _SEARCHES[-1:] if is_large else _SEARCHES:
         if routes := search.search([], max(steps, least) * size, 1.0, budget, end - budget.elapsed):
-            return routes
-    return None
+            return min(routes, packed or routes, key=partial(routes_cost, instance))
+    return packed
+
+
+def _packed(instance: Instance, budget: Budget) -> Routes | None:
+    """Bin packing fills a tight fleet sooner than the search does. Strict order does for mixed order too."""
+    heaviest = np.bincount(instance.is_backhaul, instance.loads).max()
+    if budget.stop_reason or heaviest < _TIGHT * route_count_range(instance)[1] * instance.load_limit:
+        return None
+    strict = instance.with_rules(order="strict") if instance.rules.order == "mixed" else instance
+    if strict.is_coupled or plain_infeasibility(strict):
+        return None
+    from vrpb_or.heuristics.repair.fleet import repair
+
+    alone = [[customer] for customer in range(1, instance.num_customers + 1)]
+    return repair(strict, alone, Budget(_PACKING_SHARE * budget.remaining))[0]
 
 
 class WarmStart:

@@ -69,3 +69,24 @@ def test_the_arcs_of_good_routes_guide_a_short_search_to_them():
     plain = [RuinRecreate(instance, seed).search([], 2000, 0.4, Budget()) for seed in range(1, 6)]
     assert all(vr.check(instance, routes) for routes in guided)
     assert sum(vr.check(instance, r).cost for r in guided) < sum(vr.check(instance, r).cost for r in plain)
+
+
+@pytest.mark.parametrize("order", ["strict", "mixed"])
+def test_crosses_of_poor_solutions_give_better_ones_that_keep_the_rules(order):
+    instance = vr.generate(60, 30, route_length=6).with_rules(fleet="free", order=order)
+    search = RuinRecreate(instance, 0)
+    first = min(vr.check(instance, search.search([], 400, 1.0, Budget())).cost for _ in range(6))
+    for _ in range(50):
+        stops = [stop for route in search.population.cross().routes for stop in route]
+        assert len(stops) == len(set(stops))
+    assert vr.check(instance, search.breed(20_000, Budget())).cost < first
+    for member in search.population.members:
+        verdict = vr.check(instance, member.routes)
+        assert verdict.feasible and verdict.cost == pytest.approx(member.cost)
+
+
+def test_a_solution_that_is_met_again_takes_no_second_place():
+    search = RuinRecreate(vr.generate(20, 10), 0)
+    routes = search.search([], 1000, 1.0, Budget())
+    search.population.add([[], *routes[::-1]])
+    assert len(search.population.members) == 1

@@ -18,7 +18,7 @@ from vrpb_or.runtime.budget import Budget
 from vrpb_or.solution import Routes
 
 # A heat is a temperature in typical arcs.
-LAST_HEAT = 0.04  # where every cooling ends
+LAST_HEAT = 0.02  # where every cooling ends
 POLISHING_HEAT = 0.05  # where cooling starts again after an LP has guided the search
 CHILD_HEAT = 0.3  # where it starts for a cross of two solutions
 MENDING_HEAT = 0.1  # held while looking for any feasible routes
@@ -93,7 +93,7 @@ class RuinRecreate:
         return self.search(found or start, last_step - self.steps_taken, POLISHING_HEAT, budget)
 
     def breed(self, steps: int, budget: Budget) -> Routes | None:
-        """The best solution so far, after searches from crosses of two good ones. They stay near what changed."""
+        """The best solution so far, after searches that start from crosses and stay near what changed."""
         population, last_step = self.population, self.steps_taken + steps
         while len(population.members) > 1 and self.steps_taken < last_step and not budget.stop_reason:
             routes, changed, most = population.cross()
