@@ -17,6 +17,7 @@ from vrpb_or.errors import InputError, require_choice, require_flag, require_num
 class Techniques:
     early_bounds: bool = True  # the ascent, and the LP over arcs
     stabilisation: bool = True
+    hastened_box: bool = True  # it widens where the bound keeps crawling upward
     smoothing: bool = True
     tailing_off: bool = True  # cuts need not wait for the LP to converge
     heuristic_pricing: bool = True
@@ -25,8 +26,10 @@ class Techniques:
     lazy_resources: bool = True
     finer_levels: bool = True  # where vehicles must be nearly full
     joined_paths: bool = True  # columns from the vertices at which the two directions meet
+    elementary_sides: bool = True  # a side of up to twice `first_neighbours` customers has no cycles
     growing_neighbourhoods: bool = True  # in the cut loop; LoBnd cannot do without them
     capacity_cuts: bool = True
+    packing_cuts: bool = True  # capacity cuts that know how full the fleet is
     rank1_cuts: bool = True
     limited_memory: bool = True
     weighed_cuts: bool = True  # against branching, by how much they slow pricing
@@ -58,6 +61,7 @@ class PricingParameters:
     arcs_from: int = 20  # stops on a path, with up to two routes, from which the tree prices arcs
     arc_trial_from: int = 13  # stops on a path, from which a small instance tries arcs first,
     arc_trial_patience: float = 1.5  # until its nodes times its relative gap pass this
+    crawling_passes: int = 4  # of the bound over an earlier LP's value, after which the box is too narrow
     box_width: float = 0.4  # of a new box around the duals, in short arcs
 
 
@@ -77,7 +81,7 @@ class CutParameters:
 
 @dataclass(frozen=True)
 class EffortParameters:
-    small: int = 80  # customers, below which pricing counts as hard sooner
+    small: int = 50  # customers, below which pricing counts as hard sooner
     large: int = 200  # customers, from which a run is unlikely to finish and bounds must come early
     long_path: int = 30  # stops on one side, from which the same holds
     early_bound_after: float = 2.5  # the effort after which a run without an exact round takes an early bound
@@ -117,8 +121,8 @@ class Parameters:
         return self.changed(hard_pricing=math.ceil(share * self.pricing.hard_pricing))
 
     def certifiable(self) -> "Parameters":
-        """Fixing and enumeration leave no short proof, and the verifier's pricer is slower than ours."""
-        return self.changed(fixing=False, hard_pricing=self.pricing.hard_pricing // 4)
+        """Fixing, enumeration and packing leave no short proof, and the verifier's pricer is slower."""
+        return self.changed(fixing=False, packing_cuts=False, hard_pricing=self.pricing.hard_pricing // 4)
 
 
 _IN_FORCE = ContextVar("parameters", default=Parameters())  # noqa: B039

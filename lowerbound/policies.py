@@ -18,6 +18,8 @@ _FEW_COLUMNS = 3  # a search that adds fewer has dried up
 _NEARLY_MET = 0.5  # the weight of artificial columns, above which a harder search is wasted
 _PAUSE = 2  # between exact rounds that only give a bound, as a multiple of their effort
 _ROUNDS_PER_MOVE = 3  # of the box, since a move costs as many pivots as a round's columns
+_HASTE = 1.5  # the factor on the box's least widths for each pass of a crawling bound
+_OVERSHOOT = 5.0  # times the last pass's rise: where pricing undercuts the LP by more, they shrink again
 _TRUST = 0.3  # the share of the LP's rise since the last move that pricing may take back
 
 
@@ -101,14 +103,30 @@ class BoxPolicy:
 
     def __init__(self, relaxation: Relaxation) -> None:
         self._master, self._moves = relaxation.master, relaxation.run.parameters.use.stabilisation
-        self._value_at_move = math.inf
+        self._value_at_move = self._value_to_pass = math.inf
+        self._passes, self._rise, self._haste = 0, 0.0, 1.0
+        parameters = relaxation.run.parameters
+        self._patience = parameters.pricing.crawling_passes if parameters.use.hastened_box else math.inf
 
     def follow(self, solution: LpSolution, priced: Round, rounds: int, *, at_once: bool) -> None:
         if self._moves and (at_once or rounds % _ROUNDS_PER_MOVE == 0):
             is_trusted = solution.value - priced.value < _TRUST * (solution.value - self._value_at_move)
             box = self._master.box.following(solution.duals, solution.unmet, is_trusted=is_trusted)
-            self._master.set_box(box)
+            self._master.set_box(box.at_least(self._next_haste(solution, priced)))
             self._value_at_move = solution.value
+
+    def _next_haste(self, solution: LpSolution, priced: Round) -> float:
+        """A bound above an earlier LP's value shows that the box, and no missing column, held that down."""
+        if self._value_to_pass == math.inf:
+            self._value_to_pass = solution.value
+        elif priced.is_exact and priced.value > self._value_to_pass:
+            self._rise, self._value_to_pass = solution.value - self._value_to_pass, solution.value
+            self._passes += 1
+            if solution.is_artificial and self._passes > self._patience:
+                self._haste *= _HASTE
+        elif solution.value - priced.value > _OVERSHOOT * self._rise:
+            self._haste = max(1.0, self._haste / _HASTE)
+        return self._haste
 
     def widen(self, solution: LpSolution) -> None:
         self._master.set_box(self._master.box.widened(solution.duals, solution.unmet))

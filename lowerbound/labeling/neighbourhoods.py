@@ -19,14 +19,14 @@ class Neighbourhoods:
     `widest` is the union of all that were ever priced, so every bound of the run holds under it.
     """
 
-    def __init__(self, network: Network, first_size: int) -> None:
+    def __init__(self, network: Network, first_size: int, *, small_sides_whole: bool = False) -> None:
         self._network, self._largest = network, network.size
         self.remembers = np.eye(network.size, dtype=np.bool_)
         for side in network.sides:
             customers = side.nodes[1:]
             apart = network.apart[np.ix_(customers, customers)]
             # So few customers have fewer elementary paths than ng-paths that cycle for long.
-            is_small = first_size < len(customers) <= 2 * first_size
+            is_small = small_sides_whole and first_size < len(customers) <= 2 * first_size
             nearest = least_first(apart, len(customers) if is_small else first_size - 1)
             self.remembers[customers[:, None], customers[nearest]] = True
         self._given_up = np.zeros_like(self.remembers)

@@ -45,6 +45,10 @@ class Box(NamedTuple):
         step = np.where(agreement > 0, 1.0, 0.5) * (duals[: len(self.centre)] - self.centre)
         return Box(self.centre + step, widths, self.least_widths, pushes)
 
+    def at_least(self, factor: float) -> "Box":
+        """For duals that have far to go, but turn too often for their widths to grow."""
+        return self._replace(widths=np.maximum(self.widths, factor * self.least_widths))
+
     def widened(self, duals: Floats, unmet: Floats) -> "Box":
         """For when no column is missing, and only the box holds the duals back."""
         is_pushed = np.abs(unmet) > tolerances.ZERO

@@ -47,7 +47,9 @@ class PathPricer(ABC):
     # Both take long to set up on a large instance, whose time may be up before it prices a path.
     @cached_property
     def neighbourhoods(self) -> Neighbourhoods:
-        return Neighbourhoods(self._network, self._means.parameters.pricing.first_neighbours)
+        parameters = self._means.parameters
+        first_size, whole = parameters.pricing.first_neighbours, parameters.use.elementary_sides
+        return Neighbourhoods(self._network, first_size, small_sides_whole=whole)
 
     @cached_property
     def labelers(self) -> list[Labeler]:

@@ -17,7 +17,7 @@ from vrpb_or.runtime.budget import Stopped
 
 _MOST_CUSTOMERS = 64
 _MOST_COUPLED_ROUTES = 2  # with more, the rules that arcs do not see count for too much
-_MOST_NODES = 250
+_MOST_NODES = (250, 80)  # against whole routes, and against split paths, which are quicker to price
 
 
 class _GivenUp(Exception):
@@ -51,7 +51,10 @@ def try_arcs(root: Relaxation, incumbent: Incumbent, seed: int) -> ProofTree | N
 
     def is_promising() -> bool:
         nodes, gap = len(tree.visits), 1 - tree.bound / run.cutoff
-        return nodes < _MOST_NODES and nodes * gap <= run.parameters.pricing.arc_trial_patience
+        return (
+            nodes < _MOST_NODES[run.network.has_links]
+            and nodes * gap <= run.parameters.pricing.arc_trial_patience
+        )
 
     def give_up() -> None:
         raise _GivenUp

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpb_or.arrays import Floats, Ints
+from vrpb_or.arrays import Floats
 from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.column_generation import solve_roughly
 from vrpb_or.lowerbound.master.lp import LpSolution
 from vrpb_or.lowerbound.master.rows import ArcRow
+from vrpb_or.lowerbound.network.clusters import FAR, average_linkage
 from vrpb_or.lowerbound.relaxation import Relaxation, Run
 
 _PROBE_ITERATIONS = 30  # pivots
@@ -19,7 +20,6 @@ _FINALISTS = 3  # the choices that are also probed with pricing,
 _PRICING_ROUNDS = 3  # for so many rounds
 _PROBE_BOX = 2.0  # times the usual width, so that the box does not hide what a branch costs
 _LEAST_GAIN = 1e-3  # that a branch counts with, so that the other's still matters
-_FAR = 1e9  # a distance that stands for none
 _SIZE_POWER = 0.5  # how much a set's distance from the rest counts towards its rank
 _COSTLY_ROUTE = 0.5  # the share of the gap from which the number of routes is branched on at once
 
@@ -112,7 +112,7 @@ class Brancher:
         """The least that it costs to cut a route in two."""
         costs, arcs = self._network.costs, self._network.arcs
         detours = costs[1:, :1] + costs[:1, 1:] - costs[1:, 1:]
-        return float(detours.min(where=arcs[1:, 1:], initial=_FAR))
+        return float(detours.min(where=arcs[1:, 1:], initial=FAR))
 
     def _fleet(self, flows: Floats) -> Choice:
         return Choice((0,), tuple(range(1, self._network.size)), float(flows[0].sum()))
@@ -128,7 +128,7 @@ class Brancher:
             key=lambda edge: -edge.fraction * (apart[edge.tails[0], edge.heads[-1]] + short_arc) ** 0.5
         )
         sets = _fractional(self._sets(flows)) if self._parameters.use.set_branching else []
-        sets.sort(key=lambda c: -c.fraction * (self._clusters.get(c.tails, _FAR) + short_arc) ** _SIZE_POWER)
+        sets.sort(key=lambda c: -c.fraction * (self._clusters.get(c.tails, FAR) + short_arc) ** _SIZE_POWER)
         proven = sorted(
             (c for c in edges + sets if c[:2] in self._scores), key=lambda c: -self._scores[c[:2]]
         )
@@ -152,7 +152,7 @@ class Brancher:
             for count in range(3, len(inward)):
                 step = float(apart[0, inward[count - 1]] - apart[0, inward[count]])
                 clusters[tuple(sorted(inward[:count]))] = step
-            clusters.update(_average_linkage(apart, side.nodes[1:]))
+            clusters.update(average_linkage(apart, side.nodes[1:]))
         return clusters
 
     @cached_property
@@ -175,20 +175,6 @@ def _value_with_pricing(relaxation: Relaxation, row: ArcRow) -> float:
     child = relaxation.trial()
     child.master.add_rows([row])
     return solve_roughly(child, _PRICING_ROUNDS).value
-
-
-def _average_linkage(costs: Floats, customers: Ints) -> Iterator[tuple[tuple[int, ...], float]]:
-    """The clusters of more than two customers that arise by merging the two closest again and again."""
-    apart = costs[np.ix_(customers, customers)]
-    np.fill_diagonal(apart, np.inf)
-    groups: list[tuple[int, ...]] = [(customer,) for customer in customers.tolist()]
-    for _ in range(len(groups) - 1):
-        a, b = divmod(int(apart.argmin()), len(groups))
-        apart[a] = apart[:, a] = np.average(apart[[a, b]], axis=0, weights=[len(groups[a]), len(groups[b])])
-        apart[b] = apart[:, b] = np.inf
-        groups[a] += groups[b]
-        if len(groups[a]) > 2:
-            yield tuple(sorted(groups[a])), min(_FAR, float(apart[a].min()))
 
 
 def _edges(flows: Floats) -> Iterator[Choice]:

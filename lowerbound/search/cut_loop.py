@@ -3,6 +3,7 @@
 import math
 
 from vrpb_or.lowerbound.column_generation import generate_columns
+from vrpb_or.lowerbound.cuts import packing
 from vrpb_or.lowerbound.cuts.capacity import separate_capacity_cuts
 from vrpb_or.lowerbound.cuts.rank1 import separate_rank1_cuts
 from vrpb_or.lowerbound.labeling.tuning import EFFORT_PER_WORK
@@ -36,6 +37,7 @@ class CutLoop:
         self._incumbent, self._has_tree, self._random = incumbent, has_tree, new_state(seed)
         self._parameters, self._use, network = run.parameters, run.parameters.use, run.network
         self._fixing_effort = 0.0
+        self._packing_cuts = packing.packing_cuts(network) if self._use.packing_cuts else []
         from_stops = run.parameters.pricing.arcs_from * max(1.0, network.fewest_routes / 2)
         may_price_arcs = has_tree and network.has_links and self._use.capacity_cuts and self._use.arc_pricing
         if may_price_arcs and network.stops_per_path >= from_stops:
@@ -112,7 +114,7 @@ class CutLoop:
             if solution.artificial > _BEFORE_CAPACITY_CUTS.unmet or shortfall > due_below or not rounds_left:
                 return False
             with run.statistics.timing("separation"):
-                cuts = [
+                cuts = packing.broken_by(solution.flows, self._packing_cuts) or [
                     cut
                     for side in run.network.sides
                     for cut in separate_capacity_cuts(run.network, side, solution.flows, _LEAST_VIOLATION)

@@ -1,0 +1,55 @@
+"""Capacity cuts that know how full the fleet is."""
+
+import math
+from itertools import product
+
+import numpy as np
+import pytest
+
+import vrpb_or as vr
+from vrpb_or.lowerbound.cuts.packing import packing_cuts
+from vrpb_or.lowerbound.network import Network
+
+from variants import variant_optimum
+
+
+def nearly_full(seed):
+    rng = np.random.default_rng(seed)
+    quantities, is_backhaul = rng.integers(0, 20, 8), rng.random(8) < 0.15
+    quantities[0], is_backhaul[:3], vehicles = 0, False, 2 + seed % 2
+    heavier = max(quantities[is_backhaul].sum(), quantities[~is_backhaul].sum())
+    return vr.Instance(
+        coordinates=rng.uniform(0, 100, (3, 2))[rng.integers(0, 3, 8)] + rng.normal(0, 3, (8, 2)),
+        quantities=quantities.tolist(),
+        is_backhaul=is_backhaul,
+        capacity=max(int(quantities.max()), math.ceil(heavier / vehicles) + int(rng.integers(2))),
+        vehicles=vehicles,
+        fleet="at-most",
+        order="mixed" if seed % 5 == 0 else "strict",
+    )
+
+
+def fewest_routes_through(instance, members):
+    """Over all ways to load the fleet."""
+    loads, vehicles = instance.loads[1:], instance.rules.vehicles
+    plans = np.array(list(product(range(vehicles), repeat=len(loads))))
+    for kind, vehicle in product((False, True), range(vehicles)):
+        plans = plans[
+            (plans == vehicle) @ (loads * (instance.is_backhaul[1:] == kind)) <= instance.load_limit
+        ]
+    return min((len(set(plan)) for plan in plans[:, np.array(members) - 1].tolist()), default=math.inf)
+
+
+def test_no_loading_breaks_a_cut_and_the_optimum_stays(tmp_path, tune):
+    tune(arc_trial_from=0, heuristics=False)
+    cut_instances, path = 0, tmp_path / "proof.json"
+    for instance in map(nearly_full, range(60)):
+        cuts = packing_cuts(Network(instance))
+        for cut in cuts:
+            assert len(cut.tails) - cut.upper <= fewest_routes_through(instance, cut.tails)
+        if cuts and (optimum := variant_optimum(instance)):
+            assert vr.solve_exact(instance).cost == pytest.approx(optimum)
+            vr.solve_exact(instance, certificate=path)
+            assert vr.verify(instance, path).optimal
+            cut_instances += 1
+    assert cut_instances >= 5
