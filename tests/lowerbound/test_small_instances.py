@@ -1,10 +1,13 @@
 """What keeps awkward instances of a few dozen customers quick."""
 
+import numpy as np
 import pytest
 
 import vrpb_or as vr
+from vrpb_or.lowerbound.master.box import Box
 from vrpb_or.lowerbound.parameters import tuned
 
+from support import brute_force
 from variants import tiny_variant, variant_optimum
 
 
@@ -12,10 +15,6 @@ from variants import tiny_variant, variant_optimum
     ("usual", "changed"),
     [
         ({"first_neighbours": 4, "elementary_sides": False}, {"elementary_sides": True}),
-        (
-            {"box_width": 0.002, "heuristic_pricing": False, "crawling_passes": 0, "hastened_box": False},
-            {"hastened_box": True},
-        ),
         ({"capacity_cuts": False, "gap_to_branch": 1e9}, {"gap_to_branch": 0.0}),
         ({"capacity_cuts": False, "small": 0}, {"small": 10_000}),
     ],
@@ -33,3 +32,27 @@ def test_each_changes_the_work_and_neither_lobnd_nor_the_optimum(usual, changed,
         assert after.cost == pytest.approx(optimum) and vr.verify(instance, path).optimal
         acted += any(after.details[key] != before.details[key] for key in ("nodes", "simplex_iterations"))
     assert acted
+
+
+def test_a_hastened_box_keeps_the_optimum(tmp_path, tune, monkeypatch):
+    """With a far depot, the duals have far to go after a branch on the number of routes."""
+    factors, at_least, path = [], Box.at_least, tmp_path / "proof.json"
+    monkeypatch.setattr(Box, "at_least", lambda box, factor: factors.append(factor) or at_least(box, factor))
+    tune(
+        crawling_passes=0,
+        heuristic_pricing=False,
+        capacity_cuts=False,
+        elementary_sides=False,
+        heuristics=False,
+    )
+    for rng in map(np.random.default_rng, range(6)):
+        instance = vr.Instance(
+            coordinates=[(900, 900), *rng.uniform(0, 100, (9, 2)).tolist()],
+            quantities=[0, *rng.integers(0, 12, 9).tolist()],
+            is_backhaul=[False] * 10,
+            capacity=22,
+            fleet="free",
+        )
+        assert vr.solve_exact(instance, certificate=path).cost == pytest.approx(brute_force(instance))
+        assert vr.verify(instance, path).optimal
+    assert max(factors) > 1
