@@ -20,7 +20,8 @@ def generate_columns(
     master, searches, box = relaxation.master, SearchPolicy(relaxation, tail), BoxPolicy(relaxation)
     smoothing, solution = Smoothing(relaxation, tail), searches.solve_master()
     while True:
-        priced = relaxation.price(smoothing.point(solution), searches.next_search())
+        search = searches.next_search()
+        priced = relaxation.price(smoothing.point(solution, search), search)
         smoothing.note(priced)
         if relaxation.is_pruned:
             return solution

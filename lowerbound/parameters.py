@@ -19,6 +19,7 @@ class Techniques:
     stabilisation: bool = True
     hastened_box: bool = True  # it widens where the bound keeps crawling upward
     smoothing: bool = True
+    shrunk_duals: bool = True
     tailing_off: bool = True  # cuts need not wait for the LP to converge
     heuristic_pricing: bool = True
     bidirectional: bool = True
@@ -52,17 +53,18 @@ class PricingParameters:
     first_neighbours: int = 6  # the size of an ng-neighbourhood at the start
     most_neighbours: int = 20  # and the size to which the cut loop may grow it
     first_slots: int = 250  # labels for which a vertex has room at first
-    wide_beam: int = 12  # labels that the widest heuristic search keeps in a bucket
+    wide_beam: int = 12  # labels that the widest heuristic search keeps in a bucket, at first
     smoothing_weight: float = 0.5  # of the best duals so far, in those that are priced
     many_rounds: int = 30  # for one LP, from which the duals are smoothed
     sparse_degree: int = 50  # arcs into a vertex in the heuristic searches of a large side
+    dear_pricing: float = 0.03  # the effort of an exact round, from which it outweighs the LP
     hard_pricing: int = 40_000_000  # the work of an exact search from which a side gets no rank-1 cuts
     most_paths: int = 1_000_000  # partial paths of one side's enumeration
     arcs_from: int = 20  # stops on a path, with up to two routes, from which the tree prices arcs
     arc_trial_from: int = 13  # stops on a path, from which a small instance tries arcs first,
     arc_trial_patience: float = 1.5  # until its nodes times its relative gap pass this
     crawling_passes: int = 4  # of the bound over an earlier LP's value, after which the box is too narrow
-    box_width: float = 0.4  # of a new box around the duals, in short arcs
+    box_width: float = 0.25  # of a new box around the duals, in short arcs
 
 
 @dataclass(frozen=True)

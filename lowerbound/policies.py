@@ -17,9 +17,11 @@ _MOST_WIDENINGS = 2  # of the box in a row, before the search becomes harder
 _FEW_COLUMNS = 3  # a search that adds fewer has dried up
 _NEARLY_MET = 0.5  # the weight of artificial columns, above which a harder search is wasted
 _PAUSE = 2  # between exact rounds that only give a bound, as a multiple of their effort
+_LONG_PAUSE = 8  # the same, where the LP is likely to converge in time
 _ROUNDS_PER_MOVE = 3  # of the box, since a move costs as many pivots as a round's columns
 _HASTE = 1.5  # the factor on the box's least widths for each pass of a crawling bound
 _OVERSHOOT = 5.0  # times the last pass's rise: where pricing undercuts the LP by more, they shrink again
+_SHRINKAGE = 0.7  # the share of the tail that shrunk duals may cost
 _TRUST = 0.3  # the share of the LP's rise since the last move that pricing may take back
 
 
@@ -64,14 +66,19 @@ class SearchPolicy:
         return self._solution
 
     def next_search(self) -> Search:
-        is_free = self._run.parameters.use.heuristic_pricing and not self._is_bound_due()
-        return self._search if is_free else Search.EXACT
+        if not self._run.parameters.use.heuristic_pricing:
+            return Search.EXACT
+        if self._search < Search.EXACT and self._is_bound_due():
+            self._run.exact_at, self._run.paths.is_bound_wanted = self._run.statistics.effort, True
+        return self._search
 
     def note_columns(self, priced: Round, added: int) -> bool:
         """Returns whether the search has dried up."""
         has_dried_up = added < _FEW_COLUMNS or self._solution.value - priced.value <= self._tail.value
         if has_dried_up or priced.value >= self._run.cutoff:
             self.escalate(priced)
+        if self._search == Search.EXACT and priced.is_exact and self._relaxation.is_pricing_dear:
+            self._search = Search.WIDE  # the new columns move the duals, so that it may find more
         self._widenings = 0
         return has_dried_up
 
@@ -90,12 +97,15 @@ class SearchPolicy:
         self._stalls, self._widenings = 0, self._widenings + 1
 
     def _is_bound_due(self) -> bool:
-        """On a large instance, whether an exact round would raise the bound by much and is long overdue."""
+        """Whether a dear exact round would raise the bound by much, and is long overdue."""
         run, latest = self._run, self._relaxation.latest_value
-        if not run.is_large or latest - self._relaxation.bound < self._solution.value - latest:
+        if not (run.is_large or self._relaxation.is_pricing_dear):
             return False
+        if latest - self._relaxation.bound < self._solution.value - latest:
+            return False
+        pause = _PAUSE if run.is_large else _LONG_PAUSE
         work = sum(labeler.tuning.expected_exact_work for labeler in run.paths.labelers)
-        return run.statistics.effort - run.exact_at > _PAUSE * EFFORT_PER_WORK * work
+        return run.statistics.effort - run.exact_at > pause * EFFORT_PER_WORK * work
 
 
 class BoxPolicy:
@@ -143,19 +153,39 @@ class Smoothing:
         is_wanted = tail.value and self._run.parameters.use.smoothing
         self._weight = self._run.parameters.pricing.smoothing_weight if is_wanted else 0.0
         self._earlier_rounds, self._run.rounds_per_lp = self._run.rounds_per_lp, 0
+        self._relaxation, self._tail = relaxation, tail
         self._solution: LpSolution | None = None
-        self._is_smoothed = False
+        self._is_smoothed = self._may_shrink = False
 
-    def point(self, solution: LpSolution) -> Floats:
+    def point(self, solution: LpSolution, search: Search) -> Floats:
         if solution is not self._solution:
             self._run.rounds_per_lp += 1
             is_slow = (
                 max(self._earlier_rounds, self._run.rounds_per_lp) > self._run.parameters.pricing.many_rounds
             )
             self._solution, self._is_smoothed = solution, bool(self._weight and self._best and is_slow)
+            self._may_shrink, self._is_shrunk = self._run.parameters.use.shrunk_duals, False
+        if self._may_shrink and search == Search.EXACT and (share := self._shrinkage(solution)):
+            self._is_shrunk = True
+            return (1 - share) * solution.duals
         if not (self._is_smoothed and self._best):
             return solution.duals
         return self._weight * self._best.prices.duals_for(self._master) + (1 - self._weight) * solution.duals
+
+    def _shrinkage(self, solution: LpSolution) -> float:
+        """The share of the LP's value that the tail can spare, where exact rounds are dear.
+
+        A Lagrangian bound counts a negative path for each end, up to the fleet's size. Under duals that are
+        this much smaller no path may be negative, and the loss is that of the routes in use (Farley, 1990).
+        """
+        if (
+            solution.artificial > self._tail.unmet
+            or not self._relaxation.is_pricing_dear
+            or solution.value <= 0
+        ):
+            return 0.0
+        beyond = solution.value - self._run.cutoff
+        return min(0.5, _SHRINKAGE * (beyond if beyond > 0 else self._tail.value) / solution.value)
 
     def note(self, priced: Round) -> None:
         best = self._best
@@ -164,5 +194,7 @@ class Smoothing:
 
     def retreat(self) -> bool:
         """After a point that gave no column, turn to the LP's own duals. False if these were they."""
-        was_smoothed, self._is_smoothed = self._is_smoothed, False
-        return was_smoothed
+        was_apart = self._is_smoothed or self._is_shrunk
+        self._may_shrink &= not self._is_shrunk
+        self._is_smoothed = self._is_shrunk = False
+        return was_apart

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from vrpb_or.arrays import Bools, Floats
 from vrpb_or.lowerbound.labeling.graph import Search
 from vrpb_or.lowerbound.labeling.labeler import Means
+from vrpb_or.lowerbound.labeling.tuning import EFFORT_PER_WORK
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.lp import LpSolution, Master
 from vrpb_or.lowerbound.master.proof import Proof, degree_proof
@@ -76,6 +77,16 @@ class Relaxation:
     @property
     def is_enumerated(self) -> bool:
         return None not in self.pools
+
+    @property
+    def pricing_effort(self) -> float:
+        """Of the latest exact searches, on the sides that have no pool."""
+        sides = zip(self.run.paths.labelers, self.pools, strict=True)
+        return EFFORT_PER_WORK * sum(side.tuning.expected_exact_work for side, pool in sides if pool is None)
+
+    @property
+    def is_pricing_dear(self) -> bool:
+        return self.run.pricer.builds_paths and self.pricing_effort > self.run.parameters.pricing.dear_pricing
 
     def trial(self) -> "Relaxation":
         """A copy on which to try something out."""

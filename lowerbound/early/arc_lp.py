@@ -14,12 +14,13 @@ from vrpb_or.lowerbound.pricing.arcs import ArcPricer, short_arcs
 from vrpb_or.lowerbound.relaxation import Relaxation, Run
 
 _MOST_ROUNDS = 300
+_EFFORT_PER_ARC = 3e-7  # in a round, for pricing and separation
 _FEW_ARCS = 10  # cuts are sought once a round adds no more
 _LEAST_VIOLATION = 0.05
 
 
-def arc_proofs(run: Run, seconds: float) -> Iterator[Proof]:
-    """A bound after each LP, until no arc or cut is left to add."""
+def arc_proofs(run: Run, seconds: float, effort: float) -> Iterator[Proof]:
+    """A bound after each LP, until no arc or cut is left to add, or the time or the effort is spent."""
     network, budget, pricer = run.network, run.budget, ArcPricer(run.network, run.paths.prices)
     master, end = Master(network, budget, balances=True), budget.elapsed + seconds
     node = Relaxation(run, master, network.arcs, degree_proof(network), [])
@@ -30,7 +31,8 @@ def arc_proofs(run: Run, seconds: float) -> Iterator[Proof]:
         solution = master.solve()
         result = pricer.price(node, solution.duals, Search.EXACT, 0.0)
         yield result.proof()
-        if result.value >= network.ceiling or budget.elapsed > end:
+        effort -= 2 * master.effort(solution.iterations) + _EFFORT_PER_ARC * network.size**2
+        if result.value >= network.ceiling or budget.elapsed > end or effort < 0:
             return
         if (added := master.add_columns(result.columns, solution.duals)) > _FEW_ARCS:
             continue

@@ -1,5 +1,6 @@
 """What comes before column generation: first routes, early bounds, and an estimate of the duals."""
 
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -29,6 +30,7 @@ _SHORT_SHARE = 0.3  # of the time that is left
 _TIGHT = 0.99  # of the fleet's capacity: with more load, the search may be slow to find any routes
 _PACKING_SHARE = 0.6  # of the time that is left, at most
 _ASCENT_SHARE_PER_STOP = 0.018  # the longer the paths, the less column generation adds in the rest
+_ARC_LP_EFFORT = 1.5  # where column generation is likely to pass that bound later
 _GUESSED_BOX = 0.4  # the width of the first box around guessed duals, in short arcs
 _KNOWN_BOX = 0.15  # and around the duals of a bound
 _CLOSE = 0.9  # a bound of this share of the first routes' cost needs no ascent
@@ -121,7 +123,9 @@ class WarmStart:
         return estimate_duals(network), _GUESSED_BOX
 
     def _solve_arc_lp(self) -> None:
-        self._take("arc LP", arc_proofs(self._run, _SHORT_SHARE * self._run.budget.remaining))
+        run = self._run
+        effort = math.inf if run.is_large else _ARC_LP_EFFORT
+        self._take("arc LP", arc_proofs(run, _SHORT_SHARE * run.budget.remaining, effort))
 
     def _ascend(self, share: float, steps: int) -> Floats:
         ascent = Ascent(self._network, self._run.budget, counts_paths=self._is_large)

@@ -25,9 +25,10 @@ from vrpb_or.lowerbound.reporting.statistics import Statistics
 from vrpb_or.results import Status
 from vrpb_or.runtime.budget import Budget, Stopped
 
-_BEAM = {Search.GREEDY: 1, Search.BEAM: 4, Search.WIDE: 16}  # labels kept in a bucket
+_BEAM = {Search.GREEDY: 1, Search.BEAM: 4}  # labels kept in a bucket
 _MARGIN = {Search.GREEDY: 0.0, Search.BEAM: 1.5, Search.WIDE: 4.0}  # above a vertex's cheapest, in short arcs
-_PATHS_PER_END = 3
+_WIDE_SHARE = 0.15  # of an exact search's work, up to which the wide one is widened
+_PATHS_PER_END = 4
 _ROUNDS_IN_FAVOUR = 100  # an arc of a path that was found stays in the heuristic searches for so long
 _RUNAWAY = 2.0  # the outward sweep's work over the inward one's, from which it seeks only the cheapest paths
 _BOUNDING_FACTOR = 20  # bounding the arcs may take this multiple of an exact search's work,
@@ -80,6 +81,7 @@ class Labeler:
         self._all_arcs = np.ones((size, size), np.bool_)
         self._favoured = np.zeros((2, size, size), np.bool_)
         self._rounds, self._most_work, self._is_bounding = 0, math.inf, False
+        self._widening = 1.0
         self._resources = list(side.resources)
         self._active = 1 + side.resources[0].is_peak if self._use.lazy_resources else len(side.resources)
         self.adopt(Tuning.first(network, side, may_refine=self._use.finer_levels))
@@ -124,6 +126,9 @@ class Labeler:
         else:
             work = self._meet_in_the_middle(task, graph, wanted, resources)
         self.tuning.note_work(search, work)
+        if search == Search.WIDE:  # it is kept at a fixed share of an exact search
+            is_cheap = work < _WIDE_SHARE * self.tuning.exact_work < math.inf
+            self._widening = max(1.0, self._widening * (1.2 if is_cheap else 0.8))
         paths, least = self._harvest(graph, self._outward.task.threshold)
         if resources < len(self._resources) and len(paths):
             overrun = limits.overruns(self.limits, paths)
@@ -180,9 +185,11 @@ class Labeler:
         """The labels that a bucket keeps, and by how much they may cost more than their vertex's cheapest."""
         if search == Search.EXACT:
             return 0, math.inf
-        return (self._parameters.wide_beam if search == Search.WIDE else _BEAM[search]), _MARGIN[
-            search
-        ] * self._short_arc
+        if search == Search.WIDE:
+            return int(self._parameters.wide_beam * self._widening), _MARGIN[
+                search
+            ] * self._short_arc * self._widening
+        return _BEAM[search], _MARGIN[search] * self._short_arc
 
     def _task(self, limit: float, threshold: float, beam: int, margin: float = math.inf) -> Task:
         return Task(self._neighbourhoods.memories(self.side), limit, threshold, beam, margin)

@@ -13,7 +13,7 @@ _MOST_LEVELS = 96
 # Finer levels then let the heuristic searches see the loads that just fit.
 _FINER = 3
 _EXACT_PER_BEAM = 10  # a guess at the ratio of their work, until an exact search has run
-_WIDE_PAYS = 12  # the same ratio, from which a wide search is worth trying before an exact one
+_WIDE_PAYS = 3  # an exact search's work over a wide one's, from which that is worth trying first
 _NOT_MUCH_MORE = 2  # the ratio of work up to which a harder search replaces an easier one
 
 
@@ -42,7 +42,8 @@ class Tuning:
     def hardest_within(self, allowance: float, least: Search) -> Search:
         """The hardest search whose work is allowed, or not much more than that of the `least` one."""
         work = self.work
-        if least == Search.WIDE and not _WIDE_PAYS * work[Search.BEAM] < self.exact_work < math.inf:
+        wide = work[Search.WIDE] if work[Search.WIDE] < math.inf else 2 * work[Search.BEAM]
+        if least == Search.WIDE and _WIDE_PAYS * wide > self.exact_work:
             return Search.EXACT
         if work[least] < math.inf:
             allowance = max(allowance, _NOT_MUCH_MORE * work[least])

@@ -29,7 +29,7 @@ from vrpb_or.runtime.jit import lean_kernel
 
 _PATHS_PER_ROUND = 60  # on each side, or more if
 _VISITS_PER_ROUND = 2.5  # it takes more to visit each customer so often
-_MOST_OVERLAP = 10.0  # how many of the round's earlier columns may visit a new one's customers, on average
+_MOST_OVERLAP = 18.0  # how many of the round's earlier columns may visit a new one's customers, on average
 _PATIENCE = 3  # times its last work, after which an exact search that was not asked for is given up
 _RETRY_MARGIN = 2  # an enumeration needs this many times the room in which the last one failed
 _EFFORT_PER_PATH = 1e-6
@@ -43,6 +43,7 @@ class PathPricer(ABC):
 
     def __init__(self, network: Network, means: Means) -> None:
         self._network, self._means, self.most_work = network, means, math.inf
+        self.is_bound_wanted = False  # from the next round, if that takes not much more work than usual
 
     # Both take long to set up on a large instance, whose time may be up before it prices a path.
     @cached_property
@@ -63,6 +64,7 @@ class PathPricer(ABC):
             self._search(*side, search, spare_effort / EFFORT_PER_WORK)
             for side in zip(self.labelers, node.pools, prices.graphs, strict=True)
         ]
+        self.is_bound_wanted = False
         columns = [_as_walks(network, side, f.paths) for side, f in zip(network.sides, found, strict=True)]
         least, weakest = tuple(side.least for side in found), min(side.search for side in found)
         return Round(prices, least, walks.stack(prices.links, *columns), prices.lagrangian(least), weakest)
@@ -81,14 +83,17 @@ class PathPricer(ABC):
         self, labeler: Labeler, pool: Pool | None, graph: SideGraph, search: Search, allowance: float
     ) -> Found:
         if pool is None:
-            if (harder := labeler.tuning.hardest_within(allowance, search)) == Search.EXACT > search:
+            harder = (
+                Search.EXACT if self.is_bound_wanted else labeler.tuning.hardest_within(allowance, search)
+            )
+            if harder == Search.EXACT > search:
                 # It was cheap under other duals. If it is not now, it is not needed either.
                 patience = _PATIENCE * labeler.tuning.expected_exact_work + allowance
                 with suppress(PricingTooHard):
                     return labeler.price(graph, harder, min(patience, self.most_work))
                 harder = min(Search.WIDE, labeler.tuning.hardest_within(allowance, search))
             return labeler.price(graph, harder, self.most_work)
-        if pool.work(graph, Search.EXACT) <= allowance:
+        if self.is_bound_wanted or pool.work(graph, Search.EXACT) <= allowance:
             search = Search.EXACT
         self._means.statistics.effort += EFFORT_PER_WORK * pool.work(graph, search)
         return pool.price(graph, search)

@@ -6,7 +6,7 @@ from vrpb_or.lowerbound.column_generation import generate_columns
 from vrpb_or.lowerbound.cuts import packing
 from vrpb_or.lowerbound.cuts.capacity import separate_capacity_cuts
 from vrpb_or.lowerbound.cuts.rank1 import separate_rank1_cuts
-from vrpb_or.lowerbound.labeling.tuning import EFFORT_PER_WORK
+from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.lp import LpSolution
 from vrpb_or.lowerbound.master.rows import Row
 from vrpb_or.lowerbound.policies import CONVERGENCE, TailingOff
@@ -22,7 +22,7 @@ _FEW_CUTS = 4  # so few do not upset the duals
 # How far column generation may be from convergence, as a share of the gap and as the artificial weight.
 _BEFORE_CAPACITY_CUTS = TailingOff(0.2, 1.0)
 _BEFORE_ALL_ELSE = TailingOff(0.06, 0.15)
-_PRICING_BOUND = 0.03  # the effort of an exact round, from which it outweighs the LP
+_STILL_RISING = 0.001  # the share of the gap that a round must close, where no tree follows
 _WIDEST_GAP = 0.03  # a gap counts as no more than this share of the bound, so poor routes do not end the cuts
 _GAP_TO_FIX_AGAIN = 0.8  # of the gap at the last fixing
 _FIXING_SEARCHES = 4  # fixing takes about as much as so many exact rounds
@@ -57,7 +57,7 @@ class CutLoop:
             self._offer(relaxation, solution, improve=True)
             if relaxation.is_pruned:
                 return
-            earlier_load, load = load, _pricing_load(relaxation)
+            earlier_load, load = load, relaxation.pricing_effort
             gain = relaxation.bound - relaxation.last_round_bound
             is_slow = gain <= self._least_gain(relaxation, earlier_load, load) * _gap(relaxation)
             relaxation.slow_rounds += patience if has_shed else is_slow
@@ -87,9 +87,11 @@ class CutLoop:
         doubling that they cause.
         """
         cuts = self._parameters.cuts
+        if not self._has_tree and relaxation.run.is_large and relaxation.run.budget.limit < math.inf:
+            return _STILL_RISING  # nothing else would use the time
         if relaxation.is_enumerated:
             return 2 * cuts.slow_round  # in pools a node is cheap
-        if not (self._use.weighed_cuts and earlier_load and load > _PRICING_BOUND):
+        if not (self._use.weighed_cuts and earlier_load and relaxation.is_pricing_dear):
             return cuts.slow_round
         return max(cuts.slow_round / 3, cuts.branching_gain * math.log2(load / earlier_load))
 
@@ -107,6 +109,9 @@ class CutLoop:
         tail = _BEFORE_ALL_ELSE._replace(value=_BEFORE_ALL_ELSE.value * gap)
         rounds_left = self._parameters.cuts.capacity_rounds if self._use.capacity_cuts else 0
         due_below = _BEFORE_CAPACITY_CUTS.value * gap
+
+        is_whole_problem = run.pricer.builds_paths and relaxation.reduced_at == math.inf
+        is_whole_problem &= not master.rows.is_branch.any()
 
         def separate(solution: LpSolution, priced_value: float) -> bool:
             nonlocal rounds_left, due_below
@@ -128,6 +133,9 @@ class CutLoop:
             if len(cuts) > _FEW_CUTS:
                 relaxation.tighten_box()
             master.add_rows(cuts)
+            if self._incumbent.routes and is_whole_problem:
+                # Without columns that keep the cuts, their duals would soar, and reward zigzags.
+                master.add_columns(walks.from_routes(self._incumbent.routes, run.network))
             self._forbid_cycles(relaxation)
             return True
 
@@ -137,7 +145,12 @@ class CutLoop:
     def _is_better_branched(self, relaxation: Relaxation) -> bool:
         """Where pricing is hard even without them, rank-1 cuts and fixing do little against a wide gap."""
         gap = relaxation.run.cutoff - relaxation.bound
-        if self._incumbent.routes and gap >= self._parameters.cuts.gap_to_branch * abs(relaxation.bound):
+        is_small = relaxation.run.network.size <= self._parameters.effort.small
+        if (
+            is_small
+            and self._incumbent.routes
+            and gap >= self._parameters.cuts.gap_to_branch * abs(relaxation.bound)
+        ):
             return True
         sides = zip(relaxation.run.paths.labelers, relaxation.pools, strict=True)
         return relaxation.run.cutoff >= (1 + _WIDEST_GAP) * relaxation.bound and any(
@@ -148,8 +161,9 @@ class CutLoop:
     def _reduce(self, relaxation: Relaxation) -> bool:
         """True if a side was enumerated."""
         statistics, gap = relaxation.run.statistics, relaxation.run.cutoff - relaxation.bound
-        load = _pricing_load(relaxation)
-        expected = self._fixing_effort + (_FIXING_SEARCHES * load if load > _PRICING_BOUND else 0)
+        expected = (
+            self._fixing_effort + relaxation.is_pricing_dear * _FIXING_SEARCHES * relaxation.pricing_effort
+        )
         is_affordable = expected <= self._parameters.effort.fixing_share * statistics.effort
         is_due = relaxation.is_enumerated or (
             is_affordable and gap <= _GAP_TO_FIX_AGAIN * relaxation.reduced_at
@@ -192,11 +206,3 @@ def _gap(relaxation: Relaxation) -> float:
     """From the bound to the cutoff. Before the first LP, the first routes stand for the bound."""
     size = max(relaxation.bound, -math.inf if relaxation.solution else relaxation.run.network.scaled_cost)
     return max(0.0, min(relaxation.run.cutoff - relaxation.bound, _WIDEST_GAP * abs(size)))
-
-
-def _pricing_load(relaxation: Relaxation) -> float:
-    """The effort of the latest exact searches, on the sides that have no pool."""
-    sides = zip(relaxation.run.paths.labelers, relaxation.pools, strict=True)
-    return EFFORT_PER_WORK * sum(
-        labeler.tuning.expected_exact_work for labeler, pool in sides if pool is None
-    )

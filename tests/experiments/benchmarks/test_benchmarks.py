@@ -8,6 +8,7 @@ import pytest
 
 import vrpb_or as vr
 from vrpb_or.experiments.benchmarks.cases import read_cases
+from vrpb_or.experiments.benchmarks.exact.pricing import record_lines, replay_lines
 from vrpb_or.experiments.benchmarks.exact.vrpsolver import time_vrpsolver
 from vrpb_or.experiments.benchmarks.installs import InstallRun, comparison_lines
 from vrpb_or.experiments.benchmarks.timings import Timing, ratio
@@ -46,6 +47,15 @@ def test_a_technique_is_switched_off_in_this_install_alone(tmp_path):
     assert without[4] == usual[4] and without[-1].split(",")[-1] != usual[-1].split(",")[-1]
     with pytest.raises(vr.InputError, match="rank1_cuts"):
         next(comparison_lines(cases, None, "exact", 30, {"parameters": {"rank_one": False}}))
+
+
+def test_recorded_searches_have_the_same_minimum_when_replayed(tmp_path):
+    vr.write(vr.generate(25, 10, order="mixed", route_length=5, seed=1), tmp_path / "i.json")
+    with pytest.raises(vr.InputError, match="no recording"):
+        next(replay_lines(tmp_path))
+    _, (_, _, kept) = record_lines(read_cases([tmp_path / "i.json"]), tmp_path / "recorded", 60)
+    _, *searches, total = replay_lines(tmp_path / "recorded")
+    assert kept and [search[2] for search in searches] == ["same"] * kept and "mixed order" in total
 
 
 @pytest.mark.skipif(not find_spec("VRPSolverEasy"), reason="the extra vrpsolver is not installed")
