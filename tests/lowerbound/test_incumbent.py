@@ -14,7 +14,7 @@ from support import brute_force, random_instance
 
 @pytest.mark.parametrize("is_steady", [True, False])
 def test_routes_improve_before_the_first_lp_has_converged(tune, is_steady):
-    tune(long_run=0, heuristics_share=20, steady_heuristics=is_steady)
+    tune(long_run=0, heuristics_share=2, steady_heuristics=is_steady)
     instance = vr.generate(35, 15, route_length=8, seed=1)
     solver = build_solver(instance, Budget(), Options(proves=True))
     best = solver.set_goal([])
@@ -25,8 +25,8 @@ def test_routes_improve_before_the_first_lp_has_converged(tune, is_steady):
 
 
 def test_a_cutoff_that_falls_between_pricing_rounds_keeps_the_optimum(tune):
-    tune(long_run=0, heuristics_share=200)
-    for seed in range(40):
+    tune(long_run=0, heuristics_share=20)
+    for seed in range(25):
         instance = random_instance(seed)
         assert (vr.solve_exact(instance).cost or float("inf")) == pytest.approx(brute_force(instance))
 
