@@ -91,7 +91,7 @@ class EffortParameters:
     fixing_share: float = 0.2  # of the run's effort, as are the next two
     branching_share: float = 0.25
     heuristics_share: float = 0.2
-    long_run: float = 1.0  # the effort from which a run counts as long, and the most between their turns
+    long_run: float = 4.0  # the effort from which a run counts as long, and the most between their turns
     first_combining: float = 3.0  # the effort at which good routes are first combined; then at each doubling
     routes_per_effort: float = 100.0  # how many are combined
 

@@ -17,7 +17,7 @@ from vrpb_or.solution import Routes
 _STALLED_SHARE = 0.25  # of their usual share, which the heuristics get once they have stalled
 _SEARCHES_IN_VAIN = 8  # they have stalled after so many searches without a gain,
 _STALLED_AFTER = 3.0  # if the run has grown by this factor since the last
-_PATIENCE = 3  # a run that is this many times a long one allows as many times those searches
+_PATIENCE = 3  # a long run allows this many times those searches
 _EAGER_SHARE = 2.5  # times their usual share, which they get early in a long run,
 _EAGER_STEPS = 30  # up to so many steps for each squared customer
 _GROWTH = 0.15  # a search takes this share of all steps so far,
@@ -117,14 +117,13 @@ class Incumbent:
         run, share = self._run, self._parameters.heuristics_share
         # A cutoff that the user gave and that no routes have beaten is likely to be a good one.
         is_under_cutoff = self.optimal_from > run.cutoff
-        long_run = self._parameters.long_run if run.parameters.use.steady_heuristics else math.inf
-        patience = _PATIENCE if run.statistics.effort > _PATIENCE * long_run else 1
+        is_long = run.parameters.use.steady_heuristics and run.statistics.effort > self._parameters.long_run
+        patience = _PATIENCE if is_long else 1
         in_vain = self._searches - self._searches_at_gain >= patience * _SEARCHES_IN_VAIN
         has_stalled = in_vain and run.statistics.effort > _STALLED_AFTER * self._effort_at_gain
         if self.routes and (is_under_cutoff or has_stalled):
             return _STALLED_SHARE * share
         # Good routes pay most while fixing and enumeration are still to come.
-        is_long = run.statistics.effort > long_run
         is_early = (
             self._search.steps_taken < _EAGER_STEPS * min(run.network.size, self._parameters.large) ** 2
         )
