@@ -38,6 +38,7 @@ class Techniques:
     decimal_grain: bool = True  # bounds are rounded up where all costs are whole tenths or hundredths
     fixing: bool = True
     enumeration: bool = True  # which needs `fixing`
+    forecast: bool = True  # of an enumeration's size
     arc_pricing: bool = True  # branch-and-cut on very long routes
     arc_trial: bool = True  # and a short try at it on small instances with fairly long ones
     strong_branching: bool = True
@@ -59,7 +60,8 @@ class PricingParameters:
     sparse_degree: int = 50  # arcs into a vertex in the heuristic searches of a large side
     dear_pricing: float = 0.03  # the effort of an exact round, from which it outweighs the LP
     hard_pricing: int = 40_000_000  # the work of an exact search from which a side gets no rank-1 cuts
-    most_paths: int = 1_000_000  # partial paths of one side's enumeration
+    most_paths: int = 5_000_000  # partial paths of one side's enumeration
+    forecast_from: int = 900_000  # partial paths, from which a forecast decides whether to enumerate
     arcs_from: int = 20  # stops on a path, with up to two routes, from which the tree prices arcs
     arc_trial_from: int = 13  # stops on a path, from which a small instance tries arcs first,
     arc_trial_patience: float = 1.5  # until its nodes times its relative gap pass this

@@ -56,7 +56,7 @@ class _Partials(NamedTuple):
 
 
 def bytes_per_path(side: Side, cut_words: int) -> int:
-    return 8 * (10 + len(side.nodes) // 64 + len(side.resources) + cut_words) + 2 * side.most_stops
+    return 8 * (10 + len(side.nodes) // 64 + len(side.resources) + cut_words) + side.most_stops // 2
 
 
 def enumerate_paths(

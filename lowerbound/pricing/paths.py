@@ -6,6 +6,7 @@ any one of its routes. So a route whose reduced cost fills the gap to the cutoff
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 
@@ -33,6 +34,12 @@ _MOST_OVERLAP = 18.0  # how many of the round's earlier columns may visit a new 
 _PATIENCE = 3  # times its last work, after which an exact search that was not asked for is given up
 _RETRY_MARGIN = 2  # an enumeration needs this many times the room in which the last one failed
 _EFFORT_PER_PATH = 1e-6
+_UNFORESEEN = 3  # an enumeration without a forecast gets this many times less room
+_NARROWINGS = 5  # a forecast starts from a gap that is narrowed so often,
+_NARROWING = 0.8  # by this factor each time,
+_SAMPLE = 16  # and takes this many times fewer paths than the enumeration may
+_USUAL_GROWTH = 2.2  # of the paths from one such gap to the next, at least
+_SMALL_POOL = 300_000  # partial paths, for a side that takes little of the pricing
 
 
 class PathPricer(ABC):
@@ -109,6 +116,9 @@ class PathPricer(ABC):
                 return None
             used, least = bounds.used, bounds.least
             graph.costs[:, 1:][~used[:, 1:]] = np.inf
+            others = (other for other, pool in zip(self.labelers, node.pools, strict=True) if pool is None)
+            if 10 * labeler.tuning.exact_work < max(other.tuning.exact_work for other in others):
+                most_paths = min(most_paths, _SMALL_POOL)
             pool = self._enumerate(labeler, graph, bounds, gap, most_paths)
         if pool is not None:
             node.pools[index], used, least = pool.within(graph, gap)
@@ -119,20 +129,38 @@ class PathPricer(ABC):
         self, labeler: Labeler, graph: SideGraph, bounds: ArcBounds, gap: float, most_paths: int
     ) -> Pool | None:
         budget, memory, statistics = self._means[:3]
-        most = min(most_paths, int(memory / 3 / bytes_per_path(labeler.side, len(graph.cuts.bias))))
-        labels = int(bounds.completions.labels.filled.sum())
-        if most <= _RETRY_MARGIN * labeler.tuning.paths_per_label * labels:
-            return None
+        most = min(most_paths, int(memory / 2 / bytes_per_path(labeler.side, len(graph.cuts.bias))))
         true_costs, are_routes = labeler.side.outward(self._network.costs), len(self.labelers) == 1
-        paths, tried = enumerate_paths(
-            graph, labeler.limits, true_costs, bounds, gap, most, budget, are_routes=are_routes
-        )
-        statistics.effort += _EFFORT_PER_PATH * tried
-        if paths is None:
+
+        def within(gap: float, most: int) -> tuple[Walks | None, int]:
+            found = enumerate_paths(
+                graph, labeler.limits, true_costs, bounds, gap, most, budget, are_routes=are_routes
+            )
+            statistics.effort += _EFFORT_PER_PATH * found[1]
+            return found
+
+        labels, parameters = int(bounds.completions.labels.filled.sum()), self._means.parameters
+        if most >= parameters.pricing.forecast_from and parameters.use.forecast:
+            if _forecast(within, gap, most // _SAMPLE) > most:
+                return None
+        elif (most := most // _UNFORESEEN) <= _RETRY_MARGIN * labeler.tuning.paths_per_label * labels:
+            return None
+        if (paths := within(gap, most)[0]) is None:
             labeler.tuning.paths_per_label = most / labels
             return None
         statistics.paths_enumerated += len(paths)
         return Pool(paths)
+
+
+def _forecast(within: Callable[[float, int], tuple[Walks | None, int]], gap: float, sample: int) -> float:
+    """The partial paths within the gap, from how their number grows over narrower gaps."""
+    earlier = count = 0
+    for steps in range(_NARROWINGS, 0, -1):
+        paths, count = within(gap * _NARROWING**steps, sample)
+        if paths is None or (earlier and _USUAL_GROWTH * count > sample):
+            return float(count * max(_USUAL_GROWTH, count / (earlier or count)) ** steps)
+        earlier = count
+    return _USUAL_GROWTH * count
 
 
 def _as_walks(network: Network, side: Side, paths: Walks) -> Walks:

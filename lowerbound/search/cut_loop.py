@@ -6,6 +6,7 @@ from vrpb_or.lowerbound.column_generation import generate_columns
 from vrpb_or.lowerbound.cuts import packing
 from vrpb_or.lowerbound.cuts.capacity import separate_capacity_cuts
 from vrpb_or.lowerbound.cuts.rank1 import separate_rank1_cuts
+from vrpb_or.lowerbound.labeling.tuning import EFFORT_PER_WORK
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.lp import LpSolution
 from vrpb_or.lowerbound.master.rows import Row
@@ -25,9 +26,11 @@ _BEFORE_ALL_ELSE = TailingOff(0.06, 0.15)
 _STILL_RISING = 0.001  # the share of the gap that a round must close, where no tree follows
 _WIDEST_GAP = 0.03  # a gap counts as no more than this share of the bound, so poor routes do not end the cuts
 _GAP_TO_FIX_AGAIN = 0.8  # of the gap at the last fixing
+_GAP_TO_TRY_AGAIN = 0.9  # the same before branching, where the gap is at most
+_HOPEFUL_GAP = 0.005  # this share of the bound
 _FIXING_SEARCHES = 4  # fixing takes about as much as so many exact rounds
-_FIRST_PATHS = 10_000  # that a try at enumeration may take,
-_PATHS_PER_EFFORT = 200_000  # and so many more as the run goes on
+_FIRST_PATHS = 30_000  # that a try at enumeration may take,
+_PATHS_PER_EFFORT = 600_000  # and so many more as the run goes on
 
 
 class CutLoop:
@@ -65,11 +68,16 @@ class CutLoop:
             relaxation.master.drop_rows(relaxation.master.slack_cuts())
             if self._has_tree and self._is_better_branched(relaxation):
                 return
-            has_new_pool = self._reduce(relaxation)
+            is_last = relaxation.slow_rounds >= patience or self._is_too_hard(relaxation)
+            has_new_pool = self._reduce(relaxation, is_last=is_last and self._has_tree)
             if relaxation.slow_rounds >= patience and not has_new_pool:
                 return
             new_cuts = self._add_rank1_cuts(relaxation, solution)
-            if not (self._forbid_cycles(relaxation) or new_cuts or has_new_pool):
+            # Larger neighbourhoods alone gain too little for dear pricing, unless nothing else follows.
+            is_tighter = self._forbid_cycles(relaxation) and not (
+                self._has_tree and relaxation.is_pricing_dear
+            )
+            if not (is_tighter or new_cuts or has_new_pool):
                 return
 
     def settle(self, relaxation: Relaxation) -> None:
@@ -158,8 +166,11 @@ class CutLoop:
             for labeler, pool in sides
         )
 
-    def _reduce(self, relaxation: Relaxation) -> bool:
-        """True if a side was enumerated."""
+    def _is_too_hard(self, relaxation: Relaxation) -> bool:
+        return relaxation.pricing_effort > EFFORT_PER_WORK * self._parameters.pricing.hard_pricing
+
+    def _reduce(self, relaxation: Relaxation, *, is_last: bool) -> bool:
+        """True if a side was enumerated. That spares much dear pricing, so it gets a last try."""
         statistics, gap = relaxation.run.statistics, relaxation.run.cutoff - relaxation.bound
         expected = (
             self._fixing_effort + relaxation.is_pricing_dear * _FIXING_SEARCHES * relaxation.pricing_effort
@@ -168,6 +179,8 @@ class CutLoop:
         is_due = relaxation.is_enumerated or (
             is_affordable and gap <= _GAP_TO_FIX_AGAIN * relaxation.reduced_at
         )
+        if is_last and relaxation.is_pricing_dear and gap <= _HOPEFUL_GAP * abs(relaxation.bound):
+            is_due |= gap <= _GAP_TO_TRY_AGAIN * relaxation.reduced_at
         if not (self._use.fixing and is_due):
             return False
         relaxation.reduced_at, unlisted, effort = gap, relaxation.pools.count(None), statistics.effort

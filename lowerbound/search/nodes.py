@@ -1,6 +1,7 @@
 """One node of the tree: how it is stored while it is open, and how it is explored."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -47,6 +48,10 @@ class NodeState:
     def nbytes(self) -> int:
         arrays = sum(part.nbytes for part in (self.master.walks, self.arcs, *self.pools) if part is not None)
         return arrays + _BYTES_PER_ROW * (len(self.master.box.centre) + len(self.master.rows))
+
+    def without(self, pools: Sequence[Pool]) -> "NodeState":
+        """Labeling takes the place of these pools. It finds more paths, which only relaxes the node."""
+        return replace(self, pools=tuple(None if pool in pools else pool for pool in self.pools))
 
     def restore(self, run: Run, branch: ArcRow | None) -> Relaxation:
         """The relaxation as it was, or its child with this `branch`."""

@@ -3,6 +3,7 @@
 import heapq
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from vrpb_or.lowerbound.master.proof import Proof, ProofTree
@@ -156,5 +157,21 @@ class Tree:
         return ages
 
     def _require_room(self) -> None:
-        if self._open_bytes > self._run.memory:
+        """Nodes share states and pools, so their sum is only a first test. The largest pools go first."""
+        if self._open_bytes <= self._run.memory:
+            return
+        states = {id(node.state): node.state for node in self._open}
+        pools = {id(pool): pool for state in states.values() for pool in state.pools if pool}
+        excess = sum(part.nbytes for part in (*states.values(), *pools.values())) - self._run.memory
+        excess -= sum(pool.nbytes for state in states.values() for pool in state.pools if pool)
+        doomed = []
+        for pool in sorted(pools.values(), key=len, reverse=True):
+            if excess > 0:
+                doomed.append(pool)
+                excess -= pool.nbytes
+        if doomed:
+            lighter = {key: state.without(doomed) for key, state in states.items()}
+            self._open = [replace(node, state=lighter[id(node.state)]) for node in self._open]
+            self._open_bytes = sum(node.state.nbytes for node in self._open)
+        if excess > 0:
             raise Stopped(Status.MEMORY_LIMIT, "the open nodes need more than the memory limit allows")

@@ -8,8 +8,11 @@ import vrpb_or as vr
 from vrpb_or.lowerbound import policies
 from vrpb_or.lowerbound.labeling.labeler import Labeler
 from vrpb_or.lowerbound.master import walks
+from vrpb_or.lowerbound.pricing import paths
+from vrpb_or.lowerbound.pricing.pool import Pool
 from vrpb_or.lowerbound.pricing.prices import Prices
 from vrpb_or.lowerbound.search.cut_loop import CutLoop
+from vrpb_or.lowerbound.search.nodes import NodeState
 from vrpb_or.runtime.budget import Stopped
 
 from long_runs import assert_proved, fractional_cases, prove
@@ -65,3 +68,22 @@ def test_a_large_instance_goes_on_cutting_while_it_has_time(tune):
     instance = vr.generate(40, 10, route_length=5, seed=2)
     brief, patient = (vr.lower_bound(instance, "cuts", time_limit=limit) for limit in (None, 600))
     assert brief.value < patient.value <= vr.solve_exact(instance).cost
+
+
+def test_enumeration_goes_by_a_forecast_and_keeps_the_optimum(monkeypatch):
+    forecasts, forecast = [], paths._forecast
+    monkeypatch.setattr(
+        paths, "_forecast", lambda *given: forecasts.append(forecast(*given)) or forecasts[-1]
+    )
+    for instance, optimum in fractional_cases():
+        assert_proved(instance, prove(instance, {"forecast_from": 0, "most_paths": 100}), optimum)
+    assert min(forecasts) < 100 < max(forecasts)
+
+
+def test_open_nodes_that_do_not_fit_give_up_their_pools(monkeypatch):
+    dropped, without = [], NodeState.without
+    monkeypatch.setattr(Pool, "nbytes", 10**10)
+    monkeypatch.setattr(NodeState, "without", lambda *given: dropped.append(given) or without(*given))
+    for instance, optimum in fractional_cases():
+        assert_proved(instance, prove(instance, {"capacity_cuts": False, "rank1_cuts": False}), optimum)
+    assert len(dropped) >= 5
