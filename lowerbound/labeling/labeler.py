@@ -31,7 +31,7 @@ _WIDE_SHARE = 0.15  # of an exact search's work, up to which the wide one is wid
 _PATHS_PER_END = 4
 _ROUNDS_IN_FAVOUR = 100  # an arc of a path that was found stays in the heuristic searches for so long
 _RUNAWAY = 2.0  # the outward sweep's work over the inward one's, from which it seeks only the cheapest paths
-_BOUNDING_FACTOR = 20  # bounding the arcs may take this multiple of an exact search's work,
+_BOUNDING_FACTOR = 15  # bounding the arcs may take this multiple of an exact search's work,
 _BOUNDING_WORK = 10_000_000  # and so much more
 
 

@@ -26,8 +26,9 @@ _BEFORE_ALL_ELSE = TailingOff(0.06, 0.15)
 _STILL_RISING = 0.001  # the share of the gap that a round must close, where no tree follows
 _WIDEST_GAP = 0.03  # a gap counts as no more than this share of the bound, so poor routes do not end the cuts
 _GAP_TO_FIX_AGAIN = 0.8  # of the gap at the last fixing
-_GAP_TO_TRY_AGAIN = 0.9  # the same before branching, where the gap is at most
-_HOPEFUL_GAP = 0.005  # this share of the bound
+_GAP_TO_TRY_AGAIN = 0.9  # the same for a last try before branching
+_HOPEFUL_GAP = 0.006  # the share of the bound up to which long routes may be few enough to list
+_IDLE_FIXING = 0.4  # of its usual share, which fixing gets at wider gaps
 _FIXING_SEARCHES = 4  # fixing takes about as much as so many exact rounds
 _FIRST_PATHS = 30_000  # that a try at enumeration may take,
 _PATHS_PER_EFFORT = 600_000  # and so many more as the run goes on
@@ -175,11 +176,14 @@ class CutLoop:
         expected = (
             self._fixing_effort + relaxation.is_pricing_dear * _FIXING_SEARCHES * relaxation.pricing_effort
         )
-        is_affordable = expected <= self._parameters.effort.fixing_share * statistics.effort
+        is_hopeful = gap <= _HOPEFUL_GAP * abs(relaxation.bound)
+        is_idle = relaxation.is_pricing_dear and not is_hopeful  # it would fix some arcs, and no more
+        share = self._parameters.effort.fixing_share * (_IDLE_FIXING if is_idle else 1)
+        is_affordable = expected <= share * statistics.effort
         is_due = relaxation.is_enumerated or (
             is_affordable and gap <= _GAP_TO_FIX_AGAIN * relaxation.reduced_at
         )
-        if is_last and relaxation.is_pricing_dear and gap <= _HOPEFUL_GAP * abs(relaxation.bound):
+        if is_last and relaxation.is_pricing_dear and is_hopeful:
             is_due |= gap <= _GAP_TO_TRY_AGAIN * relaxation.reduced_at
         if not (self._use.fixing and is_due):
             return False

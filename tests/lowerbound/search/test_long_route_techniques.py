@@ -82,7 +82,7 @@ def test_enumeration_goes_by_a_forecast_and_keeps_the_optimum(monkeypatch):
 
 def test_open_nodes_that_do_not_fit_give_up_their_pools(monkeypatch):
     dropped, without = [], NodeState.without
-    monkeypatch.setattr(Pool, "nbytes", 10**10)
+    monkeypatch.setattr(Pool, "nbytes", property(lambda pool: 10**10 * len(pool)))
     monkeypatch.setattr(NodeState, "without", lambda *given: dropped.append(given) or without(*given))
     for instance, optimum in fractional_cases():
         assert_proved(instance, prove(instance, {"capacity_cuts": False, "rank1_cuts": False}), optimum)
