@@ -126,10 +126,10 @@ class BoxPolicy:
             self._value_at_move = solution.value
 
     def _next_haste(self, solution: LpSolution, priced: Round) -> float:
-        """A bound above an earlier LP's value shows that the box, and no missing column, held that down."""
+        """A priced value above an earlier LP's suggests that the box, and no column, held that down."""
         if self._value_to_pass == math.inf:
             self._value_to_pass = solution.value
-        elif priced.is_exact and priced.value > self._value_to_pass:
+        elif priced.search >= Search.BEAM and priced.value > self._value_to_pass:
             self._rise, self._value_to_pass = solution.value - self._value_to_pass, solution.value
             self._passes += 1
             if solution.is_artificial and self._passes > self._patience:
