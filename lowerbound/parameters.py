@@ -42,6 +42,7 @@ class Techniques:
     arc_pricing: bool = True  # branch-and-cut on very long routes
     arc_trial: bool = True  # and a short try at it on small instances with fairly long ones
     strong_branching: bool = True
+    postponing: bool = True  # of a node whose bound has passed the other open ones
     set_branching: bool = True
     heuristics: bool = True
     steady_heuristics: bool = True  # in a long run they get more at first, and do not wait for an LP

@@ -30,12 +30,21 @@ def core_lines(cases: Sequence[Benchmark], time_limit: float) -> Iterator[Line]:
             continue
         root = seconds - sum(visit.seconds for visit in visits)
         gains = (f"{seconds / (root + tree_seconds(visits, cores)):.1f}" for cores in CORES)
-        yield (instance.name, max(1, len(visits)), f"{seconds:.0f}", f"{root / seconds:.0%}", *gains)
+        yield (
+            instance.name,
+            max(1, len({visit.age for visit in visits})),
+            f"{seconds:.0f}",
+            f"{root / seconds:.0%}",
+            *gains,
+        )
 
 
 def tree_seconds(visits: Sequence[Visit], cores: float) -> float:
     """How long the tree takes if a free core always takes the open node of least bound."""
-    by_age, now = {visit.age: visit for visit in visits}, 0.0
+    by_age, now = dict[int, Visit](), 0.0
+    for visit in visits:  # a node that was postponed has several
+        first = by_age.get(visit.age, visit._replace(seconds=0.0))
+        by_age[visit.age] = visit._replace(bound=first.bound, seconds=first.seconds + visit.seconds)
     ready = [(visit.bound, visit.age) for visit in visits[:1]]
     running: list[tuple[float, int]] = []
     while ready or running:

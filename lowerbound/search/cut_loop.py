@@ -1,6 +1,7 @@
 """The cut loop of one node: solve, look for routes, fix and enumerate, cut, until that stops paying."""
 
 import math
+from collections.abc import Callable
 
 from vrpb_or.lowerbound.column_generation import generate_columns
 from vrpb_or.lowerbound.cuts import packing
@@ -29,9 +30,14 @@ _GAP_TO_FIX_AGAIN = 0.8  # of the gap at the last fixing
 _GAP_TO_TRY_AGAIN = 0.9  # the same for a last try before branching
 _HOPEFUL_GAP = 0.006  # the share of the bound up to which long routes may be few enough to list
 _IDLE_FIXING = 0.4  # of its usual share, which fixing gets at wider gaps
-_FIXING_SEARCHES = 4  # fixing takes about as much as so many exact rounds
+_LEAD = 0.05  # the share of its gap by which a node may pass the least open one
+_FIXING_SEARCHES = 7  # fixing takes about as much as so many exact rounds
 _FIRST_PATHS = 30_000  # that a try at enumeration may take,
 _PATHS_PER_EFFORT = 600_000  # and so many more as the run goes on
+
+
+class Postponed(Exception):
+    """A node's bound has risen so far that others need the work more."""
 
 
 class CutLoop:
@@ -41,6 +47,7 @@ class CutLoop:
         self._incumbent, self._has_tree, self._random = incumbent, has_tree, new_state(seed)
         self._parameters, self._use, network = run.parameters, run.parameters.use, run.network
         self._fixing_effort = 0.0
+        self.least_open_bound: Callable[[], float] = lambda: math.inf  # of the other nodes
         self._packing_cuts = packing.packing_cuts(network) if self._use.packing_cuts else []
         from_stops = run.parameters.pricing.arcs_from * max(1.0, network.fewest_routes / 2)
         may_price_arcs = has_tree and network.has_links and self._use.capacity_cuts and self._use.arc_pricing
@@ -61,10 +68,13 @@ class CutLoop:
             self._offer(relaxation, solution, improve=True)
             if relaxation.is_pruned:
                 return
+            if self._is_ahead(relaxation) and not has_shed:
+                raise Postponed
             earlier_load, load = load, relaxation.pricing_effort
             gain = relaxation.bound - relaxation.last_round_bound
             is_slow = gain <= self._least_gain(relaxation, earlier_load, load) * _gap(relaxation)
-            relaxation.slow_rounds += patience if has_shed else is_slow
+            is_costly = self._use.weighed_cuts and relaxation.is_pricing_dear and load > 2 * earlier_load
+            relaxation.slow_rounds += patience if has_shed or (is_slow and is_costly) else is_slow
             relaxation.last_round_bound = relaxation.bound
             relaxation.master.drop_rows(relaxation.master.slack_cuts())
             if self._has_tree and self._is_better_branched(relaxation):
@@ -166,6 +176,11 @@ class CutLoop:
             pool is None and labeler.tuning.exact_work > self._parameters.pricing.hard_pricing / 4
             for labeler, pool in sides
         )
+
+    def _is_ahead(self, relaxation: Relaxation) -> bool:
+        """Only the least bound counts at a stop. Taking a node up again costs about an exact round."""
+        lead = relaxation.bound - self.least_open_bound()
+        return self._use.postponing and relaxation.is_pricing_dear and lead > _LEAD * _gap(relaxation)
 
     def _is_too_hard(self, relaxation: Relaxation) -> bool:
         return relaxation.pricing_effort > EFFORT_PER_WORK * self._parameters.pricing.hard_pricing

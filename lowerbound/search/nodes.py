@@ -83,19 +83,19 @@ class Node:
 
 class NodeSolver:
     def __init__(self, run: Run, cut_loop: CutLoop) -> None:
-        self._run, self._cut_loop, self._brancher = run, cut_loop, Brancher(run)
+        self._run, self.cut_loop, self._brancher = run, cut_loop, Brancher(run)
 
     def explore(self, relaxation: Relaxation, *, is_strengthened: bool = False) -> tuple[ArcRow, ...]:
         """The branches that split the node, or none if it holds no solution below the cutoff."""
         if not is_strengthened:
-            self._cut_loop.strengthen(relaxation, is_root=False)
+            self.cut_loop.strengthen(relaxation, is_root=False)
         if relaxation.is_pruned:
             return ()
         with self._run.statistics.timing("branching"):
             choice = self._brancher.choose(relaxation)
         if choice is None:
             # The cut loop may have stopped short of convergence, or changed the LP in its last step.
-            self._cut_loop.settle(relaxation)
+            self.cut_loop.settle(relaxation)
             if relaxation.is_pruned:
                 return ()
             choice = self._brancher.choose(relaxation)

@@ -1,6 +1,7 @@
 """The best-first search over the nodes of branch-cut-and-price."""
 
 import heapq
+import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -9,6 +10,7 @@ from typing import NamedTuple
 from vrpb_or.lowerbound.master.proof import Proof, ProofTree
 from vrpb_or.lowerbound.master.rows import ArcRow
 from vrpb_or.lowerbound.relaxation import Relaxation, Run
+from vrpb_or.lowerbound.search.cut_loop import Postponed
 from vrpb_or.lowerbound.search.nodes import Node, NodeSolver, NodeState
 from vrpb_or.results import Status
 from vrpb_or.runtime.budget import Stopped
@@ -39,6 +41,7 @@ class Tree:
         self._lent: dict[int, Node] = {}  # by age
         self._given_up: list[Node] = []  # their LP failed
         self._trouble: Stopped | None = None
+        node_solver.cut_loop.least_open_bound = lambda: self._open[0].bound if self._open else math.inf
 
     def add(self, nodes: Sequence[Node]) -> None:
         for node in nodes:
@@ -139,6 +142,8 @@ class Tree:
         try:
             if branches := self._node_solver.explore(relaxation, is_strengthened=is_strengthened):
                 children = self._split(self._subtree, NodeState.of(relaxation), branches)
+        except Postponed:
+            self.add([self._put_aside(relaxation)])
         except Stopped as stop:
             if stop.status != Status.NUMERICAL_TROUBLE:
                 raise

@@ -38,6 +38,7 @@ def prove_all_with_certificates(settings, folder):
         (Prices, "duals_for", {"many_rounds": 0}, len),
         (policies.Smoothing, "_shrinkage", {"dear_pricing": 0, "heuristic_pricing": False}, bool),
         (CutLoop, "_least_gain", {"dear_pricing": 0}, lambda share: share < 0.06),
+        (CutLoop, "_is_ahead", {"dear_pricing": 0, "rank1_cuts": False}, bool),
         (walks, "joined", {}, len),
     ],
 )
