@@ -27,7 +27,9 @@ from vrpb_or.runtime.budget import Budget, Stopped
 
 _BEAM = {Search.GREEDY: 1, Search.BEAM: 4}  # labels kept in a bucket
 _MARGIN = {Search.GREEDY: 0.0, Search.BEAM: 1.5, Search.WIDE: 4.0}  # above a vertex's cheapest, in short arcs
-_WIDE_SHARE = 0.15  # of an exact search's work, up to which the wide one is widened
+_WIDE_SHARE = 0.15  # of an exact search's work, up to which the wide one is widened,
+_WIDENING = 1.3  # by this factor at each exact search,
+_MOST_WIDENING = 5.0  # and by this one in all
 _PATHS_PER_END = 4
 _ROUNDS_IN_FAVOUR = 100  # an arc of a path that was found stays in the heuristic searches for so long
 _RUNAWAY = 2.0  # the outward sweep's work over the inward one's, from which it seeks only the cheapest paths
@@ -126,9 +128,9 @@ class Labeler:
         else:
             work = self._meet_in_the_middle(task, graph, wanted, resources)
         self.tuning.note_work(search, work)
-        if search == Search.WIDE:  # it is kept at a fixed share of an exact search
-            is_cheap = work < _WIDE_SHARE * self.tuning.exact_work < math.inf
-            self._widening = max(1.0, self._widening * (1.2 if is_cheap else 0.8))
+        if search == Search.EXACT and (wide_work := self.tuning.work[Search.WIDE]) < math.inf:
+            factor = _WIDENING if wide_work < _WIDE_SHARE * work else 1 / _WIDENING
+            self._widening = min(_MOST_WIDENING, max(1.0, factor * self._widening))
         paths, least = self._harvest(graph, self._outward.task.threshold)
         if resources < len(self._resources) and len(paths):
             overrun = limits.overruns(self.limits, paths)

@@ -88,7 +88,7 @@ def test_a_stop_in_the_early_bounds_keeps_them(tmp_path):
     first = branch_cut_and_price(
         instance, budget, Options(progress=stop_once_the_bound_has_risen), checkpoint=checkpoint
     )
-    second, checkpoint = piece(instance, path, 5)
+    second, checkpoint = piece(instance, path, 12)
     assert checkpoint.saved.stage == "lagrangian" and checkpoint.saved.root.proof.grids
     assert bounds[0] < first.lower_bound <= second.lower_bound and second.cost <= first.cost
     assert second.details["pricing_rounds"] > 0
