@@ -55,7 +55,7 @@ class PricingParameters:
     first_neighbours: int = 6  # the size of an ng-neighbourhood at the start
     most_neighbours: int = 20  # and the size to which the cut loop may grow it
     first_slots: int = 250  # labels for which a vertex has room at first
-    wide_beam: int = 12  # labels that the widest heuristic search keeps in a bucket, at first
+    wide_beam: int = 48  # labels that the widest heuristic search keeps in a bucket, at first
     smoothing_weight: float = 0.5  # of the best duals so far, in those that are priced
     many_rounds: int = 30  # for one LP, from which the duals are smoothed
     sparse_degree: int = 50  # arcs into a vertex in the heuristic searches of a large side

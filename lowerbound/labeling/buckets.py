@@ -110,7 +110,7 @@ def close(
         least, kept = min(least, cost), kept + 1
     labels.filled[vertex], buckets.least[level, vertex] = kept, least
     buckets.cheapest[vertex] = min(buckets.cheapest[vertex], least)
-    return work + 20 * (kept - first)
+    return int(work + 20 * (kept - first))
 
 
 @lean_inline

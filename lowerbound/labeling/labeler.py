@@ -25,7 +25,7 @@ from vrpb_or.lowerbound.reporting.statistics import Statistics
 from vrpb_or.results import Status
 from vrpb_or.runtime.budget import Budget, Stopped
 
-_BEAM = {Search.GREEDY: 1, Search.BEAM: 4}  # labels kept in a bucket
+_BEAM = {Search.GREEDY: 2, Search.BEAM: 12}  # labels kept in a bucket
 _MARGIN = {Search.GREEDY: 0.0, Search.BEAM: 1.5, Search.WIDE: 4.0}  # above a vertex's cheapest, in short arcs
 _WIDE_SHARE = 0.15  # of an exact search's work, up to which the wide one is widened,
 _WIDENING = 1.3  # by this factor at each exact search,

@@ -128,7 +128,7 @@ def set_keys(labels: Labels, vertex: Index, slot: int, own: Query) -> None:
     keys[COST, lane], keys[AMOUNTS, lane], keys[SIGNATURE, lane], keys[BURDEN, lane] = own
     summary, block = labels.summaries[vertex, at >> np.uint64(8)], at >> _FOUR & _FIFTEEN
     if lane:
-        guards, others = labels.scales.guards, np.int64(summary[AMOUNTS, block])
+        guards, others = labels.scales.guards, int(summary[AMOUNTS, block])
         is_greater = ((amounts | guards) - others) & guards
         parts = is_greater - (is_greater >> labels.scales.width - 1)
         cost, amounts = min(cost, summary[COST, block]), others & parts | amounts & ~parts

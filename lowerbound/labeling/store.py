@@ -64,7 +64,8 @@ class Store:
         del self._buffers["blocks"], self._buffers["summaries"]
         self._lay_out(old.scales)
         self.labels.blocks[:] = 0
-        for source, target in zip(old[:-1], self.labels[:-1], strict=True):
+        arrays: Any = zip(old[:-1], self.labels[:-1], strict=True)
+        for source, target in arrays:
             if source.ctypes.data != target.ctypes.data:
                 target[tuple(map(slice, source.shape))] = source
         return self.labels

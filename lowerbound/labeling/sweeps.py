@@ -1,9 +1,9 @@
 """Running the labeling kernel in one direction: its arcs, its memory, and the looks at the budget."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from typing import Any
+from functools import partial
 
 import numpy as np
 
@@ -96,12 +96,10 @@ class Direction:
             self.used[:] = False
         while True:
             ends = completions or Completions(self.labels, -1.0)
-            given = self.task, self._arcs, self.limits, cuts, ends, self.labels, self._buckets
-            halts = (
-                self._share(given, thread)
-                if thread and len(self._cursors) > 1
-                else [kernel.extend(*given, first)]
+            extend = partial(
+                kernel.extend, self.task, self._arcs, self.limits, cuts, ends, self.labels, self._buckets
             )
+            halts = self._share(extend, thread) if thread and len(self._cursors) > 1 else [extend(first)]
             self.is_done = Halt.DONE in halts
             yield
             if self.is_done:
@@ -124,12 +122,12 @@ class Direction:
         second.place[TICKS] = 0
         self._cursors.append(second)
 
-    def _share(self, given: tuple[Any, ...], thread: Executor) -> list[Halt]:
+    def _share(self, extend: Callable[[Cursor], Halt], thread: Executor) -> list[Halt]:
         """Go on with one level on both threads."""
         first, second = self._cursors
-        other = thread.submit(kernel.extend, *given, second)
+        other = thread.submit(extend, second)
         try:
-            halts = [kernel.extend(*given, first)]
+            halts = [extend(first)]
         finally:
             others = [other.result()]
         if min(first.place[HEAD], second.place[HEAD]) >= len(self.used):

@@ -167,8 +167,8 @@ class Tree:
             return
         states = {id(node.state): node.state for node in self._open}
         pools = {id(pool): pool for state in states.values() for pool in state.pools if pool}
-        excess = sum(part.nbytes for part in (*states.values(), *pools.values())) - self._run.memory
-        excess -= sum(pool.nbytes for state in states.values() for pool in state.pools if pool)
+        bare = sum(state.without(list(pools.values())).nbytes for state in states.values())
+        excess = bare + sum(pool.nbytes for pool in pools.values()) - self._run.memory
         doomed = []
         for pool in sorted(pools.values(), key=len, reverse=True):
             if excess > 0:

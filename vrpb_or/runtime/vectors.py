@@ -7,6 +7,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.types.containers import UniTuple
 from numba.extending import intrinsic
 
 LANES = 16
@@ -48,7 +49,7 @@ def _match(_: Any, keys: Any, query: Any, guards: Any) -> Any:
             passes = builder.and_(passes, builder.icmp_signed("<=", have[field], want[field]))
         return builder.zext(builder.bitcast(passes, ir.IntType(LANES)), _I64)
 
-    return types.int64(keys, types.UniTuple(types.int64, 4), types.int64), generate
+    return types.int64(keys, UniTuple(types.int64, 4), types.int64), generate
 
 
 def _weigh_ahead(_: Any, states: Any, others: Any, weights: Any) -> Any:
