@@ -57,7 +57,9 @@ class PricingParameters:
     first_slots: int = 250  # labels for which a vertex has room at first
     wide_beam: int = 48  # labels that the widest heuristic search keeps in a bucket, at first
     smoothing_weight: float = 0.5  # of the best duals so far, in those that are priced
-    many_rounds: int = 30  # for one LP, from which the duals are smoothed
+    many_rounds: int = 30  # for one LP, from which the duals are smoothed and the box is narrower,
+    slow_lp_from: float = 0.5  # once the run has taken this effort
+    joins_from: int = 9  # stops on a path, from which the meeting vertices give columns
     sparse_degree: int = 50  # arcs into a vertex in the heuristic searches of a large side
     dear_pricing: float = 0.03  # the effort of an exact round, from which it outweighs the LP
     hard_pricing: int = 40_000_000  # the work of an exact search from which a side gets no rank-1 cuts
@@ -67,7 +69,7 @@ class PricingParameters:
     arc_trial_from: int = 13  # stops on a path, from which a small instance tries arcs first,
     arc_trial_patience: float = 1.5  # until its nodes times its relative gap pass this
     crawling_passes: int = 4  # of the bound over an earlier LP's value, after which the box is too narrow
-    box_width: float = 0.25  # of a new box around the duals, in short arcs
+    box_width: float = 0.4  # of a new box around the duals, in short arcs
 
 
 @dataclass(frozen=True)

@@ -152,7 +152,7 @@ class Smoothing:
         self._run, self._master, self._best = relaxation.run, relaxation.master, relaxation.best_round
         is_wanted = tail.value and self._run.parameters.use.smoothing
         self._weight = self._run.parameters.pricing.smoothing_weight if is_wanted else 0.0
-        self._earlier_rounds, self._run.rounds_per_lp = self._run.rounds_per_lp, 0
+        self._was_slow, self._run.rounds_per_lp = self._run.is_slow_lp, 0
         self._relaxation, self._tail = relaxation, tail
         self._solution: LpSolution | None = None
         self._is_smoothed = self._may_shrink = False
@@ -160,9 +160,7 @@ class Smoothing:
     def point(self, solution: LpSolution, search: Search) -> Floats:
         if solution is not self._solution:
             self._run.rounds_per_lp += 1
-            is_slow = (
-                max(self._earlier_rounds, self._run.rounds_per_lp) > self._run.parameters.pricing.many_rounds
-            )
+            is_slow = self._was_slow or self._run.is_slow_lp
             self._solution, self._is_smoothed = solution, bool(self._weight and self._best and is_slow)
             self._may_shrink, self._is_shrunk = self._run.parameters.use.shrunk_duals, False
         if self._may_shrink and search == Search.EXACT and (share := self._shrinkage(solution)):

@@ -18,6 +18,7 @@ from vrpb_or.lowerbound.pricing.prices import Round
 from vrpb_or.lowerbound.pricing.split_paths import SplitPathPricer
 from vrpb_or.lowerbound.pricing.whole_routes import WholeRoutePricer
 
+_SLOW_LP_BOX = 0.6  # of the usual width, where the duals take many rounds to come back from its edge
 _PRICING_SHARE = 1.3  # of an LP solve's effort, which one side's search may take without need
 
 
@@ -35,6 +36,12 @@ class Run:
         self.rounds_per_lp = 0  # in the latest run of column generation
         self.lp_effort = 0.0  # of a recent solve
         self.on_progress: Callable[[Relaxation], None] = lambda relaxation: None
+
+    @property
+    def is_slow_lp(self) -> bool:
+        """Whether the latest LP took many rounds, and rounds are not trivial."""
+        pricing = self.parameters.pricing
+        return self.rounds_per_lp > pricing.many_rounds and self.statistics.effort >= pricing.slow_lp_from
 
 
 @dataclass
@@ -132,6 +139,7 @@ class Relaxation:
     def tighten_box(self, share: float = 1.0) -> None:
         """Hold the duals near those of the last LP while new rows upset it."""
         duals = self.solution.duals if self.solution else self.master.box.centre
+        share *= _SLOW_LP_BOX if self.run.is_slow_lp else 1
         self.centre_box(duals, share * self.run.parameters.pricing.box_width)
 
     def forbid_cycles(self, largest_neighbourhood: int) -> bool:

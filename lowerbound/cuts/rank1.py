@@ -36,7 +36,8 @@ _SWEEPS = 4  # of the local search over a cut's members, at most
 _DRAWS = 16  # tries to find a new member
 _STARTS_PER_CUSTOMER = 2
 _SIZE_POWER = 0.1  # how much more members count against a cut
-_SHORTLIST = 8  # times as many cuts as are wanted get their memories worked out
+_SHORTLIST = 8  # times as many cuts as are wanted get their memories worked out,
+_LONG_PATH = 9  # where paths have this many stops
 _CUTS_PER_CUSTOMER = 8  # in one round, which spreads the cuts over the side
 
 
@@ -93,7 +94,7 @@ def separate_rank1_cuts(
         chosen, weights, denominator = found[place]
         names, shares = zip(*sorted(zip(chosen, weights, strict=True)), strict=True)
         shortlist.setdefault(Rank1Cut(names, shares, denominator, None), merits[place])
-        if len(shortlist) == _SHORTLIST * most:
+        if len(shortlist) >= most * (_SHORTLIST if side.mean_stops >= _LONG_PATH else 2):
             break
     if full_memory:
         return _spread_out(shortlist, most)

@@ -84,6 +84,7 @@ class Labeler:
         self._favoured = np.zeros((2, size, size), np.bool_)
         self._rounds, self._most_work, self._is_bounding = 0, math.inf, False
         self._widening = 1.0
+        self._joins = self._use.joined_paths and side.mean_stops >= self._parameters.joins_from
         self._resources = list(side.resources)
         self._active = 1 + side.resources[0].is_peak if self._use.lazy_resources else len(side.resources)
         self.adopt(Tuning.first(network, side, may_refine=self._use.finer_levels))
@@ -238,9 +239,7 @@ class Labeler:
         outward, found = self._outward, places != 0
         paths, path_costs = outward.paths_to(places[found]), costs[found]
         # The best paths by their ends are much alike. Those by the vertex at which they were joined are not.
-        if self._use.joined_paths and len(
-            heads := np.flatnonzero(outward.join_costs < -tolerances.REDUCED_COST)
-        ):
+        if self._joins and len(heads := np.flatnonzero(outward.join_costs < -tolerances.REDUCED_COST)):
             halves = outward.paths_to(outward.joins[0, heads]), self._inward.paths_to(outward.joins[1, heads])
             paths, path_costs = (
                 walks.stack(paths, walks.joined(*halves)),

@@ -35,11 +35,11 @@ def prove_all_with_certificates(settings, folder):
 @pytest.mark.parametrize(
     ("owner", "name", "settings", "has_acted"),
     [
-        (Prices, "duals_for", {"many_rounds": 0}, len),
+        (Prices, "duals_for", {"many_rounds": 0, "slow_lp_from": 0}, len),
         (policies.Smoothing, "_shrinkage", {"dear_pricing": 0, "heuristic_pricing": False}, bool),
         (CutLoop, "_least_gain", {"dear_pricing": 0}, lambda share: share < 0.06),
         (CutLoop, "_is_ahead", {"dear_pricing": 0, "rank1_cuts": False}, bool),
-        (walks, "joined", {}, len),
+        (walks, "joined", {"joins_from": 0}, len),
     ],
 )
 def test_a_technique_acts_and_keeps_the_optimum(owner, name, settings, has_acted, monkeypatch, tmp_path):
