@@ -29,10 +29,10 @@ _HURRY = 4e-5  # seconds per squared customer: within less, the LP may well not 
 _SHORT_SHARE = 0.3  # of the time that is left
 _TIGHT = 0.99  # of the fleet's capacity: with more load, the search may be slow to find any routes
 _PACKING_SHARE = 0.6  # of the time that is left, at most
-_ASCENT_SHARE_PER_STOP = 0.018  # the longer the paths, the less column generation adds in the rest
+_ASCENT_SHARE_PER_STOP = 0.008  # the longer the paths, the less column generation adds in the rest
 _ARC_LP_EFFORT = 1.5  # where column generation is likely to pass that bound later
 _GUESSED_BOX = 0.4  # the width of the first box around guessed duals, in short arcs
-_KNOWN_BOX = 0.15  # and around the duals of a bound
+_KNOWN_BOX = 0.05  # and around the duals of a bound
 _CLOSE = 0.9  # a bound of this share of the first routes' cost needs no ascent
 
 
@@ -117,7 +117,7 @@ class WarmStart:
             self._put_off = self._solve_arc_lp
         if can_ascend and (self._run.is_large or self._root.bound <= _CLOSE * network.scaled_cost):
             if is_urgent:
-                share = min(0.9, _ASCENT_SHARE_PER_STOP * stops) if self._is_large else _SHORT_SHARE
+                share = min(0.6, _ASCENT_SHARE_PER_STOP * stops) if self._is_large else _SHORT_SHARE
                 return self._ascend(share, max(steps, customers**2 // 50)), _KNOWN_BOX
             self._put_off = partial(self._ascend, _SHORT_SHARE / 3, steps // 3)
         return estimate_duals(network), _GUESSED_BOX

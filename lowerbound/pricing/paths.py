@@ -30,6 +30,8 @@ from vrpb_or.runtime.jit import lean_kernel
 
 _PATHS_PER_ROUND = 60  # on each side, or more if
 _VISITS_PER_ROUND = 2.5  # it takes more to visit each customer so often
+_LARGE_SIDE = 120  # vertices, beyond which the visits grow with the side, as each LP solve gets dear,
+_MOST_VISITS = 8.0  # up to so many
 _MOST_OVERLAP = 18.0  # how many of the round's earlier columns may visit a new one's customers, on average
 _PATIENCE = 3  # times its last work, after which an exact search that was not asked for is given up
 _RETRY_MARGIN = 2  # an enumeration needs this many times the room in which the last one failed
@@ -165,10 +167,11 @@ def _forecast(within: Callable[[float, int], tuple[Walks | None, int]], gap: flo
 
 def _as_walks(network: Network, side: Side, paths: Walks) -> Walks:
     """The first outward paths that overlap little, as the master's columns."""
-    most = max(_PATHS_PER_ROUND, int(_VISITS_PER_ROUND * len(side.nodes) / max(5, side.mean_stops)))
+    visits = min(_MOST_VISITS, _VISITS_PER_ROUND * max(1, len(side.nodes) / _LARGE_SIDE))
+    most = max(_PATHS_PER_ROUND, int(visits * len(side.nodes) / max(5, side.mean_stops)))
     columns = np.full((min(most, len(paths)), paths.shape[1] + 2), END, np.int16)
-    visits = np.zeros(len(side.nodes), np.int64)
-    count = _choose(paths, side.nodes, side.is_pickup, not network.has_links, _MOST_OVERLAP, visits, columns)
+    counts = np.zeros(len(side.nodes), np.int64)
+    count = _choose(paths, side.nodes, side.is_pickup, not network.has_links, _MOST_OVERLAP, counts, columns)
     return columns[:count]
 
 
