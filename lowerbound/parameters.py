@@ -31,6 +31,7 @@ class Techniques:
     growing_neighbourhoods: bool = True  # in the cut loop; LoBnd cannot do without them
     capacity_cuts: bool = True
     packing_cuts: bool = True  # capacity cuts that know how full the fleet is
+    duration_cuts: bool = True  # and that count a set's time or length
     rank1_cuts: bool = True
     limited_memory: bool = True
     weighed_cuts: bool = True  # against branching, by how much they slow pricing
@@ -128,8 +129,10 @@ class Parameters:
         return self.changed(hard_pricing=math.ceil(share * self.pricing.hard_pricing))
 
     def certifiable(self) -> "Parameters":
-        """Fixing, enumeration and packing leave no short proof, and the verifier's pricer is slower."""
-        return self.changed(fixing=False, packing_cuts=False, hard_pricing=self.pricing.hard_pricing // 4)
+        """The verifier knows neither fixing nor the cuts on clusters, and its pricer is slower than ours."""
+        return self.changed(
+            fixing=False, packing_cuts=False, duration_cuts=False, hard_pricing=self.pricing.hard_pricing // 4
+        )
 
 
 _IN_FORCE = ContextVar("parameters", default=Parameters())  # noqa: B039

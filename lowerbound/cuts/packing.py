@@ -14,6 +14,7 @@ from vrpb_or.lowerbound.network.clusters import average_linkage
 from vrpb_or.problem.feasibility import vehicles_needed
 
 _MOST_CUSTOMERS = 100  # more can make up almost any load
+_MOST_NODES = 300  # for duration cuts, as clustering takes cubic time
 _MOST_LOAD = 100_000  # of one kind, as each possible sum takes a bit
 
 
@@ -27,6 +28,31 @@ def packing_cuts(network: Network) -> list[ArcRow]:
             paths = vehicles_needed(instance, np.array(members))
             if paths < len(members) and not all(_can_fill(network, kind, members, paths) for kind in kinds):
                 cuts.append(ArcRow(members, members, upper=len(members) - paths - 1))
+    return cuts
+
+
+def duration_cuts(network: Network) -> list[ArcRow]:
+    """On clusters too: the routes that their service and driving need, under windows or a length limit.
+
+    From its first customer in the set to its last, a route uses at least the least amount into each. That
+    must fit between the least amount at the first and the greatest at the last.
+    """
+    side, cuts = network.sides[0], []
+    rules = network.instance.rules
+    if network.has_links or not (network.instance.is_timed or rules.max_length) or network.size > _MOST_NODES:
+        return []
+    limits = [
+        (r.use.min(axis=0, where=network.arcs, initial=r.total), r)
+        for r in side.resources
+        if r.use.min() >= 0
+    ]
+    for members, _ in average_linkage(network.apart, side.nodes[1:]):
+        inside, paths = np.array(members), 0
+        for least, resource in limits:
+            room = int(resource.high[inside].max()) - int((resource.low - least)[inside].min())
+            paths = max(paths, -(-sum(least[inside].tolist()) // max(1, room)))
+        if paths > vehicles_needed(network.instance, inside):
+            cuts.append(ArcRow(members, members, upper=len(members) - min(paths, len(members))))
     return cuts
 
 

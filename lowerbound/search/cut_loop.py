@@ -49,6 +49,7 @@ class CutLoop:
         self._fixing_effort = 0.0
         self.least_open_bound: Callable[[], float] = lambda: math.inf  # of the other nodes
         self._packing_cuts = packing.packing_cuts(network) if self._use.packing_cuts else []
+        self._packing_cuts += packing.duration_cuts(network) if self._use.duration_cuts else []
         from_stops = run.parameters.pricing.arcs_from * max(1.0, network.fewest_routes / 2)
         may_price_arcs = has_tree and network.has_links and self._use.capacity_cuts and self._use.arc_pricing
         if may_price_arcs and network.stops_per_path >= from_stops:

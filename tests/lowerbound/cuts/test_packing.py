@@ -1,4 +1,4 @@
-"""Capacity cuts that know how full the fleet is."""
+"""Capacity cuts that know how full the fleet is, or how long a set takes."""
 
 import math
 from itertools import product
@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import vrpb_or as vr
-from vrpb_or.lowerbound.cuts.packing import packing_cuts
+from vrpb_or.lowerbound.cuts.packing import duration_cuts, packing_cuts
 from vrpb_or.lowerbound.network import Network
 
-from variants import variant_optimum
+from variants import feasible_routes, tiny_variant, variant_optimum
 
 
 def nearly_full(seed):
@@ -52,4 +52,20 @@ def test_no_loading_breaks_a_cut_and_the_optimum_stays(tmp_path, tune):
             vr.solve_exact(instance, certificate=path)
             assert vr.verify(instance, path).optimal
             cut_instances += 1
+    assert cut_instances >= 5
+
+
+def test_no_fewer_feasible_routes_cover_a_set_than_its_duration_cut_asks():
+    cut_instances = 0
+    for instance in (tiny_variant(seed, 6) for seed in range(150)):
+        if (optimum := variant_optimum(instance)) is None or not (cuts := duration_cuts(Network(instance))):
+            continue
+        for cut in cuts:
+            parts = {frozenset(route).intersection(cut.tails) for route in feasible_routes(instance)}
+            covered = {frozenset()}
+            for _ in range(len(cut.tails) - cut.upper - 1):
+                covered = {some | part for some in covered for part in parts}
+            assert frozenset(cut.tails) not in covered
+        assert vr.solve_exact(instance).cost == pytest.approx(optimum)
+        cut_instances += 1
     assert cut_instances >= 5
