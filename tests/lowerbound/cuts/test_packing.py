@@ -57,7 +57,7 @@ def test_no_loading_breaks_a_cut_and_the_optimum_stays(tmp_path, tune):
 
 def test_no_fewer_feasible_routes_cover_a_set_than_its_duration_cut_asks():
     cut_instances = 0
-    for instance in (tiny_variant(seed, 6) for seed in range(150)):
+    for instance in (tiny_variant(seed, 6) for seed in range(450)):
         if (optimum := variant_optimum(instance)) is None or not (cuts := duration_cuts(Network(instance))):
             continue
         for cut in cuts:
