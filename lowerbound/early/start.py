@@ -74,6 +74,7 @@ class WarmStart:
         self._parameters = root.run.parameters.effort
         self._is_large = root.run.is_large or self._network.stops_per_path >= self._parameters.long_path
         self._put_off: Callable[[], object] | None = None  # a bound for when the LP takes long after all
+        self._brief_bound: float | None = None  # after an LP over arcs that was given little effort
 
     def fill_master(self, routes: Routes, *, may_cut: bool, is_resumed: bool) -> None:
         """Give it its first columns and a box. If it `may_cut`, tell it how many paths each side needs."""
@@ -88,7 +89,11 @@ class WarmStart:
         root.master.add_columns(walks.from_routes(routes, network))
 
     def catch_up(self) -> None:
-        """Take the bound that was put off, if the first exact round is overdue."""
+        """Take the bounds that were put off, if column generation is overdue with its own."""
+        if self._brief_bound is not None and self._run.statistics.effort > self._parameters.full_arc_lp_after:
+            is_unbeaten, self._brief_bound = self._root.bound <= self._brief_bound, None
+            if is_unbeaten:
+                self._solve_arc_lp(fully=True)
         if (bound := self._put_off) is None:
             return
         labelers = self._run.paths.labelers
@@ -122,10 +127,11 @@ class WarmStart:
             self._put_off = partial(self._ascend, _SHORT_SHARE / 3, steps // 3)
         return estimate_duals(network), _GUESSED_BOX
 
-    def _solve_arc_lp(self) -> None:
+    def _solve_arc_lp(self, *, fully: bool = False) -> None:
         run = self._run
-        effort = math.inf if run.is_large else _ARC_LP_EFFORT
+        effort = math.inf if fully or run.is_large else _ARC_LP_EFFORT
         self._take("arc LP", arc_proofs(run, _SHORT_SHARE * run.budget.remaining, effort))
+        self._brief_bound = self._root.bound if effort < math.inf else None
 
     def _ascend(self, share: float, steps: int) -> Floats:
         ascent = Ascent(self._network, self._run.budget, counts_paths=self._is_large)

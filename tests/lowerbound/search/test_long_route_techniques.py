@@ -6,6 +6,7 @@ import pytest
 
 import vrpb_or as vr
 from vrpb_or.lowerbound import policies
+from vrpb_or.lowerbound.early import start
 from vrpb_or.lowerbound.labeling.labeler import Labeler
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.pricing import paths
@@ -88,3 +89,11 @@ def test_open_nodes_that_do_not_fit_give_up_their_pools(monkeypatch):
     for instance, optimum in fractional_cases():
         assert_proved(instance, prove(instance, {"capacity_cuts": False, "rank1_cuts": False}), optimum)
     assert len(dropped) >= 5
+
+
+def test_an_arc_lp_that_was_cut_short_and_stays_unbeaten_is_solved_again(monkeypatch, tmp_path):
+    efforts, arc_proofs = [], start.arc_proofs
+    monkeypatch.setattr(start, "_ARC_LP_EFFORT", 0)
+    monkeypatch.setattr(start, "arc_proofs", lambda *given: efforts.append(given[2]) or arc_proofs(*given))
+    prove_all_with_certificates({"long_path": 0, "full_arc_lp_after": 0, "arc_trial": False}, tmp_path)
+    assert efforts.count(math.inf) >= 5
