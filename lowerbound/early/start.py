@@ -33,6 +33,7 @@ _ASCENT_SHARE_PER_STOP = 0.008  # the longer the paths, the less column generati
 _ARC_LP_EFFORT = 1.5  # where column generation is likely to pass that bound later
 _GUESSED_BOX = 0.4  # the width of the first box around guessed duals, in short arcs
 _KNOWN_BOX = 0.05  # and around the duals of a bound
+_CONVERGING = 0.95  # a bound of this share of the first routes' cost needs no help from an early one
 _CLOSE = 0.9  # a bound of this share of the first routes' cost needs no ascent
 
 
@@ -99,9 +100,11 @@ class WarmStart:
         labelers = self._run.paths.labelers
         exact = EFFORT_PER_WORK * sum(labeler.tuning.expected_exact_work for labeler in labelers)
         is_overdue = self._run.statistics.effort + exact > self._parameters.early_bound_after
-        if is_overdue or self._root.best_round:
+        is_close = self._root.bound > _CONVERGING * self._network.scaled_cost
+        if is_close or self._root.last_round_bound > -math.inf:
             self._put_off = None
-        if is_overdue:
+        elif is_overdue:
+            self._put_off = None
             bound()
 
     def _bound_early(self) -> tuple[Floats, float]:

@@ -27,6 +27,7 @@ from vrpb_or.runtime.budget import Budget, Stopped
 
 _BEAM = {Search.GREEDY: 2, Search.BEAM: 12}  # labels kept in a bucket
 _MARGIN = {Search.GREEDY: 0.0, Search.BEAM: 1.5, Search.WIDE: 4.0}  # above a vertex's cheapest, in short arcs
+_BEAM_LEVELS = 0.35  # of an exact search's: few wide buckets give a beam more choice than many narrow ones
 _WIDE_SHARE = 0.15  # of an exact search's work, up to which the wide one is widened,
 _WIDENING = 1.3  # by this factor at each exact search,
 _MOST_WIDENING = 5.0  # and by this one in all
@@ -268,13 +269,11 @@ class Labeler:
         """Give both directions the resources in their present order, and levels of the first."""
         first = self._resources[0]
         self._total = max(0, first.total)
-        unit, counted = max(1.0, self._total / self.tuning.levels), 1 + first.is_peak
+        counted = 1 + first.is_peak
+        units = (max(1.0, self._total / (share * self.tuning.levels)) for share in (1, _BEAM_LEVELS))
         # No elementary path climbs higher, as each stop rounds up by at most one level.
-        self._top_level = int(counted * self._total / unit) + 2 + self.side.most_stops
-        for direction, way in zip(
-            (self._outward, self._inward), limits.both_ways(self._resources), strict=True
-        ):
-            direction.set_levels(
-                way, self._active, way.use[:, :, :counted].sum(axis=2), unit, self._top_level
-            )
+        divisions = [(unit, int(counted * self._total / unit) + 2 + self.side.most_stops) for unit in units]
+        ways = limits.both_ways(self._resources)
+        for direction, way in zip((self._outward, self._inward), ways, strict=True):
+            direction.set_levels(way, self._active, counted, divisions)
         self._full_reach = self._total * (1 + self.limits.second_weight)

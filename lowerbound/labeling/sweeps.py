@@ -48,14 +48,17 @@ class Direction:
         arcs, first = size * size, np.empty(size + 2, np.int64)
         self._arcs = Arcs(first, np.empty(arcs, np.uint64), np.empty(arcs), np.empty(arcs, np.int64), first)
 
-    def set_levels(self, limits: Limits, compared: int, step_use: Ints, unit: float, top_level: int) -> None:
-        """`step_use` is the use over [head, tail] that counts towards a level of size `unit`."""
-        self.limits = limits
-        self._steps = np.clip(np.rint(step_use / unit), 1, top_level).astype(np.int64)
-        opening = np.clip((limits.low[:, 0] - limits.low[0, 0]) / unit, 0, top_level)
-        self._arcs = self._arcs._replace(opening=opening.astype(np.int64))
-        self._buckets = Buckets.empty(top_level + 1, len(step_use), len(limits.totals))
-        self._scales = make_scales(limits.low[:, :compared], limits.high[:, :compared], top_level)
+    def set_levels(
+        self, limits: Limits, compared: int, counted: int, divisions: list[tuple[float, int]]
+    ) -> None:
+        """Levels count the first few resources. Exact searches and beams each have a unit and a top level."""
+        self.limits, self._levels = limits, []
+        use = limits.use[:, :, :counted].sum(axis=2)
+        for unit, top_level in divisions:
+            steps = np.clip(np.rint(use / unit), 1, top_level).astype(np.int64)
+            opening = np.clip((limits.low[:, 0] - limits.low[0, 0]) / unit, 0, top_level).astype(np.int64)
+            self._levels.append((steps, opening, Buckets.empty(top_level + 1, len(use), len(limits.totals))))
+        self._scales = make_scales(limits.low[:, :compared], limits.high[:, :compared], divisions[0][1])
 
     @property
     def work(self) -> int:
@@ -85,7 +88,9 @@ class Direction:
         thread: Executor | None,
     ) -> Iterator[None]:
         """Label along the `wanted` outward arcs. At each pause the caller may change `self.task`."""
-        _list_arcs(graph.costs, wanted, self._is_inward, self._by_nearness, self._steps, self._arcs)
+        steps, opening, self._buckets = self._levels[task.beam > 0]
+        self._arcs = self._arcs._replace(opening=opening)
+        _list_arcs(graph.costs, wanted, self._is_inward, self._by_nearness, steps, self._arcs)
         cuts = graph.cuts
         self.join_costs = np.zeros(len(wanted))
         shared = self.used, self.join_costs, self.joins

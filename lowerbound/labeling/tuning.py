@@ -7,12 +7,11 @@ from vrpb_or.lowerbound.labeling.graph import Search
 from vrpb_or.lowerbound.network import Network, Side
 
 EFFORT_PER_WORK = 8e-9
-_LEVELS_PER_STOP = 1.2  # few wide buckets give a beam more choice than many narrow ones
-_MOST_LEVELS = 30
+_LEVELS_PER_STOP = 3
+_MOST_LEVELS = 96
 # Where vehicles must be nearly full, the duals reward load, and few labels dominate one of another load.
 # Finer levels then let the heuristic searches see the loads that just fit.
-_FINER = 7
-_NEARLY_FULL = 0.4  # of a level is left in a vehicle
+_FINER = 3
 _EXACT_PER_BEAM = 10  # a guess at the ratio of their work, until an exact search has run
 _WIDE_PAYS = 3  # an exact search's work over a wide one's, from which that is worth trying first
 _NOT_MUCH_MORE = 2  # the ratio of work up to which a harder search replaces an easier one
@@ -29,9 +28,7 @@ class Tuning:
     def first(cls, network: Network, side: Side, *, may_refine: bool) -> "Tuning":
         first, paths = side.resources[0], max(1, network.fewest_routes)
         levels = min(_MOST_LEVELS, max(1.0, _LEVELS_PER_STOP * first.total / first.step))
-        is_tight = (
-            0 <= paths * side.capacity - int(side.loads.sum()) < _NEARLY_FULL * paths * side.capacity / levels
-        )
+        is_tight = 0 <= paths * side.capacity - int(side.loads.sum()) < paths * side.capacity / levels
         return cls(levels * (_FINER if is_tight and may_refine else 1))
 
     @property
