@@ -4,6 +4,7 @@ import inspect
 import json
 import math
 import os
+import statistics
 from collections import Counter
 
 import numpy as np
@@ -57,13 +58,13 @@ def test_a_proof_stopped_at_random_points_ends_at_the_optimum(certifies, has_tea
 
 
 def test_five_pieces_take_little_more_work_than_one_run(tmp_path):
-    """The course of a proof is chaotic, so several are summed, and the shortest do not count."""
+    """The course of a proof is chaotic, so each of several counts alike, and the shortest not at all."""
 
     def effort(instance, path):
         return Checkpoint(path, instance, certifies=False, whole_routes=False).saved.statistics.effort
 
-    whole = cut = seed = 0
-    while whole < 1.5:
+    ratios, seed = [], 0
+    while len(ratios) < 12:
         instance, budget = vr.generate(40, 20, vehicles=8, seed=(seed := seed + 1)), StopsAfter(10**9)
         first, second = tmp_path / f"{seed}.whole", tmp_path / f"{seed}.cut"
         checkpoint = Checkpoint(first, instance, certifies=False, whole_routes=False)
@@ -72,8 +73,8 @@ def test_five_pieces_take_little_more_work_than_one_run(tmp_path):
             for looks in [(10**9 - budget.looks) // 5] * 4 + [10**9]:
                 result, _ = piece(instance, second, looks)
             assert_proved(instance, result, one.cost)
-            whole, cut = whole + effort(instance, first), cut + effort(instance, second)
-    assert cut <= 1.3 * whole
+            ratios.append(effort(instance, second) / effort(instance, first))
+    assert statistics.geometric_mean(ratios) <= 1.3
 
 
 def test_a_stop_in_the_early_bounds_keeps_them(tmp_path):
