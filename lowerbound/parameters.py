@@ -93,7 +93,7 @@ class EffortParameters:
     large: int = 200  # customers, from which a run is unlikely to finish and bounds must come early
     long_path: int = 30  # stops on one side, from which the same holds
     early_bound_after: float = 2.5  # the effort after which a run without an exact round takes an early bound
-    full_arc_lp_after: float = 8.0  # and after which one that has not passed it solves the LP over arcs fully
+    full_arc_lp_after: float = 3.5  # and after which one that has not passed it solves the LP over arcs fully
     ascent_steps: int = 500  # at least
     fixing_share: float = 0.2  # of the run's effort, as are the next two
     branching_share: float = 0.25
