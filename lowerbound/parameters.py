@@ -23,6 +23,7 @@ class Techniques:
     tailing_off: bool = True  # cuts need not wait for the LP to converge
     heuristic_pricing: bool = True
     bidirectional: bool = True
+    guided_pricing: bool = True  # a relaxed search prunes a dear exact one
     shared_pricing: bool = True  # on two threads, with several local workers
     lazy_resources: bool = True
     finer_levels: bool = True  # where vehicles must be nearly full
@@ -55,6 +56,7 @@ class Techniques:
 class PricingParameters:
     first_neighbours: int = 6  # the size of an ng-neighbourhood at the start
     most_neighbours: int = 20  # and the size to which the cut loop may grow it
+    guide_from: int = 4_000_000  # the work of an exact search, from which a relaxed one may guide it
     first_slots: int = 250  # labels for which a vertex has room at first
     wide_beam: int = 48  # labels that the widest heuristic search keeps in a bucket, at first
     smoothing_weight: float = 0.5  # of the best duals so far, in those that are priced
@@ -79,7 +81,7 @@ class CutParameters:
     rank1_per_round: int = 50  # on each side
     memory_power: float = 1.0  # how much the size of a cut's memory counts against its violation
     branching_gain: float = 0.07  # the share of the gap that a level of the tree is taken to close
-    rollback_work: float = 8.0  # times `hard_pricing`: an exact search that takes more undoes the new cuts
+    rollback_work: float = 12.0  # times `hard_pricing`: an exact search that takes more undoes the new cuts
     slow_round: float = 0.06  # a round of cuts is slow if it closes less than this share of the gap
     gap_to_branch: float = (
         0.06  # of the bound: from this gap to the best routes, a node is split without more cuts

@@ -8,7 +8,7 @@ from numba.cpython.unsafe.numbers import leading_zeros
 
 from vrpb_or.arrays import Ints, Words
 from vrpb_or.lowerbound.labeling.labels import ANY, Labels, cost_key, label_at, locate, span
-from vrpb_or.lowerbound.labeling.limits import Limits, reach
+from vrpb_or.lowerbound.labeling.limits import Limits, reach_left
 from vrpb_or.lowerbound.master import cut_states
 from vrpb_or.lowerbound.master.cut_states import CutStates, Index
 from vrpb_or.runtime.jit import lean_inline, lean_kernel
@@ -16,10 +16,14 @@ from vrpb_or.runtime.vectors import match, weigh_ahead
 
 
 class Completions(NamedTuple):
-    """They stand for all elementary paths whose `reach` is at most `limit`; a negative limit means none."""
+    """They stand for all elementary paths whose `reach` is at most `limit`; a negative limit means none.
+
+    Those beyond `forgets_from` have forgotten visits and cuts, so they only bound the costs of such paths.
+    """
 
     labels: Labels
     limit: float
+    forgets_from: float = math.inf
 
 
 @lean_kernel
@@ -48,9 +52,7 @@ def cheapest_completion(completions: Completions, limits: Limits, head: Index, a
     """A quick lower bound on the cost from `head`, reached with these amounts, to the end."""
     if completions.limit < 0:
         return -math.inf
-    second = min(1, len(amounts) - 1)
-    room = reach(limits, limits.totals[0] - amounts[0], limits.totals[second] - amounts[second])
-    if room > completions.limit:
+    if reach_left(limits, amounts) > completions.limit:
         return -math.inf
     labels = completions.labels
     return float(labels.grid[head, locate(labels.scales, head, amounts, limits.high, -1)[1]])

@@ -142,7 +142,7 @@ def _extend(
             if cheapest_completion(completions, limits, head, amounts) >= allowance:
                 continue
             visited, states = bits[:set_words], bits[set_words:]
-            signature = signature_of(task.memories, visited, head)
+            signature = signature_of(task.memories, visited, head, task.memories.masks[head])
             cut_states.room_left(cuts, states, head, task.room)
             rest, _, _ = completion_below(
                 completions, limits, cuts, head, amounts, visited, signature, task.room, allowance

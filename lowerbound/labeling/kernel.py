@@ -17,7 +17,7 @@ from vrpb_or.lowerbound.labeling import labels as store
 from vrpb_or.lowerbound.labeling.buckets import Buckets, close, is_dominated
 from vrpb_or.lowerbound.labeling.completions import Completions, cheapest_completion, completion_below
 from vrpb_or.lowerbound.labeling.labels import ANY, Labels, Memories, cost_key, locate
-from vrpb_or.lowerbound.labeling.limits import Limits, consume, reach
+from vrpb_or.lowerbound.labeling.limits import Limits, consume, reach, reach_left
 from vrpb_or.lowerbound.master import cut_states
 from vrpb_or.lowerbound.master.cut_states import ONE, CutStates, Index
 from vrpb_or.runtime.jit import lean_inline, lean_kernel
@@ -48,11 +48,13 @@ class Arcs(NamedTuple):
 
 class Task(NamedTuple):
     memories: Memories
+    short_masks: Words  # in place of the memories' own, for labels that forget
     limit: float  # no label gets a greater `reach`
     threshold: float  # labels that provably cannot end below this are dropped
     beam: int  # the most labels in a bucket; 0 for no limit, which is exact
     margin: float  # by which a label may cost more than its vertex's cheapest; only infinity is exact
     marks_arcs: bool = False  # whether `Cursor.used` must be complete
+    forgets_from: float = math.inf  # beyond this reach, labels keep few visits and one word of cuts
 
 
 class Cursor(NamedTuple):
@@ -197,12 +199,15 @@ def _propose(
                     task.threshold - cost,
                     cheapest_completion(completions, limits, head, amounts),
                 )
-                if rest >= allowance or reach(limits, amounts[0], amounts[second]) > task.limit:
+                reached = reach(limits, amounts[0], amounts[second])
+                if rest >= allowance or reached > task.limit:
                     continue
                 memory, before = labels.memory[old], labels.states[old]
                 if memory[head_word] & head_bit:
                     continue
-                signature = store.signature_of(task.memories, memory, head)
+                forgets = reached > task.forgets_from
+                mask = task.short_masks[head] if forgets else task.memories.masks[head]
+                signature = store.signature_of(task.memories, memory, head, mask)
                 ticks += 25 + 4 * len(before)
                 if rest > -math.inf:
                     cut_states.room_left(cuts, before, head, cursor.room)
@@ -212,7 +217,8 @@ def _propose(
                     ticks += more
                     if rest >= allowance:
                         continue
-                    if cost + rest < cursor.join_costs[head]:
+                    is_cheapest = cost + rest < cursor.join_costs[head]
+                    if is_cheapest and reach_left(limits, amounts) <= completions.forgets_from:
                         cursor.join_costs[head] = cost + rest
                         cursor.joins[0, head], cursor.joins[1, head] = old, other
                 if task.marks_arcs:
@@ -221,11 +227,13 @@ def _propose(
                 burden = cost
                 if len(before):
                     cost += cut_states.enter(cuts, before, head, labels.states[new])
+                    for word in range(1, len(before) if forgets else 0):
+                        labels.states[new, word] = 0
                     burden = cost + weigh_ahead(labels.states[new], cuts.weights[0], cuts.penalties)
                     if cost >= to_beat:
                         continue
                 for word in range(len(memory)):
-                    labels.memory[new, word] = memory[word] & task.memories.masks[head, word]
+                    labels.memory[new, word] = memory[word] & mask[word]
                 labels.memory[new, head_word] |= head_bit
                 labels.cost[new], own = cost, (cost_key(cost), amounts_key, signature, cost_key(burden))
                 is_beaten, more = is_dominated(labels, cuts, head, new, own, 0, end)

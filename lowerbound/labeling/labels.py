@@ -103,11 +103,11 @@ def locate(scales: Scales, vertex: Index, amounts: Ints, origins: Ints, sign: in
 
 
 @lean_inline
-def signature_of(memories: Memories, memory: Words, vertex: Index) -> int:
-    """The first neighbours of the vertex that are in this memory."""
+def signature_of(memories: Memories, memory: Words, vertex: Index, mask: Words) -> int:
+    """The first neighbours of the vertex that are in this memory and this mask."""
     signature = 0
     for word in range(len(memory)):
-        bits = memory[word] & memories.masks[vertex, word]
+        bits = memory[word] & mask[word]
         while bits:
             other = np.uint64(word) << _SIX | trailing_zeros(bits)
             signature, bits = signature | 1 << memories.places[vertex, other], bits & bits - ONE

@@ -72,6 +72,13 @@ def reach(limits: Limits, first: int, second: int) -> float:
     return first + limits.second_weight * second
 
 
+@lean_inline
+def reach_left(limits: Limits, amounts: Ints) -> float:
+    """The most that the rest of a path with these amounts can have."""
+    second = min(1, len(amounts) - 1)
+    return reach(limits, limits.totals[0] - amounts[0], limits.totals[second] - amounts[second])
+
+
 def overruns(limits: Limits, paths: Walks) -> Ints:
     """For each path, a resource whose limit it passes, or -1."""
     found = np.empty(len(paths), np.int64)

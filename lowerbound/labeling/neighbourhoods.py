@@ -6,7 +6,7 @@ not return to what it remembers. Every elementary path is such a path, so pricin
 
 import numpy as np
 
-from vrpb_or.arrays import Bools, Ints, least_first
+from vrpb_or.arrays import Bools, Ints, Words, least_first
 from vrpb_or.lowerbound.labeling.labels import SIGNATURE_BITS, Memories
 from vrpb_or.lowerbound.master.walks import END, Walks
 from vrpb_or.lowerbound.network import Network, Side
@@ -55,9 +55,8 @@ class Neighbourhoods:
     def memories(self, side: Side) -> Memories:
         if side not in self._masks:
             size = len(side.nodes)
-            flags = np.zeros((size, 64 * -(-size // 64)), np.bool_)
-            flags[:, :size] = self.remembers[side.nodes][:, side.nodes]
-            masks = np.packbits(flags, axis=1, bitorder="little").view("<u8").astype(np.uint64)
+            flags = self.remembers[side.nodes][:, side.nodes]
+            masks = as_masks(flags)
             np.fill_diagonal(flags, False)
             vertices, others = np.nonzero(flags)
             ranks = np.arange(len(vertices)) - np.searchsorted(vertices, vertices)
@@ -87,6 +86,12 @@ class Neighbourhoods:
 
     def broken_by(self, walks: Walks) -> Bools:
         return _returning(walks, self.remembers)
+
+
+def as_masks(flags: Bools) -> Words:
+    padded = np.zeros((len(flags), 64 * -(-len(flags) // 64)), np.bool_)
+    padded[:, : len(flags)] = flags
+    return np.packbits(padded, axis=1, bitorder="little").view("<u8").astype(np.uint64)
 
 
 def have_cycles(walks: Walks, size: int) -> Bools:

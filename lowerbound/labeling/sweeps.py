@@ -74,9 +74,9 @@ class Direction:
         paths = np.empty((len(ends), len(self._buckets.least)), np.int16)
         return paths[:, : trace(self.labels.parent, self.labels.vertex, 4, ends, paths)].copy()
 
-    def as_completions(self, limit: float) -> Completions:
+    def as_completions(self) -> Completions:
         fill_grid(self.labels, self.limits.low)
-        return Completions(self.labels, limit)
+        return Completions(self.labels, self.task.limit, self.task.forgets_from)
 
     def sweep(
         self,

@@ -52,7 +52,8 @@ class Tuning:
     def note_work(self, search: Search, work: float) -> None:
         self.work = (*self.work[:search], work, *self.work[search + 1 :])
 
-    def balance(self, inward_work: int, outward_work: int) -> None:
-        """Move the meeting point towards the direction that had more work."""
-        imbalance = (outward_work - inward_work) / (inward_work + outward_work + 1)
-        self.inward_share = min(0.85, max(0.15, self.inward_share + 0.03 * imbalance))
+
+def balanced(inward_share: float, inward_work: int, outward_work: int, pace: float = 0.03) -> float:
+    """The meeting point, moved towards the direction that had more work."""
+    imbalance = (outward_work - inward_work) / (inward_work + outward_work + 1)
+    return min(0.85, max(0.15, inward_share + pace * imbalance))

@@ -57,6 +57,10 @@ class CutStates(NamedTuple):
     bias: Words  # 8 - denominator: adding it sets a state's top bit just when it wraps
     penalties: Floats  # [word, cut]: what a wrap adds to the reduced cost
 
+    def first(self, words: int) -> "CutStates":
+        by_vertex = self.weights[:, :words].copy(), self.kept[:, :words].copy()
+        return CutStates(*by_vertex, self.denominators[:words], self.bias[:words], self.penalties[:words])
+
 
 def pack(
     weights: Small, memories: Small, denominators: Ints, chosen: Ints, penalties: Floats, nodes: Ints

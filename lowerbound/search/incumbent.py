@@ -22,6 +22,7 @@ _EAGER_SHARE = 2.5  # times their usual share, which they get early in a long ru
 _EAGER_STEPS = 30  # up to so many steps for each squared customer
 _GROWTH = 0.15  # a search takes this share of all steps so far,
 _STEPS_PER_CUSTOMER = (20, 300)  # within this range
+_NEARLY_WHOLE = 0.05  # for the LP's number of routes
 _FEWEST_PARENTS = 4
 _BREEDING_FROM = 80  # steps for each customer in one turn
 _BREEDING_TURNS = (2, 3, 6, 7, 8, 10, 11, 14, 15)  # of sixteen
@@ -140,18 +141,29 @@ class Incumbent:
         )
         if may_breed and turn in _BREEDING_TURNS:
             self.offer(search.breed(steps, budget))
-        elif turn % 4 == 1:  # a search seldom gets rid of a route by itself
-            most = None if flows is None else math.ceil(flows[0].sum() - 0.01)
-            if turn % 8 == 5 and self.routes:
-                most = len(self.routes) - 1
-            self.offer(search.search(rounded, steps, _HOT, budget, most_routes=most))
+        elif turn % 4 == 1:
+            self.offer(
+                search.search(rounded, steps, _HOT, budget, count=self._other_count(flows, turn % 8 == 5))
+            )
         elif turn % 4 == 3:
             self.offer(search.search(self.routes or rounded, steps, _COOL, budget))
         elif flows is None:
             self.offer(search.search([], steps, _HOT, budget))
         else:
             start = (self.routes if turn % 4 else None) or rounded
-            self.offer(search.follow(start, flows, steps, _WARM, budget))
+            routes = float(flows[0].sum())
+            count = round(routes) if abs(routes - round(routes)) < _NEARLY_WHOLE else None
+            self.offer(search.follow(start, flows, steps, _WARM, budget, count=count))
+
+    def _other_count(self, flows: Floats | None, is_lower: bool) -> int | None:
+        """A search seldom opens or closes a route by itself, so it is told how many to try."""
+        if self.routes is None:
+            return None
+        own = len(self.routes)
+        if flows is None:
+            return own - 1 if is_lower else own + 1
+        routes = float(flows[0].sum())
+        return math.floor(routes + _NEARLY_WHOLE) if is_lower else math.ceil(routes - _NEARLY_WHOLE)
 
     @property
     def backlog(self) -> float:

@@ -55,7 +55,7 @@ def _match(_: Any, keys: Any, query: Any, guards: Any) -> Any:
 def _weigh_ahead(_: Any, states: Any, others: Any, weights: Any) -> Any:
     """The sum of `weights`, over [word, lane], for the four-bit fields in which `states` exceeds `others`.
 
-    No field of `others` may pass 7, and none of `states` 8.
+    No field of `others` may pass 7, and none of `states` 8. `states` may have fewer words than the rest.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -66,7 +66,7 @@ def _weigh_ahead(_: Any, states: Any, others: Any, weights: Any) -> Any:
         tops = ir.Constant(ir.VectorType(_I64, LANES), [8 << 4 * lane for lane in range(LANES)])
         guards = _spread(builder, _I64(0x8888_8888_8888_8888))
         total = cgutils.alloca_once_value(builder, ir.Constant(ir.VectorType(_F64, LANES), None))
-        with cgutils.for_range(builder, builder.extract_value(table.shape, 0)) as loop:
+        with cgutils.for_range(builder, builder.extract_value(first.shape, 0)) as loop:
             state, other = (
                 _spread(builder, builder.load(builder.gep(a.data, [loop.index]))) for a in (first, second)
             )

@@ -53,23 +53,26 @@ class RuinRecreate:
         budget: Budget,
         seconds: float = math.inf,
         *,
-        most_routes: int | None = None,
+        count: int | None = None,
         around: list[int] | None = None,
     ) -> Routes | None:
         """The best feasible routes met while cooling from `heat`, over `steps` or `seconds`.
 
         `start` may leave customers out and break any rule, but must not name a customer twice.
+        With a `count`, it keeps to so many routes, or as near as the rules allow.
         With `around`, only the neighbourhoods of these customers are ruined, and the rest stays cold.
         """
         if self._fewest > self._most:
             return None
-        slots = self._most if most_routes is None else min(self._most, max(self._fewest, most_routes))
+        slots = self._slots(count)
         ends, last_step = budget.elapsed + seconds, self.steps_taken + steps
         if self._work.full_route_cost > self._work.route_cost:
             own_budget = Budget(max(0.0, min(budget.remaining, FLEET_SHARE * seconds)))
             if fewest := self._fewest_routes(start, int(FLEET_SHARE * steps), own_budget):
                 start, slots = fewest, len(fewest)
         context = self._context
+        if count is not None:
+            context = context._replace(problem=context.problem._replace(exact_fleet=True))
         if around:
             context = context._replace(work=self._work._replace(centres=np.array(around, np.int64)))
         found = self._cool(context, start, slots, last_step - self.steps_taken, heat, budget, ends)
@@ -77,7 +80,16 @@ class RuinRecreate:
             self.population.add(found)
         return found
 
-    def follow(self, start: Routes, flows: Floats, steps: int, heat: float, budget: Budget) -> Routes | None:
+    def follow(
+        self,
+        start: Routes,
+        flows: Floats,
+        steps: int,
+        heat: float,
+        budget: Budget,
+        *,
+        count: int | None = None,
+    ) -> Routes | None:
         """As `search`, but at first an arc costs more the less flow an LP solution has on it.
 
         The LP knows how the loads pack and where routes divide, which no local move can see.
@@ -85,20 +97,24 @@ class RuinRecreate:
         problem, work, last_step = self._context.problem, self._work, self.steps_taken + steps
         distances = problem.distances + GUIDANCE * work.typical_arc * (1 - np.sqrt(np.clip(flows, 0, 1)))
         np.fill_diagonal(distances, 0)
-        problem = problem._replace(distances=frozen(distances))
+        problem = problem._replace(
+            distances=frozen(distances), exact_fleet=problem.exact_fleet or bool(count)
+        )
         work = work._replace(arrivals=frozen(distances.T))
         unused = make_elite_routes(len(distances), places=1)  # these costs would misrank the good routes
         guided = SearchContext(problem, work, unused, self._context.penalties)
-        found = self._cool(guided, start, self._most, int(GUIDED_SHARE * steps), heat, budget, math.inf)
-        return self.search(found or start, last_step - self.steps_taken, POLISHING_HEAT, budget)
+        found = self._cool(
+            guided, start, self._slots(count), int(GUIDED_SHARE * steps), heat, budget, math.inf
+        )
+        return self.search(found or start, last_step - self.steps_taken, POLISHING_HEAT, budget, count=count)
 
     def breed(self, steps: int, budget: Budget) -> Routes | None:
         """The best solution so far, after searches that start from crosses and stay near what changed."""
         population, last_step = self.population, self.steps_taken + steps
         while len(population.members) > 1 and self.steps_taken < last_step and not budget.stop_reason:
-            routes, changed, most = population.cross()
+            routes, changed, count = population.cross()
             length = min(steps, STEPS_PER_CHANGE * max(1, len(changed)))
-            self.search(routes, length, CHILD_HEAT, budget, most_routes=most, around=changed)
+            self.search(routes, length, CHILD_HEAT, budget, count=count, around=changed)
         return population.members[0].routes if population.members else None
 
     def mend(self, start: Routes, slots: int, steps: int, budget: Budget) -> Routes | None:
@@ -114,6 +130,9 @@ class RuinRecreate:
         No two serve the same set of customers.
         """
         return self._context.elite.routes(count)
+
+    def _slots(self, count: int | None) -> int:
+        return self._most if count is None else min(self._most, max(self._fewest, count))
 
     def _cool(
         self,
