@@ -22,6 +22,7 @@ class Techniques:
     shrunk_duals: bool = True
     tailing_off: bool = True  # cuts need not wait for the LP to converge
     heuristic_pricing: bool = True
+    sloped_beams: bool = True  # which prefer the labels that have room left
     bidirectional: bool = True
     guided_pricing: bool = True  # a relaxed search prunes a dear exact one
     shared_pricing: bool = True  # on two threads, with several local workers
@@ -58,7 +59,7 @@ class PricingParameters:
     most_neighbours: int = 20  # and the size to which the cut loop may grow it
     guide_from: int = 4_000_000  # the work of an exact search, from which a relaxed one may guide it
     first_slots: int = 250  # labels for which a vertex has room at first
-    wide_beam: int = 48  # labels that the widest heuristic search keeps in a bucket, at first
+    wide_beam: int = 36  # labels that the widest heuristic search keeps in a bucket, at first
     smoothing_weight: float = 0.5  # of the best duals so far, in those that are priced
     many_rounds: int = 30  # for one LP, from which the duals are smoothed and the box is narrower,
     slow_lp_from: float = 0.5  # once the run has taken this effort

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 
+from vrpb_or.lowerbound.labeling.limits import Limits, reach
 from vrpb_or.arrays import Floats, Ints
 from vrpb_or.lowerbound.labeling.labels import Labels, Query, keys_of, label_at, set_keys, span
 from vrpb_or.lowerbound.master import cut_states
@@ -80,19 +81,21 @@ def close(
     buckets: Buckets,
     labels: Labels,
     cuts: CutStates,
-    low: Ints,
+    limits: Limits,
     level: int,
     vertex: Index,
     end: int,
     most: float,
+    slope: float,
 ) -> int:
-    """Keep the labels that cost at most so much, and that no later one dominates. Returns the work."""
+    """Keep the labels that rank at most so high, and that no later one dominates. Returns the work."""
     first = kept = labels.filled[vertex]
     least, lightest, work = math.inf, buckets.lightest[level, vertex], 0
+    second = min(1, labels.amounts.shape[1] - 1)
     for slot in range(first, end):
         label = label_at(labels, vertex, slot)
         cost, own = labels.cost[label], keys_of(labels, label)
-        if cost > most:
+        if cost + slope * reach(limits, labels.amounts[label, 0], labels.amounts[label, second]) > most:
             continue
         if slot + 1 < end:
             is_beaten, more = is_dominated(labels, cuts, vertex, label, own, slot + 1, end)
@@ -103,7 +106,7 @@ def close(
             amount = labels.amounts[label, resource]
             lightest[resource] = min(lightest[resource], amount) if kept > first else amount
         if own[2] == 0:
-            _crown(labels, cuts, low, vertex, label)
+            _crown(labels, cuts, limits.low, vertex, label)
         if kept < slot:
             _move(labels, label, label_at(labels, vertex, kept))
             set_keys(labels, vertex, kept, own)

@@ -54,6 +54,7 @@ class Task(NamedTuple):
     beam: int  # the most labels in a bucket; 0 for no limit, which is exact
     margin: float  # by which a label may cost more than its vertex's cheapest; only infinity is exact
     marks_arcs: bool = False  # whether `Cursor.used` must be complete
+    slope: float = 0.0  # a beam ranks labels by their cost plus so much for each unit of their reach
     forgets_from: float = math.inf  # beyond this reach, labels keep few visits and one word of cuts
 
 
@@ -95,7 +96,7 @@ def extend(
                 if end < 0:
                     return Halt.FULL if place[NEXT_BLOCK] >= len(labels.keys) else Halt.CROWDED
                 if end > labels.filled[head]:
-                    place[TICKS] += close(buckets, labels, cuts, limits.low, level, head, end, most)
+                    place[TICKS] += close(buckets, labels, cuts, limits, level, head, end, most, task.slope)
                     place[LAST_LEVEL] = max(level, place[LAST_LEVEL])
             buckets.end[level + 1, head] = labels.filled[head]
             place[HEAD] += place[STRIDE]
@@ -154,12 +155,12 @@ def _propose(
 ) -> tuple[int, float]:
     """Extend labels into one bucket, behind the vertex's earlier ones, unless those dominate them.
 
-    Returns the slot after the last, or -1 if there is no room; and the cost up to which the beam has room.
+    Returns the slot after the last, or -1 if there is no room; and the rank up to which the beam has room.
     """
     head_word, head_bit = head >> np.uint64(6), ONE << (head & np.uint64(63))
     end, is_opening = labels.filled[head], level == max(1, arcs.opening[head])
     to_beat, ticks, second = buckets.cheapest[head] + task.margin, 0, min(1, labels.amounts.shape[1] - 1)
-    new = _reserve(labels, cursor.place, head, end)
+    new, last_rank = _reserve(labels, cursor.place, head, end), math.inf
     if not new:
         return -1, to_beat
     for arc in range(np.uint64(arcs.first[head]), np.uint64(arcs.first[head + ONE])):
@@ -179,8 +180,10 @@ def _propose(
                 bound = min(bound, labels.grid[head, locate(labels.scales, head, amounts, limits.low, 1)[1]])
             if cheapest >= bound:
                 continue
+            reached = reach(limits, amounts[0], amounts[second])
+            bound = min(bound, last_rank - task.slope * reached)
             bound = min(bound, task.threshold - cheapest_completion(completions, limits, head, amounts))
-            if cheapest >= bound or reach(limits, amounts[0], amounts[second]) > task.limit:
+            if cheapest >= bound or reached > task.limit:
                 continue
         begin, stop = 0 if is_opening else buckets.end[at, tail], buckets.end[at + ONE, tail]
         query = cost_key(bound - arc_cost) + 1, ANY, 1 << task.memories.places[tail, head], ANY
@@ -200,7 +203,8 @@ def _propose(
                     cheapest_completion(completions, limits, head, amounts),
                 )
                 reached = reach(limits, amounts[0], amounts[second])
-                if rest >= allowance or reached > task.limit:
+                most = min(to_beat, last_rank - task.slope * reached)
+                if rest >= allowance or reached > task.limit or cost >= most:
                     continue
                 memory, before = labels.memory[old], labels.states[old]
                 if memory[head_word] & head_bit:
@@ -230,7 +234,7 @@ def _propose(
                     for word in range(1, len(before) if forgets else 0):
                         labels.states[new, word] = 0
                     burden = cost + weigh_ahead(labels.states[new], cuts.weights[0], cuts.penalties)
-                    if cost >= to_beat:
+                    if cost >= most:
                         continue
                 for word in range(len(memory)):
                     labels.memory[new, word] = memory[word] & mask[word]
@@ -244,12 +248,14 @@ def _propose(
                 store.set_keys(labels, head, end, own)
                 end, ticks = end + 1, ticks + 15
                 if task.beam:
-                    to_beat = min(to_beat, _rank(cursor.costs, task.beam, end - labels.filled[head], cost))
+                    last_rank = _rank(
+                        cursor.costs, task.beam, end - labels.filled[head], cost + task.slope * reached
+                    )
                 new = _reserve(labels, cursor.place, head, end)
                 if not new:
                     return -1, to_beat
     cursor.place[TICKS] += ticks + (arcs.first[head + ONE] - arcs.first[head])
-    return end, to_beat
+    return end, last_rank
 
 
 @lean_inline

@@ -26,9 +26,10 @@ from vrpb_or.lowerbound.reporting.statistics import Statistics
 from vrpb_or.results import Status
 from vrpb_or.runtime.budget import Budget, Stopped
 
-_BEAM = {Search.GREEDY: 2, Search.BEAM: 12}  # labels kept in a bucket
-_MARGIN = {Search.GREEDY: 0.0, Search.BEAM: 1.5, Search.WIDE: 4.0}  # above a vertex's cheapest, in short arcs
+_BEAM = {Search.GREEDY: 2, Search.BEAM: 10}  # labels kept in a bucket
+_MARGIN = {Search.GREEDY: 0.0, Search.BEAM: 4.0}  # above a vertex's cheapest, in short arcs
 _BEAM_LEVELS = 0.35  # of an exact search's: few wide buckets give a beam more choice than many narrow ones
+_SLOPE = 1.1  # times the rate at which labels have lately fallen in cost, as they use up the resources
 _WIDE_SHARE = 0.15  # of an exact search's work, up to which the wide one is widened,
 _WIDENING = 1.3  # by this factor at each exact search,
 _MOST_WIDENING = 5.0  # and by this one in all
@@ -246,14 +247,20 @@ class Labeler:
         if search == Search.EXACT:
             return 0, math.inf
         if search == Search.WIDE:
-            return int(self._parameters.wide_beam * self._widening), _MARGIN[
-                search
-            ] * self._short_arc * self._widening
+            return int(self._parameters.wide_beam * self._widening), math.inf
         return _BEAM[search], _MARGIN[search] * self._short_arc
 
     def _task(self, limit: float, threshold: float, beam: int, margin: float = math.inf) -> Task:
         memories = self._neighbourhoods.memories(self.side)
-        return Task(memories, memories.masks, limit, threshold, beam, margin)
+        return Task(
+            memories,
+            memories.masks,
+            limit,
+            threshold,
+            beam,
+            margin,
+            slope=_SLOPE if beam and self._use.sloped_beams else 0.0,
+        )
 
     def _sweep(
         self,

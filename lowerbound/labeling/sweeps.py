@@ -25,7 +25,7 @@ from vrpb_or.lowerbound.labeling.kernel import (
     Task,
 )
 from vrpb_or.lowerbound.labeling.labels import Labels, trace
-from vrpb_or.lowerbound.labeling.limits import Limits
+from vrpb_or.lowerbound.labeling.limits import Limits, reach
 from vrpb_or.lowerbound.labeling.store import Store, make_scales
 from vrpb_or.lowerbound.master.walks import Walks
 from vrpb_or.results import Status
@@ -52,7 +52,7 @@ class Direction:
         self, limits: Limits, compared: int, counted: int, divisions: list[tuple[float, int]]
     ) -> None:
         """Levels count the first few resources. Exact searches and beams each have a unit and a top level."""
-        self.limits, self._levels = limits, []
+        self.limits, self._levels, self._slope = limits, [], 0.0
         use = limits.use[:, :, :counted].sum(axis=2)
         for unit, top_level in divisions:
             steps = np.clip(np.rint(use / unit), 1, top_level).astype(np.int64)
@@ -89,6 +89,7 @@ class Direction:
     ) -> Iterator[None]:
         """Label along the `wanted` outward arcs. At each pause the caller may change `self.task`."""
         steps, opening, self._buckets = self._levels[task.beam > 0]
+        task = task._replace(slope=task.slope * self._slope)
         self._arcs = self._arcs._replace(opening=opening)
         _list_arcs(graph.costs, wanted, self._is_inward, self._by_nearness, steps, self._arcs)
         cuts = graph.cuts
@@ -108,6 +109,8 @@ class Direction:
             self.is_done = Halt.DONE in halts
             yield
             if self.is_done:
+                if task.beam:
+                    self._slope = _fall_by_reach(self._buckets, self.limits)
                 return
             for halt in {Halt.FULL, Halt.CROWDED}.intersection(halts):
                 self._take(self._store.enlarged(more_blocks=halt == Halt.FULL))
@@ -145,6 +148,35 @@ class Direction:
         if labels is None:
             raise Stopped(Status.MEMORY_LIMIT, "pricing needs more labels than the memory limit allows")
         self.labels = labels
+
+
+@lean_kernel
+def _fall_by_reach(buckets: Buckets, limits: Limits) -> float:
+    """By how much the cheapest labels of a vertex fall in cost for a unit of reach: a least-squares fit."""
+    covariance = variance = 0.0
+    second = min(1, len(limits.totals) - 1)
+    for vertex in range(1, buckets.least.shape[1]):
+        count, xs, ys, squares, products = 0, 0.0, 0.0, 0.0, 0.0
+        for level in range(1, len(buckets.least)):
+            if (
+                buckets.end[level + 1, vertex] > buckets.end[level, vertex]
+                and buckets.least[level, vertex] < math.inf
+            ):
+                amounts, y = buckets.lightest[level, vertex], buckets.least[level, vertex]
+                x = reach(limits, amounts[0], amounts[second])
+                count, xs, ys, squares, products = (
+                    count + 1,
+                    xs + x,
+                    ys + y,
+                    squares + x * x,
+                    products + x * y,
+                )
+        if count > 1:
+            covariance, variance = (
+                covariance + products - xs * ys / count,
+                variance + squares - xs * xs / count,
+            )
+    return max(0.0, -covariance / variance) if variance > 0 else 0.0
 
 
 @lean_kernel
