@@ -23,6 +23,7 @@ class Techniques:
     tailing_off: bool = True  # cuts need not wait for the LP to converge
     heuristic_pricing: bool = True
     sloped_beams: bool = True  # which prefer the labels that have room left
+    giving_way: bool = True  # of an exact search that runs away, to a wider beam
     bidirectional: bool = True
     guided_pricing: bool = True  # a relaxed search prunes a dear exact one
     shared_pricing: bool = True  # on two threads, with several local workers
@@ -58,6 +59,7 @@ class PricingParameters:
     first_neighbours: int = 6  # the size of an ng-neighbourhood at the start
     most_neighbours: int = 20  # and the size to which the cut loop may grow it
     guide_from: int = 4_000_000  # the work of an exact search, from which a relaxed one may guide it
+    giving_way_from: int = 20_000_000  # and from which it may give way
     first_slots: int = 250  # labels for which a vertex has room at first
     wide_beam: int = 36  # labels that the widest heuristic search keeps in a bucket, at first
     smoothing_weight: float = 0.5  # of the best duals so far, in those that are priced

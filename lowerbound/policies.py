@@ -74,10 +74,11 @@ class SearchPolicy:
 
     def note_columns(self, priced: Round, added: int) -> bool:
         """Returns whether the search has dried up."""
+        was_exact = self._search == Search.EXACT
         has_dried_up = added < _FEW_COLUMNS or self._solution.value - priced.value <= self._tail.value
         if has_dried_up or priced.value >= self._run.cutoff:
             self.escalate(priced)
-        if self._search == Search.EXACT and priced.is_exact and self._relaxation.is_pricing_dear:
+        if self._search == Search.EXACT and (was_exact or priced.is_exact) and self._relaxation.is_pricing_dear:
             self._search = Search.WIDE  # the new columns move the duals, so that it may find more
         self._widenings = 0
         return has_dried_up
@@ -86,7 +87,7 @@ class SearchPolicy:
         """False if no harder search is worth its while."""
         if priced.is_exact or not self._is_worth_more:
             return False
-        self._search = Search(max(self._search, priced.search) + 1)
+        self._search = Search(min(Search.EXACT, max(self._search, priced.search) + 1))
         return True
 
     def relax(self) -> None:

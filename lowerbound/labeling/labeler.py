@@ -30,9 +30,9 @@ _BEAM = {Search.GREEDY: 2, Search.BEAM: 10}  # labels kept in a bucket
 _MARGIN = {Search.GREEDY: 0.0, Search.BEAM: 4.0}  # above a vertex's cheapest, in short arcs
 _BEAM_LEVELS = 0.35  # of an exact search's: few wide buckets give a beam more choice than many narrow ones
 _SLOPE = 1.1  # times the rate at which labels have lately fallen in cost, as they use up the resources
-_WIDE_SHARE = 0.15  # of an exact search's work, up to which the wide one is widened,
+_WIDE_SHARE = 0.2  # of an exact search's work, up to which the wide one is widened,
 _WIDENING = 1.3  # by this factor at each exact search,
-_MOST_WIDENING = 5.0  # and by this one in all
+_MOST_WIDENING = 15.0  # and by this one in all
 _PATHS_PER_END = 4
 _ROUNDS_IN_FAVOUR = 100  # an arc of a path that was found stays in the heuristic searches for so long
 _RUNAWAY = 2.0  # the outward sweep's work over the inward one's, from which it seeks only the cheapest paths
@@ -125,6 +125,9 @@ class Labeler:
         self.tuning = tuning
         self._arrange()
 
+    def widen(self, factor: float) -> None:
+        self._widening = min(_MOST_WIDENING, max(1.0, factor * self._widening))
+
     def price(self, graph: SideGraph, search: Search, most_work: float = math.inf) -> Found:
         """The cheapest few paths to each end vertex, where they are negative."""
         self._last_work, degree = self._work + most_work, self._parameters.sparse_degree
@@ -137,8 +140,7 @@ class Labeler:
         task = self._task(math.inf, threshold, *self._beam(search))
         work = self._search(search, task, graph, wanted, resources)
         if search == Search.EXACT and (wide_work := self.tuning.work[Search.WIDE]) < math.inf:
-            factor = _WIDENING if wide_work < _WIDE_SHARE * work else 1 / _WIDENING
-            self._widening = min(_MOST_WIDENING, max(1.0, factor * self._widening))
+            self.widen(_WIDENING if wide_work < _WIDE_SHARE * work else 1 / _WIDENING)
         paths, least = self._harvest(graph, self._outward.task.threshold)
         if resources < len(self._resources) and len(paths):
             overrun = limits.overruns(self.limits, paths)

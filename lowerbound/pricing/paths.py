@@ -34,6 +34,8 @@ _LARGE_SIDE = 120  # vertices, beyond which the visits grow with the side, as ea
 _MOST_VISITS = 8.0  # up to so many
 _MOST_OVERLAP = 18.0  # how many of the round's earlier columns may visit a new one's customers, on average
 _PATIENCE = 3  # times its last work, after which an exact search that was not asked for is given up
+_GIVING_WAY = 3.0  # and after which one that was asked for gives way to a beam,
+_WIDER = 3.0  # which is so many times as wide as before
 _RETRY_MARGIN = 2  # an enumeration needs this many times the room in which the last one failed
 _EFFORT_PER_PATH = 1e-6
 _UNFORESEEN = 3  # an enumeration without a forecast gets this many times less room
@@ -101,11 +103,28 @@ class PathPricer(ABC):
                 with suppress(PricingTooHard):
                     return labeler.price(graph, harder, min(patience, self.most_work))
                 harder = min(Search.WIDE, labeler.tuning.hardest_within(allowance, search))
+            if harder == Search.EXACT and (found := self._exact_or_wider(labeler, graph)):
+                return found
             return labeler.price(graph, harder, self.most_work)
         if self.is_bound_wanted or pool.work(graph, Search.EXACT) <= allowance:
             search = Search.EXACT
         self._means.statistics.effort += EFFORT_PER_WORK * pool.work(graph, search)
         return pool.price(graph, search)
+
+    def _exact_or_wider(self, labeler: Labeler, graph: SideGraph) -> Found | None:
+        """An exact search that runs away gives way to a wider beam. None if that finds no path either.
+
+        Duals make a search run away while columns that would calm them are missing.
+        """
+        parameters, work = self._means.parameters, labeler.tuning.expected_exact_work
+        patience = max(_GIVING_WAY * work, parameters.pricing.giving_way_from)
+        if not parameters.use.giving_way or patience >= self.most_work:
+            return None
+        with suppress(PricingTooHard):
+            return labeler.price(graph, Search.EXACT, patience)
+        labeler.widen(_WIDER)
+        found = labeler.price(graph, Search.WIDE)
+        return found if len(found.paths) else None
 
     def _fix_side(
         self, node: Subproblem, index: int, graph: SideGraph, gap: float, most_paths: int
