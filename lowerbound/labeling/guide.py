@@ -6,6 +6,8 @@ search drops every label that cannot end below its threshold (Martinelli, Pecin 
 That may save nine tenths of the work or cost ten times as much, so the choices compete on the same duals.
 """
 
+import math
+
 import numpy as np
 
 from vrpb_or.arrays import Ints, Words
@@ -24,7 +26,7 @@ class Guide:
     def __init__(self, by_nearness: Ints, dear_work: float) -> None:
         self.choice, self.inward_share, self._dear_work = NO_GUIDE, 0.5, dear_work
         self._by_nearness, self._masks = by_nearness, dict[int, Words]()
-        self._rivals, self._last_work = list(_CHOICES[1:]), 0.0
+        self._rivals, self._last_work = list(_CHOICES[:0:-1]), 0.0
         self._pause, self._searches, self._work_at_contest = _FIRST_PAUSE, 0, 0.0
 
     def masks(self, choice: int) -> Words:
@@ -37,7 +39,12 @@ class Guide:
     def expect(self, work: float) -> None:
         """Before the first exact search, which without a guide may never end."""
         if work >= self._dear_work and self.choice == NO_GUIDE:
-            self.replace_by(self._rivals[0])
+            self.switch()
+
+    def switch(self) -> None:
+        """From a guide to none, or back."""
+        if self._dear_work < math.inf:
+            self.replace_by(self._rivals[-1] if self.choice == NO_GUIDE else NO_GUIDE)
 
     def rival(self, work: float) -> int | None:
         """After an exact search of so much work: another choice to try on the same problem, if one is due."""

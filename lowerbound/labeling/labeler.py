@@ -33,6 +33,7 @@ _SLOPE = 1.1  # times the rate at which labels have lately fallen in cost, as th
 _WIDE_SHARE = 0.2  # of an exact search's work, up to which the wide one is widened,
 _WIDENING = 1.3  # by this factor at each exact search,
 _MOST_WIDENING = 15.0  # and by this one in all
+_WIDENING_AFTER_RUNAWAY = 3.0
 _PATHS_PER_END = 4
 _ROUNDS_IN_FAVOUR = 100  # an arc of a path that was found stays in the heuristic searches for so long
 _RUNAWAY = 2.0  # the outward sweep's work over the inward one's, from which it seeks only the cheapest paths
@@ -125,7 +126,12 @@ class Labeler:
         self.tuning = tuning
         self._arrange()
 
-    def widen(self, factor: float) -> None:
+    def note_runaway(self) -> None:
+        """The beams have missed something, or the guide misleads."""
+        self._widen(_WIDENING_AFTER_RUNAWAY)
+        self._guide.switch()
+
+    def _widen(self, factor: float) -> None:
         self._widening = min(_MOST_WIDENING, max(1.0, factor * self._widening))
 
     def price(self, graph: SideGraph, search: Search, most_work: float = math.inf) -> Found:
@@ -140,7 +146,7 @@ class Labeler:
         task = self._task(math.inf, threshold, *self._beam(search))
         work = self._search(search, task, graph, wanted, resources)
         if search == Search.EXACT and (wide_work := self.tuning.work[Search.WIDE]) < math.inf:
-            self.widen(_WIDENING if wide_work < _WIDE_SHARE * work else 1 / _WIDENING)
+            self._widen(_WIDENING if wide_work < _WIDE_SHARE * work else 1 / _WIDENING)
         paths, least = self._harvest(graph, self._outward.task.threshold)
         if resources < len(self._resources) and len(paths):
             overrun = limits.overruns(self.limits, paths)

@@ -34,8 +34,7 @@ _LARGE_SIDE = 120  # vertices, beyond which the visits grow with the side, as ea
 _MOST_VISITS = 8.0  # up to so many
 _MOST_OVERLAP = 18.0  # how many of the round's earlier columns may visit a new one's customers, on average
 _PATIENCE = 3  # times its last work, after which an exact search that was not asked for is given up
-_GIVING_WAY = 3.0  # and after which one that was asked for gives way to a beam,
-_WIDER = 3.0  # which is so many times as wide as before
+_GIVING_WAY = 3.0  # and after which one that was asked for gives way to a beam
 _RETRY_MARGIN = 2  # an enumeration needs this many times the room in which the last one failed
 _EFFORT_PER_PATH = 1e-6
 _UNFORESEEN = 3  # an enumeration without a forecast gets this many times less room
@@ -122,7 +121,7 @@ class PathPricer(ABC):
             return None
         with suppress(PricingTooHard):
             return labeler.price(graph, Search.EXACT, patience)
-        labeler.widen(_WIDER)
+        labeler.note_runaway()
         found = labeler.price(graph, Search.WIDE)
         return found if len(found.paths) else None
 
