@@ -163,19 +163,14 @@ class CutLoop:
         return generate_columns(relaxation, tail if may_tail_off else CONVERGENCE, separate)
 
     def _is_better_branched(self, relaxation: Relaxation) -> bool:
-        """Where pricing is hard even without them, rank-1 cuts and fixing do little against a wide gap."""
-        gap = relaxation.run.cutoff - relaxation.bound
-        is_small = relaxation.run.network.size <= self._parameters.effort.small
-        if (
-            is_small
-            and self._incumbent.routes
-            and gap >= self._parameters.cuts.gap_to_branch * abs(relaxation.bound)
-        ):
-            return True
-        sides = zip(relaxation.run.paths.labelers, relaxation.pools, strict=True)
-        return relaxation.run.cutoff >= (1 + _WIDEST_GAP) * relaxation.bound and any(
+        """Rank-1 cuts and fixing do little against a wide gap, on few customers or where pricing is hard."""
+        run, width = relaxation.run, self._parameters.cuts.gap_to_branch * abs(relaxation.bound)
+        if run.cutoff - relaxation.bound < width:
+            return False
+        is_small = run.network.size <= self._parameters.effort.small
+        return bool(is_small and self._incumbent.routes) or any(
             pool is None and labeler.tuning.exact_work > self._parameters.pricing.hard_pricing / 4
-            for labeler, pool in sides
+            for labeler, pool in zip(run.paths.labelers, relaxation.pools, strict=True)
         )
 
     def _is_ahead(self, relaxation: Relaxation) -> bool:
