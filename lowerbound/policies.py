@@ -19,7 +19,7 @@ _NEARLY_MET = 0.5  # the weight of artificial columns, above which a harder sear
 _PAUSE = 2  # between exact rounds that only give a bound, as a multiple of their effort
 _LONG_PAUSE = 8  # the same, where the LP is likely to converge in time
 _ROUNDS_PER_MOVE = 3  # of the box, since a move costs as many pivots as a round's columns
-_HASTE = 1.5  # the factor on the box's least widths for each pass of a crawling bound
+_HASTE = 3.0  # the factor on the box's least widths for each pass of a crawling bound
 _OVERSHOOT = 5.0  # times the last pass's rise: where pricing undercuts the LP by more, they shrink again
 _SHRINKAGE = 0.7  # the share of the tail that shrunk duals may cost
 _TRUST = 0.3  # the share of the LP's rise since the last move that pricing may take back
@@ -78,7 +78,11 @@ class SearchPolicy:
         has_dried_up = added < _FEW_COLUMNS or self._solution.value - priced.value <= self._tail.value
         if has_dried_up or priced.value >= self._run.cutoff:
             self.escalate(priced)
-        if self._search == Search.EXACT and (was_exact or priced.is_exact) and self._relaxation.is_pricing_dear:
+        if (
+            self._search == Search.EXACT
+            and (was_exact or priced.is_exact)
+            and self._relaxation.is_pricing_dear
+        ):
             self._search = Search.WIDE  # the new columns move the duals, so that it may find more
         self._widenings = 0
         return has_dried_up

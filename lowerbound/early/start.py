@@ -73,9 +73,8 @@ class WarmStart:
     def __init__(self, root: Relaxation) -> None:
         self._root, self._run, self._network = root, root.run, root.run.network
         self._parameters = root.run.parameters.effort
-        self._is_large = root.run.is_large or self._network.stops_per_path >= self._parameters.long_path
-        self._put_off: Callable[[], object] | None = None  # a bound for when the LP takes long after all
-        self._brief_bound: float | None = None  # after an LP over arcs that was given little effort
+        self._has_slow_start = root.run.is_large or self._network.stops_per_path >= self._parameters.long_path
+        self._put_off: list[Callable[[], bool]] = []  # each takes a bound if due, and says if it is done
 
     def fill_master(self, routes: Routes, *, may_cut: bool, is_resumed: bool) -> None:
         """Give it its first columns and a box. If it `may_cut`, tell it how many paths each side needs."""
@@ -91,21 +90,24 @@ class WarmStart:
 
     def catch_up(self) -> None:
         """Take the bounds that were put off, if column generation is overdue with its own."""
-        if self._brief_bound is not None and self._run.statistics.effort > self._parameters.full_arc_lp_after:
-            is_unbeaten, self._brief_bound = self._root.bound <= self._brief_bound, None
-            if is_unbeaten:
-                self._solve_arc_lp(fully=True)
-        if (bound := self._put_off) is None:
-            return
-        labelers = self._run.paths.labelers
-        exact = EFFORT_PER_WORK * sum(labeler.tuning.expected_exact_work for labeler in labelers)
-        is_overdue = self._run.statistics.effort + exact > self._parameters.early_bound_after
+        waiting, self._put_off = self._put_off, []  # a bound reports its progress, which leads back here
+        left = [step for step in waiting if not step()]
+        self._put_off += left
+
+    def _take_if_overdue(self, bound: Callable[[], object]) -> bool:
         is_close = self._root.bound > _CONVERGING * self._network.scaled_cost
         if is_close or self._root.last_round_bound > -math.inf:
-            self._put_off = None
-        elif is_overdue:
-            self._put_off = None
+            return True
+        exact = EFFORT_PER_WORK * sum(side.tuning.expected_exact_work for side in self._run.paths.labelers)
+        if is_overdue := self._run.statistics.effort + exact > self._parameters.early_bound_after:
             bound()
+        return is_overdue
+
+    def _finish_arc_lp(self, brief_bound: float) -> bool:
+        is_overdue = self._run.statistics.effort > self._parameters.full_arc_lp_after
+        if is_overdue and self._root.bound <= brief_bound:
+            self._solve_arc_lp(fully=True)
+        return is_overdue
 
     def _bound_early(self) -> tuple[Floats, float]:
         """Returns an estimate of the fleet and cover duals, and how far off it may be."""
@@ -113,7 +115,7 @@ class WarmStart:
         customers, stops = network.size - 1, network.stops_per_path
         if not self._run.parameters.use.early_bounds:
             return estimate_duals(network), _GUESSED_BOX
-        is_urgent = self._is_large or self._run.budget.limit < _HURRY * customers**2
+        is_urgent = self._has_slow_start or self._run.budget.limit < _HURRY * customers**2
         can_ascend = network.has_links
         # The longer and the fewer the routes, the tighter and quicker that LP, and the slower labeling.
         suits_arc_lp = stops >= self._parameters.long_path or (
@@ -122,22 +124,24 @@ class WarmStart:
         if suits_arc_lp or (is_urgent and not can_ascend):
             self._solve_arc_lp()
         elif not can_ascend:
-            self._put_off = self._solve_arc_lp
+            self._put_off.append(partial(self._take_if_overdue, self._solve_arc_lp))
         if can_ascend and (self._run.is_large or self._root.bound <= _CLOSE * network.scaled_cost):
             if is_urgent:
-                share = min(0.6, _ASCENT_SHARE_PER_STOP * stops) if self._is_large else _SHORT_SHARE
+                share = min(0.6, _ASCENT_SHARE_PER_STOP * stops) if self._has_slow_start else _SHORT_SHARE
                 return self._ascend(share, max(steps, customers**2 // 50)), _KNOWN_BOX
-            self._put_off = partial(self._ascend, _SHORT_SHARE / 3, steps // 3)
+            short_ascent = partial(self._ascend, _SHORT_SHARE / 3, steps // 3)
+            self._put_off.append(partial(self._take_if_overdue, short_ascent))
         return estimate_duals(network), _GUESSED_BOX
 
     def _solve_arc_lp(self, *, fully: bool = False) -> None:
         run = self._run
         effort = math.inf if fully or run.is_large else _ARC_LP_EFFORT
         self._take("arc LP", arc_proofs(run, _SHORT_SHARE * run.budget.remaining, effort))
-        self._brief_bound = self._root.bound if effort < math.inf else None
+        if effort < math.inf:
+            self._put_off.append(partial(self._finish_arc_lp, self._root.bound))
 
     def _ascend(self, share: float, steps: int) -> Floats:
-        ascent = Ascent(self._network, self._run.budget, counts_paths=self._is_large)
+        ascent = Ascent(self._network, self._run.budget, counts_paths=self._has_slow_start)
         self._take("ascent", ascent.ascend(max(1, steps), share * self._run.budget.remaining))
         return ascent.covers
 

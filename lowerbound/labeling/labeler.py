@@ -26,8 +26,8 @@ from vrpb_or.lowerbound.reporting.statistics import Statistics
 from vrpb_or.results import Status
 from vrpb_or.runtime.budget import Budget, Stopped
 
-_BEAM = {Search.GREEDY: 2, Search.BEAM: 10}  # labels kept in a bucket
-_MARGIN = {Search.GREEDY: 0.0, Search.BEAM: 4.0}  # above a vertex's cheapest, in short arcs
+_BEAM = {Search.GREEDY: 2, Search.BEAM: 12}  # labels kept in a bucket
+_MARGIN = {Search.GREEDY: 0.0, Search.BEAM: 1.5}  # above a vertex's cheapest, in short arcs
 _BEAM_LEVELS = 0.35  # of an exact search's: few wide buckets give a beam more choice than many narrow ones
 _SLOPE = 1.1  # times the rate at which labels have lately fallen in cost, as they use up the resources
 _WIDE_SHARE = 0.2  # of an exact search's work, up to which the wide one is widened,
