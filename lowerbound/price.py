@@ -13,8 +13,9 @@ from vrpb_or.instance import Instance
 from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.labeling.enumeration import enumerate_paths
 from vrpb_or.lowerbound.labeling.graph import Search, SideGraph
-from vrpb_or.lowerbound.labeling.labeler import Labeler, Means
+from vrpb_or.lowerbound.labeling.labeler import Labeler
 from vrpb_or.lowerbound.labeling.neighbourhoods import Neighbourhoods, have_cycles
+from vrpb_or.lowerbound.labeling.passes import Means
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.rows import RowSet
 from vrpb_or.lowerbound.master.walks import Walks

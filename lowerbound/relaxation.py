@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from vrpb_or.arrays import Bools, Floats
 from vrpb_or.lowerbound.labeling.graph import Search
-from vrpb_or.lowerbound.labeling.labeler import Means
+from vrpb_or.lowerbound.labeling.passes import Means
 from vrpb_or.lowerbound.labeling.tuning import EFFORT_PER_WORK
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.lp import LpSolution, Master

@@ -13,7 +13,7 @@ from vrpb_or.instance import Instance
 from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.column_generation import generate_columns
 from vrpb_or.lowerbound.early.start import WarmStart, first_routes
-from vrpb_or.lowerbound.labeling.labeler import Means
+from vrpb_or.lowerbound.labeling.passes import Means
 from vrpb_or.lowerbound.master.proof import ProofTree
 from vrpb_or.lowerbound.network import Network, require_manageable
 from vrpb_or.lowerbound.parameters import parameters_in_force

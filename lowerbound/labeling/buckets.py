@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 
-from vrpb_or.lowerbound.labeling.limits import Limits, reach
 from vrpb_or.arrays import Floats, Ints
 from vrpb_or.lowerbound.labeling.labels import Labels, Query, keys_of, label_at, set_keys, span
+from vrpb_or.lowerbound.labeling.limits import Limits, reach
 from vrpb_or.lowerbound.master import cut_states
 from vrpb_or.lowerbound.master.cut_states import CutStates, Index
 from vrpb_or.runtime.jit import lean_inline

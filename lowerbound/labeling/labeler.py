@@ -1,13 +1,10 @@
-"""Pricing one side by labeling, and the passes behind arc fixing and enumeration."""
+"""Pricing one side by labeling, and the bounds behind arc fixing and enumeration."""
 
 import math
-from collections.abc import Callable
-from concurrent.futures import Executor
 from typing import NamedTuple
 
 import numpy as np
 
-from vrpb_or.lowerbound.labeling.guide import NO_GUIDE, Guide
 from vrpb_or.arrays import Bools, Floats, Ints, least_first
 from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.labeling import limits
@@ -16,15 +13,14 @@ from vrpb_or.lowerbound.labeling.graph import Found, Search, SideGraph
 from vrpb_or.lowerbound.labeling.kernel import Task
 from vrpb_or.lowerbound.labeling.labels import Memories, best_by_end
 from vrpb_or.lowerbound.labeling.neighbourhoods import Neighbourhoods
-from vrpb_or.lowerbound.labeling.sweeps import Direction, mark_promising
-from vrpb_or.lowerbound.labeling.tuning import EFFORT_PER_WORK, Tuning, balanced
+from vrpb_or.lowerbound.labeling.passes import Means, Passes, PricingTooHard
+from vrpb_or.lowerbound.labeling.sweeps import mark_promising
+from vrpb_or.lowerbound.labeling.tuning import Tuning
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.walks import Walks, mark_arcs
 from vrpb_or.lowerbound.network import Network, Side
-from vrpb_or.lowerbound.parameters import Parameters
-from vrpb_or.lowerbound.reporting.statistics import Statistics
 from vrpb_or.results import Status
-from vrpb_or.runtime.budget import Budget, Stopped
+from vrpb_or.runtime.budget import Stopped
 
 _BEAM = {Search.GREEDY: 2, Search.BEAM: 12}  # labels kept in a bucket
 _MARGIN = {Search.GREEDY: 0.0, Search.BEAM: 1.5}  # above a vertex's cheapest, in short arcs
@@ -36,22 +32,8 @@ _MOST_WIDENING = 15.0  # and by this one in all
 _WIDENING_AFTER_RUNAWAY = 3.0
 _PATHS_PER_END = 4
 _ROUNDS_IN_FAVOUR = 100  # an arc of a path that was found stays in the heuristic searches for so long
-_RUNAWAY = 2.0  # the outward sweep's work over the inward one's, from which it seeks only the cheapest paths
-_GUIDE_RUNAWAY = 4.0  # the same ratio, from which a relaxed search is given up
-_GUIDE_PACE = 0.06  # at which its meeting point moves
-_CLEAR_WIN = 0.7  # of a search's work, within which another guide must do it; its work is the slower kind
 _BOUNDING_FACTOR = 30  # bounding the arcs may take this multiple of an exact search's work,
 _BOUNDING_WORK = 10_000_000  # and so much more
-
-
-class Means(NamedTuple):
-    """What a run has to work with. `memory` is in bytes."""
-
-    budget: Budget
-    memory: float
-    statistics: Statistics
-    parameters: Parameters
-    spare_thread: Callable[[], Executor | None] = lambda: None  # while a second core has nothing to do
 
 
 class ArcBounds(NamedTuple):
@@ -63,10 +45,6 @@ class ArcBounds(NamedTuple):
     memories: Memories
 
 
-class PricingTooHard(Exception):
-    """An exact search has taken more work than it was allowed."""
-
-
 class Labeler:
     """An exact search leaves out each resource but the first, until a path that it finds overruns that one.
 
@@ -75,27 +53,17 @@ class Labeler:
 
     def __init__(self, network: Network, side: Side, neighbourhoods: Neighbourhoods, means: Means) -> None:
         self.side, size, self._short_arc = side, len(side.nodes), network.short_arc
-        self._neighbourhoods, self._budget, self._statistics = neighbourhoods, means.budget, means.statistics
-        self._use, self._parameters, self._thread = (
-            means.parameters.use,
-            means.parameters.pricing,
-            means.spare_thread,
-        )
+        self._neighbourhoods = neighbourhoods
+        self._use, self._parameters = means.parameters.use, means.parameters.pricing
         self._by_nearness = least_first(side.outward(network.apart))
-        # A quarter each: two sides, or a copy while growing.
-        self._outward, self._inward = (
-            Direction(self._by_nearness, means.memory / 4, self._parameters.first_slots, is_inward=bool(k))
-            for k in (0, 1)
+        self._passes = Passes(self._by_nearness, means)
+        self._outward, self._inward, self._all_arcs = (
+            self._passes.outward,
+            self._passes.inward,
+            self._passes.all_arcs,
         )
-        self._all_arcs = np.ones((size, size), np.bool_)
         self._favoured = np.zeros((2, size, size), np.bool_)
-        self._rounds = self._work = 0
-        self._last_work = math.inf  # the count of work at which an exact search is given up
-        self._widening = 1.0
-        dear_work = (
-            self._parameters.guide_from if self._use.guided_pricing and self._use.bidirectional else math.inf
-        )
-        self._guide = Guide(self._by_nearness, dear_work)
+        self._rounds, self._widening = 0, 1.0
         self._joins = self._use.joined_paths and side.mean_stops >= self._parameters.joins_from
         self._resources = list(side.resources)
         self._active = 1 + side.resources[0].is_peak if self._use.lazy_resources else len(side.resources)
@@ -123,28 +91,29 @@ class Labeler:
             self._arrange()
 
     def adopt(self, tuning: Tuning) -> None:
-        self.tuning = tuning
+        self.tuning = self._passes.tuning = tuning
         self._arrange()
 
     def note_runaway(self) -> None:
         """The beams have missed something, or the guide misleads."""
         self._widen(_WIDENING_AFTER_RUNAWAY)
-        self._guide.switch()
+        self._passes.guide.switch()
 
     def _widen(self, factor: float) -> None:
         self._widening = min(_MOST_WIDENING, max(1.0, factor * self._widening))
 
     def price(self, graph: SideGraph, search: Search, most_work: float = math.inf) -> Found:
         """The cheapest few paths to each end vertex, where they are negative."""
-        self._last_work, degree = self._work + most_work, self._parameters.sparse_degree
+        self._passes.allow(most_work)
+        degree = self._parameters.sparse_degree
         wanted, resources, threshold = self._all_arcs, self._active, -tolerances.REDUCED_COST
         if search != Search.EXACT:
             resources = len(self._resources)
         if search != Search.EXACT and len(wanted) > 4 * degree:
             wanted = self._favoured[0] | self._favoured[1]
             mark_promising(graph.costs, graph.prizes, self._by_nearness, np.empty(degree), wanted)
-        task = self._task(math.inf, threshold, *self._beam(search))
-        work = self._search(search, task, graph, wanted, resources)
+        task = self._task(threshold, *self._beam(search))
+        work = self._passes.search(search, task, graph, wanted, resources)
         if search == Search.EXACT and (wide_work := self.tuning.work[Search.WIDE]) < math.inf:
             self._widen(_WIDENING if wide_work < _WIDE_SHARE * work else 1 / _WIDENING)
         paths, least = self._harvest(graph, self._outward.task.threshold)
@@ -156,12 +125,12 @@ class Labeler:
             paths = paths[overrun < 0]
         self._favour(paths)
         if search == Search.EXACT:
-            self._hold_contest(task, graph, work)
+            self._passes.hold_contest(task, graph, resources, work)
         return Found(paths, least, search)
 
     def bound_arcs(self, graph: SideGraph, gap: float) -> ArcBounds | None:
         """Label all that can end below `gap`. None if the gap is too wide for that to pay."""
-        self._last_work = self._work + _BOUNDING_FACTOR * self.tuning.exact_work + _BOUNDING_WORK
+        self._passes.allow(_BOUNDING_FACTOR * self.tuning.exact_work + _BOUNDING_WORK)
         try:
             return self._bound_arcs(graph, gap)
         except PricingTooHard:
@@ -171,84 +140,19 @@ class Labeler:
                 raise
             return None
 
-    def _search(self, search: Search, task: Task, graph: SideGraph, wanted: Bools, resources: int) -> int:
-        """Returns the work, which the tuning notes even if the search is given up."""
-        if search == Search.EXACT and self.tuning.exact_work == math.inf:
-            self._guide.expect(self.tuning.expected_exact_work)
-        began, guide = self._work, NO_GUIDE if task.beam else self._guide.choice
-        try:
-            if search == Search.GREEDY or (task.beam and not self._use.bidirectional):
-                return self._sweep(self._outward, task, graph, wanted, None, resources)
-            return self._meet_in_the_middle(task, graph, wanted, resources, guide)
-        finally:
-            self.tuning.note_work(search, self._work - began)
-
     def _bound_arcs(self, graph: SideGraph, gap: float) -> ArcBounds:
         """Outward and then inward, each pass pruned by the one before."""
-        task = self._task(math.inf, gap, 0)._replace(marks_arcs=True)
-        self._meet_in_the_middle(task, graph, self._all_arcs, self._active, self._guide.choice)
+        task = self._task(gap, 0)._replace(marks_arcs=True)
+        self._passes.meet_in_the_middle(task, graph, self._all_arcs, self._active, self._passes.guide.choice)
         least = self._best_by_end(graph, gap, 1)[0][:, 0]
         least = np.subtract(least, graph.costs[:, 0], out=np.full(len(least), math.inf), where=least < gap)
         least[0] = 0
         outward, wanted = self._outward.as_completions(), self._outward.used.T.copy()
         wanted[:, 0] = least < math.inf
-        self._sweep(self._inward, task, graph, wanted, outward, self._active)
+        self._passes.sweep(self._inward, task, graph, wanted, outward, self._active)
         inward, used = self._inward.as_completions(), self._inward.used.copy()
         used[0, 1:] = wanted[0, 1:] & (inward.labels.grid[1:, -1] + graph.costs[0, 1:] < gap)
         return ArcBounds(used, least, inward, task.memories)
-
-    def _meet_in_the_middle(
-        self, task: Task, graph: SideGraph, wanted: Bools, resources: int, guide: int
-    ) -> int:
-        """Inward labels up to about half of the reach prune the outward ones beyond that. Returns the work.
-
-        The outward labels are complete below the threshold of their task, which exact pricing may lower.
-        Under a `guide`, relaxed labels prune the inward ones, which go on relaxed to the end of the reach.
-        """
-        limit = self.tuning.inward_share * self._full_reach if self._use.bidirectional else 0.0
-        inward, began = task._replace(limit=limit, marks_arcs=False), self._work
-        relaxed = None
-        if guide != NO_GUIDE:
-            inward = inward._replace(short_masks=task.memories.masks & self._guide.masks(guide))
-            relaxed = self._relaxed_labels(inward, graph, resources)
-        if relaxed:
-            inward = inward._replace(limit=math.inf, forgets_from=limit)
-        first = self._sweep(self._inward, inward, graph, wanted, relaxed, resources)
-        is_pricing = not task.beam and not task.marks_arcs and self._use.bidirectional
-        patience, ends = _RUNAWAY * first if is_pricing else math.inf, self._inward.as_completions()
-        second = self._sweep(
-            self._outward, task._replace(margin=math.inf), graph, wanted, ends, resources, patience
-        )
-        if is_pricing or (task.beam and self.tuning.exact_work == math.inf):
-            self.tuning.inward_share = balanced(self.tuning.inward_share, first, second)
-        return self._work - began
-
-    def _relaxed_labels(self, task: Task, graph: SideGraph, resources: int) -> Completions | None:
-        """None if the search runs away, as it does where many relaxed paths are negative."""
-        task, graph = task._replace(forgets_from=-1.0), graph._replace(cuts=graph.cuts.first(1))
-        half, whole = (
-            task._replace(limit=s * self._full_reach) for s in (self._guide.inward_share, math.inf)
-        )
-        first = self._sweep(self._inward, half, graph, self._all_arcs, None, resources)
-        ends, most = self._inward.as_completions(), _GUIDE_RUNAWAY * first
-        second = self._sweep(self._outward, whole, graph, self._all_arcs, ends, resources, most_work=most)
-        self._guide.inward_share = balanced(self._guide.inward_share, 2 * first, second, _GUIDE_PACE)
-        return self._outward.as_completions() if self._outward.is_done else None
-
-    def _hold_contest(self, task: Task, graph: SideGraph, work: int) -> None:
-        """Repeat an exact search under another guide, which takes over if it needs clearly less work."""
-        if (rival := self._guide.rival(work)) is None:
-            return
-        self._last_work, share = self._work + _CLEAR_WIN * work, self.tuning.inward_share
-        try:
-            work = self._meet_in_the_middle(task, graph, self._all_arcs, self._active, rival)
-            self._guide.replace_by(rival)
-            self.tuning.note_work(Search.EXACT, work)
-        except PricingTooHard:
-            self.tuning.inward_share = share
-        except Stopped as stop:
-            if stop.status != Status.MEMORY_LIMIT:
-                raise
 
     def _beam(self, search: Search) -> tuple[int, float]:
         """The labels that a bucket keeps, and by how much they may cost more than their vertex's cheapest."""
@@ -258,48 +162,10 @@ class Labeler:
             return int(self._parameters.wide_beam * self._widening), math.inf
         return _BEAM[search], _MARGIN[search] * self._short_arc
 
-    def _task(self, limit: float, threshold: float, beam: int, margin: float = math.inf) -> Task:
+    def _task(self, threshold: float, beam: int, margin: float = math.inf) -> Task:
         memories = self._neighbourhoods.memories(self.side)
-        return Task(
-            memories,
-            memories.masks,
-            limit,
-            threshold,
-            beam,
-            margin,
-            slope=_SLOPE if beam and self._use.sloped_beams else 0.0,
-        )
-
-    def _sweep(
-        self,
-        direction: Direction,
-        task: Task,
-        graph: SideGraph,
-        wanted: Bools,
-        completions: Completions | None,
-        resources: int,
-        patience: float = math.inf,
-        most_work: float = math.inf,
-    ) -> int:
-        try:
-            for _ in direction.sweep(task, graph, wanted, completions, resources, self._thread()):
-                self._budget.check()
-                if not task.beam:
-                    self._watch(direction, patience)
-                if direction.work > most_work:
-                    break
-        finally:
-            self._statistics.effort += EFFORT_PER_WORK * direction.work
-            self._work += direction.work
-        return direction.work
-
-    def _watch(self, direction: Direction, patience: float) -> None:
-        """Give up an exact sweep that runs away, or have it seek only the paths near its cheapest."""
-        if self._work + direction.work > self._last_work:
-            raise PricingTooHard
-        if direction.work > patience and not direction.is_done:
-            near_cheapest = (1 - patience / direction.work) * direction.cheapest
-            direction.task = direction.task._replace(threshold=min(direction.task.threshold, near_cheapest))
+        slope = _SLOPE if beam and self._use.sloped_beams else 0.0
+        return Task(memories, memories.masks, math.inf, threshold, beam, margin, slope=slope)
 
     def _best_by_end(self, graph: SideGraph, threshold: float, count: int) -> tuple[Floats, Ints]:
         costs = np.full((len(graph.costs), count), threshold)
@@ -349,4 +215,4 @@ class Labeler:
         ways = limits.both_ways(self._resources)
         for direction, way in zip((self._outward, self._inward), ways, strict=True):
             direction.set_levels(way, self._active, counted, divisions)
-        self._full_reach = self._total * (1 + self.limits.second_weight)
+        self._passes.full_reach = self._total * (1 + self.limits.second_weight)

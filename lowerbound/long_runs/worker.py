@@ -6,7 +6,7 @@ from dataclasses import replace
 from vrpb_or import __version__
 from vrpb_or.errors import InputError
 from vrpb_or.heuristics.ruin_recreate import RuinRecreate
-from vrpb_or.lowerbound.labeling.labeler import Means
+from vrpb_or.lowerbound.labeling.passes import Means
 from vrpb_or.lowerbound.long_runs.encoding import decode, encode
 from vrpb_or.lowerbound.long_runs.messages import Assignment, Envelope, Report, TreeSetup
 from vrpb_or.lowerbound.long_runs.snapshot import SharedState

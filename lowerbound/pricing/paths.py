@@ -15,8 +15,9 @@ import numpy as np
 from vrpb_or.arrays import Floats, Ints
 from vrpb_or.lowerbound.labeling.enumeration import bytes_per_path, enumerate_paths
 from vrpb_or.lowerbound.labeling.graph import Found, Search, SideGraph
-from vrpb_or.lowerbound.labeling.labeler import ArcBounds, Labeler, Means, PricingTooHard
+from vrpb_or.lowerbound.labeling.labeler import ArcBounds, Labeler
 from vrpb_or.lowerbound.labeling.neighbourhoods import Neighbourhoods
+from vrpb_or.lowerbound.labeling.passes import Means, PricingTooHard
 from vrpb_or.lowerbound.labeling.tuning import EFFORT_PER_WORK
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.lp import LpSolution

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from vrpb_or.lowerbound.labeling.labeler import PricingTooHard
+from vrpb_or.lowerbound.labeling.passes import PricingTooHard
 from vrpb_or.lowerbound.master.cut_states import Rank1Cut
 from vrpb_or.lowerbound.master.lp import LpSolution
 from vrpb_or.lowerbound.master.rows import Row

@@ -85,6 +85,15 @@ def test_crosses_of_poor_solutions_give_better_ones_that_keep_the_rules(order):
         assert verdict.feasible and verdict.cost == pytest.approx(member.cost)
 
 
+@pytest.mark.parametrize("order", ["strict", "mixed"])
+def test_a_search_keeps_to_a_count_of_routes_that_it_would_not_choose(order):
+    instance = vr.generate(20, 10, route_length=6).with_rules(fleet="free", order=order)
+    search = RuinRecreate(instance, 0)
+    count = len(search.search([], 4000, 1.0, Budget())) + 2
+    routes = search.search([], 4000, 1.0, Budget(), count=count)
+    assert len(routes) == count and vr.check(instance, routes).feasible
+
+
 def test_a_solution_that_is_met_again_takes_no_second_place():
     search = RuinRecreate(vr.generate(20, 10), 0)
     routes = search.search([], 1000, 1.0, Budget())

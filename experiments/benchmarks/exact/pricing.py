@@ -15,7 +15,7 @@ from vrpb_or.experiments.benchmarks.cases import Benchmark
 from vrpb_or.io import read, write
 from vrpb_or.io.text.files import naming, write_bytes
 from vrpb_or.lowerbound.labeling.graph import Search
-from vrpb_or.lowerbound.labeling.labeler import Means
+from vrpb_or.lowerbound.labeling.passes import Means
 from vrpb_or.lowerbound.long_runs.encoding import decode, encode
 from vrpb_or.lowerbound.master.lp import Master
 from vrpb_or.lowerbound.network import Network

@@ -9,8 +9,9 @@ from vrpb_or.lowerbound.cuts.rank1 import PATTERNS
 from vrpb_or.lowerbound.early.qpaths import QPaths
 from vrpb_or.lowerbound.labeling.enumeration import enumerate_paths
 from vrpb_or.lowerbound.labeling.graph import Search, SideGraph
-from vrpb_or.lowerbound.labeling.labeler import Labeler, Means
+from vrpb_or.lowerbound.labeling.labeler import Labeler
 from vrpb_or.lowerbound.labeling.neighbourhoods import Neighbourhoods
+from vrpb_or.lowerbound.labeling.passes import Means
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.cut_states import Rank1Cut
 from vrpb_or.lowerbound.master.rows import RowSet

@@ -7,7 +7,10 @@ import pytest
 import vrpb_or as vr
 from vrpb_or.lowerbound import policies
 from vrpb_or.lowerbound.early import start
+from vrpb_or.lowerbound.labeling import sweeps
+from vrpb_or.lowerbound.labeling.guide import Guide
 from vrpb_or.lowerbound.labeling.labeler import Labeler
+from vrpb_or.lowerbound.labeling.passes import Passes
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.pricing import paths
 from vrpb_or.lowerbound.pricing.pool import Pool
@@ -40,6 +43,9 @@ def prove_all_with_certificates(settings, folder):
         (policies.Smoothing, "_shrinkage", {"dear_pricing": 0, "heuristic_pricing": False}, bool),
         (CutLoop, "_least_gain", {"dear_pricing": 0}, lambda share: share < 0.06),
         (CutLoop, "_is_ahead", {"dear_pricing": 0, "rank1_cuts": False}, bool),
+        (Guide, "rival", {"guide_from": 0}, lambda rival: rival is not None),
+        (Passes, "_relaxed_labels", {"guide_from": 0, "heuristic_pricing": False}, bool),
+        (sweeps, "_fall_by_reach", {"heuristics": True}, bool),
         (walks, "joined", {"joins_from": 0}, len),
     ],
 )
@@ -63,6 +69,19 @@ def test_pricing_that_does_not_fit_sheds_cuts_and_neighbours(most_cuts, monkeypa
     price, calls = Labeler.price, {}
     monkeypatch.setattr(Labeler, "price", cramped)
     assert prove_all_with_certificates(RANK1_ALONE | {"strong_branching": False}, tmp_path) >= 10
+
+
+def test_an_exact_search_that_gives_way_at_once_still_proves_the_optimum(monkeypatch, tmp_path):
+    runaways, note = [], Labeler.note_runaway
+    monkeypatch.setattr(paths, "_GIVING_WAY", 0.5)
+    monkeypatch.setattr(Labeler, "note_runaway", lambda labeler: runaways.append(note(labeler)))
+    prove_all_with_certificates(RANK1_ALONE | {"giving_way_from": 0, "heuristic_pricing": False}, tmp_path)
+    assert len(runaways) >= 30
+
+
+def test_fixing_under_a_guide_keeps_the_optimum():
+    for instance, optimum in fractional_cases():
+        assert_proved(instance, prove(instance, {"guide_from": 0, "arc_trial": False}), optimum)
 
 
 def test_a_large_instance_goes_on_cutting_while_it_has_time(tune):

@@ -13,7 +13,7 @@ SIZE = 6  # of the population
 ALIKE = 0.1  # solutions are alike if they differ in no more edges than this for each customer
 MOST_GIVEN = 8  # routes that one parent gives to the other
 ONE_SIDE_CHANCE = 0.7  # that only deliveries, or only pickups, are given
-SAME_FLEET_CHANCE = 0.7  # that a child keeps its parent's number of routes
+SAME_FLEET_CHANCE = 0.7  # that a child may have no more routes than its parent, since a spare one seldom goes
 
 
 class Child(NamedTuple):
@@ -21,7 +21,7 @@ class Child(NamedTuple):
 
     routes: Routes
     changed: list[int]  # the customers whose neighbours are new
-    count: int | None  # of the routes to which the search keeps
+    most_routes: int | None
 
 
 class Member(NamedTuple):

@@ -54,12 +54,13 @@ class RuinRecreate:
         seconds: float = math.inf,
         *,
         count: int | None = None,
+        may_use_fewer: bool = False,
         around: list[int] | None = None,
     ) -> Routes | None:
         """The best feasible routes met while cooling from `heat`, over `steps` or `seconds`.
 
         `start` may leave customers out and break any rule, but must not name a customer twice.
-        With a `count`, it keeps to so many routes, or as near as the rules allow.
+        With a `count`, it keeps to so many routes as far as the rules allow, unless it `may_use_fewer`.
         With `around`, only the neighbourhoods of these customers are ruined, and the rest stays cold.
         """
         if self._fewest > self._most:
@@ -71,7 +72,7 @@ class RuinRecreate:
             if fewest := self._fewest_routes(start, int(FLEET_SHARE * steps), own_budget):
                 start, slots = fewest, len(fewest)
         context = self._context
-        if count is not None:
+        if count is not None and not may_use_fewer:
             context = context._replace(problem=context.problem._replace(exact_fleet=True))
         if around:
             context = context._replace(work=self._work._replace(centres=np.array(around, np.int64)))
@@ -112,9 +113,9 @@ class RuinRecreate:
         """The best solution so far, after searches that start from crosses and stay near what changed."""
         population, last_step = self.population, self.steps_taken + steps
         while len(population.members) > 1 and self.steps_taken < last_step and not budget.stop_reason:
-            routes, changed, count = population.cross()
+            routes, changed, most = population.cross()
             length = min(steps, STEPS_PER_CHANGE * max(1, len(changed)))
-            self.search(routes, length, CHILD_HEAT, budget, count=count, around=changed)
+            self.search(routes, length, CHILD_HEAT, budget, count=most, may_use_fewer=True, around=changed)
         return population.members[0].routes if population.members else None
 
     def mend(self, start: Routes, slots: int, steps: int, budget: Budget) -> Routes | None:
