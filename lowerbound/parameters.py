@@ -18,6 +18,7 @@ class Techniques:
     early_bounds: bool = True  # the ascent, and the LP over arcs
     stabilisation: bool = True
     hastened_box: bool = True  # it widens where the bound keeps crawling upward
+    narrowed_box: bool = True  # and narrows where the LP stands still
     smoothing: bool = True
     shrunk_duals: bool = True
     tailing_off: bool = True  # cuts need not wait for the LP to converge

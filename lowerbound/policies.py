@@ -21,6 +21,8 @@ _LONG_PAUSE = 8  # the same, where the LP is likely to converge in time
 _ROUNDS_PER_MOVE = 3  # of the box, since a move costs as many pivots as a round's columns
 _HASTE = 3.0  # the factor on the box's least widths for each pass of a crawling bound
 _OVERSHOOT = 5.0  # times the last pass's rise: where pricing undercuts the LP by more, they shrink again
+_STANDSTILL = 1e-6  # the share of its value within which an LP has not moved
+_NARROWING = 0.5  # of the box, where the LP stands still inside it
 _SHRINKAGE = 0.7  # the share of the tail that shrunk duals may cost
 _TRUST = 0.3  # the share of the LP's rise since the last move that pricing may take back
 
@@ -121,14 +123,23 @@ class BoxPolicy:
         self._value_at_move = self._value_to_pass = math.inf
         self._passes, self._rise, self._haste = 0, 0.0, 1.0
         parameters = relaxation.run.parameters
+        self._may_narrow = parameters.use.narrowed_box
         self._patience = parameters.pricing.crawling_passes if parameters.use.hastened_box else math.inf
 
     def follow(self, solution: LpSolution, priced: Round, rounds: int, *, at_once: bool) -> None:
         if self._moves and (at_once or rounds % _ROUNDS_PER_MOVE == 0):
+            self._narrow_at_standstill(solution)
             is_trusted = solution.value - priced.value < _TRUST * (solution.value - self._value_at_move)
             box = self._master.box.following(solution.duals, solution.unmet, is_trusted=is_trusted)
             self._master.set_box(box.at_least(self._next_haste(solution, priced)))
             self._value_at_move = solution.value
+
+    def _narrow_at_standstill(self, solution: LpSolution) -> None:
+        """At a degenerate solution, such as a whole one, the duals would roam for hundreds of rounds."""
+        stands_still = abs(solution.value - self._value_at_move) < _STANDSTILL * abs(solution.value)
+        if self._may_narrow and stands_still and not solution.is_artificial:
+            self._master.set_box(self._master.box.narrowed(_NARROWING))
+            self._haste = 1.0
 
     def _next_haste(self, solution: LpSolution, priced: Round) -> float:
         """A priced value above an earlier LP's suggests that the box, and no column, held that down."""

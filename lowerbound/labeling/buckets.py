@@ -91,11 +91,10 @@ def close(
     """Keep the labels that rank at most so high, and that no later one dominates. Returns the work."""
     first = kept = labels.filled[vertex]
     least, lightest, work = math.inf, buckets.lightest[level, vertex], 0
-    second = min(1, labels.amounts.shape[1] - 1)
     for slot in range(first, end):
         label = label_at(labels, vertex, slot)
         cost, own = labels.cost[label], keys_of(labels, label)
-        if cost + slope * reach(limits, labels.amounts[label, 0], labels.amounts[label, second]) > most:
+        if cost + slope * reach(limits, labels.amounts[label]) > most:
             continue
         if slot + 1 < end:
             is_beaten, more = is_dominated(labels, cuts, vertex, label, own, slot + 1, end)

@@ -20,13 +20,16 @@ from vrpb_or.lowerbound.labeling.labels import ANY, Labels, Memories, cost_key, 
 from vrpb_or.lowerbound.labeling.limits import Limits, consume, reach, reach_left
 from vrpb_or.lowerbound.master import cut_states
 from vrpb_or.lowerbound.master.cut_states import ONE, CutStates, Index
+from vrpb_or.runtime.atomics import count_up, read
 from vrpb_or.runtime.jit import lean_inline, lean_kernel
 from vrpb_or.runtime.vectors import match, weigh_ahead
 
 TICKS_PER_WORK = 4  # the kernel counts in ticks of about two nanoseconds
-_TICKS_PER_CALL = 5_000_000
-# The entries of `Cursor.place`. With a `STRIDE` above 1, a call takes every so many heads of one level.
-LEVEL, HEAD, LAST_LEVEL, TICKS, NEXT_BLOCK, STRIDE = range(6)
+_PIECE = 4  # heads of one level, which a thread takes at a time
+_MOST_SPINS = 2_000_000  # of a thread that waits for the other, which may have lost its core
+LEVEL, HEAD, TICKS = range(3)  # the entries of `Cursor.place`; the head is 0 between pieces
+# The entries of `Cursor.tally`, spread over cache lines. The first two count pieces.
+_TAKEN, _FINISHED, LAST_LEVEL, HALTED, _BLOCKS, TALLY_SIZE = 0, 8, 16, 17, 24, 32
 
 
 class Halt(IntEnum):
@@ -59,11 +62,12 @@ class Task(NamedTuple):
 
 
 class Cursor(NamedTuple):
-    """Where one thread stands between calls."""
+    """Where one thread stands between calls. The fields from `tally` on are those of all threads."""
 
     place: Ints
     costs: Floats  # scratch for the beam, from 1 on
     room: Words  # scratch for the states of cuts
+    tally: Ints
     used: Bools  # [head, tail]: arcs on which some label passed the completion test
     join_costs: Floats  # [head]: the cheapest whole path that was joined from two labels there
     joins: Ints  # [outward or inward, head]: those labels
@@ -79,14 +83,28 @@ def extend(
     labels: Labels,
     buckets: Buckets,
     cursor: Cursor,
+    ticks: int,
 ) -> Halt:
-    place, size = cursor.place, len(labels.filled)
-    if place[LEVEL] == 0:
-        _start(arcs, limits, labels, buckets, place)
-    longest_step, pause_at = arcs.first[size + 1], place[TICKS] + _TICKS_PER_CALL
-    while place[LEVEL] < len(buckets.least) and place[LEVEL] <= place[LAST_LEVEL] + longest_step:
+    """Go on for about so many ticks. Threads take the pieces in turn, and each waits for the level before."""
+    place, tally, size = cursor.place, cursor.tally, len(labels.filled)
+    if not read(tally, _BLOCKS):
+        _start(arcs, limits, labels, buckets, tally)
+    longest_step, pause_at, pieces = arcs.first[size + 1], place[TICKS] + ticks, (size - 1) // _PIECE + 1
+    halt = Halt.PAUSED
+    while halt == Halt.PAUSED and place[TICKS] <= pause_at:
+        if not place[HEAD]:
+            if read(tally, HALTED):
+                break
+            piece = count_up(tally, _TAKEN)
+            place[LEVEL], place[HEAD] = piece // pieces + 1, max(1, piece % pieces * _PIECE)
         level = place[LEVEL]
-        while place[HEAD] < size:
+        if not _await(tally, (level - 1) * pieces):
+            break
+        if level >= len(buckets.least) or level > tally[LAST_LEVEL] + longest_step:
+            halt = Halt.DONE
+            break
+        stop = min(size, (place[HEAD] // _PIECE + 1) * _PIECE)
+        while place[HEAD] < stop and place[TICKS] <= pause_at:
             head = np.uint64(place[HEAD])
             buckets.least[level, head] = math.inf
             if level >= arcs.opening[head]:
@@ -94,25 +112,37 @@ def extend(
                     task, arcs, limits, cuts, completions, labels, buckets, cursor, level, head
                 )
                 if end < 0:
-                    return Halt.FULL if place[NEXT_BLOCK] >= len(labels.keys) else Halt.CROWDED
+                    halt = Halt.FULL if read(tally, _BLOCKS) > len(labels.keys) else Halt.CROWDED
+                    break
                 if end > labels.filled[head]:
                     place[TICKS] += close(buckets, labels, cuts, limits, level, head, end, most, task.slope)
-                    place[LAST_LEVEL] = max(level, place[LAST_LEVEL])
+                    if tally[LAST_LEVEL] < level:
+                        tally[LAST_LEVEL] = level
             buckets.end[level + 1, head] = labels.filled[head]
-            place[HEAD] += place[STRIDE]
-            if place[TICKS] > pause_at and place[HEAD] < size:
-                return Halt.PAUSED
-        if place[STRIDE] > 1:
-            return Halt.PAUSED
-        place[LEVEL], place[HEAD] = level + 1, 1
-    return Halt.DONE
+            place[HEAD] += 1
+        if place[HEAD] >= stop:
+            place[HEAD] = 0
+            count_up(tally, _FINISHED)
+    count_up(tally, HALTED)
+    return halt
 
 
 @lean_inline
-def _start(arcs: Arcs, limits: Limits, labels: Labels, buckets: Buckets, place: Ints) -> None:
+def _await(tally: Ints, pieces: int) -> bool:
+    """Whether so many pieces were finished before the other thread halted."""
+    for _ in range(_MOST_SPINS):
+        if read(tally, _FINISHED) >= pieces:
+            return True
+        if read(tally, HALTED):
+            break
+    return False
+
+
+@lean_inline
+def _start(arcs: Arcs, limits: Limits, labels: Labels, buckets: Buckets, tally: Ints) -> None:
     for vertex in range(len(labels.filled)):
         labels.filled[vertex], buckets.cheapest[vertex] = vertex == 0, math.inf
-        place[LAST_LEVEL] = max(place[LAST_LEVEL], arcs.opening[vertex])
+        tally[LAST_LEVEL] = max(tally[LAST_LEVEL], arcs.opening[vertex])
         for cell in range(labels.grid.shape[1]):
             labels.grid[vertex, cell] = math.inf
     for word in range(labels.memory.shape[1]):
@@ -123,20 +153,20 @@ def _start(arcs: Arcs, limits: Limits, labels: Labels, buckets: Buckets, place: 
         labels.amounts[0, resource] = buckets.lightest[0, 0, resource] = limits.low[0, resource]
     for key in range(4):
         labels.keys[0, key, 0] = 0
-    labels.cost[0], place[LEVEL], place[HEAD], place[NEXT_BLOCK], place[STRIDE] = 0.0, 1, 1, 1, 1
+    labels.cost[0], tally[_BLOCKS] = 0.0, 1
 
 
 @lean_inline
-def _reserve(labels: Labels, place: Ints, vertex: Index, slot: int) -> np.uint64:
+def _reserve(labels: Labels, tally: Ints, vertex: Index, slot: int) -> np.uint64:
     """The label in this slot, or 0 if there is no room for it."""
     at = np.uint64(slot >> 4)
     if slot >> 4 == labels.blocks.shape[1]:
         return np.uint64(0)
     if not labels.blocks[vertex, at]:
-        if place[NEXT_BLOCK] >= len(labels.keys):
+        block = count_up(tally, _BLOCKS)
+        if block >= len(labels.keys):
             return np.uint64(0)
-        labels.blocks[vertex, at], labels.vertex[place[NEXT_BLOCK]] = place[NEXT_BLOCK], vertex
-        place[NEXT_BLOCK] += place[STRIDE]
+        labels.blocks[vertex, at], labels.vertex[block] = block, vertex
     return store.label_at(labels, vertex, slot)
 
 
@@ -159,8 +189,8 @@ def _propose(
     """
     head_word, head_bit = head >> np.uint64(6), ONE << (head & np.uint64(63))
     end, is_opening = labels.filled[head], level == max(1, arcs.opening[head])
-    to_beat, ticks, second = buckets.cheapest[head] + task.margin, 0, min(1, labels.amounts.shape[1] - 1)
-    new, last_rank = _reserve(labels, cursor.place, head, end), math.inf
+    to_beat, ticks = buckets.cheapest[head] + task.margin, 0
+    new, last_rank = _reserve(labels, cursor.tally, head, end), math.inf
     if not new:
         return -1, to_beat
     for arc in range(np.uint64(arcs.first[head]), np.uint64(arcs.first[head + ONE])):
@@ -180,7 +210,7 @@ def _propose(
                 bound = min(bound, labels.grid[head, locate(labels.scales, head, amounts, limits.low, 1)[1]])
             if cheapest >= bound:
                 continue
-            reached = reach(limits, amounts[0], amounts[second])
+            reached = reach(limits, amounts)
             bound = min(bound, last_rank - task.slope * reached)
             bound = min(bound, task.threshold - cheapest_completion(completions, limits, head, amounts))
             if cheapest >= bound or reached > task.limit:
@@ -202,7 +232,7 @@ def _propose(
                     task.threshold - cost,
                     cheapest_completion(completions, limits, head, amounts),
                 )
-                reached = reach(limits, amounts[0], amounts[second])
+                reached = reach(limits, amounts)
                 most = min(to_beat, last_rank - task.slope * reached)
                 if rest >= allowance or reached > task.limit or cost >= most:
                     continue
@@ -251,7 +281,7 @@ def _propose(
                     last_rank = _rank(
                         cursor.costs, task.beam, end - labels.filled[head], cost + task.slope * reached
                     )
-                new = _reserve(labels, cursor.place, head, end)
+                new = _reserve(labels, cursor.tally, head, end)
                 if not new:
                     return -1, to_beat
     cursor.place[TICKS] += ticks + (arcs.first[head + ONE] - arcs.first[head])

@@ -67,16 +67,18 @@ def consume(limits: Limits, before: Ints, tail: Index, head: Index, after: Ints)
 
 
 @lean_inline
-def reach(limits: Limits, first: int, second: int) -> float:
+def reach(limits: Limits, amounts: Ints) -> float:
     """How far a path has come, by its first two amounts. Any measure that rises with both is valid."""
-    return first + limits.second_weight * second
+    return float(amounts[0] + limits.second_weight * amounts[min(1, len(amounts) - 1)])
 
 
 @lean_inline
 def reach_left(limits: Limits, amounts: Ints) -> float:
     """The most that the rest of a path with these amounts can have."""
     second = min(1, len(amounts) - 1)
-    return reach(limits, limits.totals[0] - amounts[0], limits.totals[second] - amounts[second])
+    return float(
+        limits.totals[0] - amounts[0] + limits.second_weight * (limits.totals[second] - amounts[second])
+    )
 
 
 def overruns(limits: Limits, paths: Walks) -> Ints:

@@ -12,18 +12,7 @@ from vrpb_or.lowerbound.labeling import kernel
 from vrpb_or.lowerbound.labeling.buckets import Buckets
 from vrpb_or.lowerbound.labeling.completions import Completions, fill_grid
 from vrpb_or.lowerbound.labeling.graph import SideGraph
-from vrpb_or.lowerbound.labeling.kernel import (
-    HEAD,
-    LAST_LEVEL,
-    LEVEL,
-    NEXT_BLOCK,
-    STRIDE,
-    TICKS,
-    Arcs,
-    Cursor,
-    Halt,
-    Task,
-)
+from vrpb_or.lowerbound.labeling.kernel import HALTED, LAST_LEVEL, TICKS, Arcs, Cursor, Halt, Task
 from vrpb_or.lowerbound.labeling.labels import Labels, trace
 from vrpb_or.lowerbound.labeling.limits import Limits, reach
 from vrpb_or.lowerbound.labeling.store import Store, make_scales
@@ -32,7 +21,8 @@ from vrpb_or.results import Status
 from vrpb_or.runtime.budget import Stopped
 from vrpb_or.runtime.jit import lean_kernel
 
-_TICKS_TO_SHARE = 100_000  # of a mean level, from which handing half of it to another thread pays
+_TICKS_PER_CALL = 5_000_000
+_TICKS_TO_SHARE = 100_000  # of a sweep, from which waking another thread pays
 
 
 class Direction:
@@ -89,13 +79,13 @@ class Direction:
     ) -> Iterator[None]:
         """Label along the `wanted` outward arcs. At each pause the caller may change `self.task`."""
         steps, opening, self._buckets = self._levels[task.beam > 0]
-        task = task._replace(slope=task.slope * self._slope)
+        is_sloped, task = task.slope > 0, task._replace(slope=task.slope * self._slope)
         self._arcs = self._arcs._replace(opening=opening)
         _list_arcs(graph.costs, wanted, self._is_inward, self._by_nearness, steps, self._arcs)
         cuts = graph.cuts
         self.join_costs = np.zeros(len(wanted))
-        shared = self.used, self.join_costs, self.joins
-        first = Cursor(np.zeros(6, np.int64), np.zeros(task.beam + 1), cuts.bias.copy(), *shared)
+        shared = np.zeros(kernel.TALLY_SIZE, np.int64), self.used, self.join_costs, self.joins
+        first = Cursor(np.zeros(3, np.int64), np.zeros(task.beam + 1), cuts.bias.copy(), *shared)
         self.task, self._cursors = task, [first]
         self._take(self._store.empty(resources, task.memories.masks.shape[1], len(cuts.bias), *self._scales))
         if task.marks_arcs:
@@ -105,44 +95,32 @@ class Direction:
             extend = partial(
                 kernel.extend, self.task, self._arcs, self.limits, cuts, ends, self.labels, self._buckets
             )
-            halts = self._share(extend, thread) if thread and len(self._cursors) > 1 else [extend(first)]
+            first.tally[HALTED] = 0
+            if thread and first.place[TICKS] >= _TICKS_TO_SHARE and first.place[kernel.LEVEL]:
+                halts = self._share(extend, thread)
+            else:
+                halts = [extend(first, _TICKS_TO_SHARE if thread else _TICKS_PER_CALL)]
             self.is_done = Halt.DONE in halts
             yield
             if self.is_done:
-                if task.beam:
-                    self._slope = _fall_by_reach(self._buckets, self.limits)
+                if is_sloped:
+                    self._slope = _fall_by_reach(self._buckets, self.limits, first.tally[LAST_LEVEL])
                 return
             for halt in {Halt.FULL, Halt.CROWDED}.intersection(halts):
                 self._take(self._store.enlarged(more_blocks=halt == Halt.FULL))
-            if (
-                thread
-                and len(self._cursors) == 1
-                and first.place[TICKS] > _TICKS_TO_SHARE * first.place[LEVEL]
-            ):
-                self._add_cursor()
 
-    def _add_cursor(self) -> None:
-        """From here on, each of two threads takes every other head, and every other free block."""
+    def _share(self, extend: Callable[[Cursor, int], Halt], thread: Executor) -> list[Halt]:
         first = self._cursors[0]
-        first.place[STRIDE] = 2
-        second = Cursor(first.place.copy(), first.costs.copy(), first.room.copy(), *first[3:])
-        second.place[[HEAD, NEXT_BLOCK]] += 1
-        second.place[TICKS] = 0
-        self._cursors.append(second)
-
-    def _share(self, extend: Callable[[Cursor], Halt], thread: Executor) -> list[Halt]:
-        """Go on with one level on both threads."""
-        first, second = self._cursors
-        other = thread.submit(extend, second)
+        if len(self._cursors) == 1:
+            # The margins keep the two threads' scratch off each other's cache lines.
+            own = (np.zeros(len(part) + 16, part.dtype)[8:-8] for part in first[:3])
+            self._cursors.append(Cursor(*own, *first[3:]))  # type: ignore[arg-type]
+        other = thread.submit(extend, self._cursors[1], _TICKS_PER_CALL)
         try:
-            halts = [extend(first)]
+            halt = extend(first, _TICKS_PER_CALL)
         finally:
-            others = [other.result()]
-        if min(first.place[HEAD], second.place[HEAD]) >= len(self.used):
-            last = max(first.place[LAST_LEVEL], second.place[LAST_LEVEL])
-            for head, place in enumerate((first.place, second.place), 1):
-                place[LEVEL], place[HEAD], place[LAST_LEVEL] = place[LEVEL] + 1, head, last
-        return halts + others
+            others = other.result()
+        return [halt, others]
 
     def _take(self, labels: Labels | None) -> None:
         if labels is None:
@@ -151,31 +129,19 @@ class Direction:
 
 
 @lean_kernel
-def _fall_by_reach(buckets: Buckets, limits: Limits) -> float:
+def _fall_by_reach(buckets: Buckets, limits: Limits, last_level: int) -> float:
     """By how much the cheapest labels of a vertex fall in cost for a unit of reach: a least-squares fit."""
     covariance = variance = 0.0
-    second = min(1, len(limits.totals) - 1)
     for vertex in range(1, buckets.least.shape[1]):
         count, xs, ys, squares, products = 0, 0.0, 0.0, 0.0, 0.0
-        for level in range(1, len(buckets.least)):
-            if (
-                buckets.end[level + 1, vertex] > buckets.end[level, vertex]
-                and buckets.least[level, vertex] < math.inf
-            ):
-                amounts, y = buckets.lightest[level, vertex], buckets.least[level, vertex]
-                x = reach(limits, amounts[0], amounts[second])
-                count, xs, ys, squares, products = (
-                    count + 1,
-                    xs + x,
-                    ys + y,
-                    squares + x * x,
-                    products + x * y,
-                )
+        for level in range(1, min(last_level + 1, len(buckets.least))):
+            if buckets.least[level, vertex] < math.inf:
+                x, y = reach(limits, buckets.lightest[level, vertex]), buckets.least[level, vertex]
+                count, xs, ys = count + 1, xs + x, ys + y
+                squares, products = squares + x * x, products + x * y
         if count > 1:
-            covariance, variance = (
-                covariance + products - xs * ys / count,
-                variance + squares - xs * xs / count,
-            )
+            covariance += products - xs * ys / count
+            variance += squares - xs * xs / count
     return max(0.0, -covariance / variance) if variance > 0 else 0.0
 
 

@@ -49,6 +49,9 @@ class Box(NamedTuple):
         """For duals that have far to go, but turn too often for their widths to grow."""
         return self._replace(widths=np.maximum(self.widths, factor * self.least_widths))
 
+    def narrowed(self, factor: float) -> "Box":
+        return self._replace(widths=factor * self.widths, least_widths=factor * self.least_widths)
+
     def widened(self, duals: Floats, unmet: Floats) -> "Box":
         """For when no column is missing, and only the box holds the duals back."""
         is_pushed = np.abs(unmet) > tolerances.ZERO

@@ -25,6 +25,7 @@ _FEW_CUTS = 4  # so few do not upset the duals
 _BEFORE_CAPACITY_CUTS = TailingOff(0.2, 1.0)
 _BEFORE_ALL_ELSE = TailingOff(0.06, 0.15)
 _STILL_RISING = 0.001  # the share of the gap that a round must close, where no tree follows
+_CLOSER = 0.3  # and the factor on the tail after each that does not, as the tail may hide the rise
 _WIDEST_GAP = 0.03  # a gap counts as no more than this share of the bound, so poor routes do not end the cuts
 _GAP_TO_FIX_AGAIN = 0.8  # of the gap at the last fixing
 _GAP_TO_TRY_AGAIN = 0.9  # the same for a last try before branching
@@ -47,6 +48,8 @@ class CutLoop:
         self._incumbent, self._has_tree, self._random = incumbent, has_tree, new_state(seed)
         self._parameters, self._use, network = run.parameters, run.parameters.use, run.network
         self._fixing_effort = 0.0
+        # Nothing but more cuts could use the rest of the time.
+        self._fills_time = not has_tree and run.is_large and run.budget.limit < math.inf
         self.least_open_bound: Callable[[], float] = lambda: math.inf  # of the other nodes
         self._packing_cuts = packing.packing_cuts(network) if self._use.packing_cuts else []
         self._packing_cuts += packing.duration_cuts(network) if self._use.duration_cuts else []
@@ -61,7 +64,7 @@ class CutLoop:
                 relaxation.master.add_columns(short_arcs(relaxation.run.network))
             self._offer(relaxation, self._solve(relaxation), improve=True)
             return
-        patience = self._parameters.cuts.slow_rounds_at_root if is_root else 1
+        patience = self._parameters.cuts.slow_rounds_at_root * (1 + self._fills_time) if is_root else 1
         new_cuts: list[Row] = []
         load = 0.0
         while not relaxation.is_pruned:
@@ -75,6 +78,7 @@ class CutLoop:
             gain = relaxation.bound - relaxation.last_round_bound
             is_slow = gain <= self._least_gain(relaxation, earlier_load, load) * _gap(relaxation)
             is_costly = self._use.weighed_cuts and relaxation.is_pricing_dear and load > 2 * earlier_load
+            is_costly &= not self._fills_time
             relaxation.slow_rounds += patience if has_shed or (is_slow and is_costly) else is_slow
             relaxation.last_round_bound = relaxation.bound
             relaxation.master.drop_rows(relaxation.master.slack_cuts())
@@ -107,8 +111,8 @@ class CutLoop:
         doubling that they cause.
         """
         cuts = self._parameters.cuts
-        if not self._has_tree and relaxation.run.is_large and relaxation.run.budget.limit < math.inf:
-            return _STILL_RISING  # nothing else would use the time
+        if self._fills_time:
+            return _STILL_RISING
         if relaxation.is_enumerated:
             return 2 * cuts.slow_round  # in pools a node is cheap
         if not (self._use.weighed_cuts and earlier_load and relaxation.is_pricing_dear):
@@ -126,7 +130,8 @@ class CutLoop:
     def _solve(self, relaxation: Relaxation) -> LpSolution:
         """Capacity cuts and larger neighbourhoods are cheap, so they do not wait for the LP to converge."""
         run, master, gap = relaxation.run, relaxation.master, _gap(relaxation)
-        tail = _BEFORE_ALL_ELSE._replace(value=_BEFORE_ALL_ELSE.value * gap)
+        closer = _CLOSER**relaxation.slow_rounds if self._fills_time else 1.0
+        tail = TailingOff(_BEFORE_ALL_ELSE.value * gap * closer, _BEFORE_ALL_ELSE.unmet * closer)
         rounds_left = self._parameters.cuts.capacity_rounds if self._use.capacity_cuts else 0
         due_below = _BEFORE_CAPACITY_CUTS.value * gap
 
@@ -209,7 +214,7 @@ class CutLoop:
         run, master = relaxation.run, relaxation.master
         cuts: list[Row] = []
         for labeler, pool in zip(run.paths.labelers, relaxation.pools, strict=True):
-            is_easy = labeler.tuning.exact_work < self._parameters.pricing.hard_pricing
+            is_easy = self._fills_time or labeler.tuning.exact_work < self._parameters.pricing.hard_pricing
             if self._use.rank1_cuts and (is_easy or pool is not None):
                 with run.statistics.timing("separation"):
                     cuts += separate_rank1_cuts(

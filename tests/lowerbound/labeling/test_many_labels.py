@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import vrpb_or as vr
+from vrpb_or.checker import keeps_rules
 from vrpb_or.lowerbound.labeling import passes, sweeps
 from vrpb_or.lowerbound.labeling.graph import Search, SideGraph
 from vrpb_or.lowerbound.labeling.guide import NO_GUIDE
@@ -75,7 +76,7 @@ def test_one_thread_and_two_find_every_minimum(customers, capacity, monkeypatch)
             found, labeler = search(instance, costs, thread=helper)
             assert found.least.min() == pytest.approx(expected.min())
             assert (found.least <= expected + 1e-6).all()
-            assert all(vr.checker.keeps_rules(instance, path) for path in walks.to_lists(found.paths))
+            assert all(keeps_rules(instance, path) for path in walks.to_lists(found.paths))
             assert len(labeler._outward._cursors) == (2 if helper else 1)
     assert customers > 12 or labeler._outward.labels.filled.max() > 256
 
