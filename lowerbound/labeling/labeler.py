@@ -97,7 +97,7 @@ class Labeler:
     def note_runaway(self) -> None:
         """The beams have missed something, or the guide misleads."""
         self._widen(_WIDENING_AFTER_RUNAWAY)
-        self._passes.guide.switch()
+        self._passes.note_runaway()
 
     def _widen(self, factor: float) -> None:
         self._widening = min(_MOST_WIDENING, max(1.0, factor * self._widening))

@@ -21,8 +21,11 @@ from vrpb_or.runtime.budget import Budget, Stopped
 
 _RUNAWAY = 2.0  # the outward sweep's work over the inward one's, from which it seeks only the cheapest paths
 _GUIDE_RUNAWAY = 4.0  # the same ratio, from which a relaxed search is given up
-_GUIDE_BALANCE = 2  # and the ratio towards which its meeting point moves,
+_GUIDE_SHARE = 0.7  # if it has also taken this share of the latest exact search's work
+_GUIDE_BALANCE = 2  # the ratio towards which its meeting point moves,
 _GUIDE_PACE = 0.06  # at this pace
+_LEAST_GUIDED_SHARE = 0.33  # of the reach, for inward labels: a search may yet have to do without its guide
+_RUNAWAY_PACE = 0.1  # at which the meeting point moves after an exact search was given up
 _CLEAR_WIN = 0.7  # of a search's work, within which another guide must do it to take over
 
 
@@ -96,7 +99,8 @@ class Passes:
         second = self.sweep(
             self.outward, task._replace(margin=math.inf), graph, wanted, ends, resources, patience
         )
-        if is_pricing or (task.beam and self.tuning.exact_work == math.inf):
+        is_at_floor = relaxed and second < first and self.tuning.inward_share < _LEAST_GUIDED_SHARE
+        if (is_pricing and not is_at_floor) or (task.beam and self.tuning.exact_work == math.inf):
             self.tuning.inward_share = balanced(self.tuning.inward_share, first, second)
         return self._work - began
 
@@ -105,12 +109,21 @@ class Passes:
         task, graph = task._replace(forgets_from=-1.0), graph._replace(cuts=graph.cuts.first(1))
         half, whole = (task._replace(limit=s * self.full_reach) for s in (self.guide.inward_share, math.inf))
         first = self.sweep(self.inward, half, graph, self.all_arcs, None, resources)
-        ends, most = self.inward.as_completions(), _GUIDE_RUNAWAY * first
+        ends, latest = self.inward.as_completions(), self.tuning.expected_exact_work
+        most = max(_GUIDE_RUNAWAY * first, _GUIDE_SHARE * latest)
         second = self.sweep(self.outward, whole, graph, self.all_arcs, ends, resources, most_work=most)
         self.guide.inward_share = balanced(
             self.guide.inward_share, _GUIDE_BALANCE * first, second, _GUIDE_PACE
         )
         return self.outward.as_completions() if self.outward.is_done else None
+
+    def note_runaway(self) -> None:
+        """The guide misleads, unless its own search was given up and it had no say."""
+        if self.guide.choice == NO_GUIDE or self.inward.task.forgets_from < math.inf:
+            self.guide.switch()
+        self.tuning.inward_share = balanced(
+            self.tuning.inward_share, self.inward.work, self.outward.work, _RUNAWAY_PACE
+        )
 
     def hold_contest(self, task: Task, graph: SideGraph, resources: int, work: int) -> None:
         """Repeat an exact search under another guide, which takes over if it needs clearly less work."""

@@ -35,6 +35,7 @@ class Direction:
         size = len(by_nearness)
         self._by_nearness, self._is_inward, self._store = by_nearness, is_inward, Store(size, memory, slots)
         self.used, self.joins = np.zeros((size, size), np.bool_), np.zeros((2, size), np.int64)
+        self._cursors: list[Cursor] = []
         arcs, first = size * size, np.empty(size + 2, np.int64)
         self._arcs = Arcs(first, np.empty(arcs, np.uint64), np.empty(arcs), np.empty(arcs, np.int64), first)
 
@@ -96,7 +97,7 @@ class Direction:
                 kernel.extend, self.task, self._arcs, self.limits, cuts, ends, self.labels, self._buckets
             )
             first.tally[HALTED] = 0
-            if thread and first.place[TICKS] >= _TICKS_TO_SHARE and first.place[kernel.LEVEL]:
+            if thread and first.place[TICKS] > _TICKS_TO_SHARE:
                 halts = self._share(extend, thread)
             else:
                 halts = [extend(first, _TICKS_TO_SHARE if thread else _TICKS_PER_CALL)]
@@ -113,8 +114,8 @@ class Direction:
         first = self._cursors[0]
         if len(self._cursors) == 1:
             # The margins keep the two threads' scratch off each other's cache lines.
-            own = (np.zeros(len(part) + 16, part.dtype)[8:-8] for part in first[:3])
-            self._cursors.append(Cursor(*own, *first[3:]))  # type: ignore[arg-type]
+            own = [np.zeros(len(part) + 16, part.dtype)[8:-8] for part in first[:3]]
+            self._cursors.append(Cursor._make([*own, *first[3:]]))
         other = thread.submit(extend, self._cursors[1], _TICKS_PER_CALL)
         try:
             halt = extend(first, _TICKS_PER_CALL)

@@ -34,8 +34,7 @@ _VISITS_PER_ROUND = 2.5  # it takes more to visit each customer so often
 _LARGE_SIDE = 120  # vertices, beyond which the visits grow with the side, as each LP solve gets dear,
 _MOST_VISITS = 8.0  # up to so many
 _MOST_OVERLAP = 18.0  # how many of the round's earlier columns may visit a new one's customers, on average
-_PATIENCE = 3  # times its last work, after which an exact search that was not asked for is given up
-_GIVING_WAY = 3.0  # and after which one that was asked for gives way to a beam
+_PATIENCE = 3  # times its last work, after which an exact search gives way to a beam
 _RETRY_MARGIN = 2  # an enumeration needs this many times the room in which the last one failed
 _EFFORT_PER_PATH = 1e-6
 _UNFORESEEN = 3  # an enumeration without a forecast gets this many times less room
@@ -94,37 +93,31 @@ class PathPricer(ABC):
         self, labeler: Labeler, pool: Pool | None, graph: SideGraph, search: Search, allowance: float
     ) -> Found:
         if pool is None:
-            harder = (
-                Search.EXACT if self.is_bound_wanted else labeler.tuning.hardest_within(allowance, search)
-            )
-            if harder == Search.EXACT > search:
-                # It was cheap under other duals. If it is not now, it is not needed either.
-                patience = _PATIENCE * labeler.tuning.expected_exact_work + allowance
-                with suppress(PricingTooHard):
-                    return labeler.price(graph, harder, min(patience, self.most_work))
-                harder = min(Search.WIDE, labeler.tuning.hardest_within(allowance, search))
-            if harder == Search.EXACT and (found := self._exact_or_wider(labeler, graph)):
-                return found
-            return labeler.price(graph, harder, self.most_work)
+            return self._label(labeler, graph, search, allowance)
         if self.is_bound_wanted or pool.work(graph, Search.EXACT) <= allowance:
             search = Search.EXACT
         self._means.statistics.effort += EFFORT_PER_WORK * pool.work(graph, search)
         return pool.price(graph, search)
 
-    def _exact_or_wider(self, labeler: Labeler, graph: SideGraph) -> Found | None:
-        """An exact search that runs away gives way to a wider beam. None if that finds no path either.
+    def _label(self, labeler: Labeler, graph: SideGraph, search: Search, allowance: float) -> Found:
+        """An exact search that runs away gives way to a beam. If it was asked for, that must find a path.
 
         Duals make a search run away while columns that would calm them are missing.
         """
-        parameters, work = self._means.parameters, labeler.tuning.expected_exact_work
-        patience = max(_GIVING_WAY * work, parameters.pricing.giving_way_from)
-        if not parameters.use.giving_way or patience >= self.most_work:
-            return None
-        with suppress(PricingTooHard):
-            return labeler.price(graph, Search.EXACT, patience)
-        labeler.note_runaway()
-        found = labeler.price(graph, Search.WIDE)
-        return found if len(found.paths) else None
+        parameters, tuning = self._means.parameters, labeler.tuning
+        harder = Search.EXACT if self.is_bound_wanted else tuning.hardest_within(allowance, search)
+        patience, is_needed = _PATIENCE * tuning.expected_exact_work, search == Search.EXACT
+        patience = max(patience, parameters.pricing.giving_way_from) if is_needed else patience + allowance
+        may_give_way = not is_needed or (parameters.use.giving_way and patience < self.most_work)
+        if harder == Search.EXACT and may_give_way:
+            with suppress(PricingTooHard):
+                return labeler.price(graph, harder, min(patience, self.most_work))
+            if not is_needed:
+                return labeler.price(graph, min(Search.WIDE, tuning.hardest_within(allowance, search)))
+            labeler.note_runaway()
+            if len((found := labeler.price(graph, Search.WIDE)).paths):
+                return found
+        return labeler.price(graph, harder, self.most_work)
 
     def _fix_side(
         self, node: Subproblem, index: int, graph: SideGraph, gap: float, most_paths: int

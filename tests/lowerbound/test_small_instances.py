@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import vrpb_or as vr
+from vrpb_or.lowerbound import policies
 from vrpb_or.lowerbound.master.box import Box
 from vrpb_or.lowerbound.parameters import tuned
 
@@ -32,6 +33,21 @@ def test_each_changes_the_work_and_neither_lobnd_nor_the_optimum(usual, changed,
         assert after.cost == pytest.approx(optimum) and vr.verify(instance, path).optimal
         acted += any(after.details[key] != before.details[key] for key in ("nodes", "simplex_iterations"))
     assert acted
+
+
+def test_a_narrowed_box_keeps_the_optimum_and_lobnd(tmp_path, tune, monkeypatch):
+    calls, narrowed, path = [], Box.narrowed, tmp_path / "proof.json"
+    monkeypatch.setattr(Box, "narrowed", lambda box, factor: calls.append(factor) or narrowed(box, factor))
+    monkeypatch.setattr(policies, "_STANDSTILL", 1.0)
+    tune(box_width=20.0)
+    for instance in (tiny_variant(seed, customers=7) for seed in range(3000, 3020)):
+        if (optimum := variant_optimum(instance)) is not None:
+            with tuned(narrowed_box=False):
+                lobnd = vr.lower_bound(instance).value
+            assert vr.lower_bound(instance).value == pytest.approx(lobnd, rel=1e-7, abs=1e-6)
+            assert vr.solve_exact(instance, certificate=path).cost == pytest.approx(optimum)
+            assert vr.verify(instance, path).optimal
+    assert calls
 
 
 def test_a_hastened_box_keeps_the_optimum(tmp_path, tune, monkeypatch):

@@ -1,4 +1,4 @@
-"""Counters that kernels on several threads share. What a thread wrote before it counts, the others see after."""
+"""Counters that kernels on several threads share. Who reads a count sees all that was written before it."""
 
 from typing import Any
 

@@ -73,7 +73,7 @@ def test_pricing_that_does_not_fit_sheds_cuts_and_neighbours(most_cuts, monkeypa
 
 def test_an_exact_search_that_gives_way_at_once_still_proves_the_optimum(monkeypatch, tmp_path):
     runaways, note = [], Labeler.note_runaway
-    monkeypatch.setattr(paths, "_GIVING_WAY", 0.5)
+    monkeypatch.setattr(paths, "_PATIENCE", 0.5)
     monkeypatch.setattr(Labeler, "note_runaway", lambda labeler: runaways.append(note(labeler)))
     prove_all_with_certificates(RANK1_ALONE | {"giving_way_from": 0, "heuristic_pricing": False}, tmp_path)
     assert len(runaways) >= 30
