@@ -69,6 +69,7 @@ if TYPE_CHECKING:
     from vrpb_or.results import SolveResult as SolveResult
     from vrpb_or.results import Status as Status
     from vrpb_or.rules import Rules as Rules
+    from vrpb_or.vehicles import VehicleType as VehicleType
 
 
 def _public_homes() -> dict[str, str]:

@@ -2,24 +2,25 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from vrpb_or.errors import InputError
-from vrpb_or.instance import Instance
+from vrpb_or.assignment import cheapest_assignment, keeps_limits, route_limits
+from vrpb_or.errors import InputError, require_whole
+from vrpb_or.instance import Instance, type_views
 from vrpb_or.results import Result
 from vrpb_or.schedules import Schedule, finite, schedule_of, side_loads
-from vrpb_or.solution import Routes, RoutesLike, as_routes, driven_arcs, routes_cost
-from vrpb_or.support import CLASSIC, DEGREES, ROUNDINGS, RULES_0_2, require_support, unsupported
+from vrpb_or.solution import Routes, RoutesLike, as_routes, driven_arcs, routes_cost, stated_types
+from vrpb_or.support import CLASSIC, DEGREES, ROUNDINGS, RULES_0_3, require_support, unsupported
 from vrpb_or.values.quantities import plain_number, quantity_text
 from vrpb_or.values.slack import accepted_length, accepted_windows, as_text
 
-CHECKED_RULES = RULES_0_2 | ROUNDINGS
+CHECKED_RULES = RULES_0_3
 
 
 @dataclass(frozen=True)
@@ -41,17 +42,23 @@ class Violation:
 
 @dataclass(frozen=True, kw_only=True)
 class CheckResult(Result):
-    """`cost` is None when a route names a customer that does not exist, or drives an infinite distance."""
+    """`cost` is None when a route names a customer that does not exist, or drives an infinite distance.
+
+    `vehicle_types` has the index of each route's type, where there are several.
+    """
 
     cost: float | None
     violations: tuple[Violation, ...]
+    vehicle_types: list[int] | None = None
     _routes: Routes = field(default_factory=list, repr=False, compare=False)
 
     @cached_property
     def schedules(self) -> tuple[Schedule, ...]:
         """The times and loads along each route that is not empty."""
-        numbered = enumerate(self._routes, 1)
-        return tuple(schedule_of(self.instance, route, number) for number, route in numbered if route)
+        numbered = enumerate(zip(self._routes, self.vehicle_types or [0] * len(self._routes), strict=True), 1)
+        return tuple(
+            schedule_of(self.instance, route, number, kind) for number, (route, kind) in numbered if route
+        )
 
     @property
     def feasible(self) -> bool:
@@ -69,6 +76,8 @@ class CheckResult(Result):
         """By default it holds the `schedules` where the instance goes beyond the classic problem."""
         violations = [asdict(violation) for violation in self.violations]
         verdict: dict[str, Any] = {"feasible": self.feasible, "cost": self.cost, "violations": violations}
+        if self.vehicle_types is not None:
+            verdict["vehicle_types"] = self.vehicle_types
         if is_variant(self.instance) if schedules is None else schedules:
             verdict["schedules"] = [schedule.to_dict() for schedule in self.schedules]
         return super().to_dict() | verdict
@@ -79,22 +88,73 @@ def is_variant(instance: Instance) -> bool:
     return bool(unsupported(instance, CLASSIC | ROUNDINGS | DEGREES | {"barred_arcs"}))
 
 
-def check(instance: Instance, routes: RoutesLike) -> CheckResult:
-    """Every rule that the routes break, and their true cost. An empty route is an unused vehicle."""
+def check(instance: Instance, routes: RoutesLike, vehicle_types: Iterable[int] | None = None) -> CheckResult:
+    """Every rule that the routes break, and their true cost. An empty route is an unused vehicle.
+
+    `vehicle_types` has the index of each route's type. Without it, and unless the routes were read from a
+    file that names their types, the cheapest feasible assignment is taken.
+    """
     require_support(instance, "the checker", CHECKED_RULES)
-    routes = as_routes(routes)
-    violations = [*_visit_violations(instance, routes), *_fleet_violations(instance, routes)]
+    routes, views = as_routes(routes), type_views(instance)
     known = [[c for c in route if 1 <= c <= instance.num_customers] for route in routes]
-    for number, route in enumerate(known, 1):
-        violations += _route_violations(instance, route, number) if route else []
-    cost = finite(routes_cost(instance, routes)) if known == routes else None
-    return CheckResult(instance=instance, seconds=0.0, cost=cost, violations=tuple(violations), _routes=known)
+    stated = stated_types(routes) if vehicle_types is None else vehicle_types
+    types = (
+        _cheapest_types(instance, known) if stated is None else _checked_types(instance, stated, len(routes))
+    )
+    used = [kind for route, kind in zip(routes, types, strict=True) if route]
+    violations = [*_visit_violations(instance, routes), *_fleet_violations(instance, used)]
+    for number, (route, kind) in enumerate(zip(known, types, strict=True), 1):
+        violations += _route_violations(views[kind], route, number) if route else []
+    return CheckResult(
+        instance=instance,
+        seconds=0.0,
+        cost=finite(routes_cost(instance, routes, types)) if known == routes else None,
+        violations=tuple(violations),
+        vehicle_types=types if len(views) > 1 else None,
+        _routes=known,
+    )
 
 
-def keeps_rules(instance: Instance, route: list[int]) -> bool:
+def keeps_rules(instance: Instance, route: list[int], vehicle_type: int = 0) -> bool:
     """Whether this route, of one or more known customers, breaks no rule by itself."""
     require_support(instance, "the checker", CHECKED_RULES)
-    return len(set(route)) == len(route) and not any(_route_violations(instance, route, 1))
+    view = type_views(instance)[vehicle_type]
+    if instance.has_types and view.side_loads[:, route].sum(axis=1).max() > view.load_limit:
+        return False  # the usual reason for a type, and the quickest to find
+    return len(set(route)) == len(route) and not any(_route_violations(view, route, 1))
+
+
+def _checked_types(instance: Instance, stated: Iterable[int], routes: int) -> list[int]:
+    if not isinstance(stated, Iterable):
+        raise InputError(f"vehicle_types must be a list with the index of each route's type, not {stated!r}")
+    types, last = (
+        [require_whole("a vehicle type's index", kind) for kind in stated],
+        len(instance.vehicle_types) - 1,
+    )
+    if len(types) != routes:
+        raise InputError(f"vehicle_types has {len(types)} entries, but there are {routes} routes")
+    if max(types, default=0) > last:
+        raise InputError(f"there is no vehicle type {max(types)}: they count from 0, and the last is {last}")
+    return types
+
+
+def _cheapest_types(instance: Instance, routes: Routes) -> list[int]:
+    """If no assignment is feasible, one under which few routes break a rule. An empty route gets type 0."""
+    kinds, driven = range(len(instance.vehicle_types)), [route for route in routes if route]
+    if len(kinds) == 1 or not driven:
+        return [0] * len(routes)
+    costs = np.array([[routes_cost(instance, [route], [kind]) for kind in kinds] for route in driven])
+    fits, limits = cache(lambda row, kind: keeps_rules(instance, driven[row], kind)), route_limits(instance)
+    ranks = costs.argsort(axis=1, kind="stable").tolist()
+    chosen = [
+        next((kind for kind in ranked if fits(row, kind)), ranked[0]) for row, ranked in enumerate(ranks)
+    ]
+    if not keeps_limits(chosen, limits):
+        breaks = ~np.array([[fits(row, kind) for kind in kinds] for row in range(len(driven))])
+        slight = np.minimum(costs / (costs.max(where=costs < np.inf, initial=1) * 2 * len(driven)), 0.5)
+        feasible = cheapest_assignment(np.where(breaks, np.inf, costs), limits)
+        chosen = feasible or cheapest_assignment(breaks + slight, limits) or chosen
+    return [chosen.pop(0) if route else 0 for route in routes]
 
 
 def _visit_violations(instance: Instance, routes: Routes) -> Iterator[Violation]:
@@ -117,14 +177,15 @@ def _visit_violations(instance: Instance, routes: Routes) -> Iterator[Violation]
             yield Violation("repeated_customer", message, numbers[1], customer)
 
 
-def _fleet_violations(instance: Instance, routes: Routes) -> Iterator[Violation]:
-    fleet, vehicles = instance.rules.fleet, instance.rules.vehicles
-    used = sum(1 for route in routes if route)
-    if fleet == "free" or vehicles is None:
-        return
-    if used > vehicles or (fleet == "exact" and used < vehicles):
-        wanted = "exactly" if fleet == "exact" else "at most"
-        yield Violation("fleet", f"the number of routes is {used}, but must be {wanted} {vehicles}")
+def _fleet_violations(instance: Instance, types: list[int]) -> Iterator[Violation]:
+    """`types` are those of the routes that are not empty."""
+    fleet = instance.rules.fleet
+    for index, kind in enumerate(instance.vehicle_types if fleet != "free" else ()):
+        used, count = types.count(index), kind.count
+        if count is not None and (used > count or (fleet == "exact" and used < count)):
+            wanted = "exactly" if fleet == "exact" else "at most"
+            which = f" of vehicle type {index} ({kind})" if instance.has_types else ""
+            yield Violation("fleet", f"the number of routes{which} is {used}, but must be {wanted} {count}")
 
 
 def _route_violations(instance: Instance, route: list[int], number: int) -> Iterator[Violation]:

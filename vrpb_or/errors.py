@@ -14,6 +14,10 @@ class UnsupportedRuleError(InputError):
     """A method, engine, writer or checker cannot take one of the instance's rules. The message names both."""
 
 
+class NoSingleValueError(UnsupportedRuleError, AttributeError):
+    """An attribute has no one right value on this instance. The message names the attribute to use."""
+
+
 class UnwrittenCertificateError(InputError):
     """A run has ended with `result`, but its certificate could not be written."""
 

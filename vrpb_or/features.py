@@ -22,6 +22,7 @@ class Feature(NamedTuple):
     cut: Callable[[Any, list[int]], Any] = lambda value, nodes: value  # its value for these nodes alone
     shown: Callable[[Any], str] | None = None  # from the Rules to its words on the Rules line, if others
     read: Callable[[Any], Any] | None = None  # from the Instance, if no attribute or rule has the name
+    plain: Callable[[Any], Any] = lambda value: value  # its value as JSON, unless it is an array
 
     def value(self, instance: Any) -> Any:
         if self.read:
@@ -44,8 +45,32 @@ def _has_barred_arcs(instance: Any) -> bool:
     return any(arcs is not None and arcs.max() == np.inf for arcs in (instance.matrix, instance.durations))
 
 
+def _one_quantity(name: str) -> Callable[[Any], Any]:
+    return lambda instance: None if instance.has_both_quantities else getattr(instance, name)
+
+
+def _both_quantities(name: str) -> Feature:
+    return Feature(
+        name,
+        "further",
+        "customers with both a delivery and a pickup",
+        cut=_by_node,
+        read=lambda instance: getattr(instance, name) if instance.has_both_quantities else None,
+        plain=lambda amounts: list(map(str, amounts)),
+    )
+
+
+def _types(rules: Any) -> str:
+    return f"vehicle types [{'; '.join(map(str, rules.vehicle_types))}]"
+
+
 def _fleet(rules: Any) -> str:
+    if rules.vehicle_types and rules.fleet != "free":
+        return f"{'exactly' if rules.fleet == 'exact' else 'at most'} each type's count"
+    if rules.vehicles is None:
+        return "free fleet"
     routes = f"{rules.vehicles} {'route' if rules.vehicles == 1 else 'routes'}"
+    routes += " at each depot" if rules.num_depots > 1 else ""
     return {"exact": f"exactly {routes}", "at-most": f"at most {routes}", "free": "free fleet"}[rules.fleet]
 
 
@@ -70,13 +95,19 @@ FEATURES = [
     Feature("name", "label"),
     Feature("depot_node", "label", cut=lambda value, nodes: 1),
     Feature("batch_index", "label", cut=lambda value, nodes: None),
-    Feature("quantities", "classic", "quantities", cut=_by_node),
-    Feature("is_backhaul", "classic", "kinds", cut=_by_node),
+    Feature("quantities", "classic", "quantities", cut=_by_node, read=_one_quantity("quantities")),
+    Feature("is_backhaul", "classic", "kinds", cut=_by_node, read=_one_quantity("is_backhaul")),
     Feature("coordinates", "classic", "coordinates", cut=_by_node),
     Feature("distances", "classic", "a distance matrix", cut=_by_arc, read=lambda instance: instance.matrix),
     Feature("fleet", "classic", "the fleet rule {}", shown=_fleet),
     Feature("vehicles", "classic", "a number of vehicles", shown=lambda rules: ""),
-    Feature("capacity", "classic", "a capacity", shown=lambda r: f"capacity {quantity_text(r.capacity)}"),
+    Feature(
+        "capacity",
+        "classic",
+        "a capacity",
+        shown=lambda r: f"capacity {quantity_text(r.capacity)}",
+        read=lambda instance: vars(instance.rules)["capacity"],
+    ),
     Feature("allow_backhaul_only", "classic", "a rule on backhaul-only routes", shown=_backhaul_only),
     Feature("rounding", "classic", "the rounding {}", shown=lambda r: f"distances {_ROUNDINGS[r.rounding]}"),
     Feature("latest_times", "derived", "time windows", False, read=lambda instance: instance.is_timed),
@@ -89,5 +120,16 @@ FEATURES = [
     Feature("service_times", "further", "service times", cut=_by_node),
     Feature("durations", "further", "travel times", cut=_by_arc),
     Feature("speed", "further", "a speed"),
+    _both_quantities("deliveries"),
+    _both_quantities("pickups"),
+    Feature("num_depots", "further", "several depots", 1, shown=lambda rules: f"{rules.num_depots} depots"),
+    Feature(
+        "vehicle_types",
+        "further",
+        "vehicle types",
+        shown=_types,
+        read=lambda instance: instance.rules.vehicle_types,
+        plain=lambda types: [kind.to_dict() for kind in types],
+    ),
     Feature("barred_arcs", "derived", "barred arcs", False, read=_has_barred_arcs),
 ]

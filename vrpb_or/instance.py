@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from fractions import Fraction
 from functools import cached_property
@@ -13,23 +13,24 @@ from numpy.typing import ArrayLike
 
 from vrpb_or.arrays import Bools, Floats, Ints
 from vrpb_or.display import Pictured
-from vrpb_or.errors import InputError, InputWarning, require_number, require_whole
+from vrpb_or.errors import InputError, InputWarning, NoSingleValueError, require_number, require_whole
 from vrpb_or.features import FEATURES
-from vrpb_or.rules import Fleet, Order, Rounding, Rules
+from vrpb_or.rules import Fleet, Order, Rounding, Rules, types_of, vehicle_rules_of, with_capacities
+from vrpb_or.values.demands import checked_demands
 from vrpb_or.values.globe import CoordinateSystem, great_circle
 from vrpb_or.values.node_data import MAX_MAGNITUDE as MAX_MAGNITUDE
 from vrpb_or.values.node_data import (
-    checked_amounts,
-    checked_kinds,
     checked_matrix,
     checked_points,
     checked_services,
     checked_windows,
+    depot_nodes,
     frozen,
 )
 from vrpb_or.values.quantities import Quantity, exact_quantity, integer_loads
 from vrpb_or.values.rounding import rounded
 from vrpb_or.values.shares import describe_fractions, meant_fractions
+from vrpb_or.vehicles import VehicleType
 
 Kind: TypeAlias = Literal["depot", "linehaul", "backhaul"]
 _CELLS_AT_ONCE = 100_000  # so that the steps of a large matrix stay in the cache
@@ -43,7 +44,7 @@ class Digits(NamedTuple):
 
 
 class Instance(Pictured):
-    """A depot, its customers and the rules. Node 0 is the depot; customers are 1 to n.
+    """Depots, customers and the rules. Node 0 is a depot; customers are 1 to n; other depots come last.
 
     `quantities` and `is_backhaul` have one entry per node, the depot's first. Give `coordinates`
     (n + 1 by 2), `distances` (n + 1 by n + 1, from row to column) or both; with both, the matrix
@@ -52,6 +53,11 @@ class Instance(Pictured):
     The fleet is `exact` if `vehicles` is given and `free` otherwise. `depot_node` is the depot's
     place, from 1, in the file that the instance came from; only LKH tours need it. `batch_index` is
     its place in a batch file, by which its solution is found in another.
+
+    `deliveries` and `pickups` may take the place of `quantities` and `is_backhaul`. A customer with both
+    counts as a linehaul, and needs mixed `order`. `vehicle_types` may take the place of `capacity` and
+    `vehicles`. With them or with several depots the fleet is `at-most` by default, and a plain `vehicles`
+    counts for each depot.
 
     Floats that look like rounded fractions, such as 0.16666666666666666, are taken for those fractions
     with a warning, unless `exact_quantities` is set.
@@ -65,7 +71,9 @@ class Instance(Pictured):
     depot_node: int
     batch_index: int | None
     rules: Rules
-    quantities: tuple[Fraction, ...]
+    deliveries: tuple[Fraction, ...]
+    pickups: tuple[Fraction, ...]
+    has_both_quantities: bool  # at some customer
     digits: Digits | None
     is_backhaul: Bools
     coordinates: Floats | None
@@ -74,15 +82,19 @@ class Instance(Pictured):
     service_times: Floats | None
     durations: Floats | None  # the travel times as given
     speed: float | None
-    loads: Ints  # the quantities as exact integers, for solvers
-    load_limit: int  # the capacity on the scale of `loads`
+    side_loads: Ints  # [delivery or pickup, node]: the quantities as exact integers, for solvers
+    load_limits: Ints  # each vehicle type's capacity on that scale
 
     def __init__(
         self,
         *,
-        quantities: Iterable[Quantity],
-        is_backhaul: ArrayLike,
-        capacity: Quantity,
+        quantities: Iterable[Quantity] | None = None,
+        is_backhaul: ArrayLike | None = None,
+        capacity: Quantity | None = None,
+        deliveries: Iterable[Quantity] | None = None,
+        pickups: Iterable[Quantity] | None = None,
+        num_depots: int = 1,
+        vehicle_types: Iterable[VehicleType | Mapping[str, Any]] | None = None,
         coordinates: ArrayLike | None = None,
         distances: ArrayLike | None = None,
         vehicles: int | None = None,
@@ -105,17 +117,25 @@ class Instance(Pictured):
     ) -> None:
         if time_windows is False:  # as `**vars(rules)` gives it
             time_windows = None
-        if fleet is None:
-            fleet = "free" if vehicles is None else "exact"
-        room, digits = exact_quantity("the capacity", capacity), None
-        amounts, are_floats = checked_amounts(quantities)
-        if are_floats and not exact_quantities and (meant := meant_fractions([room, *amounts])):
-            message = describe_fractions([room, *amounts], meant, "exact_quantities=True")
-            warnings.warn(message, InputWarning, stacklevel=2)
-            digits, room, amounts = Digits(room, amounts), meant[0], tuple(meant[1:])
-        given: dict[str, Any] = locals() | {"capacity": room, "time_windows": time_windows is not None}
+        num_depots, digits = require_whole("num_depots", num_depots, 1), None
+        demands = checked_demands(quantities, is_backhaul, deliveries, pickups, num_depots)
+        vehicle_rules = vehicle_rules_of(capacity, vehicles, fleet, vehicle_types, num_depots)
+        given: dict[str, Any] = locals() | vehicle_rules | {"time_windows": time_windows is not None}
         rules = Rules(**{field.name: given[field.name] for field in fields(Rules)})
-        size = len(amounts)
+        rooms = [kind.capacity for kind in types_of(rules)]
+        written = [*rooms, *demands.amounts]
+        if demands.are_floats and not exact_quantities and (meant := meant_fractions(written)):
+            warnings.warn(
+                describe_fractions(written, meant, "exact_quantities=True"), InputWarning, stacklevel=2
+            )
+            if not (demands.both or rules.vehicle_types):
+                digits = Digits(rooms[0], demands.amounts)
+            rooms, demands = meant[: len(rooms)], demands._replace(amounts=tuple(meant[len(rooms) :]))
+            rules = with_capacities(rules, rooms)
+        size = len(demands.is_backhaul)
+        if demands.both and rules.order == "strict":
+            cause = f"customer {demands.both[0]} has both a delivery and a pickup"
+            raise InputError(f'{cause}, which needs order="mixed" (--order mixed), not strict')
         if coordinates is None and distances is None:
             raise InputError("an instance needs coordinates or distances")
         if require_whole("depot_node", depot_node, 1) > size:
@@ -124,23 +144,28 @@ class Instance(Pictured):
             raise InputError(f"route_cost must be at most {MAX_MAGNITUDE:g}, not {route_cost}")
         if durations is not None and speed is not None:
             raise InputError("travel times come from durations or from a speed, so give only one of them")
-        loads, load_limit = integer_loads(amounts, rules.capacity)
+        deliveries, pickups = demands.by_side()
+        loads, load_limits = integer_loads(deliveries + pickups, rooms)
         self.__dict__.update(
             name=str(name),
             depot_node=int(depot_node),
             batch_index=None if batch_index is None else require_whole("batch_index", batch_index),
             rules=rules,
-            quantities=amounts,
+            deliveries=deliveries,
+            pickups=pickups,
+            has_both_quantities=bool(demands.both),
             digits=digits,
-            is_backhaul=checked_kinds(is_backhaul, size),
+            is_backhaul=demands.is_backhaul,
             coordinates=None if coordinates is None else checked_points(coordinates, size, coordinate_system),
             matrix=None if distances is None else checked_matrix("distances", distances, size),
             time_windows=None if time_windows is None else checked_windows(time_windows, size),
-            service_times=None if service_times is None else checked_services(service_times, size),
+            service_times=None
+            if service_times is None
+            else checked_services(service_times, size, num_depots),
             durations=None if durations is None else checked_matrix("durations", durations, size),
             speed=None if speed is None else require_number("speed", speed, positive=True),
-            loads=frozen(np.array(loads, np.int64)),
-            load_limit=load_limit,
+            side_loads=frozen(np.array(loads, np.int64).reshape(2, size)),
+            load_limits=frozen(np.array(load_limits, np.int64)),
         )
 
     def with_rules(
@@ -173,7 +198,7 @@ class Instance(Pictured):
         return _rebuild(arguments, digits)
 
     def subset(self, customers: Iterable[int]) -> "Instance":
-        """The depot and these customers, numbered anew in this order. The rules and the fleet stay."""
+        """The depots and these customers, numbered anew in this order. The rules and the fleet stay."""
         if not isinstance(customers, Iterable):
             raise InputError(f"customers must be a list of their numbers, not {customers!r}")
         chosen = [require_whole("a customer", customer, 1) for customer in customers]
@@ -185,7 +210,9 @@ class Instance(Pictured):
         if count > 1:
             raise InputError(f"customer {commonest} is in the subset more than once")
         if digits := self.digits:
-            digits = digits._replace(quantities=tuple(digits.quantities[node] for node in (0, *chosen)))
+            digits = digits._replace(
+                quantities=tuple(digits.quantities[n] for n in (0, *chosen, *self.depots[1:]))
+            )
         return with_digits(sub_instance(self, chosen), digits)
 
     def with_exact_quantities(self) -> "Instance":
@@ -197,11 +224,54 @@ class Instance(Pictured):
 
     @property
     def num_customers(self) -> int:
-        return len(self.quantities) - 1
+        return len(self.deliveries) - self.rules.num_depots
+
+    @property
+    def depots(self) -> tuple[int, ...]:
+        """Their nodes."""
+        return depot_nodes(len(self.deliveries), self.rules.num_depots)
+
+    @cached_property
+    def vehicle_types(self) -> tuple[VehicleType, ...]:
+        """As given, or else one for each depot."""
+        return types_of(self.rules)
+
+    @property
+    def has_types(self) -> bool:
+        """Whether vehicle types or several depots are in force."""
+        return self.rules.vehicle_types is not None or self.rules.num_depots > 1
+
+    @cached_property
+    def quantities(self) -> tuple[Fraction, ...]:
+        self._require_one_quantity("deliveries and instance.pickups")
+        return tuple(
+            delivery or pickup for delivery, pickup in zip(self.deliveries, self.pickups, strict=True)
+        )
+
+    @cached_property
+    def loads(self) -> Ints:
+        """The quantities as exact integers, for solvers."""
+        self._require_one_quantity("side_loads")
+        return frozen(self.side_loads.sum(axis=0))
+
+    @cached_property
+    def load_limit(self) -> int:
+        """The capacity on the scale of `loads`."""
+        if not hasattr(self.rules, "capacity"):
+            raise NoSingleValueError(
+                "the vehicles differ in capacity; use instance.vehicle_types or load_limits"
+            )
+        return int(self.load_limits[0])
+
+    def _require_one_quantity(self, instead: str) -> None:
+        if self.has_both_quantities:
+            raise NoSingleValueError(
+                f"some customers have both a delivery and a pickup; use instance.{instead}"
+            )
 
     @cached_property
     def linehauls(self) -> Ints:
-        return frozen(np.flatnonzero(~self.is_backhaul)[1:])
+        return frozen(np.flatnonzero(~self.is_backhaul[: self.num_customers + 1])[1:])
 
     @cached_property
     def backhauls(self) -> Ints:
@@ -210,7 +280,7 @@ class Instance(Pictured):
     @cached_property
     def distances(self) -> Floats:
         """The cost of every arc under the rounding rule. Built on first use."""
-        nodes = np.arange(len(self.quantities))
+        nodes = np.arange(len(self.deliveries))
         costs, rows = np.empty((len(nodes),) * 2), 1 + _CELLS_AT_ONCE // len(nodes)
         for first in range(0, len(nodes), rows):
             costs[first : first + rows] = self.arc_costs(nodes[first : first + rows, None], nodes[None, :])
@@ -230,8 +300,8 @@ class Instance(Pictured):
     @cached_property
     def is_timed(self) -> bool:
         """Whether some latest time binds. The depot's does not bind an open route."""
-        first = int(self.rules.open_routes)
-        return self.time_windows is not None and bool(np.isfinite(self.time_windows[first:, 1]).any())
+        nodes = slice(1, self.num_customers + 1) if self.rules.open_routes else slice(None)
+        return self.time_windows is not None and bool(np.isfinite(self.time_windows[nodes, 1]).any())
 
     @property
     def is_coupled(self) -> bool:
@@ -263,6 +333,18 @@ class Instance(Pictured):
         distances: Floats = np.sqrt((x[tails] - x[heads]) ** 2 + (y[tails] - y[heads]) ** 2)
         return distances
 
+    @cached_property
+    def _views(self) -> tuple["Instance", ...]:
+        views, one_type = [], {"vehicle_types": None, "num_depots": 1, "fleet": "free", "vehicles": None}
+        for index, kind in enumerate(self.vehicle_types):
+            nodes = [self.depots[kind.depot], *range(1, self.num_customers + 1)]
+            views.append(_rebuild(_cut_down(self, nodes) | one_type | {"capacity": kind.capacity}))
+            vars(views[-1]).update(
+                side_loads=frozen(self.side_loads[:, nodes].copy()),
+                load_limits=self.load_limits[index : index + 1],
+            )
+        return tuple(views)
+
     def _arguments(self) -> dict[str, Any]:
         return {row.name: row.value(self) for row in FEATURES if row.kind != "derived"}
 
@@ -291,22 +373,31 @@ class Instance(Pictured):
 
 
 def kind_of(instance: Instance, node: int) -> Kind:
-    if node == 0:
+    if not 1 <= node <= instance.num_customers:
         return "depot"
     return "backhaul" if instance.is_backhaul[node] else "linehaul"
 
 
 def sub_instance(instance: Instance, customers: Iterable[int], **changes: Any) -> Instance:
     """These customers alone, numbered anew in this order. `changes` are keywords of `Instance`."""
-    nodes = [0, *customers]
-    arguments = {row.name: row.cut(row.value(instance), nodes) for row in FEATURES if row.kind != "derived"}
-    return _rebuild(arguments | changes)
+    return _rebuild(_cut_down(instance, [0, *customers, *instance.depots[1:]]) | changes)
+
+
+def type_views(instance: Instance) -> tuple[Instance, ...]:
+    """For each vehicle type, the instance with its depot as node 0, its capacity and a free fleet.
+
+    All share one scale of loads, and leave the type's costs out. Without types, the view is the instance.
+    """
+    return instance._views if instance.has_types else (instance,)
 
 
 def further_values(instance: Instance) -> dict[str, Any]:
     """The rules and data in force that the classic problem lacks."""
     rows = (row for row in FEATURES if row.kind == "further")
-    return {row.name: value for row in rows if row.is_in_force(value := row.value(instance))}
+    values = {row.name: row.plain(value) for row in rows if row.is_in_force(value := row.value(instance))}
+    for kind in values.get("vehicle_types", ()):
+        del kind["name"]  # it changes no answer
+    return values
 
 
 def with_digits(instance: Instance, digits: Digits | None) -> Instance:
@@ -317,3 +408,7 @@ def with_digits(instance: Instance, digits: Digits | None) -> Instance:
 
 def _rebuild(arguments: dict[str, Any], digits: Digits | None = None) -> Instance:
     return with_digits(Instance(**arguments, exact_quantities=True), digits)
+
+
+def _cut_down(instance: Instance, nodes: list[int]) -> dict[str, Any]:
+    return {row.name: row.cut(row.value(instance), nodes) for row in FEATURES if row.kind != "derived"}

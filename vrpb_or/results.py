@@ -83,7 +83,10 @@ class Result:
 
 @dataclass(frozen=True, kw_only=True)
 class SolveResult(Result, Pictured):
-    """One method's answer. `routes` and `cost` are None unless the routes passed the checker."""
+    """One method's answer. `routes` and `cost` are None unless the routes passed the checker.
+
+    `vehicle_types` has the index of each route's type, where there are several.
+    """
 
     method: str
     status: Status
@@ -91,6 +94,7 @@ class SolveResult(Result, Pictured):
     routes: Routes | None = None
     message: str | None = None
     details: Mapping[str, Any] = field(default_factory=dict)
+    vehicle_types: list[int] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {
@@ -98,6 +102,7 @@ class SolveResult(Result, Pictured):
             "status": self.status.value,
             "cost": self.cost,
             "routes": self.routes,
+            **({} if self.vehicle_types is None else {"vehicle_types": self.vehicle_types}),
             "message": self.message,
             "details": dict(self.details),
         }

@@ -1,18 +1,18 @@
 """What happens along a route: its times, its length and the load on board."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from vrpb_or.instance import Instance
+from vrpb_or.instance import Instance, type_views
 from vrpb_or.solution import driven_arcs
 from vrpb_or.values.quantities import plain_number
 
 
 @dataclass(frozen=True)
 class Stop:
-    """A visit to a customer, or to the depot (0). `load` is what is on board on leaving.
+    """A visit to a customer, or to the route's depot. `load` is what is on board on leaving.
 
     Service begins at `start`, after any wait. The times are `inf` once a barred arc lies behind.
     """
@@ -37,6 +37,7 @@ class Schedule:
     delivered: Fraction
     picked_up: Fraction
     stops: tuple[Stop, ...]
+    vehicle_type: int | None = None  # where there are several
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -45,11 +46,18 @@ class Schedule:
             "delivered": plain_number(self.delivered),
             "picked_up": plain_number(self.picked_up),
             "stops": [stop.to_dict() for stop in self.stops],
-        }
+        } | ({} if self.vehicle_type is None else {"vehicle_type": self.vehicle_type})
 
 
-def schedule_of(instance: Instance, route: list[int], number: int) -> Schedule:
+def schedule_of(instance: Instance, route: list[int], number: int, vehicle_type: int = 0) -> Schedule:
     """A vehicle that is late serves the customer all the same, and is late from then on."""
+    if instance.has_types:
+        seen = schedule_of(type_views(instance)[vehicle_type], route, number)
+        depot = instance.depots[instance.vehicle_types[vehicle_type].depot]
+        at_depot = tuple(replace(stop, node=stop.node or depot) for stop in seen.stops)
+        return replace(
+            seen, stops=at_depot, vehicle_type=vehicle_type if len(instance.vehicle_types) > 1 else None
+        )
     tails, heads = driven_arcs(instance, [route])
     nodes = [0, *heads.tolist()]
     windows, services = instance.time_windows, instance.service_times
@@ -60,8 +68,8 @@ def schedule_of(instance: Instance, route: list[int], number: int) -> Schedule:
     stops = [Stop(0, earliest[0], earliest[0], earliest[0] + service[0], delivered)]
     for place, travel in enumerate(instance.arc_durations(tails, heads).tolist(), 1):
         node, arrival = nodes[place], stops[-1].departure + travel
-        amount, start = instance.quantities[node], max(arrival, earliest[place])
-        load = stops[-1].load + (amount if instance.is_backhaul[node] else -amount)
+        start = max(arrival, earliest[place])
+        load = stops[-1].load - instance.deliveries[node] + instance.pickups[node]
         stops.append(Stop(node, arrival, start, start + service[place] if node else start, load))
     length = math.fsum(instance.arc_costs(tails, heads).tolist())
     return Schedule(number, length, delivered, picked_up, tuple(stops))
@@ -69,10 +77,11 @@ def schedule_of(instance: Instance, route: list[int], number: int) -> Schedule:
 
 def side_loads(instance: Instance, route: list[int]) -> tuple[Fraction, Fraction]:
     """What the route delivers, and what it picks up."""
-    loads = [Fraction(), Fraction()]
-    for customer in route:
-        loads[int(instance.is_backhaul[customer])] += instance.quantities[customer]
-    return loads[0], loads[1]
+    delivered, picked_up = (
+        sum(filter(None, map(side.__getitem__, route)), Fraction())
+        for side in (instance.deliveries, instance.pickups)
+    )
+    return delivered, picked_up
 
 
 def finite(value: float) -> float | None:

@@ -2,25 +2,38 @@
 
 import math
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 import numpy as np
 
 from vrpb_or.arrays import Ints
 from vrpb_or.errors import InputError
-from vrpb_or.instance import Instance
+from vrpb_or.instance import Instance, type_views
 
 Routes: TypeAlias = list[list[int]]
 RoutesLike: TypeAlias = Iterable[Iterable[int]]
 
 
+class TypedRoutes(list[list[int]]):
+    """Routes that came with the index of each one's vehicle type. The checker keeps to those."""
+
+    def __init__(self, routes: Iterable[list[int]] = (), vehicle_types: Iterable[int] = ()) -> None:
+        super().__init__(routes)
+        self.vehicle_types = list(vehicle_types)
+
+
+def stated_types(routes: object) -> list[int] | None:
+    return routes.vehicle_types if isinstance(routes, TypedRoutes) else None
+
+
 def as_routes(routes: RoutesLike) -> Routes:
-    """A copy made of plain lists and ints."""
+    """A copy made of lists and ints. Typed routes keep their types."""
     try:
-        return [[operator.index(customer) for customer in route] for route in routes]
+        copy = [[operator.index(customer) for customer in route] for route in routes]
     except TypeError as error:
         raise InputError(f"routes must be lists of whole customer numbers: {error}") from None
+    return TypedRoutes(copy, routes.vehicle_types) if isinstance(routes, TypedRoutes) else copy
 
 
 def driven_arcs(instance: Instance, routes: Routes) -> tuple[Ints, Ints]:
@@ -30,10 +43,19 @@ def driven_arcs(instance: Instance, routes: Routes) -> tuple[Ints, Ints]:
     return (tails[heads != 0], heads[heads != 0]) if instance.rules.open_routes else (tails, heads)
 
 
-def routes_cost(instance: Instance, routes: Routes) -> float:
+def routes_cost(instance: Instance, routes: Routes, vehicle_types: Sequence[int] | None = None) -> float:
     """The total distance plus the cost of each route, whether or not the routes keep the rules.
 
     The sum is exact until its one rounding, so it does not depend on the order of the routes.
+    An instance with types needs each route's; the checker can choose them.
     """
-    distances = instance.arc_costs(*driven_arcs(instance, routes)).tolist()
-    return math.fsum(distances + [instance.rules.route_cost for route in routes if route])
+    terms = [instance.rules.route_cost for route in routes if route]
+    if not instance.has_types:
+        return math.fsum(terms + instance.arc_costs(*driven_arcs(instance, routes)).tolist())
+    assert vehicle_types is not None
+    for route, index in zip(routes, vehicle_types, strict=True):
+        kind, view = instance.vehicle_types[index], type_views(instance)[index]
+        lengths = view.arc_costs(*driven_arcs(view, [route])).tolist()
+        terms += [length if length == math.inf else kind.distance_cost * length for length in lengths]
+        terms += [kind.fixed_cost] if route else []
+    return math.fsum(terms)

@@ -19,6 +19,9 @@ CLOCK = frozenset({"service_times", "durations", "speed"})
 UNCOUPLED = CLASSIC | DEGREES | CLOCK | {"open_routes", "route_cost", "barred_arcs", "time_windows"}
 RULES_0_2 = UNCOUPLED | {"order=mixed", "latest_times", "max_length"}  # all that release 0.2 has
 ROUNDINGS = frozenset({"rounding=one-decimal", "rounding=up"})  # for all that reads the rounded distances
+BOTH_QUANTITIES = frozenset({"deliveries", "pickups"})  # in force where some customer has both
+FLEETS = frozenset({"vehicle_types", "num_depots"})
+RULES_0_3 = RULES_0_2 | ROUNDINGS | BOTH_QUANTITIES | FLEETS  # all that release 0.3 has
 
 
 def unsupported(instance: Instance, supported: Set[str]) -> list[str]:

@@ -6,6 +6,7 @@ import math
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from itertools import compress
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
 
@@ -122,12 +123,13 @@ def judge(
     instance: Instance, name: str, attempt: Attempt, seconds: float, stop: Status | None = None
 ) -> SolveResult:
     """The result of an attempt, with routes only if the checker passes them."""
-    status, cost, routes, message = Status.NOT_FOUND, None, None, attempt.note
+    status, cost, routes, types, message = Status.NOT_FOUND, None, None, None, attempt.note
     if attempt.routes is None:
         if stop == Status.TIME_LIMIT:
             message = "the time ran out before any routes were found"
     elif (verdict := check(instance, attempt.routes)).feasible:
         status, cost, routes = Status.FEASIBLE, verdict.cost, [route for route in attempt.routes if route]
+        types = verdict.vehicle_types and list(compress(verdict.vehicle_types, attempt.routes))
     else:
         status, message = Status.REJECTED, broken_rules(verdict)
     return SolveResult(
@@ -139,6 +141,7 @@ def judge(
         routes=routes,
         message=message,
         details=attempt.details,
+        vehicle_types=types,
     )
 
 

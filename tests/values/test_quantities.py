@@ -27,7 +27,7 @@ def test_integer_loads_fit_exactly_when_the_quantities_do(seed):
     scale = rng.choice([1, Fraction(1, 10), Fraction(1, 3), 10**30, Fraction(1, 10**20)])
     quantities = [Fraction(rng.choice([0, rng.randint(1, 12), 6]) * scale) for _ in range(6)]
     capacity = Fraction(rng.randint(1, 60), 2) * scale * rng.choice([1, 1, 10**25])
-    loads, limit = integer_loads(quantities, capacity)
+    loads, [limit] = integer_loads(quantities, [capacity])
     assert 1 <= limit <= 72
     for chosen in product([0, 1], repeat=6):
         assert (sum(compress(loads, chosen)) <= limit) == (sum(compress(quantities, chosen)) <= capacity)

@@ -24,17 +24,29 @@ def frozen(array: NDArray[_Scalar]) -> NDArray[_Scalar]:
     return array
 
 
-def checked_amounts(quantities: Iterable[Quantity]) -> tuple[tuple[Fraction, ...], bool]:
+def checked_amounts(
+    quantities: Iterable[Quantity] | None, name: str, depots: int
+) -> tuple[tuple[Fraction, ...], bool]:
     """The quantities as they are written, and whether some were floats."""
     if not isinstance(quantities, Iterable) or isinstance(quantities, str | Mapping | Set):
-        raise InputError("quantities must be a list with one number per node, the depot's first")
+        raise InputError(f"{name} must be a list with one number per node, the depot's first")
     given = list(quantities)
-    amounts = tuple(exact_quantity(f"quantities[{node}]", q) for node, q in enumerate(given))
-    if len(amounts) < 2:
-        raise InputError("an instance needs a depot and at least one customer")
-    if amounts[0]:
-        raise InputError("quantities[0] belongs to the depot and must be 0")
+    amounts = tuple(exact_quantity(f"{name}[{node}]", q) for node, q in enumerate(given))
+    if len(amounts) <= depots:
+        needed = "a depot" if depots == 1 else f"its {depots} depots"
+        raise InputError(f"an instance needs {needed} and at least one customer")
+    _require_idle_depots(name, amounts, depots, "0")
     return amounts, any(isinstance(amount, float | np.floating) for amount in given)
+
+
+def depot_nodes(size: int, depots: int) -> tuple[int, ...]:
+    return (0, *range(size - depots + 1, size))
+
+
+def _require_idle_depots(name: str, values: Any, depots: int, wanted: str) -> None:
+    for node in depot_nodes(len(values), depots):
+        if values[node]:
+            raise InputError(f"{name}[{node}] belongs to {'a' if node else 'the'} depot and must be {wanted}")
 
 
 def _numbers(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Floats:
@@ -53,11 +65,10 @@ def _refuse_any(name: str, array: Floats, bad: Bools, wanted: str) -> None:
         raise InputError(f"{name}{list(place)} is {array[place]:g}, but must be {wanted}")
 
 
-def checked_kinds(is_backhaul: ArrayLike, size: int) -> Bools:
+def checked_kinds(is_backhaul: Any, size: int, depots: int) -> Bools:
     flags = _numbers("is_backhaul", is_backhaul, (size,))
     _refuse_any("is_backhaul", flags, (flags != 0) & (flags != 1), "True or False")
-    if flags[0]:
-        raise InputError("is_backhaul[0] belongs to the depot and must be False")
+    _require_idle_depots("is_backhaul", flags, depots, "False")
     return frozen(flags.astype(np.bool_))
 
 
@@ -88,9 +99,11 @@ def checked_windows(time_windows: Any, size: int) -> Floats:
     return frozen(windows)
 
 
-def checked_services(service_times: ArrayLike, size: int) -> Floats:
+def checked_services(service_times: ArrayLike, size: int, depots: int) -> Floats:
     if np.isscalar(service_times):
-        service_times = [0.0] + [require_number("service_times", service_times)] * (size - 1)
+        service_times = (
+            [0.0] + [require_number("service_times", service_times)] * (size - depots) + [0.0] * (depots - 1)
+        )
     times = _numbers("service_times", service_times, (size,))
     usable = (times >= 0) & (times <= MAX_MAGNITUDE)
     _refuse_any("service_times", times, ~usable, f"between 0 and {MAX_MAGNITUDE:g}")

@@ -35,8 +35,11 @@ def exact_quantity(name: str, value: object) -> Fraction:
     return amount
 
 
-def integer_loads(quantities: Sequence[Fraction], capacity: Fraction) -> tuple[list[int], int]:
-    """Small integers such that a set of customers fits exactly when its true quantities do."""
+def integer_loads(
+    quantities: Sequence[Fraction], capacities: Sequence[Fraction]
+) -> tuple[list[int], list[int]]:
+    """Small integers such that a set of customers fits a vehicle exactly when its true quantities do."""
+    capacity = max(capacities)
     fitting = [amount for amount in quantities if amount <= capacity]
     denominator = math.lcm(*(amount.denominator for amount in fitting))
     unit = Fraction(math.gcd(*(int(amount * denominator) for amount in fitting)) or 1, denominator)
@@ -47,7 +50,11 @@ def integer_loads(quantities: Sequence[Fraction], capacity: Fraction) -> tuple[l
             "round them so that their sum has at most 18 significant digits"
         )
     room = max(1, min(int(capacity / unit), total))
-    return [int(amount / unit) if amount <= capacity else room + 1 for amount in quantities], room
+    loads = [int(amount / unit) if amount <= capacity else room + 1 for amount in quantities]
+    rooms = [room if each == capacity else min(int(each / unit), room) for each in capacities]
+    if 0 in rooms:  # solvers divide by it
+        return [2 * load for load in loads], [2 * room + 1 for room in rooms]
+    return loads, rooms
 
 
 def plain_number(amount: Fraction) -> int | float:
