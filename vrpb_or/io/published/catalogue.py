@@ -61,6 +61,8 @@ class Match(NamedTuple):
 
 def matches(instance: Instance) -> list[Match]:
     """The entries with these customers, in any order and whatever the rules."""
+    if instance.has_types or instance.has_both_quantities:
+        return []
     entries = [entry for entry in _entries() if entry.customers == instance.num_customers]
     # The fingerprint takes every distance, so it is left for instances that pass these quick tests.
     total = sum(instance.quantities) if entries else 0
