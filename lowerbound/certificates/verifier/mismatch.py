@@ -29,14 +29,14 @@ _ANOTHER = "it was written for another instance"
 
 def unordered_digest(instance: Instance) -> str:
     """The same for the same customers in any order."""
-    columns = [instance.loads, instance.is_backhaul, instance.distances[0], np.sort(instance.distances)]
+    loads = instance.side_loads.T if instance.has_both_quantities else instance.loads
+    columns = [loads, instance.is_backhaul, instance.distances[0], np.sort(instance.distances)]
     if instance.time_windows is not None:
         columns += [instance.time_windows, np.sort(instance.travel_times)]
         columns += [] if instance.service_times is None else [instance.service_times]
-    depot, *customers = (
-        hashlib.sha256(row.astype("<f8").tobytes()).digest() for row in np.column_stack(columns) + 0.0
-    )
-    return hashlib.sha256(b"".join([depot, *sorted(customers)])).hexdigest()[:20]
+    rows = [hashlib.sha256(row.astype("<f8").tobytes()).digest() for row in np.column_stack(columns) + 0.0]
+    depots, customers = [rows[node] for node in instance.depots], rows[1 : instance.num_customers + 1]
+    return hashlib.sha256(b"".join([*depots, *sorted(customers)])).hexdigest()[:20]
 
 
 def mismatch(instance: Instance, content: dict[str, Any]) -> str:

@@ -29,6 +29,18 @@ NO_LIMIT = 1e300
 def further_rules(instance: Instance) -> dict[str, object]:
     """The rules and data in force that the classic problem lacks, as a fingerprint counts them."""
     facts = further_values(instance) | {"speed": instance.speed}
+    if instance.rules.vehicle_types:
+        is_counted = instance.rules.fleet != "free"
+        facts["vehicle_types"] = [
+            [
+                str(kind.capacity),
+                kind.count if is_counted else None,
+                kind.depot,
+                kind.fixed_cost,
+                kind.distance_cost,
+            ]
+            for kind in instance.vehicle_types
+        ]
     if instance.time_windows is None:  # then no clock matters
         facts = {name: value for name, value in facts.items() if name not in ("service_times", "speed")}
     return {k: _digest(b"", value) if isinstance(value, np.ndarray) else value for k, value in facts.items()}
@@ -40,10 +52,10 @@ def fingerprint(instance: Instance) -> str:
     facts: list[object] = [
         rules.fleet,
         None if rules.fleet == "free" else rules.vehicles,
-        str(rules.capacity),
+        None if rules.vehicle_types else str(rules.capacity),
         rules.rounding,
         rules.allow_backhaul_only,
-        [str(quantity) for quantity in instance.quantities],
+        None if instance.has_both_quantities else [str(quantity) for quantity in instance.quantities],
         instance.is_backhaul.tolist(),
     ]
     if further := further_rules(instance):
