@@ -47,7 +47,6 @@ BAD_INSTANCES = {
         ("L,B", "L,qty", "line 1: the columns 'demand' and 'qty' mean the same"),
         ("demand", "weight", r"line 1: there is no column 'demand' or 'delivery' \(not known: 'weight'\)"),
         ("1,4,40,60,7,,,,\n", "", "line 2: the count of linehauls is 3, but 2"),
-        ("7,,,,\n", "7,,,,\n0,5,1,1,0\n", r"line 7: this is a second depot \(the first is on line 2\)"),
         ("1500", "", "there is no CAPACITY.*--capacity"),
         ("7,,,,", "7,900,,,", "line 6: 'capacity' is '900' here, but '1500' on line 2"),
         ("2,3,10", "3,3,10", "line 5: a node's type must be 0"),
@@ -78,7 +77,6 @@ BAD_INSTANCES = {
         ("5\n0", "4\n0", "line 6: expected 'vehicles capacity'"),
         ("4 400\n", "", "line 5: node '4' has no quantity"),
         ("4 400", "9 400", "line 11: there is no node '9'"),
-        ("1 2 13", "0 2 13", "line 3: this is a second depot"),
         ("5 7", "3 7", "line 10: node '3' already has a quantity, on line 9"),
     ],
     "xml": [

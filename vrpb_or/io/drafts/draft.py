@@ -1,6 +1,6 @@
 """What every reader makes of a file, and the checks that they share on the way to an Instance."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,10 @@ _SAY_WHICH = "give --coordinates lat-lon or --coordinates lon-lat"
 
 @dataclass
 class Draft:
-    """Nodes and matrices are in file order. `rules` holds the Instance keywords that the file gives."""
+    """Nodes and matrices are in file order. `rules` holds the Instance keywords that the file gives.
+
+    A vehicle type's `depot` counts the depots in file order.
+    """
 
     nodes: list[NodeDraft]
     rules: dict[str, Any]
@@ -46,31 +49,24 @@ class Draft:
 
     def build(self, name: str, choices: Choices) -> Instance:
         """The chosen rules replace the file's."""
-        require_customers(len(self.nodes) - 1)
-        rules = {rule: value for rule, value in self.rules.items() if value is not None}
-        if "vehicles" in choices.rules and rules.get("fleet") == "free":
-            del rules["fleet"]
-        rules |= choices.rules
-        if "capacity" not in rules:
-            self.faults.add(InputError("there is no CAPACITY; add one, or give --capacity"))
-        depot = self.faults.attempt(0, self._depot)
-        order = [depot, *(index for index in range(len(self.nodes)) if index != depot)]
+        depots = self.faults.attempt([0], self._depots)
+        require_customers(len(self.nodes) - len(depots))
+        rules = self._rules(choices)
+        depot, others = depots[0], set(depots)
+        order = [depot, *(index for index in range(len(self.nodes)) if index not in others), *depots[1:]]
         nodes = [self.nodes[index] for index in order]
         places: dict[str, Any] = self.faults.attempt({}, self._places, nodes, rules)
         arguments = rules | places | self._times(nodes, rules, choices)
         self.faults.refuse()
+        is_moved = order != sorted(order)
         for part, matrix in (("distances", self.distances), ("durations", self.durations)):
-            arguments[part] = matrix[np.ix_(order, order)] if matrix is not None and depot else matrix
+            arguments[part] = matrix[np.ix_(order, order)] if matrix is not None and is_moved else matrix
         if arguments["speed"] is not None and choices.speed is not None:
             arguments["durations"] = None
 
-        written = [exact_quantity("the capacity", rules["capacity"]), *(node.quantity for node in nodes)]
-        meant = (
-            None if choices.exact_quantities or rules.get("exact_quantities") else meant_fractions(written)
-        )
-        arguments["capacity"], *arguments["quantities"] = meant or written
-        is_backhaul = [node.kind == "backhaul" for node in nodes]
-        instance = Instance(is_backhaul=is_backhaul, name=name, depot_node=depot + 1, **arguments)
+        is_exact = bool(choices.exact_quantities or rules.get("exact_quantities"))
+        loads, digits, doubt = _loads(nodes, rules, is_exact)
+        instance = Instance(name=name, depot_node=depot + 1, num_depots=len(depots), **arguments | loads)
         if rounding_wipes_out(instance):
             self.warnings.append(
                 "the distances are so short that rounding them wipes out much of them; "
@@ -80,22 +76,38 @@ class Draft:
             # The fleet of the whole file says nothing about a part of it.
             is_part = (choices.first_customers or len(nodes)) < instance.num_customers
             self.warnings += hinted_rules(instance, self.remarks, [*rules, *["fleet"] * is_part])
-        if meant:
-            self.warnings.append(describe_fractions(written, meant, "--exact-quantities"))
-        instance = with_digits(instance, Digits(written[0], tuple(written[1:])) if meant else None)
-        return _first_customers(instance, choices.first_customers)
+        self.warnings += doubt
+        return _first_customers(with_digits(instance, digits), choices.first_customers)
 
-    def _depot(self) -> int:
+    def _rules(self, choices: Choices) -> dict[str, Any]:
+        rules = {rule: value for rule, value in self.rules.items() if value is not None}
+        if "vehicles" in choices.rules and rules.get("fleet") == "free":
+            del rules["fleet"]
+        if "vehicle_types" in rules or "vehicle_types" in choices.rules:
+            rules = {rule: value for rule, value in rules.items() if rule not in ("capacity", "vehicles")}
+        rules |= choices.rules
+        if "vehicle_types" not in rules and "capacity" not in rules:
+            self.faults.add(InputError("there is no CAPACITY; add one, or give --capacity"))
+        if "vehicle_types" in rules and (plain := sorted(rules.keys() & {"capacity", "vehicles"})):
+            self.faults.add(InputError(f"--{plain[0]} does not apply, as each vehicle type has its own"))
+        both = next((node for node in self.nodes if node.pickup and node.kind != "depot"), None)
+        if both and rules.setdefault("order", "mixed") == "strict":
+            cause = "this customer has both a delivery and a pickup, which needs --order mixed, not strict"
+            self.faults.add(both.source.error(cause))
+        return rules
+
+    def _depots(self) -> list[int]:
         depots = [index for index, node in enumerate(self.nodes) if node.kind == "depot"]
         if not depots:
             raise InputError("no node is marked as the depot")
-        first = self.nodes[depots[0]]
-        if len(depots) > 1:
-            cause = f"this is a second depot (the first is on {first.source.place}), but there must be one"
-            raise self.nodes[depots[1]].source.error(cause)
-        if first.quantity:
-            raise first.source.error(f"node {depots[0] + 1} is the depot, so its quantity must be 0")
-        return depots[0]
+        for index in depots:
+            if any((node := self.nodes[index]).sides):
+                role = "the depot" if len(depots) == 1 else "a depot"
+                hint = "" if len(depots) == 1 else "; a depot's capacity is not supported"
+                self.faults.add(
+                    node.source.error(f"node {index + 1} is {role}, so its quantity must be 0{hint}")
+                )
+        return depots
 
     def _places(self, nodes: list[NodeDraft], rules: dict[str, Any]) -> dict[str, Any]:
         system = rules.get("coordinate_system")
@@ -154,6 +166,28 @@ class Draft:
                     )
                     self.warnings.append(f"{cause}; {NAME_THE_UNIT}")
         return times
+
+
+def _loads(
+    nodes: list[NodeDraft], rules: dict[str, Any], is_exact: bool
+) -> tuple[dict[str, Any], Digits | None, list[str]]:
+    """The keywords for quantities and capacities. If those stand for fractions, the digits and a warning."""
+    types, has_both = rules.get("vehicle_types"), any(node.pickup for node in nodes)
+    rooms = (
+        [kind.capacity for kind in types] if types else [exact_quantity("the capacity", rules["capacity"])]
+    )
+    written = rooms + [side for node in nodes for side in (node.sides if has_both else [node.quantity])]
+    meant = None if is_exact else meant_fractions(written)
+    rooms, amounts = (meant or written)[: len(rooms)], (meant or written)[len(rooms) :]
+    loads: dict[str, Any] = {"deliveries": amounts[::2], "pickups": amounts[1::2]}
+    if not has_both:
+        loads = {"quantities": amounts, "is_backhaul": [node.kind == "backhaul" for node in nodes]}
+    if types:
+        loads["vehicle_types"] = [replace(kind, capacity=q) for kind, q in zip(types, rooms, strict=True)]
+    else:
+        loads["capacity"] = rooms[0]
+    digits = Digits(written[0], tuple(written[1:])) if meant and not (types or has_both) else None
+    return loads, digits, [describe_fractions(written, meant, "--exact-quantities")] if meant else []
 
 
 def _are_mostly_long(minutes: Floats) -> bool:

@@ -27,7 +27,7 @@ def hinted_rules(instance: Instance, remarks: list[Word], settled: Collection[st
     """A warning for each rule that the remarks call into doubt, unless it is among the `settled` keywords."""
     remarks = [Word(instance.name, 0, "the file's name"), *remarks]
     remarks = [remark._replace(text=remark.text[:_LONGEST_REMARK]) for remark in remarks]
-    if "fleet" not in settled and "vehicles" not in settled:
+    if not {"fleet", "vehicles", "vehicle_types"} & set(settled):
         yield from _fleet_hint(remarks)
     if "rounding" not in settled:
         yield from _rounding_hint(instance, remarks[1:])

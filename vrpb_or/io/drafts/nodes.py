@@ -22,6 +22,19 @@ class NodeDraft(NamedTuple):
     window: Window | None = None
     service: float | None = None
     labels: tuple[str, ...] = ()  # its id and its name, by which a matrix may know it
+    pickup: Fraction = Fraction()  # of a linehaul that also sends
+
+    @property
+    def sides(self) -> tuple[Fraction, Fraction]:
+        """Its delivery and its pickup."""
+        return (Fraction(), self.quantity) if self.kind == "backhaul" else (self.quantity, self.pickup)
+
+    def with_sides(self, delivery: Fraction, pickup: Fraction) -> "NodeDraft":
+        """A depot stays one. A customer is a backhaul if it only sends."""
+        if self.kind != "depot" and pickup and not delivery:
+            return self._replace(kind="backhaul", quantity=pickup, pickup=Fraction())
+        kind: Kind = "depot" if self.kind == "depot" else "linehaul"
+        return self._replace(kind=kind, quantity=delivery, pickup=pickup)
 
 
 def loaded(kind: Kind, amount: Word, name: str, signed_demands: bool | None = None) -> tuple[Kind, Fraction]:
