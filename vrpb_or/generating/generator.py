@@ -3,25 +3,31 @@
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from vrpb_or.arrays import Floats, Ints
 from vrpb_or.errors import InputError, require_choice, require_flag, require_number, require_whole
-from vrpb_or.generating import planted
+from vrpb_or.generating import fleets, planted
+from vrpb_or.generating.quantities import (
+    CAPACITY_STEP,
+    DEFAULT_ROUTE_LENGTH,
+    MAX_DRAWS,
+    MEAN_QUANTITY,
+    USUAL_FILL,
+    draw_quantities,
+    refuse_loads,
+)
 from vrpb_or.instance import MAX_MAGNITUDE, Instance
-from vrpb_or.rules import Order
+from vrpb_or.rules import Fleet, Order
+from vrpb_or.vehicles import MOST_TYPES
 
 REGION = (24000, 32000)
 NAMED_DEPOTS = {"centre": (12000, 16000), "edge": (0, 16000), "corner": (0, 0)}
-MEAN_QUANTITY = 500
-QUANTITY_DEVIATION = 200
 CLUSTER_DEVIATION = 1500
 CUSTOMERS_PER_CLUSTER = 15
-DEFAULT_ROUTE_LENGTH = 8
 MAX_CUSTOMERS = 100_000
-MAX_DRAWS = 200
 
 
 class Shape(NamedTuple):
@@ -69,18 +75,26 @@ def generate(
     seed: int = 0,
     name: str | None = None,
     time_windows: bool = False,
-    order: Order = "strict",
+    order: Order | None = None,
     max_length: float | None = None,
     open_routes: bool = False,
     route_cost: float = 0.0,
+    num_depots: int = 1,
+    vehicle_types: int = 1,
+    both_quantities: float = 0.0,
+    fleet: Fleet | None = None,
 ) -> Instance:
-    """A random instance with an exact fleet. It always has a solution.
+    """A random instance. It always has a solution.
 
     Give the numbers of customers, or the `shape` of a case of the paper's Table 2, such as "A1".
     `route_length` sets the capacity to that many mean quantities. Whichever of the capacity and
     the fleet is left out is chosen to suit the other. `depot` is centre, edge, corner or (x, y).
     `time_windows` draws windows and sets a service time. To keep a `max_length`, a fleet that was left
     out grows; if that is not enough, the customers move towards the depot.
+
+    Each of `num_depots` has so many `vehicle_types`, from the capacity down to half of it, and `vehicles` of
+    each type. `both_quantities` is the share of customers with a delivery and a pickup. The `order` is then
+    mixed, and else strict. The `fleet` is `at-most` with types or several depots, and else `exact`.
     """
     if route_length is not None:
         if capacity is not None:
@@ -91,14 +105,20 @@ def generate(
             raise InputError("give a shape or the numbers of customers, not both")
         require_choice("the shape", shape, SHAPES)
         linehauls, backhauls = SHAPES[shape][:2]
-        if capacity is None and vehicles is None:
-            capacity, vehicles = SHAPES[shape][2:]
     linehauls, backhauls = _customer_counts(linehauls, backhauls)
     customers = linehauls + backhauls
+    variant = _variant(num_depots, vehicle_types, both_quantities, customers)
+    is_plain, num_types = variant == (1, 1, 0), num_depots * vehicle_types
+    if shape is not None and capacity is None and vehicles is None:
+        capacity, vehicles = SHAPES[shape].capacity, SHAPES[shape].vehicles if is_plain else None
+    order = ("mixed" if variant.both else "strict") if order is None else order
+    fleet = ("exact" if num_types == 1 else "at-most") if fleet is None else fleet
     if capacity is not None:
         capacity = require_whole("the capacity", capacity, MEAN_QUANTITY)
-    if vehicles is not None and (vehicles := require_whole("vehicles", vehicles, 1)) > linehauls:
-        raise InputError(f"each of the {vehicles} vehicles needs a linehaul, but there are {linehauls}")
+    receivers = max(linehauls, variant.both)
+    vehicles = None if vehicles is None else require_whole("vehicles", vehicles, 1)
+    if fleet == "exact" or is_plain:
+        _require_linehauls((vehicles or 1) * num_types, receivers)
     if clusters is not None and require_whole("clusters", clusters, 1) > customers:
         raise InputError(f"{clusters} clusters are too many for {customers} customers")
     if clustered and clusters is None:
@@ -108,34 +128,52 @@ def generate(
     if max_length is not None:
         max_length = require_number("max_length", max_length, positive=True)
 
-    point_rng, quantity_rng, window_rng = np.random.default_rng(require_whole("the seed", seed)).spawn(3)
-    points = np.vstack([_depot_point(depot), _customer_points(point_rng, customers, clusters)])
-    quantities, capacity, fleet = _feasible_loads(quantity_rng, linehauls, backhauls, capacity, vehicles)
-    amounts, windows = np.insert(quantities, 0, 0), None
-    if time_windows or max_length:
+    point_rng, load_rng, window_rng, depot_rng = np.random.default_rng(require_whole("the seed", seed)).spawn(
+        4
+    )
+    places = (
+        _customer_points(point_rng, customers, clusters),
+        _customer_points(depot_rng, num_depots - 1, None),
+    )
+    points = np.vstack([_depot_point(depot), *places])
+    if is_plain:
+        quantities, capacity, count = _feasible_loads(load_rng, linehauls, backhauls, capacity, vehicles)
+        amounts = np.insert(quantities, 0, 0)
+        loads = amounts[:, None] * ((np.arange(customers + 1) > linehauls)[:, None] == [False, True])
         plant = partial(planted.planted_routes, points, amounts, linehauls, capacity)
-        routes = plant(fleet)
-        if max_length:
-            options = map(plant, planted.fleets_from(fleet, vehicles or linehauls))
-            routes = next(
-                (r for r in options if planted.longest(points, r, open_routes) <= max_length), routes
-            )
-            points, fleet = planted.drawn_in(points, routes, max_length, open_routes), len(routes)
-        windows = planted.windows_around(window_rng, points, routes) if time_windows else None
+    else:
+        loads, capacity, count = fleets.feasible_loads(
+            load_rng, points, linehauls, variant, capacity, vehicles
+        )
+        plant = partial(fleets.planted_routes, points, loads, variant, capacity)
+    routes = plant(count) if time_windows or max_length else []
+    if max_length:
+        counts = planted.fleets_from(count, vehicles or max(count, receivers // num_types))
+        options = ((tried, found) for tried in counts if (found := plant(tried)))
+        fitting = (pair for pair in options if planted.longest(points, pair[1], open_routes) <= max_length)
+        count, routes = next(fitting, (count, routes))
+        points = planted.drawn_in(points, routes, max_length, open_routes)
+    if fleet == "exact":
+        _require_linehauls(count * num_types, receivers)
     marks = {"open": open_routes, "mixed": order == "mixed", "length": max_length, "windows": time_windows}
-    variant = "".join(f"-{mark}" for mark, rule in (marks | {"cost": route_cost}).items() if rule)
+    marks |= {"cost": route_cost, "both": variant.both, "depots": num_depots > 1, "types": vehicle_types > 1}
+    ending = "".join(f"-{mark}" for mark, rule in marks.items() if rule)
+    vehicle_rules: dict[str, Any] = {"capacity": capacity, "vehicles": count}
+    if vehicle_types > 1:
+        vehicle_rules = {"vehicle_types": variant.types(capacity, count)}
     return Instance(
-        quantities=amounts.tolist(),
-        is_backhaul=np.arange(customers + 1) > linehauls,
+        deliveries=loads[:, 0].tolist(),
+        pickups=loads[:, 1].tolist(),
         coordinates=points,
-        capacity=capacity,
-        vehicles=fleet,
-        name=name or f"random-{shape or f'{linehauls}-{backhauls}'}{variant}-seed{seed}",
+        num_depots=num_depots,
+        **vehicle_rules,
+        fleet=fleet,
+        name=name or f"random-{shape or f'{linehauls}-{backhauls}'}{ending}-seed{seed}",
         order=order,
         max_length=max_length,
         open_routes=open_routes,
         route_cost=route_cost,
-        time_windows=windows,
+        time_windows=planted.windows_around(window_rng, points, routes, customers) if time_windows else None,
         service_times=planted.SERVICE_TIME if time_windows else None,
     )
 
@@ -147,6 +185,23 @@ def _customer_counts(linehauls: int | None, backhauls: int | None) -> tuple[int,
     if linehauls + backhauls > MAX_CUSTOMERS:
         raise InputError(f"at most {MAX_CUSTOMERS} customers can be generated, not {linehauls + backhauls}")
     return linehauls, backhauls
+
+
+def _variant(num_depots: int, vehicle_types: int, both_quantities: float, customers: int) -> fleets.Variant:
+    depots, sizes = (
+        require_whole("num_depots", num_depots, 1),
+        require_whole("vehicle_types", vehicle_types, 1),
+    )
+    if depots * sizes > MOST_TYPES:
+        raise InputError(f"num_depots times vehicle_types must be at most {MOST_TYPES}, not {depots * sizes}")
+    if (share := require_number("both_quantities", both_quantities)) > 1:
+        raise InputError(f"both_quantities is a share of the customers, from 0 to 1, not {both_quantities!r}")
+    return fleets.Variant(depots, sizes, max(round(share * customers), int(share > 0)))
+
+
+def _require_linehauls(vehicles: int, linehauls: int) -> None:
+    if vehicles > linehauls:
+        raise InputError(f"each of the {vehicles} vehicles needs a linehaul, but there are {linehauls}")
 
 
 def _capacity_for_length(value: object) -> int:
@@ -176,19 +231,12 @@ def _customer_points(rng: np.random.Generator, count: int, clusters: int | None)
     return np.round(points)
 
 
-def _draw_quantities(rng: np.random.Generator, count: int, most: float) -> Ints:
-    amounts = np.zeros(count)
-    while (unusable := (amounts < 1) | (amounts > most)).any():
-        amounts[unusable] = np.round(rng.normal(MEAN_QUANTITY, QUANTITY_DEVIATION, int(unusable.sum())))
-    return amounts.astype(np.int64)
-
-
 def _feasible_loads(
     rng: np.random.Generator, linehauls: int, backhauls: int, capacity: int | None, vehicles: int | None
 ) -> tuple[Ints, int, int]:
     """Quantities, a capacity and a fleet. A packing of each side proves that routes exist."""
     for _ in range(MAX_DRAWS):
-        amounts = _draw_quantities(rng, linehauls + backhauls, min(capacity or math.inf, MAX_MAGNITUDE))
+        amounts = draw_quantities(rng, linehauls + backhauls, min(capacity or math.inf, MAX_MAGNITUDE))
         sides = amounts[:linehauls], amounts[linehauls:]
         room = capacity or DEFAULT_ROUTE_LENGTH * MEAN_QUANTITY
         if capacity is None and vehicles is not None:
@@ -201,10 +249,7 @@ def _feasible_loads(
         if capacity is None:  # so many pickups that every linehaul has its own route
             return amounts, _capacity_for_fleet(sides, linehauls), linehauls
     fleet = f"{vehicles} vehicles" if vehicles else f"{linehauls} vehicles (one for each linehaul)"
-    raise InputError(
-        f"{fleet} of capacity {capacity} cannot carry {max(linehauls, backhauls)} quantities "
-        f"of about {MEAN_QUANTITY}; raise the capacity or the fleet, or leave one of them out"
-    )
+    refuse_loads(fleet, capacity, max(linehauls, backhauls))
 
 
 def _vehicles_for(sides: Sequence[Ints], capacity: int) -> int:
@@ -214,8 +259,8 @@ def _vehicles_for(sides: Sequence[Ints], capacity: int) -> int:
 
 def _capacity_for_fleet(sides: Sequence[Ints], vehicles: int) -> int:
     """A round capacity that the fleet fills to about 90%, which is usual in Table 2."""
-    least = max(max(side.sum() / vehicles / 0.9, side.max(initial=0)) for side in sides)
-    capacity = 50 * math.ceil(float(least) / 50)
+    least = max(max(side.sum() / vehicles / USUAL_FILL, side.max(initial=0)) for side in sides)
+    capacity = CAPACITY_STEP * math.ceil(float(least) / CAPACITY_STEP)
     while _vehicles_for(sides, capacity) > vehicles:
-        capacity += 50
+        capacity += CAPACITY_STEP
     return capacity

@@ -1,4 +1,7 @@
-"""A solution planted in a random instance, around which its length limit and windows are drawn."""
+"""A solution planted in a random instance, around which its length limit and windows are drawn.
+
+A planted route starts with its depot.
+"""
 
 import math
 from collections.abc import Iterator
@@ -40,8 +43,8 @@ def planted_routes(points: Floats, amounts: Ints, linehauls: int, capacity: int,
             group.append(max(deliveries, key=len).pop())
     routes = []
     for first, second in zip(deliveries, pickups, strict=True):
-        way_out = _nearest_first(points, 0, first)
-        routes.append(np.array([*way_out, *_nearest_first(points, way_out[-1], second)]))
+        way_out = nearest_first(points, 0, first)
+        routes.append(np.array([0, *way_out, *nearest_first(points, way_out[-1], second)]))
     return routes
 
 
@@ -53,11 +56,11 @@ def fleets_from(vehicles: int, most: int) -> Iterator[int]:
 
 
 def longest(points: Floats, routes: list[Ints], open_routes: bool) -> float:
-    return max(float(_legs(points, route)[: len(route) + (not open_routes)].sum()) for route in routes)
+    return max(float(_legs(points, route)[: len(route) - open_routes].sum()) for route in routes)
 
 
 def drawn_in(points: Floats, routes: list[Ints], max_length: float, open_routes: bool) -> Floats:
-    """The points, moved towards the depot by whole steps until every route keeps the limit."""
+    """The points, moved towards the first depot by whole steps until every route keeps the limit."""
     scale, moved = max_length / max(max_length, longest(points, routes, open_routes)), points
     while longest(moved, routes, open_routes) > max_length:
         moved = points[0] + np.trunc((points - points[0]) * scale)
@@ -65,17 +68,17 @@ def drawn_in(points: Floats, routes: list[Ints], max_length: float, open_routes:
     return moved
 
 
-def windows_around(rng: np.random.Generator, points: Floats, routes: list[Ints]) -> Floats:
+def windows_around(rng: np.random.Generator, points: Floats, routes: list[Ints], customers: int) -> Floats:
     """Whole-number windows, each of which holds the time when its route arrives without waiting."""
     arrivals = np.zeros(len(points))
     for route in routes:
-        times = np.cumsum(_legs(points, route)) + SERVICE_TIME * np.arange(len(route) + 1)
-        arrivals[route], arrivals[0] = times[:-1], max(arrivals[0], times[-1])
+        times = np.cumsum(_legs(points, route)) + SERVICE_TIME * np.arange(len(route))
+        arrivals[route[1:]], arrivals[0] = times[:-1], max(arrivals[0], times[-1])
     closing = math.ceil(arrivals[0] * _SPARE_TIME)
     widths = rng.uniform(*WINDOW_WIDTHS, len(points)) * closing
     earliest = np.maximum(0, arrivals - rng.random(len(points)) * widths)
     windows = np.column_stack([np.floor(earliest), np.minimum(closing, np.ceil(earliest + widths))])
-    windows[0] = 0, closing
+    windows[0] = windows[customers + 1 :] = 0, closing
     return windows
 
 
@@ -92,7 +95,7 @@ def _groups(side: Ints, angles: Floats, amounts: Ints, capacity: int, directions
     return [side[vehicles == vehicle].tolist() for vehicle in range(len(directions))]
 
 
-def _nearest_first(points: Floats, start: int, stops: list[int]) -> list[int]:
+def nearest_first(points: Floats, start: int, stops: list[int]) -> list[int]:
     path, left = [start], np.array(stops, np.int64)
     while len(left):
         nearest = int(np.argmin(np.hypot(*(points[left] - points[path[-1]]).T)))
@@ -102,5 +105,5 @@ def _nearest_first(points: Floats, start: int, stops: list[int]) -> list[int]:
 
 
 def _legs(points: Floats, route: Ints) -> Floats:
-    legs: Floats = np.hypot(*np.diff(points[[0, *route, 0]], axis=0).T)
+    legs: Floats = np.hypot(*np.diff(points[[*route, route[0]]], axis=0).T)
     return legs

@@ -37,8 +37,9 @@ def generate(
         bool, typer.Option("--time-windows", help="Draw windows, with service times.")
     ] = False,
     order: Annotated[
-        str, typer.Option(metavar="strict|mixed", help="Deliveries first, or any order.")
-    ] = "strict",
+        str | None,
+        typer.Option(metavar="strict|mixed", help="Default: strict, or mixed with both quantities."),
+    ] = None,
     max_length: Annotated[
         float | None,
         typer.Option(metavar="X", help="The most distance on a route; the region is 24000 by 32000."),
@@ -47,6 +48,15 @@ def generate(
         bool, typer.Option("--open-routes", help="A route ends at its last customer.")
     ] = False,
     route_cost: Annotated[float, typer.Option(metavar="X", help="Added to the cost for each route.")] = 0.0,
+    num_depots: Annotated[int, typer.Option(metavar="T", help="The others lie anywhere in the region.")] = 1,
+    vehicle_types: Annotated[int, typer.Option(metavar="N", help="Sizes of vehicle at each depot.")] = 1,
+    both_quantities: Annotated[
+        float, typer.Option(metavar="SHARE", help="Of customers, with a delivery and a pickup.")
+    ] = 0.0,
+    fleet: Annotated[
+        str | None,
+        typer.Option(metavar="exact|at-most|free", help="Default: exact, or at-most with types or depots."),
+    ] = None,
     seed: Seed = 0,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Default: standard output.")
@@ -60,9 +70,9 @@ def generate(
         vr.write(instance, output)
         print_facts(instance, {"Written to": output})
     else:
-        from vrpb_or.io.vrplib.writer import format_instance
+        from vrpb_or.io.writers import instance_bytes
 
-        show(format_instance(instance, as_quantities=True), end="")
+        show(instance_bytes(instance, "vrplib", as_quantities=True).decode(), end="")
 
 
 def _coordinates(text: str) -> list[float]:
