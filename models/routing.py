@@ -6,19 +6,26 @@ from typing import Any
 import numpy as np
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
+from vrpb_or.assignment import route_limits
 from vrpb_or.checker import check
 from vrpb_or.errors import require_whole
 from vrpb_or.heuristics import Attempt
-from vrpb_or.heuristics.external.integer_costs import NEVER, scaled_costs, scaled_lengths, scaled_times
+from vrpb_or.heuristics.external.integer_costs import (
+    NEVER,
+    checked_cost,
+    forbidden_arcs,
+    scaled_costs,
+    scaled_lengths,
+    scaled_times,
+)
 from vrpb_or.heuristics.lhbh import lhbh
 from vrpb_or.instance import Instance
-from vrpb_or.problem.arcs import allowed_arcs
 from vrpb_or.problem.feasibility import route_count_range
 from vrpb_or.runtime.budget import Budget
-from vrpb_or.solution import Routes, RoutesLike, as_routes, routes_cost
+from vrpb_or.solution import Routes, RoutesLike, as_routes
 
 DEFAULT_SECONDS_PER_CUSTOMER = 0.02
-SPARE_VEHICLES = 3  # beyond the start's, where the fleet is not fixed
+SPARE_VEHICLES = 3  # of each type beyond the start's, where the fleet is not fixed
 LONGEST_SECONDS = 1e8  # the solver's clock overflows some way beyond
 
 
@@ -40,12 +47,12 @@ def ortools_routing(
     if start is None:
         known = lhbh(instance, budget, seed).routes
     else:
-        known = [route for route in as_routes(start) if route]
-        check(instance, known).require_feasible()
+        check(instance, given := as_routes(start)).require_feasible()
+        known = [route for route in given if route]
     if budget.stop_reason:
         return Attempt(known)
-    most = route_count_range(instance)[1]
-    manager, model = _routing_model(instance, min(most, len(known) + SPARE_VEHICLES) if known else most)
+    starts = _routes_by_vehicle(instance, known)
+    manager, model = _routing_model(instance, [kind for kind, _ in starts])
     # Being back in Python is also what lets the Ctrl-C handler run.
     model.AddAtSolutionCallback(lambda: model.CancelSearch() if budget.stop_reason else None)
 
@@ -57,13 +64,25 @@ def ortools_routing(
     model.CloseModelWithParameters(parameters)
     initial = None
     if known:
-        initial = model.ReadAssignmentFromRoutes([list(map(manager.NodeToIndex, r)) for r in known], True)
+        initial = model.ReadAssignmentFromRoutes([list(map(manager.NodeToIndex, r)) for _, r in starts], True)
     parameters.time_limit.FromMilliseconds(_milliseconds(instance, budget))  # what the setting up has left
     found = model.SolveFromAssignmentWithParameters(initial, parameters)
     candidates = [routes for routes in (known, found and _routes_of(manager, model, found)) if routes]
-    candidates = [routes for routes in candidates if check(instance, routes)]  # rounded times can deceive
-    best = min(candidates, key=lambda routes: routes_cost(instance, routes), default=None)
-    return Attempt(best, {"start_cost": routes_cost(instance, known) if known else None})
+    costs = [(checked_cost(instance, routes), place) for place, routes in enumerate(candidates)]
+    cost, place = min(costs, default=(math.inf, 0))
+    return Attempt(
+        candidates[place] if cost < math.inf else None, {"start_cost": costs[0][0] if known else None}
+    )
+
+
+def _routes_by_vehicle(instance: Instance, known: Routes | None) -> list[tuple[int, list[int]]]:
+    """The type of each vehicle that the solver gets, and its route at the start."""
+    types = known and (check(instance, known).vehicle_types or [0] * len(known))
+    vehicles, most = list(zip(types or [], known or [], strict=True)), route_count_range(instance)[1]
+    for kind, (_, count) in enumerate(route_limits(instance)):
+        spare = min(count, most) - (types or []).count(kind)
+        vehicles += [(kind, [])] * (min(spare, SPARE_VEHICLES) if known else spare)
+    return vehicles
 
 
 def _milliseconds(instance: Instance, budget: Budget) -> int:
@@ -71,40 +90,52 @@ def _milliseconds(instance: Instance, budget: Budget) -> int:
     return 1 + int(1000 * (default if budget.limit == math.inf else min(budget.remaining, LONGEST_SECONDS)))
 
 
-def _routing_model(instance: Instance, vehicles: int) -> tuple[Any, Any]:
-    manager = pywrapcp.RoutingIndexManager(instance.num_customers + 1, vehicles, 0)
+def _routing_model(instance: Instance, types: list[int]) -> tuple[Any, Any]:
+    """`types` has that of each vehicle."""
+    homes = [instance.depots[instance.vehicle_types[kind].depot] for kind in types]
+    manager = pywrapcp.RoutingIndexManager(len(instance.deliveries), len(types), homes, homes)
     model = pywrapcp.RoutingModel(manager)
-    costs, route_cost = scaled_costs(instance)
-    model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(costs.tolist()))
-    model.SetFixedCostOfAllVehicles(route_cost)
-    for name, on_side in (("delivered", ~instance.is_backhaul), ("picked up", instance.is_backhaul)):
-        loads = model.RegisterUnaryTransitVector((instance.loads * on_side).tolist())
-        model.AddDimension(loads, 0, instance.load_limit, True, name)
+    costs, (rates, fixed) = scaled_costs(instance)
+    by_rate = {rate: model.RegisterTransitMatrix((rate * costs).tolist()) for rate in sorted(set(rates))}
+    for vehicle, kind in enumerate(types):
+        model.SetArcCostEvaluatorOfVehicle(by_rate[rates[kind]], vehicle)
+        model.SetFixedCostOfVehicle(fixed[kind], vehicle)
+    capacities = instance.load_limits[types].tolist()
+    for name, side in zip(("delivered", "picked up"), instance.side_loads.tolist(), strict=True):
+        model.AddDimensionWithVehicleCapacity(
+            model.RegisterUnaryTransitVector(side), 0, capacities, True, name
+        )
     if instance.rules.order == "mixed":
-        _add_mixed_order(instance, model)
+        _add_mixed_order(instance, model, capacities)
     if instance.rules.max_length is not None:
         lengths, limit, _ = scaled_lengths(instance)
         model.AddDimension(model.RegisterTransitMatrix(lengths.tolist()), 0, limit, True, "length")
     if instance.is_timed:
         _add_windows(instance, manager, model)
-    forbidden, ends = ~allowed_arcs(instance), [model.End(vehicle) for vehicle in range(vehicles)]
-    np.fill_diagonal(forbidden, False)  # the solver has its own use for loops
-    for index in range(model.Size()):
-        heads = np.flatnonzero(forbidden[manager.IndexToNode(index)]).tolist()
-        barred = [manager.NodeToIndex(head) for head in heads if head]
-        model.NextVar(index).RemoveValues(barred + ends if 0 in heads else barred)
-    if instance.rules.fleet == "exact":
-        for vehicle in range(vehicles):
+    _bar_arcs(instance, manager, model, homes)
+    limits = route_limits(instance)
+    for vehicle, kind in enumerate(types):
+        if limits[kind][0]:
             model.NextVar(model.Start(vehicle)).RemoveValue(model.End(vehicle))
     return manager, model
 
 
-def _add_mixed_order(instance: Instance, model: Any) -> None:
-    changes = np.where(instance.is_backhaul, instance.loads, -instance.loads)
-    model.AddDimension(
-        model.RegisterUnaryTransitVector(changes.tolist()), 0, instance.load_limit, False, "aboard"
-    )
-    stops = [0, *(~instance.is_backhaul[1:]).astype(int).tolist()]
+def _bar_arcs(instance: Instance, manager: Any, model: Any, homes: list[int]) -> None:
+    forbidden = forbidden_arcs(instance)
+    entered = [[] if node in homes else [manager.NodeToIndex(node)] for node in range(len(forbidden))]
+    for vehicle, home in enumerate(homes):
+        entered[home].append(model.End(vehicle))
+    for idle in sorted(set(instance.depots) - set(homes)):  # the solver takes it for a customer
+        model.AddDisjunction(entered[idle], 0)
+    for index in range(model.Size()):
+        heads = np.flatnonzero(forbidden[manager.IndexToNode(index)]).tolist()
+        model.NextVar(index).RemoveValues([entry for head in heads for entry in entered[head]])
+
+
+def _add_mixed_order(instance: Instance, model: Any, capacities: list[int]) -> None:
+    changes = model.RegisterUnaryTransitVector((instance.side_loads[1] - instance.side_loads[0]).tolist())
+    model.AddDimensionWithVehicleCapacity(changes, 0, capacities, False, "aboard")
+    stops = np.bincount(instance.linehauls, minlength=len(instance.deliveries)).tolist()
     model.AddDimension(model.RegisterUnaryTransitVector(stops), 0, len(stops), True, "deliveries")
     aboard, delivered, deliveries = map(model.GetDimensionOrDie, ("aboard", "delivered", "deliveries"))
     for vehicle in range(model.vehicles()):

@@ -21,7 +21,7 @@ from vrpb_or.results import SolveResult, Status
 from vrpb_or.runtime.budget import Budget, off_the_clock
 from vrpb_or.runtime.libraries import require_library
 from vrpb_or.solution import RoutesLike, as_routes
-from vrpb_or.support import ROUNDINGS, RULES_0_2, UNCOUPLED, require_support, unsupported
+from vrpb_or.support import ROUNDINGS, RULES_0_2, RULES_0_3, UNCOUPLED, require_support, unsupported
 
 if TYPE_CHECKING:
     from vrpb_or.heuristics.improvement import Steps
@@ -39,8 +39,8 @@ METHODS = {
     "spcfill": ("heuristics.rivals.route_first:spacefilling_curve", _BY_LOAD_ALONE),
     "sweep": ("heuristics.rivals.sweep:sweep", _BY_LOAD_ALONE),
     "route-first": ("heuristics.rivals.route_first:route_first", _BY_LOAD_ALONE),
-    "ortools": ("models.routing:ortools_routing", RULES_0_2 | ROUNDINGS),
-    "pyvrp": ("heuristics.external.pyvrp_search:pyvrp_search", RULES_0_2 | ROUNDINGS),
+    "ortools": ("models.routing:ortools_routing", RULES_0_3),
+    "pyvrp": ("heuristics.external.pyvrp_search:pyvrp_search", RULES_0_3),
     "ruin-recreate": ("heuristics.ruin_recreate_method:ruin_recreate", RULES_0_2 | ROUNDINGS),
 }
 _EXCHANGED_RULES = RULES_0_2 | ROUNDINGS

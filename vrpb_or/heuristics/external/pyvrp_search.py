@@ -8,19 +8,26 @@ import numpy as np
 import pyvrp
 from pyvrp.exceptions import PenaltyBoundWarning
 
+from vrpb_or.assignment import route_limits
 from vrpb_or.checker import check
 from vrpb_or.errors import require_whole
 from vrpb_or.heuristics import Attempt
-from vrpb_or.heuristics.external.integer_costs import TYPICAL_COST, scaled_costs, scaled_lengths, scaled_times
+from vrpb_or.heuristics.external.integer_costs import (
+    TYPICAL_COST,
+    checked_cost,
+    forbidden_arcs,
+    scaled_costs,
+    scaled_lengths,
+    scaled_times,
+)
 from vrpb_or.heuristics.repair.fleet import repair, repair_note
 from vrpb_or.heuristics.repair.mending import Mender
 from vrpb_or.heuristics.rivals.sweep import sweep
 from vrpb_or.heuristics.routes.costs import costs_of
 from vrpb_or.instance import Instance
-from vrpb_or.problem.arcs import allowed_arcs
 from vrpb_or.problem.feasibility import route_count_range
 from vrpb_or.runtime.budget import Budget
-from vrpb_or.solution import Routes, RoutesLike, as_routes, routes_cost
+from vrpb_or.solution import Routes, RoutesLike, as_routes
 
 DEFAULT_ITERATIONS = 5000  # where there is no time limit
 FORBIDDEN_COST = 2**43  # of an arc that the rules bar
@@ -30,6 +37,7 @@ RANDOM_START_UP_TO = 1000
 LOAD_PENALTIES = (0.01, 100.0)
 # In longest round trips. Above it, PyVRP's highest penalty could not keep it from overloading a vehicle.
 HIGHEST_ROUTE_COST = 2
+FIXED_COST_PENALTY = 4  # with types, a mean load too much can cost this many of the dearest vehicle
 FIRST_DESCENT_SECONDS = 6e-7  # for each squared customer: from random routes, and nothing can stop it
 
 
@@ -51,8 +59,8 @@ def pyvrp_search(
         allowed = require_whole("iterations", iterations)
     known = None
     if start is not None:
-        known = [route for route in as_routes(start) if route]
-        check(instance, known).require_feasible()
+        check(instance, given := as_routes(start)).require_feasible()
+        known = [route for route in given if route]
     elif allowed == math.inf and instance.num_customers > RANDOM_START_UP_TO:
         known = _quick_routes(instance, budget, seed)
         if budget.stop_reason:
@@ -60,10 +68,11 @@ def pyvrp_search(
         if known is None and budget.remaining < FIRST_DESCENT_SECONDS * instance.num_customers**2:
             return Attempt(None, {"iterations": 0, "repaired": []}, "the time is too short for PyVRP's start")
     # One range of penalties serves load, time and length, so under limits loads are scaled like the others.
-    unit = TYPICAL_COST / max(1.0, float(instance.loads[1:].mean()))
+    mean_load = max(1.0, float(instance.side_loads.max(axis=0)[1 : instance.num_customers + 1].mean()))
+    unit = TYPICAL_COST / mean_load
     load_scale = max(1, int(unit)) if instance.is_coupled else 1
     data = _problem_data(instance, load_scale)
-    initial = pyvrp.Solution(data, [[node - 1 for node in route] for route in known]) if known else None
+    initial = _solution_of(instance, data, known) if known else None
 
     asked = 0
 
@@ -75,6 +84,11 @@ def pyvrp_search(
     lowest, highest = (rate * unit / load_scale for rate in LOAD_PENALTIES)
     if instance.is_coupled:
         highest = max(highest, LOAD_PENALTIES[1])
+    if instance.has_types:
+        rates = [kind.unit_distance_cost for kind in data.vehicle_types()]
+        dearest = max(kind.fixed_cost for kind in data.vehicle_types())
+        lowest *= min(rates)
+        highest = max(highest * max(rates), FIXED_COST_PENALTY * dearest / mean_load / load_scale)
     penalty = pyvrp.PenaltyParams(min_penalty=lowest, max_penalty=highest)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", PenaltyBoundWarning)
@@ -87,35 +101,40 @@ def pyvrp_search(
             initial_solution=initial,
         )
     routes, broken = repair(instance, _routes_of(instance, result.best), budget)
-    if known and (routes is None or routes_cost(instance, known) < routes_cost(instance, routes)):
+    if known and (routes is None or checked_cost(instance, known) < checked_cost(instance, routes)):
         routes, broken = known, []
     return Attempt(routes, {"iterations": result.num_iterations, "repaired": broken}, repair_note(broken))
 
 
 def _quick_routes(instance: Instance, budget: Budget, seed: int) -> Routes | None:
-    if not instance.is_coupled:
+    if not (instance.is_coupled or instance.has_types):
         return sweep(instance, budget, seed, starts=1).routes
     routes = Mender(instance).mend([], budget, thorough=False)
     return routes and [route for route in routes if route]
 
 
 def _problem_data(instance: Instance, load_scale: int) -> pyvrp.ProblemData:
-    rules = instance.rules
+    rules, kinds = instance.rules, instance.vehicle_types
     limits: dict[str, Any] = {}
     costs: Any
     if rules.max_length is None:
-        costs, route_cost = scaled_costs(instance)
+        costs, (rates, fixed) = scaled_costs(instance)
     else:
-        costs, limits["max_distance"], route_cost = scaled_lengths(instance)
-    if route_cost:
+        costs, limits["max_distance"], (rates, fixed) = scaled_lengths(instance)
+    if fixed[0] and not instance.has_types:
         longest = costs.max(where=costs_of(instance).lengths <= costs_of(instance).ordinary, initial=1)
-        limits["fixed_cost"] = min(route_cost, 2 * HIGHEST_ROUTE_COST * int(longest))
-    if rules.fleet == "exact" and rules.max_length is None:
+        fixed = [min(fixed[0], 2 * HIGHEST_ROUTE_COST * int(longest))]
+    forbidden, customers = forbidden_arcs(instance), slice(1, instance.num_customers + 1)
+    if rules.fleet == "exact" and rules.max_length is None and len(set(rates)) == 1:
         # PyVRP only caps the fleet. Under a toll above what splitting a route at an arc can cost,
-        # the best solution uses every vehicle, and all that do so pay the same tolls.
-        # A toll would count as length, so under a length limit the repair fills the fleet.
-        costs[1:, 1:] += costs[0].max() + costs[:, 0].max() + 1
-    costs[~allowed_arcs(instance)] = FORBIDDEN_COST
+        # the best solution uses every vehicle, and all that do so pay the same tolls. A type without a count
+        # pays the toll that it saves. A toll would count as length and vary with the rate,
+        # so under a length limit or several rates the repair fills the fleet.
+        usable, depots = np.where(forbidden & instance.has_types, 0, costs), list(instance.depots)
+        toll = int(usable[depots].max() + usable[:, depots].max() + 1)
+        costs[customers, customers] += toll
+        fixed = [cost + toll * rates[0] * (not kind.count) for cost, kind in zip(fixed, kinds, strict=True)]
+    costs[forbidden] = FORBIDDEN_COST // max(rates)
     np.fill_diagonal(costs, 0)
 
     durations: Any = np.zeros_like(costs)
@@ -125,16 +144,34 @@ def _problem_data(instance: Instance, load_scale: int) -> pyvrp.ProblemData:
         np.fill_diagonal(durations, 0)
         hours = [{"tw_early": first, "tw_late": last} for first, last in zip(earliest, latest, strict=True)]
     # PyVRP limits the load on board, which with deliveries first is our limit on each side.
-    deliveries = (instance.loads * ~instance.is_backhaul * load_scale).tolist()
-    pickups = (instance.loads * instance.is_backhaul * load_scale).tolist()
+    deliveries, pickups = (instance.side_loads * load_scale).tolist()
     clients = [
         pyvrp.Client(node, delivery=[deliveries[node]], pickup=[pickups[node]], **hours[node])
         for node in range(1, instance.num_customers + 1)
     ]
-    capacity = [instance.load_limit * load_scale]
-    fleet = pyvrp.VehicleType(route_count_range(instance)[1], capacity=capacity, **hours[0], **limits)
+    most = route_count_range(instance)[1]
+    fleet = [
+        pyvrp.VehicleType(
+            min(count, most),
+            capacity=[int(instance.load_limits[index]) * load_scale],
+            start_depot=kind.depot,
+            end_depot=kind.depot,
+            fixed_cost=fixed[index],
+            unit_distance_cost=rates[index],
+            **hours[instance.depots[kind.depot]],
+            **limits,
+        )
+        for index, (kind, (_, count)) in enumerate(zip(kinds, route_limits(instance), strict=True))
+    ]
     places = [pyvrp.Location(0, 0) for _ in costs]
-    return pyvrp.ProblemData(places, clients, [pyvrp.Depot(0)], [fleet], [costs], [durations])
+    return pyvrp.ProblemData(
+        places, clients, list(map(pyvrp.Depot, instance.depots)), fleet, [costs], [durations]
+    )
+
+
+def _solution_of(instance: Instance, data: pyvrp.ProblemData, routes: Routes) -> pyvrp.Solution:
+    typed = zip(routes, check(instance, routes).vehicle_types or [0] * len(routes), strict=True)
+    return pyvrp.Solution(data, [pyvrp.Route(data, [c - 1 for c in route], kind) for route, kind in typed])
 
 
 def _routes_of(instance: Instance, solution: pyvrp.Solution) -> Routes:
