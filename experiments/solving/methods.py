@@ -41,7 +41,7 @@ METHODS = {
     "route-first": ("heuristics.rivals.route_first:route_first", _BY_LOAD_ALONE),
     "ortools": ("models.routing:ortools_routing", RULES_0_3),
     "pyvrp": ("heuristics.external.pyvrp_search:pyvrp_search", RULES_0_3),
-    "ruin-recreate": ("heuristics.ruin_recreate_method:ruin_recreate", RULES_0_2 | ROUNDINGS),
+    "ruin-recreate": ("heuristics.ruin_recreate_method:ruin_recreate", RULES_0_3),
 }
 _EXCHANGED_RULES = RULES_0_2 | ROUNDINGS
 IMPROVEMENT_SHARE = 0.1  # of a time limit

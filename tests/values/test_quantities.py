@@ -35,7 +35,7 @@ def test_integer_loads_fit_exactly_when_the_quantities_do(seed):
 
 def test_quantities_that_no_64_bit_sum_can_hold_are_refused():
     with pytest.raises(vr.InputError, match="too many digits"):
-        integer_loads([Fraction(1), Fraction(10**19)], Fraction(10**20))
+        integer_loads([Fraction(1), Fraction(10**19)], [Fraction(10**20)])
 
 
 @pytest.mark.parametrize("text", ["0", "10", "1500", "0.125", "1/3", "12345678901234567890.00000000001"])

@@ -9,7 +9,7 @@ from vrpb_or.heuristics.repair.fleet import repair
 from vrpb_or.heuristics.ruin_recreate.search import RuinRecreate
 from vrpb_or.instance import Instance
 from vrpb_or.runtime.budget import Budget
-from vrpb_or.solution import RoutesLike, as_routes, routes_cost
+from vrpb_or.solution import RoutesLike, as_routes
 
 DEFAULT_STEPS_PER_CUSTOMER = 2000  # where there is no time limit
 FIRST_HEAT = 1.5  # the starting temperature, in typical arcs
@@ -40,11 +40,14 @@ def ruin_recreate(
     if start is None:
         first_steps = int(FIRST_SHARE * min(steps, usual))
         known = search.search([], first_steps, FIRST_HEAT, budget, FIRST_SHARE * ends)
-        if known is None and not instance.is_coupled:  # bin packing can do what string removals cannot
+        if known is None and not (instance.is_coupled or instance.has_types):
+            # Bin packing can do what string removals cannot.
             known = repair(instance, [[customer] for customer in range(1, customers + 1)], budget)[0]
     else:
         known = as_routes(start)
         check(instance, known).require_feasible()
     found = search.search(known or [], steps - search.steps_taken, FIRST_HEAT, budget, ends - budget.elapsed)
-    best = min(filter(None, (known, found)), key=lambda routes: routes_cost(instance, routes), default=None)
+    best = min(
+        filter(None, (known, found)), key=lambda routes: check(instance, routes).cost or 0.0, default=None
+    )
     return Attempt(best, {"steps": search.steps_taken})

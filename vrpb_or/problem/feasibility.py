@@ -49,7 +49,7 @@ def plain_infeasibility(instance: Instance) -> str | None:
         return f"customer {customer} has a quantity of {amounts}"
     fewest, most = route_count_range(instance)
     if fewest <= most:
-        if np.any([_has_direct_trip(view) for view in views], axis=0).all():
+        if np.any([has_direct_trip(view) for view in views], axis=0).all():
             return None
         reasons = [dict(_stranded_customers(view)) for view in views]
         reason = next((why for c, why in reasons[0].items() if all(c in others for others in reasons)), None)
@@ -61,7 +61,7 @@ def plain_infeasibility(instance: Instance) -> str | None:
     return f"{fewest} or more routes are needed, each with a {kind}, but the number of {kind}s is {most}"
 
 
-def _has_direct_trip(instance: Instance) -> Bools:
+def has_direct_trip(instance: Instance) -> Bools:
     """For each customer, whether it could be reached alone, which spares the search for detours."""
     customers, home = np.arange(1, instance.num_customers + 1), not instance.rules.open_routes
     depot, (earliest, latest) = np.zeros_like(customers), windows(instance)

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb_or.arrays import Floats
-from vrpb_or.instance import Instance
+from vrpb_or.instance import Instance, type_views
+from vrpb_or.problem.arcs import arc_lengths, arc_times
 from vrpb_or.problem.tiers import EMPTY_OCTAVES, HUGE
 from vrpb_or.solution import Routes
 
@@ -19,6 +20,7 @@ class SearchCosts(NamedTuple):
     """The matrices are read-only, and have a free way home for open routes.
 
     A huge amount that every arc has is taken out, and one on every way out or home counts as a route cost.
+    With vehicle types, `lengths` and `arcs` are the least over the types, and serve only as a scale.
     """
 
     lengths: Floats
@@ -26,6 +28,7 @@ class SearchCosts(NamedTuple):
     route_cost: float  # 0 for an exact fleet, where it changes nothing
     barred: float  # stands for `inf`, and is above the length of any solution without such an arc
     ordinary: float  # the longest arc that neither `inf` nor a huge number bars
+    by_type: Floats | None = None  # [type, tail, head], with all that a route costs on its way out
 
     def has_huge_arc(self, routes: Routes) -> bool:
         """Whether the routes use an arc that `inf` or a huge number bars."""
@@ -38,7 +41,7 @@ class SearchCosts(NamedTuple):
 
 def costs_of(instance: Instance) -> SearchCosts:
     if instance not in _KNOWN:
-        _KNOWN[instance] = _make_costs(instance)
+        _KNOWN[instance] = (_make_typed_costs if instance.has_types else _make_costs)(instance)
     return _KNOWN[instance]
 
 
@@ -64,6 +67,21 @@ def _make_costs(instance: Instance) -> SearchCosts:
         arcs[0, 1:] += min(route_cost, 2 * len(lengths) * (ordinary or 1.0))
     lengths.flags.writeable = arcs.flags.writeable = False
     return SearchCosts(lengths, arcs, route_cost, barred, ordinary)
+
+
+def _make_typed_costs(instance: Instance) -> SearchCosts:
+    views, types = type_views(instance), instance.vehicle_types
+    lengths = np.array([arc_lengths(view) for view in views])
+    is_barred = np.isinf(lengths) | np.isinf([arc_times(view) for view in views])
+    bare = np.where(is_barred, 0, lengths) * [[[kind.distance_cost]] for kind in types]
+    by_type = bare.copy()
+    by_type[:, 0, 1:] += [[kind.fixed_cost + instance.rules.route_cost] for kind in types]
+    longest = float(by_type.max())
+    barred = 4 * len(lengths[0]) * (longest or 1.0) + 1
+    bare[is_barred] = by_type[is_barred] = barred
+    return SearchCosts(
+        frozen(bare.min(axis=0)), frozen(by_type.min(axis=0)), 0.0, barred, longest, frozen(by_type)
+    )
 
 
 def _without_floor(lengths: Floats) -> Floats:

@@ -44,16 +44,21 @@ def make_profile(problem: Problem, routes: int) -> Profile | None:
 
 @lean_kernel
 def trace(problem: Problem, profile: Profile, route: int, walk: Ints, size: int) -> bool:
-    """Follow `walk`: the depot, `size` customers and the depot. True if it keeps the limits."""
+    """Follow `walk`: the depot, `size` customers and the depot. True if it keeps the limits.
+
+    Here and in `excess_with`, the problem is the one that the route's type sees.
+    """
     limits: Any = problem.coupling  # never None beside a profile
     overload = lateness = length = 0.0
     if problem.mixed:
         fullest, aboard = profile.fullest, 0
         for position in range(1, size + 1):
-            aboard += quantities(problem.loads, problem.side, np.uint64(walk[position]))[0]
+            aboard += quantities(problem.loads, problem.side, problem.also, np.uint64(walk[position]))[0]
         most = aboard
         for position in range(size + 1):
-            delivery, pickup = quantities(problem.loads, problem.side, np.uint64(walk[position]))
+            delivery, pickup = quantities(
+                problem.loads, problem.side, problem.also, np.uint64(walk[position])
+            )
             fullest[route, position, _FULLEST_FROM_HERE] = aboard = aboard + pickup - delivery
             fullest[route, position, _FULLEST_SO_FAR] = most = max(most, aboard)
         for position in range(size, -1, -1):
@@ -99,7 +104,7 @@ def excess_with(
         return overload, lateness, overlength
     limits: Any = problem.coupling  # never None beside a profile
     if problem.mixed:
-        delivery, pickup = quantities(problem.loads, problem.side, node)
+        delivery, pickup = quantities(problem.loads, problem.side, problem.also, node)
         early = profile.fullest[route, at - 1, _FULLEST_SO_FAR] + delivery
         later = profile.fullest[route, at - 1, _FULLEST_FROM_HERE] + pickup
         overload = float(max(0, max(early, later) - problem.capacity))

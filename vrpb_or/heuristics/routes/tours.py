@@ -1,11 +1,12 @@
 """The state of a set of routes, as arrays."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from vrpb_or.arrays import Floats, Ints, sparse_zeros
-from vrpb_or.heuristics.routes.problem import Problem, overload, quantities
+from vrpb_or.heuristics.routes.problem import Problem, overload, quantities, seen_from
 from vrpb_or.heuristics.routes.profiles import EXCESSES, LENGTH, OVERLOAD, Profile, make_profile, trace
 from vrpb_or.runtime.jit import lean_inline, lean_kernel
 from vrpb_or.solution import Routes
@@ -21,6 +22,7 @@ class Tours(NamedTuple):
     sizes: Ints  # [route, side]
     loads: Ints  # [route, side]
     totals: Floats  # [route, column]: each excess and the sum of the legs, as of the last `measure`
+    types: Ints  # [route]: its type of vehicle
     route_of: Ints  # [node], or UNROUTED
     profile: Profile | None
 
@@ -33,7 +35,7 @@ class Tours(NamedTuple):
         return [self.stops[k, 1 : 1 + a + b].tolist() for k, (a, b) in enumerate(self.sizes.tolist())]
 
 
-def make_tours(problem: Problem, routes: Routes) -> Tours:
+def make_tours(problem: Problem, routes: Routes, types: Sequence[int] | None = None) -> Tours:
     """In strict order, `routes` must have their deliveries first."""
     count, nodes = len(routes), len(problem.loads)
     tours = Tours(
@@ -42,6 +44,7 @@ def make_tours(problem: Problem, routes: Routes) -> Tours:
         sizes=np.zeros((count, 2), np.int64),
         loads=np.zeros((count, 2), np.int64),
         totals=np.zeros((count, 4)),
+        types=np.zeros(count, np.int64) if types is None else np.array(types, np.int64),
         route_of=np.full(nodes, UNROUTED, np.int64),
         profile=make_profile(problem, count),
     )
@@ -61,23 +64,23 @@ def _measure_all(problem: Problem, tours: Tours) -> None:
 @lean_inline
 def measure(problem: Problem, profile: Profile | None, tours: Tours, route: int) -> None:
     """Bring all but `route_of` up to date with the route's stops. `profile` is that of the tours."""
-    length, before = 0.0, np.uint64(0)
+    length, before, own = 0.0, np.uint64(0), seen_from(problem, problem.fleet, tours.types[route])
     size = backhauls = delivered = picked_up = 0
     while True:
         stop = np.uint64(tours.stops[route, size + 1])
-        tours.legs[route, size] = leg = problem.distances[before, stop]
+        tours.legs[route, size] = leg = own.distances[before, stop]
         length += leg
         if stop == 0:
             break
-        delivery, pickup = quantities(problem.loads, problem.side, stop)
+        delivery, pickup = quantities(problem.loads, problem.side, problem.also, stop)
         delivered, picked_up = delivered + delivery, picked_up + pickup
         size, backhauls, before = size + 1, backhauls + problem.side[stop], stop
     tours.sizes[route, 0], tours.sizes[route, 1] = size - backhauls, backhauls
     tours.loads[route, 0], tours.loads[route, 1] = delivered, picked_up
     tours.totals[route, LENGTH] = length
-    tours.totals[route, OVERLOAD] = overload(problem.capacity, delivered, picked_up)
+    tours.totals[route, OVERLOAD] = overload(own.capacity, delivered, picked_up)
     if profile is not None:
-        trace(problem, profile, route, tours.stops[route], size)
+        trace(own, profile, route, tours.stops[route], size)
         for kind in range(1, EXCESSES):
             tours.totals[route, kind] = profile.totals[route, kind]
         tours.totals[route, OVERLOAD] += profile.totals[route, OVERLOAD]
@@ -91,6 +94,7 @@ def retrace(problem: Problem, profile: Profile | None, stops: Ints, route: int, 
 @lean_inline
 def copy_route(source: Tours, target: Tours, route: int) -> None:
     """All but the profile."""
+    target.types[route] = source.types[route]
     for side in range(2):
         target.sizes[route, side] = source.sizes[route, side]
         target.loads[route, side] = source.loads[route, side]

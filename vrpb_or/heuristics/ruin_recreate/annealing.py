@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from vrpb_or.heuristics.routes.problem import Problem
+from vrpb_or.heuristics.routes.problem import Fleet, Problem
 from vrpb_or.heuristics.routes.profiles import EXCESSES, LENGTH
 from vrpb_or.heuristics.routes.tours import Tours, copy_route, has_excess, measure, size_of
 from vrpb_or.heuristics.ruin_recreate.elite_routes import ELITE_MARGIN, EliteRoutes, remember
 from vrpb_or.heuristics.ruin_recreate.moves import recreate, ruin
 from vrpb_or.heuristics.ruin_recreate.relinking import relink, trade_pickups
+from vrpb_or.heuristics.ruin_recreate.retyping import SHAKE_CHANCE, settle_types, shake_type
 from vrpb_or.heuristics.ruin_recreate.workspace import BROKEN, IN_USE, Workspace, faults_of, keep_or_undo
 from vrpb_or.runtime.jit import lean_inline, lean_kernel
 from vrpb_or.runtime.xorshift import uniform
@@ -38,14 +39,12 @@ def anneal(
                 work.touched[route] = route < work.state[IN_USE]
         else:
             centre = work.centres[int(uniform(work.random) * len(work.centres))]
-            if uniform(work.random) < RELINK_CHANCE:
-                relink(problem, trial, work, centre)
+            _upset(problem, problem.fleet, trial, work, centre)
             removed = ruin(problem, trial, work, centre)
             if uniform(work.random) > BOOST_CHANCE:
                 factor = 1.0
-        recreate(problem, trial, work, removed, factor, None)
-        if trial.profile is None:
-            trade_pickups(problem.distances, trial.stops, trial.legs, trial.sizes, work)
+        recreate(problem, problem.fleet, trial, work, removed, factor, None)
+        _polish(problem, problem.fleet, trial, work)
 
         change, faults = 0.0, 0
         for route in range(work.state[IN_USE]):
@@ -56,7 +55,7 @@ def anneal(
                 change += work.route_cost * opened
                 for kind in range(EXCESSES):
                     change += work.penalties[kind] * (trial.totals[route, kind] - current.totals[route, kind])
-                faults += faults_of(problem, trial.sizes, route) - faults_of(problem, current.sizes, route)
+                faults += faults_of(problem, trial, route) - faults_of(problem, current, route)
         change += faults * work.fault_penalty
         accepted = missing >= 0 or change < -temperature * np.log(uniform(work.random))
         if accepted and (change != 0 or missing >= 0):
@@ -68,6 +67,23 @@ def anneal(
 
 
 @lean_inline
+def _upset(problem: Problem, fleet: Fleet | None, trial: Tours, work: Workspace, centre: int) -> None:
+    if uniform(work.random) < RELINK_CHANCE:
+        relink(problem, trial, work, centre)
+    if fleet is not None:  # noqa: SIM102 (Numba drops only a plain test for None)
+        if uniform(work.random) < SHAKE_CHANCE:
+            shake_type(problem, fleet, trial, work, trial.route_of[centre])
+
+
+@lean_inline
+def _polish(problem: Problem, fleet: Fleet | None, trial: Tours, work: Workspace) -> None:
+    if fleet is not None:
+        settle_types(problem, fleet, trial, work)
+    elif trial.profile is None:
+        trade_pickups(problem.distances, trial.stops, trial.legs, trial.sizes, work)
+
+
+@lean_inline
 def _record(problem: Problem, tours: Tours, best: Tours, elite: EliteRoutes, work: Workspace) -> int:
     """Keep the solution if it is the best, and its new routes. Returns a bit for each kind of excess."""
     broken, faults, length, best_length, penalty, count, best_count = 0, 0, 0.0, 0.0, 0.0, 0, 0
@@ -75,7 +91,7 @@ def _record(problem: Problem, tours: Tours, best: Tours, elite: EliteRoutes, wor
         for kind in range(EXCESSES):
             broken |= (tours.totals[route, kind] > 0) << kind
             penalty += work.penalties[kind] * tours.totals[route, kind]
-        faults += faults_of(problem, tours.sizes, route)
+        faults += faults_of(problem, tours, route)
         length, best_length = length + tours.totals[route, LENGTH], best_length + best.totals[route, LENGTH]
         count += size_of(tours.sizes, route) > 0
         best_count += size_of(best.sizes, route) > 0

@@ -44,7 +44,7 @@ def minimize_absences(
         for place in range(count):
             work.removed[removed + place] = absent[place]
             waited += absences[absent[place]]
-        left = recreate(problem, trial, work, removed + count, PROHIBITIVE, absences)
+        left = recreate(problem, problem.fleet, trial, work, removed + count, PROHIBITIVE, absences)
         first_left = len(absences) - left
         for place in range(first_left, len(absences)):
             waited -= absences[work.removed[place]]
@@ -55,7 +55,7 @@ def minimize_absences(
                 measure(problem, trial.profile, trial, route)
                 accepted &= not has_excess(trial.totals, route)
                 accepted &= trial.totals[route, LENGTH] < work.fault_penalty
-                faults += faults_of(problem, trial.sizes, route) - faults_of(problem, current.sizes, route)
+                faults += faults_of(problem, trial, route) - faults_of(problem, current, route)
         accepted &= faults <= 0
         keep_or_undo(problem, current, trial, work, accepted)
         if accepted:

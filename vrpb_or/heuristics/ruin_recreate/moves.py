@@ -4,9 +4,10 @@ import numpy as np
 
 from vrpb_or.arrays import Floats, Ints
 from vrpb_or.heuristics.routes.edits import fits, insert, position_of
-from vrpb_or.heuristics.routes.problem import Problem, is_allowed
+from vrpb_or.heuristics.routes.problem import Fleet, Problem, is_allowed, seen_from
 from vrpb_or.heuristics.routes.profiles import LATENESS, OVERLENGTH, OVERLOAD, Profile, excess_with
 from vrpb_or.heuristics.routes.tours import UNROUTED, Tours, measure, size_of, span
+from vrpb_or.heuristics.ruin_recreate.retyping import count_spare, offer_vehicle, retype, upgrade
 from vrpb_or.heuristics.ruin_recreate.workspace import IN_USE, Workspace
 from vrpb_or.runtime.jit import lean_inline
 from vrpb_or.runtime.xorshift import uniform
@@ -74,13 +75,21 @@ def ruin(problem: Problem, tours: Tours, work: Workspace, centre: int) -> int:
 
 @lean_inline
 def recreate(
-    problem: Problem, tours: Tours, work: Workspace, removed: int, factor: float, absences: Ints | None
+    problem: Problem,
+    fleet: Fleet | None,
+    tours: Tours,
+    work: Workspace,
+    removed: int,
+    factor: float,
+    absences: Ints | None,
 ) -> int:
     """Insert the first `removed` waiting customers, each at least cost, at `factor` times the penalties.
 
     With `absences`, those that would break a limit go to the end of `work.removed`. Returns how many.
     """
     left_out = 0
+    if fleet is not None:
+        count_spare(fleet, tours, work)
     draw = uniform(work.random) * NEAR_FIRST
     for place in range(removed):
         customer = work.removed[place]
@@ -104,12 +113,21 @@ def recreate(
         customer = work.removed[first]
         work.removed[first], work.keys[first] = work.removed[left - 1], work.keys[left - 1]
         mending = reward if left > 1 else work.fault_penalty
-        route, position = _cheapest_place(problem, tours.profile, tours, work, customer, factor, mending)
+        route, position = _cheapest_place(
+            problem, tours.profile, fleet, problem.also, tours, work, customer, factor, mending
+        )
         if absences is not None and not _has_room(problem, tours, route, position, customer):
             left_out += 1
             work.removed[len(absences) - left_out] = customer
             continue
+        is_tight = False
+        if fleet is not None:
+            work.spare[tours.types[route]] -= size_of(tours.sizes, route) == 0
+            is_tight = not fits(problem, tours, route, customer)
         insert(problem, tours, route, customer, position)
+        if fleet is not None:  # noqa: SIM102 (Numba drops only a plain test for None)
+            if is_tight:
+                retype(problem, fleet, tours, work, route, factor)
         work.touched[route] = True
         work.state[IN_USE] = max(work.state[IN_USE], route + 1)
     return left_out
@@ -118,7 +136,8 @@ def recreate(
 @lean_inline
 def _has_room(problem: Problem, tours: Tours, route: int, position: int, customer: int) -> bool:
     before, after = np.uint64(tours.stops[route, position - 1]), np.uint64(tours.stops[route, position])
-    excess = excess_with(problem, tours.profile, route, position, before, np.uint64(customer), after)
+    own = seen_from(problem, problem.fleet, tours.types[route])
+    excess = excess_with(own, tours.profile, route, position, before, np.uint64(customer), after)
     return fits(problem, tours, route, customer) and excess[0] + excess[1] + excess[2] == 0
 
 
@@ -126,6 +145,8 @@ def _has_room(problem: Problem, tours: Tours, route: int, position: int, custome
 def _cheapest_place(
     problem: Problem,
     profile: Profile | None,
+    fleet: Fleet | None,
+    also: Ints | None,
     tours: Tours,
     work: Workspace,
     customer: int,
@@ -138,14 +159,29 @@ def _cheapest_place(
     least, best_route, best_position, tried_empty = np.inf, -1, 0, False
     for route in range(min(work.state[IN_USE] + 1, len(tours.sizes))):
         deliveries, pickups = tours.sizes[route, 0], tours.sizes[route, 1]
-        base = penalty * min(load, max(0, tours.loads[route, side] + load - problem.capacity))
+        is_free = True  # to stay empty
+        if fleet is not None:
+            is_free = not fleet.is_required[tours.types[route]]
+        if deliveries + pickups == 0 and is_free:
+            if tried_empty:
+                continue
+            tried_empty = True
+            if fleet is not None:
+                offer_vehicle(problem, fleet, tours, work, route, customer)
+        own, arrivals, relief = seen_from(problem, fleet, tours.types[route]), work.arrivals, 0
+        base = penalty * min(load, max(0, tours.loads[route, side] + load - own.capacity))
+        if also is not None:
+            base += penalty * min(also[row], max(0, tours.loads[route, 1] + also[row] - own.capacity))
+        if fleet is not None:
+            arrivals = fleet.arrivals[tours.types[route]]
+            if base > 0 and deliveries + pickups:
+                dearer, capacity = upgrade(problem, fleet, tours, work, route, customer)
+                if dearer < base:
+                    base, relief = max(0.0, dearer), capacity - own.capacity
         if deliveries == 0:
-            if pickups == 0:
-                if tried_empty:
-                    continue
-                tried_empty, base = True, work.route_cost
-            was_allowed = int(is_allowed(problem, 0, pickups))
-            base += reward * (was_allowed - is_allowed(problem, 1 - side, pickups + side))
+            base += work.route_cost if pickups == 0 else 0.0
+            was_allowed = int(is_allowed(own, 0, pickups))
+            base += reward * (was_allowed - is_allowed(own, 1 - side, pickups + side))
         if base >= least:
             continue
         if profile is not None:
@@ -157,11 +193,12 @@ def _cheapest_place(
         for position in range(first, first + count + 1):
             at, cell = np.uint64(route), np.uint64(position - 1)
             before, after = np.uint64(tours.stops[at, cell]), np.uint64(tours.stops[at, np.uint64(position)])
-            cost = work.arrivals[row, before] + problem.distances[row, after] - tours.legs[at, cell]
+            cost = arrivals[row, before] + own.distances[row, after] - tours.legs[at, cell]
             if cost >= most:
                 continue
             if profile is not None:
-                excess = excess_with(problem, profile, route, position, before, row, after)
+                excess = excess_with(own, profile, route, position, before, row, after)
+                excess = max(0.0, excess[0] - relief), excess[1], excess[2]
                 cost += factor * _penalty_for(work.penalties, excess)
             # The empty route may be the only one with room, so it is never overlooked.
             if cost < most and (best_route < 0 or before == after or uniform(work.random) > BLINK_CHANCE):

@@ -22,7 +22,11 @@ class Penalties:
         arc = duration = work.typical_arc
         if instance.is_timed:
             duration *= short_arc(instance.travel_times) / short_arc(costs_of(instance).lengths)
-        units = max(1.0, instance.loads[1:].mean()), duration, arc
+        units = (
+            max(1.0, instance.side_loads[:, 1 : instance.num_customers + 1].max(axis=0).mean()),
+            duration,
+            arc,
+        )
         self._base = [BASE_PENALTY * arc / unit for unit in units]
         self.values = work.penalties
         limits = 1 + instance.is_timed + (instance.rules.max_length is not None)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vrpb_or.checker import check
 from vrpb_or.heuristics.routes.costs import costs_of
 from vrpb_or.instance import Instance
 from vrpb_or.solution import Routes
@@ -36,13 +37,16 @@ class Population:
     def __init__(self, instance: Instance, seed: int) -> None:
         self.members: list[Member] = []
         self._arcs, self._alike = costs_of(instance).arcs, ALIKE * instance.num_customers
-        self._sides = None if instance.is_coupled else instance.is_backhaul
+        self._sides = None if instance.is_coupled or instance.has_types else instance.is_backhaul
+        self._instance = instance
         self._random = np.random.default_rng(seed)
 
     def add(self, routes: Routes) -> None:
         """The routes must be feasible."""
         routes = [route for route in routes if route]
         cost = float(sum(self._arcs[[0, *route], [*route, 0]].sum() for route in routes))
+        if self._instance.has_types:
+            cost = check(self._instance, routes).cost or cost
         edges = _edges(routes)
         others = []
         for member in self.members:

@@ -4,7 +4,7 @@ import numpy as np
 
 from vrpb_or.arrays import Floats, Ints
 from vrpb_or.heuristics.routes.paths import reverse
-from vrpb_or.heuristics.routes.problem import Problem, overload, quantities
+from vrpb_or.heuristics.routes.problem import Problem, overload, quantities, seen_from
 from vrpb_or.heuristics.routes.profiles import OVERLOAD
 from vrpb_or.heuristics.routes.tours import Tours, measure, size_of, span
 from vrpb_or.heuristics.ruin_recreate.workspace import IN_USE, Workspace
@@ -20,9 +20,9 @@ def relink(problem: Problem, tours: Tours, work: Workspace, customer: int) -> No
     On one route the stretch between them is turned. Two routes trade their tails, perhaps after the
     neighbour's path has been turned. The ruin that follows can mend what this breaks.
     """
-    d, stops, a = problem.distances, tours.stops, tours.route_of[customer]
-    side = problem.side[customer]
-    i, delivered_a, picked_a = _find(problem.loads, problem.side, stops, a, customer)
+    stops, a, side = tours.stops, tours.route_of[customer], problem.side[customer]
+    mine = seen_from(problem, problem.fleet, tours.types[a])
+    i, delivered_a, picked_a = _find(problem, stops, a, customer)
     follower = stops[a, i + 1]
     least, best_route, best_j, best_turn = np.inf, a, i, False
     for rank in range(min(CANDIDATES, work.nearest.shape[1])):
@@ -30,8 +30,9 @@ def relink(problem: Problem, tours: Tours, work: Workspace, customer: int) -> No
         b, other_side = tours.route_of[other], problem.side[other]
         if other in (customer, follower) or (other_side != side and not problem.mixed):
             continue
-        j, delivered_b, picked_b = _find(problem.loads, problem.side, stops, b, other)
-        link = d[customer, other] - tours.legs[a, i]
+        j, delivered_b, picked_b = _find(problem, stops, b, other)
+        theirs = seen_from(problem, problem.fleet, tours.types[b])
+        d, link = theirs.distances, mine.distances[customer, other] - tours.legs[a, i]
         if a == b:
             change = link + d[follower, stops[a, j + 1]] - tours.legs[a, j]
             if i < j and change < least:
@@ -51,11 +52,11 @@ def relink(problem: Problem, tours: Tours, work: Workspace, customer: int) -> No
                 picked = tours.loads[b, 1] - picked_b if side or problem.mixed else 0
             else:
                 change = d[stops[b, j - 1], follower] - tours.legs[b, j - 1]
-                delivery, pickup = quantities(problem.loads, problem.side, np.uint64(other))
+                delivery, pickup = quantities(problem.loads, problem.side, problem.also, np.uint64(other))
                 delivered, picked = delivered_b - delivery, picked_b - pickup
             gained, taken = delivered_a - delivered, picked_a - picked
-            excess = overload(problem.capacity, tours.loads[b, 0] + gained, tours.loads[b, 1] + taken)
-            excess += overload(problem.capacity, tours.loads[a, 0] - gained, tours.loads[a, 1] - taken)
+            excess = overload(theirs.capacity, tours.loads[b, 0] + gained, tours.loads[b, 1] + taken)
+            excess += overload(mine.capacity, tours.loads[a, 0] - gained, tours.loads[a, 1] - taken)
             change += link + work.penalties[OVERLOAD] * (excess - tours.totals[b, OVERLOAD])
             if change < least:
                 least, best_route, best_j, best_turn = change, b, j, turn == 1
@@ -93,13 +94,13 @@ def trade_pickups(d: Floats, stops: Ints, legs: Floats, sizes: Ints, work: Works
 
 
 @lean_inline
-def _find(loads: Ints, side: Ints, stops: Ints, route: int, customer: int) -> tuple[int, int, int]:
+def _find(problem: Problem, stops: Ints, route: int, customer: int) -> tuple[int, int, int]:
     """The customer's position, and what the route has delivered and picked up by the time it leaves."""
     position = delivered = picked_up = stop = 0
     while stop != customer:
         position += 1
         stop = stops[route, position]
-        delivery, pickup = quantities(loads, side, np.uint64(stop))
+        delivery, pickup = quantities(problem.loads, problem.side, problem.also, np.uint64(stop))
         delivered, picked_up = delivered + delivery, picked_up + pickup
     return position, delivered, picked_up
 

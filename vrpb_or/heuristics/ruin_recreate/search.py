@@ -96,8 +96,14 @@ class RuinRecreate:
         The LP knows how the loads pack and where routes divide, which no local move can see.
         """
         problem, work, last_step = self._context.problem, self._work, self.steps_taken + steps
-        distances = problem.distances + GUIDANCE * work.typical_arc * (1 - np.sqrt(np.clip(flows, 0, 1)))
-        np.fill_diagonal(distances, 0)
+        surcharge = GUIDANCE * work.typical_arc * (1 - np.sqrt(np.clip(flows, 0, 1)))
+        np.fill_diagonal(surcharge, 0)
+        distances = problem.distances + surcharge
+        if fleet := problem.fleet:
+            by_type = frozen(fleet.distances + surcharge)
+            problem = problem._replace(
+                fleet=fleet._replace(distances=by_type, arrivals=frozen(by_type.transpose(0, 2, 1)))
+            )
         problem = problem._replace(
             distances=frozen(distances), exact_fleet=problem.exact_fleet or bool(count)
         )
@@ -189,4 +195,8 @@ def _step_effort(instance: Instance) -> float:
     rules, customers = instance.rules, instance.num_customers
     stops = customers / max(1, route_count_range(instance)[0])
     limits = (rules.order == "mixed") + (rules.max_length is not None) + 2 * instance.is_timed
-    return 1e-6 * max(5.0, 2.5 + 0.014 * customers + limits * (1.5 + 0.03 * min(stops, 50)))
+    return (
+        1e-6
+        * (1 + instance.has_types)
+        * max(5.0, 2.5 + 0.014 * customers + limits * (1.5 + 0.03 * min(stops, 50)))
+    )

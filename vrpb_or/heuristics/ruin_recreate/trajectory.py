@@ -4,13 +4,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vrpb_or.heuristics.routes.problem import Problem
+from vrpb_or.assignment import cheapest_assignment
+from vrpb_or.heuristics.routes.problem import Fleet, Problem
 from vrpb_or.heuristics.routes.profiles import EXCESSES, LENGTH
 from vrpb_or.heuristics.routes.tours import make_tours
-from vrpb_or.heuristics.ruin_recreate.annealing import anneal
+from vrpb_or.heuristics.ruin_recreate.annealing import BOOST, anneal
 from vrpb_or.heuristics.ruin_recreate.elite_routes import EliteRoutes
 from vrpb_or.heuristics.ruin_recreate.fleet_minimization import minimize_absences
 from vrpb_or.heuristics.ruin_recreate.penalties import Penalties
+from vrpb_or.heuristics.ruin_recreate.retyping import price_types
 from vrpb_or.heuristics.ruin_recreate.workspace import IN_USE, Workspace
 from vrpb_or.solution import Routes
 
@@ -92,7 +94,21 @@ class Trajectory:
         stops[: self._work.state[IN_USE]] = 0
         for row, route in zip(stops, routes, strict=False):
             row[1 : 1 + len(route)] = route if problem.mixed else sorted(route, key=problem.side.item)
+        if problem.fleet is not None:
+            self._choose_types(problem.fleet, routes)
         return sorted(set(range(1, len(problem.loads))).difference(*routes))
+
+    def _choose_types(self, fleet: Fleet, routes: Routes) -> None:
+        """The cheapest for the trial's stops. Each vehicle that must be used gets a slot."""
+        required, types, state = fleet.counts * fleet.is_required, self._trial.types, self._work.state
+        count = max(1, len(routes), int(required.sum()))
+        costs, state[IN_USE] = np.empty((count, len(required))), max(state[IN_USE], count)
+        price_types(self._problem, self._trial, self._work, BOOST, costs)
+        costs[self._trial.stops[:count, 1] == 0] = (1 + count * costs.max()) * fleet.is_required
+        types[:] = fleet.is_required.argmin()
+        types[:count] = cheapest_assignment(
+            costs, list(zip(required.tolist(), fleet.counts.tolist(), strict=True))
+        )
 
     def _anneal(self, steps: int, temperature: float, missing: int) -> None:
         tours = self._current, self._trial, self.best

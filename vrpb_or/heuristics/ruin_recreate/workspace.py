@@ -6,7 +6,7 @@ import numpy as np
 
 from vrpb_or.arrays import Bools, Floats, Ints, Words, least_first
 from vrpb_or.heuristics.routes.costs import costs_of, frozen, short_arc
-from vrpb_or.heuristics.routes.problem import Problem, is_allowed
+from vrpb_or.heuristics.routes.problem import Problem, is_allowed, seen_from
 from vrpb_or.heuristics.routes.profiles import EXCESSES
 from vrpb_or.heuristics.routes.tours import Tours, copy_route, retrace, size_of
 from vrpb_or.instance import Instance
@@ -33,6 +33,7 @@ class Workspace(NamedTuple):
     removed: Ints  # the customers that wait to be inserted
     keys: Floats  # beside `removed`: the lowest goes first
     touched: Bools  # [route]: changed in this step
+    spare: Ints  # [type]: the vehicles that have no route in the trial
     state: Ints
     random: Words
 
@@ -55,14 +56,16 @@ def make_workspace(instance: Instance, fewest_routes: int, seed: int) -> Workspa
         removed=np.zeros(nodes, np.int64),
         keys=np.zeros(nodes),
         touched=np.zeros(0, np.bool_),  # each search makes its own, and its own state
+        spare=np.zeros(len(instance.vehicle_types), np.int64),
         state=np.zeros(0, np.int64),
         random=new_state(seed),
     )
 
 
 @lean_inline
-def faults_of(problem: Problem, sizes: Ints, route: int) -> int:
-    return int(not is_allowed(problem, sizes[route, 0], sizes[route, 1]))
+def faults_of(problem: Problem, tours: Tours, route: int) -> int:
+    own = seen_from(problem, problem.fleet, tours.types[route])
+    return int(not is_allowed(own, tours.sizes[route, 0], tours.sizes[route, 1]))
 
 
 @lean_inline
@@ -75,4 +78,5 @@ def keep_or_undo(problem: Problem, current: Tours, trial: Tours, work: Workspace
                 copy_route(trial, current, route)
             else:
                 copy_route(current, trial, route)
-                retrace(problem, trial.profile, trial.stops, route, size_of(trial.sizes, route))
+                own = seen_from(problem, problem.fleet, trial.types[route])
+                retrace(own, trial.profile, trial.stops, route, size_of(trial.sizes, route))
