@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 from itertools import combinations
 from typing import Any, NamedTuple, TypeVar
 
@@ -13,9 +14,15 @@ from vrpb_or.errors import InputError, UnwrittenCertificateError
 from vrpb_or.instance import Instance
 from vrpb_or.io.text.files import PathLike, naming, write_text
 from vrpb_or.lowerbound.certificates.verifier.claim import FORMAT, OPTIMALITY, VERIFIED_RULES, proved_bound
+from vrpb_or.lowerbound.certificates.verifier.costs import TieredCosts
 from vrpb_or.lowerbound.certificates.verifier.entries import Rejected
 from vrpb_or.lowerbound.certificates.verifier.mismatch import unordered_digest
-from vrpb_or.lowerbound.certificates.verifier.problem import LARGEST_NUMBER, fingerprint, further_rules
+from vrpb_or.lowerbound.certificates.verifier.problem import (
+    LARGEST_NUMBER,
+    PlainProblem,
+    fingerprint,
+    further_rules,
+)
 from vrpb_or.lowerbound.master.cut_states import Rank1Cut
 from vrpb_or.lowerbound.master.proof import Proof, ProofTree
 from vrpb_or.lowerbound.master.rows import Row
@@ -42,6 +49,7 @@ class _Form(NamedTuple):
     most_stops: int
     has_whole_routes: bool
     is_version_1: bool
+    types: int  # how many have a dual, which is none on an instance without types
 
 
 def write_infeasibility(path: PathLike, instance: Instance) -> None:
@@ -60,11 +68,12 @@ def write_certificate(
     largest = max(_largest_number(_with_small_floors(proof, most_stops)) for proof in proofs)
     # Certificates count in units of 2^-bits of a distance.
     bits = math.floor(math.log2(LARGEST_NUMBER / 2 / max(largest, 1.0)) + math.log2(network.scale))
-    unit, has_whole_routes = 2.0**bits / network.scale, len(network.sides) == 1
+    unit, has_whole_routes = 2.0**bits / network.scale, not network.has_links
     cuts = (row for proof in proofs for row in proof.rows if isinstance(row, Rank1Cut))
     has_few_pairs = sum(len(cut.memory or ()) ** 2 // 2 for cut in cuts) <= _MOST_MEMORY_PAIRS
     is_classic = _is_classic(network.instance) and tiers.is_identity and not has_whole_routes
-    form = _Form(unit, most_stops, has_whole_routes, is_classic and has_few_pairs)
+    types = len(network.instance.vehicle_types) * network.instance.has_types
+    form = _Form(unit, most_stops, has_whole_routes, is_classic and has_few_pairs, types)
     content: dict[str, Any] = {
         "lower_bound": None,
         "routes": routes,
@@ -80,7 +89,9 @@ def write_certificate(
     if (reported := result.lower_bound) is not None:
         proved = min(proof.value for proof in proofs) * (1 - _LOST_SHARE)
         safe = max(0.0, proved - _LOST_UNITS_PER_CUSTOMER * network.size / unit) / network.scale
-        if grain := network.grain:
+        if types:
+            safe = _float_below(TieredCosts(PlainProblem(network.instance), []).rounded_up(Fraction(safe)))
+        elif grain := network.grain:
             has_decimals = grain.steps_per_unit > 1
             steps = float(np.ceil(safe * grain.steps_per_unit))
             safe = max(safe, steps / grain.steps_per_unit * (1 - _LOST_ON_DECIMALS * has_decimals))
@@ -111,6 +122,10 @@ def _checked_bound(instance: Instance, content: dict[str, Any], budget: Budget) 
         bound = proved_bound(instance, json.loads(json.dumps(content)), Budget(seconds))
     except (Stopped, Rejected, MemoryError):
         return 0.0
+    return _float_below(bound)
+
+
+def _float_below(bound: Fraction) -> float:
     return float(bound) if float(bound) <= bound else math.nextafter(float(bound), 0)
 
 
@@ -129,9 +144,13 @@ def _is_classic(instance: Instance) -> bool:
 
 def _write(path: PathLike, instance: Instance, content: dict[str, Any], version: int) -> None:
     require_support(instance, "a certificate", VERIFIED_RULES)
+    if instance.has_types or instance.has_both_quantities:
+        version = 4
+    elif instance.rules.rounding in ("one-decimal", "up"):
+        version = 3
     head = {
         "format": FORMAT,
-        "version": 3 if instance.rules.rounding in ("one-decimal", "up") else version,
+        "version": version,
         "instance": instance.name,
         "rules": instance.rules.to_dict(),
         "fingerprint": fingerprint(instance),
@@ -158,6 +177,7 @@ def _subtree(subtree: ProofTree, branches: tuple[Row, ...], form: _Form) -> dict
     (row, _), _ = subtree.children
     at_most, above = (_subtree(child, (*branches, branch), form) for branch, child in subtree.children)
     return {
+        **({"types": types} if (types := _types_of(row)) else {}),
         "tails": row.tails,
         "heads": row.heads,
         "split": int(row.upper),
@@ -171,7 +191,13 @@ def _leaf(proof: Proof, branches: tuple[Row, ...], form: _Form) -> dict[str, Any
     unit, duals = form.unit, dict.fromkeys((*branches, *proof.rows), 0)
     for row, dual in zip(proof.rows, proof.row_duals.tolist(), strict=True):
         duals[row] += round(dual * unit)
-    cuts = [(row, dual) for row, dual in duals.items() if dual and row not in branches]
+    cuts, type_duals = [], [0] * form.types
+    for row, dual in duals.items():
+        if dual and row not in branches:
+            if types := _types_of(row):
+                type_duals[types[0]] += dual
+            else:
+                cuts.append((row, dual))
     floors = [round(floor * unit) for floor in proof.floors[1:].tolist()]
     paths: dict[str, Any] = {"priced": False, "floors": floors} if proof.grids else {"priced": True}
     if not form.has_whole_routes:
@@ -179,6 +205,7 @@ def _leaf(proof: Proof, branches: tuple[Row, ...], form: _Form) -> dict[str, Any
         paths = {"grids": proof.grids, "path_duals": path_duals, "floors": floors}
     return paths | {
         "fleet_dual": round(proof.covers[0] * unit),
+        **({"type_duals": type_duals} if form.types else {}),
         "cover_duals": [round(dual * unit) for dual in proof.covers[1:].tolist()],
         "branch_duals": [duals[row] for row in branches],
         "capacity_cuts": [
@@ -198,6 +225,10 @@ def _leaf(proof: Proof, branches: tuple[Row, ...], form: _Form) -> dict[str, Any
             if isinstance(row, Rank1Cut)
         ],
     }
+
+
+def _types_of(row: Row) -> tuple[int, ...]:
+    return getattr(row, "types", ())
 
 
 def _memory(nodes: tuple[int, ...], form: _Form) -> dict[str, Any]:

@@ -32,12 +32,12 @@ from vrpb_or.lowerbound.certificates.verifier.mismatch import mismatch
 from vrpb_or.lowerbound.certificates.verifier.problem import MOST_STOPS, PlainProblem, fingerprint
 from vrpb_or.results import Result, Status
 from vrpb_or.runtime.budget import Budget, Stopped
-from vrpb_or.support import ROUNDINGS, RULES_0_2, require_support
+from vrpb_or.support import RULES_0_3, require_support
 
 FORMAT = "vrpb-or certificate"
-VERSIONS = (1, 2, 3)
+VERSIONS = (1, 2, 3, 4)
 OPTIMALITY = Fraction(1, 10**8)  # routes count as optimal within this share of their cost
-VERIFIED_RULES = RULES_0_2 | ROUNDINGS
+VERIFIED_RULES = RULES_0_3
 MOST_BYTES = 100_000_000
 MOST_DEPTH = 400
 _UNFINISHED = {
@@ -142,13 +142,13 @@ def _check_claim(
     claim = entry(content, "lower_bound")
     is_number = type(claim) in (int, float) and abs(claim) < 1e300
     require(claim is None or is_number, "'lower_bound' must be a number")
-    routes, cost = None, None
+    routes, cost, types = None, None, []
     if content.get("routes") is not None:
         listed = items(content["routes"], "routes")
         routes = [[integer(stop, "routes") for stop in items(route, "routes")] for route in listed]
         verdict = check(problem.instance, routes)
         require(verdict, f"its routes break the rules: {'; '.join(map(str, verdict.violations[:3]))}")
-        cost = verdict.cost
+        cost, types = verdict.cost, verdict.vehicle_types or [0] * len(routes)
     facts = {"valid": True, "lower_bound": claim, "cost": cost}
     if problem.is_plainly_infeasible():
         return facts
@@ -156,7 +156,7 @@ def _check_claim(
     proved = _check_tree(problem, costs, content, budget, progress)
     if routes is not None and cost is not None and claim is not None:
         # Beside a huge constant, a share of the true cost alone would hide whole distances.
-        pairs = ((Fraction(cost), Fraction(claim)), (costs.of(routes), proved))
+        pairs = ((Fraction(cost), Fraction(claim)), (costs.of(routes, types), proved))
         facts["optimal"] = all(upper * (1 - OPTIMALITY) <= lower for upper, lower in pairs)
     return facts
 
@@ -171,6 +171,7 @@ def _check_tree(
     """The least of the leaves' bounds on `costs`, each of which must prove the claim."""
     has_whole_routes, claim = content.get("whole_routes") is True, content["lower_bound"]
     require(has_whole_routes or not problem.is_mixed, "in mixed order, a proof must price whole routes")
+    require(has_whole_routes or not problem.instance.has_types, "with types, a proof must price whole routes")
     stops = (sum if has_whole_routes else max)([side.most_stops for side in problem.sides])
     require(stops <= MOST_STOPS, "the routes are too long to verify")
     bits = integer(entry(content, "bits"), "bits", -200, 960)
@@ -215,6 +216,8 @@ def _leaves(problem: PlainProblem, node: Any, branches: list[Branch]) -> list[tu
     require(len(branches) < MOST_DEPTH, "the tree is too deep")
     tails, heads = node_set(node, "tails", 0, problem.size), node_set(node, "heads", 0, problem.size)
     split = integer(node["split"], "split", 0, 2 * problem.size)
-    at_most = _leaves(problem, entry(node, "at_most"), [*branches, Branch(tails, heads, split, True)])
-    above = _leaves(problem, entry(node, "above"), [*branches, Branch(tails, heads, split + 1, False)])
+    count = len(problem.vehicles)
+    types = node_set(node, "types", 0, count) if "types" in node else list(range(count))
+    at_most = _leaves(problem, entry(node, "at_most"), [*branches, Branch(types, tails, heads, split, True)])
+    above = _leaves(problem, entry(node, "above"), [*branches, Branch(types, tails, heads, split + 1, False)])
     return at_most + above

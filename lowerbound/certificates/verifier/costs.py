@@ -27,21 +27,30 @@ class TieredCosts:
     """`lift` turns a bound on these costs into a bound on the true ones."""
 
     def __init__(self, problem: PlainProblem, tiers: Any) -> None:
-        self._problem = problem
-        # The last row holds the route cost, kept apart so that no digit of a distance is rounded away.
-        arcs = np.where(problem.arcs, problem.lengths, 0.0)
-        route_cost = np.full((1, problem.size), problem.instance.rules.route_cost)
+        self._problem, vehicles, has_types = problem, problem.vehicles, problem.instance.has_types
         tiers = items(tiers, "tiers")
         require(len(tiers) <= MOST_TIERS, f"there are more than {MOST_TIERS} tiers")
-        self._is_whole, self._roundings = True, 1 + 2 * len(tiers)
-        parts, self.lift = self._shrunk(np.vstack((arcs, route_cost)), tiers)
-        dearest = self._dearest(parts)
-        self._matrix = parts[:-1]
-        self._matrix[0] += parts[-1]
+        require(not (tiers and has_types), "with vehicle types or several depots there are no tiers")
+        allowed = problem.drivable_arcs if has_types else vehicles[0].arcs[None]
+        rates, fixed = np.array([(each.distance_cost, each.fixed_cost) for each in vehicles]).T
+        # Each product is rounded just as in the checker, so it is the true cost.
+        arcs = rates[:, None, None] * np.where(allowed, [each.lengths for each in vehicles], 0.0)
+        route_cost = problem.instance.rules.route_cost
+        self._is_whole = not ((arcs % 1).any() or (fixed % 1).any() or route_cost % 1) if has_types else True
+        self._roundings = 1 + 2 * len(tiers) + has_types
+        # The last row holds the route cost, kept apart so that no digit of a distance is rounded away.
+        parts, self.lift = self._shrunk(
+            np.vstack((arcs.max(axis=0), np.full(problem.size, route_cost))), tiers
+        )
+        self._matrix = arcs if has_types else parts[None, :-1].copy()
+        self._matrix[:, 0] += parts[-1] + fixed[:, None]
+        parts[-1] += fixed.max()
         # Counting the route cost with a route's first arc gives less where few customers can come first.
-        joined = np.vstack((np.where(problem.arcs, self._matrix, 0.0), np.zeros(problem.size)))
-        self.dearest_solution = Fraction(min(dearest, self._dearest(joined)))
-        self._decimal = next((steps for steps in (10, 100) if _are_near_steps(joined, steps)), None)
+        joined = np.where(allowed, self._matrix, 0.0)
+        dearest = min(map(self._dearest, (parts, np.vstack((joined.max(axis=0), np.zeros(problem.size))))))
+        self.dearest_solution = Fraction(dearest)
+        decimals = (1, 10, 100) if has_types else (10, 100)
+        self._decimal = next((steps for steps in decimals if _are_near_steps(joined, steps)), None)
 
     def rounded_up(self, bound: Fraction) -> Fraction:
         """No cost is negative, so a sum misses a whole number of steps by no greater share than its terms."""
@@ -53,7 +62,7 @@ class TieredCosts:
         return max(bound, Fraction(steps, self._decimal) * (1 - _DECIMAL_ERROR))
 
     def in_units(self, bits: int) -> Ints:
-        """In units of 2^-bits, rounded down. Scaling a float by a power of two is exact."""
+        """By type, in units of 2^-bits, rounded down. Scaling a float by a power of two is exact."""
         with np.errstate(over="ignore"):
             scaled = np.minimum(np.ldexp(self._matrix, bits), LARGEST_ARC / 2)
         if self._roundings > 1 or self._problem.instance.rules.route_cost:
@@ -61,8 +70,9 @@ class TieredCosts:
         units: Ints = np.floor(scaled).astype(np.int64)
         return units
 
-    def of(self, routes: Routes) -> Fraction:
-        arcs = (arc for route in routes if route for arc in pairwise((0, *route, 0)))
+    def of(self, routes: Routes, types: list[int]) -> Fraction:
+        typed = zip(routes, types, strict=True)
+        arcs = ((kind, *arc) for route, kind in typed if route for arc in pairwise((0, *route, 0)))
         return sum((Fraction(self._matrix[arc]) for arc in arcs), Fraction(0))
 
     def _shrunk(self, parts: Floats, tiers: list[Any]) -> tuple[Floats, Callable[[Fraction], Fraction]]:
@@ -104,7 +114,10 @@ class TieredCosts:
         is_exact = parts.max() < 2**53 and not ((entries % 1).any() or (exits % 1).any())
         require(is_exact and route_cost in (0, parts[-1, 0]), "a constant cannot be taken off exactly")
         rest = np.vstack(
-            (np.where(problem.arcs, parts[:-1] - entries - exits[:, None], 0), parts[-1:] - route_cost)
+            (
+                np.where(problem.vehicles[0].arcs, parts[:-1] - entries - exits[:, None], 0),
+                parts[-1:] - route_cost,
+            )
         )
         require(rest.min() >= 0, "a constant is more than an arc costs")
         for_each_route = int(entries[0]) + int(exits[0]) + Fraction(route_cost)

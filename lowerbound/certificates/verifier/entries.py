@@ -57,5 +57,5 @@ def pairs(record: Any, key: str, size: int) -> Ints:
 
 def node_set(record: Any, key: str, low: int, size: int) -> list[int]:
     nodes = integers(record, key, None, low, size - 1)
-    require(nodes and len(set(nodes)) == len(nodes), f"'{key}' must name at least one node, and none twice")
+    require(nodes and len(set(nodes)) == len(nodes), f"'{key}' must name at least one, and none twice")
     return nodes

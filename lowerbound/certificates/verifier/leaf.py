@@ -19,8 +19,9 @@ FINEST_GRID = 2000  # the most steps into which a leaf may divide the capacity
 
 
 class Branch(NamedTuple):
-    """The number of arcs from `tails` to `heads` is at most `limit`, or at least."""
+    """The arcs from `tails` to `heads` on routes of these `types` number at most `limit`, or at least."""
 
+    types: list[int]
     tails: list[int]
     heads: list[int]
     limit: int
@@ -31,7 +32,7 @@ class Context(NamedTuple):
     """What all leaves share. `watch` is often told a value that the leaf's bound cannot pass."""
 
     problem: PlainProblem
-    costs: Ints
+    costs: Ints  # [type, tail, head]
     remembers: Bools
     has_whole_routes: bool
     watch: Callable[[int], None]
@@ -42,7 +43,10 @@ def leaf_bound(context: Context, leaf: Any, branches: list[Branch]) -> int:
     cuts = [_rank1_cut(context.problem, cut) for cut in _cuts(leaf, "rank1_cuts")]
     require(sum(cut.penalty for cut in cuts) <= LARGEST_ARC, "the duals are too large")
     constant -= sum(cut.penalty * (sum(cut.weights) // cut.denominator) for cut in cuts)
-    return (_by_whole_routes if context.has_whole_routes else _by_sides)(context, leaf, costs, cuts, constant)
+    if context.has_whole_routes:
+        return _by_whole_routes(context, leaf, costs, cuts, constant)
+    [of_the_one_type] = costs
+    return _by_sides(context, leaf, of_the_one_type, cuts, constant)
 
 
 def _by_whole_routes(context: Context, leaf: Any, costs: Ints, cuts: list[Rank1], constant: int) -> int:
@@ -51,13 +55,16 @@ def _by_whole_routes(context: Context, leaf: Any, costs: Ints, cuts: list[Rank1]
         floors = np.array([0, *entries.integers(leaf, "floors", problem.size - 1)], np.int64)
         # Whatever the floors are, they cancel along a route.
         shifted = np.where(costs == NO_ARC, 0, costs + floors[:, None] - floors)
-        home, *customers = np.minimum(shifted.min(axis=0), 0).tolist()
+        home, *customers = np.minimum(shifted.min(axis=(0, 1)), 0).tolist()
         return int(constant + sum(customers) + problem.most * home)
 
     def watch(least: int) -> None:
         context.watch(constant + problem.most * least)
 
-    least = cheapest_ng_tour(TourRules.of_routes(problem), costs, context.remembers, cuts, watch)
+    least = min(
+        cheapest_ng_tour(TourRules.of_routes(vehicle), own, context.remembers, cuts, watch)
+        for vehicle, own in zip(problem.vehicles, costs, strict=True)
+    )
     return constant + problem.most * least
 
 
@@ -110,16 +117,22 @@ def _reduced_costs(context: Context, leaf: Any, branches: list[Branch]) -> tuple
     """The arcs' reduced costs, or NO_ARC, and the constant, from all rows but the rank-1 cuts."""
     problem, costs = context.problem, context.costs.copy()
     arcs, (deliveries, pickups) = problem.drivable_arcs.copy(), problem.sides
-    everyone = list(range(problem.size))
+    everyone, all_types = list(range(problem.size)), list(range(len(problem.vehicles)))
 
-    def dualise(tails: Any, heads: Any, dual: int, fewest: int | None, most: int | None) -> int:
+    def dualise(
+        tails: Any, heads: Any, dual: int, fewest: int | None, most: int | None, types: list[int] = all_types
+    ) -> int:
         side = fewest if dual > 0 else most if dual < 0 else 0
         require(side is not None, "a dual has the wrong sign")
-        costs[np.ix_(tails, heads)] -= dual
+        costs[np.ix_(types, tails, heads)] -= dual
         return dual * (side or 0)
 
     fleet_dual = entries.integer(entry(leaf, "fleet_dual"), "fleet_dual")
     constant = dualise([0], everyone, fleet_dual, problem.fewest, problem.most)
+    if problem.instance.has_types:
+        for index, dual in enumerate(entries.integers(leaf, "type_duals", len(all_types))):
+            vehicle = problem.vehicles[index]
+            constant += dualise([0], everyone, dual, vehicle.fewest, vehicle.most, [index])
     if not context.has_whole_routes:
         out, back = entries.integers(leaf, "path_duals", 2)
         constant += dualise([0], deliveries.nodes, out, deliveries.fewest, deliveries.most)
@@ -130,10 +143,12 @@ def _reduced_costs(context: Context, leaf: Any, branches: list[Branch]) -> tuple
         else:
             constant += dualise(everyone, [customer], dual, 1, 1)
     branch_duals = entries.integers(leaf, "branch_duals", len(branches))
-    for (tails, heads, limit, is_upper), dual in zip(branches, branch_duals, strict=True):
-        constant += dualise(tails, heads, dual, None if is_upper else limit, limit if is_upper else None)
+    for (types, tails, heads, limit, is_upper), dual in zip(branches, branch_duals, strict=True):
+        constant += dualise(
+            tails, heads, dual, None if is_upper else limit, limit if is_upper else None, types
+        )
         if is_upper and limit == 0:
-            arcs[np.ix_(tails, heads)] = False
+            arcs[np.ix_(types, tails, heads)] = False
     for cut in _cuts(leaf, "capacity_cuts"):
         customers = entries.node_set(cut, "customers", 1, problem.size)
         most = entries.integer(entry(cut, "most_arcs"), "most_arcs")

@@ -9,6 +9,7 @@ from vrpb_or.errors import InputError
 from vrpb_or.instance import Instance, sub_instance
 from vrpb_or.lowerbound.certificates.verifier.problem import fingerprint
 from vrpb_or.rules import Rules
+from vrpb_or.vehicles import VehicleType
 
 # The rules that a certificate lists only where they are in force, with their values otherwise.
 _USUAL = {
@@ -64,18 +65,24 @@ def mismatch(instance: Instance, content: dict[str, Any]) -> str:
 def _changes(rules: Rules, stated: dict[str, Any]) -> dict[str, Any]:
     here, there = _USUAL | rules.to_dict(), _USUAL | stated
     changes = {name: there[name] for name in here if there[name] != here[name]}
+    if "vehicle_types" in here or "vehicle_types" in there:
+        changes.pop("capacity", None)  # it only repeats the types
     if there["fleet"] == "free":
         changes.pop("vehicles", None)
     return changes
 
 
 def _text(value: object) -> str:
+    if isinstance(value, list):
+        return f"[{'; '.join(str(VehicleType(**kind)) for kind in value)}]"
     if isinstance(value, bool):
         return "yes" if value else "no"
     return "unset" if value is None else str(value)
 
 
 def _flag(name: str, value: object) -> str:
+    if name == "vehicle_types":
+        return "--vehicle-types with a table of those"
     if name in _SWITCHES:
         return _SWITCHES[name][bool(value)]
     flag = "coordinates" if name == "coordinate_system" else name.replace("_", "-")

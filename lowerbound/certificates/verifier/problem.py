@@ -72,7 +72,10 @@ def _digest(text: bytes, numbers: Floats) -> str:
 
 @dataclass(frozen=True)
 class Side:
-    """The depot and one kind of customer. A solution has from `fewest` to `most` paths on this side."""
+    """The depot and one kind of customer. A solution has from `fewest` to `most` paths on this side.
+
+    Sides are priced only where there is one type of vehicle, and each customer has one quantity.
+    """
 
     nodes: Ints
     loads: Ints
@@ -97,51 +100,40 @@ class Summed(NamedTuple):
         return Summed(np.ascontiguousarray(self.arcs.T), -self.latest, -self.earliest)
 
 
-class PlainProblem:
-    def __init__(self, instance: Instance) -> None:
-        rules = instance.rules
-        self.instance, self.size = instance, instance.num_customers + 1
-        self.loads: list[int] = instance.loads.tolist()
-        self.capacity, self.is_mixed = instance.load_limit, rules.order == "mixed"
-        linehauls, backhauls = instance.linehauls.tolist(), instance.backhauls.tolist()
+class Vehicle:
+    """What one type of vehicle can drive, with its own depot as node 0."""
 
-        self.fewest = self.routes_needed(linehauls + backhauls)
-        self.most = instance.num_customers if rules.allow_backhaul_only else len(linehauls)
-        if rules.fleet != "free" and rules.vehicles is not None:
-            self.most = min(self.most, rules.vehicles)
-            self.fewest = max(self.fewest, rules.vehicles if rules.fleet == "exact" else 0)
-        self.sides = (
-            self._side(
-                linehauls, self.routes_needed(linehauls) if rules.allow_backhaul_only else self.fewest
-            ),
-            self._side(backhauls, self.routes_needed(backhauls)),
+    def __init__(self, instance: Instance, index: int) -> None:
+        rules, kind, customers = instance.rules, instance.vehicle_types[index], instance.num_customers
+        self.instance, self.size = instance, customers + 1
+        self._nodes = np.array([instance.depots[kind.depot], *range(1, self.size)])
+        self.loads, self.capacity = instance.side_loads[:, self._nodes], int(instance.load_limits[index])
+        self.distance_cost, self.fixed_cost = kind.distance_cost, kind.fixed_cost
+        count = None if rules.fleet == "free" else kind.count
+        self.fewest, self.most = (count or 0) * (rules.fleet == "exact"), count or customers  # of its routes
+        self.most_stops = min(
+            self.most_among(instance.linehauls) + self.most_among(instance.backhauls),
+            self.most_among(np.arange(1, self.size)),
         )
 
         self.lengths = self._as_driven(instance.distances)
         self.arcs: Bools = ~np.eye(self.size, dtype=np.bool_) & np.isfinite(self.lengths)
         if instance.durations is not None:
             self.arcs &= np.isfinite(self._as_driven(instance.durations))
-        if not self.is_mixed:
+        if rules.order == "strict":
             self.arcs[np.ix_(instance.backhauls, instance.linehauls)] = False
             self.arcs[0, instance.backhauls] &= rules.allow_backhaul_only
 
-    def routes_needed(self, customers: list[int]) -> int:
-        """In either order, a route's deliveries fit the vehicle together, and so do its pickups."""
-        needed = min(1, len(customers))
-        for kind in (False, True):
-            loads = [
-                self.loads[customer] for customer in customers if self.instance.is_backhaul[customer] == kind
-            ]
-            over_half = sum(2 * load > self.capacity for load in loads)
-            needed = max(needed, over_half, -(-sum(loads) // self.capacity))
-        return needed
+    def most_among(self, customers: Ints) -> int:
+        """How many of these customers one route can have."""
+        return int((np.sort(self.loads[:, customers]).cumsum(axis=1) <= self.capacity).sum(axis=1).min())
 
     def time(self) -> Summed:
         instance = self.instance
         if instance.time_windows is None:
             return Summed.free(self.size)
         service = 0.0 if instance.service_times is None else instance.service_times[:, None]
-        earliest, latest = accepted_windows(instance.time_windows)
+        earliest, latest = accepted_windows(instance.time_windows[self._nodes])
         if instance.rules.open_routes:
             latest[0] = np.inf
         return _generous(self._as_driven(instance.travel_times + service), earliest, latest)
@@ -154,10 +146,10 @@ class PlainProblem:
     @cached_property
     def drivable_arcs(self) -> Bools:
         """The arcs whose ends fit together, and that shortest paths in time and length put on a route."""
-        loads, is_backhaul = self.instance.loads, self.instance.is_backhaul
-        drivable: Bools = self.arcs & (
-            (is_backhaul[:, None] != is_backhaul) | (loads[:, None] + loads <= self.capacity)
-        )
+        (deliveries, pickups), drivable = self.loads, self.arcs.copy()
+        # These are on board together before the tail, along the arc, and after the head.
+        for of_tail, of_head in ((deliveries, deliveries), (pickups, deliveries), (pickups, pickups)):
+            drivable &= of_tail[:, None] + of_head <= self.capacity
         for arcs, earliest, latest in self.summed_limits:
             drivable &= earliest[:, None] + arcs <= latest
         return drivable
@@ -172,24 +164,62 @@ class PlainProblem:
         """Time and length."""
         return self._narrowed(self.time()), self._narrowed(self.length())
 
-    def is_plainly_infeasible(self) -> bool:
-        """By counting, or because some customer cannot be entered."""
-        if self.fewest > self.most or max(self.loads) > self.capacity:
-            return True
-        return not self.drivable_arcs.any(axis=0).all()
-
     def _as_driven(self, matrix: Floats) -> Floats:
         """An open route ends at its last customer."""
+        matrix = matrix[np.ix_(self._nodes, self._nodes)]
         if self.instance.rules.open_routes:
-            matrix = matrix.copy()
             matrix[:, 0] = 0
         return matrix
 
+
+class PlainProblem:
+    """Node 0 stands for the depot of whichever route is meant. `capacity` is the largest."""
+
+    def __init__(self, instance: Instance) -> None:
+        rules = instance.rules
+        self.instance, self.size = instance, instance.num_customers + 1
+        self.vehicles = [Vehicle(instance, index) for index in range(len(instance.vehicle_types))]
+        self._largest = max(self.vehicles, key=lambda vehicle: vehicle.capacity)
+        self.capacity, self.is_mixed = self._largest.capacity, rules.order == "mixed"
+        self._loads: list[list[int]] = self._largest.loads.tolist()
+        linehauls, backhauls = instance.linehauls.tolist(), instance.backhauls.tolist()
+
+        self.fewest = max(
+            self.routes_needed(linehauls + backhauls), sum(each.fewest for each in self.vehicles)
+        )
+        self.most = instance.num_customers if rules.allow_backhaul_only else len(linehauls)
+        self.most = min(self.most, sum(each.most for each in self.vehicles))
+        self.sides = (
+            self._side(
+                linehauls, self.routes_needed(linehauls) if rules.allow_backhaul_only else self.fewest
+            ),
+            self._side(backhauls, self.routes_needed(backhauls)),
+        )
+
+    def routes_needed(self, customers: list[int]) -> int:
+        """In either order, a route's deliveries fit the vehicle together, and so do its pickups."""
+        needed = min(1, len(customers))
+        for side in self._loads:
+            loads = [side[customer] for customer in customers]
+            over_half = sum(2 * load > self.capacity for load in loads)
+            needed = max(needed, over_half, -(-sum(loads) // self.capacity))
+        return needed
+
+    @cached_property
+    def drivable_arcs(self) -> Bools:
+        """Over [type, tail, head]."""
+        return np.array([vehicle.drivable_arcs for vehicle in self.vehicles])
+
+    def is_plainly_infeasible(self) -> bool:
+        """By counting, or because some customer cannot be entered."""
+        if self.fewest > self.most or max(map(max, self._loads)) > self.capacity:
+            return True
+        return not self.drivable_arcs.any(axis=(0, 1)).all()
+
     def _side(self, customers: list[int], fewest: int) -> Side:
         nodes = np.array([0, *customers], np.int64)
-        loads = self.instance.loads[nodes]
-        most_stops = int((np.sort(loads[1:]).cumsum() <= self.capacity).sum())
-        return Side(nodes, loads, most_stops, fewest, self.most)
+        loads = self._largest.loads[:, nodes].sum(axis=0)
+        return Side(nodes, loads, self._largest.most_among(nodes[1:]), fewest, self.most)
 
 
 def _generous(arcs: Floats, earliest: Floats, latest: Floats) -> Summed:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from vrpb_or.arrays import Bools, Ints
 from vrpb_or.lowerbound.certificates.verifier import labels as lb
 from vrpb_or.lowerbound.certificates.verifier.labels import Counters, Graph, Labels
-from vrpb_or.lowerbound.certificates.verifier.problem import NO_ARC, NO_LIMIT, PlainProblem, Side, Summed
+from vrpb_or.lowerbound.certificates.verifier.problem import NO_ARC, NO_LIMIT, Side, Summed, Vehicle
 from vrpb_or.results import Status
 from vrpb_or.runtime.budget import Stopped
 from vrpb_or.runtime.jit import lean_kernel
@@ -56,19 +56,19 @@ class TourRules(NamedTuple):
         return cls(side.loads, 0 * side.loads, capacity, side.most_stops, nobody, nobody, ~nobody, free, free)
 
     @classmethod
-    def of_routes(cls, problem: PlainProblem) -> "TourRules":
-        instance = problem.instance
-        is_linehaul = np.isin(np.arange(problem.size), instance.linehauls)
-        has_order = not problem.is_mixed and is_linehaul.any() and instance.is_backhaul.any()
+    def of_routes(cls, vehicle: Vehicle) -> "TourRules":
+        instance, (deliveries, pickups) = vehicle.instance, np.ascontiguousarray(vehicle.loads)
+        is_linehaul = np.isin(np.arange(vehicle.size), instance.linehauls)
+        has_order = instance.rules.order == "strict" and is_linehaul.any() and instance.is_backhaul.any()
         return cls(
-            instance.loads * is_linehaul,
-            instance.loads * instance.is_backhaul,
-            problem.capacity,
-            sum(side.most_stops for side in problem.sides),
+            deliveries,
+            pickups,
+            vehicle.capacity,
+            vehicle.most_stops,
             is_linehaul & has_order,
-            instance.is_backhaul & has_order,
+            instance.is_backhaul[: vehicle.size] & has_order,
             is_linehaul | instance.rules.allow_backhaul_only,
-            *problem.summed_limits,
+            *vehicle.summed_limits,
         )
 
 

@@ -152,7 +152,7 @@ def test_no_altered_certificate_proves_more_than_the_optimum(seed, file):
         ("{", "not readable JSON"),
         ("[" * 100_000, "not readable JSON"),
         ('{"lower_bound": 1}', "not a certificate"),
-        ('{"format": "vrpb-or certificate", "version": 99}', "up to version 3 only"),
+        ('{"format": "vrpb-or certificate", "version": 99}', "up to version 4 only"),
     ],
     ids=["cut", "deep", "foreign", "later"],
 )
