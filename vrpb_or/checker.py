@@ -15,7 +15,7 @@ from vrpb_or.errors import InputError, require_whole
 from vrpb_or.instance import Instance, type_views
 from vrpb_or.results import Result
 from vrpb_or.schedules import Schedule, finite, schedule_of, side_loads
-from vrpb_or.solution import Routes, RoutesLike, as_routes, driven_arcs, routes_cost, stated_types
+from vrpb_or.solution import Routes, SolutionLike, as_routes, driven_arcs, routes_cost, stated_types
 from vrpb_or.support import CLASSIC, DEGREES, ROUNDINGS, RULES_0_3, require_support, unsupported
 from vrpb_or.values.quantities import plain_number, quantity_text
 from vrpb_or.values.slack import accepted_length, accepted_windows, as_text
@@ -88,7 +88,9 @@ def is_variant(instance: Instance) -> bool:
     return bool(unsupported(instance, CLASSIC | ROUNDINGS | DEGREES | {"barred_arcs"}))
 
 
-def check(instance: Instance, routes: RoutesLike, vehicle_types: Iterable[int] | None = None) -> CheckResult:
+def check(
+    instance: Instance, routes: SolutionLike, vehicle_types: Iterable[int] | None = None
+) -> CheckResult:
     """Every rule that the routes break, and their true cost. An empty route is an unused vehicle.
 
     `vehicle_types` has the index of each route's type. Without it, and unless the routes were read from a

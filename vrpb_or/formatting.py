@@ -33,9 +33,21 @@ def printable(text: str) -> str:
     return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
+def counts_text(instance: "Instance") -> str:
+    both = instance.has_both_quantities and int(instance.side_loads.all(axis=0).sum())
+    sending = f" of which {both} also send{'s' * (both == 1)}" if both else ""
+    return f"{len(instance.linehauls)} linehauls{sending}, {len(instance.backhauls)} backhauls"
+
+
+def type_text(instance: "Instance", index: int) -> str:
+    """A vehicle type's index, with its name and its depot where those say something."""
+    kind = instance.vehicle_types[index]
+    name = f" {printable(kind.name)}" if kind.name else ""
+    return f"type {index}{name}{f' at depot {kind.depot}' * (instance.rules.num_depots > 1)}"
+
+
 def instance_facts(instance: "Instance") -> dict[str, object]:
-    counts = f"{len(instance.linehauls)} linehauls, {len(instance.backhauls)} backhauls"
-    return {"Instance": f"{instance.name} ({counts})", "Rules": instance.rules}
+    return {"Instance": f"{instance.name} ({counts_text(instance)})", "Rules": instance.rules}
 
 
 def facts_text(facts: Mapping[str, object]) -> str:

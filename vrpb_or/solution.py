@@ -2,8 +2,8 @@
 
 import math
 import operator
-from collections.abc import Iterable, Sequence
-from typing import TypeAlias
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from vrpb_or.instance import Instance, type_views
 
 Routes: TypeAlias = list[list[int]]
 RoutesLike: TypeAlias = Iterable[Iterable[int]]
+SolutionLike: TypeAlias = RoutesLike | Mapping[str, Any]  # a dict has `routes`, and may have `vehicle_types`
 
 
 class TypedRoutes(list[list[int]]):
@@ -27,13 +28,30 @@ def stated_types(routes: object) -> list[int] | None:
     return routes.vehicle_types if isinstance(routes, TypedRoutes) else None
 
 
-def as_routes(routes: RoutesLike) -> Routes:
-    """A copy made of lists and ints. Typed routes keep their types."""
+def with_types(routes: Routes, vehicle_types: Iterable[int] | None) -> Routes:
+    return routes if vehicle_types is None else TypedRoutes(routes, vehicle_types)
+
+
+def as_routes(routes: SolutionLike) -> Routes:
+    """A copy made of lists and ints. Typed routes and dicts keep their types."""
+    if isinstance(routes, Mapping) and "routes" in routes:
+        return with_types(as_routes(routes["routes"]), _types_in(routes))
     try:
-        copy = [[operator.index(customer) for customer in route] for route in routes]
+        copy = [list(map(operator.index, route)) for route in cast(RoutesLike, routes)]
     except TypeError as error:
         raise InputError(f"routes must be lists of whole customer numbers: {error}") from None
     return TypedRoutes(copy, routes.vehicle_types) if isinstance(routes, TypedRoutes) else copy
+
+
+def _types_in(solution: Mapping[Any, Any]) -> list[int] | None:
+    if (types := solution.get("vehicle_types")) is None:
+        if similar := [key for key in solution if "type" in str(key).lower() and key != "vehicle_types"]:
+            raise InputError(f"the routes' types go under the key 'vehicle_types', not {similar[0]!r}")
+        return None
+    try:
+        return list(map(operator.index, types))
+    except TypeError as error:
+        raise InputError(f"vehicle_types must list the index of each route's type: {error}") from None
 
 
 def driven_arcs(instance: Instance, routes: Routes) -> tuple[Ints, Ints]:

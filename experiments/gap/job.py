@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
+from vrpb_or.checker import check
 from vrpb_or.errors import UnsupportedRuleError, require_choice, require_number, require_whole
 from vrpb_or.experiments.gap.report import IMPROVED, GapReport, GapRow
 from vrpb_or.experiments.instance_lists import Source
@@ -22,7 +23,7 @@ from vrpb_or.lowerbound.solver import Options, Solver, build_solver
 from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.results import SolveResult, Status, gap_percent
 from vrpb_or.runtime.budget import Budget
-from vrpb_or.solution import Routes, RoutesLike, as_routes
+from vrpb_or.solution import Routes, SolutionLike, as_routes
 
 if TYPE_CHECKING:
     from vrpb_or.experiments.gap.table import GapTable
@@ -44,7 +45,7 @@ def gap(  # type: ignore[misc]
     instance: Instance | Iterable[Source],
     methods: Methods = None,
     *,
-    solutions: Mapping[str, RoutesLike] | Iterable[RoutesLike] = (),
+    solutions: Mapping[str, SolutionLike] | Iterable[SolutionLike] = (),
     improve: "Steps" = False,
     savings: bool = False,
     level: str = "exact",
@@ -100,7 +101,7 @@ class _GapSettings:
 
     methods: list[Method]
     seeds: range
-    solutions: Mapping[str, RoutesLike]
+    solutions: Mapping[str, SolutionLike]
     steps: list[str]
     savings: bool
     level: str
@@ -173,7 +174,10 @@ def _with_improved(runs: list[_Seeded], steps: list[str], budget: Budget) -> lis
 
 
 def _savings(report: GapReport, deliveries: Plan, pickups: Plan, seconds: float) -> Savings:
-    combined = Plan(report.best_cost, report.lower_bound, report.best_routes, report.optimum is not None)
+    proved = report.optimum is not None
+    combined = Plan(
+        report.best_cost, report.lower_bound, report.best_routes, proved, report.best_vehicle_types
+    )
     return Savings(
         instance=report.instance, seconds=seconds, combined=combined, deliveries=deliveries, pickups=pickups
     )
@@ -209,6 +213,9 @@ def _climb(solver: Solver, level: str, starts: list[Routes]) -> GapReport:
         optimum=best.cost if solver.is_optimal else None,
         best_cost=best.cost if best.routes else None,
         best_routes=best.routes,
+        best_vehicle_types=check(instance, best.routes).vehicle_types
+        if best.routes and instance.has_types
+        else None,
         message=message,
     )
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from vrpb_or.experiments.reports.ties import DWARFED_GAP, meets_bound
 from vrpb_or.experiments.solving.savings import Savings
-from vrpb_or.formatting import facts_text, instance_facts, number, percent, printable, table_text
+from vrpb_or.formatting import facts_text, instance_facts, number, percent, printable, table_text, type_text
 from vrpb_or.io.published.known import published
 from vrpb_or.results import BOUND_KINDS, Result, SolveResult, Status
 from vrpb_or.solution import Routes
@@ -35,7 +35,7 @@ class GapReport(Result):
 
     `lobnd` is None unless the LP converged, and `optimum` unless it was proved. `lower_bound` is the best
     bound reached, and `bound_level` says where it came from. `best_routes` are the cheapest that any method
-    or the exact search met.
+    or the exact search met, and `best_vehicle_types` has their types where there are several.
     """
 
     status: Status
@@ -48,6 +48,7 @@ class GapReport(Result):
     best_routes: Routes | None = None
     message: str | None = None
     savings: Savings | None = None
+    best_vehicle_types: list[int] | None = None
 
     @property
     def verdict(self) -> Status:
@@ -73,6 +74,7 @@ class GapReport(Result):
             "optimum": self.optimum,
             "best_cost": self.best_cost,
             "best_routes": self.best_routes,
+            **({} if self.best_vehicle_types is None else {"best_vehicle_types": self.best_vehicle_types}),
             "message": self.message,
             "savings": self.savings and self.savings.to_dict(),
         }
@@ -83,6 +85,11 @@ class GapReport(Result):
             parts.append(table_text(*self._table(), left=(0, 1)))
         for row in self._rows_in_full():
             routes = [f"  {' '.join(map(str, route))}" for route in row.routes or []]
+            if row.vehicle_types:
+                routes = [
+                    f"{r}  ({type_text(self.instance, k)})"
+                    for r, k in zip(routes, row.vehicle_types, strict=True)
+                ]
             parts.append("\n".join((_heading(row), *routes)))
         return "\n\n".join(parts)
 

@@ -11,7 +11,7 @@ from vrpb_or.instance import Instance
 from vrpb_or.io import read_solution
 from vrpb_or.io.text.files import naming
 from vrpb_or.results import Status
-from vrpb_or.solution import Routes
+from vrpb_or.solution import Routes, stated_types
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,8 @@ class StoredSolution(OwnMethod):
             raise InputError(f"{self.name!r} is a folder of solutions, which takes no options")
 
     def fingerprint(self) -> str:
-        return digest(self.routes, self.failure)
+        types = stated_types(self.routes)
+        return digest(self.routes, self.failure, *([] if types is None else [types]))
 
 
 class Folder(OwnMethod):

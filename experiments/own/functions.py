@@ -7,7 +7,7 @@ import pickle
 import random
 import sysconfig
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -43,13 +43,17 @@ class LiveFunction(OwnMethod):
         with interruptible(), _seeded(call.seed):
             try:
                 answer = self.function(instance, **self._keywords(call))
-                routes = answer.routes if isinstance(answer, SolveResult) else answer
+                routes = answer
+                if isinstance(answer, SolveResult):
+                    routes = {"routes": answer.routes, "vehicle_types": answer.vehicle_types}
                 if isinstance(routes, Iterator):  # a generator does its work only now
                     routes = list(routes)
             except (Exception, SystemExit) as error:
                 raise MethodFailed(Status.ERROR, describe_error(error)) from error
+        if routes is None or (isinstance(routes, Mapping) and routes.get("routes", ()) is None):
+            return Attempt(None)
         try:
-            return Attempt(None if routes is None else as_routes(routes))
+            return Attempt(as_routes(routes))
         except InputError as error:
             raise MethodFailed(Status.REJECTED, str(error)) from error
 

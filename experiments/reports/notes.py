@@ -9,8 +9,13 @@ from vrpb_or.experiments.reports.records import InstanceRecord
 from vrpb_or.formatting import printable
 
 _MOST_VARIANTS = 4
-_SIZES = re.compile(r"^(?:(exactly|at most) \d+ routes?|(free fleet)), capacity [^,]*")
-_LIMITS = {r"length at most [^,]+": "a length limit", r"route cost [^,]+": "a cost for each route"}
+_SIZES = re.compile(r"^(?:(exactly|at most) \d+ routes?( at each depot)?|(free fleet)), capacity [^,]*")
+_LIMITS = {
+    r"vehicle types \[.*\]": "vehicle types",
+    r"length at most [^,]+": "a length limit",
+    r"route cost [^,]+": "a cost for each route",
+    r"\b\d+ depots": "several depots",
+}
 
 
 def study_notes(cases: Sequence[InstanceRecord], environments: Sequence[dict[str, Any]]) -> list[str]:
@@ -72,9 +77,14 @@ def rules_sentences(cases: Sequence[InstanceRecord]) -> list[str]:
     return sentences
 
 
+def _without_sizes(match: re.Match[str]) -> str:
+    limit, at_depots, free = match.groups()
+    return free or f"{limit} K routes{' (an equal share at each depot)' if at_depots else ''}"
+
+
 def _general_rules(cases: Sequence[InstanceRecord]) -> list[str]:
     """The text of each case's Rules, less the numbers that differ from one instance to the next."""
-    texts = [_SIZES.sub(lambda m: f"{m[1]} K routes" if m[1] else m[2], case.rules) for case in cases]
+    texts = [_SIZES.sub(_without_sizes, case.rules) for case in cases]
     for pattern, general in _LIMITS.items():
         if len({found for text in texts for found in re.findall(pattern, text)}) > 1:
             texts = [re.sub(pattern, general, text) for text in texts]

@@ -46,6 +46,10 @@ class InstanceRecord:
     @property
     def fleet(self) -> tuple[str, int | None]:
         """The fleet rule and the number of vehicles, from the text of the rules, which every study has."""
+        if "fleet" in self.description:
+            return self.description["fleet"], self.description["vehicles"]
+        if "each type's count" in self.rules:  # of a study that has not stored its descriptions yet
+            return "exact" if self.rules.startswith("exactly") else "at-most", None
         match = re.match(r"(exactly|at most) (\d+) ", self.rules)
         return (
             ("free", None)
@@ -62,4 +66,12 @@ class InstanceRecord:
 def describe(instance: Instance) -> Description:
     """What the paper table says about an instance, in a form that a study can store."""
     known = published(instance)
-    return {"backhauls": len(instance.backhauls), "published": known and known.to_dict()}
+    description = {"backhauls": len(instance.backhauls), "published": known and known.to_dict()}
+    return description | _whole_fleet(instance) if instance.has_types else description
+
+
+def _whole_fleet(instance: Instance) -> Description:
+    """Over all depots and types. It has no size if some type has no count."""
+    counts = [kind.count for kind in instance.vehicle_types if kind.count and instance.rules.fleet != "free"]
+    size = sum(counts) if len(counts) == len(instance.vehicle_types) else None
+    return {"fleet": instance.rules.fleet if counts else "free", "vehicles": size}

@@ -20,13 +20,13 @@ from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.results import SolveResult, Status
 from vrpb_or.runtime.budget import Budget, off_the_clock
 from vrpb_or.runtime.libraries import require_library
-from vrpb_or.solution import RoutesLike, as_routes
+from vrpb_or.solution import RoutesLike, SolutionLike, as_routes
 from vrpb_or.support import ROUNDINGS, RULES_0_2, RULES_0_3, UNCOUPLED, require_support, unsupported
 
 if TYPE_CHECKING:
     from vrpb_or.heuristics.improvement import Steps
 
-Method: TypeAlias = str | os.PathLike[str] | OwnMethod | Callable[..., RoutesLike | SolveResult | None]
+Method: TypeAlias = str | os.PathLike[str] | OwnMethod | Callable[..., SolutionLike | SolveResult | None]
 
 # For methods that form their clusters by place and load.
 _BY_LOAD_ALONE = UNCOUPLED | ROUNDINGS | {"order=mixed"}
@@ -209,7 +209,16 @@ def _run_own(
         return SolveResult(
             instance=instance, seconds=budget.elapsed, method=own.name, status=status, message=str(failure)
         )
-    result = judge(instance, own.name, attempt, budget.elapsed)
+    try:
+        result = judge(instance, own.name, attempt, budget.elapsed)
+    except InputError as error:  # the stated types are not one for each route, or do not exist
+        return SolveResult(
+            instance=instance,
+            seconds=budget.elapsed,
+            method=own.name,
+            status=Status.REJECTED,
+            message=str(error),
+        )
     is_rejected = result.status == Status.REJECTED
     return replace(result, details={"rejected_routes": attempt.routes}) if is_rejected else result
 

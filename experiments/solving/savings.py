@@ -1,18 +1,21 @@
 """What backhauling saves against separate delivery and pickup fleets (the paper's section 2.4)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from vrpb_or.arrays import Ints
+from vrpb_or.assignment import route_limits
 from vrpb_or.experiments.solving.exact import solve_exact
 from vrpb_or.formatting import facts_text, instance_facts, number, percent
 from vrpb_or.instance import Instance, sub_instance
 from vrpb_or.results import ExactResult, Result, Status
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.solution import Routes
-from vrpb_or.support import ROUNDINGS, RULES_0_2, require_support
+from vrpb_or.support import RULES_0_3, require_support
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,10 @@ class Plan:
     lower_bound: float | None
     routes: Routes | None
     proved: bool
+    vehicle_types: list[int] | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if value or key != "vehicle_types"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,7 +77,7 @@ class Savings(Result):
         }
 
     def to_dict(self) -> dict[str, Any]:
-        plans = {name: vars(getattr(self, name)) for name in ("combined", "deliveries", "pickups")}
+        plans = {name: getattr(self, name).to_dict() for name in ("combined", "deliveries", "pickups")}
         summary = {
             name: getattr(self, name) for name in ("separate_cost", "percent", "percent_range", "proved")
         }
@@ -85,7 +92,7 @@ def backhauling_savings(instance: Instance, *, time_limit: float | None = 10.0, 
     """Solve the instance, its deliveries alone and its pickups alone, as exactly as the time allows.
 
     The deliveries keep the instance's fleet rule, and the pickups get a free fleet of their own.
-    Every other rule holds for all three.
+    Every other rule holds for all three. A customer with both quantities is visited by both fleets.
     """
     with Budget(time_limit) as budget:
         deliveries, pickups = separate_plans(instance, Budget(budget.limit / 2), seed)
@@ -101,20 +108,41 @@ def backhauling_savings(instance: Instance, *, time_limit: float | None = 10.0, 
 
 def separate_plans(instance: Instance, budget: Budget, seed: int) -> tuple[Plan, Plan]:
     """The best plans for the deliveries alone and for the pickups alone."""
-    require_support(instance, "the comparison with separate fleets", RULES_0_2 | ROUNDINGS)
-    rules = instance.rules
-    vehicles = None if rules.fleet == "free" else min(rules.vehicles or 1, len(instance.linehauls))
-    pickups = _alone(instance, instance.backhauls, None, budget.remaining / 2, seed)
-    return _alone(instance, instance.linehauls, vehicles, budget.remaining, seed), pickups
+    require_support(instance, "the comparison with separate fleets", RULES_0_3)
+    senders = np.flatnonzero(instance.is_backhaul | (instance.side_loads[1] > 0))
+    free = {"vehicles": None, "fleet": "free"}
+    pickups = _alone(instance, senders, instance.pickups, free, budget.remaining / 2, seed)
+    fleet = _delivery_fleet(instance)
+    return _alone(instance, instance.linehauls, instance.deliveries, fleet, budget.remaining, seed), pickups
 
 
-def _alone(instance: Instance, customers: Ints, vehicles: int | None, seconds: float, seed: int) -> Plan:
+def _delivery_fleet(instance: Instance) -> dict[str, Any]:
+    """The changes to a fleet that may ask for more routes than there are deliveries."""
+    rules, linehauls = instance.rules, len(instance.linehauls)
+    if not instance.has_types:
+        return {"vehicles": None if rules.fleet == "free" else min(rules.vehicles or 1, linehauls)}
+    return {"fleet": "at-most"} if sum(fewest for fewest, _ in route_limits(instance)) > linehauls else {}
+
+
+def _alone(
+    instance: Instance,
+    customers: Ints,
+    amounts: Sequence[Fraction],
+    fleet: dict[str, Any],
+    seconds: float,
+    seed: int,
+) -> Plan:
     """These customers as a plain routing problem, in which all count as deliveries and no order matters."""
     if len(customers) == 0:
         return Plan(0.0, 0.0, [], True)
-    fleet = {"vehicles": vehicles, "fleet": "free" if vehicles is None else instance.rules.fleet}
-    kinds = {"is_backhaul": np.zeros(len(customers) + 1), "order": "strict", "allow_backhaul_only": False}
-    side = sub_instance(instance, customers, **fleet, **kinds)
+    quantities = [amounts[node] for node in (0, *customers, *instance.depots[1:])]
+    loads = {
+        "quantities": quantities,
+        "is_backhaul": np.zeros(len(quantities)),
+        "deliveries": None,
+        "pickups": None,
+    }
+    side = sub_instance(instance, customers, **fleet, **loads, order="strict", allow_backhaul_only=False)
     return _plan(solve_exact(side, time_limit=seconds, seed=seed), np.append(0, customers))
 
 
@@ -122,7 +150,9 @@ def _plan(result: ExactResult, nodes: Ints | None) -> Plan:
     routes = result.routes
     if routes is not None and nodes is not None:
         routes = [nodes[route].tolist() for route in routes]
-    return Plan(result.cost, result.lower_bound, routes, result.status == Status.OPTIMAL)
+    return Plan(
+        result.cost, result.lower_bound, routes, result.status == Status.OPTIMAL, result.vehicle_types
+    )
 
 
 def _saved(combined: float | None, separate: float | None) -> float | None:

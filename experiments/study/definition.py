@@ -78,14 +78,17 @@ def _read_toml(path: PathLike) -> dict[str, Any]:
 def instance_key(instance: Instance) -> str:
     # Coordinates count even beside a matrix, since methods that sweep by angle read them.
     arrays = list(map(_array_digest, (instance.is_backhaul, instance.coordinates, instance.matrix)))
-    amounts = [str(amount) for amount in (instance.rules.capacity, *instance.quantities)]
+    quantities = () if instance.has_both_quantities else instance.quantities  # else among the further values
+    amounts = [str(amount) for amount in (*(kind.capacity for kind in instance.vehicle_types), *quantities)]
     times = list(map(_array_digest, (instance.time_windows, instance.service_times, instance.durations)))
     # Stored studies fix the layout of the features `held`. Any other counts under its name, where in force.
     further: list[object] = [times, instance.speed] if any(times) or instance.speed else []
     held = {*CLOCK, "time_windows", "order", "max_length", "open_routes", "route_cost", "coordinate_system"}
     if rest := {name: value for name, value in further_values(instance).items() if name not in held}:
         further.append({k: _array_digest(v) if isinstance(v, np.ndarray) else v for k, v in rest.items()})
-    return digest(instance.rules.to_dict(), amounts, arrays, *further)
+    rules = instance.rules.to_dict()
+    rules.pop("vehicle_types", None)  # the further values have them without their names
+    return digest(rules, amounts, arrays, *further)
 
 
 def _array_digest(array: ArrayLike | None) -> str | None:
@@ -236,6 +239,8 @@ def _read(patterns: object, reading: dict[str, Any], folder: Path) -> Iterator[t
             if not isinstance(reading[key], str | os.PathLike):
                 raise InputError(f"{key} must be the path of a file, not {reading[key]!r}")
             reading[key] = folder / os.path.expanduser(reading[key])
+    if isinstance(table := reading.get("vehicle_types"), str | os.PathLike):
+        reading["vehicle_types"] = folder / os.path.expanduser(table)
     indices = reading.pop("index", None)
     for path in _matches(patterns, folder):
         for index in indices if isinstance(indices, list | tuple | range) and indices else [indices]:

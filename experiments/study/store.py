@@ -15,6 +15,7 @@ from vrpb_or.experiments.reports.records import Description
 from vrpb_or.experiments.workers.jobs import Job, Outcome
 from vrpb_or.io.text.files import PathLike, naming
 from vrpb_or.results import Status
+from vrpb_or.solution import stated_types
 
 FORMAT_VERSION = 1
 APPLICATION_ID = int.from_bytes(b"VRPB")
@@ -54,6 +55,7 @@ class StoredRoutes(NamedTuple):
     key: str
     instance_key: str
     routes: str  # as JSON
+    details: str  # as JSON, with any `vehicle_types`
 
 
 class PlannedInstance(NamedTuple):
@@ -124,7 +126,7 @@ class Database:
             StoredRoutes(*row)
             for table in ("runs", "bounds")
             for *row, rules in query(
-                f"SELECT key, instance_key, routes, rules FROM {table} "
+                f"SELECT key, instance_key, routes, details, rules FROM {table} "
                 "WHERE routes NOT NULL AND cost NOT NULL"
             )
             if row[0] not in checked and _has_slack(json.loads(rules))
@@ -143,9 +145,9 @@ class Database:
         )
         finished = datetime.now(UTC).isoformat(timespec="seconds")
         head = job.key, instance_key, outcome.status.value, outcome.cost, outcome.seconds, outcome.message
-        documents = [
-            json.dumps(dict(part)) for part in (job.instance.rules.to_dict(), settings, outcome.details)
-        ]
+        types = stated_types(outcome.routes or outcome.details.get("rejected_routes"))
+        details = {**outcome.details, **({} if types is None else {"vehicle_types": types})}
+        documents = [json.dumps(dict(part)) for part in (job.instance.rules.to_dict(), settings, details)]
         routes = None if outcome.routes is None else json.dumps(outcome.routes, separators=(",", ":"))
         self.connection.execute(
             f"INSERT OR REPLACE INTO {'bounds' if job.bound else 'runs'} VALUES (?,?,?,?,?,?,?,?,?,?,?,?)",

@@ -10,7 +10,7 @@ from vrpb_or.experiments.own.base import Call
 from vrpb_or.experiments.solving.methods import broken_rules
 from vrpb_or.instance import Instance
 from vrpb_or.results import Status
-from vrpb_or.solution import Routes
+from vrpb_or.solution import Routes, with_types
 
 # A bound stops by itself, but a single pricing round of a large instance can take long.
 _BOUND_GRACE = 120.0
@@ -34,7 +34,10 @@ class Job:
 
 @dataclass(frozen=True)
 class Outcome:
-    """How a job ended. For bounds, `cost` and `routes` are the best that the search met."""
+    """How a job ended. For bounds, `cost` and `routes` are the best that the search met.
+
+    Where there are several vehicle types, the routes carry theirs.
+    """
 
     status: Status
     seconds: float | None = None
@@ -50,7 +53,7 @@ class Outcome:
             return self
         verdict = check(instance, self.routes)
         if verdict.feasible:
-            return replace(self, cost=verdict.cost)
+            return replace(self, cost=verdict.cost, routes=with_types(self.routes, verdict.vehicle_types))
         return replace(self, status=Status.REJECTED, cost=None, routes=None, message=broken_rules(verdict))
 
 

@@ -20,6 +20,7 @@ from vrpb_or.experiments.workers.machine import environment
 from vrpb_or.experiments.workers.sandbox import COMPILING, STARTED, remove_scratch
 from vrpb_or.results import Status
 from vrpb_or.runtime.listening import COMPILING_LOG, LogListener
+from vrpb_or.solution import with_types
 
 
 def serve(parent: int, scratch_prefix: str) -> None:
@@ -74,7 +75,8 @@ def _run(job: Job, scratch_prefix: str, started: Callable[[], None]) -> Outcome:
     result = solve(job.instance, method, seed=call.seed, time_limit=call.time_limit, **call.options)
     seconds = None if isinstance(method, StoredSolution) else result.seconds
     details = dict(result.details)
-    return Outcome(result.status, seconds, result.cost, result.routes, result.message, details, environment())
+    routes = result.routes and with_types(result.routes, result.vehicle_types)
+    return Outcome(result.status, seconds, result.cost, routes, result.message, details, environment())
 
 
 def _bound(job: Job, started: Callable[[], None]) -> Outcome:

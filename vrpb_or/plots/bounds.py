@@ -28,7 +28,7 @@ def plot_lp(bound: BoundResult) -> Figure:
     instance = bound.instance
     flows: dict[tuple[int, int], float] = defaultdict(float)
     for column in bound.columns:
-        for arc in route_arcs(instance, column.route):
+        for arc in route_arcs(instance, column.route, getattr(column, "vehicle_type", 0) or 0):
             flows[min(arc), max(arc)] += column.weight
     fractional = {link: flow for link, flow in flows.items() if abs(flow - round(flow)) > _WHOLE}
     points = canvas.places(instance)
@@ -44,7 +44,9 @@ def plot_lp(bound: BoundResult) -> Figure:
             panel.text(x, y, f"{flow:.2f}", size=6, color=RED, ha="center", va="center", bbox=box)
     caption = f"bound {number(bound.value)} ({bound.status}), {len(fractional)} fractional links"
     panel.set_title(f"{canvas.label(instance.name)}\n{caption}", size=10, **PLAIN)
-    canvas.map_legend(figure, {"whole": {"color": BLUE, "lw": 2.2}, "fractional": {"color": RED, "lw": 1.2}})
+    canvas.map_legend(
+        figure, instance, {"whole": {"color": BLUE, "lw": 2.2}, "fractional": {"color": RED, "lw": 1.2}}
+    )
     return figure
 
 

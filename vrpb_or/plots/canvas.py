@@ -18,7 +18,7 @@ from matplotlib.lines import Line2D
 from vrpb_or.arrays import Floats
 from vrpb_or.errors import InputError
 from vrpb_or.formatting import printable
-from vrpb_or.instance import Instance
+from vrpb_or.instance import Instance, kind_of
 from vrpb_or.io.text.files import PathLike, naming, replacing, require_writable
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -29,6 +29,7 @@ PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 MOST_NUMBERED = 60
 _LONGEST_LABEL = 48
 MARKS = {"depot": ("s", "gold"), "linehaul": ("o", "black"), "backhaul": ("^", "white")}
+_BOTH = {"both quantities": ("D", "0.65")}
 
 
 class Picture(Figure):
@@ -64,6 +65,17 @@ def places(instance: Instance) -> Floats:
         return instance.coordinates
     from vrpb_or.heuristics.routes.geometry import plane_of
 
+    if instance.has_types:  # all nodes in one map, whichever depot a method would look from
+        nothing = [0] * len(instance.deliveries)
+        instance = Instance(
+            quantities=nothing,
+            is_backhaul=nothing,
+            capacity=1,
+            coordinates=instance.coordinates,
+            distances=instance.matrix,
+            coordinate_system=instance.rules.coordinate_system,
+            open_routes=instance.rules.open_routes,
+        )
     plane = plane_of(instance)
     return np.column_stack([plane.x, plane.y])
 
@@ -78,18 +90,28 @@ def maps(instance: Instance, points: Floats, count: int, columns: int = 3) -> tu
     return figure, axes
 
 
+def marks(instance: Instance) -> dict[str, tuple[str, str]]:
+    """The marker and the fill of each kind of node."""
+    return MARKS | _BOTH if instance.has_both_quantities else MARKS
+
+
+def mark_of(instance: Instance, node: int) -> str:
+    return "both quantities" if instance.side_loads[:, node].all() else kind_of(instance, node)
+
+
 def draw_customers(panel: Axes, instance: Instance, points: Floats) -> None:
     size = min(30.0, max(4.0, 2000 / len(points)))
-    for kind, nodes, area in (
-        ("linehaul", instance.linehauls, size),
-        ("backhaul", instance.backhauls, 1.4 * size),
-        ("depot", [0], 70),
-    ):
-        marker, fill = MARKS[kind]
-        x, y = points[nodes].T
-        panel.scatter(x, y, area, fill, marker=marker, edgecolors="black", linewidths=0.7, zorder=4)
+    kinds = np.array([mark_of(instance, node) for node in range(len(points))])
+    areas = {"linehaul": size, "backhaul": 1.4 * size, "both quantities": 0.8 * size, "depot": 70}
+    for kind, area in areas.items():
+        if kind in marks(instance):
+            (marker, fill), (x, y) = marks(instance)[kind], points[kinds == kind].T
+            panel.scatter(x, y, area, fill, marker=marker, edgecolors="black", linewidths=0.7, zorder=4)
+    for index, node in enumerate(instance.depots if len(instance.depots) > 1 else ()):
+        look: dict[str, Any] = {"ha": "center", "va": "center_baseline", "size": 6.5, "zorder": 6}
+        panel.annotate(str(index), tuple(points[node]), **look)
     if instance.num_customers <= MOST_NUMBERED:
-        for customer, (x, y) in enumerate(points[1:], 1):
+        for customer, (x, y) in enumerate(points[1 : instance.num_customers + 1], 1):
             panel.annotate(str(customer), (x, y), (4, 3), textcoords="offset points", size=7, zorder=6)
     panel.set(xticks=[], yticks=[])
     panel.set_aspect("equal", adjustable="datalim")
@@ -98,12 +120,16 @@ def draw_customers(panel: Axes, instance: Instance, points: Floats) -> None:
         panel.set_xlabel("places estimated from the distances", size=8)
 
 
-def map_legend(figure: Figure, lines: dict[str, dict[str, Any]]) -> None:
-    handles = [Line2D([], [], ls="", marker=m, mfc=fill, mec="black") for m, fill in MARKS.values()]
+def mark_handles(instance: Instance) -> list[Line2D]:
+    return [Line2D([], [], ls="", marker=m, mfc=fill, mec="black") for m, fill in marks(instance).values()]
+
+
+def map_legend(figure: Figure, instance: Instance, lines: dict[str, dict[str, Any]]) -> None:
+    handles = mark_handles(instance)
     for style in lines.values():
         handles.append(Line2D([], [], color="0.3"))
         handles[-1].set(**style)
-    legend(figure, handles, [*MARKS, *lines])
+    legend(figure, handles, [*marks(instance), *lines])
 
 
 def legend(figure: Figure, handles: Sequence[Artist], names: Sequence[str]) -> None:

@@ -3,11 +3,12 @@
 import textwrap
 from typing import cast
 
-from vrpb_or.formatting import number
+from vrpb_or.formatting import counts_text, number
 from vrpb_or.instance import Instance
 from vrpb_or.plots.canvas import PLAIN, Picture, label
 from vrpb_or.plots.routes import plot_routes
 from vrpb_or.results import ExactResult, SolveResult, Status
+from vrpb_or.solution import with_types
 
 
 def picture(shown: Instance | SolveResult) -> bytes | None:
@@ -16,13 +17,14 @@ def picture(shown: Instance | SolveResult) -> bytes | None:
         instance, figure = shown, plot_routes(shown)
     elif shown.routes:
         instance = shown.instance
-        figure = plot_routes(instance, {f"{shown.method} ({shown.status})": shown.routes})
+        figure = plot_routes(
+            instance, {f"{shown.method} ({shown.status})": with_types(shown.routes, shown.vehicle_types)}
+        )
         if isinstance(shown, ExactResult) and shown.status != Status.OPTIMAL:
             title = figure.axes[0].title
             title.set_text(f"{title.get_text()}, lower bound {number(shown.lower_bound)}")
     else:
         return None
-    counts = f"{len(instance.linehauls)} linehauls, {len(instance.backhauls)} backhauls"
-    caption = f"{label(instance.name)}: {counts}; {instance.rules}"
+    caption = f"{label(instance.name)}: {counts_text(instance)}; {instance.rules}"
     figure.axes[0].set_xlabel(textwrap.fill(f"{caption}. {figure.axes[0].get_xlabel()}", 80), size=8, **PLAIN)
     return cast(Picture, figure)._repr_png_()

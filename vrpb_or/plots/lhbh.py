@@ -59,7 +59,7 @@ def plot_lhbh(result: SolveResult, near_degrees: float = 10.0) -> Figure:
         panel.update_datalim([*interfaces.dataLim.get_points(), *rings.dataLim.get_points()])
         panel.autoscale_view()
     figure.suptitle(f"LHBH on {label(instance.name)}", **PLAIN)
-    map_legend(figure, arc_legend(instance) | {"radial": RADIAL})
+    map_legend(figure, instance, arc_legend(instance) | {"radial": RADIAL})
     return figure
 
 

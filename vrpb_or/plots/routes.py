@@ -14,8 +14,8 @@ from vrpb_or.errors import InputError
 from vrpb_or.formatting import number
 from vrpb_or.instance import Instance
 from vrpb_or.plots.canvas import MOST_NUMBERED, PLAIN, colour, label, map_legend, maps, places
-from vrpb_or.plots.graph import arc_kind, known_routes, route_arcs
-from vrpb_or.solution import Routes, RoutesLike, as_routes
+from vrpb_or.plots.graph import arc_kind, beside_types, depot_of, known_routes, route_arcs
+from vrpb_or.solution import Routes, SolutionLike, TypedRoutes, as_routes
 
 ARC_STYLES: dict[str, dict[str, Any]] = {
     "delivery": {"linestyle": "solid", "linewidth": 1.4},
@@ -23,12 +23,24 @@ ARC_STYLES: dict[str, dict[str, Any]] = {
     "pickup": {"linestyle": (0, (4, 2)), "linewidth": 1.4},
     "misordered": {"linestyle": "solid", "linewidth": 3.0, "color": "red"},
 }
+_MOST_LABELLED = 30  # routes with the name of their type
+_TYPE_LABEL: dict[str, Any] = {
+    "textcoords": "offset points",
+    "ha": "center",
+    "size": 7,
+    "zorder": 5,
+    "bbox": {"facecolor": "white", "edgecolor": "none", "pad": 0.4, "alpha": 0.8},
+}
 _SIDE_OF_RULE = {"delivery_capacity": False, "pickup_capacity": True}
 
 
-def plot_routes(instance: Instance, routes: RoutesLike | Mapping[str, RoutesLike] = ()) -> Figure:
-    """The routes, or a panel for each entry of a dict of names and routes. Broken rules are marked."""
-    named = routes if isinstance(routes, Mapping) else {instance.name: routes}
+def plot_routes(instance: Instance, routes: SolutionLike | Mapping[str, SolutionLike] = ()) -> Figure:
+    """The routes, or a panel for each entry of a dict of names and routes. Broken rules are marked.
+
+    A dict with the keys `routes` and `vehicle_types` is one solution.
+    """
+    is_named = isinstance(routes, Mapping) and not {"routes", "vehicle_types"} <= routes.keys()
+    named = routes if is_named and isinstance(routes, Mapping) else {instance.name: routes}
     if not named:
         raise InputError("there are no solutions to plot")
     solutions = {name: as_routes(solution) for name, solution in named.items()}
@@ -36,11 +48,12 @@ def plot_routes(instance: Instance, routes: RoutesLike | Mapping[str, RoutesLike
     figure, axes = maps(instance, points, len(solutions))
     for panel, (name, solution) in zip(axes, solutions.items(), strict=True):
         # Coloured in the order of their directions, similar routes look alike in all panels.
-        drawn = sorted(known_routes(instance, solution), key=lambda route: _direction(points, route))
-        draw_routes(panel, instance, points, drawn)
+        pairs = beside_types(known_routes(instance, solution))
+        pairs.sort(key=lambda pair: _direction(points, pair[0], depot_of(instance, pair[1])))
+        draw_routes(panel, instance, points, TypedRoutes(*zip(*pairs, strict=True)))
         verdict = _mark_violations(panel, instance, points, solution) if solution else ""
         panel.set_title(f"{label(str(name))}\n{verdict}".strip(), size=10, **PLAIN)
-    map_legend(figure, arc_legend(instance) if any(solutions.values()) else {})
+    map_legend(figure, instance, arc_legend(instance) if any(solutions.values()) else {})
     return figure
 
 
@@ -51,20 +64,27 @@ def arc_legend(instance: Instance) -> dict[str, dict[str, Any]]:
     return {"deliveries": delivery, "interface link": ARC_STYLES["interface"], "pickups": pickup}
 
 
-def _direction(points: Floats, route: list[int]) -> float:
-    x, y = points[route].mean(axis=0) - points[0]
-    return math.atan2(y, x)
+def _direction(points: Floats, route: list[int], depot: int) -> tuple[int, float]:
+    x, y = points[route].mean(axis=0) - points[depot]
+    return depot, math.atan2(y, x)
 
 
 def draw_routes(panel: Axes, instance: Instance, points: Floats, routes: Routes) -> None:
-    arcs = [(arc, colour(index)) for index, route in enumerate(routes) for arc in route_arcs(instance, route)]
+    pairs = beside_types(routes)
+    arcs = [(arc, colour(index)) for index, pair in enumerate(pairs) for arc in route_arcs(instance, *pair)]
     for kind, style in ARC_STYLES.items():
         chosen = [(arc, tint) for arc, tint in arcs if arc_kind(instance, *arc) == kind]
         look: dict[str, Any] = {"color": [tint for _, tint in chosen], **style}
         panel.add_collection(LineCollection([points[list(arc)] for arc, _ in chosen], **look), autolim=False)
-    for index, route in enumerate(routes):
+    has_choice = len({kind.depot for kind in instance.vehicle_types}) < len(instance.vehicle_types)
+    for index, (route, vehicle_type) in enumerate(pairs):
+        start = points[depot_of(instance, vehicle_type)]
+        if route and has_choice and len(routes) <= _MOST_LABELLED:
+            farthest = max(points[route].tolist(), key=lambda point: math.dist(point, start))
+            name = label(instance.vehicle_types[vehicle_type].name or f"type {vehicle_type}")
+            panel.annotate(name, farthest, (0, -11), color=colour(index), **_TYPE_LABEL, **PLAIN)
         if route and instance.num_customers <= MOST_NUMBERED:
-            start, step = points[0], points[route[0]] - points[0]
+            step = points[route[0]] - start
             arrow = {"arrowstyle": "-|>", "color": colour(index), "shrinkA": 0, "shrinkB": 0}
             panel.annotate("", tuple(start + 0.62 * step), tuple(start + 0.6 * step), arrowprops=arrow)
 

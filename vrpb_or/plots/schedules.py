@@ -10,13 +10,13 @@ from matplotlib.patches import Patch
 
 from vrpb_or.checker import check
 from vrpb_or.errors import InputError
-from vrpb_or.formatting import number
-from vrpb_or.instance import Instance, kind_of
-from vrpb_or.plots.canvas import BLUE, MARKS, ORANGE, PLAIN, label, legend, panels
+from vrpb_or.formatting import number, type_text
+from vrpb_or.instance import Instance
+from vrpb_or.plots.canvas import BLUE, ORANGE, PLAIN, label, legend, mark_handles, mark_of, marks, panels
 from vrpb_or.plots.graph import known_routes
 from vrpb_or.problem.arcs import windows
-from vrpb_or.schedules import Schedule, schedule_of
-from vrpb_or.solution import RoutesLike, as_routes
+from vrpb_or.schedules import Schedule
+from vrpb_or.solution import SolutionLike, as_routes
 from vrpb_or.values.quantities import quantity_text
 
 _WINDOW = "0.87"
@@ -29,13 +29,13 @@ _LOOKS = {
 }
 
 
-def plot_schedule(instance: Instance, routes: RoutesLike) -> Figure:
+def plot_schedule(instance: Instance, routes: SolutionLike) -> Figure:
     """A panel for each route, with its stops from the top down, their windows, and the load on board."""
     routes = as_routes(routes)
     if not known_routes(instance, routes):
         raise InputError("there are no routes whose schedule could be drawn")
-    schedules = [schedule_of(instance, route, count) for count, route in enumerate(routes, 1) if route]
-    violations = check(instance, routes).violations
+    verdict = check(instance, routes)
+    schedules, violations = list(verdict.schedules), verdict.violations
     late = {(v.route, v.customer or 0) for v in violations if v.rule == "time_window"}
     rows = max(len(schedule.stops) for schedule in schedules)
     columns = max(3, math.ceil(math.sqrt(len(schedules) * (0.8 + _INCHES_A_STOP * rows) / 4)))
@@ -45,25 +45,30 @@ def plot_schedule(instance: Instance, routes: RoutesLike) -> Figure:
     for panel, schedule in zip(axes, schedules, strict=True):
         _draw_windows(panel, instance, schedule, span[1])
         _draw_drive(panel, instance, schedule, {node for route, node in late if route == schedule.route})
-        _label_stops(panel, schedule)
+        _label_stops(panel, instance, schedule)
         panel.set(xlim=span, ylim=(rows - 0.4, -0.6))
         broken = dict.fromkeys(v.rule.replace("_", " ") for v in violations if v.route == schedule.route)
         caption = f"breaks: {', '.join(broken)}" if broken else f"length {number(schedule.length)}"
-        panel.set_title(f"Route {schedule.route}, {caption}", size=9, color="red" if broken else "black")
+        if (index := schedule.vehicle_type) is not None:
+            capacity = quantity_text(instance.vehicle_types[index].capacity)
+            caption += f"\n{label(type_text(instance, index))}, capacity {capacity}"
+        tint = "red" if broken else "black"
+        panel.set_title(f"Route {schedule.route}, {caption}", size=9, color=tint, **PLAIN)
     figure.suptitle(
         f"{label(instance.name)}: time across, stops on the left, loads on the right", size=10, **PLAIN
     )
     looks = {name: look for name, look in _LOOKS.items() if late or name != "late"}
-    marks = [Line2D([], [], ls="", marker=marker, mfc=fill, mec="black") for marker, fill in MARKS.values()]
     lines = [Line2D([], [], **look) for look in looks.values()]  # type: ignore[arg-type]
-    legend(figure, [*marks, Patch(color=_WINDOW), *lines], [*MARKS, "window", *looks])
+    legend(
+        figure, [*mark_handles(instance), Patch(color=_WINDOW), *lines], [*marks(instance), "window", *looks]
+    )
     return figure
 
 
 def _time_span(instance: Instance, schedules: list[Schedule]) -> tuple[float, float]:
     """All that happens, and the windows' ends unless they lie far beyond it."""
     times = [stop.departure for schedule in schedules for stop in schedule.stops]
-    first, last = schedules[0].stops[0].start, max(filter(math.isfinite, times))
+    first, last = min(schedule.stops[0].start for schedule in schedules), max(filter(math.isfinite, times))
     ends = windows(instance)[1]
     last = max(last, ends[ends <= 2 * last - first].max(initial=last))
     margin = 0.03 * (last - first) or 1.0
@@ -80,6 +85,7 @@ def _draw_windows(panel: Axes, instance: Instance, schedule: Schedule, edge: flo
 
 def _draw_drive(panel: Axes, instance: Instance, schedule: Schedule, late: set[int]) -> None:
     latest, stops = windows(instance)[1], schedule.stops
+    late = {node or stops[0].node for node in late}  # the checker calls every depot 0
     pieces: dict[str, list[tuple[float, float]]] = {name: [] for name in _LOOKS}
 
     def add(name: str, start: float, end: float, row: int, rise: int = 0) -> None:
@@ -94,16 +100,17 @@ def _draw_drive(panel: Axes, instance: Instance, schedule: Schedule, late: set[i
             add("late", latest[stop.node], stop.arrival, row)
     for name, points in pieces.items():
         panel.plot(*np.reshape(points, (-1, 2)).T, solid_capstyle="butt", label=name, **_LOOKS[name])  # type: ignore[arg-type]
-    for kind, (marker, fill) in MARKS.items():
-        rows = [row for row, stop in enumerate(stops) if kind_of(instance, stop.node) == kind]
+    for kind, (marker, fill) in marks(instance).items():
+        rows = [row for row, stop in enumerate(stops) if mark_of(instance, stop.node) == kind]
         edges = ["red" if row and stops[row].node in late else "black" for row in rows]
         starts = [stops[row].start for row in rows]
         panel.scatter(starts, rows, 18, fill, marker=marker, edgecolors=edges, linewidths=0.8, zorder=4)
 
 
-def _label_stops(panel: Axes, schedule: Schedule) -> None:
-    rows = range(len(schedule.stops))
-    panel.set_yticks(rows, [str(stop.node or "depot") for stop in schedule.stops])
+def _label_stops(panel: Axes, instance: Instance, schedule: Schedule) -> None:
+    rows, depots = range(len(schedule.stops)), instance.depots
+    names = {node: f"depot {index}" if len(depots) > 1 else "depot" for index, node in enumerate(depots)}
+    panel.set_yticks(rows, [names.get(stop.node, str(stop.node)) for stop in schedule.stops])
     panel.tick_params(labelsize=7, length=2)
     for row, stop in zip(rows, schedule.stops, strict=True):
         load = quantity_text(stop.load) if stop.load.denominator == 1 else f"{float(stop.load):.4g}"

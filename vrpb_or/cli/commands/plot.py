@@ -105,6 +105,7 @@ def _routes(
 ) -> dict[str, list[list[int]]]:
     from vrpb_or.io.text.files import naming
     from vrpb_or.plots.graph import known_routes
+    from vrpb_or.solution import with_types
 
     panels = {}
     for path in solutions:
@@ -113,7 +114,9 @@ def _routes(
             known_routes(instance, panels[str(path)])
     for method in methods:
         result = vr.solve(instance, method, **limits, **options)
-        routes = result.routes or result.details.get("rejected_routes") or []
+        routes = with_types(
+            result.routes or result.details.get("rejected_routes") or [], result.vehicle_types
+        )
         _require_drawable(result, routes)
         with naming(method):
             known_routes(instance, routes)

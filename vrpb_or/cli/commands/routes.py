@@ -10,7 +10,7 @@ from vrpb_or.cli import options as common
 from vrpb_or.cli.options import checks_outputs, read_feasible_routes, reads_instance
 from vrpb_or.cli.output import EXIT_NO, finish_with_routes, print_facts, print_json, show
 from vrpb_or.errors import InputError
-from vrpb_or.formatting import number, table_text
+from vrpb_or.formatting import number, table_text, type_text
 
 if TYPE_CHECKING:
     from vrpb_or.schedules import Schedule
@@ -77,7 +77,9 @@ def check(
         known = vr.published(instance)
         print_json(result.to_dict(schedules=schedules) | {"published": known and known.to_dict()})
     else:
-        print_facts(instance, {"Feasible": "yes" if result.feasible else "no", "Cost": number(result.cost)})
+        types = result.vehicle_types and " ".join(map(str, result.vehicle_types))
+        facts = {"Feasible": "yes" if result.feasible else "no", "Cost": number(result.cost)}
+        print_facts(instance, {**facts, "Vehicle types": types or None})
         for violation in result.violations:
             show(f"- {violation}")
         for schedule in result.schedules if schedules else ():
@@ -93,9 +95,11 @@ def _schedule_text(instance: "vr.Instance", schedule: "Schedule") -> str:
     for stop in schedule.stops:
         window = () if windows is None else windows[stop.node].tolist()
         times = [number(time) for time in (*window, stop.arrival, stop.start, stop.departure)]
-        rows.append([stop.node, kind_of(instance, stop.node), *times, quantity_text(stop.load)])
+        kind = "both" if instance.side_loads[:, stop.node].all() else kind_of(instance, stop.node)
+        rows.append([stop.node, kind, *times, quantity_text(stop.load)])
     limits = () if windows is None else ("Earliest", "Latest")
     header = ["Stop", "Kind", *limits, "Arrives", "Starts", "Leaves", "On board"]
     loads = f"delivers {quantity_text(schedule.delivered)}, picks up {quantity_text(schedule.picked_up)}"
-    title = f"Route {schedule.route}: length {number(schedule.length)}, {loads}"
+    vehicle = "" if schedule.vehicle_type is None else f" ({type_text(instance, schedule.vehicle_type)})"
+    title = f"Route {schedule.route}{vehicle}: length {number(schedule.length)}, {loads}"
     return f"{title}\n{table_text(header, rows, left=(1,))}"
