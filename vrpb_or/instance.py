@@ -378,9 +378,16 @@ def kind_of(instance: Instance, node: int) -> Kind:
     return "backhaul" if instance.is_backhaul[node] else "linehaul"
 
 
-def sub_instance(instance: Instance, customers: Iterable[int], **changes: Any) -> Instance:
-    """These customers alone, numbered anew in this order. `changes` are keywords of `Instance`."""
-    return _rebuild(_cut_down(instance, [0, *customers, *instance.depots[1:]]) | changes)
+def sub_instance(
+    instance: Instance, customers: Iterable[int], depots: Iterable[int] | None = None, **changes: Any
+) -> Instance:
+    """These customers alone, numbered anew in this order. `changes` are keywords of `Instance`.
+
+    `depots` has the nodes of the depots that stay, if not all do.
+    """
+    first, *others = instance.depots if depots is None else depots
+    arguments = _cut_down(instance, [first, *customers, *others]) | {"num_depots": 1 + len(others)}
+    return _rebuild(arguments | changes)
 
 
 def type_views(instance: Instance) -> tuple[Instance, ...]:

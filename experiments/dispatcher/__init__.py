@@ -4,16 +4,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from vrpb_or.errors import InputError
-from vrpb_or.experiments.dispatcher.desk import Dispatcher, Origin
+from vrpb_or.experiments.dispatcher.desk import Dispatcher, Origin, require_dispatchable
 from vrpb_or.instance import Instance
 from vrpb_or.io.text.files import PathLike
 from vrpb_or.runtime.signals import is_interrupted, noting_interrupts
-from vrpb_or.support import BOTH_QUANTITIES, ROUNDINGS, RULES_0_2, require_support
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_RULES = RULES_0_2 | ROUNDINGS | BOTH_QUANTITIES  # the radials leave one depot, and are all alike
 _WATCH_MILLISECONDS = 200
 _BY_HAND = 'place the radials by their angles, as in: vrpb solve INSTANCE --option "radials=[30,150,270]"'
 
@@ -36,7 +34,7 @@ def open_map(
 
     from vrpb_or.experiments.dispatcher.window import INCHES, Window
 
-    require_support(instance, "the dispatcher", _RULES)
+    require_dispatchable(instance)  # before a window opens
     if instance.coordinates is None:
         raise InputError(
             f"{instance.name} has no coordinates, so there is no map to drag radials on. Add them, "

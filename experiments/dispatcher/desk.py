@@ -15,9 +15,15 @@ from vrpb_or.problem.feasibility import plain_infeasibility, route_count_range
 from vrpb_or.results import SolveResult, Status, gap_percent
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.runtime.shell import shell_command
+from vrpb_or.support import BOTH_QUANTITIES, ROUNDINGS, RULES_0_2, require_support
 
 # With more passes or with relocation, LHBH would move the radials away from where they were put.
 _ONE_PASS: dict[str, Any] = {"relocate": False, "iterations": 1}
+
+
+def require_dispatchable(instance: Instance) -> None:
+    """The radials on the map leave one depot, and are all alike."""
+    require_support(instance, "the dispatcher", RULES_0_2 | ROUNDINGS | BOTH_QUANTITIES)
 
 
 class Origin(NamedTuple):
@@ -42,6 +48,7 @@ class Dispatcher:
     def __init__(
         self, instance: Instance, source: Origin | None, output: PathLike, time_limit: float | None, seed: int
     ) -> None:
+        require_dispatchable(instance)
         require_solution_output(output)
         if reason := plain_infeasibility(instance):
             raise InputError(f"{instance.name} has no solution: {reason}")

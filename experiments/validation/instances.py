@@ -19,6 +19,7 @@ LAYOUTS = ("mixed", "uniform", "clustered")
 
 # The generator keeps an instance feasible under these.
 _DRAWN_RULES = ("order", "max_length", "open_routes", "route_cost", "time_windows")
+_DRAWN_FLEETS = ("num_depots", "vehicle_types", "both_quantities")
 _BACKHAUL_SHARES = (1 / 5, 1 / 3, 1 / 2)  # as in the paper
 _ROUTE_LENGTHS = (4, 6, 8)
 _DEPOTS = ("centre", "centre", "edge", "corner")
@@ -38,7 +39,7 @@ def chosen_instances(
     """The user's instances, or the first `count` of them; and without any, generated ones."""
     if sources is None:
         count = DEFAULT_COUNT if count is None else count
-        return validation_instances(count, customers, shapes, layout, fleet or "exact", seed, **rules)
+        return validation_instances(count, customers, shapes, layout, fleet, seed, **rules)
     if customers or shapes or layout != "mixed":
         raise InputError("customers, shapes and a layout are for generated instances, not for your own")
     rules = {**rules, "fleet": fleet} if fleet else rules
@@ -63,7 +64,7 @@ def validation_instances(
     customers: Sequence[int],
     shapes: Sequence[str],
     layout: str,
-    fleet: Fleet,
+    fleet: Fleet | None,
     seed: int,
     **rules: Any,
 ) -> list[Instance]:
@@ -74,7 +75,9 @@ def validation_instances(
         raise InputError("customers and shapes must be lists, such as [20, 30] and ['A1', 'B2']")
     kinds: list[int | str] = [*(require_whole("customers", size, 1) for size in customers), *shapes]
     kinds = kinds or [DEFAULT_CUSTOMERS]
-    variant = {rule: rules.pop(rule) for rule in _DRAWN_RULES if rule in rules}
+    variant = {rule: rules.pop(rule) for rule in _DRAWN_RULES + _DRAWN_FLEETS if rule in rules}
+    if variant.keys() & _DRAWN_FLEETS:  # an exact fleet then needs a linehaul for each vehicle
+        variant["fleet"] = fleet
     _require_among(rules, Instance.with_rules, "generated instances; give your own with --instances")
     return [
         _draw(kinds[index % len(kinds)], layout, seed, index + 1, variant).with_rules(fleet=fleet, **rules)

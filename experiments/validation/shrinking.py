@@ -1,8 +1,12 @@
-"""Delta debugging: drop customers and vehicles for as long as the method fails in the same way."""
+"""Delta debugging: drop customers, vehicles and depots for as long as the method fails in the same way."""
 
+import math
 import re
 import time
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
 
 from vrpb_or.experiments.validation.trials import Trial, TrialRunner, faults_of
 from vrpb_or.experiments.workers.jobs import Outcome
@@ -62,7 +66,7 @@ def _fails_alike(trial: Trial, fault: str, smaller: Instance, run: Outcome) -> b
 
 
 def _smaller(instance: Instance, name: str) -> Iterator[Instance]:
-    """Without a half of the customers, then a quarter, and so on; at last without a vehicle."""
+    """Without a half of the customers, then a quarter, and so on; at last with a smaller fleet."""
     customers = list(range(1, instance.num_customers + 1))
     size = len(customers) // 2
     while size:
@@ -72,12 +76,39 @@ def _smaller(instance: Instance, name: str) -> Iterator[Instance]:
         size //= 2
     if instance.rules.fleet != "free" and (vehicles := instance.rules.vehicles or 0) > 1:
         yield sub_instance(instance, customers, name=name, vehicles=vehicles - 1)
+    yield from _with_fewer_types(instance, name)
+    yield from _with_fewer_depots(instance, name)
+
+
+def _with_fewer_types(instance: Instance, name: str) -> Iterator[Instance]:
+    """Without a type, and then with one vehicle of a type, or one fewer."""
+    types, customers = instance.rules.vehicle_types or (), range(1, instance.num_customers + 1)
+    for index in range(len(types)) if len(types) > 1 else ():
+        yield sub_instance(instance, customers, name=name, vehicle_types=types[:index] + types[index + 1 :])
+    for index, kind in enumerate(types if instance.rules.fleet != "free" else ()):
+        for count in sorted({1, kind.count - 1}) if kind.count and kind.count > 1 else ():
+            fewer = (*types[:index], replace(kind, count=count), *types[index + 1 :])
+            yield sub_instance(instance, customers, name=name, vehicle_types=fewer)
+
+
+def _with_fewer_depots(instance: Instance, name: str) -> Iterator[Instance]:
+    """A depot that a stated type starts from can go once that type has."""
+    rules, depots, customers = instance.rules, instance.depots, range(1, instance.num_customers + 1)
+    fleet = rules.fleet if rules.vehicles or rules.vehicle_types else "free"
+    for gone in range(len(depots)) if len(depots) > 1 else ():
+        if all(kind.depot != gone for kind in rules.vehicle_types or ()):
+            types = rules.vehicle_types and [
+                replace(kind, depot=kind.depot - (kind.depot > gone)) for kind in rules.vehicle_types
+            ]
+            kept = depots[:gone] + depots[gone + 1 :]
+            yield sub_instance(instance, customers, kept, name=name, vehicle_types=types, fleet=fleet)
 
 
 def _fleets(instance: Instance) -> Iterator[Instance]:
     """With the fleet that the loads need, since a roomy one hides overloading; then with the old one."""
     if instance.rules.fleet != "free":
-        needed = max(vehicles_needed(instance, side) for side in (instance.linehauls, instance.backhauls))
+        routes = vehicles_needed(instance, np.arange(1, instance.num_customers + 1))
+        needed = math.ceil(routes / instance.rules.num_depots)
         if needed < (instance.rules.vehicles or 0):
             yield instance.with_rules(vehicles=needed)
     yield instance

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vrpb_or.arrays import Floats, Ints
+from vrpb_or.experiments.validation.fleet_cases import fleet_cases
 from vrpb_or.instance import Instance
-from vrpb_or.solution import Routes
+from vrpb_or.solution import Routes, stated_types
 
 _REACH = 1000  # how far a customer may lie from the depot, along each axis
 _CAPACITY = 10
@@ -82,6 +83,7 @@ def stress_cases(
     """Each with a solution. They have the model's kinds of rules and data, on which a method may rely."""
     for name, arguments, routes in (
         *(_awkward(seed) if awkward else ()),
+        *(fleet_cases(model, seed, _REACH) if awkward else ()),
         *(_asymmetric(seed) if asymmetric else ()),
     ):
         yield _like(model, name, arguments, routes), routes
@@ -159,9 +161,14 @@ def _one_way(
 def _like(model: Instance, name: str, arguments: dict[str, Any], routes: Routes) -> Instance:
     rules = model.rules
     kept = ("fleet", "rounding", "allow_backhaul_only", "order", "open_routes", "route_cost")
-    arguments = arguments | {rule: getattr(rules, rule) for rule in kept}
-    arguments |= {"name": name, "vehicles": rules.vehicles and len(routes)}
-    distances = Instance(**arguments).distances
+    fleet: dict[str, Any] = {"vehicles": rules.vehicles and len(routes)}
+    if model.has_types:
+        is_counted = any(kind.count for kind in model.vehicle_types)
+        fleet = {"vehicles": len(routes)} if is_counted else {"fleet": "free"}
+    arguments = {rule: getattr(rules, rule) for rule in kept} | fleet | arguments | {"name": name}
+    bare = Instance(**arguments)
+    distances, types = bare.distances, stated_types(routes) or [0] * len(routes)
+    homes = [bare.depots[bare.vehicle_types[kind].depot] for kind in types]
     if model.matrix is not None:
         arguments.setdefault("distances", distances)
     if model.durations is not None:
@@ -169,18 +176,20 @@ def _like(model: Instance, name: str, arguments: dict[str, Any], routes: Routes)
     service = 0 if model.service_times is None else _SERVICE_TIME
     if service:
         arguments["service_times"] = service
-    lengths = [np.cumsum([distances[arc] for arc in pairwise([0, *route, 0])]) for route in routes]
+    walks = [[home, *route, home] for home, route in zip(homes, routes, strict=True)]
+    lengths = [np.cumsum([distances[arc] for arc in pairwise(walk)]) for walk in walks]
     if rules.max_length is not None:
         arguments["max_length"] = float(np.ceil(max(length[-1] for length in lengths)))
     if model.is_timed:
-        arguments["time_windows"] = _windows(routes, [d + service * np.arange(len(d)) for d in lengths])
+        arguments["time_windows"] = _windows(bare, walks, [d + service * np.arange(len(d)) for d in lengths])
     return Instance(**arguments)
 
 
-def _windows(routes: Routes, arrivals: list[Floats]) -> Floats:
+def _windows(instance: Instance, walks: Routes, arrivals: list[Floats]) -> Floats:
     """Around the routes' own times, and wide enough for some other orders."""
-    windows = np.zeros((1 + sum(map(len, routes)), 2))
-    for route, times in zip(routes, arrivals, strict=True):
+    windows = np.zeros((len(instance.distances), 2))
+    for (home, *route, _), times in zip(walks, arrivals, strict=True):
         windows[route] = np.maximum(0, np.round(times[:-1, None]) + np.array([-2, 2]) * _REACH)
-    windows[0, 1] = np.round(max(times[-1] for times in arrivals)) + 2 * _REACH
+        windows[home, 1] = max(windows[home, 1], np.round(times[-1]))
+    windows[list(instance.depots), 1] += 2 * _REACH
     return windows

@@ -12,7 +12,7 @@ from vrpb_or.experiments.workers.contestant import Contestant
 from vrpb_or.experiments.workers.jobs import Job, OnProgress, Outcome, Workers, bound_job
 from vrpb_or.instance import Instance
 from vrpb_or.results import Status, gap_percent
-from vrpb_or.solution import Routes
+from vrpb_or.solution import Routes, stated_types
 
 
 def faults_of(instance: Instance, run: Outcome) -> tuple[str, ...]:
@@ -69,6 +69,7 @@ class Trial:
         return 0.0 if self.is_optimal else gap_percent(self.run.cost, self.lower_bound)
 
     def to_dict(self) -> dict[str, Any]:
+        types = stated_types(self.run.routes)
         return {
             "instance": self.instance.name,
             "customers": self.instance.num_customers,
@@ -78,6 +79,7 @@ class Trial:
             "message": self.run.message,
             "cost": self.run.cost,
             "routes": self.run.routes,
+            **({} if types is None else {"vehicle_types": types}),
             "lower_bound": self.lower_bound,
             "optimum": self.proof.details.get("optimum"),
             "gap_percent": self.gap_percent,
