@@ -136,7 +136,7 @@ def _alone(
     if len(customers) == 0:
         return Plan(0.0, 0.0, [], True)
     quantities = [amounts[node] for node in (0, *customers, *instance.depots[1:])]
-    loads = {
+    loads: dict[str, Any] = {
         "quantities": quantities,
         "is_backhaul": np.zeros(len(quantities)),
         "deliveries": None,

@@ -48,7 +48,9 @@ _VEHICLE_TYPES = {
     "large-for-a-pickup": _Case([(0, _LIGHT), (1, [(1, 0), (0, 9)])], (_SMALL, _LARGE), corner=-1),
     "useless-type": _Case([(1, _FULL)] * 2, (VehicleType(1), _LARGE)),
     "twin-types": _Case([(0, _FULL), (1, _FULL)], (_LARGE, _LARGE)),
-    "dominated-type": _Case([(0, _FULL), (1, _LIGHT)], (VehicleType(_CAPACITY), replace(_LARGE, capacity=4))),
+    "dominated-type": _Case(
+        [(0, _FULL), (1, _LIGHT)], (VehicleType(_CAPACITY), VehicleType(4, fixed_cost=100))
+    ),
 }
 
 _TYPES_AT_DEPOTS = {

@@ -34,9 +34,17 @@ def validate(
     ] = None,
     layout: Annotated[str, typer.Option(metavar="mixed|uniform|clustered", help="Of customers.")] = "mixed",
     fleet: Annotated[
-        str | None, typer.Option(metavar="exact|at-most|free", help="Default: exact, or the files'.")
+        str | None, typer.Option(metavar="exact|at-most|free", help="Default: as generated, or the files'.")
     ] = None,
     time_windows: Annotated[bool, typer.Option("--time-windows", help="Generate time windows.")] = False,
+    num_depots: Annotated[int | None, typer.Option(metavar="T", help="Generate this many depots.")] = None,
+    vehicle_types: Annotated[
+        str | None,
+        typer.Option(metavar="N|FILE", help="Generate N types at each depot; or a table for your instances."),
+    ] = None,
+    both_quantities: Annotated[
+        float | None, typer.Option(metavar="SHARE", help="Generate customers who receive and send.")
+    ] = None,
     stress: Annotated[bool, typer.Option(help="Add small awkward cases, such as full vehicles.")] = True,
     asymmetric: Annotated[
         bool, typer.Option("--asymmetric", help="Add cases with asymmetric costs and barred arcs.")
@@ -74,6 +82,10 @@ def validate(
     drawing: dict[str, Any] = {"count": count, "customers": customers or (), "shapes": shape or ()}
     drawing |= {"layout": layout, "fleet": fleet, "seed": seed}
     rules: dict[str, Any] = reading | ({"time_windows": True} if time_windows else {})
+    fleets = {"num_depots": num_depots, "both_quantities": both_quantities}
+    rules |= {name: value for name, value in fleets.items() if value is not None}
+    if vehicle_types is not None:
+        rules["vehicle_types"] = Path(vehicle_types) if own else _number_of_types(vehicle_types)
     if write_instances:
         return _write_instances(write_instances, chosen_instances(own or None, rules=rules, **drawing))
     require_whole("--worst", worst)
@@ -109,6 +121,15 @@ def validate(
     report.save(output, worst)
     print(f"The cases are saved in {printable(str(output))}", file=sys.stderr)
     raise typer.Exit(EXIT_INTERRUPTED if report.interrupted else 0 if passed else EXIT_NO)
+
+
+def _number_of_types(text: str) -> int:
+    try:
+        return int(text)
+    except ValueError:
+        raise InputError(
+            f"--vehicle-types takes a number, or with --instances a table; not {text!r}"
+        ) from None
 
 
 def _write_instances(folder: Path, instances: list["vr.Instance"]) -> None:
