@@ -1,17 +1,23 @@
 """`lower_bound`: LoBnd, or the root bound with cuts."""
 
+import numpy as np
+
+from vrpb_or.arrays import Floats
 from vrpb_or.errors import require_choice, require_flag
 from vrpb_or.instance import Instance
 from vrpb_or.io.text.endings import require_output
 from vrpb_or.io.text.files import PathLike
+from vrpb_or.lowerbound.master.proof import Proof
 from vrpb_or.lowerbound.master.route_columns import route_columns
+from vrpb_or.lowerbound.master.rows import TypeRow
+from vrpb_or.lowerbound.network import Network
 from vrpb_or.lowerbound.reporting.log import log_header, log_summary, logging_to
 from vrpb_or.lowerbound.reporting.reporter import Listener
 from vrpb_or.lowerbound.solver import Options, Solver, build_solver
 from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.results import BoundResult, Status
 from vrpb_or.runtime.budget import Budget
-from vrpb_or.support import ROUNDINGS, RULES_0_2, require_support
+from vrpb_or.support import RULES_0_3, require_support
 
 LEVELS = ("lp", "cuts")
 NO_PACKING = "no way to pack the loads into the vehicles keeps the rules"
@@ -38,7 +44,7 @@ def lower_bound(
     `log`. With `whole_routes`, a classic route is priced in one piece, so cuts may span both kinds.
     """
     require_choice("the level", level, LEVELS)
-    require_support(instance, "lower_bound", RULES_0_2 | ROUNDINGS)
+    require_support(instance, "lower_bound", RULES_0_3)
     require_flag("whole_routes", whole_routes)
     if certificate:
         from vrpb_or.lowerbound.certificates.writer import write_certificate, write_infeasibility
@@ -82,11 +88,20 @@ def _result(solver: Solver, level: str) -> BoundResult:
         value=solver.bound,
         kind=solver.bound_kind,
         message=stopped.message if stopped else None,
-        duals=tuple((root.proof.covers / network.scale).tolist()),
+        duals=tuple((_duals(network, root.proof) / network.scale).tolist()),
         columns=route_columns(network, root.solution) if root.solution else (),
         history=tuple(solver.history),
         details=solver.run.statistics.to_dict(),
     )
+
+
+def _duals(network: Network, proof: Proof) -> Floats:
+    """A type's dual is that of all routes, plus that of its own count."""
+    fleets = np.full(len(network.instance.vehicle_types), proof.covers[0])
+    for row, dual in zip(proof.rows, proof.row_duals.tolist(), strict=True):
+        if isinstance(row, TypeRow):
+            fleets[list(row.types)] += dual
+    return np.append(fleets, proof.covers[1:])
 
 
 def _infeasible(instance: Instance, level: str, seconds: float, reason: str) -> BoundResult:

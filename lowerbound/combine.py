@@ -1,21 +1,22 @@
 """`combine`: the best solution that can be made of given routes, by set partitioning."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import highspy
 import numpy as np
 
-from vrpb_or.arrays import Floats
+from vrpb_or.assignment import route_limits
 from vrpb_or.checker import check, keeps_rules
 from vrpb_or.errors import InputError
 from vrpb_or.instance import Instance
 from vrpb_or.problem.feasibility import route_count_range
-from vrpb_or.problem.tiers import shrink
+from vrpb_or.problem.tiers import Tiers, shrink
 from vrpb_or.results import SolveResult, Status
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.runtime.highs import Row, load_program, run_within
-from vrpb_or.solution import Routes, as_routes
-from vrpb_or.support import ROUNDINGS, RULES_0_2, require_support
+from vrpb_or.solution import Routes, as_routes, routes_cost
+from vrpb_or.support import RULES_0_3, require_support
 
 _DEAREST = 2.0**20  # route, on HiGHS's scale
 _WRONG_SCALE = (
@@ -24,27 +25,37 @@ _WRONG_SCALE = (
 _NO_SOLUTION = "these routes hold no solution"
 
 
+class _Column(NamedTuple):
+    cost: float
+    route: list[int]
+    vehicle_type: int
+
+
 def combine(
     instance: Instance, routes: Iterable[Sequence[int]], *, time_limit: float | None = None
 ) -> SolveResult:
     """The cheapest solution made of these routes, each as it is. Routes that break a rule are left out.
+    Each route may get any vehicle type that can drive it.
 
     The status is `feasible`, since other routes may be better still, or `not_found` if these hold no
     solution. At the time limit or Ctrl-C the status says so, and the result has the best solution so far.
     """
-    require_support(instance, "combine", RULES_0_2 | ROUNDINGS)
+    require_support(instance, "combine", RULES_0_3)
     given = _checked(instance, routes)
     with Budget(time_limit) as budget:
-        feasible = [route for route in given if keeps_rules(instance, route)]
-        chosen, status, message = _best_partition(instance, feasible, budget)
-        if broken := len(given) - len(feasible):
+        tiers = shrink(instance)
+        by_route = [_columns(instance, tiers, route) for route in given]
+        chosen, status, message = _best_partition(
+            instance, tiers, [c for own in by_route for c in own], budget
+        )
+        if broken := by_route.count([]):
             note = f"{broken} of the {len(given)} routes broke a rule, and could not be used"
             message = f"{message}; {note}" if message else note
-        cost = None
+        cost = types = None
         if chosen is not None:
             verdict = check(instance, chosen)
             assert verdict.feasible
-            cost = verdict.cost
+            cost, types = verdict.cost, verdict.vehicle_types
         return SolveResult(
             instance=instance,
             seconds=budget.elapsed,
@@ -52,6 +63,7 @@ def combine(
             status=status,
             cost=cost,
             routes=chosen,
+            vehicle_types=types,
             message=message,
             details={"routes_given": len(given), "routes_left_out": broken},
         )
@@ -73,31 +85,47 @@ def _checked(instance: Instance, routes: Iterable[Sequence[int]]) -> Routes:
 
 def recombine(instance: Instance, start: Routes, others: Routes, budget: Budget, nodes: int) -> Routes:
     """A solution of these feasible routes that is no dearer than `start`, from a tree of so many nodes."""
-    tiers, routes = shrink(instance), [*start, *others]
-    costs = np.array([tiers.cost_of([route]) for route in routes])
-    highs = _program(instance, routes, costs / (costs.max() or 1) * _DEAREST)
+    tiers = shrink(instance)
+    types = check(instance, start).vehicle_types or [0] * len(start)
+    columns = [
+        _Column(_cost(instance, tiers, route, k), route, k) for route, k in zip(start, types, strict=True)
+    ]
+    for route in others:
+        columns += (
+            _columns(instance, tiers, route)
+            if instance.has_types
+            else [_Column(tiers.cost_of([route]), route, 0)]
+        )
+    highs, places = _program(instance, columns), np.arange(len(columns))
     highs.setOptionValue("mip_max_nodes", nodes)
-    columns = np.arange(len(routes))
-    highs.setSolution(len(routes), columns, (columns < len(start)).astype(np.float64))
+    highs.setSolution(len(columns), places, (places < len(start)).astype(np.float64))
     if (values := run_within(highs, budget)) is None:
         return start
-    return min(start, [routes[place] for place in np.flatnonzero(values > 0.5)], key=tiers.cost_of)
+    return min(start, [columns[place].route for place in np.flatnonzero(values > 0.5)], key=tiers.cost_of)
+
+
+def _cost(instance: Instance, tiers: Tiers, route: list[int], kind: int) -> float:
+    return routes_cost(instance, [route], [kind]) if instance.has_types else tiers.cost_of([route])
+
+
+def _columns(instance: Instance, tiers: Tiers, route: list[int]) -> list[_Column]:
+    kinds = (kind for kind in range(len(instance.vehicle_types)) if keeps_rules(instance, route, kind))
+    return [_Column(_cost(instance, tiers, route, kind), route, kind) for kind in kinds]
 
 
 def _best_partition(
-    instance: Instance, routes: Routes, budget: Budget
+    instance: Instance, tiers: Tiers, columns: list[_Column], budget: Budget
 ) -> tuple[Routes | None, Status, str | None]:
-    if unserved := set(range(1, instance.num_customers + 1)).difference(*routes):
+    if unserved := set(range(1, instance.num_customers + 1)).difference(
+        *(column.route for column in columns)
+    ):
         return None, Status.NOT_FOUND, f"{_NO_SOLUTION}: none serves customer {min(unserved)}"
-    tiers = shrink(instance)
-    dearest_first = sorted(((tiers.cost_of([route]), route) for route in routes), reverse=True)
-    columns = list({frozenset(route): (cost, route) for cost, route in dearest_first}.values())
+    columns = list({(frozenset(c.route), c.vehicle_type): c for c in sorted(columns, reverse=True)}.values())
     best = None
     while True:
-        costs = np.array([cost for cost, _ in columns])
-        highs = _program(instance, [route for _, route in columns], costs / (costs.max() or 1) * _DEAREST)
+        highs = _program(instance, columns)
         if (values := run_within(highs, budget)) is not None:
-            found = sorted(columns[place][1] for place in np.flatnonzero(values > 0.5))
+            found = sorted(columns[place].route for place in np.flatnonzero(values > 0.5))
             best = min(found, best or found, key=tiers.cost_of)
         outcome = highs.getModelStatus()
         if outcome == highspy.HighsModelStatus.kInfeasible and best is None:
@@ -107,17 +135,23 @@ def _best_partition(
         if outcome != highspy.HighsModelStatus.kOptimal or best is None:
             return best, Status.NUMERICAL_TROUBLE, f"HiGHS could not solve the problem ({outcome.name})"
         total = tiers.cost_of(best)
-        if costs.max() <= _WRONG_SCALE * total:
+        if max(columns).cost <= _WRONG_SCALE * total:
             return best, Status.FEASIBLE, None
-        columns = [column for column in columns if column[0] <= total]
+        columns = [column for column in columns if column.cost <= total]
 
 
-def _program(instance: Instance, routes: Routes, costs: Floats) -> highspy.Highs:
+def _program(instance: Instance, columns: list[_Column]) -> highspy.Highs:
     serving: list[list[int]] = [[] for _ in range(instance.num_customers)]
-    for place, route in enumerate(routes):
-        for customer in route:
+    for place, column in enumerate(columns):
+        for customer in column.route:
             serving[customer - 1].append(place)
-    every, (fewest, most) = range(len(routes)), route_count_range(instance)
+    every, (fewest, most) = range(len(columns)), route_count_range(instance)
     rows = [Row(1, places, [1] * len(places), 1) for places in serving]
     rows += [Row(fewest, every, [1] * len(every), np.inf), Row(0, every, [1] * len(every), most)]
-    return load_program(costs, np.zeros(len(every)), np.ones(len(every)), every, rows)
+    for kind, (fewest, most) in enumerate(route_limits(instance) if instance.has_types else ()):
+        own = [place for place, column in enumerate(columns) if column.vehicle_type == kind]
+        rows.append(Row(fewest, own, [1] * len(own), most))
+    costs = np.array([column.cost for column in columns])
+    return load_program(
+        costs / (costs.max() or 1) * _DEAREST, np.zeros(len(every)), np.ones(len(every)), every, rows
+    )

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from vrpb_or.checker import check
 from vrpb_or.instance import Instance
 from vrpb_or.io.text.files import PathLike
 from vrpb_or.lowerbound.bound import NO_PACKING
@@ -77,6 +78,7 @@ def _result(solver: Solver, upper_bound: float | None) -> ExactResult:
         status=status,
         cost=best.cost if routes else None,
         routes=routes,
+        vehicle_types=check(run.network.instance, routes).vehicle_types if routes else None,
         lower_bound=bound,
         message=message,
         history=tuple(solver.history),

@@ -49,6 +49,7 @@ class Techniques:
     strong_branching: bool = True
     postponing: bool = True  # of a node whose bound has passed the other open ones
     set_branching: bool = True
+    type_branching: bool = True  # on the routes of some vehicle types, and on which serve a customer
     heuristics: bool = True
     steady_heuristics: bool = True  # in a long run they get more at first, and do not wait for an LP
     crossover: bool = True  # searches start from the routes of two good solutions

@@ -19,13 +19,14 @@ from vrpb_or.lowerbound.labeling.passes import Means
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.rows import RowSet
 from vrpb_or.lowerbound.master.walks import Walks
-from vrpb_or.lowerbound.network import Network, require_manageable
+from vrpb_or.lowerbound.network import Network, Side, require_manageable
 from vrpb_or.lowerbound.parameters import parameters_in_force
 from vrpb_or.lowerbound.reporting.statistics import Statistics
 from vrpb_or.problem.tiers import unshrunk
+from vrpb_or.results import OfAType
 from vrpb_or.runtime.budget import Budget, Stopped
 from vrpb_or.solution import routes_cost
-from vrpb_or.support import ROUNDINGS, RULES_0_2, require_support
+from vrpb_or.support import RULES_0_3, require_support
 
 _LARGEST_DUAL = 1e100
 _CYCLES_PER_SEARCH = 10
@@ -35,10 +36,16 @@ _MOST_PATHS = 2_000_000  # up to this number
 _WIDENING = 4.0
 
 
-class PricedRoute(NamedTuple):
+class _PricedRoute(NamedTuple):
     route: list[int]
     cost: float
     reduced_cost: float
+
+
+class PricedRoute(_PricedRoute, OfAType):
+    """A route with its cost and reduced cost, and its `vehicle_type`."""
+
+    vehicle_type = 0
 
 
 def price(
@@ -49,30 +56,42 @@ def price(
     `duals` are as on a BoundResult: that of the fleet, and then one for each customer. A route's reduced cost
     is its cost, less the fleet's dual and its customers' duals. The first route has the true minimum, and no
     two serve the same set of customers. The list is empty only if no route keeps the rules.
+    With several vehicle types, each has a dual of its own, and a set of customers may come once for each.
 
     Raises MemoryError if the search needs more than `memory_limit` GB of labels.
     """
-    require_support(instance, "price", RULES_0_2 | ROUNDINGS)
+    require_support(instance, "price", RULES_0_3)
     require_manageable(instance)
     count = require_whole("the count", count, 1)
     memory = 1e9 * require_number("the memory limit", memory_limit, positive=True)
-    pricer = _RouteSearch(instance, _checked(instance, duals), count, memory)
-    try:
-        pricer.find_minimum()
-    except Stopped as stop:
-        raise MemoryError(f"{instance.name}: {stop}") from None
-    if pricer.best and count > 1:
-        pricer.find_runners_up()
-    return pricer.best
+    values, types, found = _checked(instance, duals), len(instance.vehicle_types), []
+    true = unshrunk(instance)
+    entries = np.where(true.costs > 0, true.costs, np.inf).min(axis=-2)
+    usual = float(np.median(entries[entries < np.inf])) if (entries < np.inf).any() else 1.0
+    network = Network(instance, true, 2 * usual * (instance.num_customers + 1), whole_routes=True)
+    for side in network.sides:
+        pricer = _RouteSearch(
+            network, side, np.append(values[side.vehicle_type], values[types:]), count, memory
+        )
+        try:
+            pricer.find_minimum()
+        except Stopped as stop:
+            raise MemoryError(f"{instance.name}: {stop}") from None
+        if pricer.best and count > 1:
+            pricer.find_runners_up()
+        found += pricer.best
+    return sorted(found, key=lambda priced: priced.reduced_cost)[:count]
 
 
 def _checked(instance: Instance, duals: ArrayLike) -> Floats:
-    wanted = f"{instance.num_customers + 1} numbers: one for the fleet, and then one for each customer"
+    size = instance.num_customers + len(instance.vehicle_types)
+    fleet = "each vehicle type" if len(instance.vehicle_types) > 1 else "the fleet"
+    wanted = f"{size} numbers: one for {fleet}, and then one for each customer"
     try:
         values = np.array(duals, np.float64)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"the duals must be {wanted}") from None
-    if values.shape != (instance.num_customers + 1,):
+    if values.shape != (size,):
         given = len(values) if values.ndim == 1 else f"an array of shape {values.shape}"
         raise InputError(f"the duals must be {wanted}; not {given}")
     for place in np.flatnonzero(~(np.abs(values) <= _LARGEST_DUAL)):
@@ -83,20 +102,18 @@ def _checked(instance: Instance, duals: ArrayLike) -> Floats:
 class _RouteSearch:
     """The labeler finds only negative paths, so each search takes a limit off all reduced costs."""
 
-    def __init__(self, instance: Instance, duals: Floats, count: int, memory: float) -> None:
+    def __init__(self, network: Network, side: Side, duals: Floats, count: int, memory: float) -> None:
         self.best: list[PricedRoute] = []
-        self._instance, self._duals, self._count, self._budget = instance, duals, count, Budget()
-        true = unshrunk(instance)
-        entries = np.where(true.costs > 0, true.costs, np.inf).min(axis=0)
-        usual = float(np.median(entries[entries < np.inf])) if (entries < np.inf).any() else 1.0
-        self._network = network = Network(instance, true, 2 * usual * len(duals), whole_routes=True)
-        self._costs = np.where(network.arcs, true.costs, np.inf)  # the network's own are capped
+        self._instance, self._duals, self._count, self._budget = network.instance, duals, count, Budget()
+        self._network, self._side, arcs = network, side, side.layer(network.own_arcs)
+        self._costs = np.where(arcs, side.layer(network.tiers.costs), np.inf)  # the network's own are capped
         self._reduced = self._costs - np.append(0, duals[1:])
         self._reduced[0] -= duals[0]
-        self._ceiling = 1.01 * float(self._reduced.max(axis=0, where=network.arcs, initial=0).sum()) + usual
+        self._ceiling = 1.01 * float(self._reduced.max(axis=0, where=arcs, initial=0).sum())
+        self._ceiling += network.known_cost / network.size / 2
         means = Means(self._budget, memory, Statistics(), parameters_in_force())
         self._neighbourhoods = Neighbourhoods(network, means.parameters.pricing.first_neighbours)
-        self._labeler = Labeler(network, network.sides[0], self._neighbourhoods, means)
+        self._labeler = Labeler(network, side, self._neighbourhoods, means)
 
     def find_minimum(self) -> None:
         """Every route is an ng-path. So the best route is the minimum once no ng-path is cheaper."""
@@ -154,14 +171,14 @@ class _RouteSearch:
             return
         routes = [list(dict.fromkeys(path)) for path in walks.to_lists(paths)]
         by_set = {frozenset(known.route): known for known in self.best}
-        taken: set[frozenset[int]] = set()
+        taken, kind = set[frozenset[int]](), self._side.vehicle_type
         for route in (routes[place] for place in self._cheapest_first(walks.from_lists(routes))):
             if len(taken) == self._count:
                 break
-            if (members := frozenset(route)) not in taken and keeps_rules(self._instance, route):
+            if (members := frozenset(route)) not in taken and keeps_rules(self._instance, route, kind):
                 taken.add(members)
-                cost = routes_cost(self._instance, [route])
+                cost = routes_cost(self._instance, [route], [kind])
                 if members not in by_set or cost < by_set[members].cost:
                     reduced_cost = math.fsum((cost, *(-self._duals[[0, *route]]).tolist()))
-                    by_set[members] = PricedRoute(route, cost, reduced_cost)
+                    by_set[members] = PricedRoute(route, cost, reduced_cost).of_type(kind)
         self.best = sorted(by_set.values(), key=lambda priced: priced.reduced_cost)[: self._count]

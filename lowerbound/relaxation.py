@@ -68,7 +68,7 @@ class Relaxation:
         return cls(
             run,
             Master(network, run.budget, balances=not run.pricer.builds_paths),
-            network.arcs.copy(),
+            network.own_arcs.copy(),
             degree_proof(network),
             pools,
         )
@@ -84,6 +84,10 @@ class Relaxation:
     @property
     def is_enumerated(self) -> bool:
         return None not in self.pools
+
+    def is_listed(self, customer: int) -> bool:
+        """Whether every side that holds this customer is enumerated."""
+        return all(self.pools[place] is not None for place in self.run.network.sides_of(customer))
 
     @property
     def pricing_effort(self) -> float:

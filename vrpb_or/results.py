@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from vrpb_or.display import Pictured
 from vrpb_or.instance import Instance
@@ -123,12 +123,24 @@ class ExactResult(SolveResult):
         return super().to_dict() | {"lower_bound": self.lower_bound, "gap_percent": self.gap_percent}
 
 
-class RouteColumn(NamedTuple):
-    """A route of the LP solution and the share of a vehicle that drives it."""
+class OfAType:
+    """Gives a named tuple a `vehicle_type` that is no field, so that it still unpacks as it did."""
 
+    vehicle_type: int | None = None  # the index, where there are several
+
+    def of_type(self, vehicle_type: int) -> Self:
+        self.vehicle_type = vehicle_type
+        return self
+
+
+class _RouteColumn(NamedTuple):
     route: list[int]
     weight: float
     cost: float
+
+
+class RouteColumn(_RouteColumn, OfAType):
+    """A route of the LP solution and the share of a vehicle that drives it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -137,7 +149,8 @@ class BoundResult(Result):
 
     `kind` says which bound was reached: `lagrangian` before the LP has converged, `lp` or `cuts`.
     At level `lp`, once converged, `duals[c]` prices customer c and `duals[0]` the fleet row, and
-    `columns` is an optimal solution of the set-partitioning LP. See docs/bounds.md for other cases.
+    `columns` is an optimal solution of the set-partitioning LP. With several vehicle types, `duals` has one
+    entry for each type before those of the customers. See docs/bounds.md for other cases.
     """
 
     level: str
@@ -162,7 +175,7 @@ class BoundResult(Result):
             "kind": self.kind,
             "message": self.message,
             "duals": list(self.duals),
-            "columns": [column._asdict() for column in self.columns],
+            "columns": [column._asdict() | vars(column) for column in self.columns],
             "history": [moment._asdict() for moment in self.history],
             "details": dict(self.details),
         }

@@ -19,10 +19,10 @@ from vrpb_or.runtime.budget import Budget, off_the_clock
 from vrpb_or.runtime.libraries import require_library
 from vrpb_or.runtime.signals import termination_as_interrupt
 from vrpb_or.solution import RoutesLike, as_routes
-from vrpb_or.support import ROUNDINGS, RULES_0_2, require_support
+from vrpb_or.support import ROUNDINGS, RULES_0_2, RULES_0_3, require_support
 
 ENGINES = {
-    "bcp": RULES_0_2 | ROUNDINGS,
+    "bcp": RULES_0_3,
     "mip": RULES_0_2 | ROUNDINGS,
     "cpsat": RULES_0_2 | ROUNDINGS,
 }  # each with the rules that it takes

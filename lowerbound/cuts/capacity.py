@@ -47,11 +47,11 @@ def separate_capacity_cuts(
     customers, count = side.nodes[1:], len(side.nodes) - 1
     if count < 2:
         return []
-    edges, is_backhaul = flows[np.ix_(customers, customers)], network.instance.is_backhaul[customers]
+    edges = flows[np.ix_(customers, customers)]
     search = _Tabu(
         edges + edges.T,
         flows.sum(axis=int(side.is_pickup))[customers],
-        side.loads[1:] * np.array([~is_backhaul, is_backhaul]),
+        np.ascontiguousarray(network.instance.side_loads[:, customers]),
         side.capacity,
         set_keys(count),
         np.zeros(_SEEN_SETS, np.int64),

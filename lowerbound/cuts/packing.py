@@ -21,6 +21,8 @@ _MOST_LOAD = 100_000  # of one kind, as each possible sum takes a bit
 def packing_cuts(network: Network) -> list[ArcRow]:
     """On clusters of near customers, which the LP would like to enter as seldom as it may."""
     instance = network.instance
+    if instance.has_types or instance.has_both_quantities:
+        return []
     kinds = [kind for kind in (instance.linehauls, instance.backhauls) if _is_tight(network, kind)]
     cuts = []
     for side in network.sides if kinds else ():
@@ -39,7 +41,12 @@ def duration_cuts(network: Network) -> list[ArcRow]:
     """
     side, cuts = network.sides[0], []
     rules = network.instance.rules
-    if network.has_links or not (network.instance.is_timed or rules.max_length) or network.size > _MOST_NODES:
+    if (
+        network.has_links
+        or network.has_types
+        or not (network.instance.is_timed or rules.max_length)
+        or network.size > _MOST_NODES
+    ):
         return []
     limits = [
         (r.use.min(axis=0, where=network.arcs, initial=r.total), r)

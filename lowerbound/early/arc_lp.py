@@ -1,7 +1,7 @@
 """An early bound for long routes: the LP over single arcs, with capacity cuts.
 
 Few long routes are nearly a travelling salesman's tour. There, q-paths are weak and labeling is slow, but
-this LP is both quick and tight. It ignores windows and lengths, which only relaxes the problem.
+this LP is both quick and tight. It ignores windows, lengths and types, which only relaxes the problem.
 """
 
 from collections.abc import Iterator
@@ -21,7 +21,8 @@ _LEAST_VIOLATION = 0.05
 
 def arc_proofs(run: Run, seconds: float, effort: float) -> Iterator[Proof]:
     """A bound after each LP, until no arc or cut is left to add, or the time or the effort is spent."""
-    network, budget, pricer = run.network, run.budget, ArcPricer(run.network, run.paths.prices)
+    network, budget = run.network.merged(), run.budget
+    pricer = ArcPricer(network, run.paths.prices)
     master, end = Master(network, budget, balances=True), budget.elapsed + seconds
     node = Relaxation(run, master, network.arcs, degree_proof(network), [])
     first_arcs = short_arcs(network)

@@ -49,9 +49,20 @@ def estimate_duals(network: Network) -> Floats:
     """A customer's price is about a short arc, plus its share of the trips to and from the depot."""
     covers, empty_returns = np.zeros(network.size), _empty_returns(network)
     costs = np.minimum(network.costs, network.scaled_cost)
-    is_backhaul = network.instance.is_backhaul
-    trips = np.minimum(costs[0], costs[:, 0]) * np.where(is_backhaul, 1 - empty_returns, 1 + empty_returns)
-    for side in network.sides:
+    is_backhaul = network.instance.is_backhaul[: network.size]
+    if network.has_types:
+        trips = np.min(
+            [
+                (c[0] + c[:, 0]) / 2 / s.capacity
+                for s, c in zip(network.sides, network.own_costs, strict=True)
+            ],
+            axis=0,
+        )
+        trips = np.minimum(trips * network.distinct_sides[0].capacity, network.scaled_cost)
+    else:
+        trips = np.minimum(costs[0], costs[:, 0])
+    trips = trips * np.where(is_backhaul, 1 - empty_returns, 1 + empty_returns)
+    for side in network.distinct_sides:
         if len(side.nodes) > 1:
             nearest = np.sort(side.outward(costs)[:, 1:], axis=0)[: min(3, len(side.nodes) - 1)].mean(axis=0)
             covers[side.nodes[1:]] = 0.8 * nearest + (trips[side.nodes] * side.loads / side.capacity)[1:]
@@ -60,10 +71,7 @@ def estimate_duals(network: Network) -> Floats:
 
 def _empty_returns(network: Network) -> float:
     """From 0 to 1: how far deliveries outweigh pickups, and so have to pay for the way back too."""
-    instance = network.instance
-    deliveries, pickups = (
-        float(instance.loads[kind].sum()) for kind in (instance.linehauls, instance.backhauls)
-    )
+    deliveries, pickups = network.instance.side_loads.sum(axis=1, dtype=np.float64).tolist()
     return min(1.0, max(0.0, 2.5 * (1 - pickups / deliveries))) if deliveries else 0.0
 
 

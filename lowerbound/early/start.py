@@ -49,12 +49,14 @@ def first_routes(
     packed = _packed(instance, budget) if is_large else None
     for steps in _SEARCHES[-1:] if is_large else _SEARCHES:
         if routes := search.search([], max(steps, least) * size, 1.0, budget, end - budget.elapsed):
-            return min(routes, packed or routes, key=partial(routes_cost, instance))
+            return min(routes, packed, key=partial(routes_cost, instance)) if packed else routes
     return packed
 
 
 def _packed(instance: Instance, budget: Budget) -> Routes | None:
     """Bin packing fills a tight fleet sooner than the search does. Strict order does for mixed order too."""
+    if instance.has_types or instance.has_both_quantities:
+        return None
     heaviest = np.bincount(instance.is_backhaul, instance.loads).max()
     if budget.stop_reason or heaviest < _TIGHT * route_count_range(instance)[1] * instance.load_limit:
         return None
@@ -83,7 +85,7 @@ class WarmStart:
         covers, width = (root.proof.covers, _KNOWN_BOX) if is_resumed else self._bound_early()
         if may_cut:
             root.master.add_rows(
-                [capacity_cut(network, s.nodes[1:]) for s in network.sides if len(s.nodes) > 3]
+                [capacity_cut(network, s.nodes[1:]) for s in network.distinct_sides if len(s.nodes) > 3]
             )
         root.centre_box(covers, width)
         root.master.add_columns(walks.from_routes(routes, network))

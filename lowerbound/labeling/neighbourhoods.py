@@ -22,7 +22,7 @@ class Neighbourhoods:
     def __init__(self, network: Network, first_size: int, *, small_sides_whole: bool = False) -> None:
         self._network, self._largest = network, network.size
         self.remembers = np.eye(network.size, dtype=np.bool_)
-        for side in network.sides:
+        for side in network.distinct_sides:
             customers = side.nodes[1:]
             apart = network.apart[np.ix_(customers, customers)]
             # So few customers have fewer elementary paths than ng-paths that cycle for long.

@@ -43,7 +43,7 @@ class Checkpoint:
         self._due = 0.0
         with naming(path), off_the_clock():
             if self._path.exists():
-                self._load(whole_routes or instance.is_coupled)
+                self._load(whole_routes or instance.is_coupled or instance.has_types)
 
     def resume(self, solver: Solver) -> None:
         """Refuses a saved search that has dropped solutions below this solver's cutoff."""

@@ -16,7 +16,7 @@ from vrpb_or.lowerbound.master.box import Box
 from vrpb_or.lowerbound.master.cut_states import Rank1Cut
 from vrpb_or.lowerbound.master.lp import MasterState
 from vrpb_or.lowerbound.master.proof import Proof, ProofTree
-from vrpb_or.lowerbound.master.rows import ArcRow
+from vrpb_or.lowerbound.master.rows import ArcRow, TypeRow
 from vrpb_or.lowerbound.pricing.pool import Pool
 from vrpb_or.lowerbound.reporting.statistics import Statistics
 from vrpb_or.lowerbound.search.nodes import Node, NodeState
@@ -24,6 +24,7 @@ from vrpb_or.lowerbound.search.nodes import Node, NodeState
 # A record's stored name, its class, and its keys: `key=attribute` where the two differ.
 RECORDS: dict[str, tuple[type, str]] = {
     "ArcRow": (ArcRow, "tails heads lower upper is_branch"),
+    "TypeRow": (TypeRow, "tails heads lower upper is_branch types"),
     "Rank1Cut": (Rank1Cut, "members weights denominator memory"),
     "Box": (Box, "centre widths least_widths pushes"),
     "MasterState": (MasterState, "rows walks basis banned box"),

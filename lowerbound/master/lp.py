@@ -13,7 +13,15 @@ from vrpb_or.arrays import Bools, Floats, Ints
 from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.box import Box
-from vrpb_or.lowerbound.master.rows import ArcRow, Coefficients, Row, RowSet, core_bounds, count_core
+from vrpb_or.lowerbound.master.rows import (
+    ArcRow,
+    Coefficients,
+    Row,
+    RowSet,
+    core_bounds,
+    count_core,
+    count_rows,
+)
 from vrpb_or.lowerbound.master.walks import NO_WALKS, Walks
 from vrpb_or.lowerbound.network import MEAN_ARC, Network
 from vrpb_or.results import Status
@@ -101,7 +109,7 @@ class Master:
         self._strategy = _DUAL_SIMPLEX
         self.walks, self.nonzeros = NO_WALKS, 0
         self._banned = np.zeros(0, np.bool_)
-        self._set_rows(RowSet.of(state.rows if state else (), network))
+        self._set_rows(RowSet.of(state.rows if state else count_rows(network), network))
 
         self._highs.addRows(
             len(self.lower), self.lower, self.upper, *_sparse(np.zeros((len(self.lower), 0), np.int16))
@@ -174,7 +182,7 @@ class Master:
             return 0
         if len(new) > (most := _MOST_CELLS // len(self.lower) + 1):
             return sum(self.add_columns(new[k : k + most], duals) for k in range(0, len(new), most))
-        costs = walks.totals(new, self._network.costs)
+        costs = walks.totals(new, self._network.own_costs)
         matrix = np.zeros((len(new), len(self.lower)), np.int16)
         count_core(new, self._network.is_pickup, self._balances, matrix)
         self.rows.count(new, matrix, self.core_rows)
@@ -221,7 +229,7 @@ class Master:
         """By row after the core: the cuts whose slack is basic. The LP must be solved."""
         basic, slack = self._basic_variables(), np.zeros(len(self.rows), np.bool_)
         slack[-1 - basic[basic < -self.core_rows] - self.core_rows] = True
-        return slack & ~self.rows.is_branch
+        return slack & self.rows.is_cut
 
     def drop_rows(self, doomed: Bools) -> None:
         if doomed.any():

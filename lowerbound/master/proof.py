@@ -40,7 +40,7 @@ def degree_proof(network: Network) -> Proof:
     """The bound before any pricing: each customer is entered once, or on the pickup side left once."""
     costs = np.where(network.arcs, network.costs, np.inf)
     covers = np.zeros(network.size)
-    for side in network.sides:
+    for side in network.distinct_sides:
         covers[side.nodes[1:]] = side.outward(costs)[:, 1:].min(axis=0)
     if np.isinf(covers).any():  # a customer that no route can serve
         covers = np.where(np.isinf(covers), 1.01 * network.ceiling, 0)

@@ -14,9 +14,13 @@ def route_columns(network: Network, solution: LpSolution) -> tuple[RouteColumn, 
     """Join the LP's paths along its links. The balance rows make the weights come out even."""
     paths: dict[int, list[tuple[list[int], float]]] = defaultdict(list)
     instance, links, columns = network.instance, [], []
-    for walk, weight in zip(walks.to_lists(solution.walks), solution.weights.tolist(), strict=True):
+    types = walks.types_of(solution.walks).tolist()
+    for walk, weight, kind in zip(
+        walks.to_lists(solution.walks), solution.weights.tolist(), types, strict=True
+    ):
         if not network.has_links:
-            columns.append(RouteColumn(walk[1:-1], weight, routes_cost(instance, [walk[1:-1]])))
+            column = RouteColumn(walk[1:-1], weight, routes_cost(instance, [walk[1:-1]], [kind]))
+            columns.append(column.of_type(kind) if len(network.sides) > 1 else column)
         elif instance.is_backhaul[walk[0]]:
             paths[walk[0]].append((walk[:-1], weight))
         elif walk[0] == 0 and not instance.is_backhaul[walk[1]]:

@@ -15,9 +15,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpb_or.arrays import Bools, Floats, Ints
+from vrpb_or.assignment import route_limits
 from vrpb_or.lowerbound.master import cut_states
 from vrpb_or.lowerbound.master.cut_states import CutStates, Rank1Cut, Small
-from vrpb_or.lowerbound.master.walks import END, Walks
+from vrpb_or.lowerbound.master.walks import END, Walks, types_of
 from vrpb_or.lowerbound.network import Network
 from vrpb_or.runtime.jit import lean_kernel
 
@@ -33,6 +34,13 @@ class ArcRow:
     lower: float = -np.inf
     upper: float = np.inf
     is_branch: bool = False
+
+
+@dataclass(frozen=True)
+class TypeRow(ArcRow):
+    """It counts arcs on routes of these vehicle types alone. One that is no branch holds a type's count."""
+
+    types: tuple[int, ...] = ()
 
 
 Row: TypeAlias = ArcRow | Rank1Cut
@@ -93,6 +101,23 @@ class RowSet:
     def is_branch(self) -> Bools:
         return np.array([isinstance(row, ArcRow) and row.is_branch for row in self.rows], np.bool_)
 
+    @cached_property
+    def is_cut(self) -> Bools:
+        return ~self.is_branch & np.array([not isinstance(row, TypeRow) for row in self.rows], np.bool_)
+
+    def by_type(self, count: int) -> Bools:
+        """Over [vehicle type, row]: whether the row counts that type's routes."""
+        if count not in self._by_type:
+            counts = self._by_type[count] = np.ones((count, len(self.rows)), np.bool_)
+            for place, row in enumerate(self.rows):
+                if isinstance(row, TypeRow):
+                    counts[:, place] = [kind in row.types for kind in range(count)]
+        return self._by_type[count]
+
+    @cached_property
+    def _by_type(self) -> dict[int, Bools]:
+        return {}
+
     def as_written(self, covers: Floats, duals: Floats) -> tuple[Floats, Floats]:
         """Duals of the covers and of the rows in their first form, with the same reduced costs."""
         border = np.flatnonzero(self.is_border_form & (duals != 0))
@@ -122,6 +147,13 @@ class RowSet:
         """Write the coefficients into a matrix of zeros over [walk, row], from `first_row` on."""
         if len(self.rows):
             _count(walks, *self._by_node, np.empty((2, len(self.rows)), np.int16), matrix, first_row)
+        if len(walks) and self._has_type_rows:
+            types = types_of(walks)
+            matrix[:, first_row:] *= self.by_type(int(types.max()) + 1)[types]
+
+    @cached_property
+    def _has_type_rows(self) -> bool:
+        return any(isinstance(row, TypeRow) for row in self.rows)
 
     @cached_property
     def _cuts_by_nodes(self) -> dict[bytes, Ints]:
@@ -138,8 +170,20 @@ def core_bounds(network: Network, *, balances: bool) -> Floats:
     limits = np.zeros((2, 2 * network.size - 1 if balances else network.size))
     limits[:, 1 : network.size] = 1
     # The fleet row says just what the rules say: rounding up the routes that the loads need is a cut.
-    limits[:, 0] = network.most_routes * (network.instance.rules.fleet == "exact"), network.most_routes
+    is_exact = network.instance.rules.fleet == "exact" and not network.instance.has_types
+    limits[:, 0] = network.most_routes * is_exact, network.most_routes
     return limits
+
+
+def count_rows(network: Network) -> list[TypeRow]:
+    """For the counts that can bind. An exact one has two, as one artificial column fills all rows."""
+    rows, customers = [], tuple(range(1, network.size))
+    for kind, (fewest, most) in enumerate(route_limits(network.instance) if network.has_types else ()):
+        if fewest:
+            rows.append(TypeRow((0,), customers, lower=fewest, types=(kind,)))
+        if most < network.most_routes:
+            rows.append(TypeRow((0,), customers, upper=most, types=(kind,)))
+    return rows
 
 
 @lean_kernel

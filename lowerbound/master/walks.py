@@ -2,6 +2,7 @@
 
 A delivery path is ``0 l1 .. lk``, a link is ``l b``, ``l 0`` or ``0 b``, and a pickup path is ``b1 .. bk 0``.
 A whole route is ``0 c1 .. ck 0``. A column's cost and its place in most rows follow from its arcs.
+A route of vehicle type k has ``END - k`` in its padding, after the first END, where no kernel looks.
 """
 
 from collections.abc import Sequence
@@ -10,7 +11,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpb_or.arrays import Bools, Floats
+from vrpb_or.arrays import Bools, Floats, Ints
+from vrpb_or.checker import check
 from vrpb_or.lowerbound.network import Network, Side
 from vrpb_or.runtime.jit import lean_kernel
 from vrpb_or.solution import Routes
@@ -36,10 +38,15 @@ def from_lists(lists: Sequence[Sequence[int]]) -> Walks:
 
 
 def to_lists(walks: Walks) -> Routes:
-    return [[node for node in walk if node != END] for walk in walks.tolist()]
+    return [[node for node in walk if node >= 0] for walk in walks.tolist()]
 
 
 def from_routes(routes: Routes, network: Network) -> Walks:
+    if network.has_types:
+        types = check(network.instance, list(routes)).vehicle_types or [0] * len(routes)
+        return from_lists(
+            [[0, *route, 0, END, END - k] for route, k in zip(routes, types, strict=True) if route]
+        )
     pieces = []
     for route in filter(None, routes):
         out = [0, *(customer for customer in route if not network.is_pickup[customer])]
@@ -49,16 +56,26 @@ def from_routes(routes: Routes, network: Network) -> Walks:
     return from_lists(pieces)
 
 
+def types_of(walks: Walks) -> Ints:
+    types: Ints = np.maximum(0, END - walks.min(axis=1).astype(np.int64))
+    return types
+
+
 def on_side(walks: Walks, network: Network, side: Side) -> Bools:
-    """Which walks are paths of this side."""
+    """Which walks are paths of this side, or of one with the same customers."""
     first, second = network.is_pickup[walks[:, 0]], network.is_pickup[walks[:, 1]]
     mask: Bools = first if side.is_pickup else (walks[:, 0] == 0) & ~second
     return mask
 
 
 def totals(walks: Walks, arc_values: Floats) -> Floats:
-    """The sum of `arc_values` along each walk."""
+    """The sum of `arc_values` along each walk. There may be a matrix of them for each vehicle type."""
     sums = np.zeros(len(walks))
+    if arc_values.ndim == 3:
+        types = types_of(walks)
+        for kind in set(types.tolist()):
+            sums[types == kind] = totals(walks[types == kind], arc_values[kind])
+        return sums
     _add_totals(walks, arc_values, sums)
     return sums
 

@@ -69,8 +69,8 @@ def usable_arcs(resources: Sequence[Resource], arcs: Bools) -> Bools:
 
 def _loads(instance: Instance) -> list[Resource]:
     capacity, is_backhaul = instance.load_limit, instance.is_backhaul
-    deliveries, pickups = (load(instance.loads * kind, capacity) for kind in (~is_backhaul, is_backhaul))
-    stops, both = min(deliveries.stops, pickups.stops), load(instance.loads, capacity)
+    deliveries, pickups = (load(loads.copy(), capacity) for loads in instance.side_loads)
+    stops, both = min(deliveries.stops, pickups.stops), load(instance.side_loads.max(axis=0), capacity)
     if instance.rules.order == "mixed":
         # A delivery is on board from the start, so it lifts the peak so far. A pickup may set a new one.
         return [deliveries._replace(stops=stops, step=both.step, is_peak=True), pickups]

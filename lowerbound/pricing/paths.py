@@ -70,8 +70,9 @@ class PathPricer(ABC):
 
     def price(self, node: Subproblem, duals: Floats, search: Search, spare_effort: float) -> Round:
         network, prices = self._network, self.prices(self._network, node.master, node.arcs, duals)
+        allowance = spare_effort / EFFORT_PER_WORK / (len(network.sides) if network.has_types else 1)
         found = [
-            self._search(*side, search, spare_effort / EFFORT_PER_WORK)
+            self._search(*side, search, allowance)
             for side in zip(self.labelers, node.pools, prices.graphs, strict=True)
         ]
         self.is_bound_wanted = False
@@ -144,7 +145,7 @@ class PathPricer(ABC):
     ) -> Pool | None:
         budget, memory, statistics = self._means[:3]
         most = min(most_paths, int(memory / 2 / bytes_per_path(labeler.side, len(graph.cuts.bias))))
-        true_costs, are_routes = labeler.side.outward(self._network.costs), len(self.labelers) == 1
+        true_costs, are_routes = labeler.side.outward(self._network.own_costs), not self._network.has_links
 
         def within(gap: float, most: int) -> tuple[Walks | None, int]:
             found = enumerate_paths(
@@ -181,7 +182,10 @@ def _as_walks(network: Network, side: Side, paths: Walks) -> Walks:
     """The first outward paths that overlap little, as the master's columns."""
     visits = min(_MOST_VISITS, _VISITS_PER_ROUND * max(1, len(side.nodes) / _LARGE_SIDE))
     most = max(_PATHS_PER_ROUND, int(visits * len(side.nodes) / max(5, side.mean_stops)))
-    columns = np.full((min(most, len(paths)), paths.shape[1] + 2), END, np.int16)
+    if network.has_types:
+        most = int(most / math.sqrt(len(network.sides)))
+    columns = np.full((min(most, len(paths)), paths.shape[1] + 2 + 2 * network.has_types), END, np.int16)
+    columns[:, -1] -= side.vehicle_type
     counts = np.zeros(len(side.nodes), np.int64)
     count = _choose(paths, side.nodes, side.is_pickup, not network.has_links, _MOST_OVERLAP, counts, columns)
     return columns[:count]

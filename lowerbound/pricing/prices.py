@@ -34,9 +34,13 @@ class Prices(ABC):
         terms = duals * np.where(duals > 0, master.lower, np.where(duals < 0, master.upper, 0))
         self._constant, self._magnitude = float(terms.sum()), float(np.abs(terms).sum() + np.abs(duals).sum())
 
-        costs, rows = np.empty((size, size)), master.rows
-        _reduce(network.costs, arcs, network.is_pickup, duals, costs)
-        _reduce_by_rows(rows.marks, rows.denominators, self._row_duals, costs)
+        costs, rows = np.empty(arcs.shape), master.rows
+        for side in network.sides if network.has_types else network.sides[:1]:
+            own, row_duals = side.layer(costs), self._row_duals
+            if network.has_types:
+                row_duals = row_duals * rows.by_type(len(costs))[side.vehicle_type]
+            _reduce(side.layer(network.own_costs), side.layer(arcs), network.is_pickup, duals, own)
+            _reduce_by_rows(rows.marks, rows.denominators, row_duals, own)
         self.balances = np.zeros(size)
         self.balances[1 : master.core_rows - size + 1] = duals[size : master.core_rows]
         self.graphs = [

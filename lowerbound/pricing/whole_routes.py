@@ -1,4 +1,4 @@
-"""Pricing whole routes on one side, for rules that couple a route's deliveries and pickups."""
+"""Pricing whole routes on one side for each vehicle type, where a route's two halves are not independent."""
 
 from collections.abc import Sequence
 
@@ -15,11 +15,13 @@ class RoutePrices(Prices):
     """A path's end cost is its way to the depot."""
 
     def _divide(self, costs: Floats) -> list[Floats]:
-        self.end_costs, self.links = (costs[:, 0],), NO_WALKS
-        return [costs]
+        layers = [side.layer(costs) for side in self._network.sides]
+        self.end_costs, self.links = tuple(layer[:, 0] for layer in layers), NO_WALKS
+        return layers
 
     def _gains(self, least: Sequence[Floats]) -> Floats:
-        return np.minimum(least[0][1:], 0)
+        gains: Floats = np.min(least, axis=0, initial=0)[1:]
+        return gains
 
     def _feasible_duals(self, covers: Floats, least: Sequence[Floats]) -> tuple[Floats, Floats]:
         """Taking each end's gain off its cover leaves plain feasible duals of the same value."""
@@ -33,8 +35,10 @@ class WholeRoutePricer(PathPricer):
     prices = RoutePrices
 
     def fix(self, node: Subproblem, exact: Round, gap: float, most_paths: int) -> None:
-        graph = exact.prices.graphs[0].ending_with(
-            np.where(node.arcs[:, 0], exact.prices.end_costs[0], np.inf)
-        )
-        if (ends := self._fix_side(node, 0, graph, gap, most_paths)) is not None:
-            node.arcs[:, 0] &= ends < np.inf
+        for index, side in enumerate(self._network.sides):
+            homeward = side.layer(node.arcs)[:, 0]
+            graph = exact.prices.graphs[index].ending_with(
+                np.where(homeward, exact.prices.end_costs[index], np.inf)
+            )
+            if (ends := self._fix_side(node, index, graph, gap, most_paths)) is not None:
+                homeward &= ends < np.inf

@@ -26,7 +26,7 @@ class _GivenUp(Exception):
 
 def suits_arc_trial(run: Run) -> bool:
     network, use = run.network, run.parameters.use
-    is_allowed = use.arc_trial and use.arc_pricing and use.capacity_cuts
+    is_allowed = use.arc_trial and use.arc_pricing and use.capacity_cuts and not network.has_types
     is_long = network.stops_per_path >= run.parameters.pricing.arc_trial_from
     return (
         is_allowed

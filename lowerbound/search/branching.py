@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from vrpb_or.arrays import Floats
 from vrpb_or.lowerbound import tolerances
 from vrpb_or.lowerbound.column_generation import solve_roughly
+from vrpb_or.lowerbound.master import walks
 from vrpb_or.lowerbound.master.lp import LpSolution
-from vrpb_or.lowerbound.master.rows import ArcRow
+from vrpb_or.lowerbound.master.rows import ArcRow, TypeRow
 from vrpb_or.lowerbound.network.clusters import FAR, average_linkage
 from vrpb_or.lowerbound.relaxation import Relaxation, Run
 
@@ -32,6 +33,7 @@ class _Probes(NamedTuple):
     edges: int
 
 
+_SERVICES = 8  # choices on which types serve a customer
 _PROBES, _QUICK_PROBES = _Probes(6, 24, 6), _Probes(4, 4, 2)
 
 
@@ -41,12 +43,18 @@ class Choice(NamedTuple):
     tails: tuple[int, ...]
     heads: tuple[int, ...]
     value: float
+    types: tuple[int, ...] = ()  # if only the routes of some vehicle types count
+
+    @property
+    def key(self) -> tuple[tuple[int, ...], ...]:
+        return self.tails, self.heads, self.types
 
     @property
     def rows(self) -> tuple[ArcRow, ArcRow]:
+        row: Any = partial(TypeRow, types=self.types) if self.types else ArcRow
         return (
-            ArcRow(self.tails, self.heads, upper=math.floor(self.value), is_branch=True),
-            ArcRow(self.tails, self.heads, lower=math.ceil(self.value), is_branch=True),
+            row(self.tails, self.heads, upper=math.floor(self.value), is_branch=True),
+            row(self.tails, self.heads, lower=math.ceil(self.value), is_branch=True),
         )
 
     @property
@@ -63,7 +71,7 @@ class Brancher:
     def __init__(self, run: Run) -> None:
         self._network, self._parameters = run.network, run.parameters
         self._effort = 0.0
-        self._scores: dict[tuple[tuple[int, ...], tuple[int, ...]], float] = {}
+        self._scores: dict[tuple[tuple[int, ...], ...], float] = {}
 
     def choose(self, relaxation: Relaxation) -> Choice | None:
         """None if the LP has no solution of its own to split, as when all arcs are whole."""
@@ -82,6 +90,8 @@ class Brancher:
             master.set_box(box)
             solution = relaxation.solve_master()
         choices = self._shortlist(solution.flows, _QUICK_PROBES if is_quick else _PROBES)
+        if choices and self._network.has_types and self._parameters.use.type_branching:
+            choices = self._on_types(solution, _SERVICES // (1 + is_quick)) + choices
         if solution.is_artificial or not choices:
             return None
         if self._parameters.use.set_branching and (fleet := self._costly_fleet(solution, run.cutoff)):
@@ -93,7 +103,7 @@ class Brancher:
         run.statistics.effort += 1.5 * len(values) * master.effort(_PROBE_ITERATIONS)
         scores = _scores(relaxation, solution, values)
         for choice, score in zip(choices, scores.tolist(), strict=True):
-            self._scores[choice[:2]] = (self._scores.get(choice[:2], score) + score) / 2
+            self._scores[choice.key] = (self._scores.get(choice.key, score) + score) / 2
         finalists: list[Choice] = [choices[p] for p in np.argsort(-scores, kind="stable")[:_FINALISTS]]
         if is_quick or not run.pricer.builds_paths or len(finalists) == 1:
             return finalists[0]
@@ -130,11 +140,43 @@ class Brancher:
         sets = _fractional(self._sets(flows)) if self._parameters.use.set_branching else []
         sets.sort(key=lambda c: -c.fraction * (self._clusters.get(c.tails, FAR) + short_arc) ** _SIZE_POWER)
         proven = sorted(
-            (c for c in edges + sets if c[:2] in self._scores), key=lambda c: -self._scores[c[:2]]
+            (c for c in edges + sets if c.key in self._scores), key=lambda c: -self._scores[c.key]
         )
-        new_sets, new_edges = ([c for c in kind if c[:2] not in self._scores] for kind in (sets, edges))
+        new_sets, new_edges = ([c for c in kind if c.key not in self._scores] for kind in (sets, edges))
         best = proven[: counts.proven] + new_sets[: counts.sets] + new_edges[: counts.edges]
         return list(dict.fromkeys(best + proven + new_edges))[: sum(counts)]
+
+    def _on_types(self, solution: LpSolution, count: int) -> list[Choice]:
+        """The number of routes of some types, and whether these serve a customer: a far or heavy one first.
+
+        Whole arcs need no such branch, since the checker gives their routes the cheapest types.
+        """
+        network, types = self._network, walks.types_of(solution.walks)
+        nodes, fleets, services = tuple(range(network.size)), [], []
+        stakes = network.costs[0] / network.costs[0, 1:].max(initial=1) + network.sides[
+            0
+        ].loads / network.sides[0].loads.max(initial=1)
+        for group in self._type_groups:
+            own = np.isin(types, group)
+            visits = (
+                walks.arc_flows(solution.walks[own], solution.weights[own], network.size).sum(axis=0).tolist()
+            )
+            fleets.append(Choice((0,), nodes[1:], visits[0], group))
+            services += [Choice(nodes, (c,), visits[c], group) for c in nodes[1:]]
+        services = sorted(_fractional(services), key=lambda c: -c.fraction * stakes[c.heads[0]])
+        by_customer = {choice.heads: choice for choice in reversed(services)}
+        distinct = {round(choice.value, 6): choice for choice in _fractional(fleets)}
+        return [*distinct.values()][: 2 * count] + [c for c in services if by_customer[c.heads] is c][:count]
+
+    @cached_property
+    def _type_groups(self) -> list[tuple[int, ...]]:
+        """The types from each capacity up, those of each depot, and each alone."""
+        types = list(enumerate(self._network.instance.vehicle_types))
+        groups = [tuple(k for k, other in types if other.capacity >= kind.capacity) for _, kind in types]
+        groups += [tuple(k for k, other in types if other.depot == kind.depot) for _, kind in types]
+        return [
+            group for group in dict.fromkeys(groups + [(k,) for k, _ in types]) if len(group) < len(types)
+        ]
 
     def _sets(self, flows: Floats) -> Iterator[Choice]:
         """The number of routes, and the arcs inside clusters: for a whole side, its number of paths."""
@@ -147,7 +189,7 @@ class Brancher:
     def _clusters(self) -> dict[tuple[int, ...], float]:
         """With how far each lies from the rest. The customers beyond a radius count as a cluster too."""
         apart, clusters = self._network.apart, {}
-        for side in self._network.sides:
+        for side in self._network.distinct_sides:
             inward = side.nodes[1:][np.argsort(-apart[0, side.nodes[1:]], kind="stable")].tolist()
             for count in range(3, len(inward)):
                 step = float(apart[0, inward[count - 1]] - apart[0, inward[count]])
@@ -178,7 +220,7 @@ def _value_with_pricing(relaxation: Relaxation, row: ArcRow) -> float:
 
 
 def _edges(flows: Floats) -> Iterator[Choice]:
-    for (i,), (j,), value in _arcs(np.triu(flows + flows.T)):
+    for (i,), (j,), value, _ in _arcs(np.triu(flows + flows.T)):
         yield Choice((i, j), (i, j), value)
 
 

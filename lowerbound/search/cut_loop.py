@@ -146,7 +146,7 @@ class CutLoop:
             with run.statistics.timing("separation"):
                 cuts = packing.broken_by(solution.flows, self._packing_cuts) or [
                     cut
-                    for side in run.network.sides
+                    for side in run.network.distinct_sides
                     for cut in separate_capacity_cuts(run.network, side, solution.flows, _LEAST_VIOLATION)
                 ]
             if not cuts:
@@ -213,17 +213,18 @@ class CutLoop:
     def _add_rank1_cuts(self, relaxation: Relaxation, solution: LpSolution) -> list[Row]:
         run, master = relaxation.run, relaxation.master
         cuts: list[Row] = []
-        for labeler, pool in zip(run.paths.labelers, relaxation.pools, strict=True):
-            is_easy = self._fills_time or labeler.tuning.exact_work < self._parameters.pricing.hard_pricing
-            if self._use.rank1_cuts and (is_easy or pool is not None):
+        for side in (side for side in run.network.distinct_sides if len(side.nodes) > 1):
+            places, is_listed = run.network.sides_of(side.nodes[1]), relaxation.is_listed(side.nodes[1])
+            work = sum(run.paths.labelers[k].tuning.exact_work for k in places if relaxation.pools[k] is None)
+            if self._use.rank1_cuts and (self._fills_time or work < self._parameters.pricing.hard_pricing):
                 with run.statistics.timing("separation"):
                     cuts += separate_rank1_cuts(
                         run.network,
-                        labeler.side,
+                        side,
                         solution,
                         master.rows.rows,
-                        most=min(self._parameters.cuts.rank1_per_round, 5 + len(labeler.side.nodes) // 2),
-                        full_memory=pool is not None or not self._use.limited_memory,
+                        most=min(self._parameters.cuts.rank1_per_round, 5 + len(side.nodes) // 2),
+                        full_memory=is_listed or not self._use.limited_memory,
                         memory_power=self._parameters.cuts.memory_power,
                         random=self._random,
                         budget=run.budget,

@@ -26,7 +26,10 @@ def _update_master(relaxation: Relaxation, was_pooled: list[bool]) -> None:
     unwanted = walks.totals(master.walks, (~relaxation.arcs).astype(float)) > 0
     for side, pool, known in zip(network.sides, relaxation.pools, was_pooled, strict=True):
         if pool is not None and not known:
-            unwanted |= walks.on_side(master.walks, network, side) & have_cycles(master.walks, network.size)
+            is_its_own = walks.on_side(master.walks, network, side) & (
+                walks.types_of(master.walks) == side.vehicle_type
+            )
+            unwanted |= is_its_own & have_cycles(master.walks, network.size)
     master.ban(unwanted)
     if was_pooled != [pool is not None for pool in relaxation.pools]:
         _give_cuts_full_memory(relaxation)
@@ -34,10 +37,10 @@ def _update_master(relaxation: Relaxation, was_pooled: list[bool]) -> None:
 
 def _give_cuts_full_memory(relaxation: Relaxation) -> None:
     """Memory only spares the labeling; a scanned pool takes the stronger cuts for free."""
-    state, is_pickup = relaxation.master.state(), relaxation.run.network.is_pickup
+    state = relaxation.master.state()
     rows = tuple(
         replace(row, memory=None)
-        if isinstance(row, Rank1Cut) and relaxation.pools[int(is_pickup[row.members[0]])] is not None
+        if isinstance(row, Rank1Cut) and relaxation.is_listed(row.members[0])
         else row
         for row in state.rows
     )

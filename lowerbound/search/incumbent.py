@@ -62,6 +62,7 @@ class Incumbent:
 
     def offer(self, routes: Routes | None) -> None:
         run = self._run
+        routes = routes and list(routes)  # whatever types they came with, the cheapest ones count
         if routes is None or (shrunk_cost := run.network.tiers.cost_of(routes)) >= self._shrunk_cost:
             return
         verdict = check(run.network.instance, routes)

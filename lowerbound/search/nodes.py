@@ -8,7 +8,7 @@ import numpy as np
 from vrpb_or.arrays import Bools
 from vrpb_or.lowerbound.master.lp import Master, MasterState
 from vrpb_or.lowerbound.master.proof import Proof, ProofTree
-from vrpb_or.lowerbound.master.rows import ArcRow
+from vrpb_or.lowerbound.master.rows import ArcRow, TypeRow
 from vrpb_or.lowerbound.pricing.pool import Pool
 from vrpb_or.lowerbound.relaxation import Relaxation, Run
 from vrpb_or.lowerbound.search.branching import Brancher
@@ -65,7 +65,14 @@ class NodeState:
             return relaxation
         master.add_rows([branch])
         if branch.upper == 0:
-            arcs[np.ix_(branch.tails, branch.heads)] = False
+            layers = arcs.reshape(-1, *arcs.shape[-2:])
+            layers[
+                np.ix_(
+                    branch.types if isinstance(branch, TypeRow) else range(len(layers)),
+                    branch.tails,
+                    branch.heads,
+                )
+            ] = False
         relaxation.tighten_box()
         return relaxation
 

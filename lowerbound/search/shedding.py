@@ -47,9 +47,8 @@ def solve_or_shed(
 
 def _labeled_cuts(relaxation: Relaxation) -> list[Rank1Cut]:
     """Those on the sides that have no pool."""
-    is_pickup, pools = relaxation.run.network.is_pickup, relaxation.pools
     cuts = (row for row in relaxation.master.rows.rows if isinstance(row, Rank1Cut))
-    return [cut for cut in cuts if pools[int(is_pickup[cut.members[0]])] is None]
+    return [cut for cut in cuts if not relaxation.is_listed(cut.members[0])]
 
 
 def _memory_size(cut: Rank1Cut) -> float:

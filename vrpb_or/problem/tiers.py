@@ -14,8 +14,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from vrpb_or.arrays import Bools, Floats
+from vrpb_or.checker import check
 from vrpb_or.instance import Instance
-from vrpb_or.problem.arcs import allowed_arcs, arc_lengths
+from vrpb_or.problem.arcs import allowed_arcs, arc_lengths, costs_by_type
 from vrpb_or.solution import Routes
 
 HUGE = 1000  # a cost is huge from this many times a short arc
@@ -86,8 +87,22 @@ class Tiers:
         return float(exact) if float(exact) >= exact else math.nextafter(float(exact), math.inf)
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _TypedCosts(Tiers):
+    """`costs` has a matrix for each vehicle type. They are never shrunk."""
+
+    instance: Instance
+
+    def cost_of(self, routes: Routes) -> float:
+        """Under the cheapest types, or inf unless the routes are a solution."""
+        verdict = check(self.instance, list(routes))
+        return verdict.cost if verdict.feasible and verdict.cost is not None else math.inf
+
+
 def shrink(instance: Instance) -> Tiers:
     """Ordinary costs come out as they are."""
+    if instance.has_types:
+        return unshrunk(instance)
     true = _true_costs(instance)
     levels, shrunk = _shrink(true)
     return Tiers(shrunk.matrix(), levels)
@@ -95,6 +110,8 @@ def shrink(instance: Instance) -> Tiers:
 
 def unshrunk(instance: Instance) -> Tiers:
     """The true costs, for a caller whose duals must price them."""
+    if instance.has_types:
+        return _TypedCosts(costs_by_type(instance), instance=instance)
     return Tiers(_true_costs(instance).matrix())
 
 
