@@ -21,7 +21,15 @@ from vrpb_or.results import SolveResult, Status
 from vrpb_or.runtime.budget import Budget, off_the_clock
 from vrpb_or.runtime.libraries import require_library
 from vrpb_or.solution import RoutesLike, SolutionLike, as_routes
-from vrpb_or.support import ROUNDINGS, RULES_0_2, RULES_0_3, UNCOUPLED, require_support, unsupported
+from vrpb_or.support import (
+    BOTH_QUANTITIES,
+    ROUNDINGS,
+    RULES_0_2,
+    RULES_0_3,
+    UNCOUPLED,
+    require_support,
+    unsupported,
+)
 
 if TYPE_CHECKING:
     from vrpb_or.heuristics.improvement import Steps
@@ -32,18 +40,23 @@ Method: TypeAlias = str | os.PathLike[str] | OwnMethod | Callable[..., SolutionL
 _BY_LOAD_ALONE = UNCOUPLED | ROUNDINGS | {"order=mixed"}
 # Each method's function, by name so that its libraries load only on use, and the rules that it takes.
 METHODS = {
-    "lhbh": ("heuristics.lhbh:lhbh", RULES_0_2 | ROUNDINGS),
+    "lhbh": ("heuristics.lhbh:lhbh", RULES_0_3),
     "cw": ("heuristics.rivals.clarke_wright:clarke_wright", RULES_0_2 | ROUNDINGS),
     "rvr": ("heuristics.rivals.rover:rvr", _BY_LOAD_ALONE),
     "rvrbst": ("heuristics.rivals.rover:rvrbst", _BY_LOAD_ALONE),
     "spcfill": ("heuristics.rivals.route_first:spacefilling_curve", _BY_LOAD_ALONE),
     "sweep": ("heuristics.rivals.sweep:sweep", _BY_LOAD_ALONE),
     "route-first": ("heuristics.rivals.route_first:route_first", _BY_LOAD_ALONE),
+    "insertion": ("heuristics.rivals.insertion:insertion", RULES_0_2 | ROUNDINGS | BOTH_QUANTITIES),
+    "min-current-schilling": (
+        "heuristics.rivals.min_current_schilling:min_current_schilling",
+        _BY_LOAD_ALONE | {"num_depots"},
+    ),
     "ortools": ("models.routing:ortools_routing", RULES_0_3),
     "pyvrp": ("heuristics.external.pyvrp_search:pyvrp_search", RULES_0_3),
     "ruin-recreate": ("heuristics.ruin_recreate_method:ruin_recreate", RULES_0_3),
 }
-_EXCHANGED_RULES = RULES_0_2 | ROUNDINGS
+_EXCHANGED_RULES = RULES_0_3
 IMPROVEMENT_SHARE = 0.1  # of a time limit
 _MOST_VIOLATIONS_SHOWN = 10
 MAX_CUSTOMERS = 5000  # the methods hold several full matrices, whose set-up no time limit can cut short

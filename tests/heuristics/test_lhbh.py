@@ -12,6 +12,7 @@ from vrpb_or.heuristics.lhbh.clustering import route_primitives
 from vrpb_or.heuristics.lhbh.initialization import allocate, locate
 from vrpb_or.heuristics.lhbh.lagrangean import knapsack
 from vrpb_or.heuristics.lhbh.routing import artificial_interface_points
+from vrpb_or.heuristics.lhbh.vehicles import Garage
 from vrpb_or.heuristics.routes.geometry import embed, plane_of
 from vrpb_or.heuristics.routes.problem import make_problem
 from vrpb_or.heuristics.routes.regret import assign_by_regret
@@ -38,7 +39,7 @@ def test_allocation_solves_the_transportation_lp(seed):
     plane, count = plane_of(instance), instance.rules.vehicles
     radials = np.random.default_rng(seed).uniform(0, math.tau, count)
     costs = apart(plane.angle, radials) * plane.radius
-    shares = allocate(make_problem(instance), plane, radials, Budget())
+    shares = allocate(make_problem(instance), Garage(instance).first(count), radials, Budget())
 
     lp = highspy.Highs()
     lp.silent()
@@ -59,7 +60,7 @@ def test_location_is_the_weighted_median_on_the_circle():
     rng = np.random.default_rng(0)
     angles, weights, radials = rng.uniform(0, math.tau, 12), rng.random((5, 12)), np.zeros(5)
     weights[:, 0] = 0
-    locate(angles, weights, radials)
+    locate(angles[None], np.ones((1, 12)), np.zeros(5, np.int64), weights, radials)
     on_a_grid = (apart(angles, np.linspace(0, math.tau, 2000)) @ weights.T).min(axis=0)
     assert ((apart(angles, radials) * weights).sum(axis=1) <= on_a_grid + 1e-9).all()
 

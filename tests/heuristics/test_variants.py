@@ -17,7 +17,7 @@ from variants import tiny_variant, variant_optimum
 
 BRIEF = {"pyvrp": {"iterations": 30}, "ortools": {"solutions": 2}, "ruin-recreate": {"steps": 4000}}
 BRIEF["lhbh"] = {"restarts": 2}
-TAKE_EVERY_RULE = ["lhbh", "cw", "ortools", "pyvrp", "ruin-recreate"]
+TAKE_EVERY_RULE = ["lhbh", "cw", "insertion", "ortools", "pyvrp", "ruin-recreate"]
 every_method = pytest.mark.parametrize("method", METHODS)
 
 

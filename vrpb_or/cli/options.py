@@ -14,7 +14,8 @@ import vrpb_or as vr
 from vrpb_or.errors import InputError
 
 METHOD_KINDS = (
-    "lhbh, cw, rvr, rvrbst, spcfill, sweep, route-first, ortools, pyvrp or ruin-recreate; or your own "
+    "lhbh, cw, rvr, rvrbst, spcfill, sweep, route-first, insertion, min-current-schilling, ortools, pyvrp "
+    "or ruin-recreate; or your own "
     'FILE.py:FUNCTION, MODULE:FUNCTION, "COMMAND {instance} {output}" or folder of solutions.'
 )
 

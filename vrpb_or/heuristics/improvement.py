@@ -1,12 +1,14 @@
 """The paper's exchange heuristics (4.3), for any feasible solution."""
 
 from collections.abc import Iterable
+from itertools import compress
 from typing import TypeAlias
 
+from vrpb_or.checker import check
 from vrpb_or.errors import InputError, require_choice
 from vrpb_or.heuristics.routes.exchanges import swappair, swappoint
 from vrpb_or.heuristics.routes.paths import improve_route
-from vrpb_or.heuristics.routes.problem import make_problem
+from vrpb_or.heuristics.routes.problem import make_problem, problem_of_type
 from vrpb_or.heuristics.routes.tours import make_tours
 from vrpb_or.instance import Instance
 from vrpb_or.runtime.budget import Budget
@@ -29,18 +31,23 @@ def chosen_steps(steps: Steps) -> list[str]:
 
 
 def improve_routes(instance: Instance, routes: Routes, steps: list[str], budget: Budget) -> Routes:
-    """Apply the steps in turn until none of them gains. The routes stay feasible throughout."""
+    """Apply the steps in turn until none of them gains. The routes stay feasible, and keep their vehicles."""
     problem = make_problem(instance)
+    types = (instance.has_types and check(instance, routes).vehicle_types) or [0] * len(routes)
     while not budget.stop_reason:
         if "2-opt" in steps or "3-opt" in steps:
-            routes = [improve_route(problem, route, budget, three_opt="3-opt" in steps) for route in routes]
-        tours = make_tours(problem, routes)
+            routes = [
+                improve_route(problem_of_type(problem, kind), route, budget, three_opt="3-opt" in steps)
+                for route, kind in zip(routes, types, strict=True)
+            ]
+        tours = make_tours(problem, routes, types)
         moved = "swappoint" in steps and swappoint(problem, tours)
         for customer in range(1, instance.num_customers + 1) if "swappair" in steps else ():
             if budget.stop_reason:
                 break
             moved |= swappair(problem, tours, customer)
-        routes = [route for route in tours.routes() if route]
+        routes = tours.routes()
+        routes, types = list(filter(None, routes)), list(compress(types, routes))
         if not moved:
             break
     return routes

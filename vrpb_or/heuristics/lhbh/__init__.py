@@ -5,7 +5,8 @@
 3. routing.py: artificial interface points, cheapest insertion, 2-opt and 3-opt.
 4. and 5. iteration.py: new radials from the clusters, until they rest.
 
-This file holds what we add around them: restarts, and the choice of a fleet that is not fixed.
+This file holds what we add around them: restarts, and the size of a fleet that is not fixed.
+vehicles.py says which vehicles make up a fleet of that size.
 """
 
 import math
@@ -59,29 +60,39 @@ def lhbh(
     restarts = require_whole("restarts", restarts)
 
     search = LhbhSearch(instance, options, budget)
+    garage = search.garage
     if given is None:
-        start = _evenly_spaced(_save_routes(search, _run_over_fleet_sizes(search, fewest, most), fewest))
+        vehicles = garage.first(
+            _save_routes(search, _run_over_fleet_sizes(search, garage.fewest(), most), fewest)
+        )
+        start = vehicles.evenly_spaced()
     else:
-        start = given
-        search.run(start)
-    if is_tight := repair and instance.is_coupled and search.best is None:
-        search.run(start, last_resort=True)  # restarts seldom succeed here, and could use up the time
+        vehicles, start = garage.first(len(given)), given
+        search.run(vehicles, start)
+    if is_tight := repair and (instance.is_coupled or instance.has_types) and search.best is None:
+        # Restarts seldom succeed here, and could use up the time.
+        search.run(vehicles, start, last_resort=True)
     rng = np.random.default_rng(seed)
     for _ in range(restarts):
         if budget.stop_reason:
             break
-        turns = rng.random() + rng.uniform(-0.5, 0.5, len(start))
-        search.run((start + turns * math.tau / len(start)) % math.tau)
+        if len(instance.vehicle_types) > 1 and search.best and given is None:
+            vehicles = garage.varied(search.best.types, rng)
+            start = vehicles.evenly_spaced()
+        search.run(vehicles, vehicles.turned(start, rng.random() + rng.uniform(-0.5, 0.5, len(start))))
     has_failed = search.best is None or search.mender.costs.has_huge_arc(search.best.routes)
     if repair and has_failed and not is_tight:
-        search.run(start, last_resort=True)
+        search.run(vehicles, start, last_resort=True)
     if search.best is None:
         return Attempt(None, {"passes": search.passes})
+    before_opt = search.best.before_opt
     details = {
-        "cost_before_opt": finite(routes_cost(instance, search.best.before_opt)),
+        "cost_before_opt": finite(routes_cost(instance, before_opt, before_opt.vehicle_types)),
         "radials": np.degrees(search.best.radials).tolist(),
         "passes": search.passes,
     }
+    if instance.has_types:
+        details["radial_types"] = search.best.vehicles.types
     return Attempt(search.best.routes, details)
 
 
@@ -93,15 +104,11 @@ def _default_restarts(instance: Instance, routes: int) -> int:
     return int(DEFAULT_RESTARTS * share)
 
 
-def _evenly_spaced(count: int) -> Floats:
-    return np.linspace(0.0, math.tau, count, endpoint=False)
-
-
 def _run_over_fleet_sizes(search: LhbhSearch, fewest: int, most: int) -> int:
     """Run with more and more radials, until that has twice not paid. Returns the best number."""
     least, best_count, count, setbacks = math.inf, most, fewest, 0
     while True:
-        cost = search.run(_evenly_spaced(count))
+        cost = search.run(search.garage.first(count))
         if cost < least:
             least, best_count, setbacks = cost, count, 0
         elif search.best is not None:
@@ -119,7 +126,7 @@ def _save_routes(search: LhbhSearch, count: int, fewest: int) -> int:
         count, least = len(search.best.routes), search.best.cost
         if count <= fewest or search.budget.stop_reason:
             break
-        if search.run(_evenly_spaced(count - 1), last_resort=True) >= least:
+        if search.run(search.garage.first(count - 1), last_resort=True) >= least:
             break
     return count
 

@@ -5,11 +5,13 @@ import numpy as np
 from vrpb_or.arrays import Floats, Ints
 from vrpb_or.heuristics.lhbh.lagrangean import lagrangean_improvement
 from vrpb_or.heuristics.lhbh.options import LhbhOptions
+from vrpb_or.heuristics.lhbh.vehicles import Vehicles
 from vrpb_or.heuristics.repair.fleet import make_feasible
 from vrpb_or.heuristics.repair.mending import Mender
+from vrpb_or.heuristics.routes.drivers import cheapest_types
 from vrpb_or.heuristics.routes.edits import cheapest_insertion, fits, insert, insert_cheaply
 from vrpb_or.heuristics.routes.exchanges import swappoint
-from vrpb_or.heuristics.routes.geometry import Plane, angle_between
+from vrpb_or.heuristics.routes.geometry import angle_between
 from vrpb_or.heuristics.routes.problem import Problem
 from vrpb_or.heuristics.routes.regret import assign_by_regret
 from vrpb_or.heuristics.routes.tours import UNROUTED, Tours, make_tours
@@ -19,7 +21,7 @@ from vrpb_or.runtime.jit import lean_kernel
 
 def cluster(
     problem: Problem,
-    plane: Plane,
+    vehicles: Vehicles,
     radials: Floats,
     options: LhbhOptions,
     budget: Budget,
@@ -30,18 +32,26 @@ def cluster(
     """A feasible cluster for each radial, or None if the customers would not fit.
 
     As a `last_resort`, overloads are mended with more effort, and at worst by bin packing.
+    Mending may exchange vehicles for others.
     """
-    tours = make_tours(problem, [[] for _ in radials])
-    farthest_first = np.argsort(-plane.radius[1:], kind="stable") + 1
-    route_primitives(problem, tours, plane.angle, farthest_first, radials, np.radians(options.near_degrees))
+    tours = make_tours(problem, [[] for _ in radials], vehicles.types)
+    near = np.radians(options.near_degrees)
+    for depot, customers in enumerate(vehicles.nearest):
+        own_radials = np.where(vehicles.depots == depot, radials, np.nan)  # no angle is near NaN
+        route_primitives(problem, tours, vehicles.angle[depot], customers, own_radials, near)
     assign_by_regret(problem, tours, budget)
     rounds = options.relief_rounds(last_resort=last_resort)
     if not make_feasible(problem, tours, budget, rounds, repack=last_resort):
-        if not (problem.coupling and options.repair):
+        if not ((problem.coupling or problem.fleet) and options.repair):
             return None
         if not (mended := mender.mend(tours.routes(), budget, thorough=last_resort, slots=len(radials))):
             return None
-        tours = make_tours(problem, mended)
+        types = None
+        if problem.fleet:
+            mended = [route for route in mended if route]
+            if (types := cheapest_types(mender.instance, problem, mended)) is None:
+                return None
+        tours = make_tours(problem, mended, types)
     swappoint(problem, tours)  # Martello and Toth's second phase
     return lagrangean_improvement(problem, tours, options, budget)
 
@@ -73,7 +83,11 @@ def route_primitives(
         least, nearest = np.inf, 0
         for customer in farthest_first:
             apart = angle_between(angles[customer], radials[route])
-            if tours.route_of[customer] == UNROUTED and apart < least:
+            if (
+                tours.route_of[customer] == UNROUTED
+                and apart < least
+                and fits(problem, tours, route, customer)
+            ):
                 least, nearest = apart, customer
         if nearest:
             insert_cheaply(problem, tours, route, nearest)

@@ -3,10 +3,11 @@
 import numpy as np
 
 from vrpb_or.arrays import Floats, Ints
-from vrpb_or.heuristics.routes.geometry import Plane, angle_between
+from vrpb_or.heuristics.lhbh.vehicles import Vehicles
+from vrpb_or.heuristics.routes.geometry import angle_between
 from vrpb_or.heuristics.routes.problem import LEAST_GAIN, Problem
 from vrpb_or.runtime.budget import Budget
-from vrpb_or.runtime.jit import kernel
+from vrpb_or.runtime.jit import kernel, lean_kernel
 
 MAX_ROUNDS = 30  # of allocating and locating
 TIME_SHARE = 0.5  # of the time left, since radials alone are no answer
@@ -14,44 +15,61 @@ TIME_SHARE = 0.5  # of the time left, since radials alone are no answer
 STEPS_PER_CALL = 20_000_000
 
 
-def seed_radials(problem: Problem, plane: Plane, radials: Floats, budget: Budget) -> Floats:
+def seed_radials(problem: Problem, vehicles: Vehicles, radials: Floats, budget: Budget) -> Floats:
     """Allocate and locate in turn, starting from `radials`, until they rest.
 
-    A customer's distance to a radial is the arc between them: its radius times the angle.
+    A customer's distance to a radial is the arc between them: its radius times the angle. To that
+    comes how much farther the radial's depot is than the nearest.
     """
     own_budget = Budget(TIME_SHARE * budget.remaining)
     for _ in range(MAX_ROUNDS):
-        if (shares := allocate(problem, plane, radials, own_budget)) is None:
+        if (shares := allocate(problem, vehicles, radials, own_budget)) is None:
             break
         former, radials = radials, radials.copy()
-        locate(plane.angle, shares * plane.radius, radials)
+        locate(vehicles.angle, vehicles.radius, vehicles.depots, shares, radials)
         if np.array_equal(former, radials):
             break
     return radials
 
 
-def allocate(problem: Problem, plane: Plane, radials: Floats, budget: Budget) -> Floats | None:
+def allocate(problem: Problem, vehicles: Vehicles, radials: Floats, budget: Budget) -> Floats | None:
     """Each radial's share of each customer, by a transportation problem for each side.
 
     None if the budget ends first.
     """
-    count, nodes = len(radials), len(plane.angle)
+    count, nodes = len(radials), len(problem.loads)
     flow = np.zeros((count, nodes), np.int64)
-    room, duals = np.full((2, count), problem.capacity, np.int64), np.zeros((2, count))
-    customer, problem = 1, problem._replace(coupling=None)  # so that one compiled kernel serves all rules
+    room, duals, customer = vehicles.room.copy(), np.zeros((2, count)), 1
+    rates = np.empty((nodes, count))
+    _write_rates(
+        vehicles.angle, vehicles.radius, vehicles.farther, vehicles.depots, problem.loads, radials, rates
+    )
     while customer < nodes:
         if budget.stop_reason:
             return None
-        customer = _send_loads(problem, plane.angle, plane.radius, radials, customer, flow, room, duals)
+        customer = _send_loads(problem.loads, problem.side, rates, customer, flow, room, duals)
     return flow / np.maximum(1, problem.loads)
+
+
+@lean_kernel
+def _write_rates(
+    angles: Floats, radii: Floats, farther: Floats, depots: Ints, loads: Ints, radials: Floats, rates: Floats
+) -> None:
+    """What a unit of each customer's load costs on each radial. With no load, only their order matters."""
+    for customer in range(1, len(loads)):
+        load = loads[customer]
+        for k in range(len(radials)):
+            depot = depots[k]
+            rate = radii[depot, customer] / load if load else 1.0
+            rates[customer, k] = rate * angle_between(angles[depot, customer], radials[k])
+            rates[customer, k] += farther[depot, customer] / max(1, load)
 
 
 @kernel
 def _send_loads(
-    problem: Problem,
-    angles: Floats,
-    radii: Floats,
-    radials: Floats,
+    loads: Ints,
+    sides: Ints,
+    rates: Floats,  # [customer, radial]
     first: int,
     flow: Ints,  # [radial, customer]
     room: Ints,  # [side, radial]
@@ -62,25 +80,23 @@ def _send_loads(
     Successive shortest paths: a customer's load goes to a radial, which if full passes the load of
     another customer on to the next. A customer with no load gets a token unit on its nearest radial.
     """
-    count, steps = len(radials), 0
+    count, steps = len(flow), 0
     reach, settled = np.empty(count, np.float64), np.empty(count, np.int64)
     # The cheapest chain reaches a radial by moving the load of `via` there from the radial `parent`.
     via, parent = np.empty(count, np.int64), np.empty(count, np.int64)
-    for customer in range(first, len(angles)):
+    for customer in range(first, len(loads)):
         if steps > STEPS_PER_CALL:
             return customer
-        side, left = problem.side[customer], problem.loads[customer]
+        side, left = sides[customer], loads[customer]
         if left == 0:
             nearest, least = 0, np.inf
             for k in range(count):
-                apart = angle_between(angles[customer], radials[k])
-                if apart < least:
-                    nearest, least = k, apart
+                if rates[customer, k] < least:
+                    nearest, least = k, rates[customer, k]
             flow[nearest, customer] = 1
         while left > 0:
-            rate = radii[customer] / problem.loads[customer]
             for k in range(count):
-                reach[k] = rate * angle_between(angles[customer], radials[k]) + duals[side, k]
+                reach[k] = rates[customer, k] + duals[side, k]
                 via[k], parent[k], settled[k] = customer, -1, 0
 
             # Dijkstra's search, to the first radial that has room.
@@ -94,13 +110,12 @@ def _send_loads(
                 settled[end] = 1
                 steps += customer
                 for other in range(1, customer + 1):
-                    if flow[end, other] == 0 or problem.side[other] != side or problem.loads[other] == 0:
+                    if flow[end, other] == 0 or sides[other] != side or loads[other] == 0:
                         continue
                     steps += count
-                    rate = radii[other] / problem.loads[other]
-                    base = reach[end] - duals[side, end] - rate * angle_between(angles[other], radials[end])
+                    base = reach[end] - duals[side, end] - rates[other, end]
                     for k in range(count):
-                        length = base + rate * angle_between(angles[other], radials[k]) + duals[side, k]
+                        length = base + rates[other, k] + duals[side, k]
                         if not settled[k] and length < reach[k] * (1 - LEAST_GAIN):
                             reach[k], via[k], parent[k] = length, other, end
             for k in range(count):
@@ -119,23 +134,24 @@ def _send_loads(
                 if parent[k] >= 0:
                     flow[parent[k], via[k]] -= amount
                 k = parent[k]
-    return len(angles)
+    return len(loads)
 
 
 @kernel
-def locate(angles: Floats, weights: Floats, radials: Floats) -> None:
-    """Turn each radial to the weighted median of its row of `weights`, which lies at a customer."""
-    members = np.empty(len(angles), np.int64)
+def locate(bearings: Floats, radii: Floats, depots: Ints, shares: Floats, radials: Floats) -> None:
+    """Turn each radial to the median of its row of `shares`, weighted by radius. That lies at a customer."""
+    members, weights = np.empty(shares.shape[1], np.int64), np.empty(shares.shape[1], np.float64)
     for k in range(len(radials)):
-        size, least = 0, 0.0
+        size, least, angles = 0, 0.0, bearings[depots[k]]
         for customer in range(1, len(angles)):
-            if weights[k, customer] > 0:
+            weights[customer] = shares[k, customer] * radii[depots[k], customer]
+            if weights[customer] > 0:
                 members[size] = customer
                 size += 1
-                least += weights[k, customer] * angle_between(angles[customer], radials[k])
+                least += weights[customer] * angle_between(angles[customer], radials[k])
         for candidate in range(size):
             angle, total = angles[members[candidate]], 0.0
             for index in range(size):
-                total += weights[k, members[index]] * angle_between(angles[members[index]], angle)
+                total += weights[members[index]] * angle_between(angles[members[index]], angle)
             if total < least * (1 - LEAST_GAIN):
                 least, radials[k] = total, angle

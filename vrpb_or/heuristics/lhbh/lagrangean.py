@@ -9,6 +9,7 @@ import numpy as np
 from vrpb_or.arrays import Floats, Ints
 from vrpb_or.heuristics.lhbh.options import LhbhOptions
 from vrpb_or.heuristics.repair.fleet import make_feasible
+from vrpb_or.heuristics.repair.packing import capacities_of
 from vrpb_or.heuristics.routes.edits import cheapest_insertion, detour_at, move_to
 from vrpb_or.heuristics.routes.exchanges import swappoint
 from vrpb_or.heuristics.routes.problem import LEAST_GAIN, Problem
@@ -28,13 +29,15 @@ def lagrangean_improvement(problem: Problem, tours: Tours, options: LhbhOptions,
     cost, stale, step_size = total_cost(tours.legs, tours.sizes), True, 1.0
     estimates, multipliers = np.zeros((count, nodes)), np.zeros(nodes)
     customers, homes, slack = np.arange(1, nodes), np.empty(nodes, np.int64), np.empty(nodes)
-    uncoupled = problem._replace(coupling=None)  # the knapsacks see only the loads
+    capacities = capacities_of(problem, tours)
     for _ in range(options.lagrangean_steps if count > 1 else 0):
         if budget.stop_reason:
             break
         if stale:
             upper, stale = _estimate_costs(problem, tours, estimates, multipliers), False
-        lower = _solve_relaxation(uncoupled, estimates, multipliers, homes, slack)
+        lower = _solve_relaxation(
+            problem.loads, problem.side, capacities, estimates, multipliers, homes, slack
+        )
         if upper - lower <= CLOSE_ENOUGH * cost:
             break
         trial = tours.copy()
@@ -78,7 +81,13 @@ def _estimate_costs(problem: Problem, tours: Tours, estimates: Floats, multiplie
 
 @kernel
 def _solve_relaxation(
-    problem: Problem, estimates: Floats, multipliers: Floats, homes: Ints, slack: Floats
+    loads: Ints,
+    sides: Ints,
+    capacities: Ints,
+    estimates: Floats,
+    multipliers: Floats,
+    homes: Ints,
+    slack: Floats,
 ) -> float:
     """The relaxation's value. Writes the subgradient, and each customer's cheapest taker."""
     nodes, value = len(homes), 0.0
@@ -92,15 +101,15 @@ def _solve_relaxation(
         route, side, size = cell // 2, cell % 2, 0
         for customer in range(1, nodes):
             profits[customer] = multipliers[customer] - estimates[route, customer]
-            if problem.side[customer] == side and profits[customer] > 0:
-                yields[customer] = profits[customer] / problem.loads[customer]  # infinite for no load
+            if sides[customer] == side and profits[customer] > 0:
+                yields[customer] = profits[customer] / loads[customer]  # infinite for no load
                 place = size  # an insertion sort, which compiles far faster than argsort
                 while place > 0 and yields[items[place - 1]] < yields[customer]:
                     items[place] = items[place - 1]
                     place -= 1
                 items[place] = customer
                 size += 1
-        for index in range(knapsack(items[:size], profits, problem.loads, problem.capacity, taken)):
+        for index in range(knapsack(items[:size], profits, loads, capacities[route], taken)):
             customer = taken[index]
             value -= profits[customer]
             slack[customer] -= 1

@@ -4,9 +4,17 @@ import numpy as np
 
 from vrpb_or.checker import check
 from vrpb_or.heuristics.repair.mending import Mender
-from vrpb_or.heuristics.repair.packing import pack, relieve_overloads
-from vrpb_or.heuristics.routes.edits import cheapest_insertion, detour_at, insert_cheaply, move_to, remove
-from vrpb_or.heuristics.routes.problem import Problem, is_allowed, make_problem
+from vrpb_or.heuristics.repair.packing import overloads, pack, relieve_overloads
+from vrpb_or.heuristics.routes.edits import (
+    cheapest_insertion,
+    detour_at,
+    fits,
+    insert_cheaply,
+    move_to,
+    remove,
+)
+from vrpb_or.heuristics.routes.exchanges import may_have
+from vrpb_or.heuristics.routes.problem import Problem, make_problem
 from vrpb_or.heuristics.routes.profiles import EXCESSES
 from vrpb_or.heuristics.routes.regret import assign_by_regret
 from vrpb_or.heuristics.routes.tours import UNROUTED, Tours, make_tours
@@ -39,9 +47,10 @@ def repair(
     if not broken:
         return routes, broken
     mender = mender or Mender(instance)
-    if instance.is_coupled:
+    if instance.is_coupled or instance.has_types:
         mended = mender.mend(routes, budget, thorough=True)
-        if mended is None and not instance.is_timed and instance.rules.max_length is None:
+        has_limits = instance.is_timed or instance.rules.max_length is not None
+        if mended is None and not (has_limits or instance.has_types or instance.has_both_quantities):
             # Only the loads are in the way, and routes in strict order do for mixed order too.
             in_order = [sorted(route, key=instance.is_backhaul.item) for route in routes]
             mended = repair(instance.with_rules(order="strict"), in_order, budget)[0]
@@ -81,18 +90,18 @@ def repair_note(broken: list[str]) -> str | None:
 def make_feasible(
     problem: Problem, tours: Tours, budget: Budget, rounds: int, *, repack: bool = False
 ) -> bool:
-    """Mend complete tours in place. With `repack`, a side that will not fit is packed afresh.
+    """Mend complete tours in place. With `repack`, a side that will not fit one type is packed afresh.
 
     Under limits, which insertions keep, only forbidden routes are mended.
     """
     if tours.profile:
-        if tours.route_of[1:].min() == UNROUTED or tours.loads.max() > problem.capacity:
+        if tours.route_of[1:].min() == UNROUTED or overloads(problem, tours).any():
             return False
         return _fill_forbidden_routes(problem, tours) and not tours.profile.totals[:, :EXCESSES].any()
     if not relieve_overloads(problem, tours, budget, rounds):
         for side in (0, 1):
-            overloaded = tours.loads[:, side].max() > problem.capacity
-            if overloaded and not (repack and _repack(problem, tours, side, budget)):
+            overloaded = overloads(problem, tours)[:, side].any()
+            if overloaded and not (repack and not problem.fleet and _repack(problem, tours, side, budget)):
                 return False
     return _fill_forbidden_routes(problem, tours)
 
@@ -115,22 +124,18 @@ def _repack(problem: Problem, tours: Tours, side: int, budget: Budget) -> bool:
 
 @lean_kernel
 def _fill_forbidden_routes(problem: Problem, tours: Tours) -> bool:
-    """Give each empty or backhaul-only route that the rules forbid the customer that costs least.
-
-    That customer is alone on its side of the route, so it fits.
-    """
+    """Give each empty or backhaul-only route that the rules forbid the customer that costs least."""
     for route in range(len(tours.sizes)):
-        if is_allowed(problem, tours.sizes[route, 0], tours.sizes[route, 1]):
+        if may_have(problem, tours, route, 0, 0):
             continue
         least, chosen = np.inf, 0
         for donor in range(len(tours.sizes)):
-            linehauls, backhauls = tours.sizes[donor, 0], tours.sizes[donor, 1]
-            for position in range(1, 1 + linehauls + backhauls):
+            for position in range(1, 1 + tours.sizes[donor, 0] + tours.sizes[donor, 1]):
                 customer = tours.stops[donor, position]
                 side = problem.side[customer]
                 if side and not problem.allow_backhaul_only:
                     continue
-                if is_allowed(problem, linehauls - 1 + side, backhauls - side):
+                if may_have(problem, tours, donor, side, -1) and fits(problem, tours, route, customer):
                     change = cheapest_insertion(problem, tours, route, customer)[0]
                     change -= detour_at(problem, tours, donor, position)
                     if change < least:

@@ -1,15 +1,16 @@
 """Repairs by ruin and recreate, for what moving loads cannot mend: limits, and barred arcs."""
 
+import math
 from functools import cached_property
 
 from vrpb_or.heuristics.routes.costs import costs_of
-from vrpb_or.heuristics.routes.paths import improve_route
+from vrpb_or.heuristics.routes.drivers import cheapest_cost, cheapest_types, improve_each
 from vrpb_or.heuristics.routes.problem import Problem
 from vrpb_or.heuristics.ruin_recreate import RuinRecreate
 from vrpb_or.instance import Instance
 from vrpb_or.problem.feasibility import route_count_range
 from vrpb_or.runtime.budget import Budget
-from vrpb_or.solution import Routes, routes_cost
+from vrpb_or.solution import Routes
 
 QUICK_STEPS = 4  # for each customer
 THOROUGH_STEPS = 1000  # for each customer, where the search is the last resort
@@ -38,10 +39,15 @@ class Mender:
         self, problem: Problem, routes: Routes, budget: Budget, *, thorough: bool = False
     ) -> Routes:
         """Routes that avoid what `inf` or a huge number bars, if some are found, and else these."""
-        mended = self.mend(routes, budget, thorough=thorough) if self.costs.has_huge_arc(routes) else None
+        instance = self.instance
+        # An arc at one depot may be barred while that at another is not.
+        is_barred = problem.fleet is not None and cheapest_types(instance, problem, routes) is None
+        is_wanted = is_barred or self.costs.has_huge_arc(routes)
+        mended = self.mend(routes, budget, thorough=thorough) if is_wanted else None
         if not mended:
             return routes
-        mended = [improve_route(problem, route, budget) for route in mended if route]
-        is_barred = self.costs.longest_arc(routes) >= self.costs.barred
-        is_cheaper = routes_cost(self.instance, mended) < routes_cost(self.instance, routes)
-        return mended if is_barred or is_cheaper else routes
+        mended, cost = (
+            improve_each(instance, problem, mended, budget),
+            cheapest_cost(instance, problem, routes),
+        )
+        return mended if cost == math.inf or cheapest_cost(instance, problem, mended) < cost else routes

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vrpb_or.arrays import Floats
+from vrpb_or.arrays import Bools, Floats, Ints
 from vrpb_or.heuristics.routes.edits import cheapest_insertion, detour_at, insert_cheaply, remove
-from vrpb_or.heuristics.routes.problem import Problem
+from vrpb_or.heuristics.routes.problem import Problem, seen_from
 from vrpb_or.heuristics.routes.tours import Tours, total_cost
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.runtime.jit import lean_inline, lean_kernel
@@ -23,13 +23,26 @@ RESTART_GROWTH = 1.1  # of the steps allowed to each try
 LEAST_WEIGHT = 0.7  # a new try sorts the loads by random shares of them, from this to 1
 
 
+def capacities_of(problem: Problem, tours: Tours) -> Ints:
+    return (
+        problem.fleet.capacities[tours.types]
+        if problem.fleet
+        else np.full(len(tours.types), problem.capacity)
+    )
+
+
+def overloads(problem: Problem, tours: Tours) -> Bools:
+    """Over [route, side]."""
+    return tours.loads > (problem.fleet.capacities[tours.types, None] if problem.fleet else problem.capacity)
+
+
 def relieve_overloads(problem: Problem, tours: Tours, budget: Budget, rounds: int) -> bool:
     """Move and swap customers until every load fits. False if that takes more than `rounds`.
 
     Each side of each route has a penalty for excess load, which rises while it is overloaded. So
     near moves come first, and an excess can pass through full routes to one that has room.
     """
-    if tours.loads.max() <= problem.capacity:
+    if not overloads(problem, tours).any():
         return True
     penalty = FIRST_PENALTY * (total_cost(tours.legs, tours.sizes) or 1.0) / float(problem.loads.sum())
     nodes = len(tours.route_of)
@@ -55,7 +68,7 @@ def _relieve(
     cells, all_fit = 2 * len(tours.sizes), True
     for step in range(rounds * cells):
         home, side = step % cells // 2, step % 2
-        excess = tours.loads[home, side] - problem.capacity
+        excess = -_room(problem, tours, home, side)
         if excess > 0:
             all_fit = False
             penalties[home, side] *= PENALTY_GROWTH
@@ -80,7 +93,7 @@ def _best_exchange(
 ) -> tuple[int, int, int]:
     """Who leaves `home`, for which route, and who comes from there. The depot stands for nobody."""
     least, leaving, target, entering, heaviest = 0.0, 0, 0, 0, 0
-    excess, penalty = tours.loads[home, side] - problem.capacity, penalties[home, side]
+    excess, penalty = -_room(problem, tours, home, side), penalties[home, side]
     start = 1 + side * tours.sizes[home, 0]
     end = start + tours.sizes[home, side]
     for position in range(start, end):
@@ -89,7 +102,7 @@ def _best_exchange(
     for route in range(len(tours.sizes)):
         if route == home:
             continue
-        room, cheapest = problem.capacity - tours.loads[route, side], np.inf
+        room, cheapest = _room(problem, tours, route, side), np.inf
         for position in range(start, end):
             detour = _detour(problem, tours, detours, route, tours.stops[home, position])
             work[_MOVING, position] = detour - work[_SAVED, position]
@@ -112,6 +125,12 @@ def _best_exchange(
                 if (moved > 0) & (change < least):
                     least, leaving, target, entering = change, tours.stops[home, position], route, partner
     return leaving, target, entering
+
+
+@lean_inline
+def _room(problem: Problem, tours: Tours, route: int, side: int) -> int:
+    room: int = seen_from(problem, problem.fleet, tours.types[route]).capacity - tours.loads[route, side]
+    return room
 
 
 @lean_inline

@@ -29,13 +29,17 @@ def clarke_wright(
 
     A link from a delivery to a pickup loses `penalty` times the largest saving, so it is made late.
     """
-    values = [penalty] if isinstance(penalty, Real | str) or not np.iterable(penalty) else list(penalty)
-    if not values:
-        raise InputError("penalty must be a number or a list of numbers, not an empty list")
-    penalties = [require_number("penalty", value) for value in values]
+    penalties = checked_penalties(penalty)
     joiner = RouteJoiner(instance)
     answers = (Attempt(savings_routes(joiner, alpha, budget), {"penalty": alpha}) for alpha in penalties)
     return finish(instance, answers, budget)
+
+
+def checked_penalties(penalty: float | Sequence[float]) -> list[float]:
+    values = [penalty] if isinstance(penalty, Real | str) or not np.iterable(penalty) else list(penalty)
+    if not values:
+        raise InputError("penalty must be a number or a list of numbers, not an empty list")
+    return [require_number("penalty", value) for value in values]
 
 
 def savings_routes(joiner: "RouteJoiner", penalty: float, budget: Budget) -> Routes:
@@ -80,18 +84,18 @@ def _largest(values: Floats, count: int) -> Ints:
 class RouteJoiner:
     """Each route, with its delivery and pickup loads, under its first and its last customer."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, customers: Sequence[int] | None = None) -> None:
         self.costs, self.problem = costs_of(instance), make_problem(instance)
+        self.customers = range(1, instance.num_customers + 1) if customers is None else customers
         self.symmetric = instance.is_symmetric and not instance.rules.open_routes
         self.side = self.problem.side.tolist()
         self.keeps_limits = lru_cache(REMEMBERED_ROUTES)(limits_test(self.problem))
 
     def start(self) -> None:
         """Give each customer a route of its own."""
+        loads = self.problem.loads.tolist()
         self.ending_at: dict[int, tuple[list[int], int, int]] = {
-            customer: ([customer], 0, load) if self.side[customer] else ([customer], load, 0)
-            for customer, load in enumerate(self.problem.loads.tolist())
-            if customer
+            c: ([c], 0, loads[c]) if self.side[c] else ([c], loads[c], 0) for c in self.customers
         }
 
     def join(self, tail: int, head: int) -> None:

@@ -7,11 +7,10 @@ from dataclasses import replace
 from vrpb_or.heuristics import Attempt
 from vrpb_or.heuristics.repair.fleet import repair, repair_note
 from vrpb_or.heuristics.repair.mending import Mender
-from vrpb_or.heuristics.routes.paths import improve_route
+from vrpb_or.heuristics.routes.drivers import cheapest_cost, improve_each
 from vrpb_or.heuristics.routes.problem import make_problem
 from vrpb_or.instance import Instance
 from vrpb_or.runtime.budget import Budget
-from vrpb_or.solution import routes_cost
 
 
 def finish(instance: Instance, candidates: Iterable[Attempt], budget: Budget) -> Attempt:
@@ -25,10 +24,10 @@ def finish(instance: Instance, candidates: Iterable[Attempt], budget: Budget) ->
         mended, broken = repair(instance, candidate.routes, budget, mender)
         if mended is None:
             break  # no repair was found at all, and other routes would not change that
-        routes = [improve_route(problem, route, budget) for route in mended]
+        routes = improve_each(instance, problem, mended, budget)
         routes = mender.without_huge_arcs(problem, routes, budget)
-        if (cost := routes_cost(instance, routes)) < least:
-            facts = {"cost_before_opt": routes_cost(instance, mended), "repaired": broken}
+        if (cost := cheapest_cost(instance, problem, routes)) < least:
+            facts = {"cost_before_opt": cheapest_cost(instance, problem, mended), "repaired": broken}
             note = "; ".join(filter(None, [candidate.note, repair_note(broken)])) or None
             least, best = cost, Attempt(routes, {**candidate.details, **facts}, note)
         if budget.stop_reason:
