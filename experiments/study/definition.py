@@ -30,7 +30,7 @@ MAX_RUNS = 10_000_000
 _LIMITS = ("time_limit", "kill_after")
 _READING = dict(list(inspect.signature(read).parameters.items())[1:])
 _RULES = list(inspect.signature(Instance.with_rules).parameters)[1:]
-_PATHS = ("matrix", "durations")
+_PATHS = ("matrix", "durations", "vehicle_types")
 _BOUND_DEFAULTS = {"level": "exact", "time_limit": 60.0, "memory_limit": 2.0}
 
 SeededMethods: TypeAlias = dict[str, tuple[Contestant, Sequence[int]]]  # by name, each with its seeds

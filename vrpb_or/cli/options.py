@@ -58,9 +58,10 @@ InstancePath = Annotated[
 _Name = str | None
 # Each keyword of `read`, which checks the values: its type, the word for its value, and its help.
 _READ_OPTIONS: dict[str, tuple[Any, str | None, str]] = {
-    "fleet": (_Name, "exact|at-most|free", "Default: exact if K is known, else free."),
+    "fleet": (_Name, "exact|at-most|free", "Default: by the file; exact if it gives K."),
     "vehicles": (int | None, "K", "Replace the file's fleet size."),
     "capacity": (_Name, "Q", "Replace the file's capacity."),
+    "vehicle_types": (Path | None, "FILE", "A table of vehicles, in place of the file's fleet."),
     "rounding": (_Name, "none|nearest|floor|up|one-decimal", "Of distances. Default: by the file."),
     "published_rules": (bool, None, "The fleet and rounding of a known instance's published cost."),
     "allow_backhaul_only": (bool | None, None, "Routes with no delivery."),
@@ -77,6 +78,7 @@ _READ_OPTIONS: dict[str, tuple[Any, str | None, str]] = {
     "sheet": (_Name, "NAME", "The workbook's sheet with the nodes."),
     "matrix_sheet": (_Name, "NAME", "The sheet with the distances."),
     "durations_sheet": (_Name, "NAME", "The sheet with the travel times."),
+    "vehicle_sheet": (_Name, "NAME", "The sheet with the vehicles."),
     "index": (int | None, "K", "One instance of a batch file, from 0."),
     "first_customers": (int | None, "N", "Keep only the first N customers."),
     "signed_demands": (bool, None, "A negative demand is a pickup."),
@@ -144,7 +146,7 @@ def checks_outputs(command: Callable[..., None]) -> Callable[..., None]:
         from vrpb_or.io.text.endings import require_solution_output
         from vrpb_or.io.text.files import require_writable
 
-        inputs = ["instance", "instances", "matrix", "durations"]
+        inputs = ["instance", "instances", "matrix", "durations", "vehicle_types"]
         outputs = ["output", "certificate", "checkpoint", "log"]
         for place, written in enumerate(outputs):
             spared = [*inputs, "solution", *outputs[:place]] if place else inputs
@@ -153,7 +155,7 @@ def checks_outputs(command: Callable[..., None]) -> Callable[..., None]:
                 for name in spared:
                     files = given if isinstance(given := options.get(name), list | tuple) else [given]
                     if any(file and is_same_file(path, Path(file)) for file in files):
-                        what = "instance" if name == "instances" else name
+                        what = "instance" if name == "instances" else name.replace("_", " ")
                         raise InputError(f"{path}: --{written} would overwrite the {what}; name another file")
         command(**options)
 

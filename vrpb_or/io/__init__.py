@@ -19,6 +19,7 @@ from vrpb_or.io.published.known import published, published_rules
 from vrpb_or.io.readers import parse_instance, parse_routes
 from vrpb_or.io.solutions.sol import format_solution
 from vrpb_or.io.solutions.stated_cost import cost_doubt
+from vrpb_or.io.tables.vehicles import attach_vehicles
 from vrpb_or.io.text.endings import VRPLIB_ENDINGS, ending_of, require_output, require_solution_output
 from vrpb_or.io.text.files import PathLike, naming, read_bytes, write_bytes, write_text
 from vrpb_or.io.vrplib.other_programs import has_empty_backhaul, lkh_warnings, pyvrp_warnings
@@ -53,6 +54,8 @@ def read(
     matrix_sheet: str | None = None,
     durations: PathLike | None = None,
     durations_sheet: str | None = None,
+    vehicle_types: PathLike | None = None,
+    vehicle_sheet: str | None = None,
     speed: float | None = None,
     time_unit: TimeUnit | None = None,
     signed_demands: bool = False,
@@ -65,6 +68,7 @@ def read(
     `decimal` names the decimal mark of a table in which a number such as 1,550 could mean two things.
     `index` chooses one instance of a batch, from 0. `matrix` and `durations` are files with the distances
     and the travel times, and the `sheet` keywords choose in a workbook. docs/spreadsheets.md has the details.
+    `vehicle_types` is a file, and `vehicle_sheet` a sheet, with a table that replaces the fleet.
     `time_unit` is the unit of times that are plain numbers, and makes `speed` a distance per hour.
     `first_customers` keeps only so many, as in Solomon's sets of 25 and 50.
     The instance is named after the file, since the NAME inside benchmark files is often wrong.
@@ -180,6 +184,7 @@ def _instances(path: PathLike, choices: Choices, *, every: bool) -> Iterator[tup
                 draft = batch.draft(index, exact_quantities=choices.exact_quantities)
             else:
                 draft = parse_instance(data, choices)
+            attach_vehicles(draft, path, choices)
             attach_matrices(draft, path, choices)
             instance = _built(draft, f"{name}-{index}" if count > 1 else name, choices)
             if (known := published(instance)) and not known.comparable:

@@ -27,6 +27,8 @@ class Choices:
     matrix_sheet: str | None = None
     durations: PathLike | None = None
     durations_sheet: str | None = None
+    vehicle_types: PathLike | None = None
+    vehicle_sheet: str | None = None
     speed: float | None = None
     time_unit: TimeUnit | None = None
     published_rules: bool = False
@@ -44,10 +46,10 @@ class Choices:
             require_whole("first_customers", self.first_customers, 1)
         for name in ("published_rules", "signed_demands", "exact_quantities", "ignore_times"):
             require_flag(name, getattr(self, name))
-        for name in ("matrix", "durations"):
+        for name in ("matrix", "durations", "vehicle_types"):
             if not isinstance(getattr(self, name), str | os.PathLike | None):
-                raise InputError(f"{name} must be the path of a file; for an array, use vr.Instance")
-        for name in ("sheet", "matrix_sheet", "durations_sheet"):
+                raise InputError(f"{name} must be the path of a file; for data in memory, use vr.Instance")
+        for name in ("sheet", "matrix_sheet", "durations_sheet", "vehicle_sheet"):
             if not isinstance(getattr(self, name), str | None):
                 raise InputError(f"{name} must be the name of a sheet, not {getattr(self, name)!r}")
         if self.time_unit is not None:

@@ -73,7 +73,7 @@ def _parse_workbook(data: bytes, choices: Choices) -> Draft:
     from vrpb_or.io.cells.workbook import workbook_grids  # openpyxl takes a while to load
 
     sheets = workbook_grids(data)
-    nodes = node_sheet(sheets, choices.sheet)
+    nodes = node_sheet(sheets, choices.sheet, None if choices.vehicle_types else choices.vehicle_sheet)
     draft = parse_table(sheet_table(nodes), choices, usual_points=False)
     draft.sheets = [sheet for sheet in sheets if sheet is not nodes]
     return draft

@@ -33,10 +33,15 @@ def find_unknown_header(text: str) -> tuple[int, str] | None:
     return None
 
 
+def split_lines(text: str) -> list[tuple[int, str, list[str]]]:
+    """Each line that may be a header, split by each separator: the lines above, the separator, the cells."""
+    lines = _first_lines(text)
+    return [(above, mark, next(_reader([line], mark))) for above, line in lines for mark in _SEPARATORS]
+
+
 def find_header(text: str) -> tuple[int, str] | None:
     """The number of lines above the header, and the separator that makes it one."""
-    lines = _first_lines(text)
-    splits = [(above, mark, next(_reader([line], mark))) for above, line in lines for mark in _SEPARATORS]
+    lines, splits = _first_lines(text), split_lines(text)
     # Spaces separate the words of a title too, so there every word must be the name of a column.
     splits += [(above, " ", line.split()) for above, line in lines if all(map(meaning, line.split()))]
     found = header_among(cells for _, _, cells in splits)

@@ -1,6 +1,7 @@
 """The names that people give the columns of a table, and finding the row that holds them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
@@ -20,7 +21,11 @@ DEGREES: Axes = ("latitude", "longitude")
 PLACES = (*PLANE, *DEGREES)
 AMOUNTS = ("quantity", "delivery", "pickup", "capacity")
 TIMES = ("earliest", "latest", "window", "service")
+ONE_LOAD = "a second kind of load is not supported, so keep one"
+NO_DEPOT_CAPACITY = "a depot's capacity is not supported"
 
+_LOAD, _MEASURE = "demand|quantity|qty|load|capacity|cap", "weight|volume|vol|pallets?|kg|m3"
+_FURTHER_LOAD = re.compile(rf"({_LOAD})(\d|{_MEASURE})|({_MEASURE})({_LOAD})|(delivery|pickup)\d")
 _AMOUNT = "(demands?|quantity|qty|amount|load|weight|volume|size)?"
 _WINDOW = "(tw|(time)?windows?|time|service|delivery)?"
 _MOMENT = "(time|date|start|starttime|arrival|arrivaltime|at|by|hour)?"
@@ -61,6 +66,7 @@ _PATTERNS = {
 }
 _MEANING = re.compile("|".join(f"(?P<{name}>{pattern})" for name, pattern in _PATTERNS.items()))
 _UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")
+_WHOLE = re.compile(r"0*(\d{1,18})(\.0*)?", re.ASCII)
 _OF_DEGREES = re.compile(r"deg|\u00b0|\u00ba|wgs|gps", re.IGNORECASE)
 _ANY_TABLE = {None, "name", "remark", "other_times", *TIMES}  # no sign of a table of nodes
 
@@ -71,9 +77,19 @@ class Table(NamedTuple):
     body: list[Cells]
 
 
+def bare_name(title: str) -> str:
+    return re.sub(r"[\W_]", "", _UNIT.sub("", title[:100].lower()))
+
+
+def names_further_load(title: str, *, bare: bool = False) -> bool:
+    """As ``demand2`` does. A `bare` ``volume`` counts too where it can only be a limit."""
+    name = bare_name(title)
+    return bool(_FURTHER_LOAD.fullmatch(name) or (bare and re.fullmatch(f"(max)?({_MEASURE})", name)))
+
+
 def meaning(title: str) -> str | None:
     """What a column holds, whatever its letter case, spacing or unit in brackets."""
-    match = _MEANING.fullmatch(re.sub(r"[\W_]", "", _UNIT.sub("", title[:100].lower())))
+    match = _MEANING.fullmatch(bare_name(title))
     name = match.lastgroup if match else None
     if name in ("x", "y") and (axis := meaning(unit(title))) in ("latitude", "longitude"):
         return axis
@@ -82,6 +98,12 @@ def meaning(title: str) -> str | None:
         # In time_window_min, the last word is no unit.
         return name if timed == "window" and title.lower().endswith("min") else timed
     return name
+
+
+def label_key(label: str) -> str:
+    """What two spellings of an id or a name share."""
+    match = _WHOLE.fullmatch(label)
+    return match[1] if match else " ".join(unicodedata.normalize("NFC", label).lower().split())
 
 
 def time_unit(title: str) -> str | None:

@@ -9,19 +9,23 @@ from vrpb_or.io.text.words import Word
 
 def named_sheet(sheets: list[Grid], name: str) -> Grid:
     for sheet in sheets:
-        if str(sheet.sheet).strip().lower() == name.strip().lower():
+        if _is_named(sheet, name):
             return sheet
     others = f"; there is {sheet_names(sheets)}" if sheets else ""
     raise InputError(f"there is no sheet {name!r} to read it from{others}")
+
+
+def _is_named(sheet: Grid, name: str | None) -> bool:
+    return name is not None and str(sheet.sheet).strip().lower() == name.strip().lower()
 
 
 def sheet_names(sheets: list[Grid]) -> str:
     return ", ".join(str(sheet.sheet) for sheet in sheets)
 
 
-def node_sheet(sheets: list[Grid], name: str | None) -> Grid:
+def node_sheet(sheets: list[Grid], name: str | None, of_vehicles: str | None = None) -> Grid:
     """The sheet of that name, or else the one visible sheet with a table of nodes."""
-    visible = [sheet for sheet in sheets if not sheet.is_hidden]
+    visible = [sheet for sheet in sheets if not (sheet.is_hidden or _is_named(sheet, of_vehicles))]
     candidates = visible if name is None else [named_sheet(sheets, name)]
     tables = [sheet for sheet in candidates if _header(sheet) is not None]
     tables = [sheet for sheet in tables if names_loads(sheet)] or tables
@@ -35,8 +39,9 @@ def node_sheet(sheets: list[Grid], name: str | None) -> Grid:
     return tables[0]
 
 
-def sheet_table(sheet: Grid) -> Table:
-    if (place := _header(sheet)) is None:
+def sheet_table(sheet: Grid, place: int | None = None) -> Table:
+    """The header is at this place among the lines, or else it is that of a table of nodes."""
+    if place is None and (place := _header(sheet)) is None:
         place = _likely_header(sheet)
     assert place is not None
     require_customers(len(sheet.lines) - place - 3)  # besides the header, a row of units and the depot

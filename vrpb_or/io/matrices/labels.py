@@ -1,17 +1,15 @@
 """Finding a matrix among titles and labels, and which node each of its rows and columns stands for."""
 
 import re
-import unicodedata
 from collections import Counter
 from typing import NamedTuple
 
 from vrpb_or.errors import InputError
 from vrpb_or.io.cells.grid import Grid, Line
-from vrpb_or.io.cells.headers import HEADER_SEARCH_ROWS
+from vrpb_or.io.cells.headers import HEADER_SEARCH_ROWS, label_key
 from vrpb_or.io.drafts.nodes import NodeDraft
 
 _VALUE = re.compile(r"[-+]?[\d.,][\d.,:' ]*(e[-+]?\d+)?|\+?(inf|infinity|\u221e)|-|nan|", re.IGNORECASE)
-_WHOLE = re.compile(r"0*(\d{1,18})(\.0*)?", re.ASCII)
 
 
 class Layout(NamedTuple):
@@ -56,14 +54,14 @@ def _picked_by_name(grid: Grid, nodes: list[NodeDraft]) -> Layout | None:
 
 def _each_once(names: list[str], labels: list[str]) -> list[int] | None:
     """The place of each name among the labels."""
-    keys = list(map(_key, labels))
+    keys = list(map(label_key, labels))
     counts, place_of = Counter(keys), {key: place for place, key in enumerate(keys)}
     return [place_of[name] for name in names] if all(counts[name] == 1 for name in names) else None
 
 
 def _namings(nodes: list[NodeDraft]) -> list[list[str]]:
     """The ids of the nodes, and their names."""
-    return [list(map(_key, labels)) for labels in zip(*(node.labels for node in nodes), strict=True)]
+    return [list(map(label_key, labels)) for labels in zip(*(node.labels for node in nodes), strict=True)]
 
 
 def _square_layout(grid: Grid, nodes: list[NodeDraft], warnings: list[str]) -> Layout:
@@ -73,7 +71,7 @@ def _square_layout(grid: Grid, nodes: list[NodeDraft], warnings: list[str]) -> L
     header = lines.pop(0) if len(lines) == size + 1 or _is_header(lines) else None
     has_corner = header is not None and not header.cells[0]
     has_labels = width > size or has_corner or not any(is_value(line.cells[0]) for line in lines)
-    labels = [_key(line.cells[0]) for line in lines] if has_labels else None
+    labels = [label_key(line.cells[0]) for line in lines] if has_labels else None
     lines = [Line(line.number, line.cells[has_labels:]) for line in lines]
     if not has_labels and len(lines) == size - 1:
         lines = _with_blank_line(lines)
@@ -82,7 +80,9 @@ def _square_layout(grid: Grid, nodes: list[NodeDraft], warnings: list[str]) -> L
             f"the matrix has {len(lines)} rows and {width - has_labels} columns, "
             f"but the instance has {size} nodes, the depot among them"
         )
-    titles = None if header is None else [_key(title) for title in header.cells[: _width(header)][-size:]]
+    titles = (
+        None if header is None else [label_key(title) for title in header.cells[: _width(header)][-size:]]
+    )
     if titles is not None and len(titles) < size:
         raise grid.word(header or lines[0]).error(f"the header has {len(titles)} labels for {size} nodes")
     rows, columns = (None if keys is None else _places(keys, nodes) for keys in (labels, titles))
@@ -149,11 +149,6 @@ def _with_blank_line(lines: list[Line]) -> list[Line]:
     return lines
 
 
-def _key(label: str) -> str:
-    match = _WHOLE.fullmatch(label)
-    return match[1] if match else " ".join(unicodedata.normalize("NFC", label).lower().split())
-
-
 def _places(keys: list[str], nodes: list[NodeDraft]) -> list[int] | None:
     """For each node, where its label is: its id, its name, or its place in the file from 0 or from 1."""
     counted = [[str(first + place) for place in range(len(nodes))] for first in (0, 1)]
@@ -163,7 +158,7 @@ def _places(keys: list[str], nodes: list[NodeDraft]) -> list[int] | None:
 
 def _require_names(keys: list[str], nodes: list[NodeDraft], warnings: list[str]) -> None:
     """Labels that are not the nodes' may still stand in their order, unless something speaks against it."""
-    known = {_key(label) for node in nodes for label in node.labels}
+    known = {label_key(label) for node in nodes for label in node.labels}
     strange = [key for key in keys if key not in known]
     if len(set(keys)) < len(keys) or not strange:
         raise InputError(

@@ -17,11 +17,12 @@ from vrpb_or.io.drafts.nodes import NodeDraft
 from vrpb_or.io.matrices.labels import is_value
 from vrpb_or.io.matrices.reader import DISTANCE, TRAVEL_TIME, fits_as_matrix, parse_matrix
 from vrpb_or.io.matrices.units import duration_unit
-from vrpb_or.io.text.files import ZIP, PathLike, content_text, naming, read_bytes
+from vrpb_or.io.text.files import ZIP, PathLike, content_text, naming, other_file, read_bytes
 from vrpb_or.io.text.limits import MAX_STRUCTURED_BYTES, require_within
 
 _OF_TIMES = re.compile(r"time|duration|minute|hour|second|\bmins?\b", re.IGNORECASE)
 _OF_DISTANCES = re.compile(r"dist|matri|cost|road|km|mile", re.IGNORECASE)
+_OF_VEHICLES = re.compile(r"vehicle|fleet|truck", re.IGNORECASE)
 _OPTIONS = {DISTANCE: "--matrix-sheet", TRAVEL_TIME: "--durations-sheet"}
 
 
@@ -30,20 +31,15 @@ def attach_matrices(draft: Draft, path: PathLike, choices: Choices) -> None:
     faults = draft.faults
     stand_in = np.broadcast_to(0.0, (len(draft.nodes), len(draft.nodes)))
     if choices.durations or choices.durations_sheet:
-        file = _other(choices.durations, path)
+        file = other_file(choices.durations, path)
         draft.durations = faults.attempt(stand_in, _matrix, draft, TRAVEL_TIME, file, choices)
         if draft.durations is stand_in and file is None:
             draft.sheets = [sheet for sheet in draft.sheets if not _OF_TIMES.search(str(sheet.sheet))]
     is_chosen = choices.matrix or choices.matrix_sheet
     if is_chosen or faults.attempt(True, lambda: bool(_chosen(draft.sheets, draft.nodes, DISTANCE))):
-        file = _other(choices.matrix, path)
+        file = other_file(choices.matrix, path)
         draft.distances = faults.attempt(stand_in, _matrix, draft, DISTANCE, file, choices)
     draft.warnings += _unread(draft.sheets, draft.nodes)
-
-
-def _other(file: PathLike | None, own: PathLike) -> PathLike | None:
-    """None where the file is the instance's own."""
-    return None if file is None or os.path.realpath(file) == os.path.realpath(own) else file
 
 
 def _matrix(draft: Draft, name: str, file: PathLike | None, choices: Choices) -> Floats:
@@ -117,5 +113,7 @@ def _unread(sheets: list[Grid], nodes: list[NodeDraft]) -> list[str]:
     for sheet in sheets:
         if any(_numbers(line.cells) for line in sheet.lines) and not (sheet.is_hidden and names_loads(sheet)):
             hint = f"; {' or '.join(_OPTIONS.values())} reads it" if _is_matrix(sheet, nodes) else ""
+            if not hint and _OF_VEHICLES.search(str(sheet.sheet)):
+                hint = "; --vehicle-sheet reads a table of vehicles"
             warnings.append(f"the sheet {sheet.sheet!r} holds numbers, but is not read{hint}")
     return warnings

@@ -2,7 +2,20 @@
 
 from collections.abc import Iterator
 
-from vrpb_or.io.cells.headers import AMOUNTS, DEGREES, PLACES, PLANE, TIMES, Table, meaning, mixed_units
+from vrpb_or.io.cells.headers import (
+    AMOUNTS,
+    DEGREES,
+    NO_DEPOT_CAPACITY,
+    ONE_LOAD,
+    PLACES,
+    PLANE,
+    TIMES,
+    Table,
+    bare_name,
+    meaning,
+    mixed_units,
+    names_further_load,
+)
 from vrpb_or.io.choices import Choices
 from vrpb_or.io.drafts.times import ONE_WINDOW
 from vrpb_or.io.tables.nodes import mark_backhauls
@@ -10,6 +23,7 @@ from vrpb_or.io.text.faults import Faults
 from vrpb_or.io.text.words import Word
 
 _KINDS = {"type", "is_backhaul", "pickup"}
+_DEPOT_CAPACITIES = ("depotcapacity", "depotcap", "capacitydepot", "warehousecapacity", "facilitycapacity")
 _SHOWN_UNKNOWN = 8
 # What the letters of papers' models often stand for. A header is never read so.
 _LETTERS = {"a": "earliest", "e": "earliest", "b": "latest", "l": "latest", "s": "service"}
@@ -30,15 +44,19 @@ def column_places(table: Table, choices: Choices, faults: Faults, warnings: list
             cause = f"the column {title.shown} is about times, but is not 'earliest', 'latest' or 'service'"
             faults.add(title.error(f"{cause}; {second}rename or remove it, or give --ignore-times"))
         elif name in columns and name not in ("id", "name"):
-            faults.add(
-                title.error(f"the columns {header[columns[name]].shown} and {title.shown} mean the same")
-            )
+            cause = f"the columns {header[columns[name]].shown} and {title.shown} mean the same"
+            faults.add(title.error(f"{cause}; {ONE_LOAD}" if name in AMOUNTS else cause))
+        elif bare_name(title.text) in _DEPOT_CAPACITIES:
+            faults.add(title.error(f"{NO_DEPOT_CAPACITY}; remove the column {title.shown}"))
         elif name:
             columns.setdefault(name, index)
         elif title.text:
             unknown[index] = title
     shown = [title.shown for title in unknown.values()]
     others = f" (not known: {', '.join(shown[:_SHOWN_UNKNOWN])}{', ...' * (len(shown) > _SHOWN_UNKNOWN)})"
+    further = [title for title in unknown.values() if names_further_load(title.text)]
+    if len(further) > 1 or (further and columns.keys() & {"quantity", "delivery"}):
+        faults.add(further[-1].error(f"the column {further[-1].shown} seems to be another load; {ONE_LOAD}"))
     for name, wanted in list(_missing(columns)):
         faults.add(header[0].error(f"there is no column {wanted}{others * bool(shown)}"))
         columns[name] = -1

@@ -5,7 +5,7 @@ from fractions import Fraction
 from vrpb_or.instance import Kind
 from vrpb_or.io.cells.headers import PLANE, Axes, Record
 from vrpb_or.io.choices import Choices
-from vrpb_or.io.drafts.nodes import NodeDraft, Point, coded_kind, kind_from_minus_one, loaded, one_sided
+from vrpb_or.io.drafts.nodes import NodeDraft, Point, coded_kind, kind_from_minus_one, loaded
 from vrpb_or.io.text.faults import Faults
 from vrpb_or.io.text.words import Word
 
@@ -15,6 +15,7 @@ _KIND_OF_WORD: dict[str, Kind] = {
     **dict.fromkeys(("backhaul", "b", "bh", "pickup"), "backhaul"),
 }
 _ANY_CUSTOMER = ("customer", "client")
+_BOTH = ("both", "simultaneous")
 
 
 def table_nodes(
@@ -23,13 +24,20 @@ def table_nodes(
     kinds, unread = _stated_kinds(records, choices, faults)
     signs = None if "backhaul" in kinds else choices.signed_demands
     nodes, unloaded = [], set()
+    # Beside 'demand', a column 'pickup' of ones and zeros may well say yes and no.
+    may_be_flags = "quantity" in records[0] and {r["pickup"].text for r in records if "pickup" in r} <= {
+        "",
+        "0",
+        "1",
+    }
     for row, (record, kind) in enumerate(zip(records, kinds, strict=True)):
         source = record["quantity" if "quantity" in record else "delivery"]
         labels = tuple(record[key].text for key in ("id", "name") if key in record)
         where = _place(record, axes, faults) if axes[0] in record else None
-        if (load := faults.attempt(None, _load, record, kind, signs)) is None:
+        if (load := faults.attempt(None, _load, record, kind, signs, may_be_flags)) is None:
             unloaded.add(row)
-        nodes.append(NodeDraft(*(load or (kind or "linehaul", Fraction())), where, source, labels=labels))
+        found, quantity, pickup = load or (kind or "linehaul", Fraction(), Fraction())
+        nodes.append(NodeDraft(found, quantity, where, source, labels=labels, pickup=pickup))
     depot = None
     if "type" not in records[0]:
         depot = min(unloaded) if unloaded else faults.attempt(None, _unmarked_depot, nodes, warnings)
@@ -37,7 +45,7 @@ def table_nodes(
     if depot is None and unread and "depot" not in kinds:  # a stand-in, so that no fault follows from another
         depot = next((row for row in unread if not nodes[row].quantity), unread[0])
     if depot is not None:
-        nodes[depot] = nodes[depot]._replace(kind="depot", quantity=Fraction())
+        nodes[depot] = nodes[depot]._replace(kind="depot", quantity=Fraction(), pickup=Fraction())
     for row, (record, node) in enumerate(zip(records, nodes, strict=True)):
         amounts = (record[name].text for name in ("quantity", "delivery", "pickup") if name in record)
         may_be_depot = node.kind == "depot" or (unloaded and not row)
@@ -67,7 +75,8 @@ def _stated_kinds(
     from_minus_one = any(word.text.startswith("-1") for word in words)
     are_alike = not {_KIND_OF_WORD.get(_letters(word)) for word in words} & {"linehaul", "backhaul"}
     loads_tell = choices.signed_demands or "pickup" in records[0] or are_alike
-    typed = [row for row, word in enumerate(words) if not (loads_tell and _letters(word) in _ANY_CUSTOMER)]
+    open_words = (*_ANY_CUSTOMER * bool(loads_tell), *_BOTH * ("pickup" in records[0]))
+    typed = [row for row, word in enumerate(words) if _letters(word) not in open_words]
     for row in typed:
         kinds[row] = faults.attempt(None, _typed_kind, words[row], from_minus_one)
     return kinds, [row for row in typed if kinds[row] is None]
@@ -87,7 +96,10 @@ def _typed_kind(word: Word, from_minus_one: bool) -> Kind:
     return kind_from_minus_one(word) if from_minus_one else coded_kind(word)
 
 
-def _load(record: Record, stated: Kind | None, signed_demands: bool | None) -> tuple[Kind, Fraction]:
+def _load(
+    record: Record, stated: Kind | None, signed_demands: bool | None, may_be_flags: bool
+) -> tuple[Kind, Fraction, Fraction]:
+    """The kind, the quantity, and the pickup of a linehaul."""
     name = "quantity" if "quantity" in record else "delivery"
     source, demand, pickup = record[name], Fraction(), Fraction()
     if source.text:
@@ -95,15 +107,18 @@ def _load(record: Record, stated: Kind | None, signed_demands: bool | None) -> t
         stated = signed if signed == "backhaul" else stated
     if "pickup" in record and record["pickup"].text:
         pickup = abs(record["pickup"].signed_quantity("the pickup"))
-    if name == "quantity" and demand and pickup == 1:
-        hint = "split it into two customers, or, if the column holds yes or no, name it 'is_backhaul'"
-        raise source.error(f"this customer has both a delivery and a pickup; {hint}")
-    kind, quantity = one_sided(demand, pickup, source)
+    if may_be_flags and demand and pickup:
+        hint = "rename 'demand' to 'delivery'; if 'pickup' holds yes or no, name it 'is_backhaul'"
+        raise source.error(f"has this customer both a delivery and a pickup? If so, {hint}")
+    if stated == "backhaul" and demand and pickup:
+        raise source.error("this customer is marked as a backhaul, but has both a delivery and a pickup")
+    kind: Kind = "backhaul" if pickup and not demand else "linehaul"
+    quantity = demand or pickup
     if stated == "backhaul" and name == "delivery" and "pickup" not in record and not signed_demands:
         raise source.error("this customer is marked as a backhaul, but there is no column 'pickup'")
     if stated not in (None, "depot", kind) and quantity and "pickup" in record:
         raise source.error(f"this customer is marked as a {stated}, but its quantity is that of a {kind}")
-    return stated or kind, quantity
+    return stated or kind, quantity, pickup if demand else Fraction()
 
 
 def _place(record: Record, axes: Axes, faults: Faults) -> Point:

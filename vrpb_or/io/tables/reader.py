@@ -4,15 +4,23 @@ import re
 from typing import Any
 
 from vrpb_or.io.cells import headers
-from vrpb_or.io.cells.decimal_marks import StoredNumber, evident_mark, number_reader
-from vrpb_or.io.cells.headers import AMOUNTS, PLACES, PLANE, Axes, Cells, Record, Table, says_degrees
-from vrpb_or.io.choices import Choices, DecimalMark
+from vrpb_or.io.cells.headers import (
+    AMOUNTS,
+    NO_DEPOT_CAPACITY,
+    PLACES,
+    PLANE,
+    Axes,
+    Record,
+    Table,
+    says_degrees,
+)
+from vrpb_or.io.choices import Choices
 from vrpb_or.io.drafts.draft import Draft
 from vrpb_or.io.drafts.nodes import NodeDraft
 from vrpb_or.io.drafts.settings import FORMAT_VERSION, FURTHER_SETTINGS, stated_rules, unread_settings
-from vrpb_or.io.drafts.times import window_ends
 from vrpb_or.io.tables.columns import column_places, offer
 from vrpb_or.io.tables.nodes import names_a_kind, table_nodes
+from vrpb_or.io.tables.records import record_of, rewrite_numbers, without_strays
 from vrpb_or.io.tables.time_scale import time_scale
 from vrpb_or.io.tables.times import ENDS, missed_nights, timed_nodes
 from vrpb_or.io.text.faults import Faults, Spoilt, spoilt
@@ -38,7 +46,7 @@ def parse_table(table: Table, choices: Choices, *, usual_points: bool) -> Draft:
     table, faults = _with_units(table), Faults()
     if not table.body:
         raise table.header[0].error("there are no rows below the header")
-    table = _without_strays(table, faults)
+    table = without_strays(table, "a customer", faults)
     warnings = unread_settings(table.title)
     if "version" in (meanings := [headers.meaning(title.text) for title in table.header]):
         _require_version(table, meanings.index("version"))
@@ -46,11 +54,12 @@ def parse_table(table: Table, choices: Choices, *, usual_points: bool) -> Draft:
     titles = {name: table.header[index] for name, index in columns.items() if index >= 0}
     if "window" in titles:
         titles |= dict.fromkeys(ENDS, titles["window"])
-    records = [_record(row, table.header, columns, faults) for row in table.body]
+    records = [record_of(row, table.header, columns, faults) for row in table.body]
     axes = _choose_coordinates(records, choices)
-    _rewrite_numbers(records, choices.decimal, usual_points, faults)
+    rewrite_numbers(records, _NUMBERS, choices.decimal, usual_points, faults)
     nodes = table_nodes(records, choices, axes, faults, warnings)
     rows_are_sound = not faults.messages
+    _refuse_depot_fleets(records, nodes, choices, faults)
     rules = {"coordinate_system": None if axes == PLANE else "lat-lon"} | _rules(records, titles, faults)
     on_the_globe = (rules | dict(choices.rules))["coordinate_system"] in ("lat-lon", "lon-lat")
     scale = time_scale(records, titles, choices, on_the_globe, faults, warnings)
@@ -112,59 +121,21 @@ def _choose_coordinates(records: list[Record], choices: Choices) -> Axes:
     return axes
 
 
-def _without_strays(table: Table, faults: Faults) -> Table:
-    """Rows that look like customers, and may not be, are faults."""
-    body, last = table.body, table.body[-1][0]
-    marked = [row[0] for row in body if row[0].text.startswith("#")]
-    if 0 < len(marked) < len(body) - 1:
-        for cell in marked:
-            faults.add(cell.error("is this row a customer or a comment? Remove the '#', or the row"))
-        body = [[spoilt(row[0])] * len(table.header) if row[0].text.startswith("#") else row for row in body]
-    if last.text.lower().rstrip(":") in ("total", "totals", "sum", "grand total"):
-        faults.add(last.error("this is a row of totals, not a customer; remove it"))
-        body = body[:-1] or body
-    return table._replace(body=body)
-
-
-def _record(row: Cells, header: Cells, columns: dict[str, int], faults: Faults) -> Record:
-    if len(row) > len(header):
-        cause = f"this row has {len(row)} values and the header {len(header)}; is a separator in a value?"
-        faults.add(row[0].error(cause))
-        row = [spoilt(row[0])] * len(header)
-    elif [cell.text for cell in row] == [title.text for title in header]:
-        faults.add(row[0].error("this row repeats the header; remove it"))
-        row = [spoilt(row[0])] * len(header)
-    blank = Word("", row[0].line, row[0].unit)
-    record = {name: row[index] if index < len(row) else blank for name, index in columns.items()}
-    for name, cell in record.items():
-        if columns[name] < 0:
-            record[name] = spoilt(blank)
-        elif cell.text == headers.UNSAVED_FORMULA and name not in ("id", "name"):
-            cause = f"the formula below {header[columns[name]].shown} has no saved value"
-            faults.add(cell.error(f"{cause}; recalculate and save the workbook in a spreadsheet program"))
-            record[name] = spoilt(cell)
-    if "window" in record:
-        ends = faults.attempt((spoilt(blank), spoilt(blank)), window_ends, record.pop("window"))
-        record["earliest"], record["latest"] = ends
-    return record
-
-
-def _rewrite_numbers(
-    records: list[Record], decimal: DecimalMark | None, usual_points: bool, faults: Faults
+def _refuse_depot_fleets(
+    records: list[Record], nodes: list[NodeDraft], choices: Choices, faults: Faults
 ) -> None:
-    """Give every number a decimal point and no thousands separators, in place."""
-    places = [(record, name) for record in records for name in _NUMBERS if name in record]
-    cells = (record[name] for record, name in places)
-    mark = decimal or faults.attempt(None, evident_mark, cells, usual_points)
-    rewritten = number_reader(mark, decimal) if mark else None
-    for record, name in places:
-        cell = record[name]
-        if rewritten:
-            cell = faults.attempt(None, rewritten, cell) or spoilt(cell)
-        elif set(cell.text) & set(".,"):
-            cell = spoilt(cell)
-        # Amounts are exact, so binary noise in one could overload a full vehicle.
-        record[name] = cell.as_shown() if isinstance(cell, StoredNumber) and name in AMOUNTS else cell
+    """Numbers that belong to each depot, and not to the whole table, are faults."""
+    depots = [record for record, node in zip(records, nodes, strict=True) if node.kind == "depot"]
+    has_types = choices.vehicle_types is not None or choices.vehicle_sheet is not None
+    for name in ("capacity", "vehicles"):
+        given = _given(depots, name)
+        is_of_depots = has_types and name == "capacity" and 1 < len(given) == len(_given(records, name))
+        if is_of_depots or len({word.text for word in given}) > 1:
+            cause = f"{NO_DEPOT_CAPACITY}, and " * (name == "capacity")
+            cause += "vehicles that differ by depot need a table of their own (--vehicle-types)"
+            faults.add(given[-1].error(f"'{name}' is given for each depot, but {cause}; remove the column"))
+            for record in records:
+                record[name] = spoilt(record[name])
 
 
 def _rules(records: list[Record], titles: Record, faults: Faults) -> dict[str, Any]:

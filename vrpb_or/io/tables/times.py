@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from vrpb_or.io.cells.headers import Record, time_unit, unit
 from vrpb_or.io.cells.time_units import ratio, without_suffix
-from vrpb_or.io.drafts.nodes import NodeDraft, Window
+from vrpb_or.io.drafts.nodes import ANY_TIME, NodeDraft, Window
 from vrpb_or.io.drafts.times import ONE_WINDOW, TimeScale, clock_minutes, clock_time, lists_times, window
 from vrpb_or.io.text.faults import Faults, spoilt
 from vrpb_or.io.text.words import Word, number_text
@@ -72,8 +72,8 @@ def _window(earliest: Word, latest: Word, written: Record) -> Window:
 
 def missed_nights(nodes: list[NodeDraft], scale: TimeScale) -> list[str]:
     """A warning where the depot works past midnight, and a customer's window lies in the night before."""
-    shift = next((node.window for node in nodes if node.kind == "depot"), None)
-    if not scale.clock or not shift or shift[1] <= clock_time(_DAY, scale.unit):
+    shift = min((node.window or ANY_TIME for node in nodes if node.kind == "depot"), default=ANY_TIME)
+    if not scale.clock or shift[1] <= clock_time(_DAY, scale.unit):
         return []
     cause = "the window closes before the depot opens; for the next day add 24 hours, as in 26:00"
     return [f"{node.source.place}: {cause}" for node in nodes if node.window and node.window[1] < shift[0]][

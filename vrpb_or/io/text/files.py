@@ -143,3 +143,8 @@ def write_text(path: PathLike, text: str) -> None:
 def write_bytes(path: PathLike, data: bytes) -> None:
     with replacing(path) as scratch:
         scratch.write_bytes(data)
+
+
+def other_file(file: PathLike | None, own: PathLike) -> PathLike | None:
+    """None where the file is the instance's own."""
+    return None if file is None or os.path.realpath(file) == os.path.realpath(own) else file
