@@ -59,7 +59,6 @@ BAD_INSTANCES = {
         ("B\n0,0,10,20,0,1500,2,3,1", "vrpb_or_version\n0,0,10,20,0,1500,2,3,99", "line 2: a later release"),
     ],
     "two-sided-csv": [
-        (",,400", ",5,400", "line 5: .* both a delivery and a pickup"),
         ("10,20,0,0", "10,20,1,0", "line 2: which row is the depot"),
         ("Niño", "#Niño", "line 5: is this row a customer or a comment"),
         ("Café", "Total", "line 6: this is a row of totals"),

@@ -3,8 +3,10 @@
 import hashlib
 import shutil
 import threading
+from collections import Counter
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -104,7 +106,11 @@ COUNTS = {
     "cvrp": 262,
     "windows": 30,
     "mixed": 84,
+    "simultaneous": 391,
+    "cordeau": 66,
+    "fleets": 152,
 }
+FOLDERS = {"tv": ["tv", "tv-more"], "cordeau": ["depots/cordeau"]}
 
 
 @pytest.mark.parametrize(("name", "count"), [*COUNTS.items(), ("x", 180)])
@@ -121,10 +127,10 @@ def test_the_hashes_of_x_are_those_of_the_public_files():
 @needs_shared
 @pytest.mark.parametrize(("name", "count"), COUNTS.items())
 def test_the_command_fetches_a_whole_set_from_a_mirror(server, name, count):
-    for folder in [name, "tv-more"][: 1 + (name == "tv")]:
-        source = SHARED / "benchmarks" / folder
-        shutil.copytree(source, server.folder / name, copy_function=shutil.copyfile, dirs_exist_ok=True)
-        (server.folder / name).chmod(0o755)
+    (server.folder / name).mkdir()
+    for folder in FOLDERS.get(name, [name]):
+        for file in filter(Path.is_file, (SHARED / "benchmarks" / folder).rglob("*")):
+            shutil.copyfile(file, server.folder / name / file.name)
     run = vrpb("fetch", name, "--mirror", f"{server.address}/{name}/")
     assert (run.returncode, run.stdout, run.stderr) == (0, f"{server.cache / name}\n", "")
     assert len(list((server.cache / name).iterdir())) == count
@@ -145,6 +151,21 @@ def test_a_source_has_folders_and_the_cache_has_none(server, monkeypatch, name, 
     file.write_text("ours")
     monkeypatch.setattr(download, "set_files", lambda _: {file.name: hashlib.sha256(b"ours").hexdigest()})
     assert vr.fetch(name) == [server.cache / name / file.name]
+
+
+@needs_shared
+def test_each_source_gives_as_many_files_as_it_is_listed_with():
+    found, listed = Counter(), Counter()
+    for name in ("simultaneous", "cordeau", "fleets"):
+        addresses = (
+            f"{download.SOURCES[name]}/{download.source_path(name, f)}" for f in download.set_files(name)
+        )
+        found.update(address.split("/", 3)[3].rpartition("/")[0] for address in addresses)
+    for row in shared_rows("benchmarks/sources.csv"):
+        if row["folder"].startswith(("simultaneous", "depots/cordeau", "fleets")):
+            path = row["path"].split()[0].removesuffix("/CON3-0.vrpspd")
+            listed[f"{row['repository']}/{row['commit']}/{path}"] += int(row["files"])
+    assert found == listed
 
 
 def test_the_command_reports_a_failure(server):

@@ -121,7 +121,11 @@ def convert(
 
 def fetch(
     name: Annotated[
-        str, typer.Argument(metavar="SET", help="gj, gj-o, tv, x, x-all, solomon, cvrp, windows or mixed.")
+        str,
+        typer.Argument(
+            metavar="SET",
+            help="gj, gj-o, tv, x, x-all, solomon, cvrp, windows, mixed, simultaneous, cordeau or fleets.",
+        ),
     ],
     *,
     cache: Annotated[
