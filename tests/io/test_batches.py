@@ -62,9 +62,8 @@ def test_shares_without_their_scale_draw_one_warning(tmp_path):
     [
         ({"locs": None}, "holds the arrays demand_linehaul, demand_backhaul, "),
         ({"release_time": np.zeros((2, 4))}, "the array 'release_time' is not supported"),
-        ({"num_depots": [3]}, "several depots"),
+        ({"num_depots": [4]}, "with 4 nodes has no customer"),
         ({"backhaul_class": [3]}, "must be 1 (strict) or 2 (mixed)"),
-        ({"demand_backhaul": np.full((2, 3), 0.1)}, "node 1: this customer has both a delivery and a pickup"),
         ({"demand_backhaul": np.zeros((2, 9))}, "must have the shape (2, 4)"),
         ({"locs": np.full((2, 4, 2), np.nan)}, "node 0: the x coordinate must be a number"),
     ],

@@ -17,7 +17,7 @@ BAD_INSTANCES = {
         ("EOF", "RISK : 10", "line 25: the key RISK is not supported"),
         ("TYPE : VRPB", "TYPE : PDPTW", "line 3: TYPE 'PDPTW' is not supported"),
         ("EXACT_2D", "MAN_2D", "line 7: EDGE_WEIGHT_TYPE 'MAN_2D' is not supported"),
-        ("1\n-1", "1\n2\n-1", "line 22: .* 2 depots"),
+        ("1\n-1", "1\n2\n-1", "line 16: node 2 is a depot, so its quantity must be 0"),
         ("CAPACITY : 1500\n", "", "there is no CAPACITY.*--capacity"),
         ("1500", "0", "line 6: the capacity must be above 0"),
         ("VEHICLES : 2", "CAPACITY : 2", "line 6: CAPACITY is already on line 5"),
@@ -37,7 +37,6 @@ BAD_INSTANCES = {
         ("TYPE : VRPB", "VRPB_OR_VERSION : 99\nNEW : 1", "line 3: a later release"),
     ],
     "quantities": [
-        ("2 0\n", "2 5\n", "line 22: .* both a delivery and a pickup"),
         ("5 0\n", "5 -1\n", "line 25: a quantity must not be negative"),
         ("5 0\n", "", "line 20: .* 5 is missing"),
     ],
@@ -67,13 +66,13 @@ BAD_INSTANCES = {
     "two-sided-columns": [
         ("4\n1\n", "4\n2\n", "line 2: there are 2 depots"),
         ("4\n1\n", "5\n1\n", "line 1: the count of customers is 5, but 4 are listed"),
-        ("0 400 0", "3 400 0", "line 7: .* both a delivery and a pickup"),
         ("0 400 0", "0 400 9", "line 7: the fifth value must be 0"),
         ("0 1500", "0", "line 4: expected 'x y 0 capacity'"),
     ],
     "typed-columns": [
         ("5\n0", "6\n0", "line 7: expected 'type id x y'.*line 1 counts 6 nodes"),
         ("5\n0", "4\n0", "line 6: expected 'vehicles capacity'"),
+        ("1 2 13", "0 2 13", "line 3: this is a second depot"),
         ("4 400\n", "", "line 5: node '4' has no quantity"),
         ("4 400", "9 400", "line 11: there is no node '9'"),
         ("5 7", "3 7", "line 10: node '3' already has a quantity, on line 9"),

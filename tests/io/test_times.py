@@ -42,9 +42,8 @@ def test_pickups_and_deliveries_are_mixed_with_at_most_the_fleet(tmp_path):
     assert (rules.order, rules.fleet, rules.allow_backhaul_only) == ("mixed", "at-most", True)
     assert (instance.quantities, instance.backhauls.tolist()) == ((0, 4, 6), [2])
     assert instance.time_windows.tolist() == [[0, 90], [0, inf], [0, inf]] and rules.max_length is None
-    assert "both a delivery and a pickup" in refusal(
-        vr.read, saved(tmp_path, edited(TIMED["mixed"], "6 0", "6 1"))
-    )
+    both = vr.read(saved(tmp_path, edited(TIMED["mixed"], "6 0", "6 1")))
+    assert (both.deliveries, both.pickups) == ((0, 4, 1), (0, 0, 6))
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 import inspect
 import os
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, get_args
@@ -25,7 +25,7 @@ from vrpb_or.io.text.files import PathLike, naming, read_bytes, write_bytes, wri
 from vrpb_or.io.vrplib.other_programs import has_empty_backhaul, lkh_warnings, pyvrp_warnings
 from vrpb_or.io.writers import Format, instance_bytes, losses, unkept
 from vrpb_or.rules import Fleet, Order, Rounding
-from vrpb_or.solution import Routes, RoutesLike, as_routes
+from vrpb_or.solution import Routes, RoutesLike, TypedRoutes, as_routes, stated_types
 from vrpb_or.values.globe import CoordinateSystem
 from vrpb_or.values.quantities import Quantity
 
@@ -114,7 +114,7 @@ def write(
         notes += lkh_warnings(instance) if dialect == "nodes" else pyvrp_warnings(instance)
         if dialect is None and has_empty_backhaul(instance):
             dialect = "nodes"
-    if instance.depot_node != 1:
+    if instance.depot_node != 1 and len(instance.depots) == 1:
         notes.append(
             f"the depot moves from node {instance.depot_node} to the front; customers keep their numbers, "
             "but LKH tours for the original file do not fit this one"
@@ -142,9 +142,11 @@ def convert_file(source: PathLike, target: PathLike, reading: Mapping[str, Any],
 
 
 def read_solution(path: PathLike, instance: Instance | None = None, *, index: int | None = None) -> Routes:
-    """The routes, unchecked, of a ``.sol`` file, an LKH tour, a "detailed solution", a batch or JSON.
+    """The routes, unchecked, of a ``.sol`` or ``.res`` file, a tour, a "detailed solution", a batch or JSON.
 
-    A tour needs its `instance`. With one, an InputWarning reports a stated cost that is not the true cost.
+    Routes whose vehicle types or depots the file names keep them in `vehicle_types`, for `check`.
+    A tour, and a batch with several depots, needs its `instance`.
+    With an instance, an InputWarning reports a stated cost that is not the true cost.
     Of a batch, the solution is that of the instance's place in its own batch, unless `index` is given.
     """
     if index is not None:
@@ -156,13 +158,34 @@ def read_solution(path: PathLike, instance: Instance | None = None, *, index: in
     return routes
 
 
-def write_solution(routes: RoutesLike, path: PathLike, *, cost: float | None = None) -> None:
-    """Write a CVRPLIB ``.sol`` file, or our JSON if the name ends in ``.json``."""
+def write_solution(
+    routes: RoutesLike,
+    path: PathLike,
+    *,
+    cost: float | None = None,
+    vehicle_types: Iterable[int] | None = None,
+) -> None:
+    """Write a CVRPLIB ``.sol`` file, or our JSON if the name ends in ``.json``.
+
+    `vehicle_types` has the index of each route's type. Routes that were read with their types keep them.
+    """
     formatted = format_json_solution if Path(path).suffix.lower() == ".json" else format_solution
     require_solution_output(path)
     with naming(path):
         cost = None if cost is None else require_number("the cost", cost)
-        write_text(path, formatted(as_routes(routes), cost))
+        write_text(path, formatted(_typed(as_routes(routes), vehicle_types), cost))
+
+
+def _typed(routes: Routes, vehicle_types: Iterable[int] | None) -> Routes:
+    given = stated_types(routes) if vehicle_types is None else vehicle_types
+    if given is None:
+        return routes
+    if not isinstance(given, Iterable):
+        raise InputError(f"vehicle_types must be a list with the index of each route's type, not {given!r}")
+    types = [require_whole("a vehicle type's index", kind) for kind in given]
+    if len(types) != len(routes):
+        raise InputError(f"vehicle_types has {len(types)} entries, but there are {len(routes)} routes")
+    return TypedRoutes(routes, types)
 
 
 def _choices(keywords: Mapping[str, Any]) -> Choices:

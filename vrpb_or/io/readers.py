@@ -1,6 +1,7 @@
 """Choosing a reader by what a file holds. Its name says nothing."""
 
 import re
+from collections.abc import Callable
 from itertools import islice
 
 from vrpb_or.errors import InputError
@@ -10,12 +11,17 @@ from vrpb_or.io.cells.headers import HEADER_SEARCH_ROWS, meaning
 from vrpb_or.io.cells.sheets import node_sheet, sheet_table
 from vrpb_or.io.choices import Choices
 from vrpb_or.io.drafts.draft import Draft
+from vrpb_or.io.drafts.settings import unread_settings
 from vrpb_or.io.layouts.batches import is_batch, parse_batch_solution
 from vrpb_or.io.layouts.columns import column_lines, parse_columns, unknown_layout
+from vrpb_or.io.layouts.cordeau import parse_cordeau
+from vrpb_or.io.layouts.fleets import parse_fleet_mix, parse_two_lists
 from vrpb_or.io.layouts.foreign import refuse_foreign_columns
 from vrpb_or.io.layouts.json_reader import parse_json_instance, parse_json_solution
+from vrpb_or.io.layouts.rows import Rows, outline, title_lines
 from vrpb_or.io.layouts.solomon import is_solomon, parse_solomon
 from vrpb_or.io.layouts.vrprep import parse_vrprep
+from vrpb_or.io.solutions.fleets import is_res, parse_res, parse_typed_routes, require_known_types
 from vrpb_or.io.solutions.sol import parse_solution
 from vrpb_or.io.solutions.tours import as_customers, parse_detailed, parse_tour
 from vrpb_or.io.tables.reader import parse_table
@@ -34,9 +40,17 @@ _VRPLIB = _line_starting(r"DIMENSION[ \t:=]+\d|[A-Z_]{1,20}_SECTION\b")
 _TOUR = _line_starting(r"TOUR_SECTION\b")
 _DETAILED = _line_starting(r"vertex[^\S\n]+sequence\b")
 _SOL = _line_starting(r"route[ \t#]*\d+[ \t]*:")
+_TYPED = _line_starting(r"vehicle[ \t]+type[ \t]*:")
 _JSON = re.compile(r"\s*(//[^\n]*\n\s*[{\[]|\{|\[\s*([\[\]{\d\"]|null|NaN|Infinity))")
 _XML = re.compile(r"\s*<")
 _KEY = _line_starting(r"(NAME|TYPE|CAPACITY|EDGE_WEIGHT_TYPE)[ \t]*:")
+_LONGEST_OUTLINE = 50
+# By the outline of a file of bare numbers. They are loose, so that a faulty line is blamed by its reader.
+_COUNTED_LAYOUTS = {
+    re.compile("42[5-9].*"): parse_cordeau,
+    re.compile("64.*23.*"): parse_fleet_mix,
+    re.compile("14[^12]*1[^2]*5.*"): parse_two_lists,
+}
 
 
 def parse_instance(data: bytes, choices: Choices) -> Draft:
@@ -54,19 +68,30 @@ def parse_instance(data: bytes, choices: Choices) -> Draft:
         return parse_vrprep(text, choices.ignore_times) if _XML.match(text) else parse_json_instance(text)
     if is_solomon(text):
         return parse_solomon(text, choices.signed_demands)
+    widths = outline(text)
+    if parse := _counted_layout(widths):
+        draft = parse(Rows(text), choices)
+        draft.rules["allow_backhaul_only"] = True
+        draft.warnings += unread_settings(title_lines(text))
+        return draft
     lines = column_lines(text)
     # Names split by spaces, above columns of bare numbers, are a title and not a header.
     if (header := find_header(text)) and not (lines and header[1] == " "):
         above, separator = header
         return parse_table(delimited_table(text, above, separator), choices, usual_points=separator in ", ")
-    if any(pattern.search(text) for pattern in (_TOUR, _DETAILED, _SOL)):
+    if is_res(text) or any(pattern.search(text) for pattern in (_TOUR, _DETAILED, _SOL, _TYPED)):
         raise InputError("this is a solution, but an instance is needed here")
-    refuse_foreign_columns(text)
+    refuse_foreign_columns(widths)
     if lines:
         return parse_columns(lines)
     if header := find_unknown_header(text):
         return parse_table(delimited_table(text, *header), choices, usual_points=header[1] == ",")
     raise unknown_layout(_closest_layout(text))
+
+
+def _counted_layout(widths: str) -> Callable[[Rows, Choices], Draft] | None:
+    start = widths[:_LONGEST_OUTLINE]
+    return next((parse for pattern, parse in _COUNTED_LAYOUTS.items() if pattern.fullmatch(start)), None)
 
 
 def _parse_workbook(data: bytes, choices: Choices) -> Draft:
@@ -97,9 +122,13 @@ def parse_routes(data: bytes, instance: Instance | None, index: int | None) -> t
     """The routes, and the cost if the file states one. `index` chooses among the solutions of a batch."""
     require_within("a solution's size in bytes", len(data), MAX_STRUCTURED_BYTES)
     if is_batch(data):
-        return parse_batch_solution(data, instance.batch_index if instance and index is None else index)
+        chosen = instance.batch_index if instance and index is None else index
+        return parse_batch_solution(data, chosen, instance)
     routes, cost = _parse_text_routes(data, instance)
-    return as_customers(routes, instance) if instance else routes, cost
+    if instance is None:
+        return routes, cost
+    require_known_types(routes, instance)
+    return as_customers(routes, instance), cost
 
 
 def _parse_text_routes(data: bytes, instance: Instance | None) -> tuple[Routes, Word | None]:
@@ -112,8 +141,16 @@ def _parse_text_routes(data: bytes, instance: Instance | None) -> tuple[Routes, 
         return parse_tour(text, instance), None
     if _DETAILED.search(text):
         return parse_detailed(text)
+    if _TYPED.search(text) and not _SOL.search(text):
+        return parse_typed_routes(text)
+    if is_res(text):
+        return parse_res(text, instance)
     if not _SOL.search(text) and (
-        _VRPLIB.search(text) or _XML.match(text) or is_solomon(text) or find_header(text)
+        _counted_layout(outline(text))
+        or _VRPLIB.search(text)
+        or _XML.match(text)
+        or is_solomon(text)
+        or find_header(text)
     ):
         raise InputError("this looks like an instance, but a solution is needed here")
-    return parse_solution(text)
+    return parse_solution(text, instance)

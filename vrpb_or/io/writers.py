@@ -17,12 +17,13 @@ from vrpb_or.io.layouts.vrprep import format_vrprep
 from vrpb_or.io.readers import parse_instance
 from vrpb_or.io.tables.writer import table_rows
 from vrpb_or.io.vrplib.writer import format_instance
-from vrpb_or.support import ROUNDINGS, RULES_0_2, require_support
+from vrpb_or.support import ROUNDINGS, RULES_0_2, RULES_0_3, require_support
 
 Format: TypeAlias = Literal["vrplib", "json", "csv", "tsv", "xlsx", "xml"]
 
 # What each writer knows. It holds that, or leaves it out in a way that `losses` reports.
-_SUPPORT = dict.fromkeys(("vrplib", "json", "csv", "tsv", "xlsx", "xml"), RULES_0_2 | ROUNDINGS)
+_SUPPORT = {"vrplib": RULES_0_3, "json": RULES_0_3, "xml": RULES_0_2 | ROUNDINGS}
+_SUPPORT |= dict.fromkeys(("csv", "tsv", "xlsx"), RULES_0_2 | ROUNDINGS)
 
 
 def instance_bytes(instance: Instance, kind: str, *, as_quantities: bool) -> bytes:
@@ -52,7 +53,7 @@ def losses(instance: Instance, data: bytes) -> Iterator[str]:
         copy = parse_instance(data, Choices()).build(instance.name, Choices())
     except InputError as error:
         raise InputError(f"the file could not be read back: {error}") from None
-    rules = vars(instance.rules).keys() - {"time_windows"}  # which is only a flag there
+    rules = vars(instance.rules).keys() - {"time_windows", "vehicle_types"}  # a flag, and a long list
     for row in sorted(FEATURES, key=lambda row: row.name in rules):
         value, words = row.value(instance), row.words.removeprefix("a ")
         if row.kind in ("classic", "further") and not np.array_equal(value, row.value(copy)):

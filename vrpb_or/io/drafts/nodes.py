@@ -90,6 +90,14 @@ def one_sided(delivery: Fraction, pickup: Fraction, source: Word) -> tuple[Kind,
     return ("backhaul", pickup) if pickup else ("linehaul", delivery)
 
 
+def require_one_depot(nodes: list[NodeDraft]) -> None:
+    """For layouts that do not say which vehicles each depot has."""
+    depots = [node.source for node in nodes if node.kind == "depot"]
+    if len(depots) > 1:
+        cause = f"this is a second depot (the first is on {depots[0].place})"
+        raise depots[1].error(f"{cause}; several depots need a table, VRPLIB or our JSON")
+
+
 def joined_by_id(places: list[tuple[Word, Kind, Point]], amounts: list[tuple[Word, Word]]) -> list[NodeDraft]:
     """Nodes from a list of (id, kind, point) and a list of (id, quantity)."""
     quantities = _by_id(amounts, "a quantity")

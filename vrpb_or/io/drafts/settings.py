@@ -10,8 +10,9 @@ from vrpb_or.rules import Fleet, Order, Rounding
 from vrpb_or.values.globe import CoordinateSystem
 
 # Version 2 of each format has these settings, times and barred arcs, and version 3 two more roundings.
+# Version 4 has depots, vehicle types and customers with both quantities.
 # A file has the lowest version that holds it.
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 FURTHER_SETTINGS = ("order", "max_length", "open_routes", "route_cost", "coordinate_system", "speed")
 
 _CHOICES = {"fleet": Fleet, "rounding": Rounding, "order": Order, "coordinate_system": CoordinateSystem}
@@ -60,6 +61,8 @@ def setting_text(value: object) -> str:
 
 def needed_version(instance: Instance, settings: Mapping[str, Any]) -> int:
     """The lowest version of our formats that holds the instance and these further settings."""
+    if instance.has_types or instance.has_both_quantities:
+        return 4
     if instance.rules.rounding in ("one-decimal", "up"):
         return 3
     times = (instance.time_windows, instance.service_times, instance.durations)

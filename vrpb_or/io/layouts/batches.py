@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpb_or.errors import InputError
+from vrpb_or.instance import Instance
 from vrpb_or.io.drafts.draft import Draft
-from vrpb_or.io.drafts.nodes import NodeDraft, one_sided, point, without_idle_times
+from vrpb_or.io.drafts.nodes import NodeDraft, point, without_idle_times
 from vrpb_or.io.drafts.times import window
+from vrpb_or.io.solutions.fleets import walk_between_depots
 from vrpb_or.io.solutions.tours import without_depot
 from vrpb_or.io.text.files import ZIP
 from vrpb_or.io.text.limits import MAX_BATCH_BYTES, require_customers, require_within
@@ -77,22 +79,23 @@ class Batch:
 
     def draft(self, index: int, *, exact_quantities: bool) -> Draft:
         source = Word("", 0, f"instance {index}")
-        if self._setting("num_depots", index, 1) != 1:
-            raise source.error("'num_depots' says that there are several depots, but there must be one")
-        deliveries, pickups, capacity = self._amounts(index, source, exact_quantities)
+        depots = source._replace(text=str(self._setting("num_depots", index, 1))).at_least(1, "'num_depots'")
+        if depots >= self.size:
+            raise source.error(f"'num_depots' is {depots}, so 'locs' with {self.size} nodes has no customer")
+        deliveries, pickups, capacity = self._amounts(index, depots, source, exact_quantities)
         parts = (
             self.arrays["locs"][index],
-            self._of_nodes("time_windows", index, (0, np.inf)),
-            self._of_nodes("service_time", index, 0),
+            self._of_nodes("time_windows", index, depots, (0, np.inf)),
+            self._of_nodes("service_time", index, depots, 0),
         )
         nodes = []
         for node, values in enumerate(np.column_stack(parts).astype(np.float64).tolist()):
             x, y, earliest, latest, service = (
                 Word(str(v), 0, f"instance {index}, node {node}") for v in values
             )
-            kind, quantity = one_sided(deliveries[node], pickups[node], x)
             times = window(earliest, latest), service.measure("the service time")
-            nodes.append(NodeDraft(kind if node else "depot", quantity, point(x, y), x, *times))
+            place = NodeDraft("depot" if node < depots else "linehaul", Fraction(), point(x, y), x, *times)
+            nodes.append(place.with_sides(deliveries[node], pickups[node]))
         rules = self._rules(index, source) | {"capacity": capacity, "batch_index": index}
         return Draft(without_idle_times(nodes), rules)
 
@@ -103,30 +106,36 @@ class Batch:
             raise InputError(f"'{name}' must have one value for each instance, not the shape {array.shape}")
         return array.flat[index % array.size]
 
-    def _of_nodes(self, name: str, index: int, default: float | tuple[float, float]) -> NDArray[Any]:
-        """A row for each node. The file may leave the depot's out."""
+    def _of_nodes(
+        self, name: str, index: int, depots: int, default: float | tuple[float, float]
+    ) -> NDArray[Any]:
+        """A row for each node. The file may leave the depots' out."""
         each = np.shape(default)
         if name not in self.arrays:
             return np.full((self.size, *each), default)
         values: NDArray[Any] = self.arrays[name][index]
-        if values.shape == (self.size - 1, *each) and not each:
-            return np.insert(values, 0, default)
+        if values.shape == (self.size - depots, *each) and not each:
+            return np.insert(values, [0] * depots, default)
         if values.shape != (self.size, *each):
             wanted = (self.count, self.size, *each)
             raise InputError(f"'{name}' must have the shape {wanted}, not {self.arrays[name].shape}")
         return values
 
     def _amounts(
-        self, index: int, source: Word, exact: bool
+        self, index: int, depots: int, source: Word, exact: bool
     ) -> tuple[list[Fraction], list[Fraction], Fraction | None]:
         """The deliveries, the pickups and the capacity: whole numbers if the file gives their scale."""
-        sides = [self._of_nodes(name, index, 0) for name in ("demand_linehaul", "demand_backhaul")]
+        sides = [self._of_nodes(name, index, depots, 0) for name in ("demand_linehaul", "demand_backhaul")]
         capacity, original = (
             source._replace(text=str(self._setting(name, index, 0))).capacity(f"'{name}'")
             if name in self.arrays
             else None
             for name in ("vehicle_capacity", "capacity_original")
         )
+        if depots > 1 and capacity == 1 and not original:
+            # RouteFinder's files with several depots leave this out, and its generator has this rule.
+            customers = self.size - depots
+            original = Fraction(30 + (customers // 5 if customers > 20 else 0))
         if original and not capacity:
             capacity = original if np.max(sides) > 1 else Fraction(1)
         if original and capacity and not exact:
@@ -149,15 +158,18 @@ class Batch:
         limit, speed = float(self._setting("distance_limit", index, np.inf)), self._setting("speed", index, 1)
         return {
             "allow_backhaul_only": True,
-            "order": _ORDER_OF_CLASS[code],
+            "fleet": "free",
+            "order": _ORDER_OF_CLASS[code] if "backhaul_class" in self.arrays else None,
             "max_length": source._replace(text=str(limit)).limit("'distance_limit'"),
             "open_routes": bool(self._setting("open_route", index, False)),
             "speed": None if speed == 1 else float(speed),
         }
 
 
-def parse_batch_solution(data: bytes, index: int | None) -> tuple[Routes, Word | None]:
-    """`actions` has a walk for each instance, with zeros between the routes. `costs` are negative."""
+def parse_batch_solution(
+    data: bytes, index: int | None, instance: Instance | None
+) -> tuple[Routes, Word | None]:
+    """`actions` has a walk for each instance, with a depot between the routes. `costs` are negative."""
     arrays = _load(data)
     if "locs" in arrays and "actions" not in arrays:
         raise InputError("this looks like an instance, but a solution is needed here")
@@ -171,6 +183,8 @@ def parse_batch_solution(data: bytes, index: int | None) -> tuple[Routes, Word |
     costs = arrays.get("costs", np.empty(0))
     # RouteFinder's solvers round every arc to thousandths, so only a cost's first decimal can be compared.
     cost = source._replace(text=f"{abs(costs.flat[index]):.1f}") if costs.size == len(walks) else None
+    if instance and len(instance.depots) > 1:
+        return walk_between_depots(walk, instance, source), cost
     return without_depot([walk]), cost
 
 

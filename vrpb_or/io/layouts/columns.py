@@ -1,12 +1,14 @@
 """The two layouts of bare numbers in which the Goetschalckx and Jacobs-Blecha instances circulate."""
 
+from fractions import Fraction
 from itertools import dropwhile
 
 from vrpb_or.errors import InputError
 from vrpb_or.io.drafts.draft import Draft
-from vrpb_or.io.drafts.nodes import NodeDraft, coded_kind, joined_by_id, one_sided, point
+from vrpb_or.io.drafts.nodes import NodeDraft, coded_kind, joined_by_id, point, require_one_depot
 from vrpb_or.io.drafts.settings import stated_rules
 from vrpb_or.io.layouts.foreign import READ_LAYOUTS
+from vrpb_or.io.layouts.rows import fields
 from vrpb_or.io.text.limits import require_customers
 from vrpb_or.io.text.words import Word, content_lines
 
@@ -42,27 +44,20 @@ def unknown_layout(closest: str) -> InputError:
     )
 
 
-def _fields(line: Word, names: str, hint: str = "") -> list[Word]:
-    words = line.split()
-    if len(words) != len(names.split()):
-        raise line.error(f"expected '{names}', not {line.shown}{hint}")
-    return words
-
-
 def _deliveries_and_pickups(lines: list[Word], count: int) -> Draft:
     """Customers; depots; vehicles; ``x y 0 Q``; then ``x y delivery pickup 0`` for each customer."""
     if (depots := lines[1].whole("the number of depots")) != 1:
-        raise lines[1].error(f"there are {depots} depots, but there must be one")
+        raise lines[1].error(f"there are {depots} depots, but this layout is read only with one")
     if len(lines) - 4 != count:
         raise lines[0].error(f"the count of customers is {count}, but {max(0, len(lines) - 4)} are listed")
-    x, y, amount, capacity = _fields(lines[3], "x y 0 capacity")
+    x, y, amount, capacity = fields(lines[3], "x y 0 capacity")
     nodes = [NodeDraft("depot", amount.quantity("the depot's quantity"), point(x, y), x)]
     for line in lines[4:]:
-        x, y, delivery, pickup, last = _fields(line, "x y delivery pickup 0")
+        x, y, delivery, pickup, last = fields(line, "x y delivery pickup 0")
         if last.quantity("the fifth value"):
             raise last.error(f"the fifth value must be 0, not {last.shown}; its meaning is not known")
-        kind, quantity = one_sided(delivery.quantity("a delivery"), pickup.quantity("a pickup"), line)
-        nodes.append(NodeDraft(kind, quantity, point(x, y), line))
+        node = NodeDraft("linehaul", Fraction(), point(x, y), line)
+        nodes.append(node.with_sides(delivery.quantity("a delivery"), pickup.quantity("a pickup")))
     return Draft(nodes, stated_rules({"vehicles": lines[2], "capacity": capacity}))
 
 
@@ -71,10 +66,12 @@ def _typed_nodes(lines: list[Word], count: int) -> Draft:
     hint = f"; {lines[0].place} counts {count} nodes"
     places = []
     for line in lines[1 : count + 1]:
-        code, name, x, y = _fields(line, "type id x y", hint)
+        code, name, x, y = fields(line, "type id x y", hint)
         places.append((name, coded_kind(code), point(x, y)))
     if len(lines) < count + 2:
         raise lines[-1].error(f"the file ends before the line 'vehicles capacity'{hint}")
-    vehicles, capacity = _fields(lines[count + 1], "vehicles capacity", hint)
-    amounts = [(row[0], row[1]) for row in (_fields(line, "id quantity") for line in lines[count + 2 :])]
-    return Draft(joined_by_id(places, amounts), stated_rules({"vehicles": vehicles, "capacity": capacity}))
+    vehicles, capacity = fields(lines[count + 1], "vehicles capacity", hint)
+    amounts = [(row[0], row[1]) for row in (fields(line, "id quantity") for line in lines[count + 2 :])]
+    nodes = joined_by_id(places, amounts)
+    require_one_depot(nodes)
+    return Draft(nodes, stated_rules({"vehicles": vehicles, "capacity": capacity}))

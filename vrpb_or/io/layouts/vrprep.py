@@ -10,7 +10,15 @@ from vrpb_or.errors import InputError
 from vrpb_or.instance import Instance, kind_of
 from vrpb_or.io.drafts.amounts import decimal_amounts
 from vrpb_or.io.drafts.draft import Draft
-from vrpb_or.io.drafts.nodes import KIND_OF_CODE, NodeDraft, Window, coded_kind, joined_by_id, point
+from vrpb_or.io.drafts.nodes import (
+    KIND_OF_CODE,
+    NodeDraft,
+    Window,
+    coded_kind,
+    joined_by_id,
+    point,
+    require_one_depot,
+)
 from vrpb_or.io.drafts.settings import stated_rules
 from vrpb_or.io.drafts.times import window
 from vrpb_or.io.text.limits import MAX_XML_ELEMENTS, require_customers, require_within
@@ -80,6 +88,7 @@ def parse_vrprep(text: str, ignore_times: bool) -> Draft:
         if request.attributes.get("type") != requests[0].attributes.get("type"):
             raise request.tag.error("requests of several types are not supported; give backhaul nodes type 2")
     nodes = joined_by_id(places, [(e.attribute("node"), e.child("quantity").value) for e in requests])
+    require_one_depot(nodes)
     depots = [name.text for name, kind, _ in places if kind == "depot"]
     for end in profile.children:
         if end.tag.text.endswith("_node") and end.value.text not in depots:

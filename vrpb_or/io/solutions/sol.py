@@ -4,9 +4,11 @@ import re
 from difflib import SequenceMatcher
 
 from vrpb_or.errors import InputError
-from vrpb_or.io.solutions.tours import without_depot
+from vrpb_or.instance import Instance
+from vrpb_or.io.solutions.fleets import by_vehicle
+from vrpb_or.io.solutions.tours import with_types, without_depot
 from vrpb_or.io.text.words import Word, content_lines, number_text
-from vrpb_or.solution import Routes
+from vrpb_or.solution import Routes, stated_types
 
 _ROUTE = re.compile(r"route[\s#]*\d+\s*:(.*)", re.IGNORECASE)
 _WALK = re.compile(r"(0\W[^a-z]*\b0)", re.IGNORECASE)  # bare numbers, from the depot to the depot
@@ -16,15 +18,22 @@ _LIST = re.compile(r"([^\d:]{1,30}(?:\d{1,9}\s*:|:|(?<=#)\d{1,9}\s)?)(\s*\d[\d\s
 _LONGEST_LIST = 2000  # characters that are looked at
 _CLOSE = 0.75  # the likeness to "route" of a word with one slip in it
 _COST = re.compile(r"cost[\s:=]+(\S+)", re.IGNORECASE)
+_TYPES = re.compile(r"vehicle[ _-]types\s*[:=](.*)", re.IGNORECASE)
 
 
-def parse_solution(text: str) -> tuple[Routes, Word | None]:
+def parse_solution(text: str, instance: Instance | None = None) -> tuple[Routes, Word | None]:
     """The routes, and the cost if the file states one."""
-    routes, cost, others = [], None, []
+    routes: Routes = []
+    cost, types, others, labels = None, None, [], []
     for line in content_lines(text):
         if match := _ROUTE.fullmatch(line.text) or _WALK.fullmatch(line.text):
             stops = Word(_BETWEEN_STOPS.sub(" ", match[1]), line.line).split()
             routes.append([word.whole("a customer") for word in stops])
+            labels.append(re.sub(r"\D", "", line.text.partition(":")[0]))
+        elif match := _TYPES.fullmatch(line.text):
+            if types:
+                raise line.error(f"the vehicle types are already on {types.place}")
+            types = Word(_BETWEEN_STOPS.sub(" ", match[1]), line.line)
         elif match := _COST.fullmatch(line.text):
             cost = Word(match[1], line.line)
         elif not line.text[0].isalpha() or re.match(r"route(?!s)", line.text, re.IGNORECASE):
@@ -38,6 +47,10 @@ def parse_solution(text: str) -> tuple[Routes, Word | None]:
             raise _no_route(line)
     if not routes:
         raise InputError("there are no routes; expected lines such as 'Route #1: 4 2 7'")
+    if types:
+        routes = with_types(routes, types.split(), types)
+    elif instance and labels == [str(number) for number in range(1, len(routes) + 1)]:
+        routes = by_vehicle(routes, instance)
     return without_depot(routes), cost
 
 
@@ -59,6 +72,8 @@ def _no_route(line: Word) -> InputError:
 
 def format_solution(routes: Routes, cost: float | None) -> str:
     lines = [f"Route #{number}: {' '.join(map(str, route))}" for number, route in enumerate(routes, 1)]
+    if (types := stated_types(routes)) is not None:
+        lines.append(f"vehicle_types: {' '.join(map(str, types))}")
     if cost is not None:
         lines.append(f"Cost: {number_text(cost)}")
     return "\n".join(lines) + "\n"

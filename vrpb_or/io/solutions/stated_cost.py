@@ -24,19 +24,23 @@ def cost_doubt(stated: Word, instance: Instance, routes: Routes) -> str | None:
     except InputError:  # the cost is never used, so one that cannot be read does no harm
         return None
     margin = max(10.0 ** int(Decimal(stated.text).as_tuple().exponent), _TOLERANCE * value)
-    cost = check(instance, routes).cost
+    verdict = check(instance, routes)
+    cost, types = verdict.cost, verdict.vehicle_types or [0] * len(routes)
     if cost is None or abs(value - cost) < margin:
         return None
-    cause = _cause(value, margin, instance, routes) or "do the rounding and the order of the customers match?"
+    cause = (
+        _cause(value, margin, instance, routes, types)
+        or "do the rounding and the order of the customers match?"
+    )
     return f"the file states a cost of {stated.text}, but its routes cost {number(cost)}; {cause}"
 
 
-def _cause(value: float, margin: float, instance: Instance, routes: Routes) -> str | None:
+def _cause(value: float, margin: float, instance: Instance, routes: Routes, types: list[int]) -> str | None:
     others = {f"--rounding {name}": instance.with_rules(rounding=name) for name in get_args(Rounding)}
     is_open = instance.rules.open_routes
     others["--closed-routes" if is_open else "--open-routes"] = instance.with_rules(open_routes=not is_open)
     others["--route-cost 0"] = instance.with_rules(route_cost=0)
-    costs = {flag: routes_cost(other, routes) for flag, other in ({"": instance} | others).items()}
+    costs = {flag: routes_cost(other, routes, types) for flag, other in ({"": instance} | others).items()}
     arcs = sum(len(route) + 1 for route in routes)
     for scale in _SCALES:
         errors = {flag: abs(value - scale * cost) for flag, cost in costs.items()}

@@ -7,7 +7,7 @@ from vrpb_or.errors import InputError
 from vrpb_or.instance import Instance
 from vrpb_or.io.text.words import Word, content_lines
 from vrpb_or.io.vrplib.tsplib import split_parts
-from vrpb_or.solution import Routes
+from vrpb_or.solution import Routes, TypedRoutes, stated_types
 
 _SEQUENCE = re.compile(r"vertex\s+sequence\s*:?(.*)", re.IGNORECASE)
 _TOTAL = re.compile(r"(total\s+cost|routes\s+of\s+the\s+solution)\s*[=:]\s*(\S+)", re.IGNORECASE)
@@ -17,6 +17,8 @@ def parse_tour(text: str, instance: Instance | None) -> Routes:
     """One cycle through the nodes of the instance's file. Numbers past its last are copies of the depot."""
     if instance is None:
         raise InputError("a tour needs its instance, to tell customers from depots: pass instance=")
+    if len(instance.depots) > 1:
+        raise InputError("a tour cannot say at which of several depots a route starts; write a .sol file")
     _, keys, sections, _ = split_parts(text, ("type", "dimension"), ("tour",))
     if "tour" not in sections or not (words := sections["tour"].words()):
         raise InputError("there is no tour below TOUR_SECTION")
@@ -65,19 +67,48 @@ def parse_detailed(text: str) -> tuple[Routes, Word | None]:
 
 def without_depot(routes: Routes) -> Routes:
     """Routes in which a 0 stands for the depot, at their ends or between two trips."""
-    return [trip for route in routes for trip in (_between_depots(route) if 0 in route else [route])]
+    trips = [_between_depots(route) if 0 in route else [route] for route in routes]
+    split = [trip for parts in trips for trip in parts]
+    if (types := stated_types(routes)) is None:
+        return split
+    return TypedRoutes(split, (kind for kind, parts in zip(types, trips, strict=True) for _ in parts))
+
+
+def with_types(routes: Routes, types: list[Word], source: Word) -> Routes:
+    if len(types) != len(routes):
+        raise source.error(
+            f"there are {len(types)} vehicle types for {len(routes)} routes, and each needs one"
+        )
+    return TypedRoutes(routes, (word.at_least(0, "a vehicle type's index") for word in types))
 
 
 def as_customers(routes: Routes, instance: Instance) -> Routes:
     """Routes whose depot has another number: n + 1 at their ends, or its own among the file's nodes."""
     last, depot = instance.num_customers + 1, instance.depot_node
+    if len(instance.depots) > 1:
+        return _after_depots(routes, instance)
     if not any(last in route for route in routes):
         return routes
     if all(len(route) > 1 and route[0] == route[-1] == depot for route in routes):
-        return without_depot([[_customer(node, depot) for node in route] for route in routes])
+        return without_depot(_in_place_of(routes, [[_customer(node, depot) for node in r] for r in routes]))
     stripped = [route[:-1] for route in routes if route[-1:] == [last]]
     is_whole = sorted(customer for route in stripped for customer in route) == list(range(1, last))
-    return list(filter(None, stripped)) if is_whole and len(stripped) == len(routes) else routes
+    if is_whole and len(stripped) == len(routes):
+        return without_depot(_in_place_of(routes, [[*route, 0] for route in stripped]))
+    return routes
+
+
+def _after_depots(routes: Routes, instance: Instance) -> Routes:
+    """PyVRP counts the file's nodes from 0, so that with its depots first the last customer passes n."""
+    shift, stops = len(instance.depots) - 1, [stop for route in routes for stop in route]
+    if stops and min(stops) > shift and max(stops) == instance.num_customers + shift:
+        return _in_place_of(routes, [[stop - shift for stop in route] for route in routes])
+    return routes
+
+
+def _in_place_of(old: Routes, new: Routes) -> Routes:
+    types = stated_types(old)
+    return new if types is None else TypedRoutes(new, types)
 
 
 def _customer(node: int, depot: int) -> int:

@@ -6,10 +6,10 @@ import numpy as np
 
 from vrpb_or.instance import Instance, sub_instance
 from vrpb_or.io.vrplib.writer import common_service_time, keys_unknown_to_lkh
-from vrpb_or.support import CLASSIC, ROUNDINGS, unsupported
+from vrpb_or.support import BOTH_QUANTITIES, CLASSIC, ROUNDINGS, unsupported
 
 _READ_BY_PYVRP = CLASSIC | ROUNDINGS | {"order=mixed", "max_length", "barred_arcs"}
-_READ_BY_PYVRP |= {"time_windows", "latest_times", "service_times"}
+_READ_BY_PYVRP |= {"time_windows", "latest_times", "service_times"} | BOTH_QUANTITIES
 
 
 def lkh_warnings(instance: Instance) -> list[str]:
@@ -25,7 +25,7 @@ def lkh_warnings(instance: Instance) -> list[str]:
 
 def has_empty_backhaul(instance: Instance) -> bool:
     """The dialect `quantities` cannot tell one from a linehaul."""
-    return not all(instance.quantities[customer] for customer in instance.backhauls)
+    return not all(instance.pickups[customer] for customer in instance.backhauls)
 
 
 def pyvrp_warnings(instance: Instance) -> list[str]:
@@ -62,7 +62,7 @@ def _ignored_by_pyvrp(instance: Instance) -> list[str]:
         # PyVRP bars backhaul-only routes exactly where it puts deliveries first, and tells kinds by quantity.
         if rules.allow_backhaul_only == (rules.order == "strict"):
             ignored.append(f"{'' if rules.allow_backhaul_only else 'the ban on '}backhaul-only routes")
-        if rules.order == "strict" and not instance.loads[instance.linehauls].all():
+        if rules.order == "strict" and not instance.side_loads[0, instance.linehauls].all():
             ignored.append("the rule that a linehaul of quantity 0 comes before the backhauls")
     return ignored
 

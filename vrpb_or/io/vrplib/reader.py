@@ -9,30 +9,37 @@ from vrpb_or.errors import InputError
 from vrpb_or.instance import Kind
 from vrpb_or.io.choices import Choices
 from vrpb_or.io.drafts.draft import Draft
-from vrpb_or.io.drafts.nodes import NodeDraft, kind_from_minus_one, loaded, one_sided, point
+from vrpb_or.io.drafts.nodes import NodeDraft, kind_from_minus_one, loaded, point
+from vrpb_or.io.drafts.route_limits import set_distance_limit
 from vrpb_or.io.drafts.settings import FORMAT_VERSION, FURTHER_SETTINGS, stated_rules, unread_settings
 from vrpb_or.io.text.limits import require_customers
 from vrpb_or.io.text.words import Word
 from vrpb_or.io.vrplib import tsplib
-from vrpb_or.io.vrplib.times import pickups_and_deliveries, with_distance_limit, with_times
+from vrpb_or.io.vrplib.times import pickups_and_deliveries, with_times
 from vrpb_or.io.vrplib.tsplib import Parts, Section
+from vrpb_or.io.vrplib.vehicles import OF_A_VEHICLE, is_fleet_benchmark, set_vehicles
 from vrpb_or.io.vrplib.weights import WEIGHT_TYPES, set_distances
 
 _MIXED_TYPES = ("VRPMPD", "VRPMPDTW", "VRPSPD", "VRPSPDTW", "MVRPB")
 _CAPPED_TYPES = ("VRPTW", "CVRPTW")  # without backhauls, their VEHICLES is a cap
-_TYPES = ("VRPB", "AVRPB", "VRPBTW", "CVRP", "ACVRP", "DCVRP", "VRP", *_CAPPED_TYPES, *_MIXED_TYPES)
+_TYPES = (
+    *("VRPB", "AVRPB", "VRPBTW", "CVRP", "ACVRP", "DCVRP", "VRP", "HFVRP", "MDVRP", "MDVRPTW"),
+    *_CAPPED_TYPES,
+    *_MIXED_TYPES,
+)
 _OTHER_NAMES = {"nominal_vehicles": "vehicles", "vehicles_max_distance": "max_length"}
 _KEYS = (
     *("type", "dimension", "capacity", "vehicles", "edge_weight_type", "edge_weight_format"),
     *("service_time", "distance", "vrpb_or_version", "fleet", "rounding", "backhaul_only_routes"),
     *("exact_quantities", "scale"),
     *_OTHER_NAMES,
+    *OF_A_VEHICLE,
     *FURTHER_SETTINGS,
 )
 _LOADS = ("demand", "linehaul", "backhaul")
 _SECTIONS = (
     *("node_coord", "display_data", "edge_weight", "edge_duration", "depot", *_LOADS),
-    *("time_window", "service_time", "pickup_and_delivery"),
+    *("time_window", "service_time", "pickup_and_delivery", "vehicle_type", *OF_A_VEHICLE),
 )
 
 
@@ -60,7 +67,8 @@ def parse_vrplib(text: str, choices: Choices) -> Draft:
     if "VRPB" in kind and not tells_backhauls:
         raise keys["type"].error(f"TYPE is {kind}, but there is no BACKHAUL_SECTION; is the file cut short?")
 
-    draft = Draft(nodes, _rules(parts), warnings=unread_settings(title), remarks=remarks)
+    has_both = any(node.pickup for node in nodes)
+    draft = Draft(nodes, _rules(parts, has_both), warnings=unread_settings(title), remarks=remarks)
     has_vehicles = "vehicles" in keys or "vehicles" in choices.rules
     if kind in _CAPPED_TYPES and has_vehicles and all(node.kind != "backhaul" for node in nodes):
         draft.rules.setdefault("fleet", "at-most")
@@ -82,9 +90,19 @@ def parse_vrplib(text: str, choices: Choices) -> Draft:
     draft.nodes = with_times(nodes, parts)
     is_rounding_chosen = "rounding" in keys or "rounding" in choices.rules
     set_distances(draft, keys["edge_weight_type"], keys.get("scale"), is_rounding_chosen=is_rounding_chosen)
+    if (
+        is_fleet_benchmark(parts)
+        and weight_type == "EUC_2D"
+        and "scale" not in keys
+        and not is_rounding_chosen
+    ):
+        draft.rounding = "none"
+        cause = "under TYPE : HFVRP distances are not rounded, as in its published costs"
+        draft.warnings.append(f"{keys['edge_weight_type'].place}: {cause}; --rounding chooses for itself")
+    set_vehicles(draft, parts, choices)
     if "distance" in keys:
-        draft.nodes = with_distance_limit(draft.nodes, keys["distance"], draft.rules, choices, draft.warnings)
-    if kind in _MIXED_TYPES and "order" not in draft.rules and "order" not in choices.rules:
+        set_distance_limit(draft, keys["distance"], "DISTANCE", choices)
+    if kind in _MIXED_TYPES and not has_both and "order" not in draft.rules and "order" not in choices.rules:
         cause = f"TYPE alone sets no rule, so deliveries come first; for {kind}, give --order mixed"
         draft.warnings.append(f"{keys['type'].place}: {cause}")
     return draft
@@ -95,13 +113,16 @@ def _lists_kinds(points: Section) -> bool:
     return any(len(words := line.text.split(maxsplit=4)) == 4 and words[1] == "-1" for line in points.lines)
 
 
-def _rules(parts: Parts) -> dict[str, Any]:
+def _rules(parts: Parts, has_both: bool) -> dict[str, Any]:
     """What the keys say, and else the rules of the published solutions of files with such sections."""
     rules: dict[str, Any] = {}
-    if parts.sections.keys() & {"time_window", "pickup_and_delivery"}:
+    if has_both or parts.sections.keys() & {"time_window", "pickup_and_delivery"}:
         rules["allow_backhaul_only"] = True
-    if "pickup_and_delivery" in parts.sections:
+    if has_both or "pickup_and_delivery" in parts.sections:
         rules |= {"order": "mixed", "fleet": "at-most" if "vehicles" in parts.keys else None}
+    capacities = parts.keys["capacity"].split() if "capacity" in parts.keys else []
+    if len(capacities) > 1 and all(word.is_number and word.text[0] != "0" for word in capacities):
+        raise capacities[0].error("CAPACITY has several values, but a second kind of load is not supported")
     renamed = {name: parts.keys[key] for key, name in _OTHER_NAMES.items() if key in parts.keys}
     return rules | stated_rules(renamed | parts.keys)
 
@@ -113,6 +134,7 @@ def _required(sections: dict[str, Section], name: str) -> Section:
 
 
 def _node_values(section: Section, size: int) -> list[Word]:
+    tsplib.refuse_second_load(section)
     return [value for (value,) in tsplib.node_rows(section, size, 1)]
 
 
@@ -126,20 +148,21 @@ def _node_list(section: Section, size: int) -> dict[int, Word]:
     return nodes
 
 
-def _depot(section: Section | None, size: int) -> int:
+def _depots(section: Section | None, size: int) -> set[int]:
     if section is None:
-        return 0
-    depots = list(_node_list(section, size))
-    if len(depots) != 1:
-        raise section.title.error(f"DEPOT_SECTION names {len(depots)} depots, but there must be one")
-    return depots[0]
+        return {0}
+    depots = set(_node_list(section, size))
+    if not 0 < len(depots) < size:
+        cause = "but there must be a depot and a customer"
+        raise section.title.error(f"DEPOT_SECTION names {len(depots)} depots of {size} nodes, {cause}")
+    return depots
 
 
-def _coded_backhauls(points: Section, size: int, depot: int) -> dict[int, Word]:
+def _coded_backhauls(points: Section, size: int, depots: set[int]) -> dict[int, Word]:
     backhauls = {}
     for node, (code, _, _) in enumerate(tsplib.node_rows(points, size, 3)):
         kind = kind_from_minus_one(code)
-        if (kind == "depot") != (node == depot):
+        if (kind == "depot") != (node in depots):
             raise code.error("the kind -1 must mark the node in DEPOT_SECTION, and no other")
         if kind == "backhaul":
             backhauls[node] = code
@@ -155,27 +178,26 @@ def _nodes(
     if mixed := sections.get("pickup_and_delivery"):
         if other := next((sections[name] for name in _LOADS if name in sections), coded):
             raise other.title.error(f"give the loads by {other.title.text} or {mixed.title.text}, not both")
-        return pickups_and_deliveries(mixed, size, _depot(sections.get("depot"), size))
+        return pickups_and_deliveries(mixed, size, _depots(sections.get("depot"), size))
     demands = _node_values(sections.get("linehaul") or _required(sections, "demand"), size)
-    depot = _depot(sections.get("depot"), size)
+    depots = _depots(sections.get("depot"), size)
     section = sections.get("backhaul")
-    listed = _coded_backhauls(coded, size, depot) if coded else {}
+    listed = _coded_backhauls(coded, size, depots) if coded else {}
     pickups: list[Word] = []
     if section is not None and _lists_nodes(section):
         listed = _node_list(section, size)
     elif section is not None:
         pickups = _node_values(section, size)
-    if depot in listed:
+    for depot in sorted(depots & listed.keys()):
         raise listed[depot].error(f"node {depot + 1} is the depot and cannot be a backhaul")
     signs = None if listed or pickups else signed_demands
     nodes = []
     for node, source in enumerate(demands):
-        kind: Kind = "depot" if node == depot else "backhaul" if node in listed else "linehaul"
-        kind, quantity = loaded(kind, source, "a quantity", signs)
+        kind: Kind = "depot" if node in depots else "backhaul" if node in listed else "linehaul"
+        found = NodeDraft(*loaded(kind, source, "a quantity", signs), None, source)
         if pickups and (pickup := pickups[node].quantity("a quantity")):
-            source = pickups[node]
-            kind, quantity = one_sided(quantity, pickup, source)
-        nodes.append(NodeDraft("depot" if node == depot else kind, quantity, None, source))
+            found = found._replace(source=pickups[node]).with_sides(found.quantity, pickup)
+        nodes.append(found)
     return nodes
 
 

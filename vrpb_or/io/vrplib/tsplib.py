@@ -28,9 +28,10 @@ MATRIX_LAYOUTS = {
 }
 
 _REMARKS = ("name", "comment", "display_data_type", "node_coord_type")
-_LACKING = dict.fromkeys(
-    ("capacity", "vehicles_fixed_cost", "vehicles_unit_distance_cost"), "several vehicle types"
-) | {"vehicles_depot": "several depots"}
+_LACKING = dict.fromkeys(("depot_capacity", "depot_capacities"), "a depot's capacity") | {
+    "vehicles_allowed_clients": "a customer that bars some vehicles",
+    "vehicles_reload_depot": "reloading on the way",
+}
 _SECTION_LINE = re.compile(r"([a-z]\w{0,40})_SECTION\s*:?(.*)", re.IGNORECASE)
 _KEY_LINE = re.compile(r"([a-z]\w{0,40})(?:\s*([:=])|\s|$)(.*)", re.IGNORECASE)
 _SETTING = re.compile(r"\s*[-+.\d]+")  # one word and a number are no title
@@ -87,6 +88,8 @@ def split_parts(
                 keys[name].require_version(version)
         elif match and ((started and match[2]) or (current is None and _SETTING.fullmatch(match[3]))):
             name = match[1].upper()
+            if name.lower() in _LACKING:
+                raise line.error(f"{name} is for {_LACKING[name.lower()]}, which is not supported")
             raise line.error(f"the key {name} is not supported, and ignoring it might change the problem")
         elif current is not None:
             current.lines.append(line)
@@ -103,13 +106,20 @@ def _open_section(
     name, rest = match[1].lower(), match[2].strip()
     title = Word(f"{name.upper()}_SECTION", line.line)
     if name in _LACKING:
-        raise line.error(f"{title.text} is for {_LACKING[name]}, which are not supported")
+        raise line.error(f"{title.text} is for {_LACKING[name]}, which is not supported")
     if name not in known:
         raise line.error(f"{title.text} is not supported, and ignoring it might change the problem")
     if name in sections:
         raise line.error(f"{title.text} is already on {sections[name].title.place}")
     sections[name] = Section(title, [Word(rest, line.line)] if rest else [])
     return sections[name]
+
+
+def refuse_second_load(section: Section) -> None:
+    """PyVRP gives each further kind of load a column."""
+    if section.lines and all(len(line.text.split(maxsplit=2)) > 2 for line in section.lines):
+        cause = f"{section.title.text} has several values on each line"
+        raise section.lines[0].error(f"{cause}, but a second kind of load is not supported")
 
 
 def node_index(word: Word, size: int) -> int:
