@@ -8,14 +8,14 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from vrpb_or.arrays import Bools, Floats
+from vrpb_or.arrays import Bools, Floats, Ints
 from vrpb_or.instance import Instance
 from vrpb_or.models.resources import resources
 from vrpb_or.problem.arcs import allowed_arcs
 from vrpb_or.solution import Routes
 
 Arc: TypeAlias = tuple[int, int]
-ArcVariables: TypeAlias = dict[tuple[int, ...], Any]  # by tail, head and maybe vehicle
+ArcVariables: TypeAlias = dict[tuple[int, ...], Any]  # by tail, head and maybe vehicle or type
 
 # Solvers work to about one part in a million, so they cannot tell finer loads apart.
 LARGEST_LIMIT = 100_000
@@ -25,11 +25,13 @@ LARGEST_COST = 1e9
 
 
 def usable_arcs(instance: Instance) -> Bools:
-    """The allowed arcs whose ends fit the vehicle together, and that are neither too slow nor too long."""
-    is_backhaul = instance.is_backhaul
-    on_board_together = is_backhaul[:, None] | ~is_backhaul  # all but a delivery before a pickup
-    too_heavy = on_board_together & (instance.loads[:, None] + instance.loads > instance.load_limit)
-    usable: Bools = allowed_arcs(instance) & ~too_heavy
+    """The allowed arcs whose ends fit the vehicle together, and that are neither too slow nor too long.
+
+    The instance has one type of vehicle.
+    """
+    (deliveries, pickups), usable = instance.side_loads, allowed_arcs(instance)
+    for of_tail, of_head in ((deliveries, deliveries), (pickups, deliveries), (pickups, pickups)):
+        usable &= of_tail[:, None] + of_head <= instance.load_limit
     for resource in resources(instance).values():
         usable &= resource.usable
     return usable
@@ -42,14 +44,16 @@ def each_arc(arcs: Bools) -> Iterator[Arc]:
             yield tail, head
 
 
-def coarse_loads(instance: Instance) -> tuple[list[int], int]:
-    """The loads and their limit, in a larger unit if the limit is above LARGEST_LIMIT.
+def coarse_loads(instance: Instance) -> tuple[Ints, list[int]]:
+    """The loads by side and each type's limit, in a larger unit if a limit is above LARGEST_LIMIT.
 
     They are rounded down, so what fitted still fits and bounds stay valid. A solution may then
     overload a route; `search` cuts it off and solves again.
     """
-    unit = -(-instance.load_limit // LARGEST_LIMIT)
-    return (instance.loads // unit).tolist(), instance.load_limit // unit
+    unit = -(-int(instance.load_limits.max()) // LARGEST_LIMIT)
+    return instance.side_loads[:, : instance.num_customers + 1] // unit, (
+        instance.load_limits // unit
+    ).tolist()
 
 
 def cost_scale(cost: float, wanted: float) -> float:
@@ -61,13 +65,14 @@ def cost_scale(cost: float, wanted: float) -> float:
 def scaled_costs(x: ArcVariables, costs: Floats, total: float) -> tuple[float, dict[str, float]]:
     """The scale for solutions that cost about `total`, if that is known, and each variable's cost on it.
 
-    Capping only lowers costs, so bounds stay valid.
+    `costs` is over [tail, head] or [type, tail, head]. Capping only lowers costs, so bounds stay valid.
     """
     if not 0 < total < math.inf:
         positive = costs[(costs > 0) & (costs < math.inf)]
-        total = float(np.quantile(positive, 0.25)) * len(costs) if positive.size else 1.0
+        total = float(np.quantile(positive, 0.25)) * costs.shape[-1] if positive.size else 1.0
     scale, rows = cost_scale(total, SCALED_TOTAL), costs.tolist()
-    return scale, {v.name: min(rows[i][j] * scale, LARGEST_COST) for (i, j, *_), v in x.items()}
+    true = ((v, rows[k[0]][i][j] if costs.ndim == 3 else rows[i][j]) for (i, j, *k), v in x.items())
+    return scale, {v.name: min(cost * scale, LARGEST_COST) for v, cost in true}
 
 
 def arcs_of(routes: Routes) -> list[Arc]:

@@ -37,7 +37,7 @@ class CpSatEngine:
     def require_entries(self, customers: list[int], entries: int) -> None:
         self._cuts.append((set(customers), entries))
 
-    def forbid(self, arcs: list[Arc]) -> None:
+    def forbid(self, arcs: list[Arc], vehicle_type: int) -> None:
         self._forbidden.append(arcs)
 
     def run(self, goal: Goal, budget: Budget) -> Answer:
@@ -89,7 +89,8 @@ class CpSatEngine:
 
     def _load_rule(self, model: Any) -> _Rule:
         """`peak` is the most on board if the route ends here; in strict order, of this customer's kind."""
-        is_pickup, (loads, limit) = self.instance.is_backhaul.tolist(), coarse_loads(self.instance)
+        is_pickup, (sides, [limit]) = self.instance.is_backhaul.tolist(), coarse_loads(self.instance)
+        loads = sides.sum(axis=0).tolist()
         peak = [model.new_int_var(load, limit, f"load_{node}") for node, load in enumerate(loads)]
         if self.instance.rules.order == "strict":
             return lambda i, j: (

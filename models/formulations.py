@@ -4,27 +4,20 @@ In strict order, deliveries come first because no arc leads from a pickup to a d
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import Any
 
 import pulp
 
+from vrpb_or.assignment import route_limits
 from vrpb_or.errors import UnsupportedRuleError, require_choice
 from vrpb_or.instance import Instance
 from vrpb_or.models.arcs import Arc
+from vrpb_or.models.data import Data
 from vrpb_or.models.resources import Cumulative
 from vrpb_or.problem.feasibility import route_count_range, vehicles_needed
 from vrpb_or.runtime.budget import Budget
-from vrpb_or.support import ROUNDINGS, RULES_0_2, UNCOUPLED, unsupported
-
-
-class Data(NamedTuple):
-    instance: Instance
-    arcs: list[Arc]
-    loads: Sequence[float]
-    limit: float
-    resources: dict[str, Cumulative]
-    budget: Budget
+from vrpb_or.support import ROUNDINGS, RULES_0_3, UNCOUPLED, unsupported
 
 
 def require_formulation(instance: Instance, formulation: str) -> None:
@@ -38,9 +31,20 @@ def two_index(problem: Any, data: Data) -> dict[Any, Any]:
     """Arc variables x[i, j], and the load on each arc as a flow, after Gavish and Graves.
 
     The flow's bounds count the loads at both ends of its arc, which tightens the relaxation.
+    With types the variables are x[i, j, type], and all types share the flow.
     """
-    instance, arcs, loads, _, resources, budget = data
-    x = {(i, j): problem.add_variable(f"x_{i}_{j}", cat="Binary") for i, j in arcs}
+    instance, loads, layers, budget = data
+    tags = [f"_{k}" if instance.has_types else "" for k in range(len(layers))]
+    by_type, on_arc = [], defaultdict(list)
+    for tag, layer in zip(tags, layers, strict=True):
+        budget.check()
+        by_type.append({(i, j): problem.add_variable(f"x_{i}_{j}{tag}", cat="Binary") for i, j in layer.arcs})
+        for arc, variable in by_type[-1].items():
+            on_arc[arc].append((variable, layer.limit))
+    x = by_type[0]
+    if instance.has_types:
+        x = {arc: pulp.lpSum(variable for variable, _ in options) for arc, options in on_arc.items()}
+        _keep_types(problem, by_type, data)
     into, out_of = _by_end(x.items())
     fewest, most = route_count_range(instance)
     problem += pulp.lpSum(out_of[0]) >= fewest, "fewest_routes"
@@ -54,29 +58,45 @@ def two_index(problem: Any, data: Data) -> dict[Any, Any]:
         budget.check()
         if i and i < j and (j, i) in x:
             problem += used + x[j, i] <= 1, f"one_way_{i}_{j}"
-    for customer in range(1, len(loads)):
+    customers = range(1, instance.num_customers + 1)
+    for customer in customers:
         problem += pulp.lpSum(into[customer]) == 1, f"enter_{customer}"
         problem += pulp.lpSum(out_of[customer]) == 1, f"leave_{customer}"
-    _carry_loads(problem, x, data)
+    _carry_loads(problem, x, on_arc, data)
     # The flows cannot see a cycle of customers who have no load.
-    _forbid_cycles(problem, x, [customer for customer in range(1, len(loads)) if not loads[customer]], budget)
+    _forbid_cycles(problem, x, [c for c in customers if not (loads[0][c] or loads[1][c])], budget)
     if instance.rules.order == "mixed" and not instance.rules.allow_backhaul_only:
         _require_deliveries(problem, x, data)
-    for name, resource in resources.items():
-        _carry_resource(problem, x, name, resource, budget)
+    for tag, layer, own in zip(tags, layers, by_type, strict=True):
+        for name, resource in layer.resources.items():
+            _carry_resource(problem, own, name + tag, resource, budget)
+    if instance.has_types:
+        return {(*arc, k): variable for k, own in enumerate(by_type) for arc, variable in own.items()}
     return x
 
 
-def _carry_loads(problem: Any, x: dict[Arc, Any], data: Data) -> None:
+def _keep_types(problem: Any, by_type: list[dict[Arc, Any]], data: Data) -> None:
+    """The type that enters a customer leaves it, so a route ends at the depot where it began."""
+    for k, (own, (fewest, most)) in enumerate(zip(by_type, route_limits(data.instance), strict=True)):
+        data.budget.check()
+        into, out_of = _by_end(own.items())
+        problem += pulp.lpSum(out_of[0]) >= fewest, f"fewest_routes_{k}"
+        problem += pulp.lpSum(out_of[0]) <= most, f"most_routes_{k}"
+        for customer in sorted((into.keys() | out_of.keys()) - {0}):
+            problem += pulp.lpSum(into[customer]) == pulp.lpSum(out_of[customer]), f"keep_{customer}_{k}"
+
+
+def _carry_loads(
+    problem: Any, x: dict[Arc, Any], on_arc: dict[Arc, list[tuple[Any, float]]], data: Data
+) -> None:
     """A delivery flows from the depot along the arcs, and a pickup to the depot.
 
     In strict order an arc carries one kind at most. In mixed order the two kinds share the vehicle.
+    `on_arc` has the variable and the capacity of each type that can drive an arc.
     """
-    loads, is_pickup = data.loads, data.instance.is_backhaul.tolist()
+    amounts, is_pickup = data.loads, data.instance.is_backhaul.tolist()
     is_mixed = data.instance.rules.order == "mixed"
-    amounts = [
-        [load * (flag == kind) for load, flag in zip(loads, is_pickup, strict=True)] for kind in (0, 1)
-    ]
+    largest = max(layer.limit for layer in data.layers)
     handled = defaultdict(list)
     for (i, j), used in x.items():
         data.budget.check()
@@ -84,19 +104,23 @@ def _carry_loads(problem: Any, x: dict[Arc, Any], data: Data) -> None:
         for kind, outer, inner in ((0, j, i), (1, i, j)):  # `inner` is the end towards the depot
             if outer and (is_mixed or is_pickup[outer] == kind):
                 name = f"{('deliveries', 'pickups')[kind] if is_mixed else 'load'}_{i}_{j}"
-                load = problem.add_variable(name, 0, data.limit)
+                load = problem.add_variable(name, 0, largest)
                 problem += load >= amounts[kind][outer] * used, f"least_{name}"
                 handled[kind, outer].append(load)
                 handled[kind, inner].append(-load)
                 on_board.append(load)
-        if on_board:  # before the tail's delivery, and after the head's pickup, the vehicle was fuller
-            room = data.limit - max(amounts[0][i], amounts[1][j])
-            problem += pulp.lpSum(on_board) <= room * used, f"most_load_{i}_{j}"
-    for customer in range(1, len(loads)):
+        if on_board:  # before the tail, and after the head, the vehicle may have been fuller
+            fuller = max(0, amounts[0][i] - amounts[1][i], amounts[1][j] - amounts[0][j])
+            room = pulp.lpSum((limit - fuller) * variable for variable, limit in on_arc[i, j])
+            problem += pulp.lpSum(on_board) <= room, f"most_load_{i}_{j}"
+    for customer in range(1, len(amounts[0])):
         own = int(is_pickup[customer])
-        problem += pulp.lpSum(handled[own, customer]) == loads[customer], f"handle_{customer}"
+        problem += pulp.lpSum(handled[own, customer]) == amounts[own][customer], f"handle_{customer}"
         if is_mixed:
-            problem += pulp.lpSum(handled[1 - own, customer]) == 0, f"pass_{customer}"
+            problem += (
+                pulp.lpSum(handled[1 - own, customer]) == amounts[1 - own][customer],
+                f"pass_{customer}",
+            )
 
 
 def _require_deliveries(problem: Any, x: dict[Arc, Any], data: Data) -> None:
@@ -132,7 +156,8 @@ def three_index(problem: Any, data: Data) -> dict[Any, Any]:
 
     x[i, j, k] is vehicle k's use of an arc. Vehicles are numbered from 0, by their lowest customers.
     """
-    instance, arcs, loads, limit, _, budget = data
+    instance, sides, [(arcs, limit, _)], budget = data
+    loads = [delivery + pickup for delivery, pickup in zip(*sides, strict=True)]
     fewest, most = route_count_range(instance)
     x: dict[tuple[int, ...], Any] = {}
     on_arc, serving = defaultdict(list), defaultdict(list)
@@ -184,4 +209,4 @@ def _forbid_cycles(problem: Any, usage: dict[Arc, Any], customers: list[int], bu
 
 
 FORMULATIONS = {"two-index": two_index, "three-index": three_index}
-_SUPPORT = {"two-index": RULES_0_2 | ROUNDINGS, "three-index": UNCOUPLED | ROUNDINGS}
+_SUPPORT = {"two-index": RULES_0_3, "three-index": UNCOUPLED | ROUNDINGS}

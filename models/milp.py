@@ -13,32 +13,27 @@ import pulp
 from vrpb_or.arrays import Floats
 from vrpb_or.checker import check
 from vrpb_or.errors import InputError, InputWarning, require_number, require_whole
-from vrpb_or.instance import Instance
+from vrpb_or.instance import Instance, type_views
 from vrpb_or.io.text.files import PathLike, naming, replacing
 from vrpb_or.models.arcs import (
-    LARGEST_LIMIT,
     Arc,
     arcs_of,
-    coarse_loads,
-    each_arc,
     scaled_costs,
     trace,
-    usable_arcs,
 )
-from vrpb_or.models.formulations import FORMULATIONS, Data, require_formulation
+from vrpb_or.models.data import model_data
+from vrpb_or.models.formulations import FORMULATIONS, require_formulation
 from vrpb_or.models.highs_solver import ABSOLUTE_MARGIN, Ending, solve_with_highs
 from vrpb_or.models.pulp_solvers import solve_with_other, solver_class
 from vrpb_or.models.relaxation import relax
-from vrpb_or.models.resources import resources
-from vrpb_or.models.search import Answer, Goal, search, starting_routes
+from vrpb_or.models.search import Answer, Goal, search, starting_routes, with_types
 from vrpb_or.problem.arcs import arc_lengths
-from vrpb_or.problem.feasibility import plain_infeasibility, route_count_range
+from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.problem.tiers import shrink
 from vrpb_or.results import BoundResult, ExactResult, Status
 from vrpb_or.runtime.budget import Budget, Stopped
-from vrpb_or.solution import Routes, RoutesLike, as_routes
+from vrpb_or.solution import Routes, RoutesLike, TypedRoutes, as_routes, stated_types
 
-MAX_ARC_VARIABLES = 1_200_000
 INTEGRALITY = 1e-4
 
 
@@ -93,7 +88,8 @@ class Model:
     """`problem` is the PuLP problem, to which constraints may be added.
 
     `x` holds its binary variables by (tail, head), or by (tail, head, vehicle) in the three-index
-    formulation. Arcs that no feasible route can use have none.
+    formulation. With vehicle types or several depots they are by (tail, head, type), and node 0 is the type's
+    depot. Arcs that no feasible route can use have none.
     """
 
     def __init__(
@@ -102,20 +98,7 @@ class Model:
         require_formulation(instance, formulation)
         if reason := plain_infeasibility(instance):
             raise InputError(f"there is no model, since the instance has no solution: {reason}")
-        arcs = usable_arcs(instance)
-        size = int(arcs.sum()) * (route_count_range(instance)[1] if formulation == "three-index" else 1)
-        if size > MAX_ARC_VARIABLES:
-            raise InputError(
-                f"the {formulation} model would have about {size:,} arc variables, "
-                f"and at most {MAX_ARC_VARIABLES:,} are built"
-            )
-        limited = resources(instance)
-        if not is_exported:
-            limited = {name: resource.in_whole_units(LARGEST_LIMIT) for name, resource in limited.items()}
-        data = Data(instance, list(each_arc(arcs)), *coarse_loads(instance), limited, budget)
-        if is_exported and instance.load_limit > LARGEST_LIMIT:
-            loads = (instance.loads * (LARGEST_LIMIT / instance.load_limit)).tolist()
-            data = data._replace(loads=loads, limit=LARGEST_LIMIT)
+        data = model_data(instance, formulation, budget, is_exported)
         self.instance, self.formulation = instance, formulation
         self.problem: Any = pulp.LpProblem("vrpb", pulp.LpMinimize)
         self.x: dict[tuple[int, ...], Any] = FORMULATIONS[formulation](self.problem, data)
@@ -123,17 +106,26 @@ class Model:
         for (tail, head, *_), variable in self.x.items():
             self._on_arc[tail, head].append(variable)
         budget.check()
-        lengths = arc_lengths(instance).tolist()
-        objective = pulp.lpSum(lengths[i][j] * v for (i, j, *_), v in self.x.items())
-        if route_cost := instance.rules.route_cost:  # on the arcs, it would crowd their digits out of a file
-            routes = self.problem.add_variable("routes", 0)
-            self.problem += pulp.lpSum(v for (i, *_), v in self.x.items() if not i) == routes, "count_routes"
-            objective += route_cost * routes
-        self.problem.setObjective(objective)
+        self.problem.setObjective(self._total_cost())
         self._distances = self._objective_terms()
 
+    def _total_cost(self) -> Any:
+        """On the arcs, the cost of a route would crowd their digits out of a file."""
+        instance, kinds = self.instance, self.instance.vehicle_types
+        lengths = [arc_lengths(view).tolist() for view in type_views(instance)]
+        typed = [(i, j, k[0] if instance.has_types else 0, v) for (i, j, *k), v in self.x.items()]
+        total = pulp.lpSum(kinds[k].distance_cost * lengths[k][i][j] * v for i, j, k, v in typed)
+        for index, kind in enumerate(kinds):
+            if cost := instance.rules.route_cost + kind.fixed_cost:
+                name = f"routes_{index}" if instance.has_types else "routes"
+                routes = self.problem.add_variable(name, 0)
+                starts = pulp.lpSum(v for i, _, k, v in typed if not i and k == index)
+                self.problem += starts == routes, f"count_{name}"
+                total += cost * routes
+        return total
+
     def arc(self, tail: int, head: int) -> Any:
-        """An expression that is 1 if any route goes from `tail` straight to `head`. The depot is 0."""
+        """An expression that is 1 if any route goes from `tail` straight to `head`. Any depot is 0."""
         for node in (tail, head):
             if require_whole("a node", node) > self.instance.num_customers:
                 raise InputError(f"nodes are 0 to {self.instance.num_customers}, not {node}")
@@ -171,6 +163,8 @@ class Model:
         if (arcs := self._used_arcs()) is None:
             raise InputError("the model's variables hold no whole-numbered solution; solve it first")
         routes = trace(arcs)[0]
+        if (types := self._used_types()) is not None:
+            routes = TypedRoutes(routes, [types[route[0]] for route in routes])
         check(self.instance, routes).require_feasible()
         return routes
 
@@ -185,6 +179,12 @@ class Model:
         if any(value is None or abs(value - round(value)) > INTEGRALITY for value in values.values()):
             return None
         return [(tail, head) for (tail, head, *_), value in values.items() if value > 0.5]
+
+    def _used_types(self) -> dict[int, int] | None:
+        """By the first customer of each route."""
+        if not self.instance.has_types:
+            return None
+        return {head: k for (tail, head, k), v in self.x.items() if not tail and v.varValue > 0.5}
 
     def _objective_terms(self) -> dict[str, float]:
         return {variable.name: cost for variable, cost in self.problem.objective.items() if cost}
@@ -233,20 +233,28 @@ class MipEngine:
                 ending = solve_with_other(problem, costs, self.solver, budget)
                 ending = ending._replace(bound=max(ending.bound, relaxed.bound))
         arcs = self.model._used_arcs() if ending.has_solution else None
-        return Answer(arcs, (ending.bound - ABSOLUTE_MARGIN) / scale, ending.finished)
+        types = self.model._used_types() if arcs else None
+        return Answer(arcs, (ending.bound - ABSOLUTE_MARGIN) / scale, ending.finished, types)
 
     def require_entries(self, customers: list[int], entries: int) -> None:
         inside = set(customers)
         crossing = (v for (i, j, *_), v in self.model.x.items() if j in inside and i not in inside)
         self.model.problem += pulp.lpSum(crossing) >= entries
 
-    def forbid(self, arcs: list[Arc]) -> None:
-        self.model.problem += pulp.lpSum(self.model.arc(*arc) for arc in arcs) <= len(arcs) - 1
+    def forbid(self, arcs: list[Arc], vehicle_type: int) -> None:
+        model = self.model
+        uses = (model.x[*arc, vehicle_type] if model.instance.has_types else model.arc(*arc) for arc in arcs)
+        model.problem += pulp.lpSum(uses) <= len(arcs) - 1
 
     def _values(self, routes: Routes | None) -> dict[str, float] | None:
         """The arc variables of these routes, by name. The solver fills in the others."""
         if routes is None:
             return None
-        by_vehicle = enumerate(sorted(filter(None, routes), key=min))
+        types = (
+            stated_types(with_types(self.model.instance, routes)) if self.model.instance.has_types else None
+        )
+        by_vehicle = (
+            zip(types, routes, strict=True) if types else enumerate(sorted(filter(None, routes), key=min))
+        )
         used = {key for k, route in by_vehicle for arc in arcs_of([route]) for key in (arc, (*arc, k))}
         return {variable.name: float(key in used) for key, variable in self.model.x.items()}

@@ -15,7 +15,7 @@ from vrpb_or.models.arcs import Arc, arcs_of, trace
 from vrpb_or.problem.tiers import Tiers, shrink
 from vrpb_or.results import ExactResult, Status, gap_percent
 from vrpb_or.runtime.budget import Budget, Stopped
-from vrpb_or.solution import Routes, routes_cost
+from vrpb_or.solution import Routes, TypedRoutes, routes_cost, stated_types
 
 # "Optimal" means that the solver finished, with a bound within this share of the checked cost.
 PROOF_TOLERANCE = 1e-7
@@ -47,6 +47,7 @@ class Answer(NamedTuple):
     arcs: list[Arc] | None
     bound: float
     finished: bool
+    types: dict[int, int] | None = None  # of the routes, by their first customers
 
 
 class Engine(Protocol):
@@ -55,24 +56,31 @@ class Engine(Protocol):
     def require_entries(self, customers: list[int], entries: int) -> None:
         """From now on, at least `entries` arcs must lead into this set of customers."""
 
-    def forbid(self, arcs: list[Arc]) -> None:
-        """From now on, no solution may have all these arcs."""
+    def forbid(self, arcs: list[Arc], vehicle_type: int) -> None:
+        """From now on, vehicles of this type may not drive all these arcs."""
 
 
 def starting_routes(instance: Instance, goal: Goal, budget: Budget) -> Routes | None:
     return goal.start or lhbh(instance, Budget(budget.remaining * START_SHARE), goal.seed).routes
 
 
+def with_types(instance: Instance, routes: Routes) -> Routes:
+    """Feasible routes, which state their types if the instance has some."""
+    if not instance.has_types:
+        return routes
+    return TypedRoutes(routes, check(instance, routes).vehicle_types or [0] * len(routes))
+
+
 def search(
     instance: Instance, name: str, engine: Engine, goal: Goal, budget: Budget, known: Routes | None = None
 ) -> ExactResult:
     """Solve until the answer passes the checker. `known` routes are the ones to beat."""
-    if known is not None and not check(instance, known):
-        known = None
+    known = with_types(instance, known) if known is not None and check(instance, known) else None
     tiers = shrink(instance)
     best, bound, finished = _improve(instance, tiers, engine, goal, budget, known)
-    cost = None if best is None else routes_cost(instance, best)
-    shrunk = math.inf if best is None else tiers.cost_of(best)
+    verdict = None if best is None else check(instance, best)
+    cost = None if verdict is None else verdict.cost
+    shrunk = math.inf if best is None else _shrunk_cost(instance, tiers, best)
     lower_bound: float | None = tiers.lift(min(bound, shrunk) * (1 - BOUND_MARGIN))
     message = None
     if bound == math.inf:
@@ -105,6 +113,7 @@ def search(
         status=status,
         cost=cost,
         routes=best,
+        vehicle_types=verdict.vehicle_types if verdict and best else None,
         lower_bound=lower_bound,
         message=message,
     )
@@ -114,9 +123,10 @@ def _improve(
     instance: Instance, tiers: Tiers, engine: Engine, goal: Goal, budget: Budget, best: Routes | None
 ) -> tuple[Routes | None, float, bool]:
     """The best routes, a bound on the shrunk costs, and whether the solver's last run finished."""
-    cost = math.inf if best is None else tiers.cost_of(best)
+    cost = math.inf if best is None else _shrunk_cost(instance, tiers, best)
     # Every customer is entered once: a bound for a solver that is stopped before it has one.
-    bound, finished = math.fsum(tiers.costs[:, 1:].min(axis=0).tolist()), False
+    entries = tiers.costs.reshape(-1, instance.num_customers + 1)[:, 1:]
+    bound, finished = math.fsum(entries.min(axis=0).tolist()), False
     target_gap = goal.target_gap
     while not budget.stop_reason:
         ceiling = min(tiers.lower(goal.ceiling), cost)
@@ -132,13 +142,15 @@ def _improve(
         if answer.arcs is None:
             break
         routes, cycles = trace(answer.arcs)
+        if answer.types is not None:  # cheaper ones might break the user's constraints
+            routes = TypedRoutes(routes, [answer.types[route[0]] for route in routes])
         if not (verdict := check(instance, routes)):
             if _cut_off(instance, engine, routes, cycles, verdict):
                 continue
             break
-        has_improved = tiers.cost_of(routes) < cost
+        has_improved = (found := _shrunk_cost(instance, tiers, routes)) < cost
         if has_improved:
-            best, cost = routes, tiers.cost_of(routes)
+            best, cost = routes, found
         is_near = _meets_target(tiers.lift(cost), tiers.lift(bound * (1 - BOUND_MARGIN)), goal)
         if not finished or is_near or _is_closed(cost, bound):
             break
@@ -149,6 +161,13 @@ def _improve(
                 break
             target_gap = 0.0
     return best, bound, finished
+
+
+def _shrunk_cost(instance: Instance, tiers: Tiers, routes: Routes) -> float:
+    """Under the types that the routes state, which need not be the cheapest."""
+    return (
+        routes_cost(instance, routes, stated_types(routes)) if instance.has_types else tiers.cost_of(routes)
+    )
 
 
 def _is_closed(cost: float, bound: float) -> bool:
@@ -165,13 +184,14 @@ def _cut_off(
 ) -> bool:
     """Forbid the cycles and the routes that coarse numbers or tolerances let through. False if none."""
     cuts = [(cycle, 1) for cycle in cycles]
-    broken = [routes[number - 1] for number in {v.route or 0 for v in verdict.violations} - {0}]
-    for route in broken:
-        engine.forbid(arcs_of([route]))
-        for side in (False, True):
-            members = [customer for customer in route if instance.is_backhaul[customer] == side]
-            if (load := int(instance.loads[members].sum())) > instance.load_limit:
-                cuts.append((members, -(-load // instance.load_limit)))
+    broken = {v.route - 1 for v in verdict.violations if v.route}
+    types, largest = stated_types(routes) or [0] * len(routes), int(instance.load_limits.max())
+    for place in broken:
+        engine.forbid(arcs_of([routes[place]]), types[place])
+        for side, loads in enumerate(instance.side_loads):
+            members = [c for c in routes[place] if loads[c] or instance.is_backhaul[c] == side]
+            if (load := int(loads[members].sum())) > largest:
+                cuts.append((members, -(-load // largest)))
     for customers, entries in cuts:
         engine.require_entries(customers, entries)
     return bool(cuts or broken)

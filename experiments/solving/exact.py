@@ -23,7 +23,7 @@ from vrpb_or.support import ROUNDINGS, RULES_0_2, RULES_0_3, require_support
 
 ENGINES = {
     "bcp": RULES_0_3,
-    "mip": RULES_0_2 | ROUNDINGS,
+    "mip": RULES_0_3,
     "cpsat": RULES_0_2 | ROUNDINGS,
 }  # each with the rules that it takes
 _MOST_WORKERS = 1024

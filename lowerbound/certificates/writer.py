@@ -25,7 +25,7 @@ from vrpb_or.lowerbound.certificates.verifier.problem import (
 )
 from vrpb_or.lowerbound.master.cut_states import Rank1Cut
 from vrpb_or.lowerbound.master.proof import Proof, ProofTree
-from vrpb_or.lowerbound.master.rows import Row
+from vrpb_or.lowerbound.master.rows import Row, TypeRow
 from vrpb_or.lowerbound.solver import Solver
 from vrpb_or.problem.tiers import Tiers
 from vrpb_or.results import BoundResult, ExactResult
@@ -228,7 +228,7 @@ def _leaf(proof: Proof, branches: tuple[Row, ...], form: _Form) -> dict[str, Any
 
 
 def _types_of(row: Row) -> tuple[int, ...]:
-    return getattr(row, "types", ())
+    return row.types if isinstance(row, TypeRow) else ()
 
 
 def _memory(nodes: tuple[int, ...], form: _Form) -> dict[str, Any]:

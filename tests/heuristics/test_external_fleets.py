@@ -5,7 +5,7 @@ from fleets import fleet_optimum, tiny_fleet
 
 import vrpb_or as vr
 
-OPTIONS = {"pyvrp": {"iterations": 300}, "ortools": {"solutions": 30, "time_limit": 10}}
+OPTIONS = {"pyvrp": {"iterations": 300}, "ortools": {"solutions": 10}}
 
 
 @pytest.fixture(params=OPTIONS)
