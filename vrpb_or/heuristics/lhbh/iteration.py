@@ -12,12 +12,12 @@ from vrpb_or.heuristics.lhbh.options import LhbhOptions
 from vrpb_or.heuristics.lhbh.routing import Sequenced, sequence
 from vrpb_or.heuristics.lhbh.vehicles import Garage, Vehicles
 from vrpb_or.heuristics.repair.mending import Mender
-from vrpb_or.heuristics.routes.drivers import cheapest_types
+from vrpb_or.heuristics.routes.drivers import cheapest_types, cost_with
 from vrpb_or.heuristics.routes.problem import make_problem, problem_of_type
 from vrpb_or.heuristics.routes.tours import Tours, make_tours
 from vrpb_or.instance import Instance
 from vrpb_or.runtime.budget import Budget
-from vrpb_or.solution import Routes, TypedRoutes, routes_cost
+from vrpb_or.solution import Routes, TypedRoutes
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ class LhbhSearch:
         if self.options.repair and (types is None or self.mender.costs.has_huge_arc(routes)):
             routes = self.mender.without_huge_arcs(self.problem, routes, self.budget, thorough=last_resort)
             types = cheapest_types(self.instance, self.problem, routes)
-        cost = math.inf if types is None else routes_cost(self.instance, routes, types)
+        cost = math.inf if types is None else cost_with(self.instance, self.problem, routes, types)
         return Pass(radials, vehicles, routes, types or [], cost, before_opt)
 
     def _reseed(self, tours: Tours, latest: Pass) -> tuple[Vehicles, Floats]:

@@ -88,7 +88,7 @@ class Garage:
     def vehicles(self, types: list[int]) -> Vehicles:
         depots, capacities = self._depots[types], [self._capacities[kind] for kind in types]
         lacking = [max(0, -((sum(capacities) - total) // len(types))) for total in self._totals]
-        in_use = np.isin(np.arange(len(self._radius)), depots)
+        in_use = np.bincount(depots, minlength=len(self._radius)) > 0
         reach = np.where(in_use[:, None], self._radius, np.inf)
         homes, least = reach.argmin(axis=0), reach.min(axis=0)
         order = np.argsort(-least[1:], kind="stable") + 1

@@ -1,6 +1,7 @@
 """The method ``min-current-schilling``: cluster each side, assign clusters to depots, then sequence (2.2)."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -8,12 +9,14 @@ from scipy.optimize import linear_sum_assignment
 from vrpb_or.arrays import Floats, Ints
 from vrpb_or.assignment import cheapest_assignment, route_limits
 from vrpb_or.heuristics import Attempt
+from vrpb_or.heuristics.repair.mending import Mender
 from vrpb_or.heuristics.rivals.finish import finish
 from vrpb_or.heuristics.routes.costs import costs_of, frozen
 from vrpb_or.heuristics.routes.geometry import plane_of
 from vrpb_or.heuristics.routes.paths import shortest_tour
 from vrpb_or.heuristics.routes.problem import LEAST_GAIN
 from vrpb_or.instance import Instance, type_views
+from vrpb_or.problem.feasibility import route_count_range
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.solution import Routes
 
@@ -41,7 +44,18 @@ def min_current_schilling(instance: Instance, budget: Budget, seed: int) -> Atte
         _sequenced(matrices[depot], front, pickups[partner], budget)
         for front, partner, depot in zip(deliveries, partners, depots, strict=True)
     ]
-    return finish(instance, [Attempt(routes)], budget)
+    return finish(instance, _with_fewer_routes(instance, routes, budget), budget)
+
+
+def _with_fewer_routes(instance: Instance, routes: Routes, budget: Budget) -> Iterator[Attempt]:
+    """These routes and, since clusters are seldom full, under a route cost ever fewer while they fit."""
+    yield Attempt(routes)
+    mender, (fewest, most) = Mender(instance), route_count_range(instance)
+    while costs_of(type_views(instance)[0]).route_cost and len(routes) > fewest:
+        if not (fewer := mender.mend(routes, budget, thorough=False, slots=min(len(routes) - 1, most))):
+            return
+        routes = [route for route in fewer if route]
+        yield Attempt(routes, note="routes were dissolved to save their cost")
 
 
 def ward_clusters(points: Floats, loads: Ints, customers: list[int], capacity: int) -> Routes:

@@ -4,14 +4,16 @@ import math
 
 import numpy as np
 
+from vrpb_or.arrays import Floats
 from vrpb_or.assignment import cheapest_assignment, route_limits
 from vrpb_or.heuristics.routes.costs import costs_of
 from vrpb_or.heuristics.routes.paths import improve_route
 from vrpb_or.heuristics.routes.problem import Problem, problem_of_type
-from vrpb_or.heuristics.routes.profiles import EXCESSES, LENGTH
-from vrpb_or.heuristics.routes.tours import make_tours
+from vrpb_or.heuristics.routes.profiles import LENGTH
+from vrpb_or.heuristics.routes.tours import Tours, has_excess, make_tours, measure
 from vrpb_or.instance import Instance
 from vrpb_or.runtime.budget import Budget
+from vrpb_or.runtime.jit import lean_kernel
 from vrpb_or.solution import Routes, routes_cost
 
 
@@ -24,16 +26,33 @@ def cheapest_types(instance: Instance, problem: Problem, routes: Routes) -> list
     if problem.fleet is None:
         return None if costs.longest_arc(routes) >= costs.barred else [0] * len(routes)
     prices = np.empty((len(routes), len(instance.vehicle_types)))
-    for kind in range(prices.shape[1]):
-        totals = make_tours(problem, routes, [kind] * len(routes)).totals
-        prices[:, kind] = np.where(totals[:, :EXCESSES].any(axis=1), np.inf, totals[:, LENGTH])
+    _price(problem, make_tours(problem, routes), prices)
     return cheapest_assignment(np.where(prices < costs.barred, prices, np.inf), route_limits(instance))
+
+
+@lean_kernel
+def _price(problem: Problem, tours: Tours, prices: Floats) -> None:
+    """Write each route's cost under each type, or inf where it breaks a limit."""
+    for route in range(len(prices)):
+        for kind in range(prices.shape[1]):
+            tours.types[route] = kind
+            measure(problem, tours.profile, tours, route)
+            prices[route, kind] = np.inf if has_excess(tours.totals, route) else tours.totals[route, LENGTH]
 
 
 def cheapest_cost(instance: Instance, problem: Problem, routes: Routes) -> float:
     """The true cost under `cheapest_types`, or inf."""
     types = cheapest_types(instance, problem, routes)
-    return math.inf if types is None else routes_cost(instance, routes, types)
+    return math.inf if types is None else cost_with(instance, problem, routes, types)
+
+
+def cost_with(instance: Instance, problem: Problem, routes: Routes, types: list[int]) -> float:
+    """As `routes_cost` up to rounding, for routes with no barred arc, and quicker where there are types."""
+    if problem.fleet is None:
+        return routes_cost(instance, routes)
+    walk = np.array([0, *(node for route in routes for node in (*route, 0))], np.int64)
+    kinds = np.repeat(types, [len(route) + 1 for route in routes])
+    return math.fsum(problem.fleet.distances[kinds, walk[:-1], walk[1:]].tolist())
 
 
 def improve_each(instance: Instance, problem: Problem, routes: Routes, budget: Budget) -> Routes:
