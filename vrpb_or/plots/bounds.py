@@ -28,7 +28,7 @@ def plot_lp(bound: BoundResult) -> Figure:
     instance = bound.instance
     flows: dict[tuple[int, int], float] = defaultdict(float)
     for column in bound.columns:
-        for arc in route_arcs(instance, column.route, getattr(column, "vehicle_type", 0) or 0):
+        for arc in route_arcs(instance, column.route, column.vehicle_type or 0):
             flows[min(arc), max(arc)] += column.weight
     fractional = {link: flow for link, flow in flows.items() if abs(flow - round(flow)) > _WHOLE}
     points = canvas.places(instance)

@@ -34,11 +34,7 @@ def cluster(
     As a `last_resort`, overloads are mended with more effort, and at worst by bin packing.
     Mending may exchange vehicles for others.
     """
-    tours = make_tours(problem, [[] for _ in radials], vehicles.types)
-    near = np.radians(options.near_degrees)
-    for depot, customers in enumerate(vehicles.nearest):
-        own_radials = np.where(vehicles.depots == depot, radials, np.nan)  # no angle is near NaN
-        route_primitives(problem, tours, vehicles.angle[depot], customers, own_radials, near)
+    tours = primitives_of(problem, vehicles, radials, options.near_degrees)
     assign_by_regret(problem, tours, budget)
     rounds = options.relief_rounds(last_resort=last_resort)
     if not make_feasible(problem, tours, budget, rounds, repack=last_resort):
@@ -54,6 +50,15 @@ def cluster(
         tours = make_tours(problem, mended, types)
     swappoint(problem, tours)  # Martello and Toth's second phase
     return lagrangean_improvement(problem, tours, options, budget)
+
+
+def primitives_of(problem: Problem, vehicles: Vehicles, radials: Floats, near_degrees: float) -> Tours:
+    tours = make_tours(problem, [[] for _ in radials], vehicles.types)
+    near = np.radians(near_degrees)
+    for depot, customers in enumerate(vehicles.nearest):
+        own_radials = np.where(vehicles.depots == depot, radials, np.nan)  # no angle is near NaN
+        route_primitives(problem, tours, vehicles.angle[depot], customers, own_radials, near)
+    return tours
 
 
 @lean_kernel
