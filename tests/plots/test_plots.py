@@ -1,5 +1,7 @@
 """What the pictures hold, and the NetworkX graph."""
 
+from itertools import pairwise
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -170,3 +172,22 @@ def test_lhbh_and_the_lp_are_drawn_for_open_routes_in_mixed_order():
     assert sum(map(len, segments(vr.plot_lhbh(vr.solve(instance)).axes[0]))) == 3
     whole, fractional = segments(vr.plot_lp(vr.lower_bound(instance)).axes[0])
     assert (len(whole), len(fractional)) == (3, 0)
+
+
+def test_each_route_is_drawn_from_its_own_depot():
+    instance = vr.generate(8, 4, num_depots=3, vehicle_types=2, both_quantities=0.4, seed=1)
+    result = vr.solve(instance)
+    points, depots = instance.coordinates, [instance.depots[kind.depot] for kind in instance.vehicle_types]
+    walks = [
+        [depots[k], *route, depots[k]] for route, k in zip(result.routes, result.vehicle_types, strict=True)
+    ]
+    assert len({walk[0] for walk in walks}) > 1
+    arcs = sorted(arc for walk in walks for arc in pairwise(walk))
+    for figure in (vr.plot_routes(instance, result.routes), vr.plot_lhbh(result)):
+        drawn = sorted(line.tolist() for lines in segments(figure.axes[0]) for line in lines)
+        assert drawn == sorted(points[list(arc)].tolist() for arc in arcs)
+    graph = vr.to_networkx(instance, result.to_dict())
+    assert sorted(graph.edges) == arcs and graph.size("weight") == pytest.approx(result.cost)
+    assert graph.nodes[1]["delivery"] and graph.nodes[1]["pickup"]
+    titles = [panel.get_title() for panel in vr.plot_schedule(instance, result.to_dict()).axes]
+    assert all(f"type {k} at depot" in title for k, title in zip(result.vehicle_types, titles, strict=True))

@@ -66,17 +66,19 @@ def finish_with_routes(
     result: "vr.SolveResult", facts: dict[str, object], output: Path | None, as_json: bool
 ) -> NoReturn:
     from vrpb_or.io.solutions.sol import format_solution
+    from vrpb_or.solution import with_types
 
+    routes = result.routes and with_types(result.routes, result.vehicle_types)
     # Printing comes first, so that a full disk does not lose the answer.
     if as_json:
         print_result(result)
     else:
         head = {"Method": result.method, "Status": result.status, "Note": result.message}
         print_facts(result.instance, head | facts | {"Seconds": f"{result.seconds:.2f}"})
-        if result.routes:
-            show("\n" + format_solution(result.routes, None), end="")
-    if output and result.routes:
-        vr.write_solution(result.routes, output, cost=result.cost)
+        if routes:
+            show("\n" + format_solution(routes, None), end="")
+    if output and routes:
+        vr.write_solution(routes, output, cost=result.cost)
     elif output:
         print(f"{output} was not written: there are no routes", file=sys.stderr)
     exit_with(result.status)

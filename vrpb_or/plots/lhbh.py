@@ -1,6 +1,7 @@
 """LHBH's geometry, as in Figures 1 to 4 of Jacobs-Blecha and Goetschalckx (1992)."""
 
 import math
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -47,7 +48,8 @@ def plot_lhbh(result: SolveResult, near_degrees: float = 10.0) -> Figure:
     for index, radial in enumerate(order):
         if radial is not None:
             plane, home = planes[types[radial]], points[depot_of(instance, types[radial])]
-            reach = 1.05 * plane.radius[vehicles.nearest[vehicles.depots[radial]]].max(initial=0)
+            near = [*vehicles.nearest[vehicles.depots[radial]], *chain(*routes[index : index + 1])]
+            reach = 1.05 * plane.radius[near].max(initial=0)
             end = home + reach * np.array([math.cos(radials[radial]), math.sin(radials[radial])])
             for panel in (rings, primitives):
                 panel.plot(

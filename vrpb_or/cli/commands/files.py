@@ -105,6 +105,7 @@ def convert(
 ) -> None:
     """Write an instance, or a solution for it, in another format."""
     from vrpb_or.io import convert_file
+    from vrpb_or.solution import with_types
 
     if solution is None:
         found = convert_file(instance, output, reading, format=to, dialect=dialect, allow_loss=allow_loss)
@@ -115,7 +116,8 @@ def convert(
     else:
         found = vr.read(instance, **reading)
         routes = read_feasible_routes(solution, found)
-        vr.write_solution(routes, output, cost=vr.check(found, routes).cost)
+        verdict = vr.check(found, routes)
+        vr.write_solution(with_types(routes, verdict.vehicle_types), output, cost=verdict.cost)
     print_facts(found, {"Written to": output})
 
 
