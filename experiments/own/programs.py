@@ -17,6 +17,7 @@ from vrpb_or.experiments.own.fingerprints import digest, file_digest
 from vrpb_or.experiments.own.processes import ending, kill_tree, last_words
 from vrpb_or.heuristics import Attempt
 from vrpb_or.instance import Instance
+from vrpb_or.io.readers import parse_routes
 from vrpb_or.io.solutions.sol import parse_solution
 from vrpb_or.io.text.files import naming, read_text, write_bytes
 from vrpb_or.io.vrplib.other_programs import has_empty_backhaul, pyvrp_warnings, with_closed_windows
@@ -112,6 +113,8 @@ class Program(OwnMethod):
                 text = read_text(output) if output.exists() else ""
                 if not text.strip():
                     raise MethodFailed(Status.NOT_FOUND, "the program wrote no routes")
+                if instance.has_types or text.lstrip().startswith("{"):
+                    return Attempt(parse_routes(text.encode(), instance, None)[0])
                 return Attempt(parse_solution(text)[0])
             except (InputError, OSError) as error:
                 raise MethodFailed(Status.REJECTED, f"the program's output: {error}") from None

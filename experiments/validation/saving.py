@@ -4,12 +4,13 @@ import json
 import os
 import shutil
 import uuid
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from vrpb_or.errors import InputError
+from vrpb_or.errors import InputError, InputWarning
 from vrpb_or.experiments.validation.trials import Trial
 from vrpb_or.io import write, write_solution
 from vrpb_or.io.text.files import PathLike, naming, read_text, write_text
@@ -75,7 +76,8 @@ def _save_case(method: str, trial: Trial, folder: Path, stem: str) -> None:
     from vrpb_or.plots.routes import plot_routes
 
     instance, panels = trial.instance, {}
-    write(instance, folder / f"{stem}.vrpb")
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # of what other programs misread
+        write(instance, folder / f"{stem}.vrpb")
     if trial.routes:
         write_solution(trial.routes, folder / f"{stem}.sol", cost=trial.run.cost)
         if "unknown_customer" not in trial.faults:

@@ -7,6 +7,7 @@ import sys
 from dataclasses import replace
 
 import pytest
+from fleets import fleet_optimum, tiny_fleet
 
 import vrpb_or as vr
 from vrpb_or.experiments import validation
@@ -16,7 +17,6 @@ from vrpb_or.experiments.study.store import open_store
 from vrpb_or.experiments.validation.stress import stress_cases
 from vrpb_or.experiments.workers.local import local_workers
 
-from fleets import fleet_optimum, tiny_fleet
 from support import vrpb, vrpb_json
 
 VAN, TRUCK = vr.VehicleType(5, 2, name="van"), vr.VehicleType(9, 1, 1, fixed_cost=100, distance_cost=2)
@@ -42,8 +42,7 @@ def with_truck(instance):
         (with_truck(None), "feasible", DEARER, [0, 1]),
         ({"routes": ROUTES, "vehicle_types": None}, "feasible", CHEAPEST, [0, 0]),
         ({"routes": None}, "not_found", None, None),
-        *(({"routes": ROUTES, "vehicle_types": t}, "rejected", None, None) for t in ([1, 1], [0], [0, 2], 1)),
-        ({"routes": ROUTES, "types": [0, 1]}, "rejected", None, None),
+        *(({"routes": ROUTES, "vehicle_types": t}, "rejected", None, None) for t in ([1, 1], [0], [0, 2])),
     ],
 )
 def test_what_a_function_may_return(answer, status, cost, types):
@@ -51,11 +50,18 @@ def test_what_a_function_may_return(answer, status, cost, types):
     assert (result.status, result.cost, result.vehicle_types) == (status, cost, types)
 
 
+@pytest.mark.parametrize("fault", [{"vehicle_types": 1}, {"types": [0, 1]}])
+def test_a_malformed_dict_is_not_taken_for_plain_routes(fault):
+    with pytest.raises(vr.InputError, match="vehicle_types"):
+        vr.solve(line(), lambda instance: {"routes": ROUTES} | fault)
+
+
+@pytest.mark.filterwarnings("ignore:.*PyVRP will read another problem")
 def test_a_program_a_folder_and_a_result_state_their_types(tmp_path):
     vr.write_solution(ROUTES, tmp_path / "line.sol", vehicle_types=[0, 1])
-    script = "import sys; print(open(sys.argv[1]).read())"
-    program = vr.Program([sys.executable, "-c", script, tmp_path / "line.sol", "{instance}"])
-    for method in (program, tmp_path, lambda instance: vr.solve(instance, with_truck)):
+    texts = (tmp_path / "line.sol").read_text(), json.dumps(with_truck(None))
+    programs = [vr.Program([sys.executable, "-c", f"print({text!r})", "{instance}"]) for text in texts]
+    for method in (*programs, tmp_path, lambda instance: vr.solve(instance, with_truck)):
         assert vr.solve(line(), method).cost == DEARER
 
 
@@ -180,7 +186,7 @@ def test_shrinking_drops_types_and_depots(validate):
 def test_a_correct_method_passes(validate, method):
     report = validate(method, instances=[ROOMY])
     assert report.passes()
-    assert {"peak-load", "depots-together", "twin-types"} <= {
+    assert {"equal-quantities", "depots-together", "twin-types"} <= {
         t.instance.name for t in report.stress if t.routes
     }
 
