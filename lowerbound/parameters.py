@@ -91,6 +91,7 @@ class CutParameters:
     gap_to_branch: float = (
         0.06  # of the bound: from this gap to the best routes, a node is split without more cuts
     )
+    costly_type: float = 0.5  # of the gap: a part of a vehicle that costs so much is branched on before cuts
     slow_rounds_at_root: int = 2  # end the root's cuts; at other nodes one does
 
 

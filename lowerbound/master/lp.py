@@ -71,6 +71,10 @@ class LpSolution:
     def is_artificial(self) -> bool:
         return self.artificial > 0
 
+    def routes_by_type(self, types: int) -> Floats:
+        """For whole routes."""
+        return np.bincount(walks.types_of(self.walks), self.weights, types).astype(np.float64)
+
     @cached_property
     def flows(self) -> Floats:
         return walks.arc_flows(self.walks, self.weights, self.size)

@@ -22,6 +22,7 @@ _PRICING_ROUNDS = 3  # for so many rounds
 _PROBE_BOX = 2.0  # times the usual width, so that the box does not hide what a branch costs
 _LEAST_GAIN = 1e-3  # that a branch counts with, so that the other's still matters
 _SIZE_POWER = 0.5  # how much a set's distance from the rest counts towards its rank
+_CLEAR_FRACTION = 0.01  # of a vehicle; a smaller one may vanish as the LP converges
 _COSTLY_ROUTE = 0.5  # the share of the gap from which the number of routes is branched on at once
 
 
@@ -94,6 +95,8 @@ class Brancher:
             choices = self._on_types(solution, _SERVICES // (1 + is_quick)) + choices
         if solution.is_artificial or not choices:
             return None
+        if costly := costly_types(relaxation, solution):
+            return costly
         if self._parameters.use.set_branching and (fleet := self._costly_fleet(solution, run.cutoff)):
             return fleet
         if not self._parameters.use.strong_branching:
@@ -203,6 +206,23 @@ class Brancher:
         for row, cluster in zip(members, self._clusters, strict=True):
             row.put(cluster, 1)
         return members
+
+
+def costly_types(relaxation: Relaxation, solution: LpSolution) -> Choice | None:
+    """The number of routes of a type, if a part of one vehicle's fixed cost is much of the gap.
+
+    No cut sees that, so such a node is split at once.
+    """
+    run = relaxation.run
+    if not (run.network.has_types and run.parameters.use.type_branching):
+        return None
+    types = run.network.instance.vehicle_types
+    counts = solution.routes_by_type(len(types))
+    stakes = np.abs(counts - counts.round()) * [kind.fixed_cost for kind in types] * run.network.scale
+    gap, kind = max(run.cutoff - solution.value, _LEAST_GAIN), int(stakes.argmax())
+    choice = Choice((0,), tuple(range(1, run.network.size)), float(counts[kind]), (kind,))
+    is_costly = stakes[kind] > run.parameters.cuts.costly_type * gap and choice.fraction > _CLEAR_FRACTION
+    return choice if is_costly else None
 
 
 def _scores(relaxation: Relaxation, solution: LpSolution, values: list[float]) -> Floats:

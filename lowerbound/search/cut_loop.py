@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 
+from vrpb_or.lowerbound.search.branching import costly_types
 from vrpb_or.lowerbound.column_generation import generate_columns
 from vrpb_or.lowerbound.cuts import packing
 from vrpb_or.lowerbound.cuts.capacity import separate_capacity_cuts
@@ -82,7 +83,9 @@ class CutLoop:
             relaxation.slow_rounds += patience if has_shed or (is_slow and is_costly) else is_slow
             relaxation.last_round_bound = relaxation.bound
             relaxation.master.drop_rows(relaxation.master.slack_cuts())
-            if self._has_tree and self._is_better_branched(relaxation):
+            if self._has_tree and (
+                self._is_better_branched(relaxation) or costly_types(relaxation, solution)
+            ):
                 return
             is_last = relaxation.slow_rounds >= patience or self._is_too_hard(relaxation)
             has_new_pool = self._reduce(relaxation, is_last=is_last and self._has_tree)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vrpb_or.arrays import Floats
+from vrpb_or.arrays import Floats, Ints
 from vrpb_or.checker import check
 from vrpb_or.heuristics.ruin_recreate import RuinRecreate
 from vrpb_or.lowerbound import tolerances
@@ -154,7 +154,16 @@ class Incumbent:
             start = (self.routes if turn % 4 else None) or rounded
             routes = float(flows[0].sum())
             count = round(routes) if abs(routes - round(routes)) < _NEARLY_WHOLE else None
-            self.offer(search.follow(start, flows, steps, _WARM, budget, count=count))
+            self.offer(
+                search.follow(start, flows, steps, _WARM, budget, count=count, by_type=self._fleet_mix())
+            )
+
+    def _fleet_mix(self) -> Ints | None:
+        """The latest LP's routes of each type, rounded up. A search seldom changes its mix by itself."""
+        network = self._run.network
+        if self._hint is None or not network.has_types:
+            return None
+        return np.ceil(self._hint.routes_by_type(len(network.sides)) - _NEARLY_WHOLE).astype(np.int64)
 
     def _other_count(self, flows: Floats | None, is_lower: bool) -> int | None:
         """A search seldom opens or closes a route by itself, so it is told how many to try."""

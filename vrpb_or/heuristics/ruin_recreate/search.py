@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vrpb_or.arrays import Floats
+from vrpb_or.arrays import Floats, Ints
 from vrpb_or.heuristics.routes.costs import costs_of, frozen
 from vrpb_or.heuristics.routes.problem import make_problem
 from vrpb_or.heuristics.ruin_recreate.elite_routes import make_elite_routes
@@ -90,19 +90,27 @@ class RuinRecreate:
         budget: Budget,
         *,
         count: int | None = None,
+        by_type: Ints | None = None,
     ) -> Routes | None:
         """As `search`, but at first an arc costs more the less flow an LP solution has on it.
 
         The LP knows how the loads pack and where routes divide, which no local move can see.
+        Until the surcharge ends, it has no more vehicles of each type than `by_type`.
         """
         problem, work, last_step = self._context.problem, self._work, self.steps_taken + steps
         surcharge = GUIDANCE * work.typical_arc * (1 - np.sqrt(np.clip(flows, 0, 1)))
         np.fill_diagonal(surcharge, 0)
-        distances = problem.distances + surcharge
+        distances, slots = problem.distances + surcharge, self._slots(count)
         if fleet := problem.fleet:
-            by_type = frozen(fleet.distances + surcharge)
+            layers, counts = frozen(fleet.distances + surcharge), fleet.counts
+            if by_type is not None:
+                fewer = np.where(fleet.is_required, counts, np.minimum(counts, by_type))
+                counts = fewer if fewer.sum() >= self._fewest else counts
+            slots = min(slots, int(counts.sum()))
             problem = problem._replace(
-                fleet=fleet._replace(distances=by_type, arrivals=frozen(by_type.transpose(0, 2, 1)))
+                fleet=fleet._replace(
+                    distances=layers, arrivals=frozen(layers.transpose(0, 2, 1)), counts=counts
+                )
             )
         problem = problem._replace(
             distances=frozen(distances), exact_fleet=problem.exact_fleet or bool(count)
@@ -110,9 +118,7 @@ class RuinRecreate:
         work = work._replace(arrivals=frozen(distances.T))
         unused = make_elite_routes(len(distances), places=1)  # these costs would misrank the good routes
         guided = SearchContext(problem, work, unused, self._context.penalties)
-        found = self._cool(
-            guided, start, self._slots(count), int(GUIDED_SHARE * steps), heat, budget, math.inf
-        )
+        found = self._cool(guided, start, slots, int(GUIDED_SHARE * steps), heat, budget, math.inf)
         return self.search(found or start, last_step - self.steps_taken, POLISHING_HEAT, budget, count=count)
 
     def breed(self, steps: int, budget: Budget) -> Routes | None:
