@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import vrpb_or as vr
-from tests.support import SHARED, needs_shared, shared_rows
+
+from support import SHARED, needs_shared, shared_rows
 
 pytestmark = [needs_shared, pytest.mark.filterwarnings("ignore::vrpb_or.InputWarning")]
 BENCHMARKS = SHARED / "benchmarks"

@@ -11,6 +11,7 @@ import pytest
 
 import vrpb_or as vr
 
+from fleet_samples import FLEET_INSTANCES, FLEET_SOLUTIONS, depots, fleet
 from samples import INSTANCES, SOLUTIONS, TIMED, batch, saved, small
 
 pytestmark = pytest.mark.filterwarnings("ignore::vrpb_or.errors.InputWarning", "error::RuntimeWarning")
@@ -91,6 +92,24 @@ def test_our_own_files(tmp_path, name):
     matrix = None if name == "a.tsv" else small().distances.round(1)
     vr.write(small(distances=matrix, fleet="free", rounding="floor"), tmp_path / name)
     fuzz(tmp_path, (tmp_path / name).read_bytes(), read_instance)
+
+
+@pytest.mark.parametrize("layout", FLEET_INSTANCES)
+def test_depots_and_vehicle_types(tmp_path, layout):
+    fuzz(tmp_path, FLEET_INSTANCES[layout][0].encode(), read_instance, rounds=ROUNDS // 3)
+
+
+def test_our_own_vehicle_types(tmp_path):
+    vr.write(fleet(), tmp_path / "a.vrp")
+    fuzz(tmp_path, (tmp_path / "a.vrp").read_bytes(), read_instance)
+
+
+@pytest.mark.parametrize("layout", FLEET_SOLUTIONS)
+def test_solutions_with_types(tmp_path, layout):
+    instance, data = depots(), FLEET_SOLUTIONS[layout].encode()
+    fuzz(
+        tmp_path, data, lambda path: vr.check(instance, vr.read_solution(path, instance)), rounds=ROUNDS // 3
+    )
 
 
 @pytest.mark.parametrize("layout", TIMED)

@@ -18,6 +18,8 @@ def lkh_warnings(instance: Instance) -> list[str]:
     services = instance.service_times
     if instance.is_timed and services is not None and services.any() and not common_service_time(instance):
         messages.append("LKH-3 will drop the service times, since it reads only one for all customers")
+    if len(instance.depots) > 1:
+        messages.append("LKH-3 takes only one depot")
     if keys := keys_unknown_to_lkh(instance):
         messages.append(f"LKH-3 does not know {', '.join(keys)}, without which this is another problem")
     return messages
