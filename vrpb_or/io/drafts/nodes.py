@@ -82,14 +82,6 @@ def kind_from_minus_one(code: Word) -> Kind:
     return kind
 
 
-def one_sided(delivery: Fraction, pickup: Fraction, source: Word) -> tuple[Kind, Fraction]:
-    """The kind and quantity of a customer that is given by both amounts. With neither, it is a linehaul."""
-    if delivery and pickup:
-        cause = "this customer has both a delivery and a pickup, and simultaneous service is not supported"
-        raise source.error(f"{cause}; split it into two customers if they may be served apart")
-    return ("backhaul", pickup) if pickup else ("linehaul", delivery)
-
-
 def require_one_depot(nodes: list[NodeDraft]) -> None:
     """For layouts that do not say which vehicles each depot has."""
     depots = [node.source for node in nodes if node.kind == "depot"]

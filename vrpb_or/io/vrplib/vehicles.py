@@ -22,7 +22,7 @@ _HUNDREDTHS = 100
 
 def set_vehicles(draft: Draft, parts: Parts, choices: Choices) -> None:
     depots = [index + 1 for index, node in enumerate(draft.nodes) if node.kind == "depot"]
-    given = {name: words for name in OF_A_VEHICLE if (words := _values(parts, name))}
+    given = {name: values for name in OF_A_VEHICLE if (values := _values(parts, name))}
     typed = [name for name in _OF_A_TYPE if name in given and (name != "capacity" or name in parts.sections)]
     if section := parts.sections.get("vehicle_type"):
         if others := [name for name in (*_OF_A_TYPE, "vehicles") if name in given or name in parts.keys]:
