@@ -6,13 +6,13 @@ import warnings
 
 import numpy as np
 import pytest
-from fleet_samples import CORDEAU, FLEET_INSTANCES, FLEET_SOLUTIONS, HFVRP, MDVRP, POINTS, depots, fleet
 from fleets import tiny_fleet
 
 import vrpb_or as vr
 from vrpb_or.features import FEATURES
 from vrpb_or.io.writers import instance_bytes, losses
 
+from fleet_samples import CORDEAU, FLEET_INSTANCES, FLEET_SOLUTIONS, HFVRP, MDVRP, POINTS, depots, fleet
 from samples import edited, refusal, saved
 
 pytestmark = pytest.mark.filterwarnings("ignore::vrpb_or.errors.InputWarning")
