@@ -14,6 +14,7 @@ from vrpb_or.io.published.known import published
 from vrpb_or.results import BoundResult, SolveResult, Status
 
 _ROUNDED_AWAY = 0.005  # from a published cost
+_SOLUTION_ENDINGS = (".sol", ".res", ".tour", ".*.tour")
 _Result = TypeVar("_Result", bound=BoundResult | SolveResult)
 
 
@@ -50,7 +51,7 @@ def _best_known(path: Path, instance: Instance) -> float | None:
     if (record := published(instance)) and record.comparable:
         return record.cost
     stem = glob.escape(path.stem)
-    files = [file for ending in (".sol", ".tour", ".*.tour") for file in path.parent.glob(stem + ending)]
+    files = [file for ending in _SOLUTION_ENDINGS for file in path.parent.glob(stem + ending)]
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # stated costs play no part
         verdicts = [check(instance, read_solution(file, instance)) for file in files]
     return min((v.cost for v in verdicts if v.feasible and v.cost is not None), default=None)

@@ -118,7 +118,7 @@ class PaperTable:
             return cell_text(row[key]) if row["kind"] == "instance" else ""
 
         def fleet(row: Row) -> str:
-            prefix = "≤" if row["fleet"] == "at-most" and "exact" in fleets else ""
+            prefix = "≤" if row["fleet"] == "at-most" and row["vehicles"] and "exact" in fleets else ""
             return "free" if row["fleet"] == "free" else prefix + size(row, "vehicles")
 
         def cost(value: float | None, mark: str | None) -> Cell:

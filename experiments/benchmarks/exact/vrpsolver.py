@@ -12,11 +12,13 @@ from vrpb_or.experiments.benchmarks.timings import Timing
 from vrpb_or.instance import Instance
 from vrpb_or.problem.arcs import allowed_arcs, arc_costs, windows
 from vrpb_or.problem.feasibility import route_count_range, vehicles_needed
+from vrpb_or.support import ROUNDINGS, RULES_0_2, require_support
 
 _OVERRUN = 3  # VRPSolver can overrun its limit; it is ended at this multiple
 
 
 def require_modelled(instance: Instance) -> None:
+    require_support(instance, f"{instance.name}: the comparison with VRPSolver", RULES_0_2 | ROUNDINGS)
     rules = instance.rules
     timed = instance.is_timed and bool(np.isfinite(windows(instance)[1][0]))
     if rules.order == "mixed" or rules.max_length is not None or instance.is_timed != timed:

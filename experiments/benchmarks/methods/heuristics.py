@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 from vrpb_or.experiments.benchmarks import Line
 from vrpb_or.experiments.benchmarks.cases import Benchmark, read_cases, uninterrupted
-from vrpb_or.experiments.solving.methods import solve
+from vrpb_or.experiments.solving.methods import METHODS, solve
 from vrpb_or.formatting import percent
+from vrpb_or.support import unsupported
 
 _RIVALS = ("cw", "ruin-recreate")
 
@@ -49,7 +50,8 @@ def _measure(case: Benchmark, compare: bool) -> _Comparison:
     seconds = time.process_time() - began
     if not compare:
         return _Comparison(costs["lhbh"] is not None, seconds, {})
-    costs |= {method: uninterrupted(solve(case.instance, method)).cost for method in _RIVALS}
+    able = [method for method in _RIVALS if not unsupported(case.instance, METHODS[method][1])]
+    costs |= {method: uninterrupted(solve(case.instance, method)).cost for method in able}
     reference = case.best_known or costs["ruin-recreate"]
     gaps = {name: 100 * (cost / reference - 1) for name, cost in costs.items() if cost and reference}
     return _Comparison(costs["lhbh"] is not None, seconds, gaps)
