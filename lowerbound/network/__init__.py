@@ -123,7 +123,7 @@ class Network:
         self.own_costs: Floats = (
             np.minimum(self.tiers.costs, _DEAREST_ARC * self.known_cost) * self.scale
         )  # finite
-        self.arcs: Bools = layers.any(axis=0) if self.has_types else self.own_arcs
+        self.arcs: Bools = np.logical_or.reduce(layers) if self.has_types else self.own_arcs
         self.costs: Floats = self.own_costs.min(axis=0) if self.has_types else self.own_costs
 
     @cached_property

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 
-from vrpb_or.lowerbound.search.branching import costly_types
 from vrpb_or.lowerbound.column_generation import generate_columns
 from vrpb_or.lowerbound.cuts import packing
 from vrpb_or.lowerbound.cuts.capacity import separate_capacity_cuts
@@ -15,6 +14,7 @@ from vrpb_or.lowerbound.master.rows import Row
 from vrpb_or.lowerbound.policies import CONVERGENCE, TailingOff
 from vrpb_or.lowerbound.pricing.arcs import ArcPricer, short_arcs
 from vrpb_or.lowerbound.relaxation import Relaxation, Run
+from vrpb_or.lowerbound.search.branching import costly_types
 from vrpb_or.lowerbound.search.fixing import reduce_by_cost
 from vrpb_or.lowerbound.search.incumbent import Incumbent
 from vrpb_or.lowerbound.search.shedding import solve_or_shed

@@ -14,6 +14,7 @@ from vrpb_or.solution import RoutesLike, as_routes
 DEFAULT_STEPS_PER_CUSTOMER = 2000  # where there is no time limit
 FIRST_HEAT = 1.5  # the starting temperature, in typical arcs
 FIRST_SHARE = 0.05  # of the steps and the time, for a first answer
+MIXED_FLEET_SHARE = 0.3  # in its place, where the first answer also chooses among sizes of vehicle
 # A run to a time limit takes no more steps than this for each cubed customer, so that a tiny one ends early.
 MOST_STEPS_PER_CUBE = 200
 
@@ -38,8 +39,8 @@ def ruin_recreate(
             steps = max(usual, MOST_STEPS_PER_CUBE * customers**3)
     steps, search = require_whole("steps", steps), RuinRecreate(instance, seed)
     if start is None:
-        first_steps = int(FIRST_SHARE * min(steps, usual))
-        known = search.search([], first_steps, FIRST_HEAT, budget, FIRST_SHARE * ends)
+        share = MIXED_FLEET_SHARE if len(set(instance.load_limits.tolist())) > 1 else FIRST_SHARE
+        known = search.search([], int(share * min(steps, usual)), FIRST_HEAT, budget, share * ends)
         if known is None and not (instance.is_coupled or instance.has_types):
             # Bin packing can do what string removals cannot.
             known = repair(instance, [[customer] for customer in range(1, customers + 1)], budget)[0]

@@ -5,9 +5,11 @@ import math
 import numpy as np
 
 from vrpb_or.arrays import Floats, Ints
+from vrpb_or.checker import check
 from vrpb_or.heuristics.routes.costs import costs_of, frozen
 from vrpb_or.heuristics.routes.problem import make_problem
 from vrpb_or.heuristics.ruin_recreate.elite_routes import make_elite_routes
+from vrpb_or.heuristics.ruin_recreate.fleet_mixes import smaller_fleets, with_counts
 from vrpb_or.heuristics.ruin_recreate.penalties import Penalties
 from vrpb_or.heuristics.ruin_recreate.population import Population
 from vrpb_or.heuristics.ruin_recreate.trajectory import SearchContext, Trajectory
@@ -29,6 +31,7 @@ STEPS_PER_CHANGE = 60  # for each customer whose neighbours a cross has changed
 HIGHEST_FIRST_PENALTY = 100  # in base penalties: the most that one search hands on to the next
 GUIDANCE = 0.5  # the surcharge on an arc with no flow, in typical arcs
 GUIDED_SHARE = 0.7  # of the steps of a guided search pay that surcharge
+MIXES_SHARE = 0.7  # of a search from nothing, for choosing how large its vehicles are
 FLEET_SHARE = 0.35  # of a search, for doing without routes that cost more than any detour
 
 
@@ -37,6 +40,7 @@ class RuinRecreate:
 
     def __init__(self, instance: Instance, seed: int) -> None:
         self.steps_taken, self.step_effort = 0, _step_effort(instance)
+        self._instance = instance
         self.population = Population(instance, seed)
         self._fewest, self._most = route_count_range(instance)
         self._costs, self._work = costs_of(instance), make_workspace(instance, self._fewest, seed)
@@ -72,6 +76,8 @@ class RuinRecreate:
             if fewest := self._fewest_routes(start, int(FLEET_SHARE * steps), own_budget):
                 start, slots = fewest, len(fewest)
         context = self._context
+        if not start:
+            start = self._best_mix(slots, int(MIXES_SHARE * steps), heat, budget, MIXES_SHARE * seconds)
         if count is not None and not may_use_fewer:
             context = context._replace(problem=context.problem._replace(exact_fleet=True))
         if around:
@@ -100,25 +106,22 @@ class RuinRecreate:
         problem, work, last_step = self._context.problem, self._work, self.steps_taken + steps
         surcharge = GUIDANCE * work.typical_arc * (1 - np.sqrt(np.clip(flows, 0, 1)))
         np.fill_diagonal(surcharge, 0)
-        distances, slots = problem.distances + surcharge, self._slots(count)
+        distances = problem.distances + surcharge
         if fleet := problem.fleet:
-            layers, counts = frozen(fleet.distances + surcharge), fleet.counts
-            if by_type is not None:
-                fewer = np.where(fleet.is_required, counts, np.minimum(counts, by_type))
-                counts = fewer if fewer.sum() >= self._fewest else counts
-            slots = min(slots, int(counts.sum()))
+            layers = frozen(fleet.distances + surcharge)
             problem = problem._replace(
-                fleet=fleet._replace(
-                    distances=layers, arrivals=frozen(layers.transpose(0, 2, 1)), counts=counts
-                )
+                fleet=fleet._replace(distances=layers, arrivals=frozen(layers.transpose(0, 2, 1)))
             )
+            problem = problem if by_type is None else with_counts(problem, by_type) or problem
         problem = problem._replace(
             distances=frozen(distances), exact_fleet=problem.exact_fleet or bool(count)
         )
         work = work._replace(arrivals=frozen(distances.T))
         unused = make_elite_routes(len(distances), places=1)  # these costs would misrank the good routes
         guided = SearchContext(problem, work, unused, self._context.penalties)
-        found = self._cool(guided, start, slots, int(GUIDED_SHARE * steps), heat, budget, math.inf)
+        found = self._cool(
+            guided, start, self._slots(count), int(GUIDED_SHARE * steps), heat, budget, math.inf
+        )
         return self.search(found or start, last_step - self.steps_taken, POLISHING_HEAT, budget, count=count)
 
     def breed(self, steps: int, budget: Budget) -> Routes | None:
@@ -159,6 +162,8 @@ class RuinRecreate:
     ) -> Routes | None:
         calls, began = math.ceil(steps / STEPS_PER_CALL), budget.elapsed
         context.penalties.restart(HIGHEST_FIRST_PENALTY)
+        if fleet := context.problem.fleet:
+            slots = min(slots, int(fleet.counts.sum()))
         trajectory = Trajectory(context, start, slots)
         for call in range(calls):
             if budget.stop_reason or (now := budget.elapsed) >= ends:
@@ -167,6 +172,21 @@ class RuinRecreate:
             trajectory.advance(heat * (LAST_HEAT / heat) ** progress, STEPS_PER_CALL)
             self.steps_taken += STEPS_PER_CALL
         return [route for route in trajectory.best.routes() if route] or None
+
+    def _best_mix(self, slots: int, steps: int, heat: float, budget: Budget, seconds: float) -> Routes:
+        """The best of short searches with ever larger vehicles. Empty if there is no such choice."""
+        problem, found = self._context.problem, []
+        mixes = list(smaller_fleets(problem, budget))
+        for mix in [*mixes, problem] if mixes else ():
+            share, context = 1 / (len(mixes) + 1), self._context._replace(problem=mix)
+            found.append(
+                self._cool(
+                    context, [], slots, int(share * steps), heat, budget, budget.elapsed + share * seconds
+                )
+            )
+        return min(
+            filter(None, found), key=lambda routes: check(self._instance, routes).cost or 0.0, default=[]
+        )
 
     def _fewest_routes(self, start: Routes, steps: int, budget: Budget) -> Routes | None:
         """Dissolve the shortest route, again and again, while the rest can be made feasible."""

@@ -106,9 +106,9 @@ class Trajectory:
         price_types(self._problem, self._trial, self._work, BOOST, costs)
         costs[self._trial.stops[:count, 1] == 0] = (1 + count * costs.max()) * fleet.is_required
         types[:] = fleet.is_required.argmin()
-        types[:count] = cheapest_assignment(
-            costs, list(zip(required.tolist(), fleet.counts.tolist(), strict=True))
-        )
+        chosen = cheapest_assignment(costs, list(zip(required.tolist(), fleet.counts.tolist(), strict=True)))
+        assert chosen is not None  # there are no more slots than vehicles
+        types[:count] = chosen
 
     def _anneal(self, steps: int, temperature: float, missing: int) -> None:
         tours = self._current, self._trial, self.best
