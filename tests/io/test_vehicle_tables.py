@@ -96,6 +96,7 @@ def test_a_workbook_holds_nodes_vehicles_and_a_labelled_matrix(nodes, tmp_path):
         ("depot", "notes", "no column 'depot', but the instance has 2"),
         ("capacity", "room", "no header with a column 'capacity'"),
         ("8,2", "0,2", "line 2: the capacity must be above 0"),
+        ("van,8,2,South,10,1", ",-8", "line 2: the capacity"),
         ("8,2", ",2", "line 2: the capacity must be a number"),
         ("8,2", "8,2.5", "line 2: the count must be a whole number"),
         (",10,", ",-10,", "line 2: the fixed cost must not be negative"),
@@ -134,3 +135,17 @@ def test_the_command_takes_the_table_and_does_not_overwrite_it(nodes, tmp_path):
     assert run.returncode == 0 and "lorry" in run.stdout
     run = vrpb("solve", nodes, "--vehicle-types", vehicles, "-o", vehicles)
     assert "would overwrite the vehicle types" in run.stderr
+
+
+@pytest.mark.parametrize("kind", ["csv", "tsv", "xlsx"])
+def test_a_written_table_keeps_depots_and_both_quantities_and_refuses_types(tmp_path, kind):
+    path = tmp_path / f"a.{kind}"
+    with pytest.raises(vr.InputError, match=f"{kind} cannot take vehicle types"):
+        vr.write(vr.generate(6, 3, vehicle_types=2), path, allow_loss=True)
+    assert not path.exists()
+    for share, fleet in ((0, "exact"), (0.5, "at-most"), (1, "free")):
+        instance = vr.generate(6, 3, num_depots=3, both_quantities=share, fleet=fleet, time_windows=True)
+        vr.write(instance, path)
+        copy = vr.read(path)
+        for part in ("rules", "deliveries", "pickups", "coordinates", "time_windows", "service_times"):
+            assert np.array_equal(getattr(copy, part), getattr(instance, part))

@@ -23,7 +23,7 @@ Format: TypeAlias = Literal["vrplib", "json", "csv", "tsv", "xlsx", "xml"]
 
 # What each writer knows. It holds that, or leaves it out in a way that `losses` reports.
 _SUPPORT = {"vrplib": RULES_0_3, "json": RULES_0_3, "xml": RULES_0_2 | ROUNDINGS}
-_SUPPORT |= dict.fromkeys(("csv", "tsv", "xlsx"), RULES_0_2 | ROUNDINGS)
+_SUPPORT |= dict.fromkeys(("csv", "tsv", "xlsx"), RULES_0_3 - {"vehicle_types"})
 
 
 def instance_bytes(instance: Instance, kind: str, *, as_quantities: bool) -> bytes:

@@ -5,6 +5,7 @@ import pytest
 
 import vrpb_or as vr
 from vrpb_or.io.published import catalogue
+from vrpb_or.io.published.digests import digests_of
 
 from support import SHARED, needs_shared, shared_rows, vrpb
 
@@ -24,7 +25,7 @@ def twins(monkeypatch):
     """A catalogue in which our instance was published twice."""
 
     def entry(name, cost, instance):
-        places, times, _ = catalogue.digests_of(instance, ours().distances, 1)
+        places, times, _ = digests_of(instance, ours().distances, 1)
         rules = instance.rules
         facts = (4, 11, rules.vehicles, 18, cost, "us", places, 0, instance.distances.sum())
         return catalogue.Entry("Ours", name, *facts, rules.fleet, rules.rounding, "strict", False, times)

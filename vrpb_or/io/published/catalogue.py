@@ -1,7 +1,6 @@
 """The published instances, and which of them have the content of a given instance."""
 
 import csv
-import hashlib
 import math
 from functools import cache
 from importlib.resources import files
@@ -9,9 +8,10 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from vrpb_or.arrays import Floats, Ints
 from vrpb_or.instance import Instance
+from vrpb_or.io.published.digests import digests_of
 from vrpb_or.rules import Fleet, Order, Rounding
+from vrpb_or.vehicles import VehicleType
 
 _LKH = "github.com/c4v4/LKH3"
 _SOURCES = {
@@ -24,6 +24,12 @@ _SOURCES = {
     "vroom": "the costs in github.com/VROOM-Project/vroom-scripts",
     "cvrpb": "the solutions in github.com/carlocabras21/CVRPB",
     "cvrplib": "CVRPLIB, as copied in github.com/PyVRP/VRPLIB",
+    "lkh-unstated": f"the best value in K. Helsgaun's tables, which give no routes or fleet for it, {_LKH}",
+    "jsprit": "the solutions in github.com/graphhopper/jsprit",
+    "errami": "the logs of Errami et al., github.com/INFORMSJoC/2023.0103",
+    "ails": "the costs in github.com/leonlan/AILS-HVRP",
+    "vlsn": "the solutions in github.com/napoleaovn/HVRPSPD-MILP-based-VLSN",
+    "": "",
 }
 CLASSIC_SETS = ("GJ", "TV", "X")
 
@@ -34,10 +40,10 @@ class Entry(NamedTuple):
     family: str
     name: str
     customers: int
-    capacity: int
+    capacity: int | None  # None beside types
     vehicles: int | None
-    total_quantity: int
-    cost: float
+    total_quantity: float
+    cost: float | None
     source: str
     fingerprint: str
     backhaul_bits: int  # a bit for each node, in the fingerprint's order
@@ -47,6 +53,21 @@ class Entry(NamedTuple):
     order: Order
     allow_backhaul_only: bool
     times: str  # a digest of the windows and service times, if there are any
+    max_length: float | None = None
+    depots: int = 1
+    types: str = ""  # the capacity, count, fixed cost and rate of each, with a count of 0 for any number
+
+    @property
+    def has_types(self) -> bool:
+        return bool(self.types) or self.depots > 1
+
+    def vehicle_types(self) -> list[VehicleType]:
+        rows = [row.split() for row in (self.types or f"{self.capacity} {self.vehicles or 0} 0 1").split(";")]
+        return [
+            VehicleType(capacity, int(count) or None, depot, float(fixed_cost), float(rate))
+            for depot in range(self.depots)
+            for capacity, count, fixed_cost, rate in rows
+        ]
 
     @property
     def title(self) -> str:
@@ -61,11 +82,10 @@ class Match(NamedTuple):
 
 def matches(instance: Instance) -> list[Match]:
     """The entries with these customers, in any order and whatever the rules."""
-    if instance.has_types or instance.has_both_quantities:
-        return []
-    entries = [entry for entry in _entries() if entry.customers == instance.num_customers]
+    shape = instance.num_customers, len(instance.depots), instance.has_types
+    entries = [entry for entry in _entries() if (entry.customers, entry.depots, entry.has_types) == shape]
     # The fingerprint takes every distance, so it is left for instances that pass these quick tests.
-    total = sum(instance.quantities) if entries else 0
+    total = float(sum(filter(None, instance.deliveries + instance.pickups))) if entries else 0
     entries = [entry for entry in entries if entry.total_quantity == total]
     if not entries or (instance.matrix is not None and np.isinf(instance.matrix).any()):
         return []
@@ -90,33 +110,6 @@ def matches(instance: Instance) -> list[Match]:
     return found
 
 
-def digests_of(instance: Instance, unrounded: Floats, scale: float) -> tuple[str, str, Ints]:
-    """A digest of the quantities and whole-number distances, one of the times, and their order of the nodes.
-
-    The order comes from the data alone. Kinds and rules are left out, so that a copy that differs in them
-    is still recognised.
-    """
-    distances = np.floor(unrounded / scale + 0.5).astype("<i8")
-    rows = [row.tobytes() for row in np.sort(distances).astype(">u8")]  # which compare as the numbers do
-    times = np.zeros((len(distances), 3))
-    if instance.time_windows is not None:  # or else no clock matters
-        times[:, :2] = instance.time_windows
-        times[:, 2] = 0 if instance.service_times is None else instance.service_times
-    times = (times / scale).round(6) + 0.0
-
-    def traits(c: int) -> tuple[object, ...]:
-        return instance.quantities[c], distances[0, c], rows[c], instance.is_backhaul[c], *times[c]
-
-    order = np.array([0, *sorted(range(1, len(distances)), key=traits)])
-    quantities = " ".join(str(instance.quantities[node]) for node in order)
-    places = _digest(quantities.encode() + distances[np.ix_(order, order)].tobytes())
-    return places, _digest(times[order].astype("<f8").tobytes()) if times.any() else "", order
-
-
-def _digest(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()[:20]
-
-
 @cache
 def _entries() -> list[Entry]:
     rows = csv.DictReader((files(__package__) / "known.csv").read_text("utf-8").splitlines())
@@ -125,10 +118,10 @@ def _entries() -> list[Entry]:
             family=row["set"],
             name=row["name"],
             customers=int(row["customers"]),
-            capacity=int(row["capacity"]),
+            capacity=int(row["capacity"]) if row["capacity"] else None,
             vehicles=int(row["vehicles"]) if row["vehicles"] else None,
-            total_quantity=int(row["total_quantity"]),
-            cost=float(row["cost"]),
+            total_quantity=float(row["total_quantity"]),
+            cost=float(row["cost"]) if row["cost"] else None,
             source=_SOURCES[row["source"]],
             fingerprint=row["fingerprint"],
             backhaul_bits=int(row["backhaul_bits"], 16),
@@ -138,6 +131,9 @@ def _entries() -> list[Entry]:
             order=cast(Order, row["order"]),
             allow_backhaul_only=row["backhaul_only_routes"] == "allowed",
             times=row["times"],
+            max_length=float(row["max_length"]) if row["max_length"] else None,
+            depots=int(row["depots"] or 1),
+            types=row["types"],
         )
         for row in rows
     ]

@@ -1,6 +1,5 @@
 """An instance as a table with a row for each node, whether it came from CSV, TSV or a workbook."""
 
-import re
 from typing import Any
 
 from vrpb_or.io.cells import headers
@@ -20,7 +19,7 @@ from vrpb_or.io.drafts.nodes import NodeDraft
 from vrpb_or.io.drafts.settings import FORMAT_VERSION, FURTHER_SETTINGS, stated_rules, unread_settings
 from vrpb_or.io.tables.columns import column_places, offer
 from vrpb_or.io.tables.nodes import names_a_kind, table_nodes
-from vrpb_or.io.tables.records import record_of, rewrite_numbers, without_strays
+from vrpb_or.io.tables.records import UNIT_CELL, record_of, rewrite_numbers, without_strays
 from vrpb_or.io.tables.time_scale import time_scale
 from vrpb_or.io.tables.times import ENDS, missed_nights, timed_nodes
 from vrpb_or.io.text.faults import Faults, Spoilt, spoilt
@@ -35,9 +34,6 @@ _SETTINGS = (
     "backhaul_only_routes",
     "exact_quantities",
     *FURTHER_SETTINGS,
-)
-_UNIT = re.compile(
-    r"(?!(nan|n/a|na|null|none|inf)$)((10+ )?\D{0,20}|\W?[a-z]{1,2}\^?[23]\W?|.?wgs.?84.?)", re.IGNORECASE
 )
 
 
@@ -87,7 +83,7 @@ def _with_units(table: Table) -> Table:
     is_blank = not any(char.isalnum() for _, cell in pairs for char in cell.text)  # dashes for "no unit"
     if is_node or not (any(text.strip("-") for text in measures) or (is_blank and any(measures))):
         return table
-    if not all(_UNIT.fullmatch(cell.text) and cell.text != headers.UNSAVED_FORMULA for _, cell in pairs):
+    if not all(UNIT_CELL.fullmatch(cell.text) and cell.text != headers.UNSAVED_FORMULA for _, cell in pairs):
         return table
     header = list(table.header)
     for index, (title, cell) in enumerate(pairs):

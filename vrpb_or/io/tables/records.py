@@ -1,5 +1,6 @@
 """The rows of a table as cells by their columns' meanings, with numbers in one spelling."""
 
+import re
 from collections.abc import Sequence
 
 from vrpb_or.io.cells import headers
@@ -9,6 +10,10 @@ from vrpb_or.io.choices import DecimalMark
 from vrpb_or.io.drafts.times import window_ends
 from vrpb_or.io.text.faults import Faults, spoilt
 from vrpb_or.io.text.words import Word
+
+UNIT_CELL = re.compile(
+    r"(?!(nan|n/a|na|null|none|inf)$)((10+ )?\D{0,20}|\W?[a-z]{1,2}\^?[23]\W?|.?wgs.?84.?)", re.IGNORECASE
+)
 
 
 def without_strays(table: Table, what: str, faults: Faults) -> Table:

@@ -21,7 +21,7 @@ from vrpb_or.io.cells.sheets import named_sheet, names_loads, sheet_names, sheet
 from vrpb_or.io.choices import Choices
 from vrpb_or.io.drafts.draft import Draft
 from vrpb_or.io.drafts.nodes import NodeDraft
-from vrpb_or.io.tables.records import record_of, rewrite_numbers, without_strays
+from vrpb_or.io.tables.records import UNIT_CELL, record_of, rewrite_numbers, without_strays
 from vrpb_or.io.text.faults import Faults
 from vrpb_or.io.text.files import ZIP, PathLike, content_text, naming, other_file, read_bytes
 from vrpb_or.io.text.limits import MAX_COLUMNS, MAX_STRUCTURED_BYTES, require_within
@@ -165,7 +165,7 @@ def _holds_units(row: list[Word], columns: dict[str, int]) -> bool:
     labels = (
         row[index].text for name in ("name", "depot") if (index := columns.get(name, len(row))) < len(row)
     )
-    return not any(text.strip("-") for text in labels) and not any(cell.text[:1].isdigit() for cell in row)
+    return not any(text.strip("-") for text in labels) and all(UNIT_CELL.fullmatch(cell.text) for cell in row)
 
 
 def _vehicle_type(record: Record, depot: int, faults: Faults) -> VehicleType:

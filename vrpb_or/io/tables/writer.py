@@ -8,13 +8,16 @@ from vrpb_or.io.text.words import number_text
 
 
 def table_rows(instance: Instance) -> list[list[str]]:
-    """The header and a row for each node. The rules stand on the depot's row."""
+    """The header and a row for each node. The rules stand on the first depot's row."""
     assert instance.coordinates is not None
     rules, amounts = instance.rules, decimal_amounts(instance)
-    nodes = range(instance.num_customers + 1)
+    nodes = range(len(instance.deliveries))
     columns = {"id": list(map(str, nodes)), "type": [str(kind_of(instance, node)) for node in nodes]}
     columns["x"], columns["y"] = (list(map(number_text, axis)) for axis in instance.coordinates.T)
-    columns["demand"] = amounts.quantities
+    if instance.has_both_quantities:
+        columns["delivery"], columns["pickup"] = amounts.deliveries, amounts.pickups
+    else:
+        columns["demand"] = amounts.quantities
     if instance.time_windows is not None:
         ends = ([number_text(time).replace("inf", "") for time in end] for end in instance.time_windows.T)
         columns["earliest"], columns["latest"] = ends
