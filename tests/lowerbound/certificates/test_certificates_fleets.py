@@ -17,6 +17,7 @@ import vrpb_or as vr
 from vrpb_or.instance import sub_instance
 from vrpb_or.lowerbound.certificates.verifier.claim import FORMAT
 from vrpb_or.lowerbound.certificates.verifier.problem import fingerprint
+from vrpb_or.runtime.budget import Stopped
 
 COUNT = int(os.environ.get("VRPB_TEST_INSTANCES", 45))
 
@@ -128,3 +129,17 @@ def test_no_altered_certificate_proves_more_than_the_optimum(file):
                     holder[key] += rng.choice([1, -1, 2**38, -(2**38), -2 * holder[key]])
                 content |= {"fingerprint": fingerprint(other), "lower_bound": fleet_optimum(other) + 1e-6}
                 assert verdict_on(other, content, file).valid is False, seed
+
+
+def test_a_run_that_stops_in_the_lp_over_arcs_is_certified(file, monkeypatch, tune):
+    def stop(*_):
+        raise Stopped(vr.Status.INTERRUPTED)
+
+    tune(long_path=0)
+    monkeypatch.setattr("vrpb_or.lowerbound.solver.generate_columns", stop)
+    unpriced = 0
+    for instance in (tiny_fleet(seed, 7, types=3) for seed in range(COUNT // 2)):
+        bound, verdict = vr.lower_bound(instance, certificate=file), vr.verify(instance, file)
+        assert verdict.valid and verdict.lower_bound == pytest.approx(bound.value, abs=1e-6), instance.name
+        unpriced += json.loads(file.read_text()).get("tree", {}).get("priced") is False
+    assert unpriced >= 5
