@@ -166,10 +166,10 @@ class Vehicle:
 
     def _as_driven(self, matrix: Floats) -> Floats:
         """An open route ends at its last customer."""
-        matrix = matrix[np.ix_(self._nodes, self._nodes)]
+        own: Floats = matrix[np.ix_(self._nodes, self._nodes)]
         if self.instance.rules.open_routes:
-            matrix[:, 0] = 0
-        return matrix
+            own[:, 0] = 0
+        return own
 
 
 class PlainProblem:
