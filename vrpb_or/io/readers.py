@@ -18,7 +18,6 @@ from vrpb_or.io.layouts.cordeau import parse_cordeau
 from vrpb_or.io.layouts.fleets import parse_fleet_mix, parse_two_lists
 from vrpb_or.io.layouts.foreign import refuse_foreign_columns
 from vrpb_or.io.layouts.json_reader import parse_json_instance, parse_json_solution
-from vrpb_or.io.layouts.rows import Rows, outline, title_lines
 from vrpb_or.io.layouts.solomon import is_solomon, parse_solomon
 from vrpb_or.io.layouts.vrprep import parse_vrprep
 from vrpb_or.io.solutions.fleets import is_res, parse_res, parse_typed_routes, require_known_types
@@ -27,6 +26,7 @@ from vrpb_or.io.solutions.tours import as_customers, parse_detailed, parse_tour
 from vrpb_or.io.tables.reader import parse_table
 from vrpb_or.io.text.files import ZIP, content_text
 from vrpb_or.io.text.limits import MAX_STRUCTURED_BYTES, require_within
+from vrpb_or.io.text.rows import Rows, outline, title_lines
 from vrpb_or.io.text.words import Word, content_lines
 from vrpb_or.io.vrplib.reader import parse_vrplib
 from vrpb_or.solution import Routes

@@ -1,5 +1,6 @@
 """Commands about routes: ``solve`` and ``check``."""
 
+from itertools import compress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -71,13 +72,14 @@ def check(
     """List the rules that a solution breaks, and its true cost."""
     from vrpb_or.checker import is_variant
 
-    result = vr.check(instance, vr.read_solution(solution, instance))
+    routes = vr.read_solution(solution, instance)
+    result = vr.check(instance, routes)
     schedules = is_variant(instance) if schedules is None else schedules
     if as_json:
         known = vr.published(instance)
         print_json(result.to_dict(schedules=schedules) | {"published": known and known.to_dict()})
     else:
-        types = result.vehicle_types and " ".join(map(str, result.vehicle_types))
+        types = result.vehicle_types and " ".join(map(str, compress(result.vehicle_types, routes)))
         facts = {"Feasible": "yes" if result.feasible else "no", "Cost": number(result.cost)}
         print_facts(instance, {**facts, "Vehicle types": types or None})
         for violation in result.violations:

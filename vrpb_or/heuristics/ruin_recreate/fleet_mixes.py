@@ -31,8 +31,8 @@ def smaller_fleets(problem: Problem, budget: Budget) -> Iterator[Problem]:
         counts = np.where(fleet.capacities <= capacity, fleet.counts, (problem.loads > capacity).sum())
         if smaller := with_counts(problem, counts):
             yield smaller
-    if len(capacities) and (counts := _just_enough(problem, fleet, budget)) is not None:
-        yield from filter(None, [with_counts(problem, counts)])
+    if len(capacities) and (enough := _just_enough(problem, fleet, budget)) is not None:
+        yield from filter(None, [with_counts(problem, enough)])
 
 
 def _just_enough(problem: Problem, fleet: Fleet, budget: Budget) -> Ints | None:

@@ -8,8 +8,8 @@ from vrpb_or.io.drafts.draft import Draft
 from vrpb_or.io.drafts.nodes import NodeDraft, coded_kind, joined_by_id, point, require_one_depot
 from vrpb_or.io.drafts.settings import stated_rules
 from vrpb_or.io.layouts.foreign import READ_LAYOUTS
-from vrpb_or.io.layouts.rows import fields
 from vrpb_or.io.text.limits import require_customers
+from vrpb_or.io.text.rows import fields
 from vrpb_or.io.text.words import Word, content_lines
 
 

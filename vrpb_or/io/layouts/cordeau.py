@@ -7,8 +7,8 @@ from vrpb_or.io.drafts.fleets import fleet_rules
 from vrpb_or.io.drafts.nodes import NodeDraft, loaded, point, without_idle_times
 from vrpb_or.io.drafts.route_limits import set_duration_limit, shared_limit
 from vrpb_or.io.drafts.times import window
-from vrpb_or.io.layouts.rows import Rows, require_number_in_order
 from vrpb_or.io.text.limits import require_customers
+from vrpb_or.io.text.rows import Rows, require_number_in_order
 from vrpb_or.io.text.words import Word
 from vrpb_or.vehicles import VehicleType
 

@@ -8,8 +8,8 @@ from vrpb_or.io.drafts.draft import Draft
 from vrpb_or.io.drafts.fleets import fleet_rules, vehicle_type
 from vrpb_or.io.drafts.nodes import NodeDraft, loaded, point
 from vrpb_or.io.drafts.route_limits import set_distance_limit
-from vrpb_or.io.layouts.rows import Rows, require_number_in_order
 from vrpb_or.io.text.limits import require_customers
+from vrpb_or.io.text.rows import Rows, require_number_in_order
 from vrpb_or.io.text.words import Word
 
 _NO_RANGE = 999_999

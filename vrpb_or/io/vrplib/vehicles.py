@@ -8,7 +8,7 @@ from vrpb_or.io.choices import Choices
 from vrpb_or.io.drafts.draft import Draft
 from vrpb_or.io.drafts.fleets import fleet_rules, vehicle_type
 from vrpb_or.io.drafts.route_limits import set_duration_limit, shared_limit
-from vrpb_or.io.layouts.rows import fields, require_number_in_order
+from vrpb_or.io.text.rows import fields, require_number_in_order
 from vrpb_or.io.text.words import Word
 from vrpb_or.io.vrplib.tsplib import Parts, Section, refuse_second_load
 from vrpb_or.vehicles import VehicleType
