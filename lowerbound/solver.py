@@ -236,7 +236,8 @@ class Solver:
         )
 
     def _set_up(self, tiers: Tiers, start: Start) -> None:
-        known_cost = start.known_cost or (tiers.cost_of(start.routes) if start.routes else None)
+        cost = start.known_cost or (tiers.cost_of(start.routes) if start.routes else math.inf)
+        known_cost = cost if cost < math.inf else None
         whole_routes = self._options.whole_routes or self._instance.is_coupled
         self.run = Run(Network(self._instance, tiers, known_cost, whole_routes), self._means)
         self.run.on_progress = self._step
