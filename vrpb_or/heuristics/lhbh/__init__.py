@@ -101,8 +101,8 @@ def _default_restarts(instance: Instance, routes: int) -> int:
     if instance.rules.fleet != "exact":
         counted = min(instance.num_customers, FULL_RESTARTS_UP_TO)
         share = min(share, FULL_RESTARTS_UP_TO_PRODUCT / (counted * routes))
-    if instance.has_types and instance.is_timed:  # each run then takes about twice as long
-        share /= 2
+    if instance.has_types:  # each run then takes longer
+        share /= 2 if instance.is_timed else 1.5
     return int(DEFAULT_RESTARTS * share)
 
 
