@@ -15,7 +15,7 @@ from vrpb_or.problem.tiers import Tiers, shrink
 from vrpb_or.results import SolveResult, Status
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.runtime.highs import Row, load_program, run_within
-from vrpb_or.solution import Routes, as_routes, routes_cost
+from vrpb_or.solution import Routes, as_routes
 from vrpb_or.support import RULES_0_3, require_support
 
 _DEAREST = 2.0**20  # route, on HiGHS's scale
@@ -88,7 +88,7 @@ def recombine(instance: Instance, start: Routes, others: Routes, budget: Budget,
     tiers = shrink(instance)
     types = check(instance, start).vehicle_types or [0] * len(start)
     columns = [
-        _Column(_cost(instance, tiers, route, k), route, k) for route, k in zip(start, types, strict=True)
+        _Column(tiers.cost_with([route], [k]), route, k) for route, k in zip(start, types, strict=True)
     ]
     for route in others:
         columns += (
@@ -104,13 +104,9 @@ def recombine(instance: Instance, start: Routes, others: Routes, budget: Budget,
     return min(start, [columns[place].route for place in np.flatnonzero(values > 0.5)], key=tiers.cost_of)
 
 
-def _cost(instance: Instance, tiers: Tiers, route: list[int], kind: int) -> float:
-    return routes_cost(instance, [route], [kind]) if instance.has_types else tiers.cost_of([route])
-
-
 def _columns(instance: Instance, tiers: Tiers, route: list[int]) -> list[_Column]:
     kinds = (kind for kind in range(len(instance.vehicle_types)) if keeps_rules(instance, route, kind))
-    return [_Column(_cost(instance, tiers, route, kind), route, kind) for kind in kinds]
+    return [_Column(tiers.cost_with([route], [kind]), route, kind) for kind in kinds]
 
 
 def _best_partition(

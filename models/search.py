@@ -15,7 +15,7 @@ from vrpb_or.models.arcs import Arc, arcs_of, trace
 from vrpb_or.problem.tiers import Tiers, shrink
 from vrpb_or.results import ExactResult, Status, gap_percent
 from vrpb_or.runtime.budget import Budget, Stopped
-from vrpb_or.solution import Routes, TypedRoutes, routes_cost, stated_types
+from vrpb_or.solution import Routes, TypedRoutes, stated_types
 
 # "Optimal" means that the solver finished, with a bound within this share of the checked cost.
 PROOF_TOLERANCE = 1e-7
@@ -80,7 +80,7 @@ def search(
     best, bound, finished = _improve(instance, tiers, engine, goal, budget, known)
     verdict = None if best is None else check(instance, best)
     cost = None if verdict is None else verdict.cost
-    shrunk = math.inf if best is None else _shrunk_cost(instance, tiers, best)
+    shrunk = math.inf if best is None else _shrunk_cost(tiers, best)
     lower_bound: float | None = tiers.lift(min(bound, shrunk) * (1 - BOUND_MARGIN))
     message = None
     if bound == math.inf:
@@ -123,7 +123,7 @@ def _improve(
     instance: Instance, tiers: Tiers, engine: Engine, goal: Goal, budget: Budget, best: Routes | None
 ) -> tuple[Routes | None, float, bool]:
     """The best routes, a bound on the shrunk costs, and whether the solver's last run finished."""
-    cost = math.inf if best is None else _shrunk_cost(instance, tiers, best)
+    cost = math.inf if best is None else _shrunk_cost(tiers, best)
     # Every customer is entered once: a bound for a solver that is stopped before it has one.
     entries = tiers.costs.reshape(-1, instance.num_customers + 1)[:, 1:]
     bound, finished = math.fsum(entries.min(axis=0).tolist()), False
@@ -148,7 +148,7 @@ def _improve(
             if _cut_off(instance, engine, routes, cycles, verdict):
                 continue
             break
-        has_improved = (found := _shrunk_cost(instance, tiers, routes)) < cost
+        has_improved = (found := _shrunk_cost(tiers, routes)) < cost
         if has_improved:
             best, cost = routes, found
         is_near = _meets_target(tiers.lift(cost), tiers.lift(bound * (1 - BOUND_MARGIN)), goal)
@@ -163,11 +163,10 @@ def _improve(
     return best, bound, finished
 
 
-def _shrunk_cost(instance: Instance, tiers: Tiers, routes: Routes) -> float:
+def _shrunk_cost(tiers: Tiers, routes: Routes) -> float:
     """Under the types that the routes state, which need not be the cheapest."""
-    return (
-        routes_cost(instance, routes, stated_types(routes)) if instance.has_types else tiers.cost_of(routes)
-    )
+    types = stated_types(routes)
+    return tiers.cost_of(routes) if types is None else tiers.cost_with(routes, types)
 
 
 def _is_closed(cost: float, bound: float) -> bool:

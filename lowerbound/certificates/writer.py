@@ -90,7 +90,9 @@ def write_certificate(
         proved = min(proof.value for proof in proofs) * (1 - _LOST_SHARE)
         safe = max(0.0, proved - _LOST_UNITS_PER_CUSTOMER * network.size / unit) / network.scale
         if types:
-            safe = _float_below(TieredCosts(PlainProblem(network.instance), []).rounded_up(Fraction(safe)))
+            safe = _float_below(
+                TieredCosts(PlainProblem(network.instance), tiers.levels).rounded_up(Fraction(safe))
+            )
         elif grain := network.grain:
             has_decimals = grain.steps_per_unit > 1
             steps = float(np.ceil(safe * grain.steps_per_unit))

@@ -39,6 +39,20 @@ def test_the_optimum_is_that_of_brute_force(settings):
             assert all(moment.lower_bound <= optimum + 1e-6 for moment in result.history)
 
 
+@pytest.mark.parametrize("huge", [1e6, 1e10])
+def test_a_huge_route_cost_hides_no_distance(huge, tmp_path):
+    shrunk, path = 0, tmp_path / "proof.json"
+    for seed in range(700, 740):
+        instance = tiny_fleet(seed, types=3).with_rules(route_cost=huge)
+        result, optimum = vr.solve_exact(instance, certificate=path), fleet_optimum(instance)
+        assert result.cost == (optimum and pytest.approx(optimum, rel=0, abs=1e-3)), instance.name
+        verdict = vr.verify(instance, path)
+        assert verdict.valid and verdict.optimal == (optimum is not None), instance.name
+        assert optimum is None or verdict.lower_bound <= optimum + 1e-4
+        shrunk += "tiers" in json.loads(path.read_text())
+    assert shrunk > 10
+
+
 def test_branches_on_types_keep_the_optimum(monkeypatch):
     branches, restore = [], NodeState.restore
     monkeypatch.setattr(NodeState, "restore", lambda *given: branches.append(given[2]) or restore(*given))

@@ -54,6 +54,14 @@ def test_an_exported_model_has_the_optimum_and_its_relaxation_no_more(tmp_path):
         assert vr.build_model(instance).relaxation().value <= optimum + 1e-9
 
 
+def test_a_huge_route_cost_hides_no_distance():
+    for instance in (tiny_fleet(seed, 4, types=2).with_rules(route_cost=1e9) for seed in range(700, 712)):
+        optimum = fleet_optimum(instance)
+        assert vr.solve_exact(instance, engine="mip").cost == (
+            optimum and pytest.approx(optimum, rel=0, abs=1e-3)
+        )
+
+
 def test_a_constraint_on_a_type_holds_in_the_result():
     model = vr.build_model(vans())
     assert (model.solve().cost, model.routes().vehicle_types) == (22, [0])

@@ -1,13 +1,13 @@
 """The arcs that the rules let a route use, and what each adds to its cost, length and time.
 
 Every function returns new arrays, with matrices from row to column.
-All but `costs_by_type` are for one depot and one type of vehicle.
+They are for one depot and one type of vehicle.
 """
 
 import numpy as np
 
 from vrpb_or.arrays import Bools, Floats
-from vrpb_or.instance import Instance, type_views
+from vrpb_or.instance import Instance
 
 
 def allowed_arcs(instance: Instance) -> Bools:
@@ -36,17 +36,6 @@ def arc_costs(instance: Instance) -> Floats:
     costs = arc_lengths(instance)
     costs[0, 1:] += instance.rules.route_cost
     return costs
-
-
-def costs_by_type(instance: Instance) -> Floats:
-    """Over [type, tail, head], with the type's depot as node 0, and inf where the rules allow no arc."""
-    layers = []
-    for kind, view in zip(instance.vehicle_types, type_views(instance), strict=True):
-        allowed = allowed_arcs(view)
-        costs = kind.distance_cost * np.where(allowed, arc_lengths(view), 0)
-        costs[0] += instance.rules.route_cost + kind.fixed_cost
-        layers.append(np.where(allowed, costs, np.inf))
-    return np.array(layers)
 
 
 def arc_times(instance: Instance) -> Floats:

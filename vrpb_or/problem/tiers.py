@@ -14,9 +14,10 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from vrpb_or.arrays import Bools, Floats
+from vrpb_or.assignment import route_limits
 from vrpb_or.checker import check
-from vrpb_or.instance import Instance
-from vrpb_or.problem.arcs import allowed_arcs, arc_lengths, costs_by_type
+from vrpb_or.instance import Instance, type_views
+from vrpb_or.problem.arcs import allowed_arcs, arc_lengths
 from vrpb_or.solution import Routes
 
 HUGE = 1000  # a cost is huge from this many times a short arc
@@ -69,8 +70,14 @@ class Tiers:
         ]
 
     def cost_of(self, routes: Routes) -> float:
-        walk = np.array([0, *(node for route in routes if route for node in (*route, 0))], np.int64)
-        return math.fsum(self.costs[walk[:-1], walk[1:]].tolist())
+        return self.cost_with(routes, [0] * len(routes))
+
+    def cost_with(self, routes: Routes, types: list[int]) -> float:
+        layers = self.costs.reshape(-1, *self.costs.shape[-2:])
+        arcs = (
+            layers[kind, [0, *route], [*route, 0]] for route, kind in zip(routes, types, strict=True) if route
+        )
+        return math.fsum(cost for costs in arcs for cost in costs.tolist())
 
     def lift(self, bound: float) -> float:
         """The bound on the true costs that follows from this one on the shrunk costs."""
@@ -89,30 +96,35 @@ class Tiers:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _TypedCosts(Tiers):
-    """`costs` has a matrix for each vehicle type. They are never shrunk."""
+    """`costs` has a matrix for each vehicle type. No constant is taken out of them."""
 
     instance: Instance
 
     def cost_of(self, routes: Routes) -> float:
         """Under the cheapest types, or inf unless the routes are a solution."""
         verdict = check(self.instance, list(routes))
-        return verdict.cost if verdict.feasible and verdict.cost is not None else math.inf
+        return self.cost_with(routes, verdict.vehicle_types or [0] * len(routes)) if verdict else math.inf
 
 
 def shrink(instance: Instance) -> Tiers:
     """Ordinary costs come out as they are."""
-    if instance.has_types:
+    route_cost = Fraction(instance.rules.route_cost)
+    sums = (route_cost + Fraction(kind.fixed_cost) for kind in instance.vehicle_types)
+    if any(float(total) != total for total in sums):  # its last digits are lost already
         return unshrunk(instance)
-    true = _true_costs(instance)
-    levels, shrunk = _shrink(true)
-    return Tiers(shrunk.matrix(), levels)
+    levels, shrunk = _shrink(_true_costs(instance))
+    return _tiers(instance, shrunk, levels)
 
 
 def unshrunk(instance: Instance) -> Tiers:
     """The true costs, for a caller whose duals must price them."""
+    return _tiers(instance, _true_costs(instance), ())
+
+
+def _tiers(instance: Instance, costs: "_Costs", levels: tuple[_Level, ...]) -> Tiers:
     if instance.has_types:
-        return _TypedCosts(costs_by_type(instance), instance=instance)
-    return Tiers(_true_costs(instance).matrix())
+        return _TypedCosts(costs.matrix(), levels, instance=instance)
+    return Tiers(costs.matrix(), levels)
 
 
 def _lift(levels: tuple[_Level, ...], bound: Fraction) -> Fraction:
@@ -146,35 +158,53 @@ def _lower(levels: tuple[_Level, ...], cost: Fraction) -> Fraction:
 
 
 class _Costs(NamedTuple):
-    """The route cost stays apart from the arcs, since adding it would round their last digits away."""
+    """The route cost stays apart from the arcs, since adding it would round their last digits away.
+
+    With vehicle types, the arcs and the route cost have the type as a first index.
+    """
 
     arcs: Floats  # 0 where not allowed
-    route_cost: float
+    route_cost: Any
     allowed: Bools
     most_routes: int
     is_fleet_exact: bool
 
     def matrix(self) -> Floats:
         costs = np.where(self.allowed, self.arcs, np.inf)
-        costs[0] += self.route_cost
+        costs[..., 0, :] += self.route_cost
         return costs
 
     def dearest_solution(self) -> float:
         """A solution enters and leaves each customer once, and the depot once a route."""
-        sums = [top[1:].sum() + self.most_routes * top[0] for top in (self.arcs.max(0), self.arcs.max(1))]
-        return float(min(sums) + self.most_routes * self.route_cost)
+        arcs = self.arcs.max(axis=0) if self.arcs.ndim == 3 else self.arcs
+        sums = [top[1:].sum() + self.most_routes * top[0] for top in (arcs.max(0), arcs.max(1))]
+        return float(min(sums) + self.most_routes * np.max(self.route_cost))
 
     def remainders(self, unit: float) -> "_Costs":
-        return self._replace(arcs=np.fmod(self.arcs, unit), route_cost=math.fmod(self.route_cost, unit))
+        return self._replace(arcs=np.fmod(self.arcs, unit), route_cost=np.fmod(self.route_cost, unit))
 
     def sample(self) -> "_Costs":
-        stride = slice(None, None, -(-len(self.arcs) // _SAMPLE))
-        return self._replace(arcs=self.arcs[stride, stride], allowed=self.allowed[stride, stride])
+        stride = slice(None, None, -(-self.arcs.shape[-1] // _SAMPLE))
+        return self._replace(arcs=self.arcs[..., stride, stride], allowed=self.allowed[..., stride, stride])
 
 
 def _true_costs(instance: Instance) -> _Costs:
-    rules, allowed = instance.rules, allowed_arcs(instance)
-    most_routes = instance.num_customers
+    rules, most_routes = instance.rules, instance.num_customers
+    if instance.has_types:
+        views, types = type_views(instance), instance.vehicle_types
+        allowed = np.array([allowed_arcs(view) for view in views])
+        arcs = np.where(allowed, [arc_lengths(view) for view in views], 0.0) * [
+            [[kind.distance_cost]] for kind in types
+        ]
+        route_costs = np.array([[rules.route_cost + kind.fixed_cost] for kind in types])
+        return _Costs(
+            arcs,
+            route_costs,
+            allowed,
+            min(most_routes, sum(most for _, most in route_limits(instance))),
+            False,
+        )
+    allowed = allowed_arcs(instance)
     if rules.fleet != "free" and rules.vehicles is not None:
         most_routes = min(most_routes, rules.vehicles)
     arcs = np.where(allowed, arc_lengths(instance), 0.0)
@@ -182,7 +212,7 @@ def _true_costs(instance: Instance) -> _Costs:
 
 
 def _shrink(costs: _Costs) -> tuple[tuple[_Level, ...], _Costs]:
-    constants, costs = _without_constants(costs)
+    constants, costs = _without_constants(costs) if costs.arcs.ndim == 2 else ((), costs)
     for below, least in _gaps(costs):
         unit = next((unit for unit in _units(below, least) if _outweighs_remainders(unit, costs)), None)
         if unit is None:
@@ -194,7 +224,7 @@ def _shrink(costs: _Costs) -> tuple[tuple[_Level, ...], _Costs]:
         if _LEAST_GAIN * step <= unit:
             shrunk = shrunk._replace(
                 arcs=np.rint((costs.arcs - remainders.arcs) / unit) * step + shrunk.arcs,
-                route_cost=round((costs.route_cost - remainders.route_cost) / unit) * step
+                route_cost=np.rint((costs.route_cost - remainders.route_cost) / unit) * step
                 + shrunk.route_cost,
             )
             return (*constants, _Tier(unit, step, (most + step) / 2), *levels), shrunk

@@ -30,24 +30,24 @@ class TieredCosts:
         self._problem, vehicles, has_types = problem, problem.vehicles, problem.instance.has_types
         tiers = items(tiers, "tiers")
         require(len(tiers) <= MOST_TIERS, f"there are more than {MOST_TIERS} tiers")
-        require(not (tiers and has_types), "with vehicle types or several depots there are no tiers")
         allowed = problem.drivable_arcs if has_types else vehicles[0].arcs[None]
         rates, fixed = np.array([(each.distance_cost, each.fixed_cost) for each in vehicles]).T
         # Each product is rounded just as in the checker, so it is the true cost.
         arcs = rates[:, None, None] * np.where(allowed, [each.lengths for each in vehicles], 0.0)
         route_cost = problem.instance.rules.route_cost
-        self._is_whole = not ((arcs % 1).any() or (fixed % 1).any() or route_cost % 1) if has_types else True
-        self._roundings = 1 + 2 * len(tiers) + has_types
-        # The last row holds the route cost, kept apart so that no digit of a distance is rounded away.
-        parts, self.lift = self._shrunk(
-            np.vstack((arcs.max(axis=0), np.full(problem.size, route_cost))), tiers
-        )
-        self._matrix = arcs if has_types else parts[None, :-1].copy()
-        self._matrix[:, 0] += parts[-1] + fixed[:, None]
-        parts[-1] += fixed.max()
+        starts, count = fixed + route_cost, len(vehicles)
+        pairs = zip(starts.tolist(), fixed.tolist(), strict=True)
+        is_exact = all(start == Fraction(own) + Fraction(route_cost) for start, own in pairs)
+        require(is_exact or not tiers, "a fixed cost and the route cost cannot be added exactly")
+        self._is_whole, self._roundings = is_exact, 1 + 2 * len(tiers) + has_types
+        # The last rows hold each type's route cost, apart so that no digit of a distance is rounded away.
+        zeros = np.zeros((count, problem.size))
+        parts, self.lift = self._shrunk(np.vstack((*arcs, zeros + starts[:, None])), tiers)
+        self._matrix = parts[:-count].reshape(arcs.shape).copy()
+        self._matrix[:, 0] += parts[-count:]
         # Counting the route cost with a route's first arc gives less where few customers can come first.
         joined = np.where(allowed, self._matrix, 0.0)
-        dearest = min(map(self._dearest, (parts, np.vstack((joined.max(axis=0), np.zeros(problem.size))))))
+        dearest = min(map(self._dearest, (parts, np.vstack((*joined, zeros)))))
         self.dearest_solution = Fraction(dearest)
         decimals = (1, 10, 100) if has_types else (10, 100)
         self._decimal = next((steps for steps in decimals if _are_near_steps(joined, steps)), None)
@@ -105,6 +105,9 @@ class TieredCosts:
     def _without_constants(self, parts: Floats, tier: Any) -> tuple[Floats, Fraction]:
         """What is left, and the least that a solution pays of what was taken off."""
         problem = self._problem
+        require(
+            not problem.instance.has_types, "with vehicle types or several depots no constant is taken off"
+        )
         entries, exits = (
             np.array([number(value, key) for value in items(entry(tier, key), key, problem.size)])
             for key in ("entries", "exits")
@@ -125,9 +128,10 @@ class TieredCosts:
 
     def _dearest(self, parts: Floats) -> float:
         """No solution costs more: it enters and leaves each customer once, and the depot once a route."""
-        routes, arcs = self._problem.most, parts[:-1]
+        routes, count = self._problem.most, len(self._problem.vehicles)
+        arcs = parts[:-count].reshape(count, self._problem.size, -1).max(axis=0)
         sums = [math.fsum(top[1:]) + routes * top[0] for top in (arcs.max(axis=0), arcs.max(axis=1))]
-        return float(min(sums) + routes * parts[-1, 0]) * (1 + _SUMMING_ERROR)
+        return float(min(sums) + routes * parts[-count:].max()) * (1 + _SUMMING_ERROR)
 
 
 def _are_near_steps(costs: Floats, steps_per_unit: int) -> bool:
