@@ -1,6 +1,6 @@
 """An instance as every heuristic's kernels see it, and the rules that need no route."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -114,12 +114,12 @@ def problem_of_type(problem: Problem, kind: int) -> Problem:
     """`seen_from`, for callers outside a kernel. The result has no fleet."""
     if (fleet := problem.fleet) is None:
         return problem
-    inner: Any = _coupling_of_type
+    in_python = getattr(_coupling_of_type, "py_func", _coupling_of_type)
     return problem._replace(
         distances=fleet.distances[kind],
         capacity=int(fleet.capacities[kind]),
         exact_fleet=bool(fleet.is_required[kind]),
-        coupling=inner.py_func(problem.coupling, fleet, kind),
+        coupling=in_python(problem.coupling, fleet, kind),
         fleet=None,
     )
 
