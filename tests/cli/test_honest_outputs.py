@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -133,5 +134,12 @@ def test_the_picture_of_the_bounds_shows_their_rise_and_lobnd():
 
 
 def test_a_report_finds_the_limits_as_the_rules_print_them():
-    text = str(ours(max_length=90, route_cost=7).rules)
-    assert [re.findall(pattern, text) for pattern in _LIMITS] == [["length at most 90"], ["route cost 7"]]
+    rules = replace(
+        ours(max_length=90, route_cost=7).rules,
+        capacity=None,
+        vehicles=None,
+        num_depots=2,
+        vehicle_types=[vr.VehicleType(9)],
+    )
+    found = [re.findall(pattern, str(rules)) for pattern in _LIMITS]
+    assert found == [["vehicle types [capacity 9]"], ["length at most 90"], ["route cost 7"], ["2 depots"]]
