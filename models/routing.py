@@ -12,13 +12,13 @@ from vrpb_or.errors import require_whole
 from vrpb_or.heuristics import Attempt
 from vrpb_or.heuristics.external.integer_costs import (
     NEVER,
-    checked_cost,
     forbidden_arcs,
     scaled_costs,
     scaled_lengths,
     scaled_times,
 )
 from vrpb_or.heuristics.lhbh import lhbh
+from vrpb_or.heuristics.routes.drivers import checked_cost
 from vrpb_or.instance import Instance
 from vrpb_or.problem.feasibility import route_count_range
 from vrpb_or.runtime.budget import Budget

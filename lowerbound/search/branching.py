@@ -156,9 +156,8 @@ class Brancher:
         """
         network, types = self._network, walks.types_of(solution.walks)
         nodes, fleets, services = tuple(range(network.size)), [], []
-        stakes = network.costs[0] / network.costs[0, 1:].max(initial=1) + network.sides[
-            0
-        ].loads / network.sides[0].loads.max(initial=1)
+        ways_out, loads = network.costs[0], network.sides[0].loads
+        stakes = ways_out / ways_out[1:].max(initial=1) + loads / loads.max(initial=1)
         for group in self._type_groups:
             own = np.isin(types, group)
             visits = (

@@ -6,6 +6,7 @@ from vrpb_or.checker import check
 from vrpb_or.errors import require_whole
 from vrpb_or.heuristics import Attempt
 from vrpb_or.heuristics.repair.fleet import repair
+from vrpb_or.heuristics.routes.drivers import checked_cost
 from vrpb_or.heuristics.ruin_recreate.search import RuinRecreate
 from vrpb_or.instance import Instance
 from vrpb_or.runtime.budget import Budget
@@ -48,7 +49,5 @@ def ruin_recreate(
         known = as_routes(start)
         check(instance, known).require_feasible()
     found = search.search(known or [], steps - search.steps_taken, FIRST_HEAT, budget, ends - budget.elapsed)
-    best = min(
-        filter(None, (known, found)), key=lambda routes: check(instance, routes).cost or 0.0, default=None
-    )
+    best = min(filter(None, (known, found)), key=lambda routes: checked_cost(instance, routes), default=None)
     return Attempt(best, {"steps": search.steps_taken})

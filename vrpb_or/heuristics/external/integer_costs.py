@@ -11,12 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vrpb_or.arrays import Bools, Floats, Ints
-from vrpb_or.checker import check
 from vrpb_or.heuristics.routes.costs import costs_of
 from vrpb_or.instance import Instance, type_views
 from vrpb_or.problem.arcs import allowed_arcs, arc_lengths, arc_times
 from vrpb_or.problem.paths import Summed, without_idle_spans
-from vrpb_or.solution import Routes
 from vrpb_or.values.slack import storage_errors
 
 TYPICAL_COST = 100_000  # a typical arc is scaled to this
@@ -40,12 +38,6 @@ class Prices(NamedTuple):
 
     rates: list[int]
     fixed: list[int]
-
-
-def checked_cost(instance: Instance, routes: Routes) -> float:
-    """The true cost under the cheapest types, or inf if a rule is broken: rounded times can deceive."""
-    verdict = check(instance, routes)
-    return verdict.cost if verdict and verdict.cost is not None else math.inf
 
 
 def forbidden_arcs(instance: Instance) -> Bools:

@@ -14,7 +14,6 @@ from vrpb_or.errors import require_whole
 from vrpb_or.heuristics import Attempt
 from vrpb_or.heuristics.external.integer_costs import (
     TYPICAL_COST,
-    checked_cost,
     forbidden_arcs,
     scaled_costs,
     scaled_lengths,
@@ -24,6 +23,7 @@ from vrpb_or.heuristics.repair.fleet import repair, repair_note
 from vrpb_or.heuristics.repair.mending import Mender
 from vrpb_or.heuristics.rivals.sweep import sweep
 from vrpb_or.heuristics.routes.costs import costs_of
+from vrpb_or.heuristics.routes.drivers import checked_cost
 from vrpb_or.instance import Instance
 from vrpb_or.problem.feasibility import route_count_range
 from vrpb_or.runtime.budget import Budget

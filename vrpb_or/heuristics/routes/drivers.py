@@ -6,6 +6,7 @@ import numpy as np
 
 from vrpb_or.arrays import Floats
 from vrpb_or.assignment import cheapest_assignment, route_limits
+from vrpb_or.checker import check
 from vrpb_or.heuristics.routes.costs import costs_of
 from vrpb_or.heuristics.routes.paths import improve_route
 from vrpb_or.heuristics.routes.problem import Problem, problem_of_type
@@ -38,6 +39,12 @@ def _price(problem: Problem, tours: Tours, prices: Floats) -> None:
             tours.types[route] = kind
             measure(problem, tours.profile, tours, route)
             prices[route, kind] = np.inf if has_excess(tours.totals, route) else tours.totals[route, LENGTH]
+
+
+def checked_cost(instance: Instance, routes: Routes) -> float:
+    """The true cost under the cheapest types, or inf if the checker finds a rule broken."""
+    verdict = check(instance, routes)
+    return verdict.cost if verdict and verdict.cost is not None else math.inf
 
 
 def cheapest_cost(instance: Instance, problem: Problem, routes: Routes) -> float:

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from vrpb_or.arrays import Floats, Ints
-from vrpb_or.checker import check
 from vrpb_or.heuristics.routes.costs import costs_of, frozen
+from vrpb_or.heuristics.routes.drivers import checked_cost
 from vrpb_or.heuristics.routes.problem import make_problem
 from vrpb_or.heuristics.ruin_recreate.elite_routes import make_elite_routes
 from vrpb_or.heuristics.ruin_recreate.fleet_mixes import smaller_fleets, with_counts
@@ -184,9 +184,7 @@ class RuinRecreate:
                     context, [], slots, int(share * steps), heat, budget, budget.elapsed + share * seconds
                 )
             )
-        return min(
-            filter(None, found), key=lambda routes: check(self._instance, routes).cost or 0.0, default=[]
-        )
+        return min(filter(None, found), key=lambda routes: checked_cost(self._instance, routes), default=[])
 
     def _fewest_routes(self, start: Routes, steps: int, budget: Budget) -> Routes | None:
         """Dissolve the shortest route, again and again, while the rest can be made feasible."""
