@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 
 from vrpb_or.assignment import route_limits
-from vrpb_or.checker import check, keeps_rules
+from vrpb_or.checker import check, keeps_rules, types_in
 from vrpb_or.errors import InputError
 from vrpb_or.instance import Instance
 from vrpb_or.problem.feasibility import route_count_range
@@ -86,7 +86,7 @@ def _checked(instance: Instance, routes: Iterable[Sequence[int]]) -> Routes:
 def recombine(instance: Instance, start: Routes, others: Routes, budget: Budget, nodes: int) -> Routes:
     """A solution of these feasible routes that is no dearer than `start`, from a tree of so many nodes."""
     tiers = shrink(instance)
-    types = check(instance, start).vehicle_types or [0] * len(start)
+    types = types_in(check(instance, start))
     columns = [
         _Column(tiers.cost_with([route], [k]), route, k) for route, k in zip(start, types, strict=True)
     ]

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from vrpb_or.errors import InputError
-from vrpb_or.instance import Instance, type_views
+from vrpb_or.instance import Instance
 from vrpb_or.models.arcs import LARGEST_LIMIT, Arc, coarse_loads, each_arc, usable_arcs
 from vrpb_or.models.resources import Cumulative, resources
 from vrpb_or.problem.feasibility import route_count_range
 from vrpb_or.runtime.budget import Budget
+from vrpb_or.views import type_views
 
 MAX_ARC_VARIABLES = 1_200_000
 

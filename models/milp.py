@@ -13,7 +13,7 @@ import pulp
 from vrpb_or.arrays import Floats
 from vrpb_or.checker import check
 from vrpb_or.errors import InputError, InputWarning, require_number, require_whole
-from vrpb_or.instance import Instance, type_views
+from vrpb_or.instance import Instance
 from vrpb_or.io.text.files import PathLike, naming, replacing
 from vrpb_or.models.arcs import (
     Arc,
@@ -33,6 +33,7 @@ from vrpb_or.problem.tiers import shrink
 from vrpb_or.results import BoundResult, ExactResult, Status
 from vrpb_or.runtime.budget import Budget, Stopped
 from vrpb_or.solution import Routes, RoutesLike, TypedRoutes, as_routes, stated_types
+from vrpb_or.views import type_views
 
 INTEGRALITY = 1e-4
 

@@ -7,7 +7,7 @@ import numpy as np
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from vrpb_or.assignment import route_limits
-from vrpb_or.checker import check
+from vrpb_or.checker import check, types_in
 from vrpb_or.errors import require_whole
 from vrpb_or.heuristics import Attempt
 from vrpb_or.heuristics.external.integer_costs import (
@@ -77,7 +77,7 @@ def ortools_routing(
 
 def _routes_by_vehicle(instance: Instance, known: Routes | None) -> list[tuple[int, list[int]]]:
     """The type of each vehicle that the solver gets, and its route at the start."""
-    types = known and (check(instance, known).vehicle_types or [0] * len(known))
+    types = known and (types_in(check(instance, known)))
     vehicles, most = list(zip(types or [], known or [], strict=True)), route_count_range(instance)[1]
     for kind, (_, count) in enumerate(route_limits(instance)):
         spare = min(count, most) - (types or []).count(kind)

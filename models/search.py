@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from vrpb_or.checker import CheckResult, check
+from vrpb_or.checker import CheckResult, check, types_in
 from vrpb_or.heuristics.lhbh import lhbh
 from vrpb_or.instance import Instance
 from vrpb_or.models.arcs import Arc, arcs_of, trace
@@ -68,7 +68,7 @@ def with_types(instance: Instance, routes: Routes) -> Routes:
     """Feasible routes, which state their types if the instance has some."""
     if not instance.has_types:
         return routes
-    return TypedRoutes(routes, check(instance, routes).vehicle_types or [0] * len(routes))
+    return TypedRoutes(routes, types_in(check(instance, routes)))
 
 
 def search(

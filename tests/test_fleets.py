@@ -11,8 +11,8 @@ from fleets import fleet_optimum, tiny_fleet, typed_routes
 
 import vrpb_or as vr
 from vrpb_or.assignment import cheapest_assignment, route_limits
-from vrpb_or.instance import type_views
 from vrpb_or.problem.feasibility import plain_infeasibility
+from vrpb_or.views import type_views
 
 VAN, TRUCK = vr.VehicleType(5, 2, name="van"), vr.VehicleType(9, 1, 1, fixed_cost=100, distance_cost=2)
 

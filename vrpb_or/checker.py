@@ -12,13 +12,14 @@ import numpy as np
 
 from vrpb_or.assignment import cheapest_assignment, keeps_limits, route_limits
 from vrpb_or.errors import InputError, require_whole
-from vrpb_or.instance import Instance, type_views
+from vrpb_or.instance import Instance
 from vrpb_or.results import Result
 from vrpb_or.schedules import Schedule, finite, schedule_of, side_loads
 from vrpb_or.solution import Routes, SolutionLike, as_routes, driven_arcs, routes_cost, stated_types
 from vrpb_or.support import CLASSIC, DEGREES, ROUNDINGS, RULES_0_3, require_support, unsupported
 from vrpb_or.values.quantities import plain_number, quantity_text
 from vrpb_or.values.slack import accepted_length, accepted_windows, as_text
+from vrpb_or.views import type_views
 
 CHECKED_RULES = RULES_0_3
 
@@ -55,7 +56,7 @@ class CheckResult(Result):
     @cached_property
     def schedules(self) -> tuple[Schedule, ...]:
         """The times and loads along each route that is not empty."""
-        numbered = enumerate(zip(self._routes, self.vehicle_types or [0] * len(self._routes), strict=True), 1)
+        numbered = enumerate(zip(self._routes, types_in(self), strict=True), 1)
         return tuple(
             schedule_of(self.instance, route, number, kind) for number, (route, kind) in numbered if route
         )
@@ -81,6 +82,11 @@ class CheckResult(Result):
         if is_variant(self.instance) if schedules is None else schedules:
             verdict["schedules"] = [schedule.to_dict() for schedule in self.schedules]
         return super().to_dict() | verdict
+
+
+def types_in(verdict: CheckResult) -> list[int]:
+    """The index of each route's type, even where there is just one."""
+    return verdict.vehicle_types or [0] * len(verdict._routes)
 
 
 def is_variant(instance: Instance) -> bool:

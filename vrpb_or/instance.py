@@ -333,18 +333,6 @@ class Instance(Pictured):
         distances: Floats = np.sqrt((x[tails] - x[heads]) ** 2 + (y[tails] - y[heads]) ** 2)
         return distances
 
-    @cached_property
-    def _views(self) -> tuple["Instance", ...]:
-        views, one_type = [], {"vehicle_types": None, "num_depots": 1, "fleet": "free", "vehicles": None}
-        for index, kind in enumerate(self.vehicle_types):
-            nodes = [self.depots[kind.depot], *range(1, self.num_customers + 1)]
-            views.append(_rebuild(_cut_down(self, nodes) | one_type | {"capacity": kind.capacity}))
-            vars(views[-1]).update(
-                side_loads=frozen(self.side_loads[:, nodes].copy()),
-                load_limits=self.load_limits[index : index + 1],
-            )
-        return tuple(views)
-
     def _arguments(self) -> dict[str, Any]:
         return {row.name: row.value(self) for row in FEATURES if row.kind != "derived"}
 
@@ -378,6 +366,11 @@ def kind_of(instance: Instance, node: int) -> Kind:
     return "backhaul" if instance.is_backhaul[node] else "linehaul"
 
 
+def has_free_sides(instance: Instance) -> bool:
+    """Whether any path of deliveries may go on with any path of pickups."""
+    return not (instance.is_coupled or instance.has_types)
+
+
 def sub_instance(
     instance: Instance, customers: Iterable[int], depots: Iterable[int] | None = None, **changes: Any
 ) -> Instance:
@@ -388,14 +381,6 @@ def sub_instance(
     first, *others = instance.depots if depots is None else depots
     arguments = _cut_down(instance, [first, *customers, *others]) | {"num_depots": 1 + len(others)}
     return _rebuild(arguments | changes)
-
-
-def type_views(instance: Instance) -> tuple[Instance, ...]:
-    """For each vehicle type, the instance with its depot as node 0, its capacity and a free fleet.
-
-    All share one scale of loads, and leave the type's costs out. Without types, the view is the instance.
-    """
-    return instance._views if instance.has_types else (instance,)
 
 
 def further_values(instance: Instance) -> dict[str, Any]:

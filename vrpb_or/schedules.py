@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from vrpb_or.instance import Instance, type_views
+from vrpb_or.instance import Instance
 from vrpb_or.solution import driven_arcs
 from vrpb_or.values.quantities import plain_number
+from vrpb_or.views import type_views
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ import numpy as np
 
 from vrpb_or.arrays import Ints
 from vrpb_or.errors import InputError
-from vrpb_or.instance import Instance, type_views
+from vrpb_or.instance import Instance
+from vrpb_or.views import type_views
 
 Routes: TypeAlias = list[list[int]]
 RoutesLike: TypeAlias = Iterable[Iterable[int]]

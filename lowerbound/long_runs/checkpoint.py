@@ -11,7 +11,7 @@ from typing import Any
 from vrpb_or import __version__
 from vrpb_or.checker import check
 from vrpb_or.errors import InputError, InputWarning
-from vrpb_or.instance import Instance
+from vrpb_or.instance import Instance, has_free_sides
 from vrpb_or.io.text.files import PathLike, naming, replacing
 from vrpb_or.lowerbound.certificates.verifier.problem import fingerprint
 from vrpb_or.lowerbound.long_runs.encoding import decode, encode
@@ -43,7 +43,7 @@ class Checkpoint:
         self._due = 0.0
         with naming(path), off_the_clock():
             if self._path.exists():
-                self._load(whole_routes or instance.is_coupled or instance.has_types)
+                self._load(whole_routes or not has_free_sides(instance))
 
     def resume(self, solver: Solver) -> None:
         """Refuses a saved search that has dropped solutions below this solver's cutoff."""

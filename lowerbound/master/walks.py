@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpb_or.arrays import Bools, Floats, Ints
-from vrpb_or.checker import check
+from vrpb_or.checker import check, types_in
 from vrpb_or.lowerbound.network import Network, Side
 from vrpb_or.runtime.jit import lean_kernel
 from vrpb_or.solution import Routes
@@ -43,7 +43,7 @@ def to_lists(walks: Walks) -> Routes:
 
 def from_routes(routes: Routes, network: Network) -> Walks:
     if network.has_types:
-        types = check(network.instance, list(routes)).vehicle_types or [0] * len(routes)
+        types = types_in(check(network.instance, list(routes)))
         return from_lists(
             [[0, *route, 0, END, END - k] for route, k in zip(routes, types, strict=True) if route]
         )

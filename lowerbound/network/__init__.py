@@ -17,13 +17,14 @@ from numpy.typing import NDArray
 
 from vrpb_or.arrays import Bools, Floats, Ints
 from vrpb_or.errors import InputError
-from vrpb_or.instance import Instance, type_views
+from vrpb_or.instance import Instance
 from vrpb_or.lowerbound.network import resources
 from vrpb_or.lowerbound.network.grain import grain_of
 from vrpb_or.lowerbound.network.resources import Resource
 from vrpb_or.lowerbound.parameters import parameters_in_force
 from vrpb_or.problem.feasibility import route_count_range
 from vrpb_or.problem.tiers import Tiers, unshrunk
+from vrpb_or.views import type_views
 
 MEAN_ARC = 2048.0  # what a good solution costs for each customer, on the network's scale
 MOST_CUSTOMERS = 3000  # several matrices over all arcs are held, and passed over in every round

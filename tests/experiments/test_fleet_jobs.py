@@ -15,7 +15,6 @@ from vrpb_or.experiments.study.definition import StudyInstance, instance_key
 from vrpb_or.experiments.study.rechecking import recheck
 from vrpb_or.experiments.study.store import open_store
 from vrpb_or.experiments.validation.stress import stress_cases
-from vrpb_or.experiments.workers.local import local_workers
 
 from support import vrpb, vrpb_json
 
@@ -140,12 +139,6 @@ def first_fit(instance, fault=None):
             waiting = [customer for customer in waiting if customer not in route]
             routes, types = [*routes, route], [*types, kind]
     return None if waiting else {"routes": routes, "vehicle_types": types}
-
-
-@pytest.fixture(scope="module")
-def pool():
-    with local_workers(1) as workers:
-        yield workers
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from vrpb_or.heuristics import Attempt
 from vrpb_or.heuristics.repair.fleet import repair
 from vrpb_or.heuristics.routes.drivers import checked_cost
 from vrpb_or.heuristics.ruin_recreate.search import RuinRecreate
-from vrpb_or.instance import Instance
+from vrpb_or.instance import Instance, has_free_sides
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.solution import RoutesLike, as_routes
 
@@ -42,7 +42,7 @@ def ruin_recreate(
     if start is None:
         share = MIXED_FLEET_SHARE if len(set(instance.load_limits.tolist())) > 1 else FIRST_SHARE
         known = search.search([], int(share * min(steps, usual)), FIRST_HEAT, budget, share * ends)
-        if known is None and not (instance.is_coupled or instance.has_types):
+        if known is None and has_free_sides(instance):
             # Bin packing can do what string removals cannot.
             known = repair(instance, [[customer] for customer in range(1, customers + 1)], budget)[0]
     else:

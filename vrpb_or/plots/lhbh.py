@@ -16,12 +16,13 @@ from vrpb_or.heuristics.lhbh.routing import Point, artificial_interface_points, 
 from vrpb_or.heuristics.lhbh.vehicles import Garage
 from vrpb_or.heuristics.routes.geometry import Plane, plane_of
 from vrpb_or.heuristics.routes.problem import make_problem
-from vrpb_or.instance import Instance, type_views
+from vrpb_or.instance import Instance
 from vrpb_or.plots.canvas import PLAIN, colour, label, map_legend, maps, places
 from vrpb_or.plots.graph import beside_types, depot_of
 from vrpb_or.plots.routes import ARC_STYLES, arc_legend, draw_routes
 from vrpb_or.results import SolveResult
 from vrpb_or.solution import Routes, TypedRoutes, with_types
+from vrpb_or.views import type_views
 
 RADIAL: dict[str, Any] = {"linestyle": "dashdot", "linewidth": 1.0}
 

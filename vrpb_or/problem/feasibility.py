@@ -6,12 +6,13 @@ import numpy as np
 
 from vrpb_or.arrays import Bools, Ints
 from vrpb_or.assignment import route_limits
-from vrpb_or.instance import Instance, type_views
+from vrpb_or.instance import Instance
 from vrpb_or.problem.arcs import allowed_arcs, windows
 from vrpb_or.problem.paths import generous_lengths, generous_times, least_amounts
 from vrpb_or.support import RULES_0_3, require_support
 from vrpb_or.values.quantities import quantity_text
 from vrpb_or.values.slack import as_text
+from vrpb_or.views import type_views
 
 
 def vehicles_needed(instance: Instance, customers: Ints) -> int:

@@ -15,10 +15,11 @@ import numpy as np
 
 from vrpb_or.arrays import Bools, Floats
 from vrpb_or.assignment import route_limits
-from vrpb_or.checker import check
-from vrpb_or.instance import Instance, type_views
+from vrpb_or.checker import check, types_in
+from vrpb_or.instance import Instance
 from vrpb_or.problem.arcs import allowed_arcs, arc_lengths
 from vrpb_or.solution import Routes
+from vrpb_or.views import type_views
 
 HUGE = 1000  # a cost is huge from this many times a short arc
 _LEAST_GAIN = 16  # a unit is replaced only by one that is this many times smaller
@@ -103,7 +104,7 @@ class _TypedCosts(Tiers):
     def cost_of(self, routes: Routes) -> float:
         """Under the cheapest types, or inf unless the routes are a solution."""
         verdict = check(self.instance, list(routes))
-        return self.cost_with(routes, verdict.vehicle_types or [0] * len(routes)) if verdict else math.inf
+        return self.cost_with(routes, types_in(verdict)) if verdict else math.inf
 
 
 def shrink(instance: Instance) -> Tiers:

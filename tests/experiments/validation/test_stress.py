@@ -12,7 +12,6 @@ import vrpb_or as vr
 from vrpb_or.experiments import validation
 from vrpb_or.experiments.solving.methods import METHODS
 from vrpb_or.experiments.validation.stress import stress_cases
-from vrpb_or.experiments.workers.local import local_workers
 
 from support import vrpb
 from variants import tiny_variant, variant_optimum
@@ -83,12 +82,6 @@ def heuristic(instance, fault=None):
     if fault == "loses the last customer":
         routes = [[c for c in route if c < instance.num_customers] for route in routes]
     return routes if sum(map(length, routes)) < math.inf else None
-
-
-@pytest.fixture(scope="module")
-def pool():
-    with local_workers(1) as workers:
-        yield workers
 
 
 @pytest.fixture

@@ -12,10 +12,11 @@ import numpy as np
 
 from vrpb_or.arrays import Bools, Floats, Ints
 from vrpb_or.heuristics.routes.costs import costs_of
-from vrpb_or.instance import Instance, type_views
+from vrpb_or.instance import Instance
 from vrpb_or.problem.arcs import allowed_arcs, arc_lengths, arc_times
 from vrpb_or.problem.paths import Summed, without_idle_spans
 from vrpb_or.values.slack import storage_errors
+from vrpb_or.views import type_views
 
 TYPICAL_COST = 100_000  # a typical arc is scaled to this
 # Entries far above the typical one mean "avoid this arc", and must not overflow a sum.

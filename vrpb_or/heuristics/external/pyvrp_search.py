@@ -9,7 +9,7 @@ import pyvrp
 from pyvrp.exceptions import PenaltyBoundWarning
 
 from vrpb_or.assignment import route_limits
-from vrpb_or.checker import check
+from vrpb_or.checker import check, types_in
 from vrpb_or.errors import require_whole
 from vrpb_or.heuristics import Attempt
 from vrpb_or.heuristics.external.integer_costs import (
@@ -24,7 +24,7 @@ from vrpb_or.heuristics.repair.mending import Mender
 from vrpb_or.heuristics.rivals.sweep import sweep
 from vrpb_or.heuristics.routes.costs import costs_of
 from vrpb_or.heuristics.routes.drivers import checked_cost
-from vrpb_or.instance import Instance
+from vrpb_or.instance import Instance, has_free_sides
 from vrpb_or.problem.feasibility import route_count_range
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.solution import Routes, RoutesLike, as_routes
@@ -107,7 +107,7 @@ def pyvrp_search(
 
 
 def _quick_routes(instance: Instance, budget: Budget, seed: int) -> Routes | None:
-    if not (instance.is_coupled or instance.has_types):
+    if has_free_sides(instance):
         return sweep(instance, budget, seed, starts=1).routes
     routes = Mender(instance).mend([], budget, thorough=False)
     return routes and [route for route in routes if route]
@@ -170,7 +170,7 @@ def _problem_data(instance: Instance, load_scale: int) -> pyvrp.ProblemData:
 
 
 def _solution_of(instance: Instance, data: pyvrp.ProblemData, routes: Routes) -> pyvrp.Solution:
-    typed = zip(routes, check(instance, routes).vehicle_types or [0] * len(routes), strict=True)
+    typed = zip(routes, types_in(check(instance, routes)), strict=True)
     return pyvrp.Solution(data, [pyvrp.Route(data, [c - 1 for c in route], kind) for route, kind in typed])
 
 

@@ -19,7 +19,7 @@ from vrpb_or.errors import InputError, require_whole
 from vrpb_or.heuristics import Attempt
 from vrpb_or.heuristics.lhbh.iteration import LhbhSearch
 from vrpb_or.heuristics.lhbh.options import LhbhOptions
-from vrpb_or.instance import Instance
+from vrpb_or.instance import Instance, has_free_sides
 from vrpb_or.problem.feasibility import route_count_range
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.schedules import finite
@@ -69,7 +69,7 @@ def lhbh(
     else:
         vehicles, start = garage.first(len(given)), given
         search.run(vehicles, start)
-    if is_tight := repair and (instance.is_coupled or instance.has_types) and search.best is None:
+    if is_tight := repair and not has_free_sides(instance) and search.best is None:
         # Restarts seldom succeed here, and could use up the time.
         search.run(vehicles, start, last_resort=True)
     rng = np.random.default_rng(seed)

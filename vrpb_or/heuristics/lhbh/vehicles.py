@@ -12,8 +12,9 @@ import numpy as np
 from vrpb_or.arrays import Floats, Ints
 from vrpb_or.assignment import keeps_limits, route_limits
 from vrpb_or.heuristics.routes.geometry import plane_of
-from vrpb_or.instance import Instance, type_views
+from vrpb_or.instance import Instance
 from vrpb_or.problem.feasibility import route_count_range
+from vrpb_or.views import type_views
 
 
 class Vehicles(NamedTuple):

@@ -18,7 +18,7 @@ from vrpb_or.heuristics.routes.problem import Problem, make_problem
 from vrpb_or.heuristics.routes.profiles import EXCESSES
 from vrpb_or.heuristics.routes.regret import assign_by_regret
 from vrpb_or.heuristics.routes.tours import UNROUTED, Tours, make_tours
-from vrpb_or.instance import Instance
+from vrpb_or.instance import Instance, has_free_sides
 from vrpb_or.problem.feasibility import route_count_range
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.runtime.jit import lean_kernel
@@ -47,7 +47,7 @@ def repair(
     if not broken:
         return routes, broken
     mender = mender or Mender(instance)
-    if instance.is_coupled or instance.has_types:
+    if not has_free_sides(instance):
         mended = mender.mend(routes, budget, thorough=True)
         has_limits = instance.is_timed or instance.rules.max_length is not None
         if mended is None and not (has_limits or instance.has_types or instance.has_both_quantities):
@@ -122,8 +122,13 @@ def _repack(problem: Problem, tours: Tours, side: int, budget: Budget) -> bool:
     return True
 
 
-@lean_kernel
 def _fill_forbidden_routes(problem: Problem, tours: Tours) -> bool:
+    # A route with a delivery is never forbidden, so most runs need not compile the kernel.
+    return bool(tours.sizes[:, 0].all()) or _fill_routes(problem, tours)
+
+
+@lean_kernel
+def _fill_routes(problem: Problem, tours: Tours) -> bool:
     """Give each empty or backhaul-only route that the rules forbid the customer that costs least."""
     for route in range(len(tours.sizes)):
         if may_have(problem, tours, route, 0, 0):

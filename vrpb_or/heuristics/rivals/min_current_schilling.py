@@ -15,10 +15,11 @@ from vrpb_or.heuristics.routes.costs import costs_of, frozen
 from vrpb_or.heuristics.routes.geometry import plane_of
 from vrpb_or.heuristics.routes.paths import shortest_tour
 from vrpb_or.heuristics.routes.problem import LEAST_GAIN
-from vrpb_or.instance import Instance, type_views
+from vrpb_or.instance import Instance
 from vrpb_or.problem.feasibility import route_count_range
 from vrpb_or.runtime.budget import Budget
 from vrpb_or.solution import Routes
+from vrpb_or.views import type_views
 
 
 def min_current_schilling(instance: Instance, budget: Budget, seed: int) -> Attempt:

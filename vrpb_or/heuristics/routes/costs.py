@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb_or.arrays import Floats
-from vrpb_or.instance import Instance, type_views
+from vrpb_or.instance import Instance
 from vrpb_or.problem.arcs import arc_lengths, arc_times
 from vrpb_or.problem.tiers import EMPTY_OCTAVES, HUGE
 from vrpb_or.solution import Routes
+from vrpb_or.views import type_views
 
 NEIGHBOURS = 3  # the median arc to this many, not counting those at the same site, is a short arc
 SAMPLED_ROWS = 256

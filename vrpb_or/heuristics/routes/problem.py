@@ -7,12 +7,13 @@ import numpy as np
 from vrpb_or.arrays import Bools, Floats, Ints
 from vrpb_or.assignment import route_limits
 from vrpb_or.heuristics.routes.costs import costs_of, frozen
-from vrpb_or.instance import Instance, type_views
+from vrpb_or.instance import Instance
 from vrpb_or.problem.arcs import arc_lengths, arc_times, windows
 from vrpb_or.problem.feasibility import has_direct_trip
 from vrpb_or.problem.paths import Summed, without_idle_spans
 from vrpb_or.runtime.jit import lean_inline
 from vrpb_or.values.slack import accepted_length, accepted_windows
+from vrpb_or.views import type_views
 
 # A move must gain this share of the cost, so that rounding errors cannot make a search cycle.
 LEAST_GAIN = 1e-12

@@ -7,7 +7,7 @@ import numpy as np
 
 from vrpb_or.checker import check
 from vrpb_or.heuristics.routes.costs import costs_of
-from vrpb_or.instance import Instance
+from vrpb_or.instance import Instance, has_free_sides
 from vrpb_or.solution import Routes
 
 SIZE = 6  # of the population
@@ -37,7 +37,7 @@ class Population:
     def __init__(self, instance: Instance, seed: int) -> None:
         self.members: list[Member] = []
         self._arcs, self._alike = costs_of(instance).arcs, ALIKE * instance.num_customers
-        self._sides = None if instance.is_coupled or instance.has_types else instance.is_backhaul
+        self._sides = instance.is_backhaul if has_free_sides(instance) else None
         self._instance = instance
         self._random = np.random.default_rng(seed)
 

@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import get_args
 
-from vrpb_or.checker import check
+from vrpb_or.checker import check, types_in
 from vrpb_or.errors import InputError
 from vrpb_or.formatting import number
 from vrpb_or.instance import Instance
@@ -25,7 +25,7 @@ def cost_doubt(stated: Word, instance: Instance, routes: Routes) -> str | None:
         return None
     margin = max(10.0 ** int(Decimal(stated.text).as_tuple().exponent), _TOLERANCE * value)
     verdict = check(instance, routes)
-    cost, types = verdict.cost, verdict.vehicle_types or [0] * len(routes)
+    cost, types = verdict.cost, types_in(verdict)
     if cost is None or abs(value - cost) < margin:
         return None
     cause = (
