@@ -10,7 +10,7 @@ from vrpb_or.heuristics.routes.drivers import checked_cost
 from vrpb_or.heuristics.ruin_recreate.search import RuinRecreate
 from vrpb_or.instance import Instance, has_free_sides
 from vrpb_or.runtime.budget import Budget
-from vrpb_or.solution import RoutesLike, as_routes
+from vrpb_or.solution import Routes, RoutesLike, as_routes
 
 DEFAULT_STEPS_PER_CUSTOMER = 2000  # where there is no time limit
 FIRST_HEAT = 1.5  # the starting temperature, in typical arcs
@@ -18,6 +18,9 @@ FIRST_SHARE = 0.05  # of the steps and the time, for a first answer
 MIXED_FLEET_SHARE = 0.3  # in its place, where the first answer also chooses among sizes of vehicle
 # A run to a time limit takes no more steps than this for each cubed customer, so that a tiny one ends early.
 MOST_STEPS_PER_CUBE = 200
+PARENTS = 8  # short searches whose results are then crossed, if the time allows so many
+PARENTS_SHARE = 0.5  # of the steps and the time, for them together
+FEWEST_PARENT_STEPS = 200  # for each customer; with fewer, one long cooling does better
 
 
 def ruin_recreate(
@@ -48,6 +51,21 @@ def ruin_recreate(
     else:
         known = as_routes(start)
         check(instance, known).require_feasible()
-    found = search.search(known or [], steps - search.steps_taken, FIRST_HEAT, budget, ends - budget.elapsed)
-    best = min(filter(None, (known, found)), key=lambda routes: checked_cost(instance, routes), default=None)
+    bred = _breed(instance, search, known or [], steps, budget) if ends < math.inf else None
+    left = steps - search.steps_taken
+    found = search.search(bred or known or [], left, FIRST_HEAT, budget, ends - budget.elapsed)
+    answers = filter(None, (known, bred, found))
+    best = min(answers, key=lambda routes: checked_cost(instance, routes), default=None)
     return Attempt(best, {"steps": search.steps_taken})
+
+
+def _breed(
+    instance: Instance, search: RuinRecreate, start: Routes, steps: int, budget: Budget
+) -> Routes | None:
+    """One long cooling ends in one valley, so a run with time to spare crosses the results of several."""
+    seconds, shortest = PARENTS_SHARE * budget.remaining, FEWEST_PARENT_STEPS * instance.num_customers
+    if seconds < PARENTS * shortest * search.step_effort:
+        return None
+    for _ in range(PARENTS):
+        search.search(start, int(PARENTS_SHARE * steps / PARENTS), FIRST_HEAT, budget, seconds / PARENTS)
+    return search.breed(steps - search.steps_taken, budget)

@@ -8,7 +8,13 @@ from vrpb_or.heuristics.routes.tours import Tours, copy_route, has_excess, measu
 from vrpb_or.heuristics.ruin_recreate.elite_routes import ELITE_MARGIN, EliteRoutes, remember
 from vrpb_or.heuristics.ruin_recreate.moves import recreate, ruin
 from vrpb_or.heuristics.ruin_recreate.relinking import relink, trade_pickups
-from vrpb_or.heuristics.ruin_recreate.retyping import SHAKE_CHANCE, settle_types, shake_type
+from vrpb_or.heuristics.ruin_recreate.retyping import (
+    SHAKE_CHANCE,
+    SPLIT_CHANCE,
+    settle_types,
+    shake_type,
+    split_route,
+)
 from vrpb_or.heuristics.ruin_recreate.workspace import BROKEN, IN_USE, Workspace, faults_of, keep_or_undo
 from vrpb_or.runtime.jit import lean_inline, lean_kernel
 from vrpb_or.runtime.xorshift import uniform
@@ -70,9 +76,12 @@ def anneal(
 def _upset(problem: Problem, fleet: Fleet | None, trial: Tours, work: Workspace, centre: int) -> None:
     if uniform(work.random) < RELINK_CHANCE:
         relink(problem, trial, work, centre)
-    if fleet is not None:  # noqa: SIM102 (Numba drops only a plain test for None)
-        if uniform(work.random) < SHAKE_CHANCE:
+    if fleet is not None:
+        draw = uniform(work.random)
+        if draw < SHAKE_CHANCE:
             shake_type(problem, fleet, trial, work, trial.route_of[centre])
+        elif draw < SHAKE_CHANCE + SPLIT_CHANCE:
+            split_route(problem, fleet, trial, work, centre)
 
 
 @lean_inline

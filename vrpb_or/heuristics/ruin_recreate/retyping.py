@@ -6,6 +6,7 @@ A slot of a type whose count is exact keeps that type, unless two routes trade t
 import numpy as np
 
 from vrpb_or.arrays import Floats
+from vrpb_or.heuristics.routes.edits import position_of
 from vrpb_or.heuristics.routes.paths import reverse
 from vrpb_or.heuristics.routes.problem import Fleet, Problem, overload, quantities
 from vrpb_or.heuristics.routes.profiles import EXCESSES, LENGTH, OVERLOAD
@@ -15,6 +16,7 @@ from vrpb_or.runtime.jit import lean_inline, lean_kernel
 from vrpb_or.runtime.xorshift import uniform
 
 SHAKE_CHANCE = 0.1  # that a step begins by giving a route a random type
+SPLIT_CHANCE = 0.05  # that it begins by handing a string of stops to another vehicle
 _LEAST_GAIN = 1e-9  # share of the cost
 
 
@@ -120,6 +122,36 @@ def shake_type(problem: Problem, fleet: Fleet, tours: Tours, work: Workspace, ro
             _move_over(problem, fleet, tours, work, other, own)
             _move_over(problem, fleet, tours, work, route, kind)
             return
+
+
+@lean_kernel
+def split_route(problem: Problem, fleet: Fleet, tours: Tours, work: Workspace, customer: int) -> None:
+    """Hand a string that begins at the customer to a spare vehicle, even at a loss.
+
+    Insertion seldom opens a route at another depot, since no single customer pays for the trip.
+    """
+    route, new, stops = tours.route_of[customer], 0, tours.stops
+    while new < len(tours.sizes) and size_of(tours.sizes, new):
+        new += 1
+    size, first = size_of(tours.sizes, route), position_of(stops, route, customer)
+    count = 1 + int(uniform(work.random) * (size + 1 - first))
+    if new == len(tours.sizes) or count == size or fleet.is_required[tours.types[new]]:
+        return
+    count_spare(fleet, tours, work)
+    for place in range(count):
+        stops[new, 1 + place] = stop = stops[route, first + place]
+        tours.route_of[stop] = new
+    stops[new, 1 + count] = 0
+    for position in range(first + count, size + 2):
+        stops[route, position - count] = stops[route, position]
+    offer_vehicle(problem, fleet, tours, work, new, customer)
+    for changed in (route, new):
+        measure(problem, tours.profile, tours, changed)
+    work.state[IN_USE], work.touched[route] = max(work.state[IN_USE], new + 1), True
+    work.spare[tours.types[new]] -= 1
+    _move_over(problem, fleet, tours, work, new, tours.types[new])
+    for changed in (new, route):
+        retype(problem, fleet, tours, work, changed, 1.0)
 
 
 @lean_kernel
