@@ -35,8 +35,8 @@ def fill_grid(labels: Labels, low: Ints) -> None:
         for cell in range(cells):
             grid[cell] = math.inf
         for slot in range(labels.filled[vertex]):
-            label = label_at(labels, vertex, slot)
-            at = locate(labels.scales, vertex, labels.amounts[label], low, 1)[1]
+            label = label_at(labels, np.uint64(vertex), slot)
+            at = locate(labels.scales, np.uint64(vertex), labels.amounts[label], low, 1)[1]
             grid[at] = min(grid[at], labels.cost[label])
         for resource in range(len(labels.scales.cells) - 1, -1, -1):
             stride = labels.scales.cells[resource, 1]

@@ -145,7 +145,7 @@ def best_by_end(
     last = costs.shape[1] - 1
     for vertex in range(1, len(labels.filled)):
         for slot in range(labels.filled[vertex] - 1, -1, -1):
-            label = label_at(labels, vertex, slot)
+            label = label_at(labels, np.uint64(vertex), slot)
             cost, rank = labels.cost[label] + end_costs[vertex], last
             if cost >= costs[vertex, last]:
                 continue

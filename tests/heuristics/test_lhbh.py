@@ -116,7 +116,7 @@ def test_knapsack_is_optimal(seed):
     rng = np.random.default_rng(seed)
     profits, loads, taken = rng.uniform(1, 9, 9), rng.integers(0, 20, 9), np.zeros(9, np.int64)
     items = np.argsort(loads / profits)
-    chosen = taken[: knapsack(items, profits, loads, 30, taken)]
+    chosen = taken[: knapsack(items, profits, loads, 30, taken, taken.copy())]
     subsets = [list(s) for size in range(10) for s in combinations(range(9), size)]
     assert loads[chosen].sum() <= 30
     assert profits[chosen].sum() == pytest.approx(

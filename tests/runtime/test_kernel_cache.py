@@ -14,7 +14,7 @@ pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is com
 
 INNER = """
 from typing import NamedTuple
-from vrpb_or.runtime.jit import kernel
+from vrpb_or.runtime.jit import lean_kernel
 
 STEP = 1
 OFFSET = 0
@@ -24,16 +24,16 @@ class Pair(NamedTuple):
     left: int
     right: int
 
-@kernel
+@lean_kernel
 def advance(number, times=1):
     return number + STEP * times
 """
 OUTER = """
 import kernels_inner
 from kernels_inner import advance
-from vrpb_or.runtime.jit import kernel
+from vrpb_or.runtime.jit import lean_kernel
 
-@kernel
+@lean_kernel
 def answer(pair):
     return advance(pair.left) + kernels_inner.OFFSET
 """

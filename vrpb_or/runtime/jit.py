@@ -21,7 +21,7 @@ _UNCACHED = "Compiling kernels. To keep them for later runs, set NUMBA_CACHE_DIR
 
 
 def _compiled(function: _Function, **options: Any) -> _Function:
-    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options |= {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     compiled = numba.njit(**options)(function)
     if compiled is not function:  # as it is under NUMBA_DISABLE_JIT
         compiled._cache = KernelCache(compiled)
@@ -31,18 +31,19 @@ def _compiled(function: _Function, **options: Any) -> _Function:
     return cast(_Function, compiled)
 
 
-def kernel(function: _Function) -> _Function:
+def lean_kernel(function: _Function) -> _Function:
+    """A kernel that creates and returns no arrays, and so can skip reference counting."""
     return _compiled(function)
 
 
-def lean_kernel(function: _Function) -> _Function:
-    """A kernel that creates and returns no arrays, and so can skip reference counting."""
-    return _compiled(function, _nrt=False)
+def lean_helper(function: _Function) -> _Function:
+    """A lean kernel that only kernels call. It has no entry for Python, which is slow to compile."""
+    return _compiled(function, no_cpython_wrapper=True)
 
 
 def lean_inline(function: _Function) -> _Function:
     """A small helper that only lean kernels call, and that LLVM merges into them."""
-    return _compiled(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
+    return _compiled(function, forceinline=True, no_cpython_wrapper=True)
 
 
 class _OffTheClock(event.Listener):  # type: ignore[misc]

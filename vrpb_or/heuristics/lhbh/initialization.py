@@ -7,7 +7,7 @@ from vrpb_or.heuristics.lhbh.vehicles import Vehicles
 from vrpb_or.heuristics.routes.geometry import angle_between
 from vrpb_or.heuristics.routes.problem import LEAST_GAIN, Problem
 from vrpb_or.runtime.budget import Budget
-from vrpb_or.runtime.jit import kernel, lean_kernel
+from vrpb_or.runtime.jit import lean_kernel
 
 MAX_ROUNDS = 30  # of allocating and locating
 TIME_SHARE = 0.5  # of the time left, since radials alone are no answer
@@ -40,14 +40,14 @@ def allocate(problem: Problem, vehicles: Vehicles, radials: Floats, budget: Budg
     count, nodes = len(radials), len(problem.loads)
     flow = np.zeros((count, nodes), np.int64)
     room, duals, customer = vehicles.room.copy(), np.zeros((2, count)), 1
-    rates = np.empty((nodes, count))
+    rates, work = np.empty((nodes, count)), (np.empty(count), np.empty((3, count), np.int64))
     _write_rates(
         vehicles.angle, vehicles.radius, vehicles.farther, vehicles.depots, problem.loads, radials, rates
     )
     while customer < nodes:
         if budget.stop_reason:
             return None
-        customer = _send_loads(problem.loads, problem.side, rates, customer, flow, room, duals)
+        customer = _send_loads(problem.loads, problem.side, rates, customer, flow, room, duals, *work)
     return flow / np.maximum(1, problem.loads)
 
 
@@ -65,7 +65,7 @@ def _write_rates(
             rates[customer, k] += farther[depot, customer] / max(1, load)
 
 
-@kernel
+@lean_kernel
 def _send_loads(
     loads: Ints,
     sides: Ints,
@@ -74,16 +74,17 @@ def _send_loads(
     flow: Ints,  # [radial, customer]
     room: Ints,  # [side, radial]
     duals: Floats,  # [side, radial]: of the capacities
+    reach: Floats,  # [radial]: room for the search
+    marks: Ints,  # three more such rows
 ) -> int:
     """Add customers from `first` on to a flow that is optimal for the earlier ones. Returns the next.
 
     Successive shortest paths: a customer's load goes to a radial, which if full passes the load of
     another customer on to the next. A customer with no load gets a token unit on its nearest radial.
     """
-    count, steps = len(flow), 0
-    reach, settled = np.empty(count, np.float64), np.empty(count, np.int64)
+    count, steps, settled = len(flow), 0, marks[0]
     # The cheapest chain reaches a radial by moving the load of `via` there from the radial `parent`.
-    via, parent = np.empty(count, np.int64), np.empty(count, np.int64)
+    via, parent = marks[1], marks[2]
     for customer in range(first, len(loads)):
         if steps > STEPS_PER_CALL:
             return customer
@@ -137,10 +138,22 @@ def _send_loads(
     return len(loads)
 
 
-@kernel
 def locate(bearings: Floats, radii: Floats, depots: Ints, shares: Floats, radials: Floats) -> None:
     """Turn each radial to the median of its row of `shares`, weighted by radius. That lies at a customer."""
-    members, weights = np.empty(shares.shape[1], np.int64), np.empty(shares.shape[1], np.float64)
+    nodes = shares.shape[1]
+    _turn(bearings, radii, depots, shares, radials, np.empty(nodes, np.int64), np.empty(nodes))
+
+
+@lean_kernel
+def _turn(
+    bearings: Floats,
+    radii: Floats,
+    depots: Ints,
+    shares: Floats,
+    radials: Floats,
+    members: Ints,
+    weights: Floats,
+) -> None:
     for k in range(len(radials)):
         size, least, angles = 0, 0.0, bearings[depots[k]]
         for customer in range(1, len(angles)):

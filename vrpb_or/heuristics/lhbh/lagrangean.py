@@ -16,7 +16,7 @@ from vrpb_or.heuristics.routes.problem import LEAST_GAIN, Problem
 from vrpb_or.heuristics.routes.regret import assign_by_regret
 from vrpb_or.heuristics.routes.tours import UNROUTED, Tours, total_cost
 from vrpb_or.runtime.budget import Budget
-from vrpb_or.runtime.jit import kernel, lean_kernel
+from vrpb_or.runtime.jit import lean_kernel
 
 CLOSE_ENOUGH = 1e-4  # between the bounds, as a share of the routes' cost
 STEP_DECAY = 0.9  # each subgradient step is this much shorter than the last
@@ -30,13 +30,14 @@ def lagrangean_improvement(problem: Problem, tours: Tours, options: LhbhOptions,
     estimates, multipliers = np.zeros((count, nodes)), np.zeros(nodes)
     customers, homes, slack = np.arange(1, nodes), np.empty(nodes, np.int64), np.empty(nodes)
     capacities = capacities_of(problem, tours)
+    work = np.empty((3, nodes), np.int64), np.empty((2, nodes))
     for _ in range(options.lagrangean_steps if count > 1 else 0):
         if budget.stop_reason:
             break
         if stale:
             upper, stale = _estimate_costs(problem, tours, estimates, multipliers), False
         lower = _solve_relaxation(
-            problem.loads, problem.side, capacities, estimates, multipliers, homes, slack
+            problem.loads, problem.side, capacities, estimates, multipliers, homes, slack, *work
         )
         if upper - lower <= CLOSE_ENOUGH * cost:
             break
@@ -79,7 +80,7 @@ def _estimate_costs(problem: Problem, tours: Tours, estimates: Floats, multiplie
     return present
 
 
-@kernel
+@lean_kernel
 def _solve_relaxation(
     loads: Ints,
     sides: Ints,
@@ -88,11 +89,12 @@ def _solve_relaxation(
     multipliers: Floats,
     homes: Ints,
     slack: Floats,
+    lists: Ints,  # room for three rows over the nodes
+    values: Floats,  # and for two
 ) -> float:
     """The relaxation's value. Writes the subgradient, and each customer's cheapest taker."""
     nodes, value = len(homes), 0.0
-    items, taken = np.empty(nodes, np.int64), np.empty(nodes, np.int64)
-    profits, yields = np.empty(nodes, np.float64), np.empty(nodes, np.float64)
+    items, taken, profits, yields = lists[0], lists[1], values[0], values[1]
     slack[0] = 0.0
     for customer in range(1, nodes):
         homes[customer], slack[customer] = UNROUTED, 1.0
@@ -109,7 +111,7 @@ def _solve_relaxation(
                     place -= 1
                 items[place] = customer
                 size += 1
-        for index in range(knapsack(items[:size], profits, loads, capacities[route], taken)):
+        for index in range(knapsack(items[:size], profits, loads, capacities[route], taken, lists[2])):
             customer = taken[index]
             value -= profits[customer]
             slack[customer] -= 1
@@ -119,10 +121,9 @@ def _solve_relaxation(
     return value
 
 
-@kernel
-def knapsack(items: Ints, profits: Floats, loads: Ints, room: int, taken: Ints) -> int:
+@lean_kernel
+def knapsack(items: Ints, profits: Floats, loads: Ints, room: int, taken: Ints, stack: Ints) -> int:
     """Branch and bound over `items`, sorted by falling profit per load. Returns how many are `taken`."""
-    stack = np.empty(len(items), np.int64)
     depth, start, profit, best, best_size = 0, 0, 0.0, 0.0, 0
     for _ in range(MAX_KNAPSACK_NODES):
         bound, left = profit, room

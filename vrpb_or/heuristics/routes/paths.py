@@ -9,7 +9,7 @@ from vrpb_or.arrays import Floats, Ints
 from vrpb_or.heuristics.routes.problem import LEAST_GAIN, Problem
 from vrpb_or.heuristics.routes.profiles import Profile, make_profile, trace
 from vrpb_or.runtime.budget import Budget
-from vrpb_or.runtime.jit import kernel, lean_inline, lean_kernel
+from vrpb_or.runtime.jit import lean_inline, lean_kernel
 
 # Moves that a kernel tries before it lets its caller look at the budget: a few hundredths of a second.
 MOVES_PER_CALL = 4_000_000
@@ -32,14 +32,19 @@ def _detour(d: Floats, from_start: Floats, to_end: Floats, before: int, node: in
     return float(detour)
 
 
-@kernel
 def cheapest_insertion_path(d: Floats, members: Ints, from_start: Floats, to_end: Floats) -> None:
     """Order the customers in `members` in place between two ends, which need not be nodes.
 
     `from_start` and `to_end` give each node's distance from the one end and to the other.
     """
-    following = np.empty(len(d), np.int64)
-    best_before, detours = np.empty(len(d), np.int64), np.empty(len(d), np.float64)
+    _insert_all(d, members, from_start, to_end, np.empty((2, len(d)), np.int64), np.empty(len(d)))
+
+
+@lean_kernel
+def _insert_all(
+    d: Floats, members: Ints, from_start: Floats, to_end: Floats, links: Ints, detours: Floats
+) -> None:
+    following, best_before = links[0], links[1]
     following[0] = newest = split = 0
     for size in range(len(members)):
         chosen = size

@@ -14,7 +14,7 @@ import numpy as np
 
 from vrpb_or.arrays import Floats, Ints, sparse_zeros
 from vrpb_or.heuristics.routes.problem import Problem, quantities
-from vrpb_or.runtime.jit import lean_inline, lean_kernel
+from vrpb_or.runtime.jit import lean_helper, lean_inline, lean_kernel
 
 Index: TypeAlias = np.uint64  # an unsigned index spares Numba its test for a negative one
 OVERLOAD, LATENESS, OVERLENGTH, LENGTH = range(4)  # the columns of a route's totals
@@ -42,7 +42,7 @@ def make_profile(problem: Problem, routes: int) -> Profile | None:
     )
 
 
-@lean_kernel
+@lean_helper
 def trace(problem: Problem, profile: Profile, route: int, walk: Ints, size: int) -> bool:
     """Follow `walk`: the depot, `size` customers and the depot. True if it keeps the limits.
 
@@ -126,4 +126,9 @@ def limits_test(problem: Problem) -> Callable[[Sequence[int]], bool]:
     """A function that says whether a route keeps the limits."""
     if (profile := make_profile(problem, 1)) is None:
         return lambda route: True
-    return lambda route: trace(problem, profile, 0, np.array([0, *route, 0], np.int64), len(route))
+    return lambda route: _trace_walk(problem, profile, np.array([0, *route, 0], np.int64))
+
+
+@lean_kernel
+def _trace_walk(problem: Problem, profile: Profile, walk: Ints) -> bool:
+    return trace(problem, profile, 0, walk, len(walk) - 2)

@@ -45,12 +45,16 @@ def anneal(
                 work.touched[route] = route < work.state[IN_USE]
         else:
             centre = work.centres[int(uniform(work.random) * len(work.centres))]
-            _upset(problem, problem.fleet, trial, work, centre)
+            if uniform(work.random) < RELINK_CHANCE:
+                relink(problem, trial, work, centre)
+            _upset_types(problem, problem.fleet, trial, work, centre)
             removed = ruin(problem, trial, work, centre)
             if uniform(work.random) > BOOST_CHANCE:
                 factor = 1.0
         recreate(problem, problem.fleet, trial, work, removed, factor, None)
-        _polish(problem, problem.fleet, trial, work)
+        _settle(problem, problem.fleet, trial, work)
+        if problem.fleet is None and trial.profile is None:
+            trade_pickups(problem.distances, trial.stops, trial.legs, trial.sizes, work)
 
         change, faults = 0.0, 0
         for route in range(work.state[IN_USE]):
@@ -73,9 +77,7 @@ def anneal(
 
 
 @lean_inline
-def _upset(problem: Problem, fleet: Fleet | None, trial: Tours, work: Workspace, centre: int) -> None:
-    if uniform(work.random) < RELINK_CHANCE:
-        relink(problem, trial, work, centre)
+def _upset_types(problem: Problem, fleet: Fleet | None, trial: Tours, work: Workspace, centre: int) -> None:
     if fleet is not None:
         draw = uniform(work.random)
         if draw < SHAKE_CHANCE:
@@ -85,11 +87,9 @@ def _upset(problem: Problem, fleet: Fleet | None, trial: Tours, work: Workspace,
 
 
 @lean_inline
-def _polish(problem: Problem, fleet: Fleet | None, trial: Tours, work: Workspace) -> None:
+def _settle(problem: Problem, fleet: Fleet | None, trial: Tours, work: Workspace) -> None:
     if fleet is not None:
         settle_types(problem, fleet, trial, work)
-    elif trial.profile is None:
-        trade_pickups(problem.distances, trial.stops, trial.legs, trial.sizes, work)
 
 
 @lean_inline

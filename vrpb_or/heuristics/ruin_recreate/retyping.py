@@ -12,7 +12,7 @@ from vrpb_or.heuristics.routes.problem import Fleet, Problem, overload, quantiti
 from vrpb_or.heuristics.routes.profiles import EXCESSES, LENGTH, OVERLOAD
 from vrpb_or.heuristics.routes.tours import Tours, measure, size_of
 from vrpb_or.heuristics.ruin_recreate.workspace import IN_USE, Workspace
-from vrpb_or.runtime.jit import lean_inline, lean_kernel
+from vrpb_or.runtime.jit import lean_helper, lean_inline, lean_kernel
 from vrpb_or.runtime.xorshift import uniform
 
 SHAKE_CHANCE = 0.1  # that a step begins by giving a route a random type
@@ -20,7 +20,7 @@ SPLIT_CHANCE = 0.05  # that it begins by handing a string of stops to another ve
 _LEAST_GAIN = 1e-9  # share of the cost
 
 
-@lean_kernel
+@lean_helper
 def count_spare(fleet: Fleet, tours: Tours, work: Workspace) -> None:
     for kind in range(len(work.spare)):
         work.spare[kind] = 0 if fleet.is_required[kind] else fleet.counts[kind]
@@ -28,7 +28,7 @@ def count_spare(fleet: Fleet, tours: Tours, work: Workspace) -> None:
         work.spare[tours.types[route]] -= size_of(tours.sizes, route) > 0
 
 
-@lean_kernel
+@lean_helper
 def offer_vehicle(
     problem: Problem, fleet: Fleet, tours: Tours, work: Workspace, route: int, customer: int
 ) -> None:
@@ -62,7 +62,7 @@ def upgrade(
     return least, capacity
 
 
-@lean_kernel
+@lean_helper
 def retype(problem: Problem, fleet: Fleet, tours: Tours, work: Workspace, route: int, factor: float) -> None:
     """Take the spare type under which the route costs least, at `factor` times the penalties."""
     own = best = tours.types[route]
@@ -84,7 +84,7 @@ def retype(problem: Problem, fleet: Fleet, tours: Tours, work: Workspace, route:
     work.spare[best] -= 1
 
 
-@lean_kernel
+@lean_helper
 def settle_types(problem: Problem, fleet: Fleet, tours: Tours, work: Workspace) -> None:
     """Give each changed route its best spare type, or trade with another route where a type has run out."""
     for route in range(work.state[IN_USE]):
@@ -107,7 +107,7 @@ def settle_types(problem: Problem, fleet: Fleet, tours: Tours, work: Workspace) 
                     _cost_under(problem, tours, work, other, theirs, 1.0)
 
 
-@lean_kernel
+@lean_helper
 def shake_type(problem: Problem, fleet: Fleet, tours: Tours, work: Workspace, route: int) -> None:
     """Give the route a random type, even at a loss. The ruin that follows can mend what this breaks."""
     own, kind, in_use = tours.types[route], int(uniform(work.random) * len(work.spare)), work.state[IN_USE]
@@ -124,7 +124,7 @@ def shake_type(problem: Problem, fleet: Fleet, tours: Tours, work: Workspace, ro
             return
 
 
-@lean_kernel
+@lean_helper
 def split_route(problem: Problem, fleet: Fleet, tours: Tours, work: Workspace, customer: int) -> None:
     """Hand a string that begins at the customer to a spare vehicle, even at a loss.
 
@@ -162,7 +162,7 @@ def price_types(problem: Problem, tours: Tours, work: Workspace, factor: float, 
             costs[route, kind] = _cost_under(problem, tours, work, route, kind, factor)
 
 
-@lean_kernel
+@lean_helper
 def _move_over(problem: Problem, fleet: Fleet, tours: Tours, work: Workspace, route: int, kind: int) -> None:
     """Where the order allows it, the route is cut open anew at the place that suits the type's depot."""
     d, stops, size = fleet.distances[kind], tours.stops[route], size_of(tours.sizes, route)
@@ -179,7 +179,7 @@ def _move_over(problem: Problem, fleet: Fleet, tours: Tours, work: Workspace, ro
     work.touched[route] = True
 
 
-@lean_kernel
+@lean_helper
 def _cost_under(
     problem: Problem, tours: Tours, work: Workspace, route: int, kind: int, factor: float
 ) -> float:
