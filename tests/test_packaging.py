@@ -76,10 +76,10 @@ def test_kernels_run_and_say_what_to_do_where_nothing_is_writable(tmp_path):
     (tmp_path / "vrpb_or" / "__pycache__").touch()
     (tmp_path / "script.py").write_text(
         "from vrpb_or.cli.output import announce_compiling\n"
-        "from vrpb_or.runtime.jit import kernel\n"
+        "from vrpb_or.runtime.jit import lean_kernel\n"
         "def twice(number): return 2 * number\n"
         "announce_compiling()\n"
-        "print(kernel(twice)(21))"
+        "print(lean_kernel(twice)(21))"
     )
     command, environment = [sys.executable, tmp_path / "script.py"], with_home(tmp_path / "script.py")
     run = subprocess.run(command, env=environment, capture_output=True, text=True)
