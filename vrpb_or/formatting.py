@@ -4,6 +4,8 @@ import math
 from collections.abc import Container, Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from vrpb_or.values.labels import clock_text
+
 if TYPE_CHECKING:
     from vrpb_or.instance import Instance
 
@@ -44,6 +46,19 @@ def type_text(instance: "Instance", index: int) -> str:
     kind = instance.vehicle_types[index]
     name = f" {printable(kind.name)}" if kind.name else ""
     return f"type {index}{name}{f' at depot {kind.depot}' * (instance.rules.num_depots > 1)}"
+
+
+def node_label(instance: "Instance", node: int) -> str:
+    """What people call a node, on one line: its name, or else its id, or else its number."""
+    known = (labels[node] for labels in (instance.names, instance.ids) if labels)
+    return printable(" ".join(next(filter(None, known), str(node)).split()))
+
+
+def time_text(instance: "Instance", time: float) -> str:
+    """A clock time if the instance's times are such, and else a number."""
+    if instance.clock_unit and math.isfinite(time):
+        return clock_text(time, instance.clock_unit)
+    return str(number(time))
 
 
 def instance_facts(instance: "Instance") -> dict[str, object]:

@@ -18,6 +18,7 @@ from vrpb_or.features import FEATURES
 from vrpb_or.rules import Fleet, Order, Rounding, Rules, types_of, vehicle_rules_of, with_capacities
 from vrpb_or.values.demands import checked_demands
 from vrpb_or.values.globe import CoordinateSystem, great_circle
+from vrpb_or.values.labels import ClockUnit, Labels, checked_clock, checked_labels
 from vrpb_or.values.node_data import MAX_MAGNITUDE as MAX_MAGNITUDE
 from vrpb_or.values.node_data import (
     checked_matrix,
@@ -65,11 +66,17 @@ class Instance(Pictured):
     `time_windows` has an earliest and a latest start of service for each node, and the depot's bound the
     whole route; no latest time is None or `inf`. `service_times` is one number for every customer, or one
     for each node. Travel times are `durations` if given, and else the distances, over `speed` if given.
+
+    `ids` and `names` have a text for each node. With a `clock_unit`, such as "minutes", the windows count
+    that unit from midnight, and times are printed as 9:00. These three change no answer.
     """
 
     name: str
     depot_node: int
     batch_index: int | None
+    ids: Labels | None
+    names: Labels | None
+    clock_unit: ClockUnit | None
     rules: Rules
     deliveries: tuple[Fraction, ...]
     pickups: tuple[Fraction, ...]
@@ -114,6 +121,9 @@ class Instance(Pictured):
         speed: float | None = None,
         exact_quantities: bool = False,
         batch_index: int | None = None,
+        ids: Iterable[str | int | None] | None = None,
+        names: Iterable[str | int | None] | None = None,
+        clock_unit: ClockUnit | None = None,
     ) -> None:
         if time_windows is False:  # as `**vars(rules)` gives it
             time_windows = None
@@ -150,6 +160,9 @@ class Instance(Pictured):
             name=str(name),
             depot_node=int(depot_node),
             batch_index=None if batch_index is None else require_whole("batch_index", batch_index),
+            ids=checked_labels("ids", ids, size),
+            names=checked_labels("names", names, size),
+            clock_unit=checked_clock(clock_unit, time_windows is not None),
             rules=rules,
             deliveries=deliveries,
             pickups=pickups,

@@ -10,6 +10,7 @@ from itertools import islice
 from vrpb_or.errors import InputError
 from vrpb_or.io.cells.grid import Grid, Line
 from vrpb_or.io.cells.headers import HEADER_SEARCH_ROWS, Cells, Table, header_among, likely_header, meaning
+from vrpb_or.io.cells.text_cells import Text, quoted
 from vrpb_or.io.text.limits import MAX_COLUMNS, require_customers, require_within
 from vrpb_or.io.text.words import Word, trimmed
 
@@ -102,4 +103,6 @@ def _reader(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
 
 
 def format_delimited(rows: list[list[str]], separator: str) -> str:
-    return "".join(separator.join(row) + "\n" for row in rows)
+    """Only a `Text` may hold a separator, a quotation mark or a new line."""
+    cells = ((quoted(cell) if isinstance(cell, Text) else cell for cell in row) for row in rows)
+    return "".join(separator.join(row) + "\n" for row in cells)

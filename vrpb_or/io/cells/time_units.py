@@ -3,19 +3,14 @@
 import re
 from fractions import Fraction
 
+from vrpb_or.values.labels import MILLISECONDS
+
 _SPELLINGS = {
     "milliseconds": "ms|millis|milliseconds?",
     "seconds": "s|secs?|seconds?",
     "minutes": "m|mins?|minutes?",
     "hours": "h|hrs?|hours?",
     "days": "d|days?",
-}
-_MILLISECONDS = {
-    "milliseconds": 1,
-    "seconds": 1000,
-    "minutes": 60_000,
-    "hours": 3_600_000,
-    "days": 86_400_000,
 }
 _UNIT = re.compile("|".join(f"(?P<{name}>{spelling})" for name, spelling in _SPELLINGS.items()))
 # In running text a single letter is a unit only in brackets, and "second" or "day" is none.
@@ -47,4 +42,4 @@ def mentioned_unit(text: str) -> str | None:
 
 def ratio(source: str, target: str) -> Fraction:
     """How many of the target unit make one of the source."""
-    return Fraction(_MILLISECONDS[source], _MILLISECONDS[target])
+    return Fraction(MILLISECONDS[source], MILLISECONDS[target])

@@ -10,11 +10,13 @@ from functools import partial
 from typing import Any
 
 import openpyxl
+from openpyxl.cell import WriteOnlyCell
 
 from vrpb_or.errors import InputError
 from vrpb_or.io.cells.decimal_marks import STORED_DIGITS
 from vrpb_or.io.cells.grid import Grid, Line, StoredText
 from vrpb_or.io.cells.headers import UNSAVED_FORMULA
+from vrpb_or.io.cells.text_cells import Text
 from vrpb_or.io.text.limits import MAX_UNPACKED_BYTES, MAX_WORKBOOK_CELLS, require_within
 from vrpb_or.io.text.words import number_text, trimmed
 
@@ -22,6 +24,7 @@ _MAX_ROWS = 2**20  # Excel's own limit
 # A time past 24:00 is stored as a date just after day zero, which depends on the workbook's date system.
 _DAY_ZERO, _DAY_ZERO_OF_1904 = datetime.datetime(1899, 12, 31), datetime.datetime(1904, 1, 1)
 _FORMULA_TAG = re.compile(rb"[<:]f[ >]")
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _RECALCULATE_ON_OPENING = b'fullCalcOnLoad="1"'
 
 
@@ -107,10 +110,19 @@ def format_workbook(rows: list[list[str]]) -> bytes:
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("instance")
     for row in rows:
-        sheet.append([_stored(text) for text in row])
+        sheet.append([text_cell(sheet, text) if isinstance(text, Text) else _stored(text) for text in row])
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
+
+
+def text_cell(sheet: Any, text: str) -> Any:
+    """A cell for `sheet.append` that is text, and stays so when it is edited."""
+    cell = WriteOnlyCell(sheet, _NOT_IN_XML.sub("\ufffd", text) or None)
+    cell.number_format = "@"
+    if text:
+        cell.data_type = "s"  # openpyxl takes =A1 for a formula, and #N/A for an error
+    return cell
 
 
 def _stored(text: str) -> float | str | None:
