@@ -49,7 +49,12 @@ class PricedRoute(_PricedRoute, OfAType):
 
 
 def price(
-    instance: Instance, duals: ArrayLike, count: int = 10, *, memory_limit: float = 2.0
+    instance: Instance,
+    duals: ArrayLike,
+    count: int = 10,
+    *,
+    arc_duals: ArrayLike | None = None,
+    memory_limit: float = 2.0,
 ) -> list[PricedRoute]:
     """Up to `count` feasible routes of least reduced cost, cheapest first, whether or not that is negative.
 
@@ -57,6 +62,7 @@ def price(
     is its cost, less the fleet's dual and its customers' duals. The first route has the true minimum, and no
     two serve the same set of customers. The list is empty only if no route keeps the rules.
     With several vehicle types, each has a dual of its own, and a set of customers may come once for each.
+    `arc_duals` is a matrix over all nodes, from row to column, that is taken off the arcs' costs too.
 
     Raises MemoryError if the search needs more than `memory_limit` GB of labels.
     """
@@ -65,14 +71,15 @@ def price(
     count = require_whole("the count", count, 1)
     memory = 1e9 * require_number("the memory limit", memory_limit, positive=True)
     values, types, found = _checked(instance, duals), len(instance.vehicle_types), []
-    true = unshrunk(instance)
+    on_arcs, true = _checked_arcs(instance, arc_duals), unshrunk(instance)
     entries = np.where(true.costs > 0, true.costs, np.inf).min(axis=-2)
     usual = float(np.median(entries[entries < np.inf])) if (entries < np.inf).any() else 1.0
     network = Network(instance, true, 2 * usual * (instance.num_customers + 1), whole_routes=True)
     for side in network.sides:
-        pricer = _RouteSearch(
-            network, side, np.append(values[side.vehicle_type], values[types:]), count, memory
-        )
+        depot = instance.depots[instance.vehicle_types[side.vehicle_type].depot]
+        nodes = [depot, *range(1, network.size)]
+        own = np.append(values[side.vehicle_type], values[types:])
+        pricer = _RouteSearch(network, side, own, on_arcs[np.ix_(nodes, nodes)], count, memory)
         try:
             pricer.find_minimum()
         except Stopped as stop:
@@ -87,26 +94,47 @@ def _checked(instance: Instance, duals: ArrayLike) -> Floats:
     size = instance.num_customers + len(instance.vehicle_types)
     fleet = "each vehicle type" if len(instance.vehicle_types) > 1 else "the fleet"
     wanted = f"{size} numbers: one for {fleet}, and then one for each customer"
+    return _numbers("dual", duals, (size,), wanted)
+
+
+def _checked_arcs(instance: Instance, arc_duals: ArrayLike | None) -> Floats:
+    size = len(instance.deliveries)
+    if arc_duals is None:
+        return np.zeros((size, size))
+    wanted = f"a matrix of {size} by {size} numbers, with a row and a column for each node"
+    return _numbers("arc dual", arc_duals, (size, size), wanted)
+
+
+def _numbers(noun: str, given: ArrayLike, shape: tuple[int, ...], wanted: str) -> Floats:
     try:
-        values = np.array(duals, np.float64)
+        values = np.array(given, np.float64)
     except (TypeError, ValueError, OverflowError):
-        raise InputError(f"the duals must be {wanted}") from None
-    if values.shape != (size,):
-        given = len(values) if values.ndim == 1 else f"an array of shape {values.shape}"
-        raise InputError(f"the duals must be {wanted}; not {given}")
-    for place in np.flatnonzero(~(np.abs(values) <= _LARGEST_DUAL)):
-        raise InputError(f"dual {place} is {values[place]}, but its size must be at most {_LARGEST_DUAL:g}")
+        raise InputError(f"the {noun}s must be {wanted}") from None
+    if values.shape != shape:
+        found = len(values) if values.ndim == len(shape) == 1 else f"an array of shape {values.shape}"
+        raise InputError(f"the {noun}s must be {wanted}; not {found}")
+    if values.ndim == 2:
+        np.fill_diagonal(values, 0)
+    for place in map(tuple, np.argwhere(~(np.abs(values) <= _LARGEST_DUAL)).tolist()):
+        cause = f"is {values[place]}, but its size must be at most {_LARGEST_DUAL:g}"
+        raise InputError(f"{noun} {place if len(place) > 1 else place[0]} {cause}")
     return values
 
 
 class _RouteSearch:
     """The labeler finds only negative paths, so each search takes a limit off all reduced costs."""
 
-    def __init__(self, network: Network, side: Side, duals: Floats, count: int, memory: float) -> None:
+    def __init__(
+        self, network: Network, side: Side, duals: Floats, arc_duals: Floats, count: int, memory: float
+    ) -> None:
         self.best: list[PricedRoute] = []
         self._instance, self._duals, self._count, self._budget = network.instance, duals, count, Budget()
         self._network, self._side, arcs = network, side, side.layer(network.own_arcs)
-        self._costs = np.where(arcs, side.layer(network.tiers.costs), np.inf)  # the network's own are capped
+        self._arc_duals = arc_duals
+        # Of two orders of the same customers, the one that is cheaper under these has the lower reduced cost.
+        # The network's own costs will not do, since they are capped.
+        self._costs = np.where(arcs, side.layer(network.tiers.costs) - arc_duals, np.inf)
+        self._dual_sum = float(np.abs(duals).sum() + arc_duals.max(axis=0, where=arcs, initial=0).sum())
         self._reduced = self._costs - np.append(0, duals[1:])
         self._reduced[0] -= duals[0]
         self._ceiling = 1.01 * float(self._reduced.max(axis=0, where=arcs, initial=0).sum())
@@ -121,7 +149,7 @@ class _RouteSearch:
         for search in (Search.BEAM, Search.EXACT):
             while True:
                 least = self.best[0].reduced_cost if self.best else self._ceiling
-                rounding = 4 * math.ulp(abs(least) + float(np.abs(self._duals).sum()))
+                rounding = 4 * math.ulp(abs(least) + self._dual_sum)
                 paths = self._labeler.price(self._graph(least - rounding), search).paths
                 self._consider(paths)
                 cycles = paths[have_cycles(paths, size)][:_CYCLES_PER_SEARCH]
@@ -178,7 +206,9 @@ class _RouteSearch:
             if (members := frozenset(route)) not in taken and keeps_rules(self._instance, route, kind):
                 taken.add(members)
                 cost = routes_cost(self._instance, [route], [kind])
-                if members not in by_set or cost < by_set[members].cost:
-                    reduced_cost = math.fsum((cost, *(-self._duals[[0, *route]]).tolist()))
-                    by_set[members] = PricedRoute(route, cost, reduced_cost).of_type(kind)
+                earned = np.append(self._duals[[0, *route]], self._arc_duals[[0, *route], [*route, 0]])
+                priced = PricedRoute(route, cost, math.fsum((cost, *(-earned).tolist()))).of_type(kind)
+                known = by_set.setdefault(members, priced)
+                if (priced.reduced_cost, cost) < (known.reduced_cost, known.cost):
+                    by_set[members] = priced
         self.best = sorted(by_set.values(), key=lambda priced: priced.reduced_cost)[: self._count]

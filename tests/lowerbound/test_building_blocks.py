@@ -6,6 +6,7 @@ from collections import Counter
 import numpy as np
 import pytest
 from awkward import awkward_instance
+from fleets import tiny_fleet, typed_routes
 
 import vrpb_or as vr
 from vrpb_or.lowerbound.combine import recombine
@@ -48,6 +49,58 @@ def test_price_gives_the_best_routes_for_any_duals(make):
             assert reduced_cost == pytest.approx(cost - duals[[0, *route]].sum(), **close)
         signs[np.sign(priced[0].reduced_cost) if priced else None] += 1
     assert min(signs[1], signs[-1]) >= 20
+
+
+def routes_by_type(instance):
+    if instance.has_types or instance.has_both_quantities:
+        return [typed_routes(instance, kind) for kind in range(len(instance.vehicle_types))]
+    return [feasible_routes(instance)]
+
+
+@pytest.mark.parametrize("make", [*KINDS, tiny_fleet])
+def test_price_gives_the_best_routes_for_any_duals_on_arcs(make):
+    """They make a dearer order the better one, cycles negative, or with a huge toll bar an arc."""
+    dearer_orders = 0
+    for seed in range(100):
+        instance, rng = make(seed), np.random.default_rng(seed)
+        routes, nodes = routes_by_type(instance), len(instance.deliveries)
+        size = np.median([cost for own in routes for cost in own.values()] or [1]) or 1
+        mu, pi = np.split(size * rng.normal(0, 0.3, len(routes) + instance.num_customers), [len(routes)])
+        arcs = size * rng.choice([0.1, 1, 100]) * rng.normal(rng.choice([-1, 0, 1]), 1, (nodes, nodes))
+        slack = 1e-7 + 1e-13 * (size + np.abs(arcs).sum())
+        arcs[rng.random(arcs.shape) < rng.choice([0, 0.3])] = -1e12 * size
+        least = {}
+        for kind, own in enumerate(routes):
+            depot = instance.depots[instance.vehicle_types[kind].depot]
+            for route, cost in own.items():
+                earned = (
+                    mu[kind] + pi[np.array(route) - 1].sum() + arcs[[depot, *route], [*route, depot]].sum()
+                )
+                least[kind, frozenset(route)] = min(
+                    cost - earned, least.get((kind, frozenset(route)), math.inf)
+                )
+        count = int(rng.choice([1, 4, 50]))
+        priced = vr.price(instance, [*mu, *pi], count, arc_duals=arcs)
+        expected = pytest.approx(sorted(least.values())[:count], rel=1e-12, abs=slack)
+        assert [p.reduced_cost for p in priced] == expected, seed
+        for p in priced:
+            own = routes[p.vehicle_type]
+            assert p.cost == pytest.approx(own[tuple(p.route)])
+            dearer_orders += any(set(r) == set(p.route) and cost < p.cost - slack for r, cost in own.items())
+    assert dearer_orders >= 20
+
+
+@pytest.mark.parametrize(
+    ("arcs", "cause"),
+    [
+        (np.zeros((30, 30)), r"31 by 31 .* not an array of shape \(30, 30\)"),
+        (np.diag([math.nan] * 29, 2), r"arc dual \(0, 2\) is nan"),
+        ("text", "a matrix of 31 by 31"),
+    ],
+)
+def test_price_refuses_bad_duals_on_arcs(arcs, cause):
+    with pytest.raises(vr.InputError, match=cause):
+        vr.price(vr.generate(20, 10), [0] * 31, arc_duals=arcs)
 
 
 def test_no_route_is_negative_under_the_duals_of_lobnd():
