@@ -10,7 +10,7 @@ import vrpb_or as vr
 from tests.variants import tiny_variant
 from vrpb_or.checker import keeps_rules
 from vrpb_or.experiments.dispatcher.desk import Dispatcher
-from vrpb_or.experiments.solving.exact import ENGINES
+from vrpb_or.experiments.proofs.exact import ENGINES
 from vrpb_or.experiments.solving.methods import METHODS
 from vrpb_or.experiments.study.definition import instance_key
 from vrpb_or.features import FEATURES, Feature

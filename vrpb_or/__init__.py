@@ -32,10 +32,10 @@ if TYPE_CHECKING:
     from vrpb_or.experiments.gap.report import GapReport as GapReport
     from vrpb_or.experiments.gap.table import GapTable as GapTable
     from vrpb_or.experiments.own.programs import Program as Program
-    from vrpb_or.experiments.solving.exact import solve_exact as solve_exact
+    from vrpb_or.experiments.proofs.exact import solve_exact as solve_exact
+    from vrpb_or.experiments.proofs.savings import backhauling_savings as backhauling_savings
     from vrpb_or.experiments.solving.methods import improve as improve
     from vrpb_or.experiments.solving.methods import solve as solve
-    from vrpb_or.experiments.solving.savings import backhauling_savings as backhauling_savings
     from vrpb_or.experiments.study.report import StudyReport as StudyReport
     from vrpb_or.experiments.study.report import read_study as read_study
     from vrpb_or.experiments.study.running import StudyRun as StudyRun

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from vrpb_or.errors import InputError
-from vrpb_or.experiments.solving.exact import solve_exact
+from vrpb_or.experiments.proofs.exact import solve_exact
 from vrpb_or.instance import Instance
 from vrpb_or.results import Progress, Status
 from vrpb_or.rules import Rules

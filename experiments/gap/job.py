@@ -10,9 +10,9 @@ from vrpb_or.errors import UnsupportedRuleError, require_choice, require_number,
 from vrpb_or.experiments.gap.report import IMPROVED, GapReport, GapRow
 from vrpb_or.experiments.instance_lists import Source
 from vrpb_or.experiments.own import own_method
+from vrpb_or.experiments.proofs.savings import Plan, Savings, separate_plans
 from vrpb_or.experiments.solving import methods as solving
 from vrpb_or.experiments.solving.methods import IMPROVEMENT_SHARE, METHODS, Method, improved, solve
-from vrpb_or.experiments.solving.savings import Plan, Savings, separate_plans
 from vrpb_or.heuristics import Attempt
 from vrpb_or.instance import Instance
 from vrpb_or.io.text.files import PathLike

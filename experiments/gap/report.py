@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+from vrpb_or.experiments.proofs.savings import Savings
 from vrpb_or.experiments.reports.ties import DWARFED_GAP, meets_bound
-from vrpb_or.experiments.solving.savings import Savings
 from vrpb_or.formatting import facts_text, instance_facts, number, percent, printable, table_text, type_text
 from vrpb_or.io.published.known import published
 from vrpb_or.results import BOUND_KINDS, Result, SolveResult, Status

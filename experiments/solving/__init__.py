@@ -1,1 +1,1 @@
-"""One method or one exact engine on one instance."""
+"""One method on one instance."""

@@ -13,7 +13,7 @@ import pytest
 
 import vrpb_or as vr
 from vrpb_or.experiments import dask_client
-from vrpb_or.experiments.solving import proof_cluster
+from vrpb_or.experiments.proofs import proof_cluster
 from vrpb_or.experiments.workers import cluster
 from vrpb_or.lowerbound.long_runs.team import Team
 from vrpb_or.runtime.signals import termination_as_interrupt

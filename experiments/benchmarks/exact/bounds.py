@@ -7,7 +7,7 @@ from pathlib import Path
 
 from vrpb_or.experiments.benchmarks import Line
 from vrpb_or.experiments.benchmarks.cases import Benchmark, percent_below, uninterrupted
-from vrpb_or.experiments.solving.exact import solve_exact
+from vrpb_or.experiments.proofs.exact import solve_exact
 from vrpb_or.formatting import number, percent
 from vrpb_or.generating.generator import generate
 from vrpb_or.instance import Instance

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from vrpb_or.experiments.benchmarks.cases import uninterrupted
-from vrpb_or.experiments.solving.exact import solve_exact
+from vrpb_or.experiments.proofs.exact import solve_exact
 from vrpb_or.formatting import number, percent
 from vrpb_or.instance import Instance
 from vrpb_or.results import Status

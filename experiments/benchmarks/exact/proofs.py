@@ -9,7 +9,7 @@ from vrpb_or.experiments.benchmarks.cases import Benchmark
 from vrpb_or.experiments.benchmarks.exact.vrpsolver import require_modelled, time_vrpsolver
 from vrpb_or.experiments.benchmarks.interpreters import require_interpreter
 from vrpb_or.experiments.benchmarks.timings import Timing, ratio
-from vrpb_or.experiments.solving.exact import solve_exact
+from vrpb_or.experiments.proofs.exact import solve_exact
 from vrpb_or.formatting import number
 from vrpb_or.generating.generator import generate
 

@@ -10,7 +10,7 @@ from vrpb_or.checker import check
 from vrpb_or.errors import InputError, InputWarning
 from vrpb_or.experiments.benchmarks import Line
 from vrpb_or.experiments.benchmarks.cases import uninterrupted
-from vrpb_or.experiments.solving.exact import solve_exact
+from vrpb_or.experiments.proofs.exact import solve_exact
 from vrpb_or.experiments.solving.methods import solve
 from vrpb_or.formatting import percent_digits
 from vrpb_or.instance import Instance

@@ -140,7 +140,7 @@ def test_a_name_or_a_size_identifies_nothing():
 def test_no_solver_can_reach_the_published_costs():
     folders = ("lowerbound", "models", "vrpb_or/heuristics")
     solvers = [path for folder in folders for path in (ROOT / folder).rglob("*.py")]
-    solvers += [ROOT / "experiments/solving/methods.py", ROOT / "experiments/solving/exact.py"]
+    solvers += [ROOT / "experiments/solving/methods.py", ROOT / "experiments/proofs/exact.py"]
     lookup = re.compile(r"io\.known|known\.csv|import .*\b(published|known)\b|published\(")
     assert len(solvers) > 20
     assert [path.name for path in solvers if lookup.search(path.read_text("utf-8"))] == []

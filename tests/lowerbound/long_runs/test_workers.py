@@ -13,7 +13,7 @@ import pytest
 
 import vrpb_or as vr
 from vrpb_or.experiments.benchmarks.cores import tree_seconds
-from vrpb_or.experiments.solving.proof_cluster import cluster_crew
+from vrpb_or.experiments.proofs.proof_cluster import cluster_crew
 from vrpb_or.lowerbound.long_runs import team
 from vrpb_or.lowerbound.long_runs.processes import local_crew
 from vrpb_or.lowerbound.long_runs.team import Team

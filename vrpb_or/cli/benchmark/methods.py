@@ -68,7 +68,7 @@ def engines(
     """Seconds that each exact engine needs to prove the optimum."""
     from vrpb_or.experiments.benchmarks.exact.engines import engine_times
     from vrpb_or.experiments.paper.cases import load_cases
-    from vrpb_or.experiments.solving.exact import ENGINES
+    from vrpb_or.experiments.proofs.exact import ENGINES
     from vrpb_or.runtime.libraries import missing_library
 
     chosen = engine or [name for name in ENGINES if not missing_library(name)]

@@ -148,7 +148,7 @@ def _team(
     if workers == 1 and scheduler is None:
         return None
     with off_the_clock():
-        from vrpb_or.experiments.solving.proof_cluster import cluster_crew
+        from vrpb_or.experiments.proofs.proof_cluster import cluster_crew
         from vrpb_or.lowerbound.long_runs.processes import local_crew
         from vrpb_or.lowerbound.long_runs.team import Team
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from vrpb_or.arrays import Ints
 from vrpb_or.assignment import route_limits
-from vrpb_or.experiments.solving.exact import solve_exact
+from vrpb_or.experiments.proofs.exact import solve_exact
 from vrpb_or.formatting import facts_text, instance_facts, number, percent
 from vrpb_or.instance import Instance, sub_instance
 from vrpb_or.results import ExactResult, Result, Status
