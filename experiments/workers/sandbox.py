@@ -29,7 +29,7 @@ _SIGTERM_SPREAD = 3.0  # seconds within which a batch system's SIGTERM reaches a
 
 _MAIN = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
-    "from vrpb_or.experiments.workers.process import serve; serve(int(sys.argv[2]), sys.argv[3])"
+    "from vrpb_or.experiments.worker_process import serve; serve(int(sys.argv[2]), sys.argv[3])"
 )
 # Each worker has one core.
 _DEFAULTS = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
