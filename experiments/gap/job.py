@@ -11,6 +11,7 @@ from vrpb_or.experiments.gap.report import IMPROVED, GapReport, GapRow
 from vrpb_or.experiments.instance_lists import Source
 from vrpb_or.experiments.own import own_method
 from vrpb_or.experiments.proofs.savings import Plan, Savings, separate_plans
+from vrpb_or.experiments.reports.forms import forms_for
 from vrpb_or.experiments.solving import methods as solving
 from vrpb_or.experiments.solving.methods import IMPROVEMENT_SHARE, METHODS, Method, improved, solve
 from vrpb_or.heuristics import Attempt
@@ -55,6 +56,7 @@ def gap(  # type: ignore[misc]
     seeds: int = 1,
     progress: Listener | None = None,
     log: PathLike | None = None,
+    columns: str | None = None,
 ) -> "GapReport | GapTable":
     """How far from optimal are these methods' routes, and these `solutions`? With neither, LHBH's.
 
@@ -62,9 +64,11 @@ def gap(  # type: ignore[misc]
     The limit covers everything for one instance; the methods' runs share half of it. Each method runs with
     `seeds` seeds, from `seed` on. `improve` adds a row for each run after the exchange steps, and `savings`
     compares with separate delivery and pickup fleets. A list of instances or files gives a `GapTable`.
-    The solver's log is appended to the file `log`.
+    Its `columns` are ``full``, or ``narrow`` for each method's gap and time alone; by default they are full,
+    unless LaTeX would split them. The solver's log is appended to the file `log`.
     """
     require_choice("the level", level, LEVELS)
+    forms_for(columns)  # refuses a wrong choice before the work
     if not isinstance(solutions, Mapping):
         solutions = {f"solution {k}": routes for k, routes in enumerate(solutions, 1)}
     if methods is None:
@@ -92,7 +96,7 @@ def gap(  # type: ignore[misc]
 
     with logging_to(log):  # an unwritable log fails here once, and not again for every file
         pass
-    return tabulate(instance, task.report, task.summary, is_for_one=bool(solutions))
+    return replace(tabulate(instance, task.report, task.summary, is_for_one=bool(solutions)), columns=columns)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,6 +11,7 @@ from typing import Any
 from vrpb_or.errors import InputError
 from vrpb_or.experiments.gap.report import IMPROVED, GapReport, GapRow
 from vrpb_or.experiments.instance_lists import File, Source, checked_sources, grouped_instances
+from vrpb_or.experiments.reports.forms import forms_for
 from vrpb_or.experiments.reports.paper_table import PaperTable
 from vrpb_or.experiments.reports.records import FAILURES, MISSING, InstanceRecord, RunRecord, describe
 from vrpb_or.experiments.reports.summaries import Row
@@ -30,6 +31,7 @@ class GapTable:
     """Print it for the table. `reports` has each instance's own report, and `groups` its group.
 
     `errors` says, for each file or instance that has no row, why. After Ctrl-C, `interrupted` is true.
+    `columns` is what `gap` was given, and holds wherever a method is not given its own.
     """
 
     reports: tuple[GapReport, ...] = field(repr=False)
@@ -37,6 +39,7 @@ class GapTable:
     errors: Mapping[str, str] = field(default_factory=dict)
     interrupted: bool = False
     _settings: str = field(default="", repr=False)
+    columns: str | None = field(default=None, repr=False)
 
     @property
     def verdict(self) -> Status:
@@ -45,17 +48,17 @@ class GapTable:
             return Status.INTERRUPTED
         return next((r.verdict for r in self.reports if r.verdict in _NO), Status.FEASIBLE)
 
-    def rows(self) -> list[Row]:
+    def rows(self, columns: str | None = None) -> list[Row]:
         """A dict for each instance and then for each mean, with all digits, and None for what is unknown."""
-        return list(map(dict, self._paper.rows))
+        return self._paper.rows_with(columns or self.columns)
 
-    def text(self, format: str = "text") -> str:
+    def text(self, format: str = "text", columns: str | None = None) -> str:
         """As text, csv, markdown, latex or html."""
-        return self._paper.text(format)
+        return self._paper.text(format, columns or self.columns)
 
-    def write(self, path: PathLike) -> None:
+    def write(self, path: PathLike, columns: str | None = None) -> None:
         """In the format that the name's ending stands for: .txt, .csv, .md, .tex or .html."""
-        text = self.text(format_of(path))
+        text = self.text(format_of(path), columns)
         with naming(path):
             write_text(path, text)
 
@@ -71,7 +74,7 @@ class GapTable:
         return self.text().rstrip("\n")
 
     def _repr_html_(self) -> str:
-        return as_fragment({}, [self._paper.sheet()])
+        return as_fragment({}, [self._paper.sheet(forms_for(self.columns)[0])])
 
     @cached_property
     def _paper(self) -> PaperTable:

@@ -21,6 +21,10 @@ def seconds_text(value: float) -> str:
     return f"{value:.3f}" if value < 10 else f"{value:.1f}"
 
 
+def short_seconds_text(value: float) -> str:
+    return f"{value:.{2 if value < 9.995 else 1 if value < 99.95 else 0}f}"
+
+
 def _probability(value: float) -> str:
     return f"{value:.4f}" if value >= 1e-4 else "<0.0001"
 

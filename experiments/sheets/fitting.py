@@ -1,4 +1,4 @@
-"""Fitting a table to a LaTeX page, by wrapping long text and by splitting it into parts.
+"""Fitting a table to a LaTeX page, by wrapping long text, by smaller type and by splitting it into parts.
 
 Widths are in em, and are upper estimates for Computer Modern, which is wider than Times.
 """
@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 from vrpb_or.experiments.sheets import Cell, Marked, Sheet
 
-PAGE = 38.8  # an article's text width at footnote size: 41 em at 10 pt, 39 at 11 pt and 39 at 12 pt
 MARK = 0.45  # the room for a raised mark, to the right of its column
-_GUTTER, _WIDEST_GUTTER = 0.65, 1.3  # the least and the most space between two columns, in em
+_WIDEST_GUTTER = 1.3  # the most space between two columns
 _WIDEST_KEYS = 20.0
 _NARROWEST_WRAPPED = 14.0
 _BOLD = 1.16
@@ -29,16 +28,27 @@ _WIDTHS = {
 _WIDEST_CHARACTER = 1.03
 
 
+class TypeSize(NamedTuple):
+    command: str
+    page: float  # the text width of an article, at the tightest of 10, 11 and 12 pt
+    gutter: float  # the least space between two columns
+
+
+_SIZES = (TypeSize(r"\footnotesize", 38.8, 0.65), TypeSize(r"\scriptsize", 42.2, 0.5))
+
+
 class Part(NamedTuple):
     """Some columns of a sheet. Text that is wider than its column is wrapped."""
 
     widths: dict[int, float]  # by column
     marked: set[int]  # the columns whose widths include a mark
+    size: TypeSize
 
     @property
     def gutter(self) -> float:
         """As wide as the page allows."""
-        return min(_WIDEST_GUTTER, (PAGE - sum(self.widths.values())) / max(1, len(self.widths) - 1))
+        spare = self.size.page - sum(self.widths.values())
+        return min(_WIDEST_GUTTER, spare / max(1, len(self.widths) - 1))
 
     def width(self, columns: list[int]) -> float:
         return sum(self.widths[column] + self.gutter for column in columns) - self.gutter
@@ -61,31 +71,36 @@ def heading_lines(heading: str, room: float = 0.0) -> list[str]:
 
 
 def fitted_parts(sheet: Sheet) -> list[Part]:
-    """Each part starts with the sheet's keys. Columns that share a span stay together if they can."""
+    """In the larger type, unless the smaller needs fewer parts."""
     columns = [{*heading_lines(name), *(row[k] for row in sheet.rows)} for k, name in enumerate(sheet.header)]
     marked = {k for k, cells in enumerate(columns) if any(isinstance(c, Marked) and c.mark for c in cells)}
     widths = [max(map(width_of, cells)) + MARK * (k in marked) for k, cells in enumerate(columns)]
-    if sum(widths) + _GUTTER * (len(widths) - 1) <= PAGE:
-        return [Part(dict(enumerate(widths)), marked)]
+    return min((_parts(sheet, widths, marked, size) for size in _SIZES), key=len)
+
+
+def _parts(sheet: Sheet, widths: list[float], marked: set[int], size: TypeSize) -> list[Part]:
+    """Each part starts with the sheet's keys. Columns that share a span stay together if they can."""
+    if sum(widths) + size.gutter * (len(widths) - 1) <= size.page:
+        return [Part(dict(enumerate(widths)), marked, size)]
     keys = dict(enumerate(_capped(widths[: sheet.keys], _WIDEST_KEYS)))
-    room = PAGE - sum(keys.values()) - _GUTTER * (len(keys) - 1)
+    room = size.page - sum(keys.values()) - size.gutter * (len(keys) - 1)
     parts: list[Part] = []
     left = 0.0
-    for block in _blocks(sheet, widths, room):
-        needed = sum(widths[column] + _GUTTER for column in block)
+    for block in _blocks(sheet, widths, room, size.gutter):
+        needed = sum(widths[column] + size.gutter for column in block)
         may_wrap = block[0] in sheet.left and left >= _NARROWEST_WRAPPED
         if needed > left and not may_wrap:
-            parts.append(Part(dict(keys), marked))
+            parts.append(Part(dict(keys), marked, size))
             left = room
-        parts[-1].widths.update({column: min(widths[column], left - _GUTTER) for column in block})
+        parts[-1].widths.update({column: min(widths[column], left - size.gutter) for column in block})
         left -= needed
     return parts
 
 
-def _blocks(sheet: Sheet, widths: list[float], room: float) -> list[list[int]]:
+def _blocks(sheet: Sheet, widths: list[float], room: float, gutter: float) -> list[list[int]]:
     blocks = []
     for span, block in sheet.blocks(range(sheet.keys, len(widths))):
-        stays_whole = span and sum(widths[column] + _GUTTER for column in block) <= room
+        stays_whole = span and sum(widths[column] + gutter for column in block) <= room
         blocks += [block] if stays_whole else [[column] for column in block]
     return blocks
 

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 
 from vrpb_or.experiments.sheets import Cell, Marked, Sheet
-from vrpb_or.experiments.sheets.fitting import MARK, PAGE, Part, fitted_parts, heading_lines, width_of
+from vrpb_or.experiments.sheets.fitting import MARK, Part, fitted_parts, heading_lines, width_of
 
 LINES_ON_A_PAGE = 40
 _LINES_OF_A_HEAD = 4
@@ -30,6 +30,7 @@ _SPECIAL = {c: f"\\{c}" for c in "&%$#_{}"} | {
     "≤": r"$\le$",
 }
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
+_AFTER_A_JOINT = re.compile(r"(?<=[-_:/])")
 _PLAIN = re.compile(r"[\d.]*")
 
 
@@ -40,7 +41,7 @@ def as_latex(sheet: Sheet) -> str:
     is_long = bool(sheet.caption) or _line_count(sheet, parts) > LINES_ON_A_PAGE
     lines = [
         rf"% {sheet.title}. Needs \usepackage{{booktabs{',longtable' if is_long else ''}}}.",
-        r"\par\begingroup\footnotesize",
+        rf"\par\begingroup{parts[0].size.command}",
     ]
     if is_long:
         lines.append(r"\setlength{\LTcapwidth}{\linewidth}\setlength{\LTpost}{\smallskipamount}")
@@ -48,8 +49,13 @@ def as_latex(sheet: Sheet) -> str:
         lines.append(rf"\setlength{{\tabcolsep}}{{{math.floor(50 * part.gutter) / 100:g}em}}")
         lines += _longtable(sheet, part, part is parts[0]) if is_long else _tabular(sheet, part)
         if part is parts[0 if sheet.caption else -1]:  # the marks that notes explain are in the first part
-            lines += [rf"{{\raggedright\noindent {_text(note, PAGE)}\par}}" for note in sheet.notes]
+            lines += [rf"{{\raggedright\noindent {_text(note, part.size.page)}\par}}" for note in sheet.notes]
     return "\n".join([*lines, r"\endgroup\medskip"]) + "\n"
+
+
+def part_count(sheet: Sheet) -> int:
+    """Into how many parts `as_latex` splits the columns."""
+    return len(fitted_parts(_settable_sheet(sheet)))
 
 
 def _line_count(sheet: Sheet, parts: list[Part]) -> float:
@@ -78,7 +84,7 @@ def _longtable(sheet: Sheet, part: Part, is_first: bool) -> list[str]:
     continued = [r"\caption[]{continued}\\"] if sheet.caption else []
     opening = continued
     if sheet.caption and is_first:
-        opening = [rf"\caption[{sheet.title}]{{{_text(sheet.caption, PAGE / 2)}}}\\"]
+        opening = [rf"\caption[{sheet.title}]{{{_text(sheet.caption, part.size.page / 2)}}}\\"]
     rows = len(sheet.rows) + len(set(sheet.sections))
     rows = rows if rows <= _ROWS_KEPT_TOGETHER else _LINES_OF_A_HEAD
     needed = rows + 2 * _LINES_OF_A_HEAD + is_first * len(sheet.caption) // _CHARACTERS_ON_A_LINE
@@ -106,7 +112,8 @@ def _head(sheet: Sheet, part: Part) -> list[str]:
     spans, rules, place = [], "", 1
     for span, block in sheet.blocks(list(part.widths)):
         # Without a width of its own, since longtable would need a second run to share that out.
-        text = r"\makebox[0pt]{" + _wrapped(span, 0.9 * part.width(block), "b", r"\centering") + "}"
+        room = 0.9 * (part.width(block) + part.gutter)
+        text = r"\makebox[0pt]{" + _wrapped(span, room, "b", r"\centering") + "}"
         spans.append(
             rf"\multicolumn{{{len(block)}}}{{@{{}}c@{{}}}}{{{text}}}" if span else "&" * (len(block) - 1)
         )
@@ -154,14 +161,19 @@ def _wrapped(text: str, room: float, anchor: str, alignment: str) -> str:
 
 
 def _text(text: str, room: float = math.inf) -> str:
-    """Escaped. A word that is wider than the room may break anywhere."""
+    """Escaped. A word that is wider than the room may break at its joints, or failing that anywhere."""
     if _PLAIN.fullmatch(text) and room == math.inf:
         return text
     words = (
-        (r"\hspace{0pt}" if width_of(word) > room else "").join(map(_character, word))
+        r"\hspace{0pt}".join("".join(map(_character, piece)) for piece in _unbroken(word, room))
         for word in text.split(" ")
     )
     return re.sub(r"([-,])(?=\1)", r"\1{}", " ".join(words))
+
+
+def _unbroken(word: str, room: float) -> Iterator[str]:
+    for piece in [word] if width_of(word) <= room else filter(None, _AFTER_A_JOINT.split(word)):
+        yield from [piece] if width_of(piece) <= room else piece
 
 
 def _character(character: str) -> str:

@@ -37,7 +37,8 @@ _OVERVIEW = ("instances", "groups", "tests", "failures")
 class StudyReport:
     """Print it for the tables.
 
-    They are `paper`, `groups`, `instances`, `runs`, `bounds`, `tests` and `failures`.
+    They are `paper`, `groups`, `instances`, `runs`, `bounds`, `tests` and `failures`. `columns`, which is
+    ``full`` or ``narrow``, belongs to `paper`, and so picks that table.
     """
 
     def __init__(self, database: PathLike) -> None:
@@ -62,10 +63,11 @@ class StudyReport:
         lacking = any(case.key and not case.description for case in cases)
         return PaperTable(cases, remarks=[_NO_DESCRIPTIONS] * lacking)
 
-    def rows(self, table: str = "groups") -> list[Row]:
-        """A table as a list of dicts, with all digits, and None for what is not known."""
+    def rows(self, table: str | None = None, columns: str | None = None) -> list[Row]:
+        """A table, by default `groups`, as a list of dicts, with all digits, and None for the unknown."""
+        table = _chosen(table, columns) or "groups"
         makers: dict[str, Callable[[], Iterable[Row]]] = {
-            "paper": lambda: map(dict, self._paper.rows),
+            "paper": lambda: self._paper.rows_with(columns),
             "groups": lambda: summaries.group_rows(self._instances),
             "instances": lambda: map(dict, self._instances),
             "runs": lambda: summaries.run_rows(self._cases),
@@ -76,20 +78,21 @@ class StudyReport:
         require_choice("the table", table, makers)
         return list(makers[table]())
 
-    def frame(self, table: str = "runs") -> Any:
-        """A table as a pandas DataFrame."""
+    def frame(self, table: str | None = None, columns: str | None = None) -> Any:
+        """A table, by default `runs`, as a pandas DataFrame."""
+        table = _chosen(table, columns) or "runs"
         try:
             import pandas
         except ImportError:
             raise InputError("a frame needs pandas: install vrpb-or with the extra [pandas]") from None
-        rows = self.rows(table)
+        rows = self.rows(table, columns)
         return pandas.DataFrame(rows, columns=_keys(table, rows))
 
-    def text(self, format: str = "text", table: str | None = None) -> str:
+    def text(self, format: str = "text", table: str | None = None, columns: str | None = None) -> str:
         """One table; or by default an overview, which in CSV is `instances` and in LaTeX `groups`."""
         require_choice("the format", format, FORMAT_OF_SUFFIX.values())
-        if table == "paper":
-            return self._paper.text(format)
+        if _chosen(table, columns) == "paper":
+            return self._paper.text(format, columns)
         if format == "csv":
             rows = self.rows(table or "instances")
             return as_csv(rows, _keys(table or "instances", rows))
@@ -105,9 +108,9 @@ class StudyReport:
             return "\n".join([*map(as_markdown, self._sheets(table, _OVERVIEW)), bullets])
         return "\n".join([*map(as_text, self._sheets(table, _OVERVIEW)), *notes, ""])
 
-    def write(self, path: PathLike, table: str | None = None) -> None:
+    def write(self, path: PathLike, table: str | None = None, columns: str | None = None) -> None:
         """In the format that the name's ending stands for: .txt, .csv, .md, .tex or .html."""
-        text = self.text(format_of(path), table)
+        text = self.text(format_of(path), table, columns)
         with naming(path):
             write_text(path, text)
 
@@ -129,8 +132,9 @@ class StudyReport:
                 )
         return figures
 
-    def to_dict(self, table: str | None = None) -> dict[str, Any]:
-        tables = {name: self.rows(name) for name in ([table] if table else [*_OVERVIEW, "bounds"])}
+    def to_dict(self, table: str | None = None, columns: str | None = None) -> dict[str, Any]:
+        table = _chosen(table, columns)
+        tables = {name: self.rows(name, columns) for name in ([table] if table else [*_OVERVIEW, "bounds"])}
         return {"schema_version": SCHEMA_VERSION, **tables, "environments": self._environments}
 
     def __str__(self) -> str:
@@ -145,6 +149,12 @@ class StudyReport:
         if table is not None:
             return [sheet(table, self.rows(table))]
         return [sheet(name, rows) for name in default if (rows := self.rows(name))]
+
+
+def _chosen(table: str | None, columns: str | None) -> str | None:
+    if columns is not None and table not in (None, "paper"):
+        raise InputError(f"the columns can be chosen for the table paper alone, not for {table!r}")
+    return table if columns is None else "paper"
 
 
 def _keys(table: str, rows: list[Row]) -> list[str]:

@@ -49,6 +49,13 @@ Log = Annotated[
 WholeRoutes = Annotated[
     bool, typer.Option("--whole-routes", help="Price whole routes: slower, but cuts may span both kinds.")
 ]
+Columns = Annotated[
+    str | None,
+    typer.Option(
+        metavar="full|narrow",
+        help="Of the paper's table; narrow has gaps and times alone. Default: full, unless LaTeX splits it.",
+    ),
+]
 Workers = Annotated[int | None, typer.Option(metavar="N", help="Local processes. Default: one a core.")]
 
 

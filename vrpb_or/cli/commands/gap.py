@@ -37,6 +37,7 @@ def gap(
         int, typer.Option(metavar="N", help="Run each method with N seeds, from --seed on.")
     ] = 1,
     output: Tables = None,
+    columns: common.Columns = None,
     log: common.Log = None,
     as_json: common.Json = False,
     reading: dict[str, Any],
@@ -50,7 +51,7 @@ def gap(
         raise InputError(f"{log}: --log would write into an input or the output; name another file")
     settings: dict[str, Any] = {"methods": method, "savings": savings, "level": level, "seed": seed}
     settings |= {"seeds": seeds, "improve": improve if improve_with is None else improve_with}
-    settings |= {"time_limit": time_limit, "memory_limit": memory_limit}
+    settings |= {"time_limit": time_limit, "memory_limit": memory_limit, "columns": columns}
     files, found = [File(path, reading) for path in instances], []
     if len(files) == 1 and output:  # a table has a row for each instance of a batch
         found = [instance for _, instance in grouped_instances(files[0])]
@@ -76,7 +77,7 @@ def gap(
     if output and has_rows:  # an empty table would only destroy an earlier one
         written = vr.GapTable((result,), (DEFAULT_GROUP,)) if isinstance(result, vr.GapReport) else result
         for path in output:
-            written.write(path)
+            written.write(path, columns)
     if table and table.errors and not table.interrupted:
         raise typer.Exit(EXIT_BAD_INPUT)
     exit_with(result.verdict)

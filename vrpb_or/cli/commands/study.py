@@ -7,7 +7,7 @@ import typer
 
 import vrpb_or as vr
 from vrpb_or.cli import output as out
-from vrpb_or.cli.options import Json, Workers, passed_on
+from vrpb_or.cli.options import Columns, Json, Workers, passed_on
 from vrpb_or.cli.output import Tables, print_json, show
 from vrpb_or.cli.progress import progress_bar
 from vrpb_or.errors import InputError, require_choice
@@ -64,6 +64,7 @@ def report(
         str | None, typer.Option(metavar="NAME", help="Print text, csv, markdown, latex or html.")
     ] = None,
     output: Tables = None,
+    columns: Columns = None,
     plots: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write the pictures there.")] = None,
     plot_format: Annotated[str, typer.Option(metavar="pdf|svg|png", help="Of the pictures.")] = "pdf",
     as_json: Json = False,
@@ -79,11 +80,11 @@ def report(
     if plots:
         out.make_folder(plots)
     if as_json:
-        print_json(found.to_dict(table))
+        print_json(found.to_dict(table, columns))
     elif format or not (output or plots):
-        show(found.text(format or "text", table), end="")
+        show(found.text(format or "text", table, columns), end="")
     for path in output or []:
-        found.write(path, table)
+        found.write(path, table, columns)
     if plots:
         from vrpb_or.plots.canvas import save
 
