@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from vrpb_or.display import Pictured
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # In a checkout, models/, lowerbound/ and experiments/ lie beside this folder, not inside it.
 _checkout = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
