@@ -90,7 +90,7 @@ class PaperTable:
         most_runs = max((len(runs) for case in self._cases for runs in case.runs.values()), default=0)
         costs = {"best_cost": "Best", "mean_cost": "Mean"} if most_runs > 1 else {"best_cost": "Cost"}
         headings = {} if form.is_narrow else costs
-        headings |= {"mean_gap_percent": "Gap %", "mean_seconds": "Sec." if form.has_short_times else "Time"}
+        headings |= {"mean_gap_percent": "Gap %", "mean_seconds": "Sec" if form.has_short_times else "Time"}
         sources = dict.fromkeys(filter(None, (row["best_known_source"] for row in self.rows)))
         marks = {} if "Best known" in form.omitted else dict(zip(sources, string.ascii_letters, strict=False))
         facts = {k: cells for k, cells in self._fact_columns(marks, form).items() if k not in form.omitted}
@@ -194,7 +194,7 @@ class PaperTable:
             counts = {len(runs) for case in self._cases for runs in case.runs.values()}
             subject = "Means" if form.is_narrow else "Best and Mean"
             yield f"{subject} are over {'up to ' * (len(counts) > 1)}{most_runs} runs."
-        yield "Sec. is the seconds of a run." if form.has_short_times else "Time is in seconds a run."
+        yield "Sec is the seconds of a run." if form.has_short_times else "Time is in seconds a run."
         if len(self._methods) > 1:
             yield "The best of the methods is in bold."
         if self._settings:
