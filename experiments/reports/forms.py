@@ -13,8 +13,7 @@ class Form(NamedTuple):
 
 FULL, NARROW = Form(is_narrow=False), Form(is_narrow=True)
 
-# In the order in which they give way. The bound never does, since its star says what a gap means.
-_SPARE_FACTS = ("Best known", "B", "K", "n")
+_SPARE_FACTS = ("Best known", "B", "K", "n", "Bound")  # in the order in which they give way
 _SQUEEZED = [Form(True, True, _SPARE_FACTS[:count]) for count in range(len(_SPARE_FACTS) + 1)]
 
 

@@ -147,7 +147,13 @@ class PaperTable:
         columns["K"] = list(map(fleet, rows))
         if marks:
             columns["Best known"] = [cost(r["best_known"], marks.get(r["best_known_source"])) for r in rows]
-        if self._has_bounds:
+        if "Bound" in form.omitted:  # its stars stay, since they say what a gap means
+            stars = (
+                "infeasible" if row["infeasible"] else Marked("", "*" if row["proved"] else "")
+                for row in rows
+            )
+            columns[""] = list(stars)
+        elif self._has_bounds:
             columns["Bound"] = [
                 "infeasible" if row["infeasible"] else cost(row["lower_bound"], "*" if row["proved"] else "")
                 for row in rows
@@ -179,16 +185,23 @@ class PaperTable:
                     yield "failed" if measure == measures[0] and has_failed else "-"
 
     def _caption(self, most_runs: int, facts: Container[str], form: Form) -> Iterator[str]:
-        sizes = "n customers, of which B are backhauls, and" if "B" in facts else "n customers and"
-        yield f"Results on instances with {f'{sizes} ' * ('n' in facts)}K vehicles."
+        if "n" in facts:
+            sizes = "n customers, of which B are backhauls," if "B" in facts else "n customers"
+            yield f"Results on instances with {sizes} and K vehicles."
+        else:
+            yield "Results by instance. K stands for its number of vehicles."
         yield from rules_sentences(self._cases)
         cost = "mean cost" if most_runs > 1 else "cost"
-        if self._has_bounds:
+        if "Bound" in facts:
             yield "Bound is a lower bound on the cost; a star marks a proved optimum."
             yield f"Gap is the excess of the {cost} over that bound, in percent of the bound."
+        elif self._has_bounds:
+            yield f"Gap is the excess of the {cost} over a lower bound, in percent of the bound."
+            yield "A star marks a bound that is the proved optimum."
+        elif form.is_narrow:
+            yield "The least cost is that of the best run, or the best known cost if that is lower."
+            yield f"Gap is the excess of the {cost} over it, in percent of it."
         else:
-            if form.is_narrow:
-                yield "Least cost is that of the best run, or the best known cost if that is lower."
             yield f"Gap is the excess of the {cost} over the least cost in its row, in percent of that."
         if most_runs > 1:
             counts = {len(runs) for case in self._cases for runs in case.runs.values()}

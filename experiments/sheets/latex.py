@@ -30,7 +30,7 @@ _SPECIAL = {c: f"\\{c}" for c in "&%$#_{}"} | {
     "≤": r"$\le$",
 }
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
-_AFTER_A_JOINT = re.compile(r"(?<=[-_:/])")
+_JOINTS = re.compile(r"(?<=[-_:/])|(?<=[a-z])(?=[A-Z.])")
 _PLAIN = re.compile(r"[\d.]*")
 
 
@@ -121,8 +121,9 @@ def _head(sheet: Sheet, part: Part) -> list[str]:
             rules += rf"\cmidrule(lr){{{place}-{place + len(block) - 1}}}"
         place += len(block)
     names = []
-    for column, width in part.widths.items():
-        lines = heading_lines(sheet.header[column], width)
+    for column in part.widths:
+        name = sheet.header[column]  # it is set alike in all its columns
+        lines = heading_lines(name, min(w for k, w in part.widths.items() if sheet.header[k] == name))
         side, stack = "l" if column in sheet.left else "r", r"\\".join(map(_text, lines))
         names.append(
             rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}{stack}\end{{tabular}}" if lines[1:] else stack
@@ -172,7 +173,7 @@ def _text(text: str, room: float = math.inf) -> str:
 
 
 def _unbroken(word: str, room: float) -> Iterator[str]:
-    for piece in [word] if width_of(word) <= room else filter(None, _AFTER_A_JOINT.split(word)):
+    for piece in [word] if width_of(word) <= room else filter(None, _JOINTS.split(word)):
         yield from [piece] if width_of(piece) <= room else piece
 
 

@@ -8,14 +8,17 @@ import re
 import shutil
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from markdown_it import MarkdownIt
 
 import vrpb_or as vr
+from vrpb_or.experiments.reports.forms import NARROW
 from vrpb_or.experiments.reports.paper_table import PaperTable
 from vrpb_or.experiments.reports.records import InstanceRecord, RunRecord
+from vrpb_or.experiments.sheets import Marked
 
 from support import SHARED, needs_shared, vrpb
 
@@ -65,6 +68,41 @@ def test_rows_means_marks_and_bold(table):
         ("h", "Mean", "-", "50.00", "-"),
         ("(all)", "Mean", "-", "26.67", "(12.50)"),
     ]
+
+
+def test_the_narrow_form_puts_the_marks_of_costs_on_the_gaps(table):
+    lines = table.text("markdown", "narrow").replace("\\", "").splitlines()
+    rows = [line.strip("| ").split(" | ")[6:] for line in lines if line.startswith("|")]
+    assert rows[0] == ["Bound", "a Gap %", "a Time", "b Gap %", "b Time"]
+    assert rows[2:5] == [
+        ["100.00*", "**5.00**", "1.500", "(4.00)", "1.500"],
+        ["100.00", "25.00", "1.500", "**21.00**", "1.500"],
+        ["200.00*", "**50.00**", "1.500", "failed", "1.500"],
+    ]
+    first = next(csv.DictReader(io.StringIO(table.text("csv", "narrow"))))
+    assert [(key, value) for key, value in first.items() if ": " in key] == [
+        *[("a: mean_gap_percent", "5.0"), ("a: mean_seconds", "1.5")],
+        *[("b: mean_gap_percent", ""), ("b: mean_seconds", "1.5")],
+    ]
+
+
+def test_a_narrow_gap_without_a_bound_is_no_failure_and_one_without_any_bounds_shows_its_base():
+    unbounded = replace(case("j", {"a": [110, None]}), lower_bound=None, optimum=None)
+    sheet = PaperTable([case("i", {"a": [110, 110]}), unbounded]).sheet(NARROW)
+    assert [row[-2] for row in sheet.rows] == [Marked("10.00"), "-", "(10.00)"]
+    sheet = PaperTable([case("i", {"a": [110], "b": [132]}, bound=None, known=100.0)]).sheet(NARROW)
+    assert (sheet.header[5], sheet.rows[0][5], sheet.rows[0][8].text) == ("Least cost", "100.00", "32.00")
+
+
+@pytest.mark.parametrize(("count", "has_costs"), [(1, True), (3, False), (6, False), (7, False)])
+def test_latex_is_narrow_where_the_full_form_would_split_and_keeps_every_star(count, has_costs):
+    costs = {f"method-{k}": [4e5 * (1.01 + 0.02 * k)] for k in range(count)}
+    table = PaperTable([case(f"A{k}", costs, bound=4e5, proved=k < 5, known=4e5) for k in range(9)])
+    latex = table.text("latex")
+    assert (latex.count(r"\begin{longtable}"), "Cost &" in latex) == (1, has_costs)
+    assert latex.count(r"\mathrm{*}") == 5
+    assert (table.text("latex", "full").count(r"\begin{longtable}") == 1) == has_costs
+    assert "Cost &" not in table.text("latex", "narrow") and "Cost" in table.text("text")
 
 
 @pytest.mark.parametrize("format", ["text", "markdown", "latex", "html"])
@@ -124,8 +162,10 @@ def test_latex_fits_the_page(table, latex_complaints, size):
         made_up([f"A{k}" for k in range(68)], ["lhbh", "cw", "sweep", "pyvrp"], 4e5, 1),
         made_up([f"X-n{k}01-50-k13" for k in range(9)], ["nearest_neighbour improved", "b"], 1e15, 3),
         made_up(NAMES, NAMES, 1e-3, 2),
+        *(made_up(["A1", "B2"], [f"ruin-recreate_{k}" for k in range(n)], 4e5, 1) for n in (5, 6, 7, 16)),
     ]
-    assert latex_complaints("\n".join(each.text("latex") for each in tables), size) == []
+    texts = [each.text("latex", columns) for each in tables for columns in ("full", "narrow")]
+    assert latex_complaints("\n".join(texts), size) == []
 
 
 def test_gap_and_a_study_give_the_same_table(folder):
@@ -140,6 +180,11 @@ def test_gap_and_a_study_give_the_same_table(folder):
     costs = [vr.solve(instances[0], "own.py:pairs", seed=seed).cost for seed in range(3)]
     assert table.rows()[0]["pairs: mean_cost"] == pytest.approx(math.fsum(costs) / 3)
     assert [row.seed for row in table.reports[0].results] == [0, 1, 2] * 2
+    assert list(table.rows("narrow")[0]) == list(study.frame(columns="narrow"))
+    printed = vrpb("study", "report", "s.sqlite", "--columns", "narrow", cwd=folder).stdout
+    assert printed == study.text(table="paper", columns="narrow") != study.text(table="paper")
+    with pytest.raises(vr.InputError, match="paper alone"):
+        study.text(table="groups", columns="narrow")
     for report in (table, study, table.reports[0]):
         assert "pairs" in report._repr_html_() and "<style" not in report._repr_html_()
 
@@ -160,7 +205,8 @@ def test_a_bad_file_costs_only_its_row(folder):
     for seed in range(2):
         vr.write(vr.generate(4, 2, seed=seed), f"i{seed}.vrpb")
     (folder / "bad.vrpb").write_text("nothing")
-    done = vrpb("gap", "i0.vrpb", "bad.vrpb", "i1.vrpb", "-m", "cw", "--json", "-o", "t.md", cwd=folder)
+    written = ("-o", "t.md", "--columns", "narrow")
+    done = vrpb("gap", "i0.vrpb", "bad.vrpb", "i1.vrpb", "-m", "cw", "--json", *written, cwd=folder)
     printed = json.loads(done.stdout)
     assert [(r["instance"], r["status"]) for r in printed["reports"]] == [
         ("i0", "optimal"),
@@ -168,7 +214,9 @@ def test_a_bad_file_costs_only_its_row(folder):
     ]
     assert (done.returncode, printed["errors"][0]["source"]) == (2, "bad.vrpb")
     assert "error: bad.vrpb" in done.stderr
-    assert all(words in (folder / "t.md").read_text() for words in ("| i1 |", "bad.vrpb"))
+    assert all(
+        words in (folder / "t.md").read_text() for words in ("| i1 |", "bad.vrpb", "## Gaps and times")
+    )
 
 
 @pytest.mark.parametrize(
