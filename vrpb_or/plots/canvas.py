@@ -13,21 +13,26 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from vrpb_or.arrays import Floats
 from vrpb_or.errors import InputError
 from vrpb_or.formatting import printable
 from vrpb_or.instance import Instance, kind_of
 from vrpb_or.io.text.files import PathLike, naming, replacing, require_writable
+from vrpb_or.plots.lettering import CORNERS, Lettering
+from vrpb_or.plots.lettering import PLAIN as PLAIN
+from vrpb_or.values.globe import great_circle
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
 COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, "#666666", "#882255", "#999933", "#332288")
 FORMATS = (".png", ".svg", ".pdf")
-PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 MOST_NUMBERED = 60
 _LONGEST_LABEL = 48
+_USUAL_MAP, _WIDEST_MAP = 5.2, 12.0  # inches
 MARKS = {"depot": ("s", "gold"), "linehaul": ("o", "black"), "backhaul": ("^", "white")}
 _BOTH = {"both quantities": ("D", "0.65")}
 
@@ -84,7 +89,8 @@ def maps(instance: Instance, points: Floats, count: int, columns: int = 3) -> tu
     """Panels of the customers' proportions, each with the customers on it."""
     across, up = points.max(axis=0) - points.min(axis=0)
     ratio = min(1.25, max(0.6, up / across)) if across else 1.0
-    figure, axes = panels(count, columns, 5.2, 5.2 * ratio)
+    width = min(_WIDEST_MAP, _USUAL_MAP * max(1, len(points) / 100) ** (1 / 3))
+    figure, axes = panels(count, columns, width, width * ratio)
     for panel in axes:
         draw_customers(panel, instance, points)
     return figure, axes
@@ -111,13 +117,39 @@ def draw_customers(panel: Axes, instance: Instance, points: Floats) -> None:
         look: dict[str, Any] = {"ha": "center", "va": "center_baseline", "size": 6.5, "zorder": 6}
         panel.annotate(str(index), tuple(points[node]), **look)
     if instance.num_customers <= MOST_NUMBERED:
-        for customer, (x, y) in enumerate(points[1 : instance.num_customers + 1], 1):
-            panel.annotate(str(customer), (x, y), (4, 3), textcoords="offset points", size=7, zorder=6)
+        lettering = Lettering(panel, points)
+        for customer in range(1, instance.num_customers + 1):
+            lettering.write(str(customer), points[customer], CORNERS)
     panel.set(xticks=[], yticks=[])
     panel.set_aspect("equal", adjustable="datalim")
     panel.spines[:].set_color("0.8")
     if instance.coordinates is None:
         panel.set_xlabel("places estimated from the distances", size=8)
+    elif instance.rules.coordinate_system != "plane":
+        _draw_scale(panel, instance, points)
+
+
+def _draw_scale(panel: Axes, instance: Instance, points: Floats) -> None:
+    """A bar of a round length, in the emptiest corner."""
+    assert instance.coordinates is not None
+    nodes, system = np.arange(len(points)), instance.rules.coordinate_system
+    if not (reach := great_circle(instance.coordinates, system, 0 * nodes, nodes).max()):
+        return
+    unit = np.hypot(*(points - points[0]).T).max() / reach  # with a matrix, the map has that matrix's scale
+    room = np.ptp(points, axis=0).max() / unit / 4
+    power = 10.0 ** math.floor(math.log10(room))
+    kilometres = max(step * power for step in (0.5, 1, 2, 5) if step * power <= room)
+    (left, lower), (right, upper) = points.min(axis=0), points.max(axis=0)
+    corners = {
+        "lower left": (left, lower),
+        "lower right": (right, lower),
+        "upper left": (left, upper),
+        "upper right": (right, upper),
+    }
+    corner = max(corners, key=lambda name: np.hypot(*(points - corners[name]).T).min())
+    text = f"{kilometres:g} km" if kilometres >= 1 else f"{1000 * kilometres:g} m"
+    look = {"frameon": False, "borderpad": 0.5, "sep": 3, "fontproperties": FontProperties(size=8)}
+    panel.add_artist(AnchoredSizeBar(panel.transData, kilometres * unit, text, corner, **look))
 
 
 def mark_handles(instance: Instance) -> list[Line2D]:

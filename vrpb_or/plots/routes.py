@@ -1,20 +1,23 @@
 """Routes on a map, one solution or several side by side."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.quiver import Quiver
 
 from vrpb_or.arrays import Floats
 from vrpb_or.checker import check
 from vrpb_or.errors import InputError
 from vrpb_or.formatting import number
 from vrpb_or.instance import Instance
-from vrpb_or.plots.canvas import MOST_NUMBERED, PLAIN, colour, label, map_legend, maps, places
+from vrpb_or.plots.canvas import PLAIN, colour, label, map_legend, maps, places
 from vrpb_or.plots.graph import arc_kind, beside_types, depot_of, known_routes, route_arcs
+from vrpb_or.plots.lettering import Lettering, paper_scale
 from vrpb_or.solution import Routes, SolutionLike, TypedRoutes, as_routes
 
 ARC_STYLES: dict[str, dict[str, Any]] = {
@@ -24,12 +27,13 @@ ARC_STYLES: dict[str, dict[str, Any]] = {
     "misordered": {"linestyle": "solid", "linewidth": 3.0, "color": "red"},
 }
 _MOST_LABELLED = 30  # routes with the name of their type
-_TYPE_LABEL: dict[str, Any] = {
-    "textcoords": "offset points",
-    "ha": "center",
-    "size": 7,
-    "zorder": 5,
-    "bbox": {"facecolor": "white", "edgecolor": "none", "pad": 0.4, "alpha": 0.8},
+_LABEL_SPOTS = (0.1, 0.3, 0.7, 0.9)  # shares of an arc, clear of the arrowhead in its middle
+_MOST_SPOTS = 100
+_ARC_FOR_AN_ARROW = 28  # points on the paper
+# An arrow that is all head, and 0.1 inches long at any zoom.
+_ARROWHEAD: dict[str, Any] = {
+    **{"units": "inches", "width": 0.01, "scale_units": "inches", "scale": 10, "pivot": "middle"},
+    **{"headwidth": 8, "headlength": 10, "headaxislength": 8, "zorder": 4.5},
 }
 _SIDE_OF_RULE = {"delivery_capacity": False, "pickup_capacity": True}
 
@@ -49,8 +53,11 @@ def plot_routes(instance: Instance, routes: SolutionLike | Mapping[str, Solution
     for panel, (name, solution) in zip(axes, solutions.items(), strict=True):
         # Coloured in the order of their directions, similar routes look alike in all panels.
         pairs = beside_types(known_routes(instance, solution))
-        pairs.sort(key=lambda pair: _direction(points, pair[0], depot_of(instance, pair[1])))
-        draw_routes(panel, instance, points, TypedRoutes(*zip(*pairs, strict=True)))
+        numbers = [place for place, route in enumerate(solution, 1) if route]
+        directions = [_direction(points, route, depot_of(instance, kind)) for route, kind in pairs]
+        order = sorted(range(len(pairs)), key=directions.__getitem__)
+        in_order = TypedRoutes(*zip(*(pairs[index] for index in order), strict=True))
+        draw_routes(panel, instance, points, in_order, [numbers[index] for index in order])
         verdict = _mark_violations(panel, instance, points, solution) if solution else ""
         panel.set_title(f"{label(str(name))}\n{verdict}".strip(), size=10, **PLAIN)
     map_legend(figure, instance, arc_legend(instance) if any(solutions.values()) else {})
@@ -69,24 +76,57 @@ def _direction(points: Floats, route: list[int], depot: int) -> tuple[int, float
     return depot, math.atan2(y, x)
 
 
-def draw_routes(panel: Axes, instance: Instance, points: Floats, routes: Routes) -> None:
+def draw_routes(
+    panel: Axes, instance: Instance, points: Floats, routes: Routes, numbers: Sequence[int] = ()
+) -> None:
+    """`numbers` are those that the routes have in their solution, if they are to be shown."""
     pairs = beside_types(routes)
-    arcs = [(arc, colour(index)) for index, pair in enumerate(pairs) for arc in route_arcs(instance, *pair)]
+    walks = [route_arcs(instance, *pair) for pair in pairs]
+    arcs = [(arc, colour(index)) for index, walk in enumerate(walks) for arc in walk]
     for kind, style in ARC_STYLES.items():
         chosen = [(arc, tint) for arc, tint in arcs if arc_kind(instance, *arc) == kind]
         look: dict[str, Any] = {"color": [tint for _, tint in chosen], **style}
         panel.add_collection(LineCollection([points[list(arc)] for arc, _ in chosen], **look), autolim=False)
+    _draw_directions(panel, points, walks)
+    _label_routes(panel, instance, points, pairs, numbers)
+
+
+def _draw_directions(panel: Axes, points: Floats, walks: list[list[tuple[int, int]]]) -> None:
+    """An arrowhead on each route's longest arc, and on every other arc that has room for one."""
+    scale, arcs, tints = paper_scale(panel, points), [], []
+    for index, walk in enumerate(walks):
+        lengths = [scale * math.dist(points[tail], points[head]) for tail, head in walk]
+        least = min(_ARC_FOR_AN_ARROW, max(lengths, default=0))
+        arcs += [arc for arc, length in zip(walk, lengths, strict=True) if length >= least and length]
+        tints += [colour(index)] * (len(arcs) - len(tints))
+    if arcs:
+        tails, heads = points[np.transpose(arcs)]
+        steps = (heads - tails) / np.hypot(*(heads - tails).T)[:, None]
+        panel.add_collection(
+            Quiver(panel, *((tails + heads) / 2).T, *steps.T, color=tints, **_ARROWHEAD), autolim=False
+        )
+
+
+def _label_routes(
+    panel: Axes,
+    instance: Instance,
+    points: Floats,
+    pairs: list[tuple[list[int], int]],
+    numbers: Sequence[int],
+) -> None:
+    """Each label lies on its route, and far from the depot if it can, since the routes crowd there."""
     has_choice = len({kind.depot for kind in instance.vehicle_types}) < len(instance.vehicle_types)
+    lettering = Lettering(panel, points)
     for index, (route, vehicle_type) in enumerate(pairs):
-        start = points[depot_of(instance, vehicle_type)]
-        if route and has_choice and len(routes) <= _MOST_LABELLED:
-            farthest = max(points[route].tolist(), key=lambda point: math.dist(point, start))
-            name = label(instance.vehicle_types[vehicle_type].name or f"type {vehicle_type}")
-            panel.annotate(name, farthest, (0, -11), color=colour(index), **_TYPE_LABEL, **PLAIN)
-        if route and instance.num_customers <= MOST_NUMBERED:
-            step = points[route[0]] - start
-            arrow = {"arrowstyle": "-|>", "color": colour(index), "shrinkA": 0, "shrinkB": 0}
-            panel.annotate("", tuple(start + 0.62 * step), tuple(start + 0.6 * step), arrowprops=arrow)
+        words = [str(numbers[index])] if numbers else []
+        if has_choice and len(pairs) <= _MOST_LABELLED:
+            words.append(label(instance.vehicle_types[vehicle_type].name or f"type {vehicle_type}"))
+        if route and words:
+            tails, heads = points[np.transpose(route_arcs(instance, route, vehicle_type))]
+            spots = np.vstack([tails + share * (heads - tails) for share in _LABEL_SPOTS])
+            spots = spots[np.argsort(-np.hypot(*(spots - tails[0]).T))[:_MOST_SPOTS]]
+            box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": colour(index)}
+            lettering.write(": ".join(words), spots, weight="bold", bbox=box, zorder=7)
 
 
 def _mark_violations(panel: Axes, instance: Instance, points: Floats, routes: Routes) -> str:
