@@ -40,6 +40,12 @@ class Schedule:
     stops: tuple[Stop, ...]
     vehicle_type: int | None = None  # where there are several
 
+    @property
+    def latest_departure(self) -> float:
+        """The latest time to leave the depot with which every service still starts as it does here."""
+        depot, first = self.stops[:2]
+        return depot.departure + (first.start - first.arrival if first.start > first.arrival else 0.0)
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "route": self.route,

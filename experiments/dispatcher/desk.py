@@ -49,7 +49,7 @@ class Dispatcher:
         self, instance: Instance, source: Origin | None, output: PathLike, time_limit: float | None, seed: int
     ) -> None:
         require_dispatchable(instance)
-        require_solution_output(output)
+        require_solution_output(output, instance)
         if reason := plain_infeasibility(instance):
             raise InputError(f"{instance.name} has no solution: {reason}")
         self.instance, self.output = instance, output
@@ -121,7 +121,7 @@ class Dispatcher:
         """Write the routes to `output`."""
         if not self.result.routes:
             raise InputError("there are no routes to save; move or add a radial, or undo")
-        write_solution(self.result.routes, self.output, cost=self.result.cost)
+        write_solution(self.result.routes, self.output, cost=self.result.cost, instance=self.instance)
 
     def wait(self) -> None:
         """Until the bound is final."""

@@ -98,7 +98,7 @@ def test_no_file_is_written_under_the_name_of_another_format(tmp_path, name, wri
 def test_the_command_refuses_such_a_name_before_it_solves(tmp_path):
     vr.write(ours(), tmp_path / "a.txt")
     run = vrpb("exact", "a.txt", "-o", "a.NPZ", cwd=tmp_path)
-    assert (run.returncode, run.stdout) == (2, "") and ".sol or .json" in run.stderr
+    assert (run.returncode, run.stdout) == (2, "") and ".sol, .json, .csv, .xlsx or .geojson" in run.stderr
 
 
 def test_a_conversion_names_what_it_drops(tmp_path):

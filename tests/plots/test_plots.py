@@ -1,11 +1,13 @@
 """What the pictures hold, and the NetworkX graph."""
 
+import math
 from itertools import pairwise
 
 import networkx as nx
 import numpy as np
 import pytest
 from matplotlib.collections import LineCollection
+from matplotlib.quiver import Quiver
 
 import vrpb_or as vr
 from vrpb_or.plots.canvas import save
@@ -191,3 +193,59 @@ def test_each_route_is_drawn_from_its_own_depot():
     assert graph.nodes[1]["delivery"] and graph.nodes[1]["pickup"]
     titles = [panel.get_title() for panel in vr.plot_schedule(instance, result.to_dict()).axes]
     assert all(f"type {k} at depot" in title for k, title in zip(result.vehicle_types, titles, strict=True))
+
+
+@pytest.mark.parametrize("customers", [12, 600])
+def test_every_route_has_its_number_and_its_direction(customers):
+    instance = vr.generate(customers, 0, seed=2)
+    order = 1 + np.argsort(np.arctan2(*(instance.coordinates[1:] - instance.coordinates[0]).T))
+    routes = [[], *order.reshape(-1, 6).tolist()]  # an empty route keeps its number
+    (panel,) = vr.plot_routes(instance, routes).axes
+    (arrows,) = (drawn for drawn in panel.collections if isinstance(drawn, Quiver))
+    headings = dict(zip(map(tuple, arrows.XY), zip(arrows.U, arrows.V, strict=True), strict=True))
+    badges = {text.get_text(): text.xy for text in panel.texts if text.get_weight() == "bold"}
+    assert len(badges) == len(routes) - 1
+    for number, route in enumerate(routes[1:], 2):
+        arcs, badge = list(pairwise(instance.coordinates[[0, *route, 0]])), badges[str(number)]
+        detours = [math.dist(a, badge) + math.dist(badge, b) - math.dist(a, b) for a, b in arcs]
+        assert min(detours) < 1e-6
+        shown = [
+            (b - a) @ headings[spot] / math.dist(a, b)
+            for a, b in arcs
+            if (spot := tuple((a + b) / 2)) in headings
+        ]
+        assert shown and shown == pytest.approx([1] * len(shown))
+
+
+@pytest.mark.parametrize("matrix", [None, [[0, 9000, 9000], [9000, 0, 9000], [9000, 9000, 0]]])
+def test_the_scale_is_in_kilometres_whatever_the_matrix_holds(matrix):
+    instance = vr.Instance(
+        deliveries=[0, 1, 1],
+        pickups=[0, 0, 0],
+        capacity=2,
+        coordinates=[(60, 10), (61, 10), (60, 11)],
+        coordinate_system="lat-lon",
+        distances=matrix,
+    )
+    (panel,) = vr.plot_routes(instance).axes
+    (scale,) = panel.artists
+    one_degree = panel.collections[0].get_offsets()[0][1]
+    assert scale.txt_label.get_text() == "20 km"
+    assert scale.size_bar.get_children()[0].get_width() / one_degree == pytest.approx(20 / 111.195)
+    assert not vr.plot_routes(TINY).axes[0].artists
+
+
+def test_names_and_clock_times_are_drawn_as_plain_text():
+    instance = line_of_three(
+        ids=["D", "A7", "B8", None],
+        names=["Yard", r"$\unknown{$", None, None],
+        time_windows=[(1380, 1600), (1500, 1520), (0, None), (0, None)],
+        clock_unit="minutes",
+    )
+    chart, times = vr.plot_routes(instance, [[1, 3, 2]]), vr.plot_schedule(instance, [[1, 3, 2]])
+    for figure in (chart, times):
+        figure.draw_without_rendering()
+    stops = ["D Yard", r"A7 $\unknown{$", "3", "B8", "D Yard"]
+    assert set(stops) <= {text.get_text() for text in chart.axes[0].texts}
+    assert [text.get_text() for text in times.axes[0].get_yticklabels()] == stops
+    assert {"23:00", "25:00"} <= {text.get_text() for text in times.axes[0].get_xticklabels()}

@@ -40,7 +40,10 @@ ImproveWith = Annotated[
     str | None, typer.Option(metavar="STEP,STEP", help="Apply only these of the four steps.")
 ]
 Output = Annotated[
-    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the routes as .sol or .json.")
+    Path | None,
+    typer.Option(
+        "--output", "-o", metavar="FILE", help="Write .sol, .json, a route sheet (.csv, .xlsx) or .geojson."
+    ),
 ]
 Certificate = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a proof for `vrpb verify`.")]
 Log = Annotated[

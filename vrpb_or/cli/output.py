@@ -62,6 +62,14 @@ def print_facts(instance: "vr.Instance", facts: dict[str, object]) -> None:
     show(facts_text(instance_facts(instance) | facts | {"Published": vr.published(instance)}))
 
 
+def require_routes_file(output: Path | None, instance: "vr.Instance") -> None:
+    """Refuse, before the run, a format that cannot hold this instance's routes."""
+    from vrpb_or.io.text.endings import require_solution_output
+
+    if output:
+        require_solution_output(output, instance)
+
+
 def finish_with_routes(
     result: "vr.SolveResult", facts: dict[str, object], output: Path | None, as_json: bool
 ) -> NoReturn:
@@ -78,7 +86,7 @@ def finish_with_routes(
         if routes:
             show("\n" + format_solution(routes, None), end="")
     if output and routes:
-        vr.write_solution(routes, output, cost=result.cost)
+        vr.write_solution(routes, output, cost=result.cost, instance=result.instance)
     elif output:
         print(f"{output} was not written: there are no routes", file=sys.stderr)
     exit_with(result.status)

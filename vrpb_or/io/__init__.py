@@ -8,6 +8,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, get_args
 
+from vrpb_or.checker import CheckResult, check
 from vrpb_or.errors import InputError, InputWarning, require_choice, require_number, require_whole
 from vrpb_or.instance import Instance
 from vrpb_or.io.choices import Choices, DecimalMark, TimeUnit
@@ -20,12 +21,18 @@ from vrpb_or.io.readers import parse_instance, parse_routes
 from vrpb_or.io.solutions.sol import format_solution
 from vrpb_or.io.solutions.stated_cost import cost_doubt
 from vrpb_or.io.tables.vehicles import attach_vehicles
-from vrpb_or.io.text.endings import VRPLIB_ENDINGS, ending_of, require_output, require_solution_output
+from vrpb_or.io.text.endings import (
+    PLAN_ENDINGS,
+    VRPLIB_ENDINGS,
+    ending_of,
+    require_output,
+    require_solution_output,
+)
 from vrpb_or.io.text.files import PathLike, naming, read_bytes, write_bytes, write_text
 from vrpb_or.io.vrplib.other_programs import has_empty_backhaul, lkh_warnings, pyvrp_warnings
 from vrpb_or.io.writers import Format, instance_bytes, losses, unkept
 from vrpb_or.rules import Fleet, Order, Rounding
-from vrpb_or.solution import Routes, RoutesLike, TypedRoutes, as_routes, stated_types
+from vrpb_or.solution import Routes, RoutesLike, TypedRoutes, as_routes, stated_types, with_types
 from vrpb_or.values.globe import CoordinateSystem
 from vrpb_or.values.quantities import Quantity
 
@@ -164,16 +171,44 @@ def write_solution(
     *,
     cost: float | None = None,
     vehicle_types: Iterable[int] | None = None,
+    instance: Instance | None = None,
 ) -> None:
     """Write a CVRPLIB ``.sol`` file, or our JSON if the name ends in ``.json``.
 
     `vehicle_types` has the index of each route's type. Routes that were read with their types keep them.
+    With their `instance`, routes must pass the checker, which gives the cost and types that are not given.
+    The name may then end in ``.csv`` or ``.xlsx`` for a route sheet, or in ``.geojson`` for a map.
     """
-    formatted = format_json_solution if Path(path).suffix.lower() == ".json" else format_solution
-    require_solution_output(path)
+    if not isinstance(instance, Instance | None):
+        raise InputError(f"instance must be a vr.Instance, as vr.read returns it, not {instance!r}")
+    require_solution_output(path, instance)
+    ending = ending_of(path)
     with naming(path):
         cost = None if cost is None else require_number("the cost", cost)
-        write_text(path, formatted(_typed(as_routes(routes), vehicle_types), cost))
+        typed = _typed(as_routes(routes), vehicle_types)
+        if instance is not None:
+            verdict = check(instance, typed)
+            verdict.require_feasible()
+            if ending in PLAN_ENDINGS:
+                write_bytes(path, _plan_bytes(verdict, ending))
+                return
+            typed, cost = with_types(typed, verdict.vehicle_types), verdict.cost if cost is None else cost
+        elif ending in PLAN_ENDINGS:
+            raise InputError(
+                f"routes alone cannot be written as .{ending}; give instance=, or write .sol or .json"
+            )
+        write_text(path, (format_json_solution if ending == "json" else format_solution)(typed, cost))
+
+
+def _plan_bytes(verdict: CheckResult, ending: str) -> bytes:
+    if ending == "xlsx":
+        from vrpb_or.io.solutions.route_workbook import format_workbook_sheet  # openpyxl is slow to load
+
+        return format_workbook_sheet(verdict)
+    from vrpb_or.io.solutions.geojson import format_geojson
+    from vrpb_or.io.solutions.route_sheet import format_csv_sheet
+
+    return (format_csv_sheet if ending == "csv" else format_geojson)(verdict).encode(errors="replace")
 
 
 def _typed(routes: Routes, vehicle_types: Iterable[int] | None) -> Routes:

@@ -19,7 +19,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from vrpb_or.arrays import Floats
 from vrpb_or.errors import InputError
-from vrpb_or.formatting import printable
+from vrpb_or.formatting import node_label, printable
 from vrpb_or.instance import Instance, kind_of
 from vrpb_or.io.text.files import PathLike, naming, replacing, require_writable
 from vrpb_or.plots.lettering import CORNERS, Lettering
@@ -32,6 +32,8 @@ COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, "#666666", "#882255", "#999933
 FORMATS = (".png", ".svg", ".pdf")
 MOST_NUMBERED = 60
 _LONGEST_LABEL = 48
+_LONGEST_STOP = 24
+_HALO: dict[str, Any] = {"bbox": {"facecolor": "white", "edgecolor": "none", "pad": 0.3, "alpha": 0.7}}
 _USUAL_MAP, _WIDEST_MAP = 5.2, 12.0  # inches
 MARKS = {"depot": ("s", "gold"), "linehaul": ("o", "black"), "backhaul": ("^", "white")}
 _BOTH = {"both quantities": ("D", "0.65")}
@@ -55,6 +57,18 @@ def label(text: str) -> str:
     """A user's name, fit to be drawn with the settings PLAIN."""
     text = printable(text)
     return text if len(text) <= _LONGEST_LABEL else f"{text[:20]}…{text[21 - _LONGEST_LABEL :]}"
+
+
+def is_named(instance: Instance, node: int) -> bool:
+    return node_label(instance, node) != str(node)
+
+
+def stop_label(instance: Instance, node: int) -> str:
+    """Its id and its name, or the one that it has, or else its number."""
+    text = node_label(instance, node)
+    if instance.ids and (code := printable(" ".join(instance.ids[node].split()))) not in ("", text):
+        text = f"{code} {text}"
+    return text if len(text) <= _LONGEST_STOP else f"{text[: _LONGEST_STOP - 1]}…"
 
 
 def panels(count: int, columns: int, width: float, height: float) -> tuple[Picture, list[Axes]]:
@@ -89,7 +103,10 @@ def maps(instance: Instance, points: Floats, count: int, columns: int = 3) -> tu
     """Panels of the customers' proportions, each with the customers on it."""
     across, up = points.max(axis=0) - points.min(axis=0)
     ratio = min(1.25, max(0.6, up / across)) if across else 1.0
-    width = min(_WIDEST_MAP, _USUAL_MAP * max(1, len(points) / 100) ** (1 / 3))
+    crowding = len(points) / 100
+    if instance.names and instance.num_customers <= MOST_NUMBERED:
+        crowding *= 10  # a name takes the room of so many dots
+    width = min(_WIDEST_MAP, _USUAL_MAP * max(1, crowding) ** (1 / 3))
     figure, axes = panels(count, columns, width, width * ratio)
     for panel in axes:
         draw_customers(panel, instance, points)
@@ -116,10 +133,12 @@ def draw_customers(panel: Axes, instance: Instance, points: Floats) -> None:
     for index, node in enumerate(instance.depots if len(instance.depots) > 1 else ()):
         look: dict[str, Any] = {"ha": "center", "va": "center_baseline", "size": 6.5, "zorder": 6}
         panel.annotate(str(index), tuple(points[node]), **look)
-    if instance.num_customers <= MOST_NUMBERED:
-        lettering = Lettering(panel, points)
-        for customer in range(1, instance.num_customers + 1):
-            lettering.write(str(customer), points[customer], CORNERS)
+    lettering = Lettering(panel, points)
+    for depot in instance.depots:
+        if is_named(instance, depot):
+            lettering.write(stop_label(instance, depot), points[depot], CORNERS, 5, weight="bold", **_HALO)
+    for customer in range(1, instance.num_customers + 1) if instance.num_customers <= MOST_NUMBERED else ():
+        lettering.write(stop_label(instance, customer), points[customer], CORNERS, **_HALO)
     panel.set(xticks=[], yticks=[])
     panel.set_aspect("equal", adjustable="datalim")
     panel.spines[:].set_color("0.8")

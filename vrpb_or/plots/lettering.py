@@ -12,6 +12,7 @@ from vrpb_or.arrays import Floats
 
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 CORNERS = ((1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0))
+_FONT_SIZE = 7
 _LETTER_WIDTH = 0.6  # of the font's size
 _PADDING = 1.5  # in points, as are all lengths on the paper
 _MARK_RADIUS = 3.0
@@ -35,19 +36,19 @@ class Lettering:
         for text in panel.texts:
             if isinstance(text, Annotation) and text.anncoords == "offset points":
                 centre = np.array(text.xy) * self._scale + text.xyann
-                self._occupy(centre, _half_size(text.get_text(), float(text.get_fontsize())))
+                self._occupy(centre, _half_size(text.get_text()))
 
     def write(
         self,
         text: str,
         anchors: ArrayLike,
         sides: Sequence[tuple[int, int]] = ((0, 0),),
-        size: float = 7,
+        clearance: float = _MARK_RADIUS,
         **look: Any,
     ) -> None:
         """At the first of the `anchors`, and on the first of its `sides`, where the least is in the way."""
-        half, places = _half_size(text, size), np.reshape(anchors, (-1, 2))
-        offsets = np.array(sides) * (half + _MARK_RADIUS)
+        half, places = _half_size(text), np.reshape(anchors, (-1, 2))
+        offsets = np.array(sides) * (half + clearance)
         centres = (places[:, None] * self._scale + offsets).reshape(-1, 2)
         overlaps = half + self._halves - np.abs(centres[:, None] - self._centres)
         hidden = overlaps.clip(0, 2 * np.minimum(half, self._halves)).prod(axis=2).sum(axis=1)
@@ -55,12 +56,12 @@ class Lettering:
         best = int(np.argmin((hidden + outside).round()))
         place, offset = tuple(places[best // len(sides)]), tuple(offsets[best % len(sides)])
         look = {"ha": "center", "va": "center", "zorder": 6, **PLAIN, **look}
-        self._panel.annotate(text, place, offset, textcoords="offset points", size=size, **look)
+        self._panel.annotate(text, place, offset, textcoords="offset points", size=_FONT_SIZE, **look)
         self._occupy(centres[best], half)
 
     def _occupy(self, centre: Floats, half: Floats) -> None:
         self._centres, self._halves = np.vstack([self._centres, centre]), np.vstack([self._halves, half])
 
 
-def _half_size(text: str, size: float) -> Floats:
-    return np.array([_LETTER_WIDTH * len(text), 0.8]) * size / 2 + _PADDING
+def _half_size(text: str) -> Floats:
+    return np.array([_LETTER_WIDTH * len(text), 0.8]) * _FONT_SIZE / 2 + _PADDING

@@ -7,20 +7,36 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import MultipleLocator
 
 from vrpb_or.checker import check
 from vrpb_or.errors import InputError
 from vrpb_or.formatting import number, type_text
 from vrpb_or.instance import Instance
-from vrpb_or.plots.canvas import BLUE, ORANGE, PLAIN, label, legend, mark_handles, mark_of, marks, panels
+from vrpb_or.plots.canvas import (
+    BLUE,
+    ORANGE,
+    PLAIN,
+    is_named,
+    label,
+    legend,
+    mark_handles,
+    mark_of,
+    marks,
+    panels,
+    stop_label,
+)
 from vrpb_or.plots.graph import known_routes
 from vrpb_or.problem.arcs import windows
 from vrpb_or.schedules import Schedule
 from vrpb_or.solution import SolutionLike, as_routes
+from vrpb_or.values.labels import MILLISECONDS, clock_text
 from vrpb_or.values.quantities import quantity_text
 
 _WINDOW = "0.87"
 _INCHES_A_STOP = 0.15
+_MOST_TICKS = 8
+_CLOCK_STEPS, _DAY = (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720), 1440  # minutes
 _LOOKS = {
     "driving": {"color": BLUE, "lw": 1.0},
     "waiting": {"color": ORANGE, "lw": 2.0},
@@ -40,13 +56,16 @@ def plot_schedule(instance: Instance, routes: SolutionLike) -> Figure:
     rows = max(len(schedule.stops) for schedule in schedules)
     columns = max(3, math.ceil(math.sqrt(len(schedules) * (0.8 + _INCHES_A_STOP * rows) / 4)))
     columns = math.ceil(len(schedules) / math.ceil(len(schedules) / columns))  # so that the rows fill evenly
-    figure, axes = panels(len(schedules), columns, 4.0, 0.9 + _INCHES_A_STOP * rows)
+    figure, axes = panels(
+        len(schedules), columns, 5.0 if instance.names else 4.0, 0.9 + _INCHES_A_STOP * rows
+    )
     span = _time_span(instance, schedules)
     for panel, schedule in zip(axes, schedules, strict=True):
         _draw_windows(panel, instance, schedule, span[1])
         _draw_drive(panel, instance, schedule, {node for route, node in late if route == schedule.route})
         _label_stops(panel, instance, schedule)
         panel.set(xlim=span, ylim=(rows - 0.4, -0.6))
+        _mark_clock_times(panel, instance, span)
         broken = dict.fromkeys(v.rule.replace("_", " ") for v in violations if v.route == schedule.route)
         caption = f"breaks: {', '.join(broken)}" if broken else f"length {number(schedule.length)}"
         if (index := schedule.vehicle_type) is not None:
@@ -73,6 +92,15 @@ def _time_span(instance: Instance, schedules: list[Schedule]) -> tuple[float, fl
     last = max(last, ends[ends <= 2 * last - first].max(initial=last))
     margin = 0.03 * (last - first) or 1.0
     return first - margin, last + margin
+
+
+def _mark_clock_times(panel: Axes, instance: Instance, span: tuple[float, float]) -> None:
+    if unit := instance.clock_unit:
+        minute = MILLISECONDS["minutes"] / MILLISECONDS[unit]
+        least = (span[1] - span[0]) / minute / _MOST_TICKS
+        step = next((step for step in _CLOCK_STEPS if step >= least), _DAY * math.ceil(least / _DAY))
+        panel.xaxis.set_major_locator(MultipleLocator(step * minute))
+        panel.xaxis.set_major_formatter(lambda time, _: clock_text(time, unit))
 
 
 def _draw_windows(panel: Axes, instance: Instance, schedule: Schedule, edge: float) -> None:
@@ -110,7 +138,9 @@ def _draw_drive(panel: Axes, instance: Instance, schedule: Schedule, late: set[i
 def _label_stops(panel: Axes, instance: Instance, schedule: Schedule) -> None:
     rows, depots = range(len(schedule.stops)), instance.depots
     names = {node: f"depot {index}" if len(depots) > 1 else "depot" for index, node in enumerate(depots)}
-    panel.set_yticks(rows, [names.get(stop.node, str(stop.node)) for stop in schedule.stops])
+    names = {node: name for node, name in names.items() if not is_named(instance, node)}
+    labels = [names.get(stop.node) or stop_label(instance, stop.node) for stop in schedule.stops]
+    panel.set_yticks(rows, labels, **PLAIN)
     panel.tick_params(labelsize=7, length=2)
     for row, stop in zip(rows, schedule.stops, strict=True):
         load = quantity_text(stop.load) if stop.load.denominator == 1 else f"{float(stop.load):.4g}"

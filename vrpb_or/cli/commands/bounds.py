@@ -112,6 +112,7 @@ def exact(
 ) -> None:
     """Prove the optimum, or give the best routes and bound at a limit."""
     options = passed_on(locals(), "solution", "output", "as_json")
+    out.require_routes_file(output, instance)
     start = read_feasible_routes(solution, instance) if solution else None
     finish = partial(_finish_exact, output=output, as_json=as_json)
     with out.even_without_certificate(finish), progress_line(log) as progress:

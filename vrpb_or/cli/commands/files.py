@@ -9,6 +9,7 @@ import vrpb_or as vr
 from vrpb_or.cli.options import (
     InstancePath,
     Seed,
+    is_same_file,
     passed_on,
     read_feasible_routes,
     reads_instance,
@@ -99,25 +100,37 @@ def convert(
     ] = False,
     solution: Annotated[
         Path | None,
-        typer.Option("--solution", "-s", metavar="FILE", help="Convert these routes, to .sol or .json."),
+        typer.Option(
+            "--solution",
+            "-s",
+            metavar="FILE",
+            help="Convert these routes, to .sol, .json, .csv, .xlsx or .geojson.",
+        ),
     ] = None,
     reading: dict[str, Any],
 ) -> None:
     """Write an instance, or a solution for it, in another format."""
     from vrpb_or.io import convert_file
-    from vrpb_or.solution import with_types
+    from vrpb_or.io.text.endings import PLAN_ENDINGS, ending_of
 
     if solution is None:
         found = convert_file(instance, output, reading, format=to, dialect=dialect, allow_loss=allow_loss)
-    elif to or dialect or output.suffix.lower() not in (".sol", ".json"):
+    elif to or dialect or ending_of(output) not in ("sol", "json", *PLAN_ENDINGS):
         raise InputError(
-            "with --solution, OUT must end in .sol or .json, and --to and --dialect do not apply"
+            "with --solution, OUT must end in .sol, .json, .csv, .xlsx or .geojson, "
+            "and --to and --dialect do not apply"
         )
     else:
+        inputs = {"instance": instance} | {
+            key: reading.get(key) for key in ("matrix", "durations", "vehicle_types")
+        }
+        for name, file in inputs.items():
+            if file and is_same_file(output, Path(file)):
+                raise InputError(
+                    f"{output}: the routes would overwrite the {name.replace('_', ' ')}; name another file"
+                )
         found = vr.read(instance, **reading)
-        routes = read_feasible_routes(solution, found)
-        verdict = vr.check(found, routes)
-        vr.write_solution(with_types(routes, verdict.vehicle_types), output, cost=verdict.cost)
+        vr.write_solution(read_feasible_routes(solution, found), output, instance=found)
     print_facts(found, {"Written to": output})
 
 

@@ -9,7 +9,7 @@ import typer
 import vrpb_or as vr
 from vrpb_or.cli import options as common
 from vrpb_or.cli.options import checks_outputs, read_feasible_routes, reads_instance
-from vrpb_or.cli.output import EXIT_NO, finish_with_routes, print_facts, print_json, show
+from vrpb_or.cli.output import EXIT_NO, finish_with_routes, print_facts, print_json, require_routes_file, show
 from vrpb_or.errors import InputError
 from vrpb_or.formatting import number, table_text, type_text
 
@@ -37,6 +37,7 @@ def solve(
     as_json: common.Json = False,
 ) -> None:
     """Find routes with one heuristic, or improve your own."""
+    require_routes_file(output, instance)
     steps = improve if improve_with is None else improve_with
     if solution is None:
         options = common.parse_method_options(option)

@@ -5,9 +5,11 @@ from collections.abc import Container
 from pathlib import Path
 
 from vrpb_or.errors import InputError
+from vrpb_or.instance import Instance
 from vrpb_or.io.text.files import PathLike, naming, require_writable
 
 VRPLIB_ENDINGS = ("vrp", "vrpb", "vrplib", "vrptw", "vrpbtw", "vrpmpd", "vrpspd", "tsp", "atsp")
+PLAN_ENDINGS = ("csv", "xlsx", "geojson")  # routes for people, which need their instance
 # Any other ending, such as .txt or .out, promises nothing.
 _FORMATS = frozenset(
     (
@@ -44,5 +46,15 @@ def require_store(path: PathLike, subject: str, *endings: str) -> None:
     require_output(path, subject, *endings, also=_FORMATS if os.path.exists(path) else ())
 
 
-def require_solution_output(path: PathLike) -> None:
-    require_output(path, "routes", "sol", "json")
+def require_solution_output(path: PathLike, instance: Instance | None = None) -> None:
+    require_output(path, "routes", "sol", "json", *PLAN_ENDINGS)
+    if instance is None or ending_of(path) != "geojson":
+        return
+    with naming(path):
+        if instance.coordinates is None:
+            raise InputError("GeoJSON needs latitudes and longitudes, and this instance has only a matrix")
+        if instance.rules.coordinate_system == "plane":
+            raise InputError(
+                "GeoJSON needs latitudes and longitudes, and this instance lies in a plane; "
+                "if its coordinates are degrees, give --coordinates lat-lon or lon-lat"
+            )
