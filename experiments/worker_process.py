@@ -11,11 +11,12 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from vrpb_or.errors import InputError
+from vrpb_or.experiments.own.base import OwnMethod
 from vrpb_or.experiments.own.folders import StoredSolution
 from vrpb_or.experiments.own.functions import describe_error
 from vrpb_or.experiments.own.programs import Program
 from vrpb_or.experiments.solving.methods import require_method, solve
-from vrpb_or.experiments.workers.jobs import Job, Outcome
+from vrpb_or.experiments.workers.jobs import Job, Outcome, as_details
 from vrpb_or.experiments.workers.machine import environment
 from vrpb_or.experiments.workers.sandbox import COMPILING, STARTED, remove_scratch
 from vrpb_or.results import Status
@@ -40,7 +41,7 @@ def serve(parent: int, scratch_prefix: str) -> None:
     with contextlib.suppress(EOFError, BrokenPipeError):
         while True:
             job = pickle.load(requests)
-            reply(_perform(job, scratch_prefix, lambda: reply(STARTED)))
+            reply(_perform(job, scratch_prefix, reply))
 
 
 def _die(number: int, frame: object) -> None:
@@ -57,24 +58,26 @@ def _end_with(parent: int, scratch_prefix: str) -> None:
     os.killpg(0, signal.SIGKILL)
 
 
-def _perform(job: Job, scratch_prefix: str, started: Callable[[], None]) -> Outcome:
+def _perform(job: Job, scratch_prefix: str, reply: Callable[[object], None]) -> Outcome:
     try:
         with _working_folder(job, scratch_prefix):
-            return _bound(job, started) if job.bound else _run(job, scratch_prefix, started)
+            return _bound(job, lambda: reply(STARTED)) if job.bound else _run(job, scratch_prefix, reply)
     except (Exception, KeyboardInterrupt) as error:
         message = str(error) if isinstance(error, InputError) else describe_error(error)
-        return Outcome(Status.ERROR, message=message, environment=environment())
+        return Outcome(Status.ERROR, message=message, details=as_details(()), environment=environment())
 
 
-def _run(job: Job, scratch_prefix: str, started: Callable[[], None]) -> Outcome:
+def _run(job: Job, scratch_prefix: str, reply: Callable[[object], None]) -> Outcome:
     method, call = pickle.loads(job.method), job.call
     if isinstance(method, Program):
-        method.is_supervised, method.scratch_prefix = True, scratch_prefix
+        method.scratch_prefix = scratch_prefix
+    if isinstance(method, OwnMethod):
+        method.supervisor = reply
     require_method(method, call.time_limit, call.options)  # imports it, before the clock starts
-    started()
+    reply(STARTED)
     result = solve(job.instance, method, seed=call.seed, time_limit=call.time_limit, **call.options)
     seconds = None if isinstance(method, StoredSolution) else result.seconds
-    details = dict(result.details)
+    details = {**result.details, **({} if seconds is None else as_details(result.improvements))}
     routes = result.routes and with_types(result.routes, result.vehicle_types)
     return Outcome(result.status, seconds, result.cost, routes, result.message, details, environment())
 

@@ -1,6 +1,7 @@
 """The method ``ortools``: the routing solver of OR-Tools with guided local search."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -49,13 +50,23 @@ def ortools_routing(
     else:
         check(instance, given := as_routes(start)).require_feasible()
         known = [route for route in given if route]
+        budget.report(known)
     if budget.stop_reason:
         return Attempt(known)
     starts = _routes_by_vehicle(instance, known)
     manager, model = _routing_model(instance, [kind for kind, _ in starts])
-    # Being back in Python is also what lets the Ctrl-C handler run.
-    model.AddAtSolutionCallback(lambda: model.CancelSearch() if budget.stop_reason else None)
+    least = math.inf
 
+    def at_solution() -> None:
+        """Being back in Python is also what lets the Ctrl-C handler run."""
+        nonlocal least
+        if budget.trail and (value := model.CostVar().Min()) < least:
+            least, routes = value, _routes_of(manager, model, lambda variable: variable.Value())
+            budget.trail.note(value, lambda: routes)
+        if budget.stop_reason:
+            model.CancelSearch()
+
+    model.AddAtSolutionCallback(at_solution)
     parameters = pywrapcp.DefaultRoutingSearchParameters()
     parameters.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
     if solutions is not None:
@@ -67,7 +78,7 @@ def ortools_routing(
         initial = model.ReadAssignmentFromRoutes([list(map(manager.NodeToIndex, r)) for _, r in starts], True)
     parameters.time_limit.FromMilliseconds(_milliseconds(instance, budget))  # what the setting up has left
     found = model.SolveFromAssignmentWithParameters(initial, parameters)
-    candidates = [routes for routes in (known, found and _routes_of(manager, model, found)) if routes]
+    candidates = [routes for routes in (known, found and _routes_of(manager, model, found.Value)) if routes]
     costs = [(checked_cost(instance, routes), place) for place, routes in enumerate(candidates)]
     cost, place = min(costs, default=(math.inf, 0))
     return Attempt(
@@ -155,11 +166,11 @@ def _add_windows(instance: Instance, manager: Any, model: Any) -> None:
         clock.CumulVar(index).SetRange(times.earliest[node], times.latest[node])
 
 
-def _routes_of(manager: Any, model: Any, assignment: Any) -> Routes:
+def _routes_of(manager: Any, model: Any, value_of: Callable[[Any], int]) -> Routes:
     routes = []
     for vehicle in range(model.vehicles()):
         route, index = [], model.Start(vehicle)
-        while not model.IsEnd(index := assignment.Value(model.NextVar(index))):
+        while not model.IsEnd(index := value_of(model.NextVar(index))):
             route.append(manager.IndexToNode(index))
         routes.append(route)
     return [route for route in routes if route]

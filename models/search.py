@@ -76,6 +76,7 @@ def search(
 ) -> ExactResult:
     """Solve until the answer passes the checker. `known` routes are the ones to beat."""
     known = with_types(instance, known) if known is not None and check(instance, known) else None
+    budget.report(known)
     tiers = shrink(instance)
     best, bound, finished = _improve(instance, tiers, engine, goal, budget, known)
     verdict = None if best is None else check(instance, best)
@@ -151,6 +152,7 @@ def _improve(
         has_improved = (found := _shrunk_cost(tiers, routes)) < cost
         if has_improved:
             best, cost = routes, found
+            budget.report(routes)
         is_near = _meets_target(tiers.lift(cost), tiers.lift(bound * (1 - BOUND_MARGIN)), goal)
         if not finished or is_near or _is_closed(cost, bound):
             break

@@ -61,6 +61,13 @@ class Progress(NamedTuple):
     upper_bound: float | None = None
 
 
+class Improvement(NamedTuple):
+    """Routes that passed the checker and beat all before them, and when the run had them."""
+
+    seconds: float
+    cost: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """`seconds` is the time spent solving, without start-up or compiling."""
@@ -85,7 +92,8 @@ class Result:
 class SolveResult(Result, Pictured):
     """One method's answer. `routes` and `cost` are None unless the routes passed the checker.
 
-    `vehicle_types` has the index of each route's type, where there are several.
+    `vehicle_types` has the index of each route's type, where there are several. `improvements` has the
+    seconds and the cost of ever better routes, and ends at `cost`.
     """
 
     method: str
@@ -95,6 +103,11 @@ class SolveResult(Result, Pictured):
     message: str | None = None
     details: Mapping[str, Any] = field(default_factory=dict)
     vehicle_types: list[int] | None = None
+    improvements: tuple[Improvement, ...] = field(default=(), repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if self.cost is not None and not self.improvements:
+            object.__setattr__(self, "improvements", (Improvement(self.seconds, self.cost),))
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {
@@ -105,6 +118,7 @@ class SolveResult(Result, Pictured):
             **({} if self.vehicle_types is None else {"vehicle_types": self.vehicle_types}),
             "message": self.message,
             "details": dict(self.details),
+            "improvements": list(map(list, self.improvements)),
         }
 
 

@@ -1,11 +1,13 @@
 """What the kinds of the user's own method have in common."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from vrpb_or.experiments.own.reporting import Bulletin, Reports
 from vrpb_or.heuristics import Attempt
 from vrpb_or.instance import Instance
 from vrpb_or.results import Status
@@ -35,10 +37,12 @@ class MethodFailed(Exception):
 class OwnMethod(ABC):
     name: str
     is_timed = True  # false for routes that were computed elsewhere
+    # A worker sets this: it enforces the deadline itself, and keeps the routes of a run that it kills.
+    supervisor: Callable[[Bulletin], None] | None = None
 
     @abstractmethod
-    def attempt(self, instance: Instance, call: Call) -> Attempt:
-        """Unchecked routes. Raises MethodFailed."""
+    def attempt(self, instance: Instance, call: Call, reports: Reports) -> Attempt:
+        """Its last routes, unchecked. Earlier ones go to `reports`. Raises MethodFailed."""
 
     @abstractmethod
     def require_call(self, call: Call) -> None:
@@ -54,6 +58,13 @@ class OwnMethod(ABC):
     def files(self, folder: Path) -> list[Path]:
         """The files that it needs when it is started in `folder`."""
         return []
+
+
+def stopping_time(call: Call, *, is_told: bool, is_supervised: bool) -> float:
+    """When a method that has reported routes is stopped. If it `is_told` its limit, it has hung by then."""
+    if call.time_limit is None or (is_told and is_supervised):
+        return math.inf
+    return with_grace(call.time_limit) if is_told else call.time_limit
 
 
 def with_grace(time_limit: float) -> float:

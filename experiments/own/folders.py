@@ -6,6 +6,7 @@ from pathlib import Path
 from vrpb_or.errors import InputError
 from vrpb_or.experiments.own.base import Call, MethodFailed, OwnMethod
 from vrpb_or.experiments.own.fingerprints import digest
+from vrpb_or.experiments.own.reporting import Reports
 from vrpb_or.heuristics import Attempt
 from vrpb_or.instance import Instance
 from vrpb_or.io import read_solution
@@ -24,7 +25,7 @@ class StoredSolution(OwnMethod):
     routes: Routes | None = None
     failure: tuple[Status, str] | None = None
 
-    def attempt(self, instance: Instance, call: Call) -> Attempt:
+    def attempt(self, instance: Instance, call: Call, reports: Reports) -> Attempt:
         if self.failure:
             raise MethodFailed(*self.failure)
         return Attempt(self.routes)
@@ -61,8 +62,8 @@ class Folder(OwnMethod):
         except InputError as error:
             return StoredSolution(self.name, failure=(Status.REJECTED, str(error)))
 
-    def attempt(self, instance: Instance, call: Call) -> Attempt:
-        return self.answer(instance, call.seed).attempt(instance, call)
+    def attempt(self, instance: Instance, call: Call, reports: Reports) -> Attempt:
+        return self.answer(instance, call.seed).attempt(instance, call, reports)
 
     def require_call(self, call: Call) -> None:
         StoredSolution(self.name).require_call(call)

@@ -1,14 +1,44 @@
-"""Getting control back from a user's function after Ctrl-C or SIGTERM."""
+"""Getting control back from a user's function after Ctrl-C or SIGTERM, or when its time is up."""
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType
 
 from vrpb_or.experiments.own.base import INTERRUPT_GRACE, MethodFailed
 from vrpb_or.results import Status
-from vrpb_or.runtime.budget import Budget
+from vrpb_or.runtime.budget import Budget, is_off_the_clock
+
+_ALARM_SECONDS = 0.05
+
+
+class TimeIsUp(BaseException):
+    """Like KeyboardInterrupt, it passes through a function's ``except Exception``."""
+
+
+@contextmanager
+def alarm(is_due: Callable[[], bool], seconds: float) -> Iterator[None]:
+    """After `seconds`, raise TimeIsUp as soon as that `is_due`, if SIGALRM is there and is not in use."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not (is_main and seconds < 1e8 and hasattr(signal, "setitimer")) or signal.getsignal(signal.SIGALRM):
+        yield
+        return
+
+    def ring(number: int, frame: FrameType | None) -> None:
+        if is_due() and not is_off_the_clock():
+            raise TimeIsUp  # just once, so that the function can clean up
+        signal.setitimer(signal.ITIMER_REAL, _ALARM_SECONDS)
+
+    signal.signal(signal.SIGALRM, ring)
+    try:
+        signal.setitimer(signal.ITIMER_REAL, seconds or _ALARM_SECONDS)
+        yield
+    finally:
+        try:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+        finally:
+            signal.signal(signal.SIGALRM, signal.SIG_DFL)
 
 
 @contextmanager

@@ -16,6 +16,7 @@ from vrpb_or.errors import InputError
 from vrpb_or.experiments.own.base import Call, OwnMethod
 from vrpb_or.experiments.own.fingerprints import digest
 from vrpb_or.experiments.own.functions import LiveFunction, describe_error
+from vrpb_or.experiments.own.reporting import Reports
 from vrpb_or.experiments.own.sources import SourceImporter, gather_sources, read_source
 from vrpb_or.heuristics import Attempt
 from vrpb_or.instance import Instance
@@ -52,9 +53,10 @@ class NamedFunction(OwnMethod):
         with self._loaded() as function:
             function.require_call(call)
 
-    def attempt(self, instance: Instance, call: Call) -> Attempt:
+    def attempt(self, instance: Instance, call: Call, reports: Reports) -> Attempt:
         with self._loaded() as function:
-            return function.attempt(instance, call)
+            function.supervisor = self.supervisor
+            return function.attempt(instance, call, reports)
 
     @contextlib.contextmanager
     def _loaded(self) -> Iterator[LiveFunction]:

@@ -1,32 +1,36 @@
 """A program in any language, started from an argument list, with no shell."""
 
 import contextlib
+import io
 import json
+import math
 import os
 import re
 import shutil
 import subprocess
 import tempfile
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
+from vrpb_or.checker import check
 from vrpb_or.errors import InputError, InputWarning
-from vrpb_or.experiments.own.base import INTERRUPT_GRACE, Call, MethodFailed, OwnMethod, with_grace
+from vrpb_or.experiments.own.base import INTERRUPT_GRACE, Call, MethodFailed, OwnMethod, stopping_time
 from vrpb_or.experiments.own.fingerprints import digest, file_digest
+from vrpb_or.experiments.own.printed import Printed, read_output
 from vrpb_or.experiments.own.processes import ending, kill_tree, last_words
+from vrpb_or.experiments.own.reporting import Reports
 from vrpb_or.heuristics import Attempt
 from vrpb_or.instance import Instance
-from vrpb_or.io.readers import parse_routes
-from vrpb_or.io.solutions.sol import parse_solution
 from vrpb_or.io.text.files import naming, read_text, write_bytes
 from vrpb_or.io.vrplib.other_programs import has_empty_backhaul, pyvrp_warnings, with_closed_windows
 from vrpb_or.io.writers import instance_bytes
 from vrpb_or.results import Status
 from vrpb_or.runtime.budget import Budget, off_the_clock
+from vrpb_or.solution import Routes
 
 _PLACEHOLDER = re.compile(r"\{(\{[A-Za-z_]\w*\}|[A-Za-z_]\w*)\}")
-_POLL_SECONDS = 0.02
+_POLL_SECONDS = 0.005
 _GIVEN = ("instance", "output", "seed", "time_limit")
 
 
@@ -35,11 +39,10 @@ class Program(OwnMethod):
 
     ``{instance}`` becomes a VRPLIB file, ``{output}`` the ``.sol`` file to write (without it, standard
     output is read), ``{seed}`` and ``{time_limit}`` numbers, and any other ``{name}`` that option's value.
+    On standard output, one solution may follow another, each closed by a ``Cost`` line.
     """
 
-    # A worker sets these: it enforces the deadline itself, and finds a killed run's folders by the prefix.
-    is_supervised = False
-    scratch_prefix = "vrpb-"
+    scratch_prefix = "vrpb-"  # a worker sets its own, by which it finds a killed run's folders
 
     def __init__(self, arguments: Sequence[str | os.PathLike[str]], *, name: str | None = None) -> None:
         is_list = isinstance(arguments, Sequence) and not isinstance(arguments, str)
@@ -94,7 +97,7 @@ class Program(OwnMethod):
         for message in pyvrp_warnings(with_closed_windows(instance)):
             warnings.warn(f"the instance file for {self.name}: {message}", InputWarning, stacklevel=1)
 
-    def attempt(self, instance: Instance, call: Call) -> Attempt:
+    def attempt(self, instance: Instance, call: Call, reports: Reports) -> Attempt:
         self._executable(Path.cwd())
         with tempfile.TemporaryDirectory(prefix=self.scratch_prefix, ignore_cleanup_errors=True) as scratch:
             problem, output = Path(scratch, "instance.vrpb"), Path(scratch, "routes.sol")
@@ -107,47 +110,64 @@ class Program(OwnMethod):
                 limit = int(limit)  # many programs read only whole numbers
             given = {"instance": str(problem), "output": str(output), "seed": call.seed, "time_limit": limit}
             values = {**call.options, **given}
-            kill_after = None if limit is None else with_grace(limit)
-            self._run([_filled(argument, values) for argument in self.arguments], output, kill_after)
-            try:
-                text = read_text(output) if output.exists() else ""
-                if not text.strip():
-                    raise MethodFailed(Status.NOT_FOUND, "the program wrote no routes")
-                if instance.has_types or text.lstrip().startswith("{"):
-                    return Attempt(parse_routes(text.encode(), instance, None)[0])
-                return Attempt(parse_solution(text)[0])
-            except (InputError, OSError) as error:
-                raise MethodFailed(Status.REJECTED, f"the program's output: {error}") from None
+            self._run([_filled(argument, values) for argument in self.arguments], output, call, reports)
+            return Attempt(None if reports.best else _only_solution(output, reports))
 
-    def _run(self, command: list[str], output: Path, kill_after: float | None) -> None:
+    def _run(self, command: list[str], output: Path, call: Call, reports: Reports) -> None:
+        is_told, is_supervised = "time_limit" in self._wanted, bool(self.supervisor)
+        hung_after = stopping_time(call, is_told=True, is_supervised=is_supervised)
+        enough_after = (
+            math.inf if is_told else stopping_time(call, is_told=False, is_supervised=is_supervised)
+        )
         with contextlib.ExitStack() as stack:
             log = stack.enter_context(tempfile.TemporaryFile())
-            printed = log if "output" in self._wanted else stack.enter_context(output.open("wb"))
+            prints = "output" not in self._wanted
+            stdout = stack.enter_context(output.open("wb")) if prints else log
+            printed = Printed(stack.enter_context(output.open("rb")) if prints else io.BytesIO(), reports)
             try:
-                process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=printed, stderr=log)
+                process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=stdout, stderr=log)
             except OSError as error:
                 raise MethodFailed(Status.ERROR, f"the program did not start: {error.strerror}") from None
             try:
-                code = process.wait() if self.is_supervised else _wait(process, kill_after)
-            except subprocess.TimeoutExpired:
-                message = f"the program was stopped after {kill_after:g} s{last_words(log)}"
-                raise MethodFailed(Status.HUNG, message) from None
+                code = _wait(process, printed, lambda: enough_after if reports.best else hung_after)
             finally:
                 kill_tree(process)
+            printed.finish(has_ended=code == 0)
+            if code is None and not (reports.best and enough_after < math.inf):
+                raise MethodFailed(
+                    Status.HUNG, f"the program was stopped after {hung_after:g} s{last_words(log)}"
+                )
             if code:
                 status = Status.CRASHED if code < 0 else Status.ERROR
                 raise MethodFailed(status, f"the program {ending(code)}{last_words(log)}")
 
 
-def _wait(process: "subprocess.Popen[bytes]", kill_after: float | None) -> int:
-    """The exit status. Ctrl-C or SIGTERM, which the caller's budget only notes, is passed on."""
-    budget = Budget(kill_after)
-    while not budget.stop_reason:
+def _wait(process: "subprocess.Popen[bytes]", printed: Printed, deadline: Callable[[], float]) -> int | None:
+    """The exit status, or None at the deadline. Ctrl-C or SIGTERM, which budgets only note, is passed on."""
+    budget = Budget()
+    while not budget.stop_reason and budget.elapsed < deadline():
+        printed.look()
         with contextlib.suppress(subprocess.TimeoutExpired):
-            return process.wait(_POLL_SECONDS)
-    if budget.stop_reason == Status.INTERRUPTED:
+            return process.wait(0 if printed.check_next() else _POLL_SECONDS)
+    if budget.stop_reason:
         kill_tree(process, INTERRUPT_GRACE)
-    return process.wait(0)
+    return process.poll()
+
+
+def _only_solution(output: Path, reports: Reports) -> Routes | None:
+    """All the output as one solution, in which Cost lines may stand anywhere. None if it holds several."""
+    try:
+        text = read_text(output) if output.exists() else ""
+        if not text.strip():
+            raise MethodFailed(Status.NOT_FOUND, "the program wrote no routes")
+        routes = read_output(text, reports.instance)
+        if reports.count > 1 and not check(reports.instance, routes):
+            return None
+    except (InputError, OSError) as error:
+        reports.forget()
+        raise MethodFailed(Status.REJECTED, f"the program's output: {error}") from None
+    reports.forget()
+    return routes
 
 
 def _filled(argument: str, values: Mapping[str, object]) -> str:

@@ -20,6 +20,7 @@ from vrpb_or.runtime.libraries import require_library
 from vrpb_or.runtime.signals import termination_as_interrupt
 from vrpb_or.solution import RoutesLike, as_routes
 from vrpb_or.support import ROUNDINGS, RULES_0_2, RULES_0_3, require_support
+from vrpb_or.trail import Trail
 
 ENGINES = {
     "bcp": RULES_0_3,
@@ -108,6 +109,7 @@ def solve_exact(
             saving = Checkpoint(checkpoint, instance, certifies=bool(certificate), whole_routes=whole_routes)
             stack.enter_context(termination_as_interrupt())
         budget = stack.enter_context(Budget(time_limit))
+        trail = Trail(instance, budget)
         if reason := plain_infeasibility(instance):
             if certificate:
                 from vrpb_or.lowerbound.certificates.writer import write_infeasibility
@@ -138,7 +140,7 @@ def solve_exact(
         log_summary(
             result.status, result.message, result.cost, result.lower_bound, result.seconds, result.details
         )
-        return result
+        return trail.finish(result)
 
 
 def _team(

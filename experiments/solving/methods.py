@@ -4,7 +4,7 @@ import importlib
 import inspect
 import math
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from itertools import compress
 from types import ModuleType
@@ -14,13 +14,14 @@ from vrpb_or.checker import CHECKED_RULES, CheckResult, check
 from vrpb_or.errors import InputError, UnsupportedRuleError, require_whole
 from vrpb_or.experiments.own import own_method
 from vrpb_or.experiments.own.base import Call, MethodFailed, OwnMethod
+from vrpb_or.experiments.own.reporting import KEPT_ROUTES, Reports
 from vrpb_or.heuristics import Attempt
 from vrpb_or.instance import Instance
 from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.results import SolveResult, Status
 from vrpb_or.runtime.budget import Budget, off_the_clock
 from vrpb_or.runtime.libraries import require_library
-from vrpb_or.solution import RoutesLike, SolutionLike, as_routes
+from vrpb_or.solution import Routes, RoutesLike, SolutionLike, as_routes
 from vrpb_or.support import (
     BOTH_QUANTITIES,
     ROUNDINGS,
@@ -30,11 +31,13 @@ from vrpb_or.support import (
     require_support,
     unsupported,
 )
+from vrpb_or.trail import Trail, with_improvements
 
 if TYPE_CHECKING:
     from vrpb_or.heuristics.improvement import Steps
 
-Method: TypeAlias = str | os.PathLike[str] | OwnMethod | Callable[..., SolutionLike | SolveResult | None]
+_Answer: TypeAlias = SolutionLike | SolveResult | None
+Method: TypeAlias = str | os.PathLike[str] | OwnMethod | Callable[..., _Answer | Iterator[_Answer]]
 
 # For methods that form their clusters by place and load.
 _BY_LOAD_ALONE = UNCOUPLED | ROUNDINGS | {"order=mixed"}
@@ -117,7 +120,11 @@ def improved(result: SolveResult, steps: list[str], budget: Budget) -> SolveResu
     details = {**result.details, "improved_by": steps, "cost_before_improving": result.cost}
     attempt = Attempt(routes, details, result.message)
     seconds = result.seconds + budget.elapsed - began
-    return judge(result.instance, result.method, attempt, seconds, budget.stop_reason)
+    better = judge(result.instance, result.method, attempt, seconds, budget.stop_reason)
+    better = with_improvements(better, result.improvements)
+    # A method that failed after it had reported routes has failed still.
+    has_failed = result.status not in (Status.FEASIBLE, Status.INTERRUPTED)
+    return replace(better, status=result.status) if has_failed else better
 
 
 def is_built_in(method: object) -> TypeGuard[str]:
@@ -202,8 +209,9 @@ def _run(
             return SolveResult(
                 instance=instance, seconds=0.0, method=method, status=Status.INFEASIBLE, message=reason
             )
+        trail = Trail(instance, budget)
         attempt = heuristic(instance, budget, seed, **options)
-        return judge(instance, method, attempt, budget.elapsed, budget.stop_reason)
+        return trail.finish(judge(instance, method, attempt, budget.elapsed, budget.stop_reason))
 
 
 def _run_own(
@@ -212,28 +220,56 @@ def _run_own(
     own, limit = own_method(method, METHODS), Budget(time_limit).limit
     call = Call(seed, None if limit == math.inf else limit, options)
     own.require_call(call)
-    budget = Budget()
+    reports, failure = Reports(instance, call.time_limit, own.supervisor), None
     try:
-        attempt = own.attempt(instance, call)
-    except MethodFailed as failure:
-        if callable(method) and failure.__cause__:  # the caller's own function: a traceback helps most
-            raise failure.__cause__ from None
-        status = Status.INTERRUPTED if budget.stop_reason else failure.status
-        return SolveResult(
-            instance=instance, seconds=budget.elapsed, method=own.name, status=status, message=str(failure)
-        )
+        attempt = own.attempt(instance, call, reports)
+    except MethodFailed as error:
+        if callable(method) and error.__cause__:  # the caller's own function: a traceback helps most
+            raise error.__cause__ from None
+        attempt, failure = Attempt(None), error
+    seconds = reports.now()
+    reports.close()
+    if reports.count:
+        reports.take(lambda: attempt.routes, seconds)
+        result = _best_reported(own.name, reports, seconds)
+    else:
+        result = _judge_own(instance, own.name, attempt.routes, seconds)
+    if failure:
+        status = Status.INTERRUPTED if reports.budget.stop_reason else failure.status
+        kept = KEPT_ROUTES if result.routes else None
+        result = replace(result, status=status, message=_joined(str(failure), kept, result.message))
+    return reports.finish(result)
+
+
+def _judge_own(instance: Instance, name: str, routes: Routes | None, seconds: float) -> SolveResult:
     try:
-        result = judge(instance, own.name, attempt, budget.elapsed)
+        result = judge(instance, name, Attempt(routes), seconds)
     except InputError as error:  # the stated types are not one for each route, or do not exist
         return SolveResult(
-            instance=instance,
-            seconds=budget.elapsed,
-            method=own.name,
-            status=Status.REJECTED,
-            message=str(error),
+            instance=instance, seconds=seconds, method=name, status=Status.REJECTED, message=str(error)
         )
-    is_rejected = result.status == Status.REJECTED
-    return replace(result, details={"rejected_routes": attempt.routes}) if is_rejected else result
+    return (
+        replace(result, details={"rejected_routes": routes}) if result.status == Status.REJECTED else result
+    )
+
+
+def _best_reported(name: str, reports: Reports, seconds: float) -> SolveResult:
+    result = _judge_own(reports.instance, name, reports.best, seconds)
+    if reports.is_charged:
+        result = replace(result, message="it reported so often that part of the checking was on its clock")
+    if reports.first_refusal is None:
+        return result
+    number, reason = reports.first_refusal
+    details: dict[str, Any] = {"rejected_reports": reports.refused}
+    if not isinstance(reason, str):
+        details["rejected_routes"], reason = reason, broken_rules(check(reports.instance, reason))
+    note = f"rejected {reports.refused} of its {reports.count} solutions, first number {number}: {reason}"
+    status = result.status if result.routes else Status.REJECTED
+    return replace(result, status=status, details=details, message=_joined(result.message, note))
+
+
+def _joined(*notes: str | None) -> str:
+    return "; ".join(filter(None, notes))
 
 
 def _require_size(instance: Instance, name: str) -> None:

@@ -43,7 +43,7 @@ class ValidationReport:
 
     @property
     def feasible_share(self) -> float:
-        return sum(trial.run.routes is not None for trial in self.trials) / max(1, len(self.trials))
+        return sum(bool(t.run.routes) and not t.faults for t in self.trials) / max(1, len(self.trials))
 
     @property
     def optimal_share(self) -> float:

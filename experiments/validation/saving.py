@@ -79,7 +79,8 @@ def _save_case(method: str, trial: Trial, folder: Path, stem: str) -> None:
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # of what other programs misread
         write(instance, folder / f"{stem}.vrpb")
     if trial.routes:
-        write_solution(trial.routes, folder / f"{stem}.sol", cost=trial.run.cost)
+        cost = trial.run.cost if trial.routes is trial.run.routes else None
+        write_solution(trial.routes, folder / f"{stem}.sol", cost=cost)
         if "unknown_customer" not in trial.faults:
             panels[f"{method} on {instance.name}"] = trial.routes
     if trial.proof.routes:

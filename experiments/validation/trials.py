@@ -16,10 +16,12 @@ from vrpb_or.solution import Routes, stated_types
 
 
 def faults_of(instance: Instance, run: Outcome) -> tuple[str, ...]:
-    """The rules that the run's routes break, or else how it failed. Empty for feasible routes."""
+    """The rules that the run's routes break, or else how it failed. Empty if all went well."""
     if (routes := run.details.get("rejected_routes")) is not None:
         return tuple(dict.fromkeys(violation.rule for violation in check(instance, routes).violations))
-    return () if run.routes is not None else (run.status.value,)
+    if run.details.get("rejected_reports"):
+        return (Status.REJECTED.value,)
+    return () if run.status == Status.FEASIBLE else (run.status.value,)
 
 
 @dataclass(frozen=True)
@@ -48,8 +50,8 @@ class Trial:
 
     @property
     def routes(self) -> Routes | None:
-        """What the method returned, feasible or not."""
-        return self.run.routes or self.run.details.get("rejected_routes")
+        """What the method returned, feasible or not. Of several solutions, one that breaks a rule."""
+        return self.run.details.get("rejected_routes", self.run.routes)
 
     @property
     def lower_bound(self) -> float | None:

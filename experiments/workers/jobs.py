@@ -1,6 +1,6 @@
 """What is sent to a worker, and what comes back."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Protocol
@@ -9,7 +9,7 @@ from vrpb_or.checker import check
 from vrpb_or.experiments.own.base import Call
 from vrpb_or.experiments.solving.methods import broken_rules
 from vrpb_or.instance import Instance
-from vrpb_or.results import Status
+from vrpb_or.results import Improvement, Status
 from vrpb_or.solution import Routes, with_types
 
 # A bound stops by itself, but a single pricing round of a large instance can take long.
@@ -54,7 +54,13 @@ class Outcome:
         verdict = check(instance, self.routes)
         if verdict.feasible:
             return replace(self, cost=verdict.cost, routes=with_types(self.routes, verdict.vehicle_types))
-        return replace(self, status=Status.REJECTED, cost=None, routes=None, message=broken_rules(verdict))
+        refused = replace(self, status=Status.REJECTED, cost=None, routes=None, message=broken_rules(verdict))
+        return replace(refused, details={**self.details, **as_details(())})
+
+
+def as_details(improvements: Iterable[Improvement]) -> dict[str, Any]:
+    """The part of an outcome's `details` that has its routes over time."""
+    return {"improvements": list(map(list, improvements))}
 
 
 class Workers(Protocol):

@@ -17,6 +17,8 @@ from pathlib import Path
 from typing import IO
 
 from vrpb_or.experiments.own.processes import ending, kill_tree, last_words
+from vrpb_or.experiments.own.reporting import Bulletin
+from vrpb_or.experiments.workers.heard import Heard
 from vrpb_or.experiments.workers.jobs import Job, Outcome
 from vrpb_or.experiments.workers.machine import environment
 from vrpb_or.results import Status
@@ -133,6 +135,7 @@ class Sandbox:
     def _await(self, child: _Child, job: Job) -> Outcome:
         start = time.monotonic()
         deadline = start + SETUP_SECONDS
+        heard = Heard()
         while (left := deadline - time.monotonic()) > 0:
             try:
                 reply = child.replies.get(timeout=min(left, _LONGEST_WAIT))
@@ -140,16 +143,24 @@ class Sandbox:
                 continue
             if isinstance(reply, Outcome):
                 return reply
+            if isinstance(reply, Bulletin):
+                deadline += reply.checking_seconds
+                heard.add(reply)
+                continue
             if reply is None:
                 with contextlib.suppress(subprocess.TimeoutExpired):
                     child.process.wait(5)
                 child.kill()
-                return self._failure(child, Status.CRASHED, ending(child.process.returncode), start)
+                return heard.added_to(
+                    self._failure(child, Status.CRASHED, ending(child.process.returncode), start)
+                )
             if reply == STARTED:
                 start = time.monotonic()
             deadline = time.monotonic() + job.kill_after + (SETUP_SECONDS if reply == COMPILING else 0)
         child.kill()
-        return self._failure(child, Status.HUNG, f"was stopped after {job.kill_after:g} s", start)
+        return heard.added_to(
+            self._failure(child, Status.HUNG, f"was stopped after {job.kill_after:g} s", start)
+        )
 
     def _failure(self, child: _Child, status: Status, what: str, start: float) -> Outcome:
         message = f"the process {what}{last_words(child.log)}"

@@ -67,6 +67,7 @@ class Incumbent:
             return
         verdict = check(run.network.instance, routes)
         if verdict.feasible and verdict.cost is not None:
+            run.budget.report(routes)
             self._search.population.add(routes)
             self.routes, self.cost = [route for route in routes if route], verdict.cost
             self._shrunk_cost, self.optimal_from = shrunk_cost, self._cutoff(shrunk_cost)

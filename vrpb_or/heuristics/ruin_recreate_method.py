@@ -41,16 +41,18 @@ def ruin_recreate(
         steps, ends = usual, budget.limit
         if ends < math.inf:
             steps = max(usual, MOST_STEPS_PER_CUBE * customers**3)
-    steps, search = require_whole("steps", steps), RuinRecreate(instance, seed)
+    steps, search = require_whole("steps", steps), RuinRecreate(instance, seed, budget.trail)
     if start is None:
         share = MIXED_FLEET_SHARE if len(set(instance.load_limits.tolist())) > 1 else FIRST_SHARE
         known = search.search([], int(share * min(steps, usual)), FIRST_HEAT, budget, share * ends)
         if known is None and has_free_sides(instance):
             # Bin packing can do what string removals cannot.
             known = repair(instance, [[customer] for customer in range(1, customers + 1)], budget)[0]
+            budget.report(known)
     else:
         known = as_routes(start)
         check(instance, known).require_feasible()
+        budget.report(known)
     bred = _breed(instance, search, known or [], steps, budget) if ends < math.inf else None
     left = steps - search.steps_taken
     found = search.search(bred or known or [], left, FIRST_HEAT, budget, ends - budget.elapsed)

@@ -3,12 +3,14 @@
 import math
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Protocol
 
 from vrpb_or.errors import require_number
 from vrpb_or.results import Status
 from vrpb_or.runtime.signals import is_interrupted, noting_interrupts
+from vrpb_or.solution import Routes
 
 
 class Stopped(Exception):
@@ -56,10 +58,26 @@ def solving_time() -> float:
     return (_state.paused_at if _state.pauses else time.perf_counter()) - _state.paused_seconds
 
 
+def is_off_the_clock() -> bool:
+    return _state.pauses > 0
+
+
+class RouteListener(Protocol):
+    def report(self, routes: Routes) -> None:
+        """Check these routes now."""
+
+    def note(self, value: float, routes: Callable[[], Routes]) -> None:
+        """For a search that improves faster than routes can be checked: a sample is checked at the end.
+
+        `value` is the search's own measure of their cost.
+        """
+
+
 class Budget:
     """Starts counting when made. Inside ``with``, Ctrl-C asks the run to stop, and a second one raises.
 
     Kernels cannot be interrupted, so they return often, and their callers look at the budget.
+    If it has a `trail`, that wants to hear of the run's better routes.
     """
 
     def __init__(self, time_limit: float | None = None) -> None:
@@ -67,6 +85,7 @@ class Budget:
         self.limit = math.inf if unlimited else require_number("the time limit", time_limit)
         self._start = solving_time()
         self._signals = ExitStack()
+        self.trail: RouteListener | None = None
 
     def __enter__(self) -> "Budget":
         self._signals.enter_context(noting_interrupts())
@@ -88,6 +107,10 @@ class Budget:
         if is_interrupted():
             return Status.INTERRUPTED
         return Status.TIME_LIMIT if self.elapsed >= self.limit else None
+
+    def report(self, routes: Routes | None) -> None:
+        if self.trail and routes:
+            self.trail.report(routes)
 
     def check(self) -> None:
         if reason := self.stop_reason:

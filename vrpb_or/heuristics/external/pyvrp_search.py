@@ -41,6 +41,21 @@ FIXED_COST_PENALTY = 4  # with types, a mean load too much can cost this many of
 FIRST_DESCENT_SECONDS = 6e-7  # for each squared customer: from random routes, and nothing can stop it
 
 
+class _Watcher(pyvrp.IteratedLocalSearchCallbacks):
+    """Tells the budget's trail of each best solution that PyVRP takes for feasible."""
+
+    def __init__(self, instance: Instance, budget: Budget) -> None:
+        self._instance, self._trail = instance, budget.trail
+
+    def on_start(self, ils: pyvrp.IteratedLocalSearch) -> None:
+        self.on_best(ils.initial_solution)
+
+    def on_best(self, best: pyvrp.Solution) -> None:
+        if self._trail and best.is_feasible():
+            value = best.distance_cost() + best.fixed_vehicle_cost()
+            self._trail.note(value, lambda: _routes_of(self._instance, best))
+
+
 def pyvrp_search(
     instance: Instance,
     budget: Budget,
@@ -67,6 +82,7 @@ def pyvrp_search(
             return Attempt(known, {"iterations": 0, "repaired": []})
         if known is None and budget.remaining < FIRST_DESCENT_SECONDS * instance.num_customers**2:
             return Attempt(None, {"iterations": 0, "repaired": []}, "the time is too short for PyVRP's start")
+    budget.report(known)
     # One range of penalties serves load, time and length, so under limits loads are scaled like the others.
     mean_load = max(1.0, float(instance.side_loads.max(axis=0)[1 : instance.num_customers + 1].mean()))
     unit = TYPICAL_COST / mean_load
@@ -90,6 +106,7 @@ def pyvrp_search(
         lowest *= min(rates)
         highest = max(highest * max(rates), FIXED_COST_PENALTY * dearest / mean_load / load_scale)
     penalty = pyvrp.PenaltyParams(min_penalty=lowest, max_penalty=highest)
+    watched = pyvrp.IteratedLocalSearchParams(callbacks=_Watcher(instance, budget))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", PenaltyBoundWarning)
         result = pyvrp.solve(
@@ -97,7 +114,7 @@ def pyvrp_search(
             stop,
             seed=seed % 2**32,
             collect_stats=False,
-            params=pyvrp.SolveParams(penalty=penalty),
+            params=pyvrp.SolveParams(ils=watched, penalty=penalty),
             initial_solution=initial,
         )
     routes, broken = repair(instance, _routes_of(instance, result.best), budget)

@@ -70,6 +70,7 @@ class LhbhSearch:
             least, last_resort = min(least, latest.cost), False
             if latest.cost < (self.best.cost if self.best else math.inf):
                 self.best = latest
+                budget.report(latest.routes)
             vehicles, radials = self._reseed(tours, latest)  # 4. iteration
         return least
 

@@ -16,7 +16,7 @@ from vrpb_or.heuristics.ruin_recreate.trajectory import SearchContext, Trajector
 from vrpb_or.heuristics.ruin_recreate.workspace import make_workspace
 from vrpb_or.instance import Instance
 from vrpb_or.problem.feasibility import route_count_range
-from vrpb_or.runtime.budget import Budget
+from vrpb_or.runtime.budget import Budget, RouteListener
 from vrpb_or.solution import Routes
 
 # A heat is a temperature in typical arcs.
@@ -36,11 +36,14 @@ FLEET_SHARE = 0.35  # of a search, for doing without routes that cost more than 
 
 
 class RuinRecreate:
-    """Searches on one instance, which hand on their random state, penalties, good routes and solutions."""
+    """Searches on one instance, which hand on their random state, penalties, good routes and solutions.
 
-    def __init__(self, instance: Instance, seed: int) -> None:
+    A `trail` is told of the best routes between calls of the kernel.
+    """
+
+    def __init__(self, instance: Instance, seed: int, trail: RouteListener | None = None) -> None:
         self.steps_taken, self.step_effort = 0, _step_effort(instance)
-        self._instance = instance
+        self._instance, self._trail, self._least = instance, trail, math.inf
         self.population = Population(instance, seed)
         self._fewest, self._most = route_count_range(instance)
         self._costs, self._work = costs_of(instance), make_workspace(instance, self._fewest, seed)
@@ -171,7 +174,13 @@ class RuinRecreate:
             progress = max(call / calls, (now - began) / (ends - began))
             trajectory.advance(heat * (LAST_HEAT / heat) ** progress, STEPS_PER_CALL)
             self.steps_taken += STEPS_PER_CALL
+            self._tell(trajectory)
         return [route for route in trajectory.best.routes() if route] or None
+
+    def _tell(self, trajectory: Trajectory) -> None:
+        if self._trail and (value := trajectory.best_value()) < self._least:
+            self._least = value
+            self._trail.note(value, trajectory.copy_of_best())
 
     def _best_mix(self, slots: int, steps: int, heat: float, budget: Budget, seconds: float) -> Routes:
         """The best of short searches with ever larger vehicles. Empty if there is no such choice."""
@@ -206,6 +215,7 @@ class RuinRecreate:
         self._context.penalties.restart(1)
         trajectory, last_step = Trajectory(self._context, start, slots), self.steps_taken + steps
         while True:
+            self._tell(trajectory)
             routes = trajectory.best.routes() if trajectory.best.sizes.any() else None
             is_done = routes is not None and trajectory.is_settled and not self._costs.has_huge_arc(routes)
             if is_done or self.steps_taken >= last_step or budget.stop_reason:

@@ -1,5 +1,7 @@
 """One search's way through the solutions, and what it does when it is stuck among infeasible ones."""
 
+import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,6 +44,7 @@ class Trajectory:
         self._current, self.best = (
             make_tours(self._problem, [[]] * slots)._replace(**shared) for _ in range(2)
         )
+        self._best_lengths, self._seen_lengths, self._best_value = self.best.totals[:, LENGTH], b"", math.inf
         self._patience = STUCK_AFTER * max(nodes, FEWEST_CUSTOMERS)
         self._absent, self._absences = np.zeros(nodes, np.int64), np.zeros(nodes, np.int64)
         self._absent_count = self._absence_steps = self._broken_steps = self._settling_steps = 0
@@ -51,6 +54,20 @@ class Trajectory:
     def is_settled(self) -> bool:
         """Minimizing absences ignores distance, so the solution needs some steps to recover from it."""
         return self._settling_steps <= 0
+
+    def best_value(self) -> float:
+        """What `best` costs, as the search counts. It seldom changes, and bytes tell that quickest."""
+        if (lengths := self._best_lengths.tobytes()) != self._seen_lengths:
+            count = np.count_nonzero(self.best.stops[: self._work.state[IN_USE], 1])
+            value = float(self._best_lengths.sum()) + self._work.full_route_cost * count
+            self._seen_lengths, self._best_value = lengths, float(value) if count else math.inf
+        return self._best_value
+
+    def copy_of_best(self) -> Callable[[], Routes]:
+        """Making lists is left to the few copies that are used."""
+        sizes = self.best.sizes[: self._work.state[IN_USE]].sum(axis=1).tolist()
+        stops = self.best.stops[: len(sizes), 1 : 1 + max(sizes)].copy()
+        return lambda: [row[:size] for row, size in zip(stops.tolist(), sizes, strict=True) if size]
 
     def advance(self, heat: float, steps: int) -> None:
         if self._absence_steps > 0:
