@@ -12,11 +12,13 @@ import numpy as np
 
 from vrpb_or.assignment import cheapest_assignment, keeps_limits, route_limits
 from vrpb_or.errors import InputError, require_whole
+from vrpb_or.formatting import node_note, node_text, time_text
 from vrpb_or.instance import Instance
 from vrpb_or.results import Result
 from vrpb_or.schedules import Schedule, finite, schedule_of, side_loads
 from vrpb_or.solution import Routes, SolutionLike, as_routes, driven_arcs, routes_cost, stated_types
 from vrpb_or.support import CLASSIC, DEGREES, ROUNDINGS, RULES_0_3, require_support, unsupported
+from vrpb_or.values.labels import span_text
 from vrpb_or.values.quantities import plain_number, quantity_text
 from vrpb_or.values.slack import accepted_length, accepted_windows, as_text
 from vrpb_or.views import type_views
@@ -178,10 +180,11 @@ def _visit_violations(instance: Instance, routes: Routes) -> Iterator[Violation]
     for customer in range(1, last + 1):
         numbers = visits[customer]
         if not numbers:
-            yield Violation("missing_customer", f"customer {customer} is on no route", None, customer)
+            message = f"{node_text(instance, customer)} is on no route"
+            yield Violation("missing_customer", message, None, customer)
         elif len(numbers) > 1:
             where = ", ".join(map(str, numbers))
-            message = f"customer {customer} is visited {len(numbers)} times (routes {where})"
+            message = f"{node_text(instance, customer)} is visited {len(numbers)} times (routes {where})"
             yield Violation("repeated_customer", message, numbers[1], customer)
 
 
@@ -200,7 +203,8 @@ def _route_violations(instance: Instance, route: list[int], number: int) -> Iter
     is_backhaul, rules = instance.is_backhaul, instance.rules
     for before, after in pairwise(route if rules.order == "strict" else ()):
         if is_backhaul[before] and not is_backhaul[after]:
-            message = f"route {number} delivers to {after} after the pickup at {before}"
+            second, first = (f"{node}{node_note(instance, node)}" for node in (after, before))
+            message = f"route {number} delivers to {second} after the pickup at {first}"
             yield Violation("precedence", message, number, after)
     if not rules.allow_backhaul_only and all(is_backhaul[c] for c in route):
         yield Violation("backhaul_only", f"route {number} has backhauls only, which is forbidden", number)
@@ -230,7 +234,8 @@ def _barred_arcs(instance: Instance, route: list[int], number: int) -> Iterator[
     tails, heads = driven_arcs(instance, [route])
     barred = np.isinf(instance.arc_costs(tails, heads) + instance.arc_durations(tails, heads))
     for tail, head in zip(tails[barred].tolist(), heads[barred].tolist(), strict=True):
-        message = f"route {number} drives from {_place(tail)} to {_place(head)}, and that arc is barred"
+        arc = f"from {node_text(instance, tail)} to {node_text(instance, head)}"
+        message = f"route {number} drives {arc}, and that arc is barred"
         yield Violation("barred_arc", message, number, head)
 
 
@@ -238,8 +243,9 @@ def _overload_on_board(instance: Instance, schedule: Schedule) -> Iterator[Viola
     capacity, fullest = instance.rules.capacity, max(schedule.stops, key=lambda stop: stop.load)
     if instance.rules.order == "mixed" and (excess := fullest.load - capacity) > 0:
         message = (
-            f"route {schedule.route} leaves {_place(fullest.node)} with {quantity_text(fullest.load)} on "
-            f"board, {quantity_text(excess)} over the capacity of {quantity_text(capacity)}"
+            f"route {schedule.route} leaves {node_text(instance, fullest.node)} with "
+            f"{quantity_text(fullest.load)} on board, {quantity_text(excess)} over the capacity of "
+            f"{quantity_text(capacity)}"
         )
         yield Violation("load_on_board", message, schedule.route, fullest.node, plain_number(excess))
 
@@ -259,9 +265,11 @@ def _late_stops(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
         if accepted[stop.node] < arrival < math.inf:  # a barred arc is a violation of its own
             latest = float(windows[stop.node, 1])
             late = float(arrival - (latest - windows[0, 0]))
+            when, closing = (time_text(instance, time, as_text) for time in (stop.arrival, latest))
+            delay = span_text(late, instance.clock_unit) if instance.clock_unit else f"{late:.6g}"
             message = (
-                f"route {schedule.route} reaches {_place(stop.node)} at {as_text(stop.arrival)}, "
-                f"{late:.6g} after its latest time of {as_text(latest)}"
+                f"route {schedule.route} reaches {node_text(instance, stop.node)} at {when}, "
+                f"{delay} after its latest time of {closing}"
             )
             yield Violation("time_window", message, schedule.route, stop.node, late)
         start = max(arrival, earliest[stop.node])
@@ -275,10 +283,6 @@ def _excess_length(instance: Instance, schedule: Schedule) -> Iterator[Violation
         beyond = int(nodes[1 + np.searchsorted(so_far[:-1], accepted_length(limit), side="right")])
         message = (
             f"route {schedule.route} is {as_text(length)} long, {length - limit:.6g} over the limit of "
-            f"{as_text(limit)}, which it passes on the way to {_place(beyond)}"
+            f"{as_text(limit)}, which it passes on the way to {node_text(instance, beyond)}"
         )
         yield Violation("length", message, schedule.route, beyond, length - limit)
-
-
-def _place(node: int) -> str:
-    return f"customer {node}" if node else "the depot"

@@ -1,8 +1,9 @@
 """Numbers and tables as plain text."""
 
 import math
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
+from unicodedata import combining, east_asian_width
 
 from vrpb_or.values.labels import clock_text
 
@@ -45,20 +46,55 @@ def type_text(instance: "Instance", index: int) -> str:
     """A vehicle type's index, with its name and its depot where those say something."""
     kind = instance.vehicle_types[index]
     name = f" {printable(kind.name)}" if kind.name else ""
-    return f"type {index}{name}{f' at depot {kind.depot}' * (instance.rules.num_depots > 1)}"
+    node = instance.depots[kind.depot]
+    depot = node_label(instance, node) if node_labels(instance, node) else ""
+    place = f" at depot {kind.depot} {depot}".rstrip() * (instance.rules.num_depots > 1)
+    return f"type {index}{name}{place}"
+
+
+def node_labels(instance: "Instance", node: int) -> dict[str, str]:
+    """A node's "id" and "name", where it has them."""
+    columns = {"id": instance.ids, "name": instance.names}
+    return {key: labels[node] for key, labels in columns.items() if labels and labels[node]}
+
+
+def one_line(text: str) -> str:
+    return printable(" ".join(text.split()))
 
 
 def node_label(instance: "Instance", node: int) -> str:
     """What people call a node, on one line: its name, or else its id, or else its number."""
-    known = (labels[node] for labels in (instance.names, instance.ids) if labels)
-    return printable(" ".join(next(filter(None, known), str(node)).split()))
+    labels = node_labels(instance, node)
+    return one_line(labels.get("name") or labels.get("id") or str(node))
 
 
-def time_text(instance: "Instance", time: float) -> str:
-    """A clock time if the instance's times are such, and else a number."""
+def node_note(instance: "Instance", node: int) -> str:
+    """What follows a node's number in a message: `` (Kiosk, id K7)``, or nothing."""
+    labels = node_labels(instance, node)
+    known = [labels.get("name"), labels.get("id") and f"id {labels['id']}"]
+    return f" ({one_line(', '.join(filter(None, known)))})" if labels else ""
+
+
+def node_text(instance: "Instance", node: int) -> str:
+    """A customer in a message. Node 0 is the depot of the route in question."""
+    return (f"customer {node}" if node else "the depot") + node_note(instance, node)
+
+
+def named_routes(instance: "Instance", routes: list[list[int]], types: list[int] | None) -> Iterator[str]:
+    """The stops of each route from its depot on, if the instance has ids or names."""
+    known = range(1, instance.num_customers + 1)  # a rejected route may name any number
+    for index, route in enumerate(routes if instance.ids or instance.names else ()):
+        kind = instance.vehicle_types[types[index] if types else 0]
+        depot = node_label(instance, instance.depots[kind.depot])
+        stops = [node_label(instance, node) if node in known else str(node) for node in route]
+        yield " > ".join([depot, *stops] if instance.rules.open_routes else [depot, *stops, depot])
+
+
+def time_text(instance: "Instance", time: float, plain: Callable[[float], str | None] = number) -> str:
+    """A clock time if the instance's times are such, and else a `plain` number."""
     if instance.clock_unit and math.isfinite(time):
         return clock_text(time, instance.clock_unit)
-    return str(number(time))
+    return str(plain(time))
 
 
 def instance_facts(instance: "Instance") -> dict[str, object]:
@@ -79,9 +115,20 @@ def cell_text(value: object) -> str:
 def table_text(header: Sequence[str], rows: Sequence[Sequence[object]], left: Container[int] = (0,)) -> str:
     """Aligned columns, to the right except those in `left`. None is shown as a dash."""
     cells = [list(header), *(list(map(cell_text, row)) for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
     cells.insert(1, ["-" * width for width in widths])
     return "\n".join(
-        "  ".join(f"{cell:{'<' if i in left else '>'}{widths[i]}}" for i, cell in enumerate(row)).rstrip()
-        for row in cells
+        "  ".join(_padded(cell, widths[i], i in left) for i, cell in enumerate(row)).rstrip() for row in cells
     )
+
+
+def _width(text: str) -> int:
+    """In a terminal, where Chinese characters take two columns and accents none."""
+    if text.isascii():
+        return len(text)
+    return sum(1 + (east_asian_width(char) in "WF") for char in text if not combining(char))
+
+
+def _padded(cell: str, width: int, is_left: bool) -> str:
+    room = " " * (width - _width(cell))
+    return cell + room if is_left else room + cell

@@ -5,7 +5,16 @@ from typing import Any
 
 from vrpb_or.experiments.proofs.savings import Savings
 from vrpb_or.experiments.reports.ties import DWARFED_GAP, meets_bound
-from vrpb_or.formatting import facts_text, instance_facts, number, percent, printable, table_text, type_text
+from vrpb_or.formatting import (
+    facts_text,
+    instance_facts,
+    named_routes,
+    number,
+    percent,
+    printable,
+    table_text,
+    type_text,
+)
 from vrpb_or.io.published.known import published
 from vrpb_or.results import BOUND_KINDS, Result, SolveResult, Status
 from vrpb_or.solution import Routes
@@ -90,6 +99,8 @@ class GapReport(Result):
                     f"{r}  ({type_text(self.instance, k)})"
                     for r, k in zip(routes, row.vehicle_types, strict=True)
                 ]
+            for k, stops in enumerate(named_routes(self.instance, row.routes or [], row.vehicle_types)):
+                routes[k] += f"\n    {stops}"
             parts.append("\n".join((_heading(row), *routes)))
         return "\n\n".join(parts)
 

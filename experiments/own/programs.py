@@ -23,6 +23,7 @@ from vrpb_or.experiments.own.reporting import Reports
 from vrpb_or.heuristics import Attempt
 from vrpb_or.instance import Instance
 from vrpb_or.io.text.files import naming, read_text, write_bytes
+from vrpb_or.io.vrplib.labels import without_labels
 from vrpb_or.io.vrplib.other_programs import has_empty_backhaul, pyvrp_warnings, with_closed_windows
 from vrpb_or.io.writers import instance_bytes
 from vrpb_or.results import Status
@@ -102,7 +103,7 @@ class Program(OwnMethod):
         with tempfile.TemporaryDirectory(prefix=self.scratch_prefix, ignore_cleanup_errors=True) as scratch:
             problem, output = Path(scratch, "instance.vrpb"), Path(scratch, "routes.sol")
             with off_the_clock():
-                closed = with_closed_windows(instance)
+                closed = without_labels(with_closed_windows(instance))
                 data = instance_bytes(closed, "vrplib", as_quantities=not has_empty_backhaul(instance))
                 write_bytes(problem, data)
             limit = call.time_limit

@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 
 from vrpb_or.experiments.sheets import Cell, Sheet
 from vrpb_or.formatting import printable, table_text
+from vrpb_or.io.cells.text_cells import inert
 
 _BOLD = "+"  # what stands for bold type in plain text
 _LINE = 110
@@ -51,8 +52,7 @@ def as_csv(rows: Sequence[Mapping[str, object]], keys: Sequence[str]) -> str:
 
 @functools.lru_cache(maxsize=4096)
 def _inert(text: str) -> str:
-    """An apostrophe keeps a cell from being a formula. Some spreadsheets start a cell at any semicolon."""
-    return re.sub(r'(^|;)(?=[\s"]*[-=+@])', r"\1'", printable(text))
+    return inert(printable(text))
 
 
 def as_markdown(sheet: Sheet) -> str:

@@ -58,3 +58,13 @@ def test_schedules_on_request(instance, tmp_path):
     title = f"Route 1: length {first.length:.2f}, delivers {first.delivered}, picks up {first.picked_up}"
     assert lines[lines.index(title) + 1].split()[:5] == ["Stop", "Kind", "Arrives", "Starts", "Leaves"]
     assert vrpb_json("check", instance, solution, "--schedules")["schedules"][0] == first.to_dict()
+
+
+def test_names_and_clock_times_are_printed_and_the_routes_still_read_as_a_solution(tmp_path):
+    rows = "id,name,type,x,y,demand,window\nW,Works,depot,0,0,0,8:00-26:00\nK7,Kiosk,L,30,0,1,23:45-25:00\n"
+    table = saved(tmp_path, rows, "stops.csv"), "--capacity", "1", "--speed", "60"
+    printed = vrpb("solve", *table).stdout
+    assert printed.endswith("Route #1: 1\n  # Works > Kiosk > Works\n")
+    lines = [line.split() for line in vrpb("check", *table, saved(tmp_path, printed)).stdout.splitlines()]
+    assert lines[-2] == ["1", "K7", "Kiosk", "linehaul", "23:45", "25:00", "8:30", "23:45", "23:45", "0"]
+    assert lines[-1][-2] == "24:15"

@@ -10,7 +10,7 @@ from fleets import tiny_fleet
 
 import vrpb_or as vr
 from vrpb_or.features import FEATURES
-from vrpb_or.io.writers import instance_bytes, losses
+from vrpb_or.io.writers import instance_bytes, losses, read_back
 
 from fleet_samples import CORDEAU, FLEET_INSTANCES, FLEET_SOLUTIONS, HFVRP, MDVRP, POINTS, depots, fleet
 from samples import edited, refusal, saved
@@ -132,8 +132,8 @@ def test_other_writers_refuse_and_a_loss_is_noticed(tmp_path):
     with pytest.warns(vr.InputWarning, match="PyVRP will read another problem, without .*vehicle types"):
         vr.write(both, tmp_path / "a.vrp")
     data = instance_bytes(both, "json", as_quantities=True)
-    assert list(losses(both, data.replace(b"1.5", b"1.6"))) == ["the vehicle types"]
-    assert list(losses(both, data.replace(b"2.5", b"2"))) == [
+    assert list(losses(both, read_back(both, data.replace(b"1.5", b"1.6")))) == ["the vehicle types"]
+    assert list(losses(both, read_back(both, data.replace(b"2.5", b"2")))) == [
         "the customers with both a delivery and a pickup"
     ]
 

@@ -192,7 +192,11 @@ def test_a_formulas_zero_counts_only_if_it_was_computed(tmp_path):
 
 def test_formulas_in_ids_and_notes_need_no_value(tmp_path):
     rows = [["id", "x", "y", "type", "demand", "notes"], *(["=ROW()", 0, 0, kind, 0, "=1"] for kind in "DLB")]
-    assert vr.read(saved(tmp_path, workbook(data=rows)), capacity=1).num_customers == 2
+    with pytest.warns(
+        vr.InputWarning, match="row 2: the formula has no saved value, so this node gets no id"
+    ):
+        instance = vr.read(saved(tmp_path, workbook(data=rows)), capacity=1)
+    assert (instance.num_customers, instance.ids) == (2, None)
 
 
 def test_computed_amounts_are_read_as_the_spreadsheet_shows_them(tmp_path):

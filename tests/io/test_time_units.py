@@ -56,7 +56,8 @@ def test_times_with_a_known_unit(tmp_path, header, times, unit, minutes):
     for name in ("copy.csv", "copy.json"):  # these hold a speed per unit of their own times
         vr.write(instance, tmp_path / name)
         assert_the_day(vr.read(tmp_path / name), minutes)
-        assert_the_day(vr.read(tmp_path / name, time_unit="seconds"), minutes)
+        has_clock_cells = "8:06" in (tmp_path / name).read_text()  # those are read in the chosen unit
+        assert_the_day(vr.read(tmp_path / name, time_unit="seconds"), 1 / 60 if has_clock_cells else minutes)
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ import typer
 
 import vrpb_or as vr
 from vrpb_or.errors import InputError, InputWarning, UnwrittenCertificateError
-from vrpb_or.formatting import facts_text, instance_facts
+from vrpb_or.formatting import facts_text, instance_facts, named_routes
 from vrpb_or.runtime.listening import COMPILING_LOG, LogListener
 
 if TYPE_CHECKING:
@@ -73,7 +73,6 @@ def require_routes_file(output: Path | None, instance: "vr.Instance") -> None:
 def finish_with_routes(
     result: "vr.SolveResult", facts: dict[str, object], output: Path | None, as_json: bool
 ) -> NoReturn:
-    from vrpb_or.io.solutions.sol import format_solution
     from vrpb_or.solution import with_types
 
     routes = result.routes and with_types(result.routes, result.vehicle_types)
@@ -84,12 +83,22 @@ def finish_with_routes(
         head = {"Method": result.method, "Status": result.status, "Note": result.message}
         print_facts(result.instance, head | facts | {"Seconds": f"{result.seconds:.2f}"})
         if routes:
-            show("\n" + format_solution(routes, None), end="")
+            show("\n" + _routes_text(result.instance, routes, result.vehicle_types))
     if output and routes:
         vr.write_solution(routes, output, cost=result.cost, instance=result.instance)
     elif output:
         print(f"{output} was not written: there are no routes", file=sys.stderr)
     exit_with(result.status)
+
+
+def _routes_text(instance: "vr.Instance", routes: list[list[int]], types: list[int] | None) -> str:
+    """As in a solution file. Names stand in comments, so that the text can still be read as one."""
+    from vrpb_or.io.solutions.sol import format_solution
+
+    lines = format_solution(routes, None).splitlines()
+    for index, stops in enumerate(named_routes(instance, routes, types)):
+        lines[index] += f"\n  # {stops}"
+    return "\n".join(lines)
 
 
 @contextmanager

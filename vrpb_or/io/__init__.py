@@ -30,7 +30,7 @@ from vrpb_or.io.text.endings import (
 )
 from vrpb_or.io.text.files import PathLike, naming, read_bytes, write_bytes, write_text
 from vrpb_or.io.vrplib.other_programs import has_empty_backhaul, lkh_warnings, pyvrp_warnings
-from vrpb_or.io.writers import Format, instance_bytes, losses, unkept
+from vrpb_or.io.writers import Format, instance_bytes, losses, lost_labels, read_back, unkept
 from vrpb_or.rules import Fleet, Order, Rounding
 from vrpb_or.solution import Routes, RoutesLike, TypedRoutes, as_routes, stated_types, with_types
 from vrpb_or.values.globe import CoordinateSystem
@@ -109,6 +109,7 @@ def write(
 
     In VRPLIB, BACKHAUL_SECTION gives `quantities` (as PyVRP does; the default) or lists `nodes` (as LKH-3).
     If the format cannot hold everything, nothing is written, unless `allow_loss` makes that a warning.
+    Ids and names that it cannot hold always draw just a warning.
     """
     kind = _chosen_format(path, format, dialect)
     endings = VRPLIB_ENDINGS if kind == "vrplib" else (kind,)
@@ -128,9 +129,10 @@ def write(
         )
     with naming(path):
         data = instance_bytes(instance, kind, as_quantities=dialect != "nodes")
-        if lost := " and ".join(losses(instance, data)):
-            if not allow_loss:
-                raise InputError(f"{kind} would lose {lost}; write VRPLIB or JSON, or give --allow-loss")
+        copy = read_back(instance, data)
+        if not allow_loss and (lost := " and ".join(losses(instance, copy))):
+            raise InputError(f"{kind} would lose {lost}; write VRPLIB or JSON, or give --allow-loss")
+        if lost := " and ".join([*losses(instance, copy), *lost_labels(instance, copy)]):
             notes.append(f"written without {lost}")
         write_bytes(path, data)
     for message in notes:

@@ -9,9 +9,9 @@ from vrpb_or.errors import InputError
 from vrpb_or.features import FEATURES
 from vrpb_or.instance import Instance
 from vrpb_or.io.cells.delimited import format_delimited
-from vrpb_or.io.cells.headers import meaning
 from vrpb_or.io.choices import Choices
 from vrpb_or.io.drafts.draft import Draft
+from vrpb_or.io.drafts.nodes import counts_up
 from vrpb_or.io.layouts.json_writer import format_json_instance
 from vrpb_or.io.layouts.vrprep import format_vrprep
 from vrpb_or.io.readers import parse_instance
@@ -44,15 +44,20 @@ def instance_bytes(instance: Instance, kind: str, *, as_quantities: bool) -> byt
         return format_workbook(table_rows(instance))
     else:
         text = format_delimited(table_rows(instance), "," if kind == "csv" else "\t")
+        text = text if text.isascii() else "\ufeff" + text  # or Excel takes it for a local code page
     return text.encode(errors="replace")
 
 
-def losses(instance: Instance, data: bytes) -> Iterator[str]:
-    """Found by reading the bytes back, so that no writer can drop something unnoticed."""
+def read_back(instance: Instance, data: bytes) -> Instance:
+    """What the file holds, so that no writer can drop something unnoticed."""
     try:
-        copy = parse_instance(data, Choices()).build(instance.name, Choices())
+        return parse_instance(data, Choices()).build(instance.name, Choices())
     except InputError as error:
         raise InputError(f"the file could not be read back: {error}") from None
+
+
+def losses(instance: Instance, copy: Instance) -> Iterator[str]:
+    """Those that may change an answer."""
     rules = vars(instance.rules).keys() - {"time_windows", "vehicle_types"}  # a flag, and a long list
     for row in sorted(FEATURES, key=lambda row: row.name in rules):
         value, words = row.value(instance), row.words.removeprefix("a ")
@@ -60,14 +65,17 @@ def losses(instance: Instance, data: bytes) -> Iterator[str]:
             yield f"the rule {row.name} = {value}" if row.name in rules else f"the {words}"
 
 
+def lost_labels(instance: Instance, copy: Instance) -> Iterator[str]:
+    """The losses that change no answer, and so are no reason to refuse."""
+    ids = None if counts_up(instance.ids or (), 0) else instance.ids
+    for words, given, kept in (("ids", ids, copy.ids), ("names", instance.names, copy.names)):
+        if given and given != kept:
+            yield f"some characters of the {words}" if kept else f"the {words}"
+
+
 def unkept(draft: Draft) -> list[str]:
-    """What a file says that no instance holds. Ids that only count the nodes say nothing."""
-    labels = [node.labels[0] if node.labels else "" for node in draft.nodes]
-    are_counted = any(labels == [str(first + row) for row in range(len(labels))] for first in (0, 1))
-    titles = [title for title in draft.described if not (are_counted and meaning(title.text) == "id")]
-    lost = [f"the column {title.shown}" for title in titles]
-    if any(labels) and not are_counted and not titles:
-        lost.append("the ids and names of the nodes")
+    """What a file says that no instance holds."""
+    lost = [f"the column {title.shown}" for title in draft.described]
     # A first remark of one word is the NAME, which the name of the new file replaces.
     comments = [remark for place, remark in enumerate(draft.remarks) if place or " " in remark.text]
     return lost + [f"the comment {remark.shown}" for remark in comments if remark.text]

@@ -1,11 +1,13 @@
 """What counting says about the fleet, and shortest paths about single customers."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from vrpb_or.arrays import Bools, Ints
 from vrpb_or.assignment import route_limits
+from vrpb_or.formatting import node_text, time_text
 from vrpb_or.instance import Instance
 from vrpb_or.problem.arcs import allowed_arcs, windows
 from vrpb_or.problem.paths import generous_lengths, generous_times, least_amounts
@@ -47,7 +49,7 @@ def plain_infeasibility(instance: Instance) -> str | None:
         amount = max(instance.deliveries[customer], instance.pickups[customer])
         largest = "largest capacity" if len(types) > 1 else "capacity"
         amounts = f"{quantity_text(amount)}, over the {largest} of {quantity_text(capacity)}"
-        return f"customer {customer} has a quantity of {amounts}"
+        return f"{node_text(instance, customer)} has a quantity of {amounts}"
     fewest, most = route_count_range(instance)
     if fewest <= most:
         if np.any([has_direct_trip(view) for view in views], axis=0).all():
@@ -85,15 +87,17 @@ def _stranded_customers(instance: Instance) -> Iterator[tuple[int, str]]:
     starts = least_amounts(times, opens, allowed)
     returns = starts + least_amounts(times.T, no_wait, allowed.T)
     longest = np.inf if instance.rules.max_length is None else instance.rules.max_length
+    time = partial(time_text, instance, plain=as_text)
     for c in range(1, len(allowed)):
+        customer = node_text(instance, c)
         if trips[c] == np.inf:
-            yield c, f"barred arcs leave no route through customer {c}"
+            yield c, f"barred arcs leave no route through {customer}"
         elif trips[c] > most_length[c]:
-            needed = f"customer {c} needs a route of {as_text(trips[c])}"
+            needed = f"{customer} needs a route of {as_text(trips[c])}"
             yield c, f"{needed}, over the length limit of {as_text(longest)}"
         elif starts[c] > generous[c]:
-            when = f"{as_text(earliest[0] + starts[c])} at the soonest"
-            yield c, f"customer {c} is reached at {when}, but its latest time is {as_text(latest[c])}"
+            when = f"{time(earliest[0] + starts[c])} at the soonest"
+            yield c, f"{customer} is reached at {when}, but its latest time is {time(latest[c])}"
         elif returns[c] > generous[0]:
-            back = f"a vehicle is back from customer {c} at {as_text(earliest[0] + returns[c])}"
-            yield c, f"{back} at the soonest, but the depot closes at {as_text(latest[0])}"
+            back = f"a vehicle is back from {customer} at {time(earliest[0] + returns[c])}"
+            yield c, f"{back} at the soonest, but the depot closes at {time(latest[0])}"

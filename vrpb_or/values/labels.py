@@ -1,5 +1,6 @@
 """What only people need of an instance: the ids and names of its nodes, and its clock."""
 
+import re
 from collections.abc import Iterable, Mapping, Set
 from numbers import Integral
 from typing import Literal, TypeAlias
@@ -13,7 +14,7 @@ MILLISECONDS = {"milliseconds": 1, "seconds": 1000, "minutes": 60_000, "hours": 
 
 
 def checked_labels(name: str, labels: Iterable[str | int | None] | None, size: int) -> Labels | None:
-    """A node without one has an empty text. None if no node has one."""
+    """Trimmed, as readers would. A node without one has an empty text. None if no node has one."""
     if labels is None:
         return None
     if not isinstance(labels, Iterable) or isinstance(labels, str | bytes | Mapping | Set):
@@ -24,7 +25,7 @@ def checked_labels(name: str, labels: Iterable[str | int | None] | None, size: i
     for node, label in enumerate(given):
         if not isinstance(label, str | Integral | None):
             raise InputError(f"{name}[{node}] must be a text, a whole number or None, not {label!r}")
-    texts = tuple("" if label is None else str(label) for label in given)
+    texts = tuple("" if label is None else re.sub(r"\r\n?", "\n", str(label)).strip() for label in given)
     return texts if any(texts) else None
 
 
@@ -40,3 +41,13 @@ def clock_text(time: float, unit: str) -> str:
     total = round(time * MILLISECONDS[unit] / 1000)
     minutes, seconds = divmod(abs(total), 60)
     return f"{'-' * (total < 0)}{minutes // 60}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
+
+
+def span_text(time: float, unit: str) -> str:
+    """A length of time, as 1 h 5 min 30 s. Less than a second keeps its digits."""
+    seconds = time * MILLISECONDS[unit] / 1000
+    if seconds < 1:
+        return f"{seconds:.2g} s"
+    minutes, rest = divmod(round(seconds), 60)
+    parts = {"h": minutes // 60, "min": minutes % 60, "s": rest}
+    return " ".join(f"{count} {name}" for name, count in parts.items() if count)

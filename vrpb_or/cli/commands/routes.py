@@ -11,7 +11,7 @@ from vrpb_or.cli import options as common
 from vrpb_or.cli.options import checks_outputs, read_feasible_routes, reads_instance
 from vrpb_or.cli.output import EXIT_NO, finish_with_routes, print_facts, print_json, require_routes_file, show
 from vrpb_or.errors import InputError
-from vrpb_or.formatting import number, table_text, type_text
+from vrpb_or.formatting import number, one_line, table_text, time_text, type_text
 
 if TYPE_CHECKING:
     from vrpb_or.schedules import Schedule
@@ -95,14 +95,16 @@ def _schedule_text(instance: "vr.Instance", schedule: "Schedule") -> str:
     from vrpb_or.values.quantities import quantity_text
 
     windows, rows = instance.time_windows, []
+    labels = {title: column for title, column in (("Id", instance.ids), ("Name", instance.names)) if column}
     for stop in schedule.stops:
         window = () if windows is None else windows[stop.node].tolist()
-        times = [number(time) for time in (*window, stop.arrival, stop.start, stop.departure)]
+        times = [time_text(instance, time) for time in (*window, stop.arrival, stop.start, stop.departure)]
         kind = "both" if instance.side_loads[:, stop.node].all() else kind_of(instance, stop.node)
-        rows.append([stop.node, kind, *times, quantity_text(stop.load)])
+        called = [one_line(column[stop.node]) for column in labels.values()]
+        rows.append([stop.node, *called, kind, *times, quantity_text(stop.load)])
     limits = () if windows is None else ("Earliest", "Latest")
-    header = ["Stop", "Kind", *limits, "Arrives", "Starts", "Leaves", "On board"]
+    header = ["Stop", *labels, "Kind", *limits, "Arrives", "Starts", "Leaves", "On board"]
     loads = f"delivers {quantity_text(schedule.delivered)}, picks up {quantity_text(schedule.picked_up)}"
     vehicle = "" if schedule.vehicle_type is None else f" ({type_text(instance, schedule.vehicle_type)})"
     title = f"Route {schedule.route}{vehicle}: length {number(schedule.length)}, {loads}"
-    return f"{title}\n{table_text(header, rows, left=(1,))}"
+    return f"{title}\n{table_text(header, rows, left=range(1, 2 + len(labels)))}"

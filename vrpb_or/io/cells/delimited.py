@@ -10,7 +10,7 @@ from itertools import islice
 from vrpb_or.errors import InputError
 from vrpb_or.io.cells.grid import Grid, Line
 from vrpb_or.io.cells.headers import HEADER_SEARCH_ROWS, Cells, Table, header_among, likely_header, meaning
-from vrpb_or.io.cells.text_cells import Text, quoted
+from vrpb_or.io.cells.text_cells import Text, as_typed, quoted
 from vrpb_or.io.text.limits import MAX_COLUMNS, require_customers, require_within
 from vrpb_or.io.text.words import Word, trimmed
 
@@ -80,7 +80,7 @@ def delimited_table(text: str, above: int, separator: str) -> Table:
                 cells.pop()
             require_within(f"line {line}: the number of columns", len(cells), MAX_COLUMNS)
             if cells and not (rows and _is_comment(cells)):
-                rows.append([Word(trimmed(cell), line) for cell in cells])
+                rows.append([Word(trimmed(cell), line, typed=as_typed(cell)) for cell in cells])
                 require_customers(len(rows) - 2)
             for cell in cells:
                 if "\n" in cell and cell.count(separator) >= len(rows[0]) - 1:

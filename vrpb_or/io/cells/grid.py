@@ -12,6 +12,12 @@ class StoredText(str):
     __slots__ = ()
 
 
+class TrimmedText(str):
+    """A workbook's text in plain characters, which remembers those that were typed."""
+
+    typed: str
+
+
 class Line(NamedTuple):
     number: int
     cells: list[str]
@@ -27,4 +33,5 @@ class Grid(NamedTuple):
 
     def word(self, line: Line, text: str = "") -> Word:
         kind = StoredNumber if isinstance(text, StoredText) else Word
-        return kind(str(text), line.number, "line" if self.sheet is None else "row")
+        typed = text.typed if isinstance(text, TrimmedText) else ""
+        return kind(str(text), line.number, "line" if self.sheet is None else "row", typed)

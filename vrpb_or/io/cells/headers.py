@@ -56,6 +56,7 @@ _PATTERNS = {
     "coordinate_system": "coordinatesystem",
     "speed": "speed",
     "exact_quantities": "exactquantities",
+    "clock_unit": "clockunit",
     "version": "vrpborversion",
     "remark": "notes?|comments?|remarks?|description|address|city",
     "earliest": f"{_WINDOW}(earliest|early|ready|start|begin|opens?|opening|from){_MOMENT}|tw(a|min)",

@@ -14,7 +14,7 @@ from openpyxl.cell import WriteOnlyCell
 
 from vrpb_or.errors import InputError
 from vrpb_or.io.cells.decimal_marks import STORED_DIGITS
-from vrpb_or.io.cells.grid import Grid, Line, StoredText
+from vrpb_or.io.cells.grid import Grid, Line, StoredText, TrimmedText
 from vrpb_or.io.cells.headers import UNSAVED_FORMULA
 from vrpb_or.io.cells.text_cells import Text
 from vrpb_or.io.text.limits import MAX_UNPACKED_BYTES, MAX_WORKBOOK_CELLS, require_within
@@ -24,6 +24,7 @@ _MAX_ROWS = 2**20  # Excel's own limit
 # A time past 24:00 is stored as a date just after day zero, which depends on the workbook's date system.
 _DAY_ZERO, _DAY_ZERO_OF_1904 = datetime.datetime(1899, 12, 31), datetime.datetime(1904, 1, 1)
 _FORMULA_TAG = re.compile(rb"[<:]f[ >]")
+_CLOCK = re.compile(r"(\d{1,4}):(\d\d)(?::(\d\d))?")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _RECALCULATE_ON_OPENING = b'fullCalcOnLoad="1"'
 
@@ -103,6 +104,10 @@ def _text(value: object, day_zero: datetime.datetime) -> str:
     if isinstance(value, datetime.timedelta) and value.days >= 0:
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(value, str) and not value.isascii():
+        text = TrimmedText(trimmed(value))
+        text.typed = value
+        return text
     return "" if value is None else trimmed(str(value))
 
 
@@ -125,8 +130,10 @@ def text_cell(sheet: Any, text: str) -> Any:
     return cell
 
 
-def _stored(text: str) -> float | str | None:
+def _stored(text: str) -> float | datetime.timedelta | str | None:
     """A number with more digits than a spreadsheet keeps is stored as text."""
+    if clock := _CLOCK.fullmatch(text):
+        return datetime.timedelta(hours=int(clock[1]), minutes=int(clock[2]), seconds=int(clock[3] or 0))
     try:
         return float(text) if sum(map(str.isdigit, text)) <= STORED_DIGITS else text
     except ValueError:

@@ -13,7 +13,7 @@ from vrpb_or.io.cells.time_units import ratio
 from vrpb_or.io.choices import Choices
 from vrpb_or.io.drafts.doubts import look_like_degrees, rounding_wipes_out
 from vrpb_or.io.drafts.hints import hinted_rules
-from vrpb_or.io.drafts.nodes import ANY_TIME, NodeDraft
+from vrpb_or.io.drafts.nodes import ANY_TIME, NodeDraft, counts_up
 from vrpb_or.io.drafts.times import NAME_THE_UNIT, TimeScale
 from vrpb_or.io.text.faults import Faults
 from vrpb_or.io.text.limits import require_customers
@@ -38,11 +38,12 @@ class Draft:
     rules: dict[str, Any]
     distances: Floats | None = None
     warnings: list[str] = field(default_factory=list)
-    described: list[Word] = field(default_factory=list)  # the titles of columns of ids, names and notes
+    described: list[Word] = field(default_factory=list)  # the titles of columns of notes, which are not kept
     durations: Floats | None = None
     rounding: Rounding | InputError = "none"  # of distances from coordinates, unless a rule says otherwise
     degrees: Word | None = None  # where the file says that x and y are degrees
     time_scale: TimeScale = field(default_factory=TimeScale)
+    clock_unit: str | None = None  # if the windows are times of day
     faults: Faults = field(default_factory=Faults)  # found so far; the draft then holds stand-ins
     sheets: list[Grid] = field(default_factory=list)  # of a workbook, besides the one with the nodes
     remarks: list[Word] = field(default_factory=list)  # its name and comments, which may hint at rules
@@ -56,7 +57,7 @@ class Draft:
         order = [depot, *(index for index in range(len(self.nodes)) if index not in others), *depots[1:]]
         nodes = [self.nodes[index] for index in order]
         places: dict[str, Any] = self.faults.attempt({}, self._places, nodes, rules)
-        arguments = rules | places | self._times(nodes, rules, choices)
+        arguments = rules | places | self._times(nodes, rules, choices) | self._labels(nodes, choices)
         self.faults.refuse()
         is_moved = order != sorted(order)
         for part, matrix in (("distances", self.distances), ("durations", self.durations)):
@@ -78,6 +79,16 @@ class Draft:
             self.warnings += hinted_rules(instance, self.remarks, [*rules, *["fleet"] * is_part])
         self.warnings += doubt
         return _first_customers(with_digits(instance, digits), choices.first_customers)
+
+    def _labels(self, nodes: list[NodeDraft], choices: Choices) -> dict[str, Any]:
+        unit, chosen = None if choices.ignore_times else self.clock_unit, choices.time_unit
+        has_travel_times = choices.speed or choices.durations or choices.durations_sheet
+        if unit and has_travel_times and chosen not in (None, unit):
+            self.faults.add(InputError(f"--time-unit is {chosen}, but this file's times are {unit}"))
+        elif unit and choices.speed and not (chosen or self.time_scale.converts or unit == "hours"):
+            self.warnings.append(f"--speed is taken per {unit[:-1]}; with --time-unit {unit} it is per hour")
+        ids, names = [node.id for node in nodes], [node.name for node in nodes]
+        return {"ids": None if counts_up(ids, 0) else ids, "names": names, "clock_unit": unit}
 
     def _rules(self, choices: Choices) -> dict[str, Any]:
         rules = {rule: value for rule, value in self.rules.items() if value is not None}

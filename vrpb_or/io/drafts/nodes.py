@@ -1,11 +1,12 @@
 """A node as readers find it, and the ways in which files give its kind and quantity."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from vrpb_or.instance import Kind
-from vrpb_or.io.text.words import Word
+from vrpb_or.io.text.words import Word, trimmed
 
 Point: TypeAlias = tuple[float, float]
 Window: TypeAlias = tuple[float, float]
@@ -21,8 +22,13 @@ class NodeDraft(NamedTuple):
     source: Word
     window: Window | None = None
     service: float | None = None
-    labels: tuple[str, ...] = ()  # its id and its name, by which a matrix may know it
+    labels: tuple[str, ...] = ()  # by which a matrix or a table of vehicles may know it
     pickup: Fraction = Fraction()  # of a linehaul that also sends
+    id: str = ""  # as typed, like the name
+    name: str = ""
+
+    def called(self, id: str, name: str) -> "NodeDraft":
+        return self._replace(id=id, name=name, labels=(trimmed(id), trimmed(name)))
 
     @property
     def sides(self) -> tuple[Fraction, Fraction]:
@@ -103,7 +109,14 @@ def joined_by_id(places: list[tuple[Word, Kind, Point]], amounts: list[tuple[Wor
             raise name.error(f"node {name.shown} has no quantity; is the file cut short?")
         amount = quantities.get(name.text, name._replace(text="0"))
         nodes.append(NodeDraft(*loaded(kind, amount, "a quantity"), where, name, labels=(name.text,)))
-    return nodes
+    ids = [name.text for name, _, _ in places]
+    if counts_up(ids, 0) or counts_up(ids, 1):  # the layout needs them, and they say nothing
+        return nodes
+    return [node._replace(id=text) for node, text in zip(nodes, ids, strict=True)]
+
+
+def counts_up(ids: Sequence[str], first: int) -> bool:
+    return all(text == str(number) for number, text in enumerate(ids, first))
 
 
 def _by_id(pairs: list[tuple[Word, Word]], what: str) -> dict[str, Word]:

@@ -8,9 +8,10 @@ from vrpb_or.instance import Instance
 from vrpb_or.io.text.words import Word, number_text
 from vrpb_or.rules import Fleet, Order, Rounding
 from vrpb_or.values.globe import CoordinateSystem
+from vrpb_or.values.labels import MILLISECONDS
 
 # Version 2 of each format has these settings, times and barred arcs, and version 3 two more roundings.
-# Version 4 has depots, vehicle types and customers with both quantities.
+# Version 4 has depots, vehicle types and customers with both quantities, and in JSON ids and the clock.
 # A file has the lowest version that holds it.
 FORMAT_VERSION = 4
 FURTHER_SETTINGS = ("order", "max_length", "open_routes", "route_cost", "coordinate_system", "speed")
@@ -45,6 +46,10 @@ def stated_rules(words: Mapping[str, Word]) -> dict[str, Any]:
     return rules | {
         name: words[name].flag(name) for name in ("open_routes", "exact_quantities") if name in words
     }
+
+
+def stated_clock(word: Word) -> str:
+    return word.choice("the clock's unit", MILLISECONDS)
 
 
 def further_settings(instance: Instance) -> dict[str, Any]:

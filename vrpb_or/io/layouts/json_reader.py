@@ -14,7 +14,7 @@ from vrpb_or.errors import InputError, require_flag
 from vrpb_or.instance import Kind
 from vrpb_or.io.drafts.draft import Draft
 from vrpb_or.io.drafts.nodes import NodeDraft, Window, point
-from vrpb_or.io.drafts.settings import FORMAT_VERSION, FURTHER_SETTINGS, stated_rules
+from vrpb_or.io.drafts.settings import FORMAT_VERSION, FURTHER_SETTINGS, stated_clock, stated_rules
 from vrpb_or.io.drafts.times import window
 from vrpb_or.io.layouts.foreign import READ_LAYOUTS
 from vrpb_or.io.solutions.tours import with_types, without_depot
@@ -30,7 +30,7 @@ SOLUTION_VERSION = 2  # which adds the vehicle types
 CLASSIC_RULES = ("capacity", "fleet", "vehicles", "rounding", "allow_backhaul_only")
 
 _PARTS = (
-    *("format", "version", "name", "rules", "vehicle_types"),
+    *("format", "version", "name", "clock_unit", "rules", "vehicle_types"),
     *("depot", "customers", "other_depots", "distances", "durations"),
 )
 _OF_A_CUSTOMER = ("type", "quantity", "delivery", "pickup")
@@ -40,7 +40,7 @@ _LACKING = {
     "max_duration": "a limit on a route's duration is not supported",
     "max_length": "limits on a route that differ between vehicles are not supported",
 }
-_OF_ANY_NODE = ("x", "y", "name", "time_window", "service_time")
+_OF_ANY_NODE = ("x", "y", "id", "name", "time_window", "service_time")
 _NESTED = "[...]"
 _RATIO = re.compile(r"(\d{1,100})/([1-9]\d{0,99})", re.ASCII)
 
@@ -86,7 +86,9 @@ def parse_json_instance(text: str) -> Draft:
         rules["vehicle_types"] = [
             _vehicle_type(fields, index, 1 + len(depots)) for index, fields in enumerate(listed)
         ]
-    return Draft(nodes, rules, distances, durations=durations)
+    unit = parts.get("clock_unit")
+    clock = None if unit is None else stated_clock(Word(_text(unit), 0, '"clock_unit"'))
+    return Draft(nodes, rules, distances, durations=durations, clock_unit=clock)
 
 
 def parse_json_solution(text: str) -> tuple[Routes, Word | None]:
@@ -205,9 +207,11 @@ def _node(value: object, source: Word, *, is_depot: bool = False) -> NodeDraft:
     where = point(word("x"), word("y")) if "x" in fields or "y" in fields else None
     hours = _window(fields["time_window"], source) if "time_window" in fields else None
     service = word("service_time").measure("the service time") if "service_time" in fields else None
-    labels = (_text(fields.get("name", "")),)
+    labels = (fields.get(key, "") for key in ("id", "name"))
+    node = NodeDraft("depot" if is_depot else "linehaul", Fraction(), where, source, hours, service)
+    node = node.called(*("" if isinstance(label, list | dict) else str(label) for label in labels))
     if is_depot:
-        return NodeDraft("depot", Fraction(), where, source, hours, service, labels)
+        return node
     if fields.keys() & {"delivery", "pickup"}:
         if fields.keys() & {"type", "quantity"}:
             raise source.error('give "type" and "quantity", or "delivery" and "pickup", not both')
@@ -215,10 +219,10 @@ def _node(value: object, source: Word, *, is_depot: bool = False) -> NodeDraft:
             _quantity(word(key), f"the {key}") if key in fields else Fraction()
             for key in ("delivery", "pickup")
         )
-        return NodeDraft("linehaul", Fraction(), where, source, hours, service, labels).with_sides(*sides)
+        return node.with_sides(*sides)
     is_backhaul = word("type").choice("the type", ("linehaul", "backhaul")) == "backhaul"
     kind: Kind = "backhaul" if is_backhaul else "linehaul"
-    return NodeDraft(kind, _quantity(word("quantity"), "the quantity"), where, source, hours, service, labels)
+    return node._replace(kind=kind, quantity=_quantity(word("quantity"), "the quantity"))
 
 
 def _window(ends: object, source: Word) -> Window:

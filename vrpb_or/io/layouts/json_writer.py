@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable
 from fractions import Fraction
 
+from vrpb_or.formatting import node_labels
 from vrpb_or.instance import Instance, kind_of
 from vrpb_or.io.drafts.settings import further_settings, needed_version
 from vrpb_or.io.layouts.json_reader import CLASSIC_RULES, INSTANCE_FORMAT, SOLUTION_FORMAT, SOLUTION_VERSION
@@ -52,7 +53,9 @@ def _vehicle_type(kind: VehicleType) -> str:
 def format_json_instance(instance: Instance) -> str:
     nodes = []
     for node in range(len(instance.deliveries)):
-        fields = _load(instance, node)
+        labels = node_labels(instance, node)
+        fields = {key: json.dumps(text, ensure_ascii=False) for key, text in labels.items()}
+        fields |= _load(instance, node)
         if instance.coordinates is not None:
             fields["x"], fields["y"] = map(number_text, instance.coordinates[node])
         if instance.time_windows is not None:
@@ -66,6 +69,7 @@ def format_json_instance(instance: Instance) -> str:
     rules |= {name: json.dumps(value) for name, value in further.items()}
     parts = {
         "name": json.dumps(instance.name),
+        **({"clock_unit": json.dumps(instance.clock_unit)} if instance.clock_unit else {}),
         "rules": _inline({"capacity": "null" if types else _exact(instance.rules.capacity)} | rules),
         **({"vehicle_types": _listed(list(map(_vehicle_type, types)))} if types else {}),
         "depot": nodes[0],
@@ -75,7 +79,8 @@ def format_json_instance(instance: Instance) -> str:
     for name, matrix in (("distances", instance.matrix), ("durations", instance.durations)):
         if matrix is not None:
             parts[name] = _listed(list(map(_numbers, matrix)))
-    return _document(INSTANCE_FORMAT, needed_version(instance, further), parts)
+    for_labels = 4 if instance.ids or instance.clock_unit else 2 if instance.names else 1
+    return _document(INSTANCE_FORMAT, max(needed_version(instance, further), for_labels), parts)
 
 
 def format_json_solution(routes: Routes, cost: float | None) -> str:

@@ -1,6 +1,8 @@
 """VRP-REP XML, with node types 0 (depot), 1 (linehaul) and 2 (backhaul)."""
 
 import math
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from html import escape
 from itertools import count
@@ -187,17 +189,25 @@ def _tree(text: str) -> _Element:
     return path[0].children[0]
 
 
+def _whole_ids(instance: Instance) -> Sequence[object]:
+    """The format's ids are distinct whole numbers. If the instance's are not, the nodes are counted."""
+    ids, size = instance.ids or (), len(instance.deliveries)
+    numbers = {int(text) for text in ids if re.fullmatch("[0-9]{1,9}", text)}
+    return ids if len(numbers) == size else range(size)
+
+
 def format_vrprep(instance: Instance) -> str:
     assert instance.coordinates is not None
     rules, amounts = instance.rules, decimal_amounts(instance)
     codes = {kind: code for code, kind in KIND_OF_CODE.items()}
+    ids = _whole_ids(instance)
     nodes = [
-        f'      <node id="{node}" type="{codes[kind_of(instance, node)]}">'
+        f'      <node id="{ids[node]}" type="{codes[kind_of(instance, node)]}">'
         f"<cx>{number_text(x)}</cx><cy>{number_text(y)}</cy></node>"
         for node, (x, y) in enumerate(instance.coordinates)
     ]
     requests = [
-        f'    <request id="{node}" node="{node}"><quantity>{amount}</quantity></request>'
+        f'    <request id="{node}" node="{ids[node]}"><quantity>{amount}</quantity></request>'
         for node, amount in enumerate(amounts.quantities)
         if node
     ]
@@ -223,7 +233,7 @@ def format_vrprep(instance: Instance) -> str:
         "  </network>",
         "  <fleet>",
         f'    <vehicle_profile type="0"{number}>',
-        "      <departure_node>0</departure_node><arrival_node>0</arrival_node>",
+        f"      <departure_node>{ids[0]}</departure_node><arrival_node>{ids[0]}</arrival_node>",
         f"      <capacity>{amounts.capacity}</capacity>",
         "    </vehicle_profile>",
         "  </fleet>",

@@ -1,5 +1,6 @@
 """Which column of a table holds what, and what its header lacks."""
 
+import re
 from collections.abc import Iterator
 
 from vrpb_or.io.cells.headers import (
@@ -24,6 +25,7 @@ from vrpb_or.io.text.words import Word
 
 _KINDS = {"type", "is_backhaul", "pickup"}
 _DEPOT_CAPACITIES = ("depotcapacity", "depotcap", "capacitydepot", "warehousecapacity", "facilitycapacity")
+_OTHER_NAMES = re.compile("(customer|client|company|stop|store|shop)(name)?|(site|location|node)name")
 _SHOWN_UNKNOWN = 8
 # What the letters of papers' models often stand for. A header is never read so.
 _LETTERS = {"a": "earliest", "e": "earliest", "b": "latest", "l": "latest", "s": "service"}
@@ -52,6 +54,9 @@ def column_places(table: Table, choices: Choices, faults: Faults, warnings: list
             columns.setdefault(name, index)
         elif title.text:
             unknown[index] = title
+    if "name" not in columns and (named := _other_name_column(header, columns)) is not None:
+        columns["name"] = named
+        unknown.pop(named, None)
     shown = [title.shown for title in unknown.values()]
     others = f" (not known: {', '.join(shown[:_SHOWN_UNKNOWN])}{', ...' * (len(shown) > _SHOWN_UNKNOWN)})"
     further = [title for title in unknown.values() if names_further_load(title.text)]
@@ -80,6 +85,12 @@ def offer(title: Word) -> str:
     """The name that a one-letter header may stand for."""
     name = _LETTERS.get(title.text.lower())
     return f"; if {title.shown} stands for '{name}', name it so" if name else ""
+
+
+def _other_name_column(header: list[Word], columns: dict[str, int]) -> int | None:
+    """These headers may mean something else, so they count only where no column is called 'name'."""
+    free = (index for index in range(len(header)) if index not in columns.values())
+    return next((index for index in free if _OTHER_NAMES.fullmatch(bare_name(header[index].text))), None)
 
 
 def _values(table: Table, index: int) -> list[Word]:

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from vrpb_or.instance import Kind
-from vrpb_or.io.cells.headers import PLANE, Axes, Record
+from vrpb_or.io.cells.headers import PLANE, UNSAVED_FORMULA, Axes, Record
 from vrpb_or.io.choices import Choices
 from vrpb_or.io.drafts.nodes import NodeDraft, Point, coded_kind, kind_from_minus_one, loaded
 from vrpb_or.io.text.faults import Faults
@@ -37,7 +37,10 @@ def table_nodes(
         if (load := faults.attempt(None, _load, record, kind, signs, may_be_flags)) is None:
             unloaded.add(row)
         found, quantity, pickup = load or (kind or "linehaul", Fraction(), Fraction())
-        nodes.append(NodeDraft(found, quantity, where, source, labels=labels, pickup=pickup))
+        id, name = (_as_typed(record[key]) if key in record else "" for key in ("id", "name"))
+        nodes.append(
+            NodeDraft(found, quantity, where, source, labels=labels, pickup=pickup, id=id, name=name)
+        )
     depot = None
     if "type" not in records[0]:
         depot = min(unloaded) if unloaded else faults.attempt(None, _unmarked_depot, nodes, warnings)
@@ -58,6 +61,10 @@ def table_nodes(
             "a column 'type' or 'pickup' would"
         )
     return nodes
+
+
+def _as_typed(cell: Word) -> str:
+    return "" if cell.text in ("", UNSAVED_FORMULA) else cell.typed or cell.text
 
 
 def _stated_kinds(

@@ -16,7 +16,14 @@ from vrpb_or.io.cells.headers import (
 from vrpb_or.io.choices import Choices
 from vrpb_or.io.drafts.draft import Draft
 from vrpb_or.io.drafts.nodes import NodeDraft
-from vrpb_or.io.drafts.settings import FORMAT_VERSION, FURTHER_SETTINGS, stated_rules, unread_settings
+from vrpb_or.io.drafts.settings import (
+    FORMAT_VERSION,
+    FURTHER_SETTINGS,
+    stated_clock,
+    stated_rules,
+    unread_settings,
+)
+from vrpb_or.io.drafts.times import TimeScale, clock_minutes
 from vrpb_or.io.tables.columns import column_places, offer
 from vrpb_or.io.tables.nodes import names_a_kind, table_nodes
 from vrpb_or.io.tables.records import UNIT_CELL, record_of, rewrite_numbers, without_strays
@@ -65,14 +72,29 @@ def parse_table(table: Table, choices: Choices, *, usual_points: bool) -> Draft:
         with faults.noting():
             if (count := _setting(records, f"{kind}s", titles)) and rows_are_sound:
                 _check_count(count, titles[f"{kind}s"], kind, nodes)
+    for name in ("id", "name"):
+        unsaved = [cell for cell in _given(records, name) if cell.text == headers.UNSAVED_FORMULA]
+        cause = f"the formula has no saved value, so this node gets no {name}"
+        warnings += [f"{cell.place}: {cause}" for cell in unsaved[:1]]
     if "id" in columns:
         ids = [record["id"] for record, node in zip(records, nodes, strict=True) if node.kind != "depot"]
         _check_ids(ids, faults, warnings)
     degrees = next((titles[name] for name in axes if name in titles and says_degrees(titles[name])), None)
-    described = [title for title in table.header if headers.meaning(title.text) in ("id", "name", "remark")]
-    return Draft(
+    unread = (title for index, title in enumerate(table.header) if index not in columns.values())
+    described = [title for title in unread if headers.meaning(title.text) in ("id", "name", "remark")]
+    draft = Draft(
         nodes, rules, warnings=warnings, described=described, degrees=degrees, time_scale=scale, faults=faults
     )
+    draft.clock_unit = faults.attempt(None, _clock_unit, records, titles, scale)
+    return draft
+
+
+def _clock_unit(records: list[Record], titles: Record, scale: TimeScale) -> str | None:
+    """A service time such as 0:15 does not make the windows times of day."""
+    if any(clock_minutes(cell.text) is not None for name in ENDS for cell in _given(records, name)):
+        return scale.unit
+    stated = _setting(records, "clock_unit", titles)
+    return stated_clock(stated) if stated else None
 
 
 def _with_units(table: Table) -> Table:

@@ -29,6 +29,7 @@ class Word(NamedTuple):
     text: str
     line: int
     unit: str = "line"  # a workbook has rows
+    typed: str = ""  # a cell before it was `trimmed`, if that may matter to a name
 
     @property
     def place(self) -> str:

@@ -15,6 +15,7 @@ from vrpb_or.io.drafts.settings import FORMAT_VERSION, FURTHER_SETTINGS, stated_
 from vrpb_or.io.text.limits import require_customers
 from vrpb_or.io.text.words import Word
 from vrpb_or.io.vrplib import tsplib
+from vrpb_or.io.vrplib.labels import take_labels
 from vrpb_or.io.vrplib.times import pickups_and_deliveries, with_times
 from vrpb_or.io.vrplib.tsplib import Parts, Section
 from vrpb_or.io.vrplib.vehicles import OF_A_VEHICLE, is_fleet_benchmark, set_vehicles
@@ -88,6 +89,7 @@ def parse_vrplib(text: str, choices: Choices) -> Draft:
         rows = tsplib.node_rows(points, size, 2 + has_kinds)
         nodes = [node._replace(point=point(*row[-2:])) for node, row in zip(nodes, rows, strict=True)]
     draft.nodes = with_times(nodes, parts)
+    take_labels(draft)
     is_rounding_chosen = "rounding" in keys or "rounding" in choices.rules
     set_distances(draft, keys["edge_weight_type"], keys.get("scale"), is_rounding_chosen=is_rounding_chosen)
     if (

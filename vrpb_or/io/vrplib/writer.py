@@ -8,6 +8,7 @@ from vrpb_or.instance import Instance
 from vrpb_or.io.drafts.amounts import Amounts, decimal_amounts
 from vrpb_or.io.drafts.settings import further_settings, needed_version, setting_text
 from vrpb_or.io.text.words import number_text
+from vrpb_or.io.vrplib.labels import label_comments
 from vrpb_or.io.vrplib.weights import TYPE_OF_ROUNDING
 from vrpb_or.rules import Rounding
 from vrpb_or.support import FLEETS, ROUNDINGS, RULES_0_2, RULES_0_3, require_support, unsupported
@@ -28,6 +29,7 @@ def format_instance(instance: Instance, *, as_quantities: bool) -> str:
     lines = [
         f"{key} : {setting_text(value)}" for key, value in _header(instance, written, as_quantities).items()
     ]
+    lines += label_comments(instance)
     if instance.coordinates is not None:
         lines += _section("NODE_COORD", _rows(instance.coordinates))
     if instance.matrix is not None:
