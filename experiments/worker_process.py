@@ -16,7 +16,7 @@ from vrpb_or.experiments.own.folders import StoredSolution
 from vrpb_or.experiments.own.functions import describe_error
 from vrpb_or.experiments.own.programs import Program
 from vrpb_or.experiments.solving.methods import require_method, solve
-from vrpb_or.experiments.workers.jobs import Job, Outcome, as_details
+from vrpb_or.experiments.workers.jobs import BOUND_DETAILS, Job, Outcome, as_details
 from vrpb_or.experiments.workers.machine import environment
 from vrpb_or.experiments.workers.sandbox import COMPILING, STARTED, remove_scratch
 from vrpb_or.results import Status
@@ -83,11 +83,11 @@ def _run(job: Job, scratch_prefix: str, reply: Callable[[object], None]) -> Outc
 
 
 def _bound(job: Job, started: Callable[[], None]) -> Outcome:
-    from vrpb_or.experiments.gap.job import gap
+    from vrpb_or.experiments.gap.entry import gap
 
     started()
     report = gap(job.instance, [], **(job.bound or {}))
-    details = {name: getattr(report, name) for name in ("lobnd", "lower_bound", "bound_level", "optimum")}
+    details = {name: getattr(report, name) for name in BOUND_DETAILS}
     cost, routes = report.best_cost, report.best_routes
     return Outcome(report.status, report.seconds, cost, routes, report.message, details, environment())
 

@@ -23,12 +23,13 @@ if all(os.path.exists(os.path.join(_checkout, name)) for name in ("lowerbound", 
 if TYPE_CHECKING:
     from vrpb_or.checker import CheckResult as CheckResult
     from vrpb_or.checker import Violation as Violation
-    from vrpb_or.checker import check as check
     from vrpb_or.errors import InputError as InputError
     from vrpb_or.errors import InputWarning as InputWarning
     from vrpb_or.errors import UnsupportedRuleError as UnsupportedRuleError
+    from vrpb_or.experiments.batches.result import BatchResult as BatchResult
+    from vrpb_or.experiments.checking import check as check
     from vrpb_or.experiments.dispatcher import dispatch as dispatch
-    from vrpb_or.experiments.gap.job import gap as gap
+    from vrpb_or.experiments.gap.entry import gap as gap
     from vrpb_or.experiments.gap.report import GapReport as GapReport
     from vrpb_or.experiments.gap.table import GapTable as GapTable
     from vrpb_or.experiments.own.programs import Program as Program

@@ -1,17 +1,15 @@
 """The main job: routes, bounds and the gaps between them."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, TypeAlias, overload
+from typing import Any, TypeAlias
 
 from vrpb_or.checker import check
-from vrpb_or.errors import UnsupportedRuleError, require_choice, require_number, require_whole
+from vrpb_or.errors import UnsupportedRuleError
 from vrpb_or.experiments.gap.report import IMPROVED, GapReport, GapRow
-from vrpb_or.experiments.instance_lists import Source
 from vrpb_or.experiments.own import own_method
 from vrpb_or.experiments.proofs.savings import Plan, Savings, separate_plans
-from vrpb_or.experiments.reports.forms import forms_for
 from vrpb_or.experiments.solving import methods as solving
 from vrpb_or.experiments.solving.methods import IMPROVEMENT_SHARE, METHODS, Method, improved, solve
 from vrpb_or.heuristics import Attempt
@@ -24,88 +22,20 @@ from vrpb_or.lowerbound.solver import Options, Solver, build_solver
 from vrpb_or.problem.feasibility import plain_infeasibility
 from vrpb_or.results import SolveResult, Status, gap_percent
 from vrpb_or.runtime.budget import Budget
-from vrpb_or.solution import Routes, SolutionLike, as_routes
+from vrpb_or.solution import Routes, as_routes
 
-if TYPE_CHECKING:
-    from vrpb_or.experiments.gap.table import GapTable
-    from vrpb_or.heuristics.improvement import Steps
-
-LEVELS = ("lp", "cuts", "exact")
 SAVINGS_SHARE = 0.25  # of the time limit
 
-
-Methods: TypeAlias = Method | Iterable[Method] | None
-_Seeded: TypeAlias = tuple[SolveResult, int | None]  # with its seed, if the method has several
-
-
-@overload
-def gap(instance: Instance, methods: Methods = None, **settings: Any) -> GapReport: ...
-@overload
-def gap(instance: Iterable[Source], methods: Methods = None, **settings: Any) -> "GapTable": ...
-def gap(  # type: ignore[misc]
-    instance: Instance | Iterable[Source],
-    methods: Methods = None,
-    *,
-    solutions: Mapping[str, SolutionLike] | Iterable[SolutionLike] = (),
-    improve: "Steps" = False,
-    savings: bool = False,
-    level: str = "exact",
-    time_limit: float | None = 10.0,
-    memory_limit: float = 2.0,
-    seed: int = 0,
-    seeds: int = 1,
-    progress: Listener | None = None,
-    log: PathLike | None = None,
-    columns: str | None = None,
-) -> "GapReport | GapTable":
-    """How far from optimal are these methods' routes, and these `solutions`? With neither, LHBH's.
-
-    The bound climbs from LoBnd through cuts to the optimum, as far as `level` and the time limit let it.
-    The limit covers everything for one instance; the methods' runs share half of it. Each method runs with
-    `seeds` seeds, from `seed` on. `improve` adds a row for each run after the exchange steps, and `savings`
-    compares with separate delivery and pickup fleets. A list of instances or files gives a `GapTable`.
-    Its `columns` are ``full``, or ``narrow`` for each method's gap and time alone; by default they are full,
-    unless LaTeX would split them. The solver's log is appended to the file `log`.
-    """
-    require_choice("the level", level, LEVELS)
-    forms_for(columns)  # refuses a wrong choice before the work
-    if not isinstance(solutions, Mapping):
-        solutions = {f"solution {k}": routes for k, routes in enumerate(solutions, 1)}
-    if methods is None:
-        methods = [] if solutions else ["lhbh"]
-    methods = [methods] if isinstance(methods, str) or not isinstance(methods, Iterable) else list(methods)
-    for method in methods:
-        solving.require_method(method, None if time_limit == math.inf else time_limit, {})
-    task = _GapSettings(
-        methods=methods,
-        seeds=range(require_whole("the seed", seed), seed + require_whole("seeds", seeds, 1)),
-        solutions=solutions,
-        steps=solving.improvement_steps(improve),
-        savings=savings,
-        level=level,
-        time_limit=Budget(time_limit).limit,
-        memory_limit=require_number("the memory limit", memory_limit, positive=True),
-        progress=progress,
-        log=log,
-    )
-    if isinstance(instance, Instance):
-        for method in methods:
-            solving.require_rules(method, instance)
-        return task.report(instance)
-    from vrpb_or.experiments.gap.table import tabulate
-
-    with logging_to(log):  # an unwritable log fails here once, and not again for every file
-        pass
-    return replace(tabulate(instance, task.report, task.summary, is_for_one=bool(solutions)), columns=columns)
+Seeded: TypeAlias = tuple[SolveResult, int | None]  # with its seed, if the method has several
 
 
 @dataclass(frozen=True, kw_only=True)
-class _GapSettings:
+class GapJob:
     """The checked arguments of `gap`."""
 
     methods: list[Method]
     seeds: range
-    solutions: Mapping[str, SolutionLike]
+    solutions: Mapping[str, Any]  # routes, or for several instances their actions
     steps: list[str]
     savings: bool
     level: str
@@ -120,26 +50,33 @@ class _GapSettings:
 
     @property
     def summary(self) -> str:
-        return f"A run's time limit is {self.run_limit:.3g} s." if self.time_limit < math.inf else ""
+        has_limit = self.methods and self.time_limit < math.inf
+        return f"A run's time limit is {self.run_limit:.3g} s." if has_limit else ""
 
     def report(self, instance: Instance) -> GapReport:
         with logging_to(self.log), Budget(self.time_limit) as budget:
             log_header(instance, {"level": self.level, "time limit": self.time_limit, "seed": self.seeds[0]})
             runs = self._runs(instance, budget)
             report = self._bounds(instance, budget, [result.routes for result, _ in runs if result.routes])
-            return replace(report, seconds=budget.elapsed, results=tuple(_row(*run, report) for run in runs))
+            return self.with_rows(replace(report, seconds=budget.elapsed), runs)
 
-    def _runs(self, instance: Instance, budget: Budget) -> list[_Seeded]:
-        runs: list[_Seeded] = [
+    def with_rows(self, report: GapReport, runs: list[Seeded]) -> GapReport:
+        return replace(report, results=tuple(_row(*run, report) for run in runs))
+
+    def with_improved(self, runs: list[Seeded]) -> list[Seeded]:
+        if not self.steps:
+            return runs
+        return _with_improved(runs, self.steps, Budget(self.time_limit * IMPROVEMENT_SHARE))
+
+    def _runs(self, instance: Instance, budget: Budget) -> list[Seeded]:
+        runs: list[Seeded] = [
             (self._solve(instance, method, seed, budget), seed if len(self.seeds) > 1 else None)
             for method in self.methods
             for seed in self.seeds
         ]
         for name, routes in self.solutions.items():
             runs.append((solving.judge(instance, name, Attempt(as_routes(routes)), 0.0), None))
-        return (
-            _with_improved(runs, self.steps, Budget(budget.limit * IMPROVEMENT_SHARE)) if self.steps else runs
-        )
+        return self.with_improved(runs)
 
     def _solve(self, instance: Instance, method: Method, seed: int, budget: Budget) -> SolveResult:
         own = None if solving.is_built_in(method) else own_method(method, METHODS)
@@ -168,7 +105,7 @@ class _GapSettings:
         return report
 
 
-def _with_improved(runs: list[_Seeded], steps: list[str], budget: Budget) -> list[_Seeded]:
+def _with_improved(runs: list[Seeded], steps: list[str], budget: Budget) -> list[Seeded]:
     rows = []
     for result, seed in runs:
         rows.append((result, seed))

@@ -1,35 +1,33 @@
-"""`gap` on several instances: a report for each, and the table that papers print."""
+"""What `gap` found on several instances: a report for each, a summary, and the table that papers print."""
 
-import logging
-import os
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from vrpb_or.errors import InputError
+from vrpb_or.experiments.batches.result import batch_dict, write_labels
+from vrpb_or.experiments.batches.summary import Coverage, Entry, Summary
 from vrpb_or.experiments.gap.report import IMPROVED, GapReport, GapRow
-from vrpb_or.experiments.instance_lists import File, Source, checked_sources, grouped_instances
 from vrpb_or.experiments.reports.forms import forms_for
 from vrpb_or.experiments.reports.paper_table import PaperTable
 from vrpb_or.experiments.reports.records import FAILURES, MISSING, InstanceRecord, RunRecord, describe
 from vrpb_or.experiments.reports.summaries import Row
 from vrpb_or.experiments.sheets import format_of
 from vrpb_or.experiments.sheets.page import as_fragment
-from vrpb_or.instance import Instance
+from vrpb_or.io.layouts.actions import Label
+from vrpb_or.io.text.endings import ending_of
 from vrpb_or.io.text.files import PathLike, naming, write_text
-from vrpb_or.results import SCHEMA_VERSION, Status
-from vrpb_or.runtime.budget import Budget
+from vrpb_or.results import Status
 
 _NO = (Status.INFEASIBLE, *FAILURES)
-_log = logging.getLogger("vrpb_or.table")
 
 
 @dataclass(frozen=True)
 class GapTable:
     """Print it for the table. `reports` has each instance's own report, and `groups` its group.
 
+    `indices` has their places among all, from 0, and `summary` the counts and mean gaps.
     `errors` says, for each file or instance that has no row, why. After Ctrl-C, `interrupted` is true.
     `columns` is what `gap` was given, and holds wherever a method is not given its own.
     """
@@ -40,6 +38,19 @@ class GapTable:
     interrupted: bool = False
     _settings: str = field(default="", repr=False)
     columns: str | None = field(default=None, repr=False)
+    _coverage: Coverage | None = field(default=None, repr=False)
+
+    @property
+    def indices(self) -> tuple[int, ...]:
+        return self._covered.places
+
+    @property
+    def _covered(self) -> Coverage:
+        return self._coverage or Coverage(len(self.reports), tuple(range(len(self.reports))))
+
+    @cached_property
+    def summary(self) -> Summary:
+        return Summary(list(map(_entry, self.reports)), self._covered, len(self.errors))
 
     @property
     def verdict(self) -> Status:
@@ -57,18 +68,20 @@ class GapTable:
         return self._paper.text(format, columns or self.columns)
 
     def write(self, path: PathLike, columns: str | None = None) -> None:
-        """In the format that the name's ending stands for: .txt, .csv, .md, .tex or .html."""
+        """In the format that the name's ending stands for: .txt, .csv, .md, .tex or .html.
+
+        An ``.npz`` file gets each instance's best routes, as training labels.
+        """
+        if ending_of(path) == "npz":
+            return write_labels(path, map(_label, self.reports), self._covered)
         text = self.text(format_of(path), columns)
         with naming(path):
             write_text(path, text)
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "schema_version": SCHEMA_VERSION,
-            "reports": [report.to_dict() for report in self.reports],
-            "errors": [{"source": source, "message": message} for source, message in self.errors.items()],
-            "interrupted": self.interrupted,
-        }
+        pairs = zip(self.reports, self.indices, strict=True)
+        reports = [report.to_dict() | {"index": index} for report, index in pairs]
+        return batch_dict("reports", reports, self.errors, self.interrupted, self.summary)
 
     def __str__(self) -> str:
         return self.text().rstrip("\n")
@@ -97,37 +110,17 @@ class GapTable:
             yield "The run was interrupted: the last row may have had less time, and later ones are missing."
 
 
-def tabulate(
-    sources: Iterable[Source], report_on: Callable[[Instance], GapReport], settings: str, *, is_for_one: bool
-) -> GapTable:
-    """All files are read first, so that a bad one is named at once. `is_for_one`: routes were given."""
-    members: list[tuple[str, Instance]] = []
-    errors: dict[str, str] = {}
+def _entry(report: GapReport) -> Entry:
+    runs = {
+        name: [(run.message or run.status) if run.cost is None else run.cost for run in own]
+        for name, own in _runs_by_method(report.results).items()
+    }
+    return Entry(report.instance.name, runs, report.status, report.lower_bound)
 
-    def leave_out(source: str, message: str) -> None:
-        errors[source] = message
-        _log.info("error: %s", message)
 
-    for source in checked_sources(sources):
-        try:
-            members += grouped_instances(source)
-        except InputError as error:
-            assert isinstance(source, File)
-            leave_out(os.fspath(source.path), str(error))
-    if is_for_one and len(members) + len(errors) > 1:
-        raise InputError("a solution belongs to one instance; for several, give a folder of them as a method")
-    done: list[tuple[str, GapReport]] = []
-    with Budget() as whole:
-        for number, (group, instance) in enumerate(members, 1):
-            if whole.stop_reason:
-                break
-            try:
-                done.append((group, report := report_on(instance)))
-                _log.info("%d of %d: %s, %s", number, len(members), instance.name, report.status)
-            except InputError as error:
-                leave_out(instance.name, f"{instance.name}: {error}")
-        interrupted = whole.stop_reason is not None
-    return GapTable(tuple(r for _, r in done), tuple(g for g, _ in done), errors, interrupted, settings)
+def _label(report: GapReport) -> Label:
+    best = report.best_routes, report.best_vehicle_types, report.best_cost
+    return Label(report.instance, *best, report.lower_bound, report.status == Status.OPTIMAL)
 
 
 def _runs_by_method(results: Sequence[GapRow]) -> dict[str, list[RunRecord]]:

@@ -22,6 +22,7 @@ _FORMER_HOMES = {
     "UnsupportedRuleError": "vrpb_or.heuristics",
     "VerifyResult": "vrpb_or.lowerbound.certificates.verifier",
     "backhauling_savings": "vrpb_or.experiments.savings",
+    "check": "vrpb_or.checker",
     "fetch": "vrpb_or.io.download",
     "gap": "vrpb_or.experiments.gap",
     "generate": "vrpb_or.generator",

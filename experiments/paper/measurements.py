@@ -11,7 +11,7 @@ from typing import Any
 from vrpb_or.checker import check
 from vrpb_or.errors import InputError, require_number
 from vrpb_or.experiments import RESULTS_VERSION
-from vrpb_or.experiments.gap.job import gap
+from vrpb_or.experiments.gap.entry import gap
 from vrpb_or.experiments.solving.methods import solve
 from vrpb_or.instance import Instance
 from vrpb_or.io.text.endings import require_store

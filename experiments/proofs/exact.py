@@ -1,8 +1,10 @@
 """`solve_exact`: every exact engine behind one call."""
 
 import math
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from typing import TYPE_CHECKING, Any, cast, overload
 
 from vrpb_or.checker import check
 from vrpb_or.errors import InputError, require_choice, require_flag, require_number, require_whole
@@ -22,6 +24,10 @@ from vrpb_or.solution import RoutesLike, as_routes
 from vrpb_or.support import ROUNDINGS, RULES_0_2, RULES_0_3, require_support
 from vrpb_or.trail import Trail
 
+if TYPE_CHECKING:
+    from vrpb_or.experiments.batches.result import BatchResult
+    from vrpb_or.experiments.instance_lists import Source
+
 ENGINES = {
     "bcp": RULES_0_3,
     "mip": RULES_0_3,
@@ -30,8 +36,12 @@ ENGINES = {
 _MOST_WORKERS = 1024
 
 
-def solve_exact(
-    instance: Instance,
+@overload
+def solve_exact(instance: Instance, **settings: Any) -> ExactResult: ...
+@overload
+def solve_exact(instance: "Iterable[Source]", **settings: Any) -> "BatchResult": ...
+def solve_exact(  # type: ignore[misc]
+    instance: "Instance | Iterable[Source]",
     *,
     engine: str = "bcp",
     upper_bound: float | None = None,
@@ -46,10 +56,10 @@ def solve_exact(
     solver: str | None = None,
     whole_routes: bool = False,
     checkpoint: PathLike | None = None,
-    workers: int = 1,
+    workers: int | None = None,
     scheduler: str | None = None,
     log: PathLike | None = None,
-) -> ExactResult:
+) -> "ExactResult | BatchResult":
     """The optimum; or, at a limit or on Ctrl-C, the best routes and a valid lower bound.
 
     With `upper_bound`, only cheaper solutions are sought, and the status `cutoff` proves that there are
@@ -62,8 +72,31 @@ def solve_exact(
     For a long proof by `bcp`, the search is saved in the file `checkpoint`, and taken up again if that is
     there; SIGTERM then acts as Ctrl-C does. It is shared among `workers` local cores, or among the workers
     of the Dask `scheduler` at an address. The solver's log is appended to the file `log`.
+
+    A batch's file, or a list of instances or files, gives a `BatchResult`. The instances run side by side on
+    `workers` (default: one a core) or the `scheduler`, each within the limits. `checkpoint` is then a study's
+    database, `start` an array or a file of actions, and `progress` is told how many are done and their total.
     """
     require_choice("the engine", engine, ENGINES)
+    if not isinstance(instance, Instance):
+        from vrpb_or.experiments.batches.optima import prove_all
+        from vrpb_or.experiments.batches.side_by_side import Sharing, bound_settings
+
+        for_one = {
+            "engine": engine != "bcp",
+            "upper-bound": upper_bound is not None,
+            "target-gap": target_gap,
+        }
+        for_one |= {"whole-routes": whole_routes}
+        named = {"certificate": certificate, "formulation": formulation, "solver": solver, "log": log}
+        if given := [name for name, value in (for_one | named).items() if value]:
+            raise InputError(f"--{given[0]} is for one instance; choose one, as with --index")
+        memory_limit = require_number("the memory limit", memory_limit, positive=True)
+        bound = bound_settings(
+            "exact", Budget(time_limit).limit, memory_limit, require_whole("the seed", seed)
+        )
+        counter = cast(Callable[[int, int], None] | None, progress)
+        return prove_all(instance, start, bound, Sharing(workers, scheduler, checkpoint), counter)
     require_support(instance, f"the engine {engine}", ENGINES[engine])
     require_library(engine)
     if engine != "mip" and (formulation is not None or solver is not None):
@@ -71,7 +104,8 @@ def solve_exact(
     if certificate and engine != "bcp":
         raise InputError(f"only the engine bcp writes certificates, not {engine}")
     require_flag("whole_routes", whole_routes)
-    workers, seed = require_whole("the number of workers", workers, 1), require_whole("the seed", seed)
+    workers = 1 if workers is None else require_whole("the number of workers", workers, 1)
+    seed = require_whole("the seed", seed)
     if workers > _MOST_WORKERS:
         raise InputError(f"the number of local workers must be at most {_MOST_WORKERS}, not {workers}")
     if engine != "bcp" and (whole_routes or workers > 1 or checkpoint is not None or scheduler is not None):

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vrpb_or.errors import InputError, require_choice, require_flag, require_number, require_whole
+from vrpb_or.experiments import RESULTS_VERSION
 from vrpb_or.experiments.instance_lists import DEFAULT_GROUP, File, grouped_instances
 from vrpb_or.experiments.own.fingerprints import digest
 from vrpb_or.experiments.own.programs import Program
@@ -89,6 +90,10 @@ def instance_key(instance: Instance) -> str:
     rules = instance.rules.to_dict()
     rules.pop("vehicle_types", None)  # the further values have them without their names
     return digest(rules, amounts, arrays, *further)
+
+
+def bound_key(instance_key: str, settings: Mapping[str, Any]) -> str:
+    return digest(instance_key, settings, RESULTS_VERSION)
 
 
 def _array_digest(array: ArrayLike | None) -> str | None:

@@ -10,10 +10,9 @@ from typing import Any, NamedTuple
 
 from vrpb_or import __version__
 from vrpb_or.errors import InputError
-from vrpb_or.experiments import RESULTS_VERSION
 from vrpb_or.experiments.own.fingerprints import digest
 from vrpb_or.experiments.reports.records import FAILURES, MISSING, describe
-from vrpb_or.experiments.study.definition import Definition, load_definition
+from vrpb_or.experiments.study.definition import Definition, bound_key, load_definition
 from vrpb_or.experiments.study.rechecking import recheck
 from vrpb_or.experiments.study.store import Database, PlannedInstance, PlannedRun, database_of, open_store
 from vrpb_or.experiments.workers.cluster import cluster_workers
@@ -110,20 +109,17 @@ def _plan(definition: Definition, store: Database) -> tuple[dict[str, _Work], li
 
     instances, runs = [], []
     for number, entry in enumerate(definition.entries):
-        instance, bound_key = entry.instance, None
+        instance, key = entry.instance, None
         if definition.bound:
-            bound_key = renewed(digest(entry.key, definition.bound, RESULTS_VERSION))
-            bounds[bound_key] = _Work(
-                bound_job(bound_key, instance, **definition.bound), entry.key, definition.bound
-            )
+            key = renewed(bound_key(entry.key, definition.bound))
+            bounds[key] = _Work(bound_job(key, instance, **definition.bound), entry.key, definition.bound)
         facts = entry.group, instance.name, instance.num_customers, str(instance.rules)
-        instances.append(PlannedInstance(number, *facts, bound_key))
+        instances.append(PlannedInstance(number, *facts, key))
         for name, (contestant, seeds) in definition.methods.items():
             for seed in seeds:
                 job = contestant.job(entry.key, instance, seed)
                 job = replace(job, key=renewed(job.key))
-                identity = {"method": contestant.name, "fingerprint": contestant.fingerprint, "seed": seed}
-                work[job.key] = _Work(job, entry.key, identity | contestant.settings)
+                work[job.key] = _Work(job, entry.key, contestant.stored_settings(seed))
                 runs.append(PlannedRun(number, name, seed, job.key))
     store.set_plan(instances, runs)
     described = store.descriptions(__version__)

@@ -3,7 +3,7 @@
 import json
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,7 +15,7 @@ from vrpb_or.experiments.reports.records import Description
 from vrpb_or.experiments.workers.jobs import Job, Outcome
 from vrpb_or.io.text.files import PathLike, naming
 from vrpb_or.results import Status
-from vrpb_or.solution import stated_types
+from vrpb_or.solution import as_routes, stated_types
 
 FORMAT_VERSION = 1
 APPLICATION_ID = int.from_bytes(b"VRPB")
@@ -108,6 +108,17 @@ class Database:
             self.connection.execute("SELECT key, status FROM runs UNION ALL SELECT key, status FROM bounds")
         )
 
+    def outcome(self, job: Job) -> Outcome | None:
+        """As it was added, without its environment. Its routes are unchecked. None if absent or damaged."""
+        query = f"SELECT status, seconds, cost, routes, message, details FROM {_table(job)} WHERE key = ?"
+        for status, seconds, cost, text, message, notes in self.connection.execute(query, (job.key,)):
+            with suppress(ValueError):
+                details = json.loads(notes)
+                types = details.pop("vehicle_types", None)
+                routes = text and as_routes({"routes": json.loads(text), "vehicle_types": types})
+                return Outcome(Status(status), seconds, cost, routes, message, details)
+        return None
+
     def outdated_bounds(self) -> set[str]:
         """The keys of the bounds that an early release may have got wrong, or gave up on."""
         rows = self.connection.execute(
@@ -150,7 +161,7 @@ class Database:
         documents = [json.dumps(dict(part)) for part in (job.instance.rules.to_dict(), settings, details)]
         routes = None if outcome.routes is None else json.dumps(outcome.routes, separators=(",", ":"))
         self.connection.execute(
-            f"INSERT OR REPLACE INTO {'bounds' if job.bound else 'runs'} VALUES (?,?,?,?,?,?,?,?,?,?,?,?)",
+            f"INSERT OR REPLACE INTO {_table(job)} VALUES (?,?,?,?,?,?,?,?,?,?,?,?)",
             _storable((*head, environment, finished, *documents, routes)),
         )
         if routes and _has_slack(job.instance.rules.to_dict()):
@@ -161,6 +172,10 @@ class Database:
 
     def _has_table(self, name: str) -> bool:
         return bool(self.connection.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (name,)).fetchall())
+
+
+def _table(job: Job) -> str:
+    return "bounds" if job.bound else "runs"
 
 
 def _has_slack(rules: Mapping[str, Any]) -> bool:

@@ -55,6 +55,9 @@ class Contestant:
     def settings(self) -> dict[str, Any]:
         return {"options": self.options, "time_limit": self.time_limit, "kill_after": self.kill_after}
 
+    def stored_settings(self, seed: int) -> dict[str, Any]:
+        return {"method": self.name, "fingerprint": self.fingerprint, "seed": seed} | self.settings
+
     def job(self, instance_key: str, instance: Instance, seed: int) -> Job:
         fingerprint, pickled = self.fingerprint, self._pickled
         if self.own:

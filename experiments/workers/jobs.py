@@ -1,5 +1,6 @@
 """What is sent to a worker, and what comes back."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,11 +10,12 @@ from vrpb_or.checker import check
 from vrpb_or.experiments.own.base import Call
 from vrpb_or.experiments.solving.methods import broken_rules
 from vrpb_or.instance import Instance
-from vrpb_or.results import Improvement, Status
-from vrpb_or.solution import Routes, with_types
+from vrpb_or.results import Improvement, SolveResult, Status
+from vrpb_or.solution import Routes, stated_types, with_types
 
 # A bound stops by itself, but a single pricing round of a large instance can take long.
 _BOUND_GRACE = 120.0
+BOUND_DETAILS = ("lobnd", "lower_bound", "bound_level", "optimum")  # fields of a `GapReport`
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,22 @@ class Outcome:
     details: Mapping[str, Any] = field(default_factory=dict)
     environment: Mapping[str, Any] = field(default_factory=dict)
 
+    def as_result(self, instance: Instance, method: str) -> SolveResult:
+        details = dict(self.details)
+        improvements = details.pop("improvements", ())
+        return SolveResult(
+            instance=instance,
+            seconds=self.seconds or 0.0,
+            method=method,
+            status=self.status,
+            cost=self.cost,
+            routes=self.routes and list(self.routes),
+            vehicle_types=stated_types(self.routes),
+            message=self.message,
+            details=details,
+            improvements=tuple(Improvement(*pair) for pair in improvements),
+        )
+
     def rechecked(self, instance: Instance) -> "Outcome":
         """The user's code shared a process with the worker's checker, so the client has the last word."""
         if self.routes is None:
@@ -71,6 +89,15 @@ class Workers(Protocol):
 OnProgress = Callable[[int, int], None]  # called with the jobs done, and their total
 
 
-def bound_job(key: str, instance: Instance, level: str, time_limit: float, memory_limit: float = 2.0) -> Job:
-    settings = {"level": level, "time_limit": time_limit, "memory_limit": memory_limit}
-    return Job(key, instance, 2 * time_limit + _BOUND_GRACE, bound=settings)
+def bound_job(
+    key: str,
+    instance: Instance,
+    level: str,
+    time_limit: float | None,
+    memory_limit: float = 2.0,
+    seed: int = 0,
+) -> Job:
+    settings = {"level": level, "time_limit": time_limit, "memory_limit": memory_limit, "seed": seed}
+    return Job(
+        key, instance, math.inf if time_limit is None else 2 * time_limit + _BOUND_GRACE, bound=settings
+    )

@@ -28,15 +28,18 @@ class LocalWorkers:
                 self._threads.submit(self._sandboxes.run, warm_up).result()
         waiting = iter(jobs)
         running: dict[Future[Outcome], Job] = {}
+        finished: list[tuple[Job, Outcome]] = []
         while True:
+            # A worker gets its next job before its last is stored, so that it never waits for the disk.
             # No job waits in a queue, so a slow disk cannot leave finished runs piling up unstored.
             for job in itertools.islice(waiting, self._count - len(running)):
                 running[self._threads.submit(self._sandboxes.run, job)] = job
+            for job, outcome in finished:
+                yield job, outcome.rechecked(job.instance)
             if not running:
                 return
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                job = running.pop(future)
-                yield job, future.result().rechecked(job.instance)
+            done = wait(running, return_when=FIRST_COMPLETED).done
+            finished = [(running.pop(future), future.result()) for future in done]
 
 
 def _warm_ups(jobs: Sequence[Job]) -> Iterator[Job]:

@@ -67,7 +67,7 @@ InstancePath = Annotated[
 ]
 _Name = str | None
 # Each keyword of `read`, which checks the values: its type, the word for its value, and its help.
-_READ_OPTIONS: dict[str, tuple[Any, str | None, str]] = {
+READ_OPTIONS: dict[str, tuple[Any, str | None, str]] = {
     "fleet": (_Name, "exact|at-most|free", "Default: by the file; exact if it gives K."),
     "vehicles": (int | None, "K", "Replace the file's fleet size."),
     "capacity": (_Name, "Q", "Replace the file's capacity."),
@@ -103,7 +103,7 @@ _FLAGS = {
 
 
 def _read_parameters() -> Iterator[inspect.Parameter]:
-    for name, (kind, metavar, text) in _READ_OPTIONS.items():
+    for name, (kind, metavar, text) in READ_OPTIONS.items():
         option = typer.Option(_FLAGS.get(name, f"--{name.replace('_', '-')}"), metavar=metavar, help=text)
         default = False if kind is bool else None
         yield inspect.Parameter(
@@ -124,7 +124,7 @@ def takes_reading_options(command: Callable[..., None]) -> Callable[..., None]:
         reading = {p.name: value for p in added if (value := options.pop(p.name)) is not p.default}
         command(reading=reading, **options)
 
-    return _with_parameters(run, [*own.values(), *added])
+    return with_parameters(run, [*own.values(), *added])
 
 
 def reads_instance(command: Callable[..., None]) -> Callable[..., None]:
@@ -136,10 +136,10 @@ def reads_instance(command: Callable[..., None]) -> Callable[..., None]:
 
     path = inspect.Parameter("instance", inspect.Parameter.POSITIONAL_OR_KEYWORD, annotation=InstancePath)
     _, *own = inspect.signature(command).parameters.values()
-    return takes_reading_options(_with_parameters(run, [path, *own]))
+    return takes_reading_options(with_parameters(run, [path, *own]))
 
 
-def _with_parameters(run: Callable[..., None], parameters: list[inspect.Parameter]) -> Callable[..., None]:
+def with_parameters(run: Callable[..., None], parameters: list[inspect.Parameter]) -> Callable[..., None]:
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run

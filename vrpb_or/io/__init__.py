@@ -4,16 +4,18 @@ import inspect
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any, Literal, TypeAlias, get_args
+from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 from vrpb_or.checker import CheckResult, check
 from vrpb_or.errors import InputError, InputWarning, require_choice, require_number, require_whole
 from vrpb_or.instance import Instance
 from vrpb_or.io.choices import Choices, DecimalMark, TimeUnit
 from vrpb_or.io.drafts.draft import Draft
-from vrpb_or.io.layouts.batches import Batch, chosen_index, is_batch
+from vrpb_or.io.layouts.archives import is_batch
+from vrpb_or.io.layouts.batches import Batch, chosen_index
 from vrpb_or.io.layouts.json_writer import format_json_solution
 from vrpb_or.io.matrices.sources import attach_matrices
 from vrpb_or.io.published.known import published, published_rules
@@ -37,6 +39,14 @@ from vrpb_or.values.globe import CoordinateSystem
 from vrpb_or.values.quantities import Quantity
 
 Dialect: TypeAlias = Literal["nodes", "quantities"]
+
+
+class BadRow(NamedTuple):
+    """An instance of a batch that cannot be read."""
+
+    place: int
+    name: str
+    message: str
 
 
 def read(
@@ -89,12 +99,30 @@ def read(
 
 def read_all(path: PathLike, **options: Any) -> list[Instance]:
     """Every instance of a batch file, or the one of another file. The options are those of `read`."""
+    return read_rows(path, options)
+
+
+def read_rows(
+    path: PathLike, options: Mapping[str, Any], bad_rows: list[BadRow] | None = None
+) -> list[Instance]:
+    """With a list for them, the bad rows of a batch go there, unless all are bad."""
     choices = _choices(inspect.signature(read).bind(path, **options).arguments)
-    found = [(instance, draft.warnings) for instance, draft in _instances(path, choices, every=True)]
+    rows = _instances(path, choices, every=True, bad_rows=bad_rows)
+    found = [(instance, draft.warnings) for instance, draft in rows]
+    if bad_rows and not found:
+        raise InputError(bad_rows[0].message)
     # Warnings of one kind differ only in the example that they give in brackets.
     for message in {m.partition("(")[0]: m for _, messages in reversed(found) for m in messages}.values():
         _warn(path, message)
     return [instance for instance, _ in found]
+
+
+def count_instances(path: PathLike) -> int:
+    """1 for all but a sound batch. A pipe is not opened, since it can be read only once."""
+    with suppress(InputError, OSError):
+        if os.path.isfile(path) and is_batch(data := read_bytes(path)):
+            return int(Batch(data).count)
+    return 1
 
 
 def write(
@@ -232,7 +260,9 @@ def _choices(keywords: Mapping[str, Any]) -> Choices:
     return Choices(rules, **others)
 
 
-def _instances(path: PathLike, choices: Choices, *, every: bool) -> Iterator[tuple[Instance, Draft]]:
+def _instances(
+    path: PathLike, choices: Choices, *, every: bool, bad_rows: list[BadRow] | None = None
+) -> Iterator[tuple[Instance, Draft]]:
     """The chosen instance of a file or, if none is chosen, `every` one. Each comes with its draft."""
     with naming(path):
         data, name = read_bytes(path), Path(path).stem
@@ -240,13 +270,21 @@ def _instances(path: PathLike, choices: Choices, *, every: bool) -> Iterator[tup
         count = batch.count if batch else 1
         takes_all = every and choices.index is None
         for index in range(count) if takes_all else [chosen_index(choices.index, count, "instance")]:
-            if batch:
-                draft = batch.draft(index, exact_quantities=choices.exact_quantities)
-            else:
-                draft = parse_instance(data, choices)
-            attach_vehicles(draft, path, choices)
-            attach_matrices(draft, path, choices)
-            instance = _built(draft, f"{name}-{index}" if count > 1 else name, choices)
+            title = f"{name}-{index}" if count > 1 else name
+            try:
+                if batch:
+                    draft = batch.draft(index, exact_quantities=choices.exact_quantities)
+                else:
+                    draft = parse_instance(data, choices)
+                attach_vehicles(draft, path, choices)
+                attach_matrices(draft, path, choices)
+                instance = _built(draft, title, choices)
+            except InputError as error:
+                if bad_rows is None or not (takes_all and count > 1):
+                    raise
+                where = "" if str(error).startswith(f"instance {index}") else f"instance {index}: "
+                bad_rows.append(BadRow(index, title, f"{os.fspath(path)}: {where}{error}"))
+                continue
             if (known := published(instance)) and not known.comparable:
                 draft.warnings.append(known.caution())
             yield instance, draft

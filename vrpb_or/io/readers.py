@@ -12,7 +12,7 @@ from vrpb_or.io.cells.sheets import node_sheet, sheet_table
 from vrpb_or.io.choices import Choices
 from vrpb_or.io.drafts.draft import Draft
 from vrpb_or.io.drafts.settings import unread_settings
-from vrpb_or.io.layouts.batches import is_batch, parse_batch_solution
+from vrpb_or.io.layouts.actions import is_actions, parse_actions
 from vrpb_or.io.layouts.columns import column_lines, parse_columns, unknown_layout
 from vrpb_or.io.layouts.cordeau import parse_cordeau
 from vrpb_or.io.layouts.fleets import parse_fleet_mix, parse_two_lists
@@ -120,10 +120,10 @@ def _closest_layout(text: str) -> str:
 
 def parse_routes(data: bytes, instance: Instance | None, index: int | None) -> tuple[Routes, Word | None]:
     """The routes, and the cost if the file states one. `index` chooses among the solutions of a batch."""
-    require_within("a solution's size in bytes", len(data), MAX_STRUCTURED_BYTES)
-    if is_batch(data):
+    if is_actions(data):
         chosen = instance.batch_index if instance and index is None else index
-        return parse_batch_solution(data, chosen, instance)
+        return parse_actions(data).solution(chosen, instance)
+    require_within("a solution's size in bytes", len(data), MAX_STRUCTURED_BYTES)
     routes, cost = _parse_text_routes(data, instance)
     if instance is None:
         return routes, cost

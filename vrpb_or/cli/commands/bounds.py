@@ -9,6 +9,7 @@ import typer
 import vrpb_or as vr
 from vrpb_or.cli import options as common
 from vrpb_or.cli import output as out
+from vrpb_or.cli.batches import exact_many, on_many
 from vrpb_or.cli.options import checks_outputs, passed_on, read_feasible_routes, reads_instance
 from vrpb_or.cli.output import print_facts, print_result
 from vrpb_or.cli.progress import progress_bar, progress_line
@@ -70,6 +71,7 @@ def _finish_bound(result: "vr.BoundResult", as_json: bool) -> NoReturn:
     out.exit_with(result.status)
 
 
+@on_many(exact_many, takes_files=True)
 @checks_outputs
 @reads_instance
 def exact(
@@ -97,14 +99,27 @@ def exact(
     certificate: common.Certificate = None,
     checkpoint: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Save the search here, and go on from it if it is there."),
+        typer.Option(
+            metavar="FILE", help="Save the search here, and go on from it. For several, a study's database."
+        ),
     ] = None,
-    workers: Annotated[int, typer.Option(metavar="N", help="Local cores for the proof.")] = 1,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Local cores. Default: one, or for several instances all.")
+    ] = None,
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Explore the tree on this Dask cluster.")
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Share the tree, or the instances, on this Dask cluster."),
     ] = None,
     log: common.Log = None,
-    output: common.Output = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write .sol, .json, a route sheet (.csv, .xlsx) or .geojson. For several, .npz.",
+        ),
+    ] = None,
     time_limit: common.TimeLimit = None,
     memory_limit: common.MemoryLimit = 2.0,
     seed: common.Seed = 0,

@@ -1,26 +1,21 @@
 """The command ``gap``."""
 
-import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NoReturn
 
 import typer
 
 import vrpb_or as vr
 from vrpb_or.cli import options as common
-from vrpb_or.cli.options import is_same_file, takes_reading_options
-from vrpb_or.cli.output import EXIT_BAD_INPUT, Tables, exit_with, print_json, require_table_files, show
-from vrpb_or.cli.progress import progress_line
-from vrpb_or.errors import InputError
-from vrpb_or.formatting import printable
-from vrpb_or.runtime.listening import LogListener
+from vrpb_or.cli.batches import Instances, announce_rows, are_many, exit_after, require_unshared
+from vrpb_or.cli.options import takes_reading_options
+from vrpb_or.cli.output import exit_with, print_json, require_table_files, show
+from vrpb_or.cli.progress import progress_bar, progress_line
 
 
 @takes_reading_options
 def gap(
-    instances: Annotated[
-        list[Path], typer.Argument(metavar="INSTANCE...", help="One file, or several for a row each.")
-    ],
+    instances: Instances,
     *,
     method: common.Methods = None,
     solution: common.Solutions = None,
@@ -36,54 +31,85 @@ def gap(
     seeds: Annotated[
         int, typer.Option(metavar="N", help="Run each method with N seeds, from --seed on.")
     ] = 1,
-    output: Tables = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Instances side by side. Default for a batch: one a core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Instances side by side on this Dask cluster.")
+    ] = None,
+    checkpoint: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A study's database that keeps the instances' bounds.")
+    ] = None,
+    output: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write .txt, .csv, .md, .tex, .html or labels (.npz). Repeatable.",
+        ),
+    ] = None,
     columns: common.Columns = None,
     log: common.Log = None,
     as_json: common.Json = False,
     reading: dict[str, Any],
 ) -> None:
     """Show routes, bounds and the gaps between them in one table."""
-    from vrpb_or.experiments.instance_lists import DEFAULT_GROUP, File, grouped_instances
+    from vrpb_or.experiments.instance_lists import DEFAULT_GROUP
+    from vrpb_or.io.text.endings import ending_of
+    from vrpb_or.io.text.files import require_writable
 
-    inputs = [*instances, *(solution or []), *reading.values()]
-    require_table_files(output, spared=inputs)
-    if log and any(isinstance(file, Path) and is_same_file(log, file) for file in [*inputs, *(output or [])]):
-        raise InputError(f"{log}: --log would write into an input or the output; name another file")
+    inputs, output = [*instances, *(solution or []), *reading.values()], output or []
+    is_many = are_many(instances, reading.get("index"))
+    labels = [path for path in output if is_many and ending_of(path) == "npz"]
+    require_table_files([path for path in output if path not in labels], spared=inputs)
+    for path in labels:
+        require_writable(path)
+        require_unshared("output", path, inputs)
+    require_unshared("log", log, [*inputs, *output])
+    require_unshared("checkpoint", checkpoint, [*inputs, *output])
     settings: dict[str, Any] = {"methods": method, "savings": savings, "level": level, "seed": seed}
     settings |= {"seeds": seeds, "improve": improve if improve_with is None else improve_with}
     settings |= {"time_limit": time_limit, "memory_limit": memory_limit, "columns": columns}
-    files, found = [File(path, reading) for path in instances], []
-    if len(files) == 1 and output:  # a table has a row for each instance of a batch
-        found = [instance for _, instance in grouped_instances(files[0])]
-    elif len(files) == 1:
-        found = [vr.read(instances[0], **reading)]
-    if len(found) == 1:
-        settings["solutions"] = {str(path): vr.read_solution(path, found[0]) for path in solution or []}
-    elif solution:
-        raise InputError(
-            "--solution is for one instance; for several, give a folder of solutions to --method"
-        )
-    else:
-        _announce_rows()
+    settings |= {"log": log, "workers": workers, "scheduler": scheduler, "checkpoint": checkpoint}
+    if is_many:
+        _gap_of_many(instances, reading, settings | {"solutions": solution or []}, output, as_json)
+    instance = vr.read(instances[0], **reading)
+    solutions = {str(path): vr.read_solution(path, instance) for path in solution or []}
     with progress_line(log) as progress:
-        result = vr.gap(found[0] if len(found) == 1 else files, progress=progress, log=log, **settings)
-    table = None if isinstance(result, vr.GapReport) else result
-    has_rows = table is None or bool(table.reports)
+        report = vr.gap(instance, solutions=solutions, progress=progress, **settings)
     # Printing comes first, so that a full disk does not lose the answer.
     if as_json:
-        print_json(result.to_dict())
-    elif has_rows:
-        show(result)
-    if output and has_rows:  # an empty table would only destroy an earlier one
-        written = vr.GapTable((result,), (DEFAULT_GROUP,)) if isinstance(result, vr.GapReport) else result
-        for path in output:
-            written.write(path, columns)
-    if table and table.errors and not table.interrupted:
-        raise typer.Exit(EXIT_BAD_INPUT)
-    exit_with(result.verdict)
+        print_json(report.to_dict())
+    else:
+        show(report)
+    for path in output:
+        vr.GapTable((report,), (DEFAULT_GROUP,)).write(path, columns)
+    exit_with(report.verdict)
 
 
-def _announce_rows() -> None:
-    """A line on standard error for each instance that is done, and for each file that is left out."""
-    listener = LogListener("vrpb_or.table", lambda line: print(printable(line), file=sys.stderr, flush=True))
-    listener.log.propagate = False
+def _gap_of_many(
+    paths: list[Path], reading: dict[str, Any], settings: dict[str, Any], output: list[Path], as_json: bool
+) -> NoReturn:
+    from vrpb_or.experiments.batches.result import MOST_ROWS_SHOWN
+    from vrpb_or.experiments.instance_lists import File
+    from vrpb_or.experiments.workers.machine import available_cores
+
+    is_batch, has_place = (
+        len(paths) == 1,
+        settings["workers"] is not None or settings["scheduler"] is not None,
+    )
+    if is_batch and not (has_place or settings["savings"] or settings["log"]):
+        settings["workers"], has_place = available_cores(), True
+    is_side_by_side = has_place or settings["checkpoint"] or settings["solutions"]
+    announce_rows()
+    with progress_bar() if is_side_by_side else progress_line(settings["log"]) as progress:
+        table = vr.gap([File(path, reading) for path in paths], progress=progress, **settings)
+    if as_json:
+        print_json(table.to_dict())
+    elif table.reports:
+        parts = [table] if not is_batch or len(table.reports) <= MOST_ROWS_SHOWN else []
+        show("\n\n".join(map(str, [*parts, table.summary] if is_batch or is_side_by_side else parts)))
+    for path in output if table.reports else ():  # an empty table would only destroy an earlier one
+        table.write(path)
+    exit_after(table)

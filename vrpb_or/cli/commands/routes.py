@@ -8,6 +8,7 @@ import typer
 
 import vrpb_or as vr
 from vrpb_or.cli import options as common
+from vrpb_or.cli.batches import check_many, on_many
 from vrpb_or.cli.options import checks_outputs, read_feasible_routes, reads_instance
 from vrpb_or.cli.output import EXIT_NO, finish_with_routes, print_facts, print_json, require_routes_file, show
 from vrpb_or.errors import InputError
@@ -55,10 +56,13 @@ def solve(
     finish_with_routes(result, facts, output, as_json)
 
 
+@on_many(check_many)
 @reads_instance
 def check(
     instance: "vr.Instance",
-    solution: Annotated[Path, typer.Argument(metavar="SOLUTION", help="A .sol file, an LKH tour or JSON.")],
+    solution: Annotated[
+        Path, typer.Argument(metavar="SOLUTION", help="A .sol file, an LKH tour, JSON, or a batch's actions.")
+    ],
     *,
     schedules: Annotated[
         bool | None,

@@ -1,26 +1,18 @@
-"""NumPy archives (``.npz``) with RouteFinder's arrays: many instances, or their solutions, in one file."""
+"""NumPy archives (``.npz``) with RouteFinder's or rl4co's arrays: many instances in one file."""
 
-import io
-from collections.abc import Collection
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vrpb_or.errors import InputError
-from vrpb_or.instance import Instance
 from vrpb_or.io.drafts.draft import Draft
 from vrpb_or.io.drafts.nodes import NodeDraft, point, without_idle_times
 from vrpb_or.io.drafts.times import window
-from vrpb_or.io.solutions.fleets import walk_between_depots
-from vrpb_or.io.solutions.tours import without_depot
-from vrpb_or.io.text.files import ZIP
-from vrpb_or.io.text.limits import MAX_BATCH_BYTES, require_customers, require_within
+from vrpb_or.io.layouts.archives import Arrays, load_arrays, require_arrays
+from vrpb_or.io.text.limits import require_customers
 from vrpb_or.io.text.words import Word
-from vrpb_or.solution import Routes
-
-Arrays: TypeAlias = dict[str, NDArray[Any]]
 
 _NEEDED = ("locs", "demand_linehaul")
 _SETTINGS = (
@@ -33,33 +25,24 @@ _SETTINGS = (
     "num_depots",
 )
 _KNOWN = (*_NEEDED, "demand_backhaul", "time_windows", "service_time", *_SETTINGS)
+_CVRP_NEEDED = ("depot", "locs", "demand")
+_CVRP_KNOWN = (*_CVRP_NEEDED, "capacity")
 _ORDER_OF_CLASS = {1.0: "strict", 2.0: "mixed"}
 # A single-precision share of the capacity is at most this far, relatively, from the whole number behind it.
 _SHARE_ERROR = 3e-7
-
-
-def is_batch(data: bytes) -> bool:
-    if not data.startswith(ZIP):
-        return False
-    import zipfile  # most runs never need it
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            return any(name.endswith(".npy") for name in archive.namelist())
-    except (zipfile.BadZipFile, NotImplementedError, ValueError):
-        return b".npy" in data[:200]  # the first member's name, in an archive that is cut short
 
 
 class Batch:
     """Each array has a first axis over the instances, unless the file holds only one."""
 
     def __init__(self, data: bytes) -> None:
-        arrays = _load(data)
+        arrays = load_arrays(data)
         if "actions" in arrays and "locs" not in arrays:
             raise InputError("this is a solution, but an instance is needed here")
-        _require_arrays(arrays, _NEEDED)
+        is_cvrp = "demand_linehaul" not in arrays and ("demand" in arrays or "depot" in arrays)
+        require_arrays(arrays, _CVRP_NEEDED if is_cvrp else _NEEDED)
         for name in arrays:
-            if name not in _KNOWN:
+            if name not in (_CVRP_KNOWN if is_cvrp else _KNOWN):
                 raise InputError(
                     f"the array '{name}' is not supported, and ignoring it might change the problem"
                 )
@@ -68,7 +51,9 @@ class Batch:
         shape = arrays["locs"].shape
         if len(shape) != 3 or shape[2] != 2 or not shape[0]:
             raise InputError(f"'locs' must have the shape (instances, nodes, 2), not {shape}")
-        self.count, self.size = shape[:2]
+        if is_cvrp:
+            arrays = _from_cvrp(arrays)
+        self.count, self.size = arrays["locs"].shape[:2]
         require_customers(self.size - 1)
         for name, array in arrays.items():
             if array.shape[:1] != (self.count,) and not (name in _SETTINGS and array.size == 1):
@@ -166,26 +151,28 @@ class Batch:
         }
 
 
-def parse_batch_solution(
-    data: bytes, index: int | None, instance: Instance | None
-) -> tuple[Routes, Word | None]:
-    """`actions` has a walk for each instance, with a depot between the routes. `costs` are negative."""
-    arrays = _load(data)
-    if "locs" in arrays and "actions" not in arrays:
-        raise InputError("this looks like an instance, but a solution is needed here")
-    _require_arrays(arrays, ["actions"])
-    walks = np.atleast_2d(arrays["actions"])
-    if walks.ndim != 2 or not walks.size:
-        raise InputError(f"'actions' must have the shape (instances, stops), not {arrays['actions'].shape}")
-    index = chosen_index(0 if len(walks) == 1 else index, len(walks), "solution")
-    source = Word("", 0, f"solution {index}")
-    walk = [source._replace(text=str(stop)).whole("a customer") for stop in walks[index].tolist()]
-    costs = arrays.get("costs", np.empty(0))
-    # RouteFinder's solvers round every arc to thousandths, so only a cost's first decimal can be compared.
-    cost = source._replace(text=f"{abs(costs.flat[index]):.1f}") if costs.size == len(walks) else None
-    if instance and len(instance.depots) > 1:
-        return walk_between_depots(walk, instance, source), cost
-    return without_depot([walk]), cost
+def _from_cvrp(arrays: Arrays) -> Arrays:
+    """rl4co keeps the depot apart. Its data files hold whole demands, and its generator gives shares."""
+    depot, places, demand = (arrays[name] for name in _CVRP_NEEDED)
+    count = len(places)
+    if depot.shape not in ((count, 2), (count, 1, 2)):
+        raise InputError(f"'depot' must have the shape {(count, 2)}, not {depot.shape}")
+    if demand.shape != places.shape[:2]:
+        raise InputError(f"'demand' must have the shape {places.shape[:2]}, not {demand.shape}")
+    found = {"locs": np.hstack([depot.reshape(count, 1, 2), places]), "demand_linehaul": demand}
+    if (capacity := arrays.get("capacity")) is None:
+        return found
+    if capacity.size not in (1, count):
+        raise InputError(f"'capacity' must have one value for each instance, not the shape {capacity.shape}")
+    capacity = np.broadcast_to(capacity.reshape(-1, 1), (count, 1))
+    with np.errstate(invalid="ignore"):
+        scaled = demand.astype(np.float64) * capacity
+    is_share = (demand <= 1) & np.isclose(scaled, np.round(scaled), rtol=_SHARE_ERROR, atol=0)
+    has_shares = is_share.all(axis=1) & (demand != np.round(demand)).any(axis=1)
+    return found | {
+        "vehicle_capacity": np.where(has_shares[:, None], 1, capacity),
+        "capacity_original": capacity,
+    }
 
 
 def chosen_index(index: int | None, count: int, what: str) -> int:
@@ -195,38 +182,3 @@ def chosen_index(index: int | None, count: int, what: str) -> int:
         held = f"this batch has 0 to {count - 1}" if count > 1 else "the file holds only one"
         raise InputError(f"there is no {what} with the index {index}: {held}")
     return index or 0
-
-
-def _load(data: bytes) -> Arrays:
-    import zipfile
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-            require_within("the batch's unpacked size in bytes", size, MAX_BATCH_BYTES)
-            names = [name for name in archive.namelist() if name.endswith(".npy")]
-            return {name.removesuffix(".npy"): _array(archive.read(name), name) for name in names}
-    except InputError:
-        raise
-    except Exception as error:  # zipfile, zlib and NumPy each have their own
-        raise InputError(f"this batch file is damaged: {type(error).__name__}: {str(error)[:100]}") from None
-
-
-def _array(content: bytes, member: str) -> NDArray[Any]:
-    not_numbers = InputError(f"the array '{member.removesuffix('.npy')}' must hold plain numbers")
-    try:
-        array: NDArray[Any] = np.lib.format.read_array(io.BytesIO(content), allow_pickle=False)
-    except ValueError as error:
-        if "pickle" in str(error):
-            raise InputError(f"{not_numbers}; it holds Python objects, which are never unpickled") from None
-        raise
-    if array.dtype.kind not in "biuf":
-        raise not_numbers
-    return array
-
-
-def _require_arrays(arrays: Arrays, needed: Collection[str]) -> None:
-    if lacking := [name for name in needed if name not in arrays]:
-        raise InputError(
-            f"this batch holds the arrays {', '.join(arrays)}, but lacks {' and '.join(lacking)}"
-        )
