@@ -8,7 +8,7 @@ from pathlib import Path
 import numba
 import pytest
 
-from vrpb_or.runtime import kernel_cache
+from vrpb_or.runtime import atomics, kernel_cache, kernel_stamps, vectors
 
 pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
 
@@ -74,6 +74,24 @@ def test_an_edit_in_another_file_is_seen_and_one_out_of_reach_costs_nothing(run)
     assert run(INNER.replace("OFFSET = 0", "OFFSET = 4")) == (15, True)
     assert run(INNER.replace("left: int\n    right", "right: int\n    left")) == (21, True)
     assert run() == (11, False)
+
+
+@pytest.mark.parametrize(
+    ("module", "intrinsic", "name", "edited"),
+    [
+        (vectors, "match", "_shuffled", lambda builder, vector, places: vector),
+        (vectors, "weigh_ahead", "_F64", vectors.ir.FloatType()),
+        (atomics, "count_up", "_place", lambda *_: None),
+    ],
+)
+def test_an_intrinsic_depends_on_its_helpers_and_not_on_all_sources(
+    monkeypatch, module, intrinsic, name, edited
+):
+    monkeypatch.delattr(kernel_stamps, "_all_sources")
+    before = kernel_stamps.stamp(getattr(module, intrinsic))
+    edited.__module__ = getattr(module, name).__module__
+    monkeypatch.setattr(module, name, edited)
+    assert kernel_stamps.stamp(getattr(module, intrinsic)) != before
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import atexit
 import gc
 import io
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -19,17 +20,9 @@ from vrpb_or.cli.output import EXIT_BAD_INPUT, EXIT_INTERRUPTED, announce_compil
 from vrpb_or.errors import InputError
 from vrpb_or.runtime.signals import termination_as_interrupt
 
-app = typer.Typer(
-    help="How far from optimal is this solution? Routes, lower bounds and proved optima for the "
-    "Vehicle Routing Problem with Backhauls.",
-    no_args_is_help=True,
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-add_commands(
-    app,
+# In new objects. A short run ends before the first.
+_FIRST_COLLECTION, _LATER_COLLECTIONS = 150_000, 50_000
+_COMMANDS: tuple[Callable[..., None], ...] = (
     gap.gap,
     routes.solve,
     bounds.bound,
@@ -45,8 +38,6 @@ add_commands(
     dispatch.dispatch,
     validate.validate,
 )
-app.add_typer(study.app, name="study")
-app.add_typer(benchmark.app, name="benchmark")
 
 
 def _show_version(wanted: bool) -> None:
@@ -55,7 +46,6 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _before_any_command(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
@@ -65,16 +55,48 @@ def _before_any_command(
     announce_warnings()
 
 
-def main() -> None:
-    # The libraries load some 200,000 lasting objects. Searching them for cycles, often at first and again
-    # at exit, would take a tenth of a short run.
-    gc.set_threshold(50_000, 1, 1)
+def _application(wanted: str = "") -> typer.Typer:
+    """With the `wanted` command alone, if it is one, since setting up all of them would slow a short run."""
+    app = typer.Typer(
+        help="How far from optimal is this solution? Routes, lower bounds and proved optima for the "
+        "Vehicle Routing Problem with Backhauls.",
+        callback=_before_any_command,
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    named = [command for command in _COMMANDS if command.__name__ == wanted]
+    add_commands(app, *(named or _COMMANDS))
+    if not named:
+        app.add_typer(study.app, name="study")
+        app.add_typer(benchmark.app, name="benchmark")
+    return app
+
+
+app = _application()
+
+
+def _postpone_collections() -> None:
+    """The libraries load many lasting objects. Searching them for cycles takes a tenth of a short run."""
+
+    def on_first_collection(*_: object) -> None:
+        gc.callbacks.remove(on_first_collection)
+        gc.set_threshold(_LATER_COLLECTIONS, 1, 1)
+
+    gc.set_threshold(_FIRST_COLLECTION, 1, 1)
+    gc.callbacks.append(on_first_collection)
     atexit.register(gc.freeze)
+
+
+def main() -> None:
+    _postpone_collections()
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may have letters that the terminal lacks
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with termination_as_interrupt():
-            app(prog_name="vrpb")
+            _application(*sys.argv[1:2])(prog_name="vrpb")
     except (InputError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(EXIT_BAD_INPUT)

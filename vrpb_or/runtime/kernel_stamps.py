@@ -15,6 +15,7 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
 from numba.core import types
 from numba.core.dispatcher import Dispatcher
 from numba.core.types.containers import BaseTuple
@@ -63,6 +64,8 @@ def _describe(value: Any, attributes: tuple[str, ...], seen: dict[int, int]) -> 
         return sorted(map(repr, value))
     if isinstance(value, types.Type):
         return describe_type(value)
+    if isinstance(value, ir.Type):
+        return "llvm", str(value)
     if isinstance(value, Dispatcher):
         return sorted(value.targetoptions.items()), _describe_function(value.py_func, seen)
     home = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", None)
@@ -80,12 +83,13 @@ def _describe(value: Any, attributes: tuple[str, ...], seen: dict[int, int]) -> 
     if isinstance(value, type) and hasattr(value, "_fields"):
         return home, value.__qualname__, value._fields, _describe(value.__new__.__defaults__, (), seen)
     if isinstance(getattr(value, "_defn", None), FunctionType):  # an intrinsic
-        return _describe_function(value._defn, seen)
+        return _describe_function(value._defn, seen, writes_code=True)
     # An overloaded function, say, whose compiled form may be anywhere.
     return home, getattr(value, "__qualname__", type(value).__qualname__), _all_sources()
 
 
-def _describe_function(function: FunctionType, seen: dict[int, int]) -> object:
+def _describe_function(function: FunctionType, seen: dict[int, int], *, writes_code: bool = False) -> object:
+    """An intrinsic `writes_code`. It runs as Python, as do the plain functions beside it that it calls."""
     if id(function) in seen:
         return seen[id(function)]
     seen[id(function)] = len(seen)
@@ -93,11 +97,17 @@ def _describe_function(function: FunctionType, seen: dict[int, int]) -> object:
     reached = [(name, function.__globals__[name]) for name in loaded if name in function.__globals__]
     reached += [("cell", cell.cell_contents) for cell in function.__closure__ or ()]
     reached += [("defaults", function.__defaults__), *(function.__kwdefaults__ or {}).items()]
-    values = [(name, _describe(value, attributes, seen)) for name, value in reached]
+    values = []
+    for name, value in reached:
+        if writes_code and isinstance(value, FunctionType) and value.__module__ == function.__module__:
+            values.append((name, _describe_function(value, seen, writes_code=True)))
+        else:
+            values.append((name, _describe(value, attributes, seen)))
     return function.__module__, function.__code__.co_qualname, own_digest, values
 
 
-def _read_code(outer: CodeType) -> tuple[str, tuple[str, ...], list[str]]:
+@functools.cache  # kernels share most of their helpers
+def _read_code(outer: CodeType) -> tuple[str, tuple[str, ...], tuple[str, ...]]:
     """The digest of the instructions, every name in them, and the names that they load as globals."""
     parts, names, loaded = [], set[str](), set[str]()
     for code in _with_nested(outer):
@@ -110,7 +120,7 @@ def _read_code(outer: CodeType) -> tuple[str, tuple[str, ...], list[str]]:
         else:  # `dis` would do, at twenty times the cost
             pairs = zip(code.co_code[::2], code.co_code[1::2], strict=True)
             loaded.update(code.co_names[index >> 1] for step, index in pairs if step == _LOAD_GLOBAL)
-    return digest(parts), tuple(sorted(names)), sorted(loaded)
+    return digest(parts), tuple(sorted(names)), tuple(sorted(loaded))
 
 
 def _with_nested(code: CodeType) -> Iterator[CodeType]:
