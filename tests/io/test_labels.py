@@ -126,6 +126,8 @@ def test_what_a_format_cannot_name_is_a_warning_and_no_refusal(tmp_path):
     assert copied(line(3, ids=[10, 30, 20]), tmp_path / "a.xml").ids == ("10", "30", "20")
     with pytest.warns(vr.InputWarning, match="without the ids$"):
         copied(line(3, ids=["a", "b", "b"]), tmp_path / "a.csv")
+    with pytest.warns(vr.InputWarning, match="without the names$"):
+        copied(line(3, names=["a", "b\0", "c"]), tmp_path / "a.csv")
     with pytest.warns(vr.InputWarning, match="without some characters of the names$"):
         copied(line(3, names=["a", "b\a", "c"]), tmp_path / "a.xlsx")
 

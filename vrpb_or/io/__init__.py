@@ -32,7 +32,7 @@ from vrpb_or.io.text.endings import (
 )
 from vrpb_or.io.text.files import PathLike, naming, read_bytes, write_bytes, write_text
 from vrpb_or.io.vrplib.other_programs import has_empty_backhaul, lkh_warnings, pyvrp_warnings
-from vrpb_or.io.writers import Format, instance_bytes, losses, lost_labels, read_back, unkept
+from vrpb_or.io.writers import Format, bytes_and_copy, losses, lost_labels, unkept
 from vrpb_or.rules import Fleet, Order, Rounding
 from vrpb_or.solution import Routes, RoutesLike, TypedRoutes, as_routes, stated_types, with_types
 from vrpb_or.values.globe import CoordinateSystem
@@ -156,8 +156,7 @@ def write(
             "but LKH tours for the original file do not fit this one"
         )
     with naming(path):
-        data = instance_bytes(instance, kind, as_quantities=dialect != "nodes")
-        copy = read_back(instance, data)
+        data, copy = bytes_and_copy(instance, kind, as_quantities=dialect != "nodes")
         if not allow_loss and (lost := " and ".join(losses(instance, copy))):
             raise InputError(f"{kind} would lose {lost}; write VRPLIB or JSON, or give --allow-loss")
         if lost := " and ".join([*losses(instance, copy), *lost_labels(instance, copy)]):

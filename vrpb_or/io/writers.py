@@ -16,6 +16,7 @@ from vrpb_or.io.layouts.json_writer import format_json_instance
 from vrpb_or.io.layouts.vrprep import format_vrprep
 from vrpb_or.io.readers import parse_instance
 from vrpb_or.io.tables.writer import table_rows
+from vrpb_or.io.vrplib.labels import without_labels
 from vrpb_or.io.vrplib.writer import format_instance
 from vrpb_or.support import ROUNDINGS, RULES_0_2, RULES_0_3, require_support
 
@@ -48,6 +49,17 @@ def instance_bytes(instance: Instance, kind: str, *, as_quantities: bool) -> byt
     return text.encode(errors="replace")
 
 
+def bytes_and_copy(instance: Instance, kind: str, *, as_quantities: bool) -> tuple[bytes, Instance]:
+    """Labels are left out if one would spoil the file, as a NUL does in CSV."""
+    data = instance_bytes(instance, kind, as_quantities=as_quantities)
+    try:
+        return data, read_back(instance, data)
+    except InputError:
+        if (bare := without_labels(instance)) is instance:
+            raise
+        return bytes_and_copy(bare, kind, as_quantities=as_quantities)
+
+
 def read_back(instance: Instance, data: bytes) -> Instance:
     """What the file holds, so that no writer can drop something unnoticed."""
     try:
@@ -71,6 +83,8 @@ def lost_labels(instance: Instance, copy: Instance) -> Iterator[str]:
     for words, given, kept in (("ids", ids, copy.ids), ("names", instance.names, copy.names)):
         if given and given != kept:
             yield f"some characters of the {words}" if kept else f"the {words}"
+    if instance.clock_unit and copy.time_windows is not None and not copy.clock_unit:
+        yield "the clock"
 
 
 def unkept(draft: Draft) -> list[str]:
