@@ -73,6 +73,14 @@ def test_labels_follow_their_nodes(stops):
     assert stops.with_rules(ignore_times=True).clock_unit is None
 
 
+def test_a_column_of_stops_holds_names_only_if_they_are_words(tmp_path):
+    (path := tmp_path / "a.csv").write_text("stop,type,x,y,demand\n2,D,0,0,0\n1,L,30,0,1\n")
+    with pytest.warns(vr.InputWarning, match="'stop' is not known"):
+        assert vr.read(path, capacity=1).names is None
+    path.write_text(path.read_text().replace("2,D", "Works,D"))
+    assert vr.read(path, capacity=1).names == ("Works", "1")
+
+
 def test_labels_are_no_part_of_an_identity(stops):
     bare = without_labels(stops)
     assert (bare.ids, bare.names, bare.clock_unit) == (None, None, None)

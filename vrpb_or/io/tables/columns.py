@@ -54,7 +54,7 @@ def column_places(table: Table, choices: Choices, faults: Faults, warnings: list
             columns.setdefault(name, index)
         elif title.text:
             unknown[index] = title
-    if "name" not in columns and (named := _other_name_column(header, columns)) is not None:
+    if "name" not in columns and (named := _other_name_column(table, columns)) is not None:
         columns["name"] = named
         unknown.pop(named, None)
     shown = [title.shown for title in unknown.values()]
@@ -87,10 +87,14 @@ def offer(title: Word) -> str:
     return f"; if {title.shown} stands for '{name}', name it so" if name else ""
 
 
-def _other_name_column(header: list[Word], columns: dict[str, int]) -> int | None:
-    """These headers may mean something else, so they count only where no column is called 'name'."""
-    free = (index for index in range(len(header)) if index not in columns.values())
-    return next((index for index in free if _OTHER_NAMES.fullmatch(bare_name(header[index].text))), None)
+def _other_name_column(table: Table, columns: dict[str, int]) -> int | None:
+    """These headers may mean something else, so their cells must be neither all numbers nor kinds."""
+    for index, title in enumerate(table.header):
+        if index not in columns.values() and _OTHER_NAMES.fullmatch(bare_name(title.text)):
+            cells = _values(table, index)
+            if any(cell.text and not cell.is_number for cell in cells) and not mark_backhauls(cells):
+                return index
+    return None
 
 
 def _values(table: Table, index: int) -> list[Word]:

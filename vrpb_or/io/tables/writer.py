@@ -32,9 +32,8 @@ def table_rows(instance: Instance) -> list[list[str]]:
         ends = ([number_text(time).replace("inf", "") for time in end] for end in instance.time_windows.T)
         columns["earliest"], columns["latest"] = ends
     if instance.service_times is not None:
-        columns["service (min)" if on_the_clock else "service"] = list(
-            map(number_text, instance.service_times)
-        )
+        title = "service (min)" if on_the_clock else "service"
+        columns[title] = list(map(number_text, instance.service_times))
     settings = {
         "capacity": amounts.capacity,
         "vehicles": rules.vehicles or "",
