@@ -71,7 +71,7 @@ def _run(job: Job, scratch_prefix: str, reply: Callable[[object], None]) -> Outc
     method, call = pickle.loads(job.method), job.call
     if isinstance(method, Program):
         method.scratch_prefix = scratch_prefix
-    if isinstance(method, OwnMethod):
+    if isinstance(method, OwnMethod) and method.is_timed:
         method.supervisor = reply
     require_method(method, call.time_limit, call.options)  # imports it, before the clock starts
     reply(STARTED)

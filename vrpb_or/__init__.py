@@ -61,6 +61,7 @@ if TYPE_CHECKING:
     from vrpb_or.models.milp import export_model as export_model
     from vrpb_or.plots.bounds import plot_bounds as plot_bounds
     from vrpb_or.plots.bounds import plot_lp as plot_lp
+    from vrpb_or.plots.convergence import plot_convergence as plot_convergence
     from vrpb_or.plots.graph import to_networkx as to_networkx
     from vrpb_or.plots.lhbh import plot_lhbh as plot_lhbh
     from vrpb_or.plots.routes import plot_routes as plot_routes

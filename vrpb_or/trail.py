@@ -12,12 +12,14 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from vrpb_or.checker import CheckResult, check
+from vrpb_or.convergence import HIGHEST_GAP
 from vrpb_or.instance import Instance
 from vrpb_or.results import Improvement, SolveResult
 from vrpb_or.runtime.budget import Budget, off_the_clock
 from vrpb_or.solution import Routes
 
 CHECKING_SHARE = 0.008  # of a run's time, which checking its noted routes may add
+_FEWEST_CHECKS = 8  # however short the run was
 _MOST_NOTES = 512  # then the half that matters least is dropped, since each holds a solution
 
 _Result = TypeVar("_Result", bound=SolveResult)
@@ -69,9 +71,9 @@ class Trail:
     def finish(self, result: _Result) -> _Result:
         """Check as many of the noted routes as there is time for, and give the result its improvements."""
         with off_the_clock():
-            ends = time.perf_counter() + CHECKING_SHARE * result.seconds
+            ends = time.thread_time() + CHECKING_SHARE * result.seconds
             for count, place in enumerate(by_importance(self._notes)):
-                if count >= 2 and time.perf_counter() >= ends:
+                if count >= _FEWEST_CHECKS and time.thread_time() >= ends:
                     break
                 self.add(self._notes[place].routes(), self._notes[place].seconds)
         return with_improvements(result, self.checked)
@@ -92,7 +94,10 @@ def by_importance(notes: Sequence[tuple[float, float, object]]) -> Iterator[int]
     """The places of the last and the first step down, and then of whichever cuts most off the area below."""
     last = len(notes) - 1
     yield from [last, 0][: len(notes)]
+    if last < 2:
+        return
     times, values = (np.array([note[column] for note in notes]) for column in (0, 1))
+    values = np.minimum(values, values[last] * (1 + HIGHEST_GAP / 100))  # higher ones all count alike
     spans: list[tuple[float, int, int, int]] = []
 
     def split(left: int, right: int) -> None:

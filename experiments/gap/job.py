@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 from vrpb_or.checker import check
+from vrpb_or.convergence import primal_integral
 from vrpb_or.errors import UnsupportedRuleError
 from vrpb_or.experiments.gap.report import IMPROVED, GapReport, GapRow
 from vrpb_or.experiments.own import own_method
 from vrpb_or.experiments.proofs.savings import Plan, Savings, separate_plans
+from vrpb_or.experiments.reports.ties import seconds_to_optimum
 from vrpb_or.experiments.solving import methods as solving
 from vrpb_or.experiments.solving.methods import IMPROVEMENT_SHARE, METHODS, Method, improved, solve
 from vrpb_or.heuristics import Attempt
@@ -61,7 +63,7 @@ class GapJob:
             return self.with_rows(replace(report, seconds=budget.elapsed), runs)
 
     def with_rows(self, report: GapReport, runs: list[Seeded]) -> GapReport:
-        return replace(report, results=tuple(_row(*run, report) for run in runs))
+        return replace(report, results=tuple(_row(*run, report, self.run_limit) for run in runs))
 
     def with_improved(self, runs: list[Seeded]) -> list[Seeded]:
         if not self.steps:
@@ -84,7 +86,7 @@ class GapJob:
         if budget.stop_reason != Status.INTERRUPTED:
             try:
                 result = solve(instance, method, seed=seed, time_limit=self.run_limit)
-                return replace(result, seconds=0.0) if own and not own.is_timed else result
+                return replace(result, seconds=0.0, improvements=()) if own and not own.is_timed else result
             except UnsupportedRuleError as refusal:  # in a table, only this method's cell shows the refusal
                 status, message = Status.ERROR, str(refusal)
         name = own.name if own else str(method)
@@ -161,10 +163,17 @@ def _climb(solver: Solver, level: str, starts: list[Routes]) -> GapReport:
     )
 
 
-def _row(result: SolveResult, seed: int | None, report: GapReport) -> GapRow:
+def _row(result: SolveResult, seed: int | None, report: GapReport, run_limit: float) -> GapRow:
+    # Given routes have no time, even if the exchange steps then took some.
+    is_timed = bool(result.improvements[0].seconds if result.improvements else result.seconds)
+    improvements = result.improvements if is_timed else None
+    time_limit = run_limit if is_timed and run_limit < math.inf else None
     return GapRow(
         **vars(result),
         seed=seed,
         gap_percent=gap_percent(result.cost, report.lower_bound),
         lobnd_gap_percent=gap_percent(result.cost, report.lobnd),
+        time_limit=time_limit,
+        primal_integral=primal_integral(improvements, report.lower_bound, time_limit),
+        seconds_to_optimum=seconds_to_optimum(improvements, report.lower_bound),
     )

@@ -26,15 +26,20 @@ IMPROVED = " improved"  # ends the name of a run after the exchange steps
 class GapRow(SolveResult):
     """A method's result with its gaps, in percent of the best bound and of LoBnd.
 
-    `seed` is None unless the method ran with several.
+    `seed` is None unless the method ran with several. `primal_integral` is the mean gap of the best routes so
+    far over the run's `time_limit`, where it had one. `seconds_to_optimum` says when they met the bound.
     """
 
     gap_percent: float | None
     lobnd_gap_percent: float | None
     seed: int | None = None
+    time_limit: float | None = None
+    primal_integral: float | None = None
+    seconds_to_optimum: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        gaps = {"gap_percent": self.gap_percent, "lobnd_gap_percent": self.lobnd_gap_percent}
+        keys = "gap_percent", "lobnd_gap_percent", "time_limit", "primal_integral", "seconds_to_optimum"
+        gaps = {key: getattr(self, key) for key in keys}
         return super().to_dict() | gaps | ({} if self.seed is None else {"seed": self.seed})
 
 
@@ -145,7 +150,8 @@ class GapReport(Result):
         has_seeds = any(row.seed is not None for row in self.results)
         seed = ["Seed"] * has_seeds
         header = ["Method", "Status", *seed, "Cost", "Routes", "Gap to LoBnd", f"Gap to {target}", "Seconds"]
-        return header, [
+        over_time = self._over_time()
+        return [*header, *over_time], [
             [
                 row.method,
                 row.status,
@@ -155,9 +161,22 @@ class GapReport(Result):
                 percent(row.lobnd_gap_percent),
                 self._gap_text(row),
                 f"{row.seconds:.2f}" if row.seconds else None,  # given routes were not timed
+                *(column[place] for column in over_time.values()),
             ]
-            for row in self.results
+            for place, row in enumerate(self.results)
         ]
+
+    def _over_time(self) -> dict[str, list[str | None]]:
+        """By their headings, the columns that have something to say."""
+        columns = {
+            "Primal integral": [row.primal_integral for row in self.results],
+            "To optimum": [row.seconds_to_optimum for row in self.results],
+        }
+        return {
+            heading: [None if value is None else f"{value:.3f}" for value in values]
+            for heading, values in columns.items()
+            if any(value is not None for value in values)
+        }
 
     def _gap_text(self, row: GapRow) -> str | None:
         """Beside a huge constant, two decimals would make routes that are not optimal look so."""

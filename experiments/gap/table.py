@@ -12,7 +12,7 @@ from vrpb_or.experiments.gap.report import IMPROVED, GapReport, GapRow
 from vrpb_or.experiments.reports.forms import forms_for
 from vrpb_or.experiments.reports.paper_table import PaperTable
 from vrpb_or.experiments.reports.records import FAILURES, MISSING, InstanceRecord, RunRecord, describe
-from vrpb_or.experiments.reports.summaries import Row
+from vrpb_or.experiments.reports.summaries import Row, over_time_notes
 from vrpb_or.experiments.sheets import format_of
 from vrpb_or.experiments.sheets.page import as_fragment
 from vrpb_or.io.layouts.actions import Label
@@ -97,7 +97,7 @@ class GapTable:
             _case(group, report, {name: own.get(name) or _unimproved(name, own) for name in methods})
             for group, report, own in zip(self.groups, self.reports, runs, strict=True)
         ]
-        return PaperTable(cases, self._settings, list(self._remarks()))
+        return PaperTable(cases, self._settings, [*over_time_notes(cases), *self._remarks()])
 
     def _remarks(self) -> Iterator[str]:
         for report in self.reports:
@@ -138,8 +138,17 @@ def _runs_by_method(results: Sequence[GapRow]) -> dict[str, list[RunRecord]]:
         status = row.status.value
         if row.status == Status.INTERRUPTED:
             status = MISSING if row.cost is None else Status.FEASIBLE.value
+        improvements = row.improvements if row.time_limit or row.seconds_to_optimum else None
         runs.setdefault(name, []).append(
-            RunRecord(row.seed or 0, status, row.cost, row.seconds or None, row.message)
+            RunRecord(
+                row.seed or 0,
+                status,
+                row.cost,
+                row.seconds or None,
+                row.message,
+                improvements,
+                row.time_limit,
+            )
         )
     for name, own in runs.items():
         own += _unimproved(name, runs)

@@ -7,7 +7,8 @@ from itertools import combinations
 import numpy as np
 
 from vrpb_or.arrays import Bools, Floats
-from vrpb_or.experiments.reports.records import MISSING, InstanceRecord
+from vrpb_or.convergence import GapSteps, gap_steps
+from vrpb_or.experiments.reports.records import MISSING, InstanceRecord, RunRecord
 from vrpb_or.experiments.reports.summaries import Row
 from vrpb_or.experiments.reports.ties import meets_bound
 from vrpb_or.results import gap_percent
@@ -38,13 +39,41 @@ def run_gaps(cases: Iterable[InstanceRecord]) -> tuple[dict[str, Floats], str]:
         reference = case.lower_bound if has_bounds else min(costs, default=None)
         for method, runs in case.runs.items():
             for run in runs:
-                if run.cost is None and run.status != MISSING:
+                if run.counted_cost is None and run.status != MISSING:
                     gaps[method].append(math.inf)
                 elif (gap := gap_percent(run.cost, reference)) is not None:
                     gaps[method].append(gap)
-    bound = "the optimum" if all(case.optimum is not None for case in cases) else "the lower bound"
     arrays = {method: np.array(values) for method, values in gaps.items()}
-    return arrays, bound if has_bounds else "the best run"
+    return arrays, _name_of_bounds(cases) if has_bounds else "the best run"
+
+
+def _name_of_bounds(cases: Sequence[InstanceRecord]) -> str:
+    return "the optimum" if all(case.optimum is not None for case in cases) else "the lower bound"
+
+
+def gaps_over_time(cases: Iterable[InstanceRecord]) -> tuple[dict[str, tuple[list[GapSteps], float]], str]:
+    """Each method's gaps over time and its time limit, and a name for what they are gaps to.
+
+    Instances without a bound are left out. So is a method that has finished runs without improvements.
+    One without a limit is followed to the end of the longest run.
+    """
+    cases = [case for case in cases if not case.is_infeasible and case.lower_bound is not None]
+    runs: dict[str, list[tuple[RunRecord, float]]] = {}
+    for case in cases:
+        for method, own in case.runs.items():
+            runs.setdefault(method, []).extend(
+                (r, case.lower_bound or 0.0) for r in own if r.status != MISSING
+            )
+    longest = max((run.time_limit or run.seconds or 0 for own in runs.values() for run, _ in own), default=0)
+    curves = {
+        method: (
+            [gap_steps(r.improvements or (), bound) for r, bound in own],
+            own[0][0].time_limit or longest,
+        )
+        for method, own in runs.items()
+        if own and all(run.improvements is not None for run, _ in own)
+    }
+    return curves, _name_of_bounds(cases)
 
 
 def profile_ratios(values: dict[str, Floats]) -> dict[str, Floats]:

@@ -25,6 +25,10 @@ def short_seconds_text(value: float) -> str:
     return f"{value:.{2 if value < 9.995 else 1 if value < 99.95 else 0}f}"
 
 
+def integral_text(value: float) -> str:
+    return f"{value:.3f}"
+
+
 def _probability(value: float) -> str:
     return f"{value:.4f}" if value >= 1e-4 else "<0.0001"
 
@@ -45,6 +49,10 @@ _QUALITY = (
     Column("mean_gap_percent", "Mean gap %", percent_digits),
 )
 _TIME = Column("mean_seconds", "Seconds", seconds_text)
+_OVER_TIME = (
+    Column("primal_integral", "Integral", integral_text),
+    Column("seconds_to_optimum", "To optimum", seconds_text),
+)
 
 TABLES: dict[str, tuple[str, Sequence[Column]]] = {
     "bounds": (
@@ -55,12 +63,12 @@ TABLES: dict[str, tuple[str, Sequence[Column]]] = {
     "instances": (
         "By instance",
         (_GROUP, _INSTANCE, _METHOD, *_COUNTS, _BOUND, Column("proved", "Proved", _yes_or_no), *_QUALITY,
-         Column("optimal_runs", "Optimal", str), _TIME),
+         Column("optimal_runs", "Optimal", str), _TIME, *_OVER_TIME),
     ),
     "groups": (
         "By group",
         (_GROUP, _METHOD, Column("instances", "Instances", str), *_COUNTS, *_QUALITY,
-         Column("proved", "Proved", str), Column("optima_found", "Optima", str), _TIME),
+         Column("proved", "Proved", str), Column("optima_found", "Optima", str), _TIME, *_OVER_TIME),
     ),
     "tests": (
         "Paired tests",
@@ -77,7 +85,8 @@ TABLES: dict[str, tuple[str, Sequence[Column]]] = {
     "runs": (
         "Runs",
         (_GROUP, _INSTANCE, _METHOD, Column("seed", "Seed", str), _STATUS, Column("cost", "Cost", number),
-         Column("gap_percent", "Gap %", percent_digits), Column("seconds", "Seconds", seconds_text)),
+         Column("gap_percent", "Gap %", percent_digits), Column("seconds", "Seconds", seconds_text),
+         *_OVER_TIME),
     ),
 }  # fmt: skip
 
@@ -88,14 +97,20 @@ _NOTES = {
     "instances": _GAPS,
     "tests": "Two-sided Wilcoxon signed-rank tests on mean costs by instance. A failure is the worst loss.",
 }
+_COLUMN_NOTES = {
+    "primal_integral": "Integral is the primal integral: the mean over the time limit of the gap, up to 10%.",
+    "seconds_to_optimum": "To optimum is the seconds until the optimum, in the runs that reached it.",
+}
 
 
 def sheet(name: str, rows: Sequence[Row]) -> Sheet:
     title, columns = TABLES[name]
     columns = [c for c in columns if c.key != "missing" or any(row["missing"] for row in rows)]
+    columns = [c for c in columns if c not in _OVER_TIME or any(row[c.key] is not None for row in rows)]
     cells = [_cells(column, rows) for column in columns]
     left = [index for index, column in enumerate(columns) if column.show is None]
     notes = [_NOTES[name]] if name in _NOTES else []
+    notes += [_COLUMN_NOTES[column.key] for column in columns if column in _OVER_TIME]
     if any(text.endswith(PARTIAL) for i, texts in enumerate(cells) if i not in left for text in texts):
         notes.append(f"{PARTIAL} Leaves out failed or missing runs or bounds, and so is not comparable.")
     return Sheet(

@@ -27,6 +27,14 @@ def study_notes(cases: Sequence[InstanceRecord], environments: Sequence[dict[str
         notes.append(f"Proved infeasible, and listed only among the bounds: {infeasible} of the instances.")
     if unbounded := sum(1 for case in solvable if case.bound_status and case.lower_bound is None):
         notes.append(f"The bound is missing or failed on {unbounded} of the instances.")
+    timed = [
+        run for case in solvable for runs in case.runs.values() for run in runs if run.seconds is not None
+    ]
+    if early := sum(run.improvements is None for run in timed):
+        notes.append(
+            f"An earlier release stored {early} of the runs without their improvements, "
+            "so these have no primal integral and no time to the optimum."
+        )
     notes += caveats(cases)
     notes += _variants("Rules", _general_rules(cases))
     notes += _variants("Run with", [_machine(environment) for environment in environments])

@@ -33,6 +33,7 @@ _NARROW_MEASURES = ("mean_gap_percent", "mean_seconds")
 _MEASURES = (
     *("runs", "failed", "missing", "best_cost", "mean_cost", "best_gap_percent", "mean_gap_percent"),
     *("mean_seconds", "feasible_best_cost", "feasible_mean_cost", "feasible_mean_gap_percent"),
+    *("primal_integral", "seconds_to_optimum"),
 )
 
 

@@ -1,12 +1,13 @@
 """What a report is made from: instances with their bounds, and the runs on each."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
 from vrpb_or.instance import Instance
 from vrpb_or.io.published.known import published
-from vrpb_or.results import Status
+from vrpb_or.results import Improvement, Status
 
 Description: TypeAlias = dict[str, Any]
 
@@ -20,6 +21,13 @@ class RunRecord(NamedTuple):
     cost: float | None
     seconds: float | None
     message: str | None
+    improvements: Sequence[Improvement] | None = None  # None if not timed, or stored by an early release
+    time_limit: float | None = None
+
+    @property
+    def counted_cost(self) -> float | None:
+        """A run that failed after it had reported routes counts as a failure in costs and gaps."""
+        return None if self.status in FAILURES else self.cost
 
 
 @dataclass(frozen=True)

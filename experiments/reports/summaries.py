@@ -5,8 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
+from vrpb_or.convergence import primal_integral
 from vrpb_or.experiments.reports.records import MISSING, InstanceRecord, RunRecord
-from vrpb_or.experiments.reports.ties import meets_bound
+from vrpb_or.experiments.reports.ties import meets_bound, seconds_to_optimum
 from vrpb_or.results import Status, gap_percent
 
 Row: TypeAlias = dict[str, Any]
@@ -42,6 +43,8 @@ def run_rows(cases: Iterable[InstanceRecord]) -> Iterator[Row]:
                     "optimal": meets_bound(run.cost, case.lower_bound),
                     "seconds": run.seconds,
                     "message": run.message,
+                    "primal_integral": primal_integral(run.improvements, case.lower_bound, run.time_limit),
+                    "seconds_to_optimum": seconds_to_optimum(run.improvements, case.lower_bound),
                 }
 
 
@@ -67,7 +70,7 @@ def instance_rows(cases: Iterable[InstanceRecord]) -> Iterator[Row]:
 
 
 def _instance_row(case: InstanceRecord, method: str, runs: Sequence[RunRecord]) -> Row:
-    costs, bound = [run.cost for run in runs if run.cost is not None], case.lower_bound
+    costs, bound = [run.counted_cost for run in runs if run.counted_cost is not None], case.lower_bound
     missing = sum(run.status == MISSING for run in runs)
     best, typical = min(costs, default=None), mean(costs)
     gap, is_whole = gap_percent(typical, bound), len(costs) == len(runs)
@@ -88,6 +91,10 @@ def _instance_row(case: InstanceRecord, method: str, runs: Sequence[RunRecord]) 
         "mean_seconds": mean(run.seconds for run in runs),
         "feasible_mean_cost": typical,
         "feasible_mean_gap_percent": gap,
+        "primal_integral": full_mean(
+            primal_integral(run.improvements, bound, run.time_limit) for run in runs
+        ),
+        "seconds_to_optimum": mean(seconds_to_optimum(run.improvements, bound) for run in runs),
     }
 
 
@@ -118,7 +125,27 @@ def _summary(rows: Sequence[Row]) -> Row:
         "feasible_mean_cost": mean(column("feasible_mean_cost")),
         "feasible_best_gap_percent": mean(column("best_gap_percent")),
         "feasible_mean_gap_percent": mean(column("feasible_mean_gap_percent")),
+        "primal_integral": full_mean(column("primal_integral")),
+        "seconds_to_optimum": mean(column("seconds_to_optimum")),
     }
+
+
+def over_time_notes(cases: Sequence[InstanceRecord]) -> Iterator[str]:
+    """Each method's means over all instances, for a table that has no columns for them."""
+    rows = list(instance_rows(cases))
+    means = {row["method"]: row for row in group_rows(rows)}  # those of all groups come last
+    integrals = [
+        f"{m} {row['primal_integral']:.3f}" for m, row in means.items() if row["primal_integral"] is not None
+    ]
+    times = [
+        f"{m} {row['seconds_to_optimum']:.3f} (on {row['optima_found']} of {row['instances']})"
+        for m, row in means.items()
+        if row["seconds_to_optimum"] is not None
+    ]
+    if integrals:
+        yield f"Mean primal integral: {', '.join(integrals)}."
+    if times:
+        yield f"Mean seconds to the optimum, where it was reached: {', '.join(times)}."
 
 
 def failure_rows(cases: Iterable[InstanceRecord]) -> Iterator[Row]:

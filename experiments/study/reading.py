@@ -12,7 +12,7 @@ from vrpb_or.experiments.study.definition import load_entries
 from vrpb_or.experiments.study.rechecking import recheck
 from vrpb_or.experiments.study.store import Database, open_store
 from vrpb_or.io.text.files import PathLike
-from vrpb_or.results import Status
+from vrpb_or.results import Improvement, Status
 
 OUTDATED = "an early release stored this bound, and may have got it wrong; run the study again to renew it"
 REJECTED = "the checker now rejects routes that an earlier release stored; run the study again to renew them"
@@ -44,15 +44,17 @@ def read_cases(path: PathLike) -> tuple[list[InstanceRecord], list[dict[str, Any
             )
             keys[number] = instance_key
         used = set()
-        for number, method, environment, instance_key, key, *fields in query(
-            "SELECT instance, method, environment, instance_key, key, seed, coalesce(status, ?), cost, "
-            "seconds, message FROM planned_runs LEFT JOIN runs ON key = run_key "
+        for number, method, environment, instance_key, key, settings, details, *fields in query(
+            "SELECT instance, method, environment, instance_key, key, settings, details, seed, "
+            "coalesce(status, ?), cost, seconds, message FROM planned_runs LEFT JOIN runs ON key = run_key "
             "ORDER BY planned_runs.rowid",
             (MISSING,),
         ):
-            run = RunRecord(*fields)
+            run = _over_time(RunRecord(*fields), json.loads(settings or "{}"), json.loads(details or "{}"))
             if key in faults:
-                run = run._replace(status=Status.REJECTED.value, cost=None, message=faults[key])
+                run = run._replace(
+                    status=Status.REJECTED.value, cost=None, message=faults[key], improvements=None
+                )
             if key in faults or key in unchecked:
                 cases[number] = replace(cases[number], caveat=REJECTED if key in faults else UNCHECKED)
             cases[number].runs.setdefault(method, []).append(run)
@@ -64,6 +66,12 @@ def read_cases(path: PathLike) -> tuple[list[InstanceRecord], list[dict[str, Any
         raise InputError(f"{path}: no study has been started in this database")
     described = [replace(c, key=keys[n], description=descriptions.get(keys[n], {})) for n, c in cases.items()]
     return described, environments
+
+
+def _over_time(run: RunRecord, settings: dict[str, Any], details: dict[str, Any]) -> RunRecord:
+    stored = details.get("improvements")
+    improvements = None if stored is None else [Improvement(*pair) for pair in stored]
+    return run._replace(improvements=improvements, time_limit=settings.get("time_limit"))
 
 
 def _doubts(store: Database, study: Path) -> tuple[set[str], dict[str, str]]:

@@ -51,6 +51,13 @@ class StudyReport:
         return list(summaries.instance_rows(self._cases))
 
     @cached_property
+    def _unknown_keys(self) -> tuple[str, ...]:
+        """A study whose runs all lack their improvements keeps the CSV columns that it had."""
+        runs = (run for case in self._cases for own in case.runs.values() for run in own)
+        is_early = {run.improvements is None for run in runs if run.seconds is not None} == {True}
+        return ("primal_integral", "seconds_to_optimum") if is_early else ()
+
+    @cached_property
     def _paper(self) -> PaperTable:
         """An early release stored no descriptions, but the study file may still lead to the instances."""
         cases = self._cases
@@ -95,7 +102,8 @@ class StudyReport:
             return self._paper.text(format, columns)
         if format == "csv":
             rows = self.rows(table or "instances")
-            return as_csv(rows, _keys(table or "instances", rows))
+            keys = [key for key in _keys(table or "instances", rows) if key not in self._unknown_keys]
+            return as_csv([{key: row[key] for key in keys} for row in rows], keys)
         notes = study_notes(self._cases, self._environments)
         if format == "latex":
             comments = "".join(f"% {ascii(note)[1:-1]}\n" for note in notes)
@@ -115,8 +123,9 @@ class StudyReport:
             write_text(path, text)
 
     def figures(self) -> dict[str, "Figure"]:
-        """Matplotlib figures: `gaps`, `cost-profile` and `time-profile`, where there are runs for them."""
+        """Matplotlib's `gaps`, `cost-profile`, `time-profile` and `convergence`, where there are runs."""
         from vrpb_or.plots.comparisons import plot_gaps, plot_profile
+        from vrpb_or.plots.convergence import Runs, plot_mean_gaps
 
         if not self._instances:
             return {}
@@ -130,6 +139,10 @@ class StudyReport:
                 figures[f"{measure}-profile"] = plot_profile(
                     ratios, measure, list(scores), logarithmic=is_time
                 )
+        curves, reference = comparisons.gaps_over_time(self._cases)
+        if runs := {method: Runs(*curve) for method, curve in curves.items()}:
+            methods = list(self._cases[0].runs)
+            figures["convergence"] = plot_mean_gaps(runs, reference, methods, "Convergence of all runs")
         return figures
 
     def to_dict(self, table: str | None = None, columns: str | None = None) -> dict[str, Any]:

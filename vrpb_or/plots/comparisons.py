@@ -1,6 +1,7 @@
 """Methods against each other. An infinite value is a failure."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -9,7 +10,12 @@ from vrpb_or.arrays import Floats
 from vrpb_or.plots.canvas import COLOURS, PLAIN, colour, label, legend, panels
 
 _DASHES = ("solid", "dashed", "dashdot", "dotted")
-_MOST_STEPS = 400
+MOST_STEPS = 400  # of a curve
+
+
+def line_of(index: int) -> dict[str, Any]:
+    """The look of the method with this place."""
+    return {"color": colour(index), "linestyle": _DASHES[(index + index // len(COLOURS)) % len(_DASHES)]}
 
 
 def plot_profile(
@@ -24,11 +30,9 @@ def plot_profile(
     right = 1 + 1.05 * max([0.01, *(values[-1] - 1 for values in finite if len(values))])
     curves = []
     for (method, values), solved in zip(ratios.items(), finite, strict=True):
-        index = methods.index(method)
-        factors = np.unique([1.0, *solved[:: 1 + len(solved) // _MOST_STEPS], *solved[-1:], right])
+        factors = np.unique([1.0, *solved[:: 1 + len(solved) // MOST_STEPS], *solved[-1:], right])
         shares = 100 * np.searchsorted(solved, factors, side="right") / max(1, len(values))
-        dashes = _DASHES[(index + index // len(COLOURS)) % len(_DASHES)]
-        curves += panel.step(factors, shares, where="post", color=colour(index), linestyle=dashes)
+        curves += panel.step(factors, shares, where="post", **line_of(methods.index(method)))
     if logarithmic:
         panel.set_xscale("log")
         panel.xaxis.set_major_formatter("{x:g}")

@@ -1,4 +1,4 @@
-"""The benchmarks ``reading``, ``validate``, ``workers`` and ``report``."""
+"""The benchmarks ``reading``, ``reporting``, ``validate``, ``workers`` and ``report``."""
 
 from typing import Annotated, Any
 
@@ -64,4 +64,18 @@ def reading(
     show(table_text(("Customers", "Format", "File MB", "Seconds", "Peak MB"), rows, left=(1,)))
 
 
-COMMANDS = (reading, validate, workers, report)
+def reporting(
+    customers: Annotated[
+        list[int] | None, typer.Option(metavar="N", min=2, help="Repeatable. Default: 100 and 1000.")
+    ] = None,
+    steps: Annotated[int, typer.Option(metavar="N", min=1, help="Of each run.")] = 200_000,
+    pairs: Annotated[int, typer.Option(metavar="N", min=1, help="Of runs, with and without.")] = 7,
+) -> None:
+    """Time ruin and recreate with and without reporting its improvements."""
+    from vrpb_or.experiments.benchmarks.overheads.reporting import reporting_costs
+
+    rows = list(reporting_costs(customers or [100, 1000], steps, pairs))
+    show(table_text(("Customers", "Processor seconds", "Ratio", "Improvements", "Routes"), rows, left=(4,)))
+
+
+COMMANDS = (reading, reporting, validate, workers, report)

@@ -1,7 +1,9 @@
 """The command ``plot``."""
 
+import math
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -12,6 +14,9 @@ from vrpb_or.cli.output import EXIT_INTERRUPTED, EXIT_NO, print_facts
 from vrpb_or.cli.progress import progress_line
 from vrpb_or.errors import InputError, require_choice
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 # The options that each kind of picture takes.
 _KINDS = {
     "routes": ("method", "solution", "option", "optimal"),
@@ -20,7 +25,9 @@ _KINDS = {
     "lhbh": ("option",),
     "lp": ("level",),
     "bounds": (),
+    "convergence": ("method", "option", "optimal"),
 }
+_BOUND_SECONDS = 10.0  # for a picture of convergence without a time limit
 
 
 @reads_instance
@@ -37,7 +44,7 @@ def plot(
     time_limit: common.TimeLimit = None,
     seed: common.Seed = 0,
 ) -> None:
-    """Draw routes, schedules, LHBH's geometry, the LP solution or the bounds over time."""
+    """Draw routes, schedules, LHBH's geometry, the LP solution, or bounds or gaps over time."""
     from vrpb_or.plots.canvas import require_picture_path, save
     from vrpb_or.runtime.budget import Budget
 
@@ -68,6 +75,8 @@ def plot(
             _require_drawable(result, result.routes)
             drawing = {name: value for name, value in options.items() if name == "near_degrees"}
             figure = vr.plot_lhbh(result, **drawing)
+        elif kind == "convergence":
+            figure = _convergence(instance, methods, options, optimal, limits)
         elif kind == "lp":
             with progress_line() as progress:
                 bound = vr.lower_bound(instance, level or "lp", progress=progress, **limits)
@@ -93,6 +102,33 @@ def _require_drawable(result: "vr.SolveResult | vr.BoundResult", drawable: objec
         facts = {"Method": getattr(result, "method", None), "Status": result.status, "Note": result.message}
         print_facts(result.instance, facts | {"Written to": "no file: there is nothing to draw"})
         raise typer.Exit(EXIT_INTERRUPTED if result.status == "interrupted" else EXIT_NO)
+
+
+def _convergence(
+    instance: "vr.Instance",
+    methods: list[str],
+    options: dict[str, Any],
+    optimal: bool,
+    limits: dict[str, Any],
+) -> "Figure":
+    """Each method has the time limit, and so has the bound."""
+    time_limit = limits["time_limit"]
+    results = [vr.solve(instance, method, **limits, **options) for method in methods]
+    names = [result.method for result in results]
+    results = [
+        r if names.count(r.method) == 1 else replace(r, method=m)
+        for r, m in zip(results, methods, strict=True)
+    ]
+    with progress_line() as progress:
+        if optimal:
+            results.append(proof := vr.solve_exact(instance, progress=progress, **limits))
+        else:
+            best = min(results, key=lambda result: math.inf if result.cost is None else result.cost)
+            _require_drawable(best, best.routes)
+            limits = limits | {"time_limit": time_limit or _BOUND_SECONDS}
+            proof = vr.solve_exact(instance, start=best.routes, progress=progress, **limits)
+    _require_drawable(proof, proof.lower_bound is not None)
+    return vr.plot_convergence(results, proof.lower_bound or 0.0, time_limit)
 
 
 def _routes(
