@@ -66,7 +66,7 @@ def test_a_new_rule_reaches_copies_parts_and_the_comparison_with_published_costs
     assert pickle.loads(pickle.dumps(instance)).tolls.tolist() == TOLLS.tolist()
     assert instance.with_rules(vehicles=2).tolls.tolist() == TOLLS.tolist()
     assert sub_instance(instance, [3, 1]).tolls.tolist() == [0, 3, 1]
-    assert "the published problem has no tolls" in _differences(instance, Match(_entries()[0], 1.0, []))
+    assert "the published problem has no tolls" in _differences(instance, Match(_entries(25)[0], 1.0, []))
 
 
 # For each part, words of its own refusal, and a call with an instance and a folder.

@@ -34,7 +34,7 @@ def twins(monkeypatch):
         entry("T1", 120.5, ours(rounding="one-decimal")),
         entry("T-k3", 150, ours(vehicles=3, rounding="nearest")),
     ]
-    monkeypatch.setattr(catalogue, "_entries", lambda: entries)
+    monkeypatch.setattr(catalogue, "_entries", lambda size: [e for e in entries if e.customers == size])
 
 
 def read_copy(folder, name, instance, **options):

@@ -10,7 +10,17 @@ from vrpb_or.cli.options import Seed, parse_method_options, takes_reading_option
 from vrpb_or.cli.output import show
 from vrpb_or.formatting import table_text
 
-PAPER_METHODS = ("lhbh", "cw", "rvr", "rvrbst", "spcfill", "sweep", "route-first")
+PAPER_METHODS = (
+    "lhbh",
+    "cw",
+    "rvr",
+    "rvrbst",
+    "spcfill",
+    "sweep",
+    "route-first",
+    "insertion",
+    "min-current-schilling",
+)
 
 
 def lhbh(seed: Seed = 0) -> None:

@@ -82,8 +82,8 @@ class Match(NamedTuple):
 
 def matches(instance: Instance) -> list[Match]:
     """The entries with these customers, in any order and whatever the rules."""
-    shape = instance.num_customers, len(instance.depots), instance.has_types
-    entries = [entry for entry in _entries() if (entry.customers, entry.depots, entry.has_types) == shape]
+    shape = len(instance.depots), instance.has_types
+    entries = [e for e in _entries(instance.num_customers) if (e.depots, e.has_types) == shape]
     # The fingerprint takes every distance, so it is left for instances that pass these quick tests.
     total = float(sum(filter(None, instance.deliveries + instance.pickups))) if entries else 0
     entries = [entry for entry in entries if entry.total_quantity == total]
@@ -111,8 +111,10 @@ def matches(instance: Instance) -> list[Match]:
 
 
 @cache
-def _entries() -> list[Entry]:
-    rows = csv.DictReader((files(__package__) / "known.csv").read_text("utf-8").splitlines())
+def _entries(customers: int) -> list[Entry]:
+    """Those of this size. Parsing all would show in the time of a short run."""
+    header, *lines = (files(__package__) / "known.csv").read_text("utf-8").splitlines()
+    rows = csv.DictReader([header, *(line for line in lines if f",{customers}," in line)])
     return [
         Entry(
             family=row["set"],
@@ -136,4 +138,5 @@ def _entries() -> list[Entry]:
             types=row["types"],
         )
         for row in rows
+        if int(row["customers"]) == customers
     ]
