@@ -121,7 +121,7 @@ class Dispatcher:
         """Write the routes to `output`."""
         if not self.result.routes:
             raise InputError("there are no routes to save; move or add a radial, or undo")
-        write_solution(self.result.routes, self.output, cost=self.result.cost, instance=self.instance)
+        write_solution(self.result.routes, self.output, cost=self.result.cost, instance=self.result.instance)
 
     def wait(self) -> None:
         """Until the bound is final."""

@@ -87,7 +87,7 @@ def test_the_times_and_the_latest_departure_agree_with_a_simulation(tmp_path, se
         walk = [depot, *route, *[depot] * (not is_open)]
         own = [row for row in rows if row["route"] == str(number)]
         sheet = {key: [int(row[key]) for row in own if row[key].isdigit()] for key in own[0]}
-        assert (sheet["node"], set(sheet["vehicle_type"])) == (walk, {kind})
+        assert (sheet["node"], set(sheet["vehicle_type"])) == (walk, {kind} if more_depots else set())
         ready = opens[depot] + services[depot]
         arrivals, starts = np.transpose(drive(travel, opens, services, walk, ready))[:, : len(walk) - 1]
         starts = starts[: len(route)]
@@ -132,7 +132,7 @@ def test_a_workbook_has_text_cells_time_cells_and_a_page(tmp_path):
     assert columns["wait"][3].value == datetime.timedelta(minutes=100)
     assert [cell.value for cell in columns["load"][:3]] == [7, 4, 1.5]
     assert (sheet.freeze_panes, sheet.sheet_properties.pageSetUpPr.fitToPage) == ("A2", True)
-    assert [key for key, column in sheet.column_dimensions.items() if column.hidden] == ["C"]
+    assert [key for key, column in sheet.column_dimensions.items() if column.hidden] == ["B", "C"]
 
 
 @pytest.mark.parametrize("system", ["lat-lon", "lon-lat"])
@@ -172,6 +172,41 @@ def test_routes_that_break_a_rule_leave_the_old_file(tmp_path, ending):
     with pytest.raises(vr.InputError, match=f"r.{ending}: the routes break the rules"):
         written(night(), [[3, 1, 2], [4]], path)
     assert (path.read_text(), list(tmp_path.iterdir())) == ("old", [path])
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx", "geojson"])
+@pytest.mark.parametrize("types", [None, [1, 0, 1]])
+def test_what_is_written_is_read_as_the_same_solution(tmp_path, ending, types):
+    fleet = types and {
+        "capacity": None,
+        "vehicle_types": [vr.VehicleType(10), vr.VehicleType(10, fixed_cost=5)],
+    }
+    instance = night(**fleet or {})
+    routes = vr.read_solution(
+        written(instance, ROUTES, tmp_path / f"r.{ending}", vehicle_types=types), instance
+    )
+    assert (routes, getattr(routes, "vehicle_types", None)) == (ROUTES, types)
+
+
+@pytest.mark.parametrize(
+    ("rows", "outcome"),
+    [
+        ("1;0;0;0;depot|1;0;1;1;both|2;1;1;2;both|1;0;;3;both|1;0;2;4;both", [[1, 3, 4], [2]]),
+        ("1;0;2;1;both|1;0;1;2;both", "line 3: stop 1 stands below stop 2"),
+        ("1;0;1;1;both|1;1;2;2;both", "line 3: the vehicle_type is 1, but line 2"),
+        ("1;0;1;Kiosk;both", "line 2: the node.* must be a whole number"),
+        (";0;1;1;both", "line 2: the route must be a whole number"),
+        ("1;0;0;0;depot", "no row for a customer"),
+    ],
+)
+def test_an_edited_sheet_is_read_or_refused_with_its_line(tmp_path, rows, outcome):
+    path = tmp_path / "r.csv"
+    path.write_text("Route;Vehicle type;Stop;Node;Kind\n" + rows.replace("|", "\n"))
+    if isinstance(outcome, list):
+        assert vr.read_solution(path) == outcome
+    else:
+        with pytest.raises(vr.InputError, match=outcome):
+            vr.read_solution(path)
 
 
 def test_sol_text_that_an_earlier_release_wrote_under_these_endings_still_opens(tmp_path):

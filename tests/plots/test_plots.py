@@ -212,7 +212,7 @@ def test_every_route_has_its_number_and_its_direction(customers):
         shown = [
             (b - a) @ headings[spot] / math.dist(a, b)
             for a, b in arcs
-            if (spot := tuple((a + b) / 2)) in headings
+            if (spot := tuple(a + 0.6 * (b - a))) in headings
         ]
         assert shown and shown == pytest.approx([1] * len(shown))
 
@@ -249,3 +249,18 @@ def test_names_and_clock_times_are_drawn_as_plain_text():
     assert set(stops) <= {text.get_text() for text in chart.axes[0].texts}
     assert [text.get_text() for text in times.axes[0].get_yticklabels()] == stops
     assert {"23:00", "25:00"} <= {text.get_text() for text in times.axes[0].get_xticklabels()}
+
+
+def test_names_give_way_to_ids_where_the_map_is_crowded():
+    ids = [f"C{node}" for node in range(15)]
+    instance = vr.Instance(
+        quantities=[0] + [1] * 14,
+        is_backhaul=[0] * 15,
+        capacity=14,
+        coordinates=[(0, 0), (0, 100), *((100 + step / 10, 50) for step in range(13))],
+        ids=ids,
+        names=["Teapot Bakery"] * 15,
+    )
+    texts = [text.get_text() for text in vr.plot_routes(instance).axes[0].texts]
+    assert [text.split()[0] for text in texts] == ids
+    assert (texts[1], texts[-1]) == ("C1 Teapot Bakery", "C14")

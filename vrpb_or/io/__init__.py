@@ -180,6 +180,7 @@ def convert_file(source: PathLike, target: PathLike, reading: Mapping[str, Any],
 def read_solution(path: PathLike, instance: Instance | None = None, *, index: int | None = None) -> Routes:
     """The routes, unchecked, of a ``.sol`` or ``.res`` file, a tour, a "detailed solution", a batch or JSON.
 
+    A route sheet and our GeoJSON are read too.
     Routes whose vehicle types or depots the file names keep them in `vehicle_types`, for `check`.
     A tour, and a batch with several depots, needs its `instance`.
     With an instance, an InputWarning reports a stated cost that is not the true cost.
@@ -219,7 +220,7 @@ def write_solution(
             verdict = check(instance, typed)
             verdict.require_feasible()
             if ending in PLAN_ENDINGS:
-                write_bytes(path, _plan_bytes(verdict, ending))
+                write_bytes(path, _plan_bytes(verdict, typed, ending))
                 return
             typed, cost = with_types(typed, verdict.vehicle_types), verdict.cost if cost is None else cost
         elif ending in PLAN_ENDINGS:
@@ -229,7 +230,7 @@ def write_solution(
         write_text(path, (format_json_solution if ending == "json" else format_solution)(typed, cost))
 
 
-def _plan_bytes(verdict: CheckResult, ending: str) -> bytes:
+def _plan_bytes(verdict: CheckResult, routes: Routes, ending: str) -> bytes:
     if ending == "xlsx":
         from vrpb_or.io.solutions.route_workbook import format_workbook_sheet  # openpyxl is slow to load
 
@@ -237,7 +238,8 @@ def _plan_bytes(verdict: CheckResult, ending: str) -> bytes:
     from vrpb_or.io.solutions.geojson import format_geojson
     from vrpb_or.io.solutions.route_sheet import format_csv_sheet
 
-    return (format_csv_sheet if ending == "csv" else format_geojson)(verdict).encode(errors="replace")
+    text = format_csv_sheet(verdict) if ending == "csv" else format_geojson(verdict, routes)
+    return text.encode(errors="replace")
 
 
 def _typed(routes: Routes, vehicle_types: Iterable[int] | None) -> Routes:

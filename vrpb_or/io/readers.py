@@ -21,6 +21,7 @@ from vrpb_or.io.layouts.json_reader import parse_json_instance, parse_json_solut
 from vrpb_or.io.layouts.solomon import is_solomon, parse_solomon
 from vrpb_or.io.layouts.vrprep import parse_vrprep
 from vrpb_or.io.solutions.fleets import is_res, parse_res, parse_typed_routes, require_known_types
+from vrpb_or.io.solutions.sheet_reader import delimited_sheet, workbook_sheet
 from vrpb_or.io.solutions.sol import parse_solution
 from vrpb_or.io.solutions.tours import as_customers, parse_detailed, parse_tour
 from vrpb_or.io.tables.reader import parse_table
@@ -133,10 +134,12 @@ def parse_routes(data: bytes, instance: Instance | None, index: int | None) -> t
 
 def _parse_text_routes(data: bytes, instance: Instance | None) -> tuple[Routes, Word | None]:
     if data.startswith(ZIP):
-        raise InputError("this is a workbook or a zip file, but a solution is needed here, as text")
+        return workbook_sheet(data), None
     text = content_text(data)
     if _JSON.match(text):
         return parse_json_solution(text)
+    if routes := delimited_sheet(text):
+        return routes, None
     if _TOUR.search(text):
         return parse_tour(text, instance), None
     if _DETAILED.search(text):

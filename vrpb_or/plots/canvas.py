@@ -19,7 +19,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from vrpb_or.arrays import Floats
 from vrpb_or.errors import InputError
-from vrpb_or.formatting import node_label, printable
+from vrpb_or.formatting import printable
 from vrpb_or.instance import Instance, kind_of
 from vrpb_or.io.text.files import PathLike, naming, replacing, require_writable
 from vrpb_or.plots.lettering import CORNERS, Lettering
@@ -60,14 +60,17 @@ def label(text: str) -> str:
 
 
 def is_named(instance: Instance, node: int) -> bool:
-    return node_label(instance, node) != str(node)
+    return stop_label(instance, node) != str(node)
 
 
 def stop_label(instance: Instance, node: int) -> str:
     """Its id and its name, or the one that it has, or else its number."""
-    text = node_label(instance, node)
-    if instance.ids and (code := printable(" ".join(instance.ids[node].split()))) not in ("", text):
-        text = f"{code} {text}"
+    known = dict.fromkeys(labels[node] for labels in (instance.ids, instance.names) if labels)
+    return _short(" ".join(known)) or str(node)
+
+
+def _short(text: str) -> str:
+    text = printable(" ".join(text.split()))
     return text if len(text) <= _LONGEST_STOP else f"{text[: _LONGEST_STOP - 1]}…"
 
 
@@ -136,9 +139,10 @@ def draw_customers(panel: Axes, instance: Instance, points: Floats) -> None:
     lettering = Lettering(panel, points)
     for depot in instance.depots:
         if is_named(instance, depot):
-            lettering.write(stop_label(instance, depot), points[depot], CORNERS, 5, weight="bold", **_HALO)
+            lettering.write([stop_label(instance, depot)], points[depot], CORNERS, 5, weight="bold", **_HALO)
     for customer in range(1, instance.num_customers + 1) if instance.num_customers <= MOST_NUMBERED else ():
-        lettering.write(stop_label(instance, customer), points[customer], CORNERS, **_HALO)
+        short = _short((instance.ids and instance.ids[customer]) or str(customer))
+        lettering.write([stop_label(instance, customer), short], points[customer], CORNERS, **_HALO)
     panel.set(xticks=[], yticks=[])
     panel.set_aspect("equal", adjustable="datalim")
     panel.spines[:].set_color("0.8")

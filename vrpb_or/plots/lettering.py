@@ -14,8 +14,9 @@ PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 CORNERS = ((1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0))
 _FONT_SIZE = 7
 _LETTER_WIDTH = 0.6  # of the font's size
-_PADDING = 1.5  # in points, as are all lengths on the paper
+_PADDING = 2.0  # in points, as are all lengths on the paper
 _MARK_RADIUS = 3.0
+_HARMLESS_AREA = 10.0
 
 
 def paper_scale(panel: Axes, points: Floats) -> float:
@@ -40,24 +41,37 @@ class Lettering:
 
     def write(
         self,
-        text: str,
+        texts: Sequence[str],
         anchors: ArrayLike,
         sides: Sequence[tuple[int, int]] = ((0, 0),),
         clearance: float = _MARK_RADIUS,
         **look: Any,
     ) -> None:
-        """At the first of the `anchors`, and on the first of its `sides`, where the least is in the way."""
-        half, places = _half_size(text), np.reshape(anchors, (-1, 2))
-        offsets = np.array(sides) * (half + clearance)
-        centres = (places[:, None] * self._scale + offsets).reshape(-1, 2)
-        overlaps = half + self._halves - np.abs(centres[:, None] - self._centres)
-        hidden = overlaps.clip(0, 2 * np.minimum(half, self._halves)).prod(axis=2).sum(axis=1)
-        outside = (np.abs(centres - self._middle) + half - self._reach).clip(0) @ (2 * half[::-1])
-        best = int(np.argmin((hidden + outside).round()))
+        """The first of the `texts` that finds room, or else the last.
+
+        It goes to the first of the `anchors`, and the first of its `sides`, where the least is in the way.
+        """
+        places = np.reshape(anchors, (-1, 2))
+        for text in texts:
+            half = _half_size(text)
+            offsets = np.array(sides) * (half + clearance)
+            centres = (places[:, None] * self._scale + offsets).reshape(-1, 2)
+            hidden = self._hidden_areas(centres, half)
+            if hidden.min() <= _HARMLESS_AREA:
+                break
+        best = int(hidden.argmin())
         place, offset = tuple(places[best // len(sides)]), tuple(offsets[best % len(sides)])
-        look = {"ha": "center", "va": "center", "zorder": 6, **PLAIN, **look}
+        look = {"ha": "center", "va": "center", "zorder": 3.5, **PLAIN, **look}
         self._panel.annotate(text, place, offset, textcoords="offset points", size=_FONT_SIZE, **look)
         self._occupy(centres[best], half)
+
+    def _hidden_areas(self, centres: Floats, half: Floats) -> Floats:
+        """What a box at each of these places would cover of others, or lose beyond the edge."""
+        overlaps = half + self._halves - np.abs(centres[:, None] - self._centres)
+        covered = overlaps.clip(0, 2 * np.minimum(half, self._halves)).prod(axis=2).sum(axis=1)
+        outside = (np.abs(centres - self._middle) + half - self._reach).clip(0) @ (2 * half[::-1])
+        areas: Floats = (covered + outside).round()
+        return areas
 
     def _occupy(self, centre: Floats, half: Floats) -> None:
         self._centres, self._halves = np.vstack([self._centres, centre]), np.vstack([self._halves, half])

@@ -27,13 +27,14 @@ ARC_STYLES: dict[str, dict[str, Any]] = {
     "misordered": {"linestyle": "solid", "linewidth": 3.0, "color": "red"},
 }
 _MOST_LABELLED = 30  # routes with the name of their type
-_LABEL_SPOTS = (0.1, 0.3, 0.7, 0.9)  # shares of an arc, clear of the arrowhead in its middle
+# Shares of an arc. Off its middle, the arrowheads of a way out and back do not meet.
+_ARROW_SPOT, _LABEL_SPOTS = 0.6, (0.15, 0.35, 0.85)
 _MOST_SPOTS = 100
 _ARC_FOR_AN_ARROW = 28  # points on the paper
 # An arrow that is all head, and 0.1 inches long at any zoom.
 _ARROWHEAD: dict[str, Any] = {
     **{"units": "inches", "width": 0.01, "scale_units": "inches", "scale": 10, "pivot": "middle"},
-    **{"headwidth": 8, "headlength": 10, "headaxislength": 8, "zorder": 4.5},
+    **{"headwidth": 8, "headlength": 10, "headaxislength": 8, "zorder": 3},
 }
 _SIDE_OF_RULE = {"delivery_capacity": False, "pickup_capacity": True}
 
@@ -102,9 +103,8 @@ def _draw_directions(panel: Axes, points: Floats, walks: list[list[tuple[int, in
     if arcs:
         tails, heads = points[np.transpose(arcs)]
         steps = (heads - tails) / np.hypot(*(heads - tails).T)[:, None]
-        panel.add_collection(
-            Quiver(panel, *((tails + heads) / 2).T, *steps.T, color=tints, **_ARROWHEAD), autolim=False
-        )
+        spots = tails + _ARROW_SPOT * (heads - tails)
+        panel.add_collection(Quiver(panel, *spots.T, *steps.T, color=tints, **_ARROWHEAD), autolim=False)
 
 
 def _label_routes(
@@ -126,7 +126,7 @@ def _label_routes(
             spots = np.vstack([tails + share * (heads - tails) for share in _LABEL_SPOTS])
             spots = spots[np.argsort(-np.hypot(*(spots - tails[0]).T))[:_MOST_SPOTS]]
             box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": colour(index)}
-            lettering.write(": ".join(words), spots, weight="bold", bbox=box, zorder=7)
+            lettering.write([": ".join(words)], spots, weight="bold", bbox=box, zorder=7)
 
 
 def _mark_violations(panel: Axes, instance: Instance, points: Floats, routes: Routes) -> str:

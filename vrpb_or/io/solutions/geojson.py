@@ -7,13 +7,15 @@ from typing import Any
 
 from vrpb_or.checker import CheckResult
 from vrpb_or.io.solutions.route_sheet import Row, node_cells, route_rows, with_clock_texts
+from vrpb_or.solution import Routes
 from vrpb_or.values.globe import latitudes_first
 
 _OF_THE_START = ("route", "vehicle_type", "vehicle", "departure", "latest_departure")
 _OF_THE_END = ("arrival", "distance")
 
 
-def format_geojson(verdict: CheckResult) -> str:
+def format_geojson(verdict: CheckResult, routes: Routes) -> str:
+    """It also has the keys of a JSON solution, which other programs pass over, so it can be read as one."""
     instance = verdict.instance
     assert instance.coordinates is not None
     degrees = latitudes_first(instance.coordinates, instance.rules.coordinate_system).tolist()
@@ -27,13 +29,17 @@ def format_geojson(verdict: CheckResult) -> str:
         lines.append(_feature(kind, path, facts))
         nodes |= {row["node"]: row for row in rows if row["kind"] != "depot"}
     points = [_feature("Point", places[node], nodes[node]) for node in sorted(nodes)]
-    return '{"type": "FeatureCollection", "features": [\n' + ",\n".join(lines + points) + "\n]}\n"
+    content = {"type": "FeatureCollection", "routes": routes, "vehicle_types": verdict.vehicle_types}
+    return json.dumps(_filled(content | {"features": lines + points}), allow_nan=False) + "\n"
 
 
-def _feature(kind: str, coordinates: Any, facts: Row) -> str:
+def _feature(kind: str, coordinates: Any, facts: Row) -> Row:
     geometry = {"type": kind, "coordinates": coordinates}
-    known = {key: value for key, value in facts.items() if value is not None}
-    return json.dumps({"type": "Feature", "geometry": geometry, "properties": known}, allow_nan=False)
+    return {"type": "Feature", "geometry": geometry, "properties": _filled(facts)}
+
+
+def _filled(facts: Row) -> Row:
+    return {key: value for key, value in facts.items() if value is not None}
 
 
 def _cut_at_the_date_line(path: list[list[float]]) -> list[list[list[float]]]:

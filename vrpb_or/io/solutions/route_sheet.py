@@ -24,7 +24,7 @@ def sheet_rows(verdict: CheckResult) -> list[Row]:
 
 
 def route_rows(instance: Instance, schedule: Schedule) -> list[Row]:
-    vehicle_type, windows = schedule.vehicle_type or 0, instance.time_windows
+    vehicle, windows = instance.vehicle_types[schedule.vehicle_type or 0], instance.time_windows
     nodes = np.array([stop.node for stop in schedule.stops])
     rows, legs = [], instance.arc_costs(nodes[:-1], nodes[1:]).tolist()
     for place, stop in enumerate(schedule.stops):
@@ -34,8 +34,8 @@ def route_rows(instance: Instance, schedule: Schedule) -> list[Row]:
         rows.append(
             {
                 "route": schedule.route,
-                "vehicle_type": vehicle_type,
-                "vehicle": instance.vehicle_types[vehicle_type].name,
+                "vehicle_type": schedule.vehicle_type,
+                "vehicle": vehicle.name,
                 "stop": place,
                 **node_cells(instance, node),
                 "latest_departure": None if place else schedule.latest_departure,

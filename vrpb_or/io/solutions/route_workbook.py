@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import textwrap
 from typing import Any
 
 import openpyxl
@@ -18,6 +19,7 @@ from vrpb_or.io.solutions.route_sheet import TIMES, Row, sheet_rows
 from vrpb_or.values.labels import MILLISECONDS
 
 _WIDEST = 32  # characters; a longer name takes several lines
+_LINE_HEIGHT = 15  # points; LibreOffice does not work out the height of a wrapped name
 _LONGEST_TITLE = 80  # a page's header holds 255 characters, and an ampersand takes two
 _BOLD = Font(name="Calibri", size=11, bold=True)
 _SHADE = PatternFill("solid", fgColor="EEEEEE")
@@ -36,9 +38,10 @@ def format_workbook_sheet(verdict: CheckResult) -> bytes:
         values = [row[column] for row in rows if row[column] is not None]
         formats[column], width = _format_and_width(values)
         dimension = sheet.column_dimensions[get_column_letter(place)]
-        dimension.width, dimension.hidden = max(width, len(column) + 1), not values
+        dimension.width, dimension.hidden = max(width, len(column) + 2), not values
     sheet.append([_cell(sheet, column, formats[column], is_header=True) for column in formats])
-    for row in rows:
+    for place, row in enumerate(rows, 2):
+        sheet.row_dimensions[place].height = _LINE_HEIGHT * max(map(_lines, row.values()))
         cells = [_cell(sheet, value, formats[column]) for column, value in row.items()]
         for cell in cells if row["stop"] == 0 else ():
             cell.border, cell.fill = _RULE, _SHADE
@@ -67,12 +70,18 @@ def _set_up_page(sheet: Any, title: str) -> None:
 def _format_and_width(values: list[Any]) -> tuple[str, float]:
     """How a column shows its values, and how many characters that takes."""
     if not values or isinstance(values[0], str):
-        return "@", min(_WIDEST, 1.1 * max(map(len, values), default=0)) + 3
+        return "@", 1.1 * min(_WIDEST, max(map(len, values), default=0)) + 3
     if isinstance(values[0], datetime.timedelta):
         return "[h]:mm", 8  # the brackets let the hours count on past midnight
     largest = max(map(abs, values))
-    decimals = 0 if all(value == round(value) for value in values) else 2 if largest >= 10 else 4
+    most = 2 if largest >= 10 else 4
+    decimals = next((d for d in range(most) if all(value == round(value, d) for value in values)), most)
     return f"{0:.{decimals}f}", len(f"{largest:.{decimals}f}") + 2
+
+
+def _lines(value: object) -> int:
+    parts = value.splitlines() if isinstance(value, str) else ()
+    return sum(len(textwrap.wrap(part, _WIDEST)) or 1 for part in parts) or 1
 
 
 def _cell(sheet: Any, value: Any, number_format: str, *, is_header: bool = False) -> Any:
