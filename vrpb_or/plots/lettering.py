@@ -78,4 +78,4 @@ class Lettering:
 
 
 def _half_size(text: str) -> Floats:
-    return np.array([_LETTER_WIDTH * len(text), 0.8]) * _FONT_SIZE / 2 + _PADDING
+    return np.array([share * _FONT_SIZE / 2 + _PADDING for share in (_LETTER_WIDTH * len(text), 0.8)])

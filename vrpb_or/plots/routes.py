@@ -94,7 +94,8 @@ def draw_routes(
 
 def _draw_directions(panel: Axes, points: Floats, walks: list[list[tuple[int, int]]]) -> None:
     """An arrowhead on each route's longest arc, and on every other arc that has room for one."""
-    scale, arcs, tints = paper_scale(panel, points), [], []
+    scale, arcs = paper_scale(panel, points), []
+    tints: list[str] = []
     for index, walk in enumerate(walks):
         lengths = [scale * math.dist(points[tail], points[head]) for tail, head in walk]
         least = min(_ARC_FOR_AN_ARROW, max(lengths, default=0))

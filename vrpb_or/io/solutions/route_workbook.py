@@ -1,6 +1,5 @@
 """A route sheet as a workbook that is ready to print."""
 
-import datetime
 import io
 import textwrap
 from typing import Any
@@ -21,6 +20,8 @@ from vrpb_or.values.labels import MILLISECONDS
 _WIDEST = 32  # characters; a longer name takes several lines
 _LINE_HEIGHT = 15  # points; LibreOffice does not work out the height of a wrapped name
 _LONGEST_TITLE = 80  # a page's header holds 255 characters, and an ampersand takes two
+_CLOCK = "[h]:mm", 8  # a format and its width; the brackets let the hours count on past midnight
+_SECONDS_A_DAY = 86_400
 _BOLD = Font(name="Calibri", size=11, bold=True)
 _SHADE = PatternFill("solid", fgColor="EEEEEE")
 _RULE = Border(top=Side("thin"))
@@ -36,7 +37,8 @@ def format_workbook_sheet(verdict: CheckResult) -> bytes:
     formats = {}
     for place, column in enumerate(rows[0], 1):
         values = [row[column] for row in rows if row[column] is not None]
-        formats[column], width = _format_and_width(values)
+        is_clock = verdict.instance.clock_unit and column in TIMES
+        formats[column], width = _CLOCK if is_clock else _format_and_width(values)
         dimension = sheet.column_dimensions[get_column_letter(place)]
         dimension.width, dimension.hidden = max(width, len(column) + 2), not values
     sheet.append([_cell(sheet, column, formats[column], is_header=True) for column in formats])
@@ -52,11 +54,12 @@ def format_workbook_sheet(verdict: CheckResult) -> bytes:
 
 
 def _with_time_cells(instance: Instance, row: Row) -> Row:
+    """A spreadsheet counts time in days."""
     if not instance.clock_unit:
         return row
     seconds = MILLISECONDS[instance.clock_unit] / 1000
     times = (key for key in TIMES if row[key] is not None)
-    return row | {key: datetime.timedelta(seconds=round(row[key] * seconds)) for key in times}
+    return row | {key: round(row[key] * seconds) / _SECONDS_A_DAY for key in times}
 
 
 def _set_up_page(sheet: Any, title: str) -> None:
@@ -71,8 +74,6 @@ def _format_and_width(values: list[Any]) -> tuple[str, float]:
     """How a column shows its values, and how many characters that takes."""
     if not values or isinstance(values[0], str):
         return "@", 1.1 * min(_WIDEST, max(map(len, values), default=0)) + 3
-    if isinstance(values[0], datetime.timedelta):
-        return "[h]:mm", 8  # the brackets let the hours count on past midnight
     largest = max(map(abs, values))
     most = 2 if largest >= 10 else 4
     decimals = next((d for d in range(most) if all(value == round(value, d) for value in values)), most)
