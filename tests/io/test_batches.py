@@ -86,3 +86,18 @@ def test_a_batch_of_solutions_follows_the_instance(tmp_path):
     assert vr.read_solution(path, index=0) == [[1, 2, 3]]
     assert "choose one with --index" in refusal(vr.read_solution, path)
     assert "this is a solution" in refusal(vr.read, path)
+
+
+@pytest.mark.parametrize("demands", [[1, 9, 7], [1, 1, 1]])
+@pytest.mark.parametrize("scale", [1, 30], ids=["data file", "generator"])
+def test_the_cvrp_batches_of_rl4co(tmp_path, demands, scale):
+    arrays = {"depot": [[0, 0], [5, 5]], "locs": [[[1, 0], [2, 0], [3, 0]]] * 2, "capacity": [30, 30]}
+    arrays = {name: np.float32(a) for name, a in arrays.items()} | {
+        "demand": np.float32([demands] * 2) / scale
+    }
+    np.savez(tmp_path / "cvrp.npz", **arrays)
+    instance = vr.read(tmp_path / "cvrp.npz", index=1)
+    assert (instance.quantities, instance.rules.capacity) == ((0, *demands), 30)
+    assert instance.coordinates.tolist() == [[5, 5], [1, 0], [2, 0], [3, 0]]
+    np.savez(tmp_path / "cvrp.npz", **arrays, time_windows=np.zeros((2, 4, 2)))
+    assert "'time_windows' is not supported" in refusal(vr.read_all, tmp_path / "cvrp.npz")

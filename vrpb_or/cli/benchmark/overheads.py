@@ -1,4 +1,4 @@
-"""The benchmarks ``reading``, ``reporting``, ``validate``, ``workers`` and ``report``."""
+"""The benchmarks ``reading``, ``reporting``, ``validate``, ``workers``, ``batch`` and ``report``."""
 
 from typing import Annotated, Any
 
@@ -37,6 +37,17 @@ def workers(
     from vrpb_or.experiments.benchmarks.overheads.studies import time_workers
 
     _print_measured(time_workers(instances, workers), as_json)
+
+
+def batch(
+    count: Annotated[int, typer.Option(metavar="N", min=2, help="Instances of 50 customers.")] = 1000,
+    workers: Annotated[int, typer.Option(metavar="N", min=1, help="To compare with one.")] = 2,
+    as_json: Json = False,
+) -> None:
+    """Time `exact` on a generated batch, and `gap` once its optima are stored."""
+    from vrpb_or.experiments.benchmarks.overheads.batches import time_batch
+
+    _print_measured(time_batch(count, workers), as_json)
 
 
 def report(
@@ -78,4 +89,4 @@ def reporting(
     show(table_text(("Customers", "Processor seconds", "Ratio", "Improvements", "Routes"), rows, left=(4,)))
 
 
-COMMANDS = (reading, reporting, validate, workers, report)
+COMMANDS = (reading, reporting, validate, workers, batch, report)
