@@ -9,32 +9,24 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
-from vrpb_or.checker import CheckResult, check
 from vrpb_or.errors import InputError, InputWarning, require_choice, require_number, require_whole
 from vrpb_or.instance import Instance
 from vrpb_or.io.choices import Choices, DecimalMark, TimeUnit
 from vrpb_or.io.drafts.draft import Draft
 from vrpb_or.io.layouts.archives import is_batch
 from vrpb_or.io.layouts.batches import Batch, chosen_index
-from vrpb_or.io.layouts.json_writer import format_json_solution
 from vrpb_or.io.matrices.sources import attach_matrices
 from vrpb_or.io.published.known import published, published_rules
 from vrpb_or.io.readers import parse_instance, parse_routes
-from vrpb_or.io.solutions.sol import format_solution
+from vrpb_or.io.solution_writers import typed_routes, write_routes
 from vrpb_or.io.solutions.stated_cost import cost_doubt
 from vrpb_or.io.tables.vehicles import attach_vehicles
-from vrpb_or.io.text.endings import (
-    PLAN_ENDINGS,
-    VRPLIB_ENDINGS,
-    ending_of,
-    require_output,
-    require_solution_output,
-)
-from vrpb_or.io.text.files import PathLike, naming, read_bytes, write_bytes, write_text
+from vrpb_or.io.text.endings import VRPLIB_ENDINGS, ending_of, require_output, require_solution_output
+from vrpb_or.io.text.files import PathLike, naming, read_bytes, write_bytes
 from vrpb_or.io.vrplib.other_programs import has_empty_backhaul, lkh_warnings, pyvrp_warnings
 from vrpb_or.io.writers import Format, bytes_and_copy, losses, lost_labels, unkept
 from vrpb_or.rules import Fleet, Order, Rounding
-from vrpb_or.solution import Routes, RoutesLike, TypedRoutes, as_routes, stated_types, with_types
+from vrpb_or.solution import Routes, RoutesLike, as_routes
 from vrpb_or.values.globe import CoordinateSystem
 from vrpb_or.values.quantities import Quantity
 
@@ -212,46 +204,10 @@ def write_solution(
     if not isinstance(instance, Instance | None):
         raise InputError(f"instance must be a vr.Instance, as vr.read returns it, not {instance!r}")
     require_solution_output(path, instance)
-    ending = ending_of(path)
     with naming(path):
         cost = None if cost is None else require_number("the cost", cost)
-        typed = _typed(as_routes(routes), vehicle_types)
-        if instance is not None:
-            verdict = check(instance, typed)
-            verdict.require_feasible()
-            if ending in PLAN_ENDINGS:
-                write_bytes(path, _plan_bytes(verdict, typed, ending))
-                return
-            typed, cost = with_types(typed, verdict.vehicle_types), verdict.cost if cost is None else cost
-        elif ending in PLAN_ENDINGS:
-            raise InputError(
-                f"routes alone cannot be written as .{ending}; give instance=, or write .sol or .json"
-            )
-        write_text(path, (format_json_solution if ending == "json" else format_solution)(typed, cost))
-
-
-def _plan_bytes(verdict: CheckResult, routes: Routes, ending: str) -> bytes:
-    if ending == "xlsx":
-        from vrpb_or.io.solutions.route_workbook import format_workbook_sheet  # openpyxl is slow to load
-
-        return format_workbook_sheet(verdict)
-    from vrpb_or.io.solutions.geojson import format_geojson
-    from vrpb_or.io.solutions.route_sheet import format_csv_sheet
-
-    text = format_csv_sheet(verdict) if ending == "csv" else format_geojson(verdict, routes)
-    return text.encode(errors="replace")
-
-
-def _typed(routes: Routes, vehicle_types: Iterable[int] | None) -> Routes:
-    given = stated_types(routes) if vehicle_types is None else vehicle_types
-    if given is None:
-        return routes
-    if not isinstance(given, Iterable):
-        raise InputError(f"vehicle_types must be a list with the index of each route's type, not {given!r}")
-    types = [require_whole("a vehicle type's index", kind) for kind in given]
-    if len(types) != len(routes):
-        raise InputError(f"vehicle_types has {len(types)} entries, but there are {len(routes)} routes")
-    return TypedRoutes(routes, types)
+        typed = typed_routes(as_routes(routes), vehicle_types)
+        write_routes(typed, path, cost, instance)
 
 
 def _choices(keywords: Mapping[str, Any]) -> Choices:
