@@ -7,14 +7,12 @@ import atexit
 import gc
 import io
 import sys
-from collections.abc import Callable
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from vrpb_or import __version__
-from vrpb_or.cli import benchmark
-from vrpb_or.cli.commands import bounds, dispatch, files, gap, plot, routes, study, tables, validate
 from vrpb_or.cli.options import add_commands
 from vrpb_or.cli.output import EXIT_BAD_INPUT, EXIT_INTERRUPTED, announce_compiling, announce_warnings
 from vrpb_or.errors import InputError
@@ -22,22 +20,23 @@ from vrpb_or.runtime.signals import termination_as_interrupt
 
 # In new objects. A short run ends before the first.
 _FIRST_COLLECTION, _LATER_COLLECTIONS = 150_000, 50_000
-_COMMANDS: tuple[Callable[..., None], ...] = (
-    gap.gap,
-    routes.solve,
-    bounds.bound,
-    bounds.exact,
-    routes.check,
-    bounds.verify,
-    files.generate,
-    files.export,
-    tables.tables,
-    files.convert,
-    files.fetch,
-    plot.plot,
-    dispatch.dispatch,
-    validate.validate,
-)
+# Each command, and its module in `commands`.
+_COMMANDS = {
+    "gap": "gap",
+    "solve": "routes",
+    "bound": "bounds",
+    "exact": "bounds",
+    "check": "routes",
+    "verify": "bounds",
+    "generate": "files",
+    "export": "files",
+    "tables": "tables",
+    "convert": "files",
+    "fetch": "files",
+    "plot": "plot",
+    "dispatch": "dispatch",
+    "validate": "validate",
+}
 
 
 def _show_version(wanted: bool) -> None:
@@ -56,7 +55,7 @@ def _before_any_command(
 
 
 def _application(wanted: str = "") -> typer.Typer:
-    """With the `wanted` command alone, if it is one, since setting up all of them would slow a short run."""
+    """With the `wanted` command alone, if it is one, since loading all of them would slow a short run."""
     app = typer.Typer(
         help="How far from optimal is this solution? Routes, lower bounds and proved optima for the "
         "Vehicle Routing Problem with Backhauls.",
@@ -67,15 +66,22 @@ def _application(wanted: str = "") -> typer.Typer:
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
-    named = [command for command in _COMMANDS if command.__name__ == wanted]
-    add_commands(app, *(named or _COMMANDS))
-    if not named:
+    for name in [wanted] if wanted in _COMMANDS else _COMMANDS:
+        add_commands(app, getattr(import_module(f"vrpb_or.cli.commands.{_COMMANDS[name]}"), name))
+    if wanted not in _COMMANDS:
+        from vrpb_or.cli import benchmark
+        from vrpb_or.cli.commands import study
+
         app.add_typer(study.app, name="study")
         app.add_typer(benchmark.app, name="benchmark")
     return app
 
 
-app = _application()
+def __getattr__(name: str) -> typer.Typer:
+    """`app` has all commands."""
+    if name != "app":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return _application()
 
 
 def _postpone_collections() -> None:
