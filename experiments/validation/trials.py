@@ -51,7 +51,8 @@ class Trial:
     @property
     def routes(self) -> Routes | None:
         """What the method returned, feasible or not. Of several solutions, one that breaks a rule."""
-        return self.run.details.get("rejected_routes", self.run.routes)
+        routes: Routes | None = self.run.details.get("rejected_routes", self.run.routes)
+        return routes
 
     @property
     def lower_bound(self) -> float | None:
@@ -63,11 +64,13 @@ class Trial:
 
     @property
     def is_optimal(self) -> bool:
-        return meets_bound(self.run.cost, self.lower_bound)
+        return not self.faults and meets_bound(self.run.cost, self.lower_bound)
 
     @property
     def gap_percent(self) -> float | None:
-        """The true gap if the optimum is proved, and otherwise at least that."""
+        """The true gap if the optimum is proved, and otherwise at least that. A fault leaves no gap."""
+        if self.faults:
+            return None
         return 0.0 if self.is_optimal else gap_percent(self.run.cost, self.lower_bound)
 
     def to_dict(self) -> dict[str, Any]:
