@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
+from operator import itemgetter
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -84,7 +85,7 @@ def with_improvements(result: _Result, checked: Iterable[Improvement]) -> _Resul
     if result.cost is None:
         return result
     steps, least = [], math.inf
-    for seconds, cost in sorted([*checked, Improvement(result.seconds, result.cost)]):
+    for seconds, cost in sorted([*checked, Improvement(result.seconds, result.cost)], key=itemgetter(0)):
         if result.cost <= cost < least:
             steps.append(Improvement(seconds, least := cost))
     return replace(result, improvements=tuple(steps))

@@ -263,7 +263,7 @@ def _best_reported(name: str, reports: Reports, seconds: float) -> SolveResult:
     details: dict[str, Any] = {"rejected_reports": reports.refused}
     if not isinstance(reason, str):
         details["rejected_routes"], reason = reason, broken_rules(check(reports.instance, reason))
-    note = f"rejected {reports.refused} of its {reports.count} solutions, first number {number}: {reason}"
+    note = f"rejected {reports.refused} of its {reports.count} solutions, such as number {number}: {reason}"
     status = result.status if result.routes else Status.REJECTED
     return replace(result, status=status, details=details, message=_joined(result.message, note))
 

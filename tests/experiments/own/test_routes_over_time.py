@@ -167,7 +167,7 @@ def test_a_generator_of_single_routes_is_still_one_solution():
 def test_broken_reports_are_told_of_and_never_count():
     result = vr.solve(INSTANCE, lambda instance: iter([COST_120, BROKEN, [["x"]], COST_102]))
     assert (result.status, [cost for _, cost in result.improvements]) == ("feasible", [120, 102])
-    assert result.message == "rejected 2 of its 4 solutions, first number 2: customer 3 is on no route"
+    assert result.message == "rejected 2 of its 4 solutions, such as number 2: customer 3 is on no route"
     result = vr.solve(INSTANCE, lambda instance: iter([BROKEN]))
     assert (result.status, result.cost, result.improvements) == ("rejected", None, ())
 
