@@ -21,7 +21,7 @@ _LIMITS = {
 def study_notes(cases: Sequence[InstanceRecord], environments: Sequence[dict[str, Any]]) -> list[str]:
     statuses = Counter(run.status for case in cases for runs in case.runs.values() for run in runs)
     counts = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
-    notes = [f"Instances: {len(cases)}. Runs: {counts}."]
+    notes = [f"Instances: {len(cases)}. Runs: {counts or 'none'}."]
     solvable = [case for case in cases if not case.is_infeasible]
     if infeasible := len(cases) - len(solvable):
         notes.append(f"Proved infeasible, and listed only among the bounds: {infeasible} of the instances.")

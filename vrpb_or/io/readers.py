@@ -58,6 +58,8 @@ def parse_instance(data: bytes, choices: Choices) -> Draft:
     """Any file but a batch."""
     if data.startswith(ZIP):
         return _parse_workbook(data, choices)
+    if is_actions(data):
+        raise InputError("this is one array, as of a solution; instances need the arrays of an .npz file")
     if choices.sheet is not None:
         raise InputError("this is no workbook, so --sheet does not apply")
     text = content_text(data)
