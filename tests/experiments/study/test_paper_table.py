@@ -225,6 +225,7 @@ def test_a_bad_file_costs_only_its_row(folder):
 )
 def test_the_command_refuses_before_it_runs(folder, arguments, words):
     (folder / "i.csv").write_text("kept")
+    (folder / "a.sol").write_text("Route #1: 1")
     done = vrpb("gap", *arguments.split(), cwd=folder)
     assert (done.returncode, (folder / "i.csv").read_text()) == (2, "kept")
     assert words in done.stderr
