@@ -19,7 +19,7 @@ from vrpb_or.results import Improvement, SolveResult
 from vrpb_or.runtime.budget import Budget, off_the_clock
 from vrpb_or.solution import Routes
 
-CHECKING_SHARE = 0.008  # of a run's time, which checking its noted routes may add
+CHECKING_SHARE = 0.008  # of a run's processor time, which checking its noted routes may add
 _FEWEST_CHECKS = 8  # however short the run was
 _MOST_NOTES = 512  # then the half that matters least is dropped, since each holds a solution
 
@@ -39,6 +39,7 @@ class Trail:
         self.instance, self.budget, budget.trail = instance, budget, self
         self.checked: list[Improvement] = []
         self._notes: list[_Note] = []
+        self._processor_start = time.thread_time()
         self._thread, self._origin = threading.get_ident(), time.perf_counter() - budget.elapsed
 
     @property
@@ -72,7 +73,8 @@ class Trail:
     def finish(self, result: _Result) -> _Result:
         """Check as many of the noted routes as there is time for, and give the result its improvements."""
         with off_the_clock():
-            ends = time.thread_time() + CHECKING_SHARE * result.seconds
+            began = time.thread_time()
+            ends = began + CHECKING_SHARE * min(result.seconds, began - self._processor_start)
             for count, place in enumerate(by_importance(self._notes)):
                 if count >= _FEWEST_CHECKS and time.thread_time() >= ends:
                     break
