@@ -32,7 +32,7 @@ def study_notes(cases: Sequence[InstanceRecord], environments: Sequence[dict[str
     ]
     if early := sum(run.improvements is None for run in timed):
         notes.append(
-            f"An earlier release stored {early} of the runs without their improvements, "
+            f"A release before 0.3.0 stored {early} of the runs without their improvements, "
             "so these have no primal integral and no time to the optimum."
         )
     notes += caveats(cases)

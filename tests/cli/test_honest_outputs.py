@@ -108,7 +108,10 @@ def test_a_conversion_names_what_it_drops(tmp_path):
         "a.csv",
     )
     run = vrpb("convert", "a.csv", "a.json", "--capacity", "5", cwd=tmp_path)
-    assert run.returncode == 0 and all(f"'{title}'" in run.stderr for title in ("id", "name", "notes"))
+    assert run.returncode == 0
+    assert [title for title in ("id", "name", "notes") if f"'{title}'" in run.stderr] == ["notes"]
+    kept = vr.read(tmp_path / "a.json")
+    assert (kept.ids, kept.names) == (("W", "K"), ("Yard", "Mill"))
     assert vrpb("convert", "a.json", "b.csv", cwd=tmp_path).stderr == ""
     assert vrpb("convert", "b.csv", "b.vrp", cwd=tmp_path).stderr == ""
     saved(tmp_path, (tmp_path / "b.vrp").read_text().replace("\n", "\nCOMMENT : Mondays\n", 1), "c.vrp")

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpb_or.checker import check
+from vrpb_or.checker import check, types_in
 from vrpb_or.errors import InputError
 from vrpb_or.instance import Instance
 from vrpb_or.io.layouts.archives import NPY, is_batch, load_arrays, require_arrays
@@ -89,7 +89,7 @@ def _cost(routes: Routes, instance: Instance) -> float:
     if not all(1 <= min(route) <= max(route) <= instance.num_customers for route in routes):
         return math.inf
     if (types := stated_types(routes)) is None and instance.has_types:
-        types = check(instance, routes).vehicle_types or [0] * len(routes)
+        types = types_in(check(instance, routes))
     return routes_cost(instance, routes, types)
 
 
