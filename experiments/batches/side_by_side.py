@@ -13,10 +13,9 @@ from vrpb_or.experiments.reports.records import FAILURES
 from vrpb_or.experiments.reports.ties import meets_bound
 from vrpb_or.experiments.study.definition import bound_key, instance_key
 from vrpb_or.experiments.study.store import open_store
-from vrpb_or.experiments.workers.cluster import cluster_workers
 from vrpb_or.experiments.workers.contestant import Contestant
 from vrpb_or.experiments.workers.jobs import Job, OnProgress, Outcome, bound_job
-from vrpb_or.experiments.workers.local import local_workers
+from vrpb_or.experiments.workers.pool import pool_of, require_one_pool
 from vrpb_or.io.text.endings import require_store
 from vrpb_or.io.text.files import PathLike
 from vrpb_or.results import SolveResult, Status
@@ -39,8 +38,7 @@ class Sharing:
     def __post_init__(self) -> None:
         if self.workers is not None:
             require_whole("workers", self.workers, 1)
-            if self.scheduler is not None:
-                raise InputError("give a number of local workers or a scheduler, not both")
+        require_one_pool(self.workers, self.scheduler)
         if self.checkpoint is not None:
             require_store(self.checkpoint, "a study's database", "sqlite", "sqlite3", "db")
 
@@ -117,8 +115,7 @@ class SideBySide(Generic[Answer]):
             yield _Task(contestant.job(key, instance, seed), key, contestant.stored_settings(seed))
 
     def _compute(self, sharing: Sharing, known: Known | None) -> None:
-        address = sharing.scheduler
-        with local_workers(sharing.workers) if address is None else cluster_workers(address) as workers:
+        with pool_of(sharing.workers, sharing.scheduler) as workers:
             for job, outcome in workers.run([task.job for task in self._tasks.values()]):
                 if known:
                     known.add(job, outcome, *self._tasks[job.key][1:])

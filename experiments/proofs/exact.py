@@ -86,10 +86,13 @@ def solve_exact(  # type: ignore[misc]
             "engine": engine != "bcp",
             "upper-bound": upper_bound is not None,
             "target-gap": target_gap,
+            "whole-routes": whole_routes,
+            "certificate": certificate,
+            "formulation": formulation,
+            "solver": solver,
+            "log": log,
         }
-        for_one |= {"whole-routes": whole_routes}
-        named = {"certificate": certificate, "formulation": formulation, "solver": solver, "log": log}
-        if given := [name for name, value in (for_one | named).items() if value]:
+        if given := [name for name, value in for_one.items() if value]:
             raise InputError(f"--{given[0]} is for one instance; choose one, as with --index")
         memory_limit = require_number("the memory limit", memory_limit, positive=True)
         bound = bound_settings(

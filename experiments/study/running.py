@@ -3,7 +3,6 @@
 import time
 from collections import Counter
 from collections.abc import Mapping
-from contextlib import AbstractContextManager
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,9 +14,8 @@ from vrpb_or.experiments.reports.records import FAILURES, MISSING, describe
 from vrpb_or.experiments.study.definition import Definition, bound_key, load_definition
 from vrpb_or.experiments.study.rechecking import recheck
 from vrpb_or.experiments.study.store import Database, PlannedInstance, PlannedRun, database_of, open_store
-from vrpb_or.experiments.workers.cluster import cluster_workers
-from vrpb_or.experiments.workers.jobs import Job, OnProgress, Workers, bound_job
-from vrpb_or.experiments.workers.local import local_workers
+from vrpb_or.experiments.workers.jobs import Job, OnProgress, bound_job
+from vrpb_or.experiments.workers.pool import pool_of, require_one_pool
 from vrpb_or.io.text.endings import require_store
 from vrpb_or.io.text.files import PathLike
 from vrpb_or.results import SCHEMA_VERSION
@@ -61,17 +59,14 @@ def run_study(
     core), or to the Dask `scheduler` at that address. `progress` is told the jobs done and their total.
     """
     start = time.perf_counter()
-    if workers is not None and scheduler is not None:
-        raise InputError("give a number of local workers or a scheduler, not both")
+    require_one_pool(workers, scheduler)
     definition = load_definition(study)
     if database is None:
         if isinstance(study, Mapping):
             raise InputError("a study that is a dict needs the path of a database")
         database = database_of(study)
     require_store(database, "a study's database", "sqlite", "sqlite3", "db")
-    pool: AbstractContextManager[Workers]
-    pool = local_workers(workers) if scheduler is None else cluster_workers(scheduler)
-    with pool as running, open_store(database, create=True) as store:
+    with pool_of(workers, scheduler) as running, open_store(database, create=True) as store:
         work, run_keys = _plan(definition, store)
         retried = FAILURES if retry_failed else ()
         done = {key for key, status in store.statuses().items() if status not in retried}
